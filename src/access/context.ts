@@ -1,0 +1,56 @@
+import type { Awaitable, Json } from '../models/values.js';
+
+/** Whoever is logged in, when the application names no user model. */
+export interface AnyUser {
+  readonly id?: unknown;
+  readonly is_staff?: boolean;
+}
+
+/** What both surfaces know of a request. */
+export interface RequestInfo {
+  readonly id: string;
+  /** By lower-case name. */
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly ip: string;
+  /** Scheme, host and port, for links. */
+  readonly origin: string;
+}
+
+/** What an action is called with, outside HTTP or from a resolver. */
+export interface CallOptions {
+  /** The row's lookup value. A composite key is an object. */
+  readonly id?: unknown;
+  readonly input?: unknown;
+  /** As `?fields=` and `?expand=`. */
+  readonly fields?: string;
+  readonly expand?: string;
+  /** As GraphQL's `where`. */
+  readonly where?: Readonly<Record<string, unknown>>;
+  readonly search?: string;
+  readonly ordering?: readonly string[];
+  readonly first?: number;
+  readonly offset?: number;
+}
+
+/** What permissions, policies, hooks and computed fields are told. It is the same on both surfaces. */
+export interface Context<User = AnyUser, Client = object> {
+  readonly user: User | null;
+  /** What the authenticator found: a token's digest, or a JWT's claims. */
+  readonly auth: unknown;
+  readonly request: RequestInfo;
+  readonly version: string;
+  readonly language: string;
+  /** The registered name of the viewset, and its action: `books`, `partialUpdate`. */
+  readonly resource: string;
+  readonly action: string;
+  /** Whether the action may change data. */
+  readonly writes: boolean;
+  /** The raw Prisma client, the transaction's during a write. It applies no policy. */
+  readonly db: Client;
+  /** Runs once, after the write has committed. Outside a write it runs at once. */
+  afterCommit(effect: () => Awaitable<unknown>): void;
+  /** Carries out the rest of this action as another user, as a sign-up does. */
+  actAs(user: User): void;
+  /** Calls an action as this caller, under its permissions, throttles and policies. */
+  call(resource: string, action: string, options?: CallOptions): Promise<Json>;
+}

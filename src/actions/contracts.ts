@@ -1,0 +1,131 @@
+import type { RequestInfo } from '../access/context.js';
+import type { Counters } from '../access/contracts.js';
+import type { Limits } from '../errors/limits.js';
+import type { Messages } from '../errors/message.js';
+import type { Storage } from '../fields/upload.js';
+import type { Awaitable, Json } from '../models/values.js';
+import type { Registry, Serializer, Version } from '../registry/compiled.js';
+import type { Database } from '../store/database/contracts.js';
+import type { Selection } from '../store/selection.js';
+
+export interface Logger {
+  error(details: object, message: string): void;
+  warn(details: object, message: string): void;
+  info(details: object, message: string): void;
+}
+
+/** A committed change, as plain JSON so that it can cross to other instances. */
+export interface Change {
+  readonly model: string;
+  readonly action: 'created' | 'updated' | 'deleted' | 'restored';
+  /** The key's values, as text. */
+  readonly key: readonly string[];
+  /** The columns of a row that is gone for good, by which each subscriber's policy judges it. */
+  readonly last?: Readonly<Record<string, string | number | null>>;
+}
+
+export interface ChangeBus {
+  /** Never throws, and does not wait. */
+  publish(changes: readonly Change[]): void;
+  /** `onEnd` is called when the bus closes or may have lost changes. Answers the function that unsubscribes. */
+  subscribe(onChanges: (changes: readonly Change[]) => void, onEnd: () => void): () => void;
+}
+
+/** Everything that a running application gives its actions and surfaces. */
+export interface Runtime {
+  readonly registry: Registry;
+  readonly database: Database;
+  readonly limits: Limits;
+  readonly messages: Messages;
+  readonly storage: Storage;
+  /** Null when throttling is off. */
+  readonly counters: Counters | null;
+  readonly changes: ChangeBus;
+  readonly logger: Logger;
+  /** Whether an unknown parameter or ordering is a 400. */
+  readonly strictParameters: boolean;
+  readonly idempotencySeconds: number;
+  /** Wraps each action, for spans and metrics. */
+  observe<T>(resource: string, action: string, work: () => Promise<T>): Promise<T>;
+}
+
+export interface CallerOptions {
+  readonly request: RequestInfo;
+  readonly version: Version;
+  readonly language: string;
+}
+
+export interface Body {
+  /** Parsed JSON, or a form: a null-prototype record of lists of texts and uploads. Undefined when empty. */
+  readonly data: unknown;
+  readonly form: boolean;
+}
+
+/** Which rows of a list to read. */
+export interface Window {
+  /** At most one of the two. With neither, the whole list is read, within the row budget. */
+  readonly first?: number;
+  readonly last?: number;
+  readonly offset?: number;
+  readonly after?: string;
+  readonly before?: string;
+  readonly count?: boolean;
+  readonly cursors?: boolean;
+}
+
+export interface ListQuery {
+  /** REST's filters by parameter name, without those that the surface reads itself (`page`, `format`, `search`). */
+  readonly parameters?: Readonly<Record<string, readonly string[]>>;
+  /** GraphQL's filters. */
+  readonly where?: Readonly<Record<string, unknown>> | null;
+  readonly search?: string | null;
+  /** Public names, with `-` before a descending one. */
+  readonly ordering?: readonly string[] | null;
+}
+
+/** One call of an action, as a surface translates it. The functions run only once the caller is let in. */
+export interface Call {
+  /** One raw value for each part of the resource's lookup. */
+  readonly lookup?: readonly unknown[];
+  /** On a nested route. */
+  readonly parent?: { readonly resource: string; readonly lookup: readonly unknown[] };
+  /** Read before the transaction. If it fails, that is raised after the load. */
+  readonly body?: () => Awaitable<Body>;
+  /** What to answer of the action's `output`. Its default fields, if absent. */
+  readonly select?: (output: Serializer) => Selection;
+  readonly query?: ListQuery;
+  /** For `list`. It may throw, as for a page that is no number. */
+  readonly window?: () => Window;
+  /** The `If-Match` header, or GraphQL's `ifMatch`. */
+  readonly ifMatch?: string;
+  /** The header, and for a mutation its response name. */
+  readonly idempotency?: { readonly key: string; readonly scope: string };
+}
+
+export interface Page {
+  readonly hasNext: boolean;
+  readonly hasPrevious: boolean;
+  readonly count?: number;
+  /** One for each row. */
+  readonly cursors?: readonly string[];
+}
+
+export interface ChangeEvent {
+  readonly action: Change['action'];
+  readonly id: Json;
+  /** Null for a delete. */
+  readonly node: Json;
+}
+
+export interface Outcome {
+  /** Finished values. A destroy gives the lookup value and a bulk destroy a list of them, which REST leaves out. */
+  readonly data: Json;
+  /** For `list`, whose `data` is the page's rows. */
+  readonly page?: Page;
+  /** After a create: the new row's lookup values as text, for `Location`. */
+  readonly lookup?: readonly string[];
+  /** For `events`. It is already listening; `return()` ends it at once, even while `next()` waits. */
+  readonly events?: AsyncIterableIterator<ChangeEvent>;
+  /** Whether this is the stored answer of an earlier request with the same idempotency key. */
+  readonly replayed?: boolean;
+}

@@ -1,0 +1,84 @@
+import type { Json } from '../models/values.js';
+import { Message, type Messages, message } from './message.js';
+
+export type Wording = string | Message;
+
+/** An error body in DRF's shape: messages, lists of them, or an entry for each field or item. */
+export type ErrorDetail = Wording | readonly ErrorDetail[] | { readonly [field: string]: ErrorDetail };
+
+export const NON_FIELD_ERRORS = 'non_field_errors';
+
+export function isWording(detail: unknown): detail is Wording {
+  return typeof detail === 'string' || detail instanceof Message;
+}
+
+/** A failure that the client is told about, in the same words on both surfaces. */
+export class ApiError extends Error {
+  override readonly name: string = 'ApiError';
+
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    readonly detail: ErrorDetail,
+    readonly headers: Readonly<Record<string, string>> = {},
+  ) {
+    super(typeof detail === 'string' ? detail : code);
+  }
+}
+
+function asLists(detail: ErrorDetail): ErrorDetail {
+  if (isWording(detail)) return [detail];
+  if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => (isWording(item) ? item : asLists(item)));
+  return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, asLists(item)]));
+}
+
+/** Bad input: one message, several, or messages by field. */
+export class ValidationError extends ApiError {
+  override readonly name = 'ValidationError';
+
+  constructor(detail: ErrorDetail) {
+    super(400, 'invalid', asLists(detail));
+  }
+}
+
+export class NotAuthenticated extends ApiError {
+  constructor(detail: Wording = message('notAuthenticated')) {
+    super(401, 'not_authenticated', detail);
+  }
+}
+
+export class PermissionDenied extends ApiError {
+  constructor(detail: Wording = message('permissionDenied')) {
+    super(403, 'permission_denied', detail);
+  }
+}
+
+export class NotFound extends ApiError {
+  constructor(detail: Wording = message('notFound')) {
+    super(404, 'not_found', detail);
+  }
+}
+
+export class Conflict extends ApiError {
+  constructor(detail: Wording = message('conflict')) {
+    super(409, 'conflict', detail);
+  }
+}
+
+export class Unavailable extends ApiError {
+  constructor(cause?: unknown) {
+    super(503, 'unavailable', message('unavailable'), { 'Retry-After': '1' });
+    this.cause = cause;
+  }
+}
+
+function inWords(detail: ErrorDetail, messages: Messages, language: string): Json {
+  if (isWording(detail)) return typeof detail === 'string' ? detail : messages.text(detail, language);
+  if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => inWords(item, messages, language));
+  return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, inWords(item, messages, language)]));
+}
+
+/** The REST body of an error, which is also GraphQL's `extensions.detail`. */
+export function errorBody({ detail }: ApiError, messages: Messages, language: string): Json {
+  return inWords(isWording(detail) ? { detail } : detail, messages, language);
+}

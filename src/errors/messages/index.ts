@@ -1,0 +1,21 @@
+import { accessMessages } from './access.js';
+import { actionsMessages } from './actions.js';
+import { bodiesMessages } from './bodies.js';
+import { fieldsMessages } from './fields.js';
+import { graphqlMessages } from './graphql.js';
+import { pagesMessages } from './pages.js';
+import { restMessages } from './rest.js';
+import { serverMessages } from './server.js';
+
+export const catalogue = {
+  ...fieldsMessages,
+  ...accessMessages,
+  ...actionsMessages,
+  ...bodiesMessages,
+  ...restMessages,
+  ...pagesMessages,
+  ...graphqlMessages,
+  ...serverMessages,
+};
+
+export type MessageCode = keyof typeof catalogue;

@@ -1,0 +1,76 @@
+import type { Awaitable, Json } from '../models/values.js';
+
+export type TypeKind =
+  | 'text'
+  | 'email'
+  | 'url'
+  | 'uuid'
+  | 'slug'
+  | 'integer'
+  | 'bigInteger'
+  | 'float'
+  | 'decimal'
+  | 'boolean'
+  | 'date'
+  | 'dateTime'
+  | 'time'
+  | 'choice'
+  | 'list'
+  | 'json'
+  | 'bytes'
+  | 'file'
+  | 'image';
+
+export type ScalarName = 'String' | 'Int' | 'Float' | 'Boolean' | 'Decimal' | 'BigInt' | 'Date' | 'DateTime' | 'JSON';
+
+/** Every rule that a type may take. A broken rule raises the message whose code is the rule's name. */
+export interface TypeRules {
+  readonly allowBlank?: boolean;
+  /** Whether text loses its surrounding white space. On unless stated. */
+  readonly trim?: boolean;
+  /** Characters of a text, or items of a list. */
+  readonly minLength?: number;
+  readonly maxLength?: number;
+  readonly pattern?: RegExp;
+  readonly min?: number | string | bigint | Date;
+  readonly max?: number | string | bigint | Date;
+  readonly digits?: number;
+  readonly places?: number;
+  /** Significant digits that the database keeps, where it stores decimals as floats. */
+  readonly significantDigits?: number;
+  /** The values, or labels by value. */
+  readonly choices?: readonly string[] | Readonly<Record<string, string>>;
+  /** The name of the choices in GraphQL and OpenAPI. */
+  readonly enumName?: string;
+  readonly child?: FieldType;
+  readonly allowEmpty?: boolean;
+  readonly maxBytes?: number;
+  readonly extensions?: readonly string[];
+  /** The folder of the storage that uploads go to. */
+  readonly folder?: string;
+}
+
+export interface ParseContext {
+  /** Whether the input came from a form or a query string, where every value is text. */
+  readonly form: boolean;
+}
+
+export interface RepresentContext {
+  /** The absolute URL of a stored file. */
+  fileUrl(name: string): string;
+}
+
+/** How one kind of value is read, checked, shown and described. Null and absence are handled before it. */
+export interface FieldType<Value = unknown> {
+  readonly kind: TypeKind | 'custom';
+  readonly rules: TypeRules;
+  readonly scalar: ScalarName;
+  /** What DRF's OPTIONS calls it: `string`, `image upload`. */
+  readonly label: string;
+  /** Throws a `ValidationError` for input that breaks a rule. */
+  parse(input: unknown, context: ParseContext): Awaitable<Value>;
+  represent(value: Value, context: RepresentContext): Json;
+  /** A short cut from a time as statements give it (`2021-01-01T00:00:00.5`, UTC) that makes no `Date`. */
+  representTimestamp?(text: string): Json;
+  jsonSchema(direction: 'read' | 'write'): Readonly<Record<string, Json>>;
+}

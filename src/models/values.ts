@@ -1,0 +1,17 @@
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
+
+/** Column values by name: decimals are strings, big integers `bigint`, times `Date`, bytes `Uint8Array`. */
+export type Row = Record<string, unknown>;
+
+export type Awaitable<T> = T | Promise<T>;
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null;
+}
+
+/** Looks up a name that a client or a declaration chose, so that `constructor` finds nothing. */
+export function own<T>(record: Readonly<Record<string, T>>, name: string): T | undefined {
+  return Object.hasOwn(record, name) ? record[name] : undefined;
+}

@@ -1,0 +1,119 @@
+// Conditions on rows, as tagged data. Policies, field rules and filters all become these, and the store makes SQL of them.
+import type { RawBuilder } from 'kysely';
+import type { Context } from '../access/context.js';
+import type { Column, Model, Relation } from '../models/metadata.js';
+
+/** A declared condition: fixed, or worked out for each caller. */
+export interface Rule {
+  /** Unique in the registry, for cache keys. */
+  readonly id: number;
+  readonly fixed?: Condition;
+  evaluate(context: Context): Condition;
+}
+
+/** One relation followed. */
+export interface Step {
+  readonly relation: Relation;
+  readonly from: Model;
+  readonly to: Model;
+  /** Read rules of the relation itself, judged on the row that it starts from. */
+  readonly guards: readonly Rule[];
+}
+
+export interface ColumnOperand {
+  readonly kind: 'column';
+  readonly column: Column;
+  /** Read rules, judged on the row that holds the column. Where one fails, the value is null. */
+  readonly guards: readonly Rule[];
+}
+
+export interface ExpressionOperand {
+  readonly kind: 'expression';
+  /** Unique in the registry, for cache keys. */
+  readonly id: number;
+  /** Describes the result as a column would. */
+  readonly column: Column;
+  readonly guards: readonly Rule[];
+  /** With this, the expression aggregates over the rows of a relation. */
+  readonly over?: { readonly step: Step; readonly where?: Rule };
+  /** The columns that it mentions. */
+  readonly inputs: Readonly<Record<string, ColumnOperand>>;
+  readonly build: (columns: Readonly<Record<string, RawBuilder<unknown>>>) => RawBuilder<unknown>;
+}
+
+/** A value reached through a to-one relation. */
+export interface RelatedOperand {
+  readonly kind: 'related';
+  readonly column: Column;
+  readonly guards: readonly Rule[];
+  readonly step: Step;
+  readonly operand: Operand;
+}
+
+/** One value for each row. */
+export type Operand = ColumnOperand | ExpressionOperand | RelatedOperand;
+
+export type Comparison = 'equals' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'contains' | 'startsWith' | 'endsWith';
+
+export interface Compare {
+  readonly kind: 'compare';
+  readonly operand: Operand;
+  readonly comparison: Comparison;
+  /** As hooks see values; a list for `in`. Never null. */
+  readonly value: unknown;
+  readonly insensitive?: boolean;
+}
+
+export type Condition =
+  | { readonly kind: 'constant'; readonly value: boolean }
+  | { readonly kind: 'and' | 'or'; readonly parts: readonly Condition[] }
+  | { readonly kind: 'not'; readonly part: Condition }
+  | { readonly kind: 'isNull'; readonly operand: Operand }
+  | Compare
+  /** Whether the values of several columns together are one of the listed tuples. */
+  | { readonly kind: 'among'; readonly columns: readonly Column[]; readonly value: readonly (readonly unknown[])[] }
+  /**
+   * Whether some related row meets `where`. A declared rule is `trusted`: it sees every live row, because a rule
+   * that depended on other rules could loop, or be loosened by what they hide.
+   */
+  | { readonly kind: 'some'; readonly step: Step; readonly where: Condition; readonly trusted: boolean }
+  | { readonly kind: 'rule'; readonly rule: Rule };
+
+export const ALWAYS: Condition = Object.freeze({ kind: 'constant', value: true });
+export const NEVER: Condition = Object.freeze({ kind: 'constant', value: false });
+
+export function all(parts: readonly (Condition | undefined)[]): Condition {
+  const kept = parts.filter((part): part is Condition => part !== undefined && part !== ALWAYS);
+  return kept.length > 1 ? { kind: 'and', parts: kept } : (kept[0] ?? ALWAYS);
+}
+
+export function any(parts: readonly Condition[]): Condition {
+  return parts.length > 1 ? { kind: 'or', parts } : (parts[0] ?? NEVER);
+}
+
+export function not(part: Condition): Condition {
+  return { kind: 'not', part };
+}
+
+export function plainOperand(column: Column): ColumnOperand {
+  return { kind: 'column', column, guards: [] };
+}
+
+/** The rows whose `columns` hold one of the tuples. */
+export function among(columns: readonly Column[], tuples: readonly (readonly unknown[])[]): Condition {
+  const [only] = tuples;
+  if (tuples.length !== 1 || !only) return { kind: 'among', columns, value: tuples };
+  return all(
+    columns.map((column, index) => ({
+      kind: 'compare',
+      operand: plainOperand(column),
+      comparison: 'equals',
+      value: only[index],
+    })),
+  );
+}
+
+/** Whether a row can have no value here. */
+export function mayBeNull(operand: Operand): boolean {
+  return operand.column.nullable || operand.guards.length > 0 || operand.kind === 'related';
+}

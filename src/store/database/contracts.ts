@@ -1,0 +1,41 @@
+import type { Provider } from '../../models/metadata.js';
+
+export type Parameter = string | number | null;
+
+export interface Statement {
+  readonly sql: string;
+  readonly parameters: readonly Parameter[];
+}
+
+/** A pool or a transaction. */
+export interface Executor {
+  /** The Prisma client that runs on it. */
+  readonly prisma: object;
+  /** Runs a statement that gives one row with one text column, and answers that text. */
+  queryText(statement: Statement): Promise<string>;
+  execute(statement: Statement): Promise<void>;
+}
+
+export interface Database extends Executor {
+  readonly provider: Provider;
+  /** Runs `work` as if no other write ran beside it. After a conflict it is rolled back and run again. */
+  transaction<T>(work: (executor: Executor) => Promise<T>): Promise<T>;
+  /** Whether the database answers now. */
+  isReady(): Promise<boolean>;
+  /** Tells `listener` of every statement, Prisma's too. Answers the function that stops it. */
+  onStatement(listener: (sql: string) => void): () => void;
+  close(): Promise<void>;
+}
+
+export type DatabaseFailure =
+  | { readonly kind: 'unique'; readonly table?: string; readonly columns: readonly string[] }
+  | { readonly kind: 'notNull'; readonly columns: readonly string[] }
+  /** A foreign key, a check, an exclusion or a trigger. */
+  | { readonly kind: 'constraint' }
+  /** A value that its column's type cannot hold. */
+  | { readonly kind: 'badValue' }
+  /** A serialization failure, a deadlock or a lock that was not had. */
+  | { readonly kind: 'conflict' }
+  | { readonly kind: 'statementTimeout' }
+  | { readonly kind: 'transactionTimeout' }
+  | { readonly kind: 'unavailable' };
