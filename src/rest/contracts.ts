@@ -1,0 +1,201 @@
+import type Koa from 'koa';
+import type { Context } from '../access/context.js';
+import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
+import type { Body, Page, Window } from '../actions/contracts.js';
+import type { Caller } from '../actions/index.js';
+import type { ApiError } from '../errors/client.js';
+import type { Parser } from '../http/index.js';
+import type { Awaitable, Json } from '../models/values.js';
+import type { Action, Listing, Method, Resource } from '../registry/compiled.js';
+
+/** The query string: every value of each name. */
+export type Query = Readonly<Record<string, readonly string[]>>;
+
+/** Path parameters by name. A list stands for the parts of a composite key. */
+export type RouteParams = Readonly<Record<string, string | number | bigint | readonly (string | number | bigint)[]>>;
+
+/** One request to the REST surface, once its format and version are settled. */
+export interface RestRequest {
+  readonly ctx: Koa.Context;
+  readonly caller: Caller;
+  /** Absent for an unknown URL. */
+  readonly route: Route | undefined;
+  /** Absent on a view that is no viewset. */
+  readonly resource: Resource | undefined;
+  /** The action of the request's method, if the route has one. */
+  readonly action: Action | undefined;
+  /** Decoded path parameters. */
+  readonly params: Readonly<Record<string, string>>;
+  /** On a row's route, one text for each part of the resource's lookup. */
+  readonly lookup: readonly string[] | undefined;
+  readonly parent: { readonly resource: string; readonly lookup: readonly string[] } | undefined;
+  readonly query: Query;
+  /** As in the `Allow` header, with HEAD and OPTIONS. */
+  readonly allowed: readonly string[];
+  /** The renderers that this route offers. */
+  readonly renderers: readonly Renderer[];
+  /** Reads the body, once. */
+  body(): Promise<Body>;
+  /** The absolute URL of a named route, in the request's version. */
+  reverse(name: string, params?: RouteParams): string;
+  /** The request's own absolute URL with some query parameters set, or removed by null. */
+  link(changes: Readonly<Record<string, string | number | null>>): string;
+}
+
+export interface PageLinks {
+  readonly next: string | null;
+  readonly previous: string | null;
+  /** The rows of the whole list, where the pagination counts them. */
+  readonly count?: number;
+}
+
+/** What a view answers, before it is given a format. */
+export interface Answer {
+  readonly status: number;
+  /** Undefined when there is no content. */
+  readonly data: Json | undefined;
+  readonly headers?: Readonly<Record<string, string>>;
+  /** For a list: its rows, without the pagination's wrapper. */
+  readonly rows?: readonly Json[];
+  readonly links?: PageLinks;
+}
+
+export interface Rendered {
+  readonly body: string | Uint8Array;
+  /** In place of the answer's status. */
+  readonly status?: number;
+  /** In place of the renderer's media type. */
+  readonly contentType?: string;
+}
+
+export interface Renderer {
+  /** Its name in `?format=` and in a suffix. */
+  readonly format: string;
+  readonly mediaType: string;
+  /** Whether it is offered only where a list is read. */
+  readonly listsOnly?: boolean;
+  /** Whether its output depends on more than the answer, as a page with forms does. It then gets no ETag. */
+  readonly volatile?: boolean;
+  render(answer: Answer, request: RestRequest): Awaitable<string | Uint8Array | Rendered>;
+}
+
+/** A query parameter, as OpenAPI describes it. */
+export interface QueryParameter {
+  readonly name: string;
+  readonly description: string;
+  readonly schema: Json;
+}
+
+export interface PageRequest extends Pick<RestRequest, 'query' | 'link'> {
+  readonly sizes: Pick<Listing, 'pageSize' | 'maxPageSize'>;
+}
+
+export interface Paginated {
+  readonly data: Json;
+  readonly rows: readonly Json[];
+  readonly links?: PageLinks;
+}
+
+export interface Pagination {
+  /** The query parameters that it reads, which are therefore no filters. */
+  readonly parameters: readonly QueryParameter[];
+  /** Which rows to read. */
+  window(request: PageRequest): Window;
+  /** Wraps the rows that were read. */
+  wrap(rows: readonly Json[], page: Page, request: PageRequest): Paginated;
+  /** The JSON Schema of the wrapper, given that of the list of rows. */
+  schema(rows: Json): Json;
+}
+
+export interface Versioning {
+  /** Where the version travels. In the path it is the first segment after the prefix. */
+  readonly place: 'path' | 'query' | 'header';
+  /** The query or media type parameter that carries it. */
+  readonly parameter?: string;
+  /** The version that the request names, or undefined for the default. `segment` is that of the path. */
+  requested(ctx: Koa.Context, query: Query, segment: string | undefined): string | undefined;
+  /** The refusal of a version that does not exist. A 404 unless stated. */
+  refuse?(): ApiError;
+}
+
+/** `error` is what was thrown, and `answer` what the client gets if the handler returns nothing. */
+export type ExceptionHandler = (error: unknown, answer: Answer, request: RestRequest) => Awaitable<Answer | undefined>;
+
+/** Picks a renderer. `format` is that of the suffix or of `?format=`. Undefined is a 406. */
+export type Negotiation = (
+  renderers: readonly Renderer[],
+  ctx: Koa.Context,
+  format: string | undefined,
+) => Renderer | undefined;
+
+/** Makes the body of an OPTIONS answer, given the standard one. */
+export type Metadata = (standard: Json, request: RestRequest) => Awaitable<Json>;
+
+/** What can be set for the whole API and again for one view. */
+export interface RestSettings {
+  readonly parsers?: readonly Parser[];
+  /** The first is the default. */
+  readonly renderers?: readonly Renderer[];
+  readonly negotiation?: Negotiation;
+  /** `false` answers a list whole. */
+  readonly pagination?: Pagination | false;
+  readonly versioning?: Versioning;
+  readonly metadata?: Metadata;
+  readonly exceptionHandler?: ExceptionHandler;
+}
+
+export interface RestOptions extends RestSettings {
+  /** Where the routes are: `/api` unless stated. */
+  readonly prefix?: string;
+  /** Whether links end in a slash. On unless stated; both spellings are always served. */
+  readonly trailingSlash?: boolean;
+  /** Whether `/books/1.json` names a format. On unless stated. */
+  readonly formatSuffixes?: boolean;
+  /** Whether the prefix itself lists the resources. On unless stated. */
+  readonly apiRoot?: boolean;
+  /** Serves `openapi.json` and `docs` unless it is `false`. */
+  readonly openApi?: false | { readonly title?: string; readonly description?: string };
+}
+
+export interface RestViewOptions extends RestSettings {
+  /** `false` makes no REST routes: the viewset is then reached by `asView`, GraphQL and `call`. */
+  readonly routes?: boolean;
+}
+
+export type ViewHandler = (request: RestRequest, context: Context) => unknown;
+
+/** A function view or an API view: REST's alone. */
+export interface View extends Omit<RestSettings, 'pagination'> {
+  readonly name?: string;
+  readonly description?: string;
+  readonly handlers: Readonly<Partial<Record<Method, ViewHandler>>>;
+  readonly authenticators?: readonly Authenticator[];
+  readonly permissions?: readonly Permission[];
+  readonly throttles?: readonly Throttle[];
+}
+
+/** What `api.route(path, view, name)` declares. The path is below the prefix, with parameters as `:name`. */
+export interface ViewRoute {
+  readonly path: string;
+  readonly view: View;
+  readonly name?: string;
+}
+
+/** One line of a version's route table. */
+export interface Route {
+  /** `book-list`, `book-detail`, `book-discount`, `publisher-book-list`, `api-root`. */
+  readonly name: string;
+  /** Below the prefix and the version, as OpenAPI writes it: `/books/{id}/`. */
+  readonly path: string;
+  /** Its name for people: `Book List`. */
+  readonly title: string;
+  readonly methods: readonly Method[];
+  readonly resource?: Resource;
+  /** Empty on a view that is no viewset. */
+  readonly actions: ReadonlyMap<Method, Action>;
+  /** On a row's route, the path parameter that holds the lookup. */
+  readonly parameter?: string;
+  /** On a nested route, the parent and the path parameter that holds its lookup. */
+  readonly parent?: { readonly resource: Resource; readonly parameter: string };
+  readonly view?: View;
+}
