@@ -1,0 +1,108 @@
+import { stripVTControlCharacters } from 'node:util';
+import prismaSchema from '@prisma/prisma-schema-wasm';
+import { StartupError } from '../../errors/startup.js';
+import type { Provider, Relation } from '../metadata.js';
+import { toSqlite, withClientGenerator } from './schema-text.js';
+
+export interface PrismaField {
+  readonly name: string;
+  readonly dbName?: string | null;
+  readonly kind: 'scalar' | 'enum' | 'object' | 'unsupported';
+  readonly type: string;
+  readonly isList: boolean;
+  readonly isRequired: boolean;
+  readonly isId: boolean;
+  readonly isUnique: boolean;
+  readonly isUpdatedAt?: boolean;
+  readonly nativeType?: readonly [string, readonly string[]] | null;
+  readonly default?: unknown;
+  readonly relationName?: string;
+  readonly relationFromFields?: readonly string[];
+  readonly relationToFields?: readonly string[];
+  readonly relationOnDelete?: Relation['onDelete'];
+  readonly documentation?: string;
+}
+
+export interface PrismaKey {
+  readonly name: string | null;
+  readonly fields: readonly string[];
+}
+
+export interface PrismaModel {
+  readonly name: string;
+  readonly dbName: string | null;
+  readonly schema: string | null;
+  readonly fields: readonly PrismaField[];
+  readonly primaryKey: PrismaKey | null;
+  readonly uniqueIndexes: readonly PrismaKey[];
+  readonly documentation?: string;
+}
+
+export interface PrismaEnum {
+  readonly name: string;
+  readonly dbName?: string | null;
+  readonly values: readonly { readonly name: string; readonly dbName: string | null }[];
+}
+
+/** The part of Prisma's own description of a schema that is read here. */
+export interface Datamodel {
+  readonly models: readonly PrismaModel[];
+  readonly enums: readonly PrismaEnum[];
+}
+
+function files(schema: string): [string, string][] {
+  return [['schema.prisma', schema]];
+}
+
+/** Prisma throws its report as JSON inside the message. */
+export function prismaReport(error: unknown): string {
+  const text = error instanceof Error ? error.message : String(error);
+  try {
+    return stripVTControlCharacters((JSON.parse(text) as { message: string }).message).trim();
+  } catch {
+    return stripVTControlCharacters(text).trim();
+  }
+}
+
+export function readDatamodel(schema: string): Datamodel {
+  try {
+    const document = prismaSchema.get_dmmf(JSON.stringify({ prismaSchema: files(withClientGenerator(schema)) }));
+    return (JSON.parse(document) as { datamodel: Datamodel }).datamodel;
+  } catch (error) {
+    throw new StartupError(`The Prisma schema is not valid.\n\n${prismaReport(error)}`);
+  }
+}
+
+export function formatSchema(schema: string): string {
+  const options = { textDocument: { uri: 'schema.prisma' }, options: { tabSize: 2, insertSpaces: true } };
+  const formatted = prismaSchema.format(JSON.stringify(files(schema)), JSON.stringify(options));
+  return (JSON.parse(formatted) as [[string, string]])[0][1];
+}
+
+export function sourceProvider(schema: string): Provider {
+  const name = /^\s*datasource\s+\w+\s*\{[^}]*?^\s*provider\s*=\s*"(\w+)"/ms.exec(schema.replaceAll('{', '{\n'))?.[1];
+  if (name === 'sqlite') return name;
+  if (name === 'postgresql' || name === 'postgres') return 'postgresql';
+  throw new StartupError('The Prisma schema needs a datasource block whose provider is "postgresql" or "sqlite".');
+}
+
+function deriveSqlite(schema: string): string | undefined {
+  // Such defaults and column types are written in PostgreSQL's own SQL.
+  if (/\b(?:dbgenerated|Unsupported)\(/.test(schema)) return undefined;
+  const derived = toSqlite(schema);
+  try {
+    readDatamodel(derived);
+    return derived;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The schema for each database that the source can run on, its own first. */
+export function schemaVariants(schema: string): Map<Provider, string> {
+  readDatamodel(schema);
+  const provider = sourceProvider(schema);
+  const variants = new Map([[provider, schema]]);
+  const derived = provider === 'postgresql' ? deriveSqlite(schema) : undefined;
+  return derived === undefined ? variants : variants.set('sqlite', derived);
+}

@@ -1,0 +1,34 @@
+import { execFile } from 'node:child_process';
+import { writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { promisify, stripVTControlCharacters } from 'node:util';
+import { StartupError } from '../../errors/startup.js';
+import type { Provider } from '../metadata.js';
+import { schemaVariants } from './datamodel.js';
+import { describeModels } from './describe.js';
+import { renderModels } from './render.js';
+import { withClientGenerator } from './schema-text.js';
+
+async function writeClient(provider: Provider, schema: string, outDir: string): Promise<void> {
+  const schemaFile = `${provider}.prisma`;
+  await writeFile(join(outDir, schemaFile), withClientGenerator(schema, `./${provider}`));
+  const prisma = createRequire(import.meta.url).resolve('prisma/build/index.js');
+  // Prisma would download its schema engine, which `generate` never runs: any executable stands in for it.
+  const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: '1' };
+  try {
+    await promisify(execFile)(process.execPath, [prisma, 'generate', '--no-hints', '--schema', schemaFile], {
+      cwd: outDir,
+      env,
+    });
+  } catch (error) {
+    const { stderr, message } = error as Error & { stderr?: string };
+    throw new StartupError(`Prisma could not write its client.\n\n${stripVTControlCharacters(stderr || message)}`);
+  }
+}
+
+export async function writeGenerated(schema: string, outDir: string): Promise<void> {
+  const variants = schemaVariants(schema);
+  await Promise.all(Array.from(variants, ([provider, variant]) => writeClient(provider, variant, outDir)));
+  await writeFile(join(outDir, 'models.ts'), renderModels(describeModels(schema), [...variants.keys()]));
+}

@@ -1,0 +1,88 @@
+import { randomBytes } from 'node:crypto';
+import { chmodSync, copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { inject } from 'vitest';
+import { withFileLock } from '../../src/models/file-lock.js';
+import { readSchema } from '../../src/models/generator/index.js';
+import { emptySchema } from '../../src/models/generator/schema-text.js';
+import type { Provider } from '../../src/models/metadata.js';
+import { applyMigrations } from '../../src/models/migrations/apply.js';
+import { withConnection } from '../../src/models/migrations/connection.js';
+import { readMigrations } from '../../src/models/migrations/history.js';
+import { fixtureModels, projectRoot } from './paths.js';
+import { administer, postgresDatabaseUrl } from './postgres.js';
+import { sharedPath, temporaryFolder } from './services.js';
+
+export interface TestDatabase {
+  readonly url: string;
+  drop(): Promise<void>;
+}
+
+const run = inject('run');
+
+function sqliteDatabase(template?: string): TestDatabase {
+  const path = join(temporaryFolder(), 'test.db');
+  if (template) {
+    copyFileSync(template, path);
+    chmodSync(path, 0o600);
+  }
+  return { url: `file:${path}`, drop: async () => rmSync(dirname(path), { recursive: true, force: true }) };
+}
+
+async function postgresDatabase(template = 'template0'): Promise<TestDatabase> {
+  const name = `${run.prefix}_${randomBytes(6).toString('hex')}`;
+  await administer(`create database ${name} template ${template}`);
+  const drop = async (): Promise<void> => void (await administer(`drop database if exists ${name} with (force)`));
+  return { url: postgresDatabaseUrl(name), drop };
+}
+
+/** A database without tables. */
+export async function emptyDatabase(provider: Provider): Promise<TestDatabase> {
+  return provider === 'sqlite' ? sqliteDatabase() : postgresDatabase();
+}
+
+/** Fills a template once for the whole run, and copies it. */
+async function copyOf(provider: Provider, key: string, fill: (url: string) => Promise<unknown>): Promise<TestDatabase> {
+  const note = join(run.folder, `template-${provider}-${key}`);
+  const template = await withFileLock(`${note}.lock`, async () => {
+    if (!existsSync(note)) {
+      const { url } = await emptyDatabase(provider);
+      await fill(url);
+      writeFileSync(note, url);
+    }
+    return readFileSync(note, 'utf8');
+  });
+  return provider === 'sqlite'
+    ? sqliteDatabase(template.slice('file:'.length))
+    : postgresDatabase(new URL(template).pathname.slice(1));
+}
+
+export function runSql(url: string, script: string): Promise<void> {
+  return withConnection(url, (connection) => connection.run(script));
+}
+
+export function querySql<Result = Record<string, unknown>>(url: string, sql: string): Promise<Result[]> {
+  return withConnection(url, (connection) => connection.query<Result>(sql));
+}
+
+async function createFixtureTables(provider: Provider, fixture: string, url: string): Promise<void> {
+  const { schemaVariants } = await import('../../src/models/generator/datamodel.js');
+  const { migrationScript } = await import('../../src/models/migrations/script.js');
+  const schema = schemaVariants(readSchema(fixtureModels(fixture).schemaPath)).get(provider);
+  if (!schema) throw new Error(`The fixture ${fixture} cannot run on ${provider}.`);
+  await runSql(url, (await migrationScript(provider, emptySchema(provider), schema)) ?? '');
+}
+
+/** A database with the empty tables of the bookstore, or of `test/fixtures/<app>/schema.prisma`. */
+export function freshDatabase(provider: Provider, app: string = projectRoot): Promise<TestDatabase> {
+  if (resolve(app) !== projectRoot) return copyOf(provider, app, (url) => createFixtureTables(provider, app, url));
+  const migrations = readMigrations(join(projectRoot, 'prisma', 'migrations', provider));
+  return copyOf(provider, 'bookstore.migrations', (url) => applyMigrations(url, migrations));
+}
+
+export async function chinookDatabase(provider: Provider): Promise<TestDatabase> {
+  if (provider === 'sqlite') return sqliteDatabase(join(sharedPath, 'chinook', 'chinook.sqlite'));
+  const script = readFileSync(join(sharedPath, 'chinook', 'chinook.postgresql.sql'), 'utf8');
+  // Up to its `\c` line, the script drops and makes a database with a fixed name.
+  return copyOf(provider, 'chinook.rows', (url) => runSql(url, script.replace(/^.*?\\c \w+;/s, '')));
+}

@@ -1,0 +1,35 @@
+import { existsSync, mkdtempSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
+import { inject, it } from 'vitest';
+import type { Provider } from '../../src/models/metadata.js';
+import { projectRoot } from './paths.js';
+
+export { postgresUrl } from './postgres.js';
+export { projectRoot };
+
+const run = inject('run');
+
+function findProgram(...names: string[]): string | undefined {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
+}
+
+/** The folder beside the checkout with Chinook and the answers recorded from DRF. */
+export const sharedPath = resolve(projectRoot, '..', 'shared');
+export const redisUrl = run.redisUrl;
+export const chromiumPath = process.env.CHROMIUM_PATH ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
+
+export const hasPostgres = run.hasPostgres;
+export const hasRedis = run.hasRedis;
+export const hasChromium = chromiumPath !== undefined;
+export const hasShared = existsSync(join(sharedPath, 'chinook'));
+
+export const providers: Provider[] = hasPostgres ? ['sqlite', 'postgresql'] : ['sqlite'];
+
+// Suites that loop over `providers` would otherwise shrink without a word.
+if (!hasPostgres) it('runs on PostgreSQL too', ({ skip }) => skip('no server answers at TEST_POSTGRES_URL'));
+
+/** An empty folder, removed when the run ends. */
+export function temporaryFolder(): string {
+  return mkdtempSync(join(run.folder, 'folder-'));
+}
