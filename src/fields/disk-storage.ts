@@ -1,0 +1,39 @@
+import { mkdir, open, rm } from 'node:fs/promises';
+import { dirname, resolve, sep } from 'node:path';
+import type { Storage } from './upload.js';
+
+/** Keeps uploads in the folder `root`, which is served at `urlPrefix`. */
+export function diskStorage(root: string, urlPrefix = '/media/'): Storage {
+  const base = resolve(root) + sep;
+  const prefix = urlPrefix.endsWith('/') ? urlPrefix : `${urlPrefix}/`;
+
+  /** A name to delete comes from a column, where other programs may have written anything. */
+  function pathOf(name: string): string | undefined {
+    const path = resolve(base, name);
+    return path.startsWith(base) ? path : undefined;
+  }
+
+  return {
+    async save(name: string, bytes: Uint8Array): Promise<void> {
+      const path = pathOf(name);
+      if (!path) throw new Error(`The name "${name}" leads out of the storage.`);
+      await mkdir(dirname(path), { recursive: true });
+      const file = await open(path, 'wx');
+      try {
+        await file.writeFile(bytes);
+        // The row that names the file is about to be committed.
+        await file.sync();
+      } catch (error) {
+        await rm(path, { force: true });
+        throw error;
+      } finally {
+        await file.close();
+      }
+    },
+    async delete(name: string): Promise<void> {
+      const path = pathOf(name);
+      if (path) await rm(path, { force: true });
+    },
+    url: (name) => prefix + name.split('/').map(encodeURIComponent).join('/'),
+  };
+}

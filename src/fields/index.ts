@@ -1,0 +1,10 @@
+export { choiceValues } from './choice.js';
+export { columnType } from './column-type.js';
+export { createType } from './create-type.js';
+export { type CustomTypeOptions, customType } from './custom.js';
+export { diskStorage } from './disk-storage.js';
+export { ExactNumber } from './exact-number.js';
+export type { FieldType, ParseContext, RepresentContext, ScalarName, TypeKind, TypeRules } from './field-type.js';
+export { storedName } from './file.js';
+export { rulesByKind } from './rules.js';
+export { type Storage, Upload } from './upload.js';
