@@ -24,6 +24,7 @@ function sqliteDatabase(template?: string): TestDatabase {
   const path = join(temporaryFolder(), 'test.db');
   if (template) {
     copyFileSync(template, path);
+    if (existsSync(`${template}-wal`)) copyFileSync(`${template}-wal`, `${path}-wal`);
     chmodSync(path, 0o600);
   }
   return { url: `file:${path}`, drop: async () => rmSync(dirname(path), { recursive: true, force: true }) };

@@ -4,6 +4,7 @@ import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
+import { compile } from '../../scripts/compile.js';
 import { generate } from '../../src/models/generator/index.js';
 import { bookstoreModels, fixtureModels, fixturesRoot } from './paths.js';
 import { administer } from './postgres.js';
@@ -33,6 +34,7 @@ async function dropDatabases(prefix: string): Promise<void> {
 }
 
 export default async function setup(project: TestProject): Promise<() => Promise<void>> {
+  await compile();
   const fixtures = readdirSync(fixturesRoot).map(fixtureModels);
   for (const models of [bookstoreModels, ...fixtures]) {
     if (existsSync(models.schemaPath)) await generate(models);

@@ -81,6 +81,8 @@ export function applyMigrations(url: string, migrations: readonly Migration[]): 
       const found = await connection.query(`select 1 from pg_namespace where nspname = ${quoteText(location.schema)}`);
       if (found.length === 0) await connection.run(`create schema ${quoteName(location.schema)}`);
     }
+    // Readers then never wait for a writer. The mode is stored in the file, so only a migrated one is given it.
+    if (missing.length > 0 && location.provider === 'sqlite') await connection.run('pragma journal_mode = wal');
     for (const migration of missing) await apply(connection, migration);
     return missing.map(({ name }) => name);
   });
