@@ -1,0 +1,111 @@
+// `and`, `or` and `not`. Before a row is loaded a permission has three answers: no, yes, and "it depends on the row".
+// `hasPermission` tells the first from the others, and `holdsForAnyRow` the second.
+import { StartupError } from '../errors/startup.js';
+import type { Awaitable, Row } from '../models/values.js';
+import type { AnyUser, Context } from './context.js';
+import type { Permission } from './contracts.js';
+
+type AnyPermission = Permission<unknown, unknown, unknown>;
+type AnyContext = Context<unknown, unknown>;
+
+interface Combination extends AnyPermission {
+  holdsForAnyRow(context: AnyContext): Promise<boolean>;
+  /** For `and`: the permissions of which one is to blame for a refusal. */
+  readonly required?: readonly AnyPermission[];
+}
+
+function isCombination(permission: AnyPermission): permission is Combination {
+  return 'holdsForAnyRow' in permission;
+}
+
+async function mayHold(permission: AnyPermission, context: AnyContext): Promise<boolean> {
+  return !permission.hasPermission || Boolean(await permission.hasPermission(context));
+}
+
+async function holdsForAnyRow(permission: AnyPermission, context: AnyContext): Promise<boolean> {
+  if (isCombination(permission)) return permission.holdsForAnyRow(context);
+  return !permission.hasObjectPermission && mayHold(permission, context);
+}
+
+async function holdsFor(permission: AnyPermission, row: unknown, context: AnyContext): Promise<boolean> {
+  if (!(await mayHold(permission, context))) return false;
+  return !permission.hasObjectPermission || Boolean(await permission.hasObjectPermission(row, context));
+}
+
+type Test = (part: AnyPermission) => Awaitable<boolean>;
+
+async function some(parts: readonly AnyPermission[], test: Test): Promise<boolean> {
+  for (const part of parts) if (await test(part)) return true;
+  return false;
+}
+
+async function every(parts: readonly AnyPermission[], test: Test): Promise<boolean> {
+  return !(await some(parts, async (part) => !(await test(part))));
+}
+
+function checkParts(name: string, parts: readonly AnyPermission[]): void {
+  if (parts.length === 0 || parts.some((part) => typeof part !== 'object' || part === null)) {
+    throw new StartupError(
+      `${name}() takes permissions, such as isStaff or isOwner('owner_id'). Give it at least one.`,
+    );
+  }
+}
+
+function joined(parts: readonly AnyPermission[], quantifier: typeof some): Combination {
+  return {
+    hasPermission: (context) => quantifier(parts, (part) => mayHold(part, context)),
+    holdsForAnyRow: (context) => quantifier(parts, (part) => holdsForAnyRow(part, context)),
+    // Left out where it can be, so that a read need not load the row for it.
+    ...(parts.some((part) => part.hasObjectPermission) && {
+      hasObjectPermission: (row, context) => quantifier(parts, (part) => holdsFor(part, row, context)),
+    }),
+  };
+}
+
+/** Holds when all of them do. */
+export function and<Target = Row, User = AnyUser, Client = object>(
+  ...parts: readonly NoInfer<Permission<Target, User, Client>>[]
+): Permission<Target, User, Client> {
+  checkParts('and', parts);
+  const publicRead = parts.every((part) => part.publicRead);
+  const combination: Combination = { ...joined(parts, every), required: parts, publicRead };
+  return combination;
+}
+
+/** Holds when one of them does, for the action and for the row alike. */
+export function or<Target = Row, User = AnyUser, Client = object>(
+  ...parts: readonly NoInfer<Permission<Target, User, Client>>[]
+): Permission<Target, User, Client> {
+  checkParts('or', parts);
+  const message = parts.find((part) => part.message !== undefined)?.message;
+  return { ...joined(parts, some), message, publicRead: parts.some((part) => part.publicRead) };
+}
+
+/** Holds when the permission does not. Where that depends on the row, the row decides. */
+export function not<Target = Row, User = AnyUser, Client = object>(
+  part: NoInfer<Permission<Target, User, Client>>,
+): Permission<Target, User, Client> {
+  checkParts('not', [part]);
+  const combination: Combination = {
+    hasPermission: async (context) => !(await holdsForAnyRow(part, context)),
+    holdsForAnyRow: async (context) => !(await mayHold(part, context)),
+    ...(part.hasObjectPermission && {
+      hasObjectPermission: async (row, context) => !(await holdsFor(part, row, context)),
+    }),
+  };
+  return combination;
+}
+
+/** The message for a refusal by `permission`: inside `and`, that of the part which refused. */
+export async function refusalMessage(
+  permission: AnyPermission,
+  context: AnyContext,
+  row?: unknown,
+): Promise<string | undefined> {
+  if (permission.message !== undefined || !isCombination(permission)) return permission.message;
+  for (const part of permission.required ?? []) {
+    const holds = row === undefined ? await mayHold(part, context) : await holdsFor(part, row, context);
+    if (!holds) return refusalMessage(part, context, row);
+  }
+  return undefined;
+}

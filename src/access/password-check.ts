@@ -1,0 +1,116 @@
+import { createHash, createHmac, randomBytes } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import type { Row } from '../models/values.js';
+import { type ActiveUserOption, isActive } from './authenticate.js';
+import type { AuthenticationContext, Counters } from './contracts.js';
+import { verifyPassword } from './passwords.js';
+import { parseRate, type Rate } from './rate.js';
+import { addressKey, Throttled } from './throttles.js';
+
+/** How many wrong passwords are let through. The login and Basic authentication share these counts. */
+export interface FailureRates {
+  /** For one username from one address. `10/min` unless stated. */
+  readonly pair?: string;
+  /** From one address. `30/min` unless stated. */
+  readonly address?: string;
+  /** For one username from anywhere. `60/min` unless stated, so that one stranger cannot lock a user out. */
+  readonly username?: string;
+}
+
+export interface PasswordOptions extends ActiveUserOption {
+  /** The user model's unique column that a login names. `username` unless stated. */
+  readonly usernameColumn?: string;
+  /** The column that holds what `hashPassword` gave. `password` unless stated. */
+  readonly passwordColumn?: string;
+  readonly failures?: FailureRates;
+}
+
+export interface Attempt {
+  readonly username: string;
+  readonly password: string;
+  readonly ip: string;
+}
+
+interface Count extends Rate {
+  readonly key: string;
+}
+
+const REMEMBERED_PASSWORDS = 1000;
+const REMEMBERED_MS = 300_000;
+
+async function refund(counters: Counters, counts: readonly Count[]): Promise<void> {
+  await Promise.all(counts.map(({ key, limit, seconds }) => counters.refund(key, limit, seconds)));
+}
+
+/** Counts an attempt as a failure before it is judged, so that racing guesses cannot all slip under a limit. */
+async function counted(counters: Counters, counts: readonly Count[], judge: () => Promise<boolean>): Promise<boolean> {
+  for (const [index, { key, limit, seconds }] of counts.entries()) {
+    const wait = await counters.take(key, limit, seconds);
+    if (wait === null) continue;
+    await refund(counters, counts.slice(0, index + 1));
+    throw new Throttled(wait);
+  }
+  const right = await judge();
+  if (right) await refund(counters, counts);
+  return right;
+}
+
+/** Finds the user of a username and a password, and throttles wrong ones. */
+export class PasswordCheck {
+  private readonly rates: Readonly<Record<keyof FailureRates, Rate>>;
+  private readonly secret = randomBytes(32);
+  /** A Basic client sends many requests at once. They share one attempt, or they would use up the limit. */
+  private readonly running = new Map<string, Promise<boolean>>();
+  /** It also sends its password every time. The stored hash is part of the key, so a change takes effect at once. */
+  private readonly proven = new LRUCache<string, true>({ max: REMEMBERED_PASSWORDS, ttl: REMEMBERED_MS });
+
+  constructor(private readonly options: PasswordOptions) {
+    const { pair = '10/min', address = '30/min', username = '60/min' } = options.failures ?? {};
+    this.rates = { pair: parseRate(pair), address: parseRate(address), username: parseRate(username) };
+  }
+
+  /** Null for a wrong password, an unknown user and an inactive one alike. Throws `Throttled`. */
+  async userOf(attempt: Attempt, context: AuthenticationContext): Promise<Row | null> {
+    const { usernameColumn = 'username', passwordColumn = 'password' } = this.options;
+    const { userModel, counters } = context;
+    if (!userModel) throw new Error("Passwords need a user model. Name it in define(models, { user: 'User' }).");
+    const storable = !attempt.username.includes('\0');
+    const user = storable ? await context.find(userModel.name, { [usernameColumn]: attempt.username }) : null;
+    const hash = user && isActive(user, this.options) ? String(user[passwordColumn]) : null;
+    return (await this.shared(attempt, hash, counters)) ? user : null;
+  }
+
+  private shared(attempt: Attempt, hash: string | null, counters: Counters | null): Promise<boolean> {
+    const { username, password, ip } = attempt;
+    const key = createHmac('sha256', this.secret)
+      .update(JSON.stringify([ip, username, password, hash]))
+      .digest('base64');
+    let result = this.running.get(key);
+    if (!result) {
+      const judge = (): Promise<boolean> => this.judge(key, password, hash);
+      result = (counters ? counted(counters, this.counts(attempt), judge) : judge()).finally(() =>
+        this.running.delete(key),
+      );
+      this.running.set(key, result);
+    }
+    return result;
+  }
+
+  private async judge(key: string, password: string, hash: string | null): Promise<boolean> {
+    if (this.proven.has(key)) return true;
+    const right = await verifyPassword(password, hash);
+    if (right) this.proven.set(key, true);
+    return right;
+  }
+
+  private counts({ username, ip }: Attempt): Count[] {
+    // Hashed, because people type passwords into the wrong box. In lower case, for columns that ignore case.
+    const name = createHash('sha256').update(username.toLowerCase()).digest('base64url');
+    const address = addressKey(ip);
+    return [
+      { ...this.rates.pair, key: `password:pair:${address}:${name}` },
+      { ...this.rates.address, key: `password:address:${address}` },
+      { ...this.rates.username, key: `password:username:${name}` },
+    ];
+  }
+}

@@ -1,0 +1,41 @@
+import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+
+interface Cost {
+  readonly N: number;
+  readonly r: number;
+  readonly p: number;
+}
+
+/** One of the settings that OWASP lists as equally strong. It needs only 16 MB for each hash. */
+const COST: Cost = { N: 2 ** 14, r: 8, p: 5 };
+const MAX_MEMORY = 256 * 2 ** 20;
+const SALT_BYTES = 16;
+const KEY_BYTES = 32;
+const STORED = /^scrypt\$(\d+)\$(\d+)\$(\d+)\$([\w-]+)\$([\w-]{43})$/;
+
+function derive(password: string, salt: Buffer, cost: Cost): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    // Systems differ in how they spell an accented letter.
+    scrypt(password.normalize('NFC'), salt, KEY_BYTES, { ...cost, maxmem: MAX_MEMORY }, (error, key) =>
+      error ? reject(error) : resolve(key),
+    );
+  });
+}
+
+/** A salted scrypt hash that names its own cost, worked out off the event loop. */
+export async function hashPassword(password: string): Promise<string> {
+  const salt = randomBytes(SALT_BYTES);
+  const key = await derive(password, salt, COST);
+  return ['scrypt', COST.N, COST.r, COST.p, salt.toString('base64url'), key.toString('base64url')].join('$');
+}
+
+/** With no hash, as for an unknown user, it does the same work, so that its time tells nothing. */
+export async function verifyPassword(password: string, hash: string | null | undefined): Promise<boolean> {
+  const [, N, r, p, salt, key] = STORED.exec(hash ?? '') ?? [];
+  if (salt === undefined || key === undefined) {
+    await hashPassword(password);
+    return false;
+  }
+  const derived = await derive(password, Buffer.from(salt, 'base64url'), { N: Number(N), r: Number(r), p: Number(p) });
+  return timingSafeEqual(derived, Buffer.from(key, 'base64url'));
+}

@@ -1,0 +1,43 @@
+import { own, type Row } from '../models/values.js';
+import type { Context } from './context.js';
+import type { Permission } from './contracts.js';
+
+/** A permission that fits any model, user and client. */
+export type StockPermission = Permission<unknown, unknown, unknown>;
+
+function stock(publicRead: boolean, hasPermission: (context: Context<unknown, unknown>) => boolean): StockPermission {
+  return Object.freeze({ publicRead, hasPermission });
+}
+
+/** One column of the user's row, whatever the application's user model is. */
+export function userValue(user: unknown, column: string): unknown {
+  return typeof user === 'object' && user !== null ? Reflect.get(user, column) : undefined;
+}
+
+function staff(user: unknown): boolean {
+  return userValue(user, 'is_staff') === true;
+}
+
+export const allowAny: StockPermission = stock(true, () => true);
+export const readOnly: StockPermission = stock(true, ({ writes }) => !writes);
+export const isAuthenticated: StockPermission = stock(false, ({ user }) => user !== null);
+export const isAuthenticatedOrReadOnly: StockPermission = stock(true, ({ user, writes }) => !writes || user !== null);
+export const isStaff: StockPermission = stock(false, ({ user }) => staff(user));
+export const isStaffOrReadOnly: StockPermission = stock(true, ({ user, writes }) => !writes || staff(user));
+
+/** Needs a login, and on a row that its `column` holds the user's `userColumn`. */
+export function isOwner<Column extends string>(
+  column: Column,
+  userColumn = 'id',
+): Permission<Readonly<Record<NoInfer<Column>, unknown>>, unknown, unknown> {
+  return {
+    hasPermission: ({ user }) => user !== null,
+    hasObjectPermission(row: Row, { user }): boolean {
+      const owner = own(row, column);
+      if (owner === undefined) throw new Error(`isOwner('${column}') was given a row that has no such column.`);
+      const id = userValue(user, userColumn);
+      // As text, because a JWT's subject is text where the column is a number.
+      return owner !== null && id !== undefined && id !== null && String(owner) === String(id);
+    },
+  };
+}

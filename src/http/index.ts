@@ -1,0 +1,7 @@
+export { parseJson } from '../fields/json-text.js';
+export { formParser, parseQuery } from './form.js';
+export { jsonParser } from './json.js';
+export { multipartParser } from './multipart.js';
+export type { Body, Form, Parser, ParserContext } from './parser.js';
+export { readBody } from './read-body.js';
+export { negotiateLanguage, requestInfo } from './request.js';
