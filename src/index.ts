@@ -1,2 +1,26 @@
 export type { Models } from './models/metadata.js';
 export type { Json } from './models/values.js';
+export {
+  type Answer,
+  acceptHeaderVersioning,
+  apiView,
+  browsableRenderer,
+  csvRenderer,
+  cursorPagination,
+  type ExceptionHandler,
+  envelopeRenderer,
+  functionView,
+  jsonRenderer,
+  limitOffsetPagination,
+  type Metadata,
+  type Negotiation,
+  type Pagination,
+  pageNumberPagination,
+  pathVersioning,
+  queryVersioning,
+  type Renderer,
+  type RestRequest,
+  reply,
+  type Versioning,
+  type View,
+} from './rest/index.js';

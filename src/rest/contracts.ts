@@ -18,6 +18,9 @@ export type RouteParams = Readonly<Record<string, string | number | bigint | rea
 export interface RestRequest {
   readonly ctx: Koa.Context;
   readonly caller: Caller;
+  readonly options: RestOptions;
+  /** The route table of the request's version. */
+  readonly routes: readonly Route[];
   /** Absent for an unknown URL. */
   readonly route: Route | undefined;
   /** Absent on a view that is no viewset. */
@@ -34,8 +37,14 @@ export interface RestRequest {
   readonly allowed: readonly string[];
   /** The renderers that this route offers. */
   readonly renderers: readonly Renderer[];
+  readonly parsers: readonly Parser[];
+  readonly pagination: Pagination;
+  /** The path that every route starts with, as the client sees it: `/api/v2/`. */
+  readonly root: string;
   /** Reads the body, once. */
   body(): Promise<Body>;
+  /** The body as plain values. A form gives one value for a name, or a list where the name is repeated. */
+  data(): Promise<unknown>;
   /** The absolute URL of a named route, in the request's version. */
   reverse(name: string, params?: RouteParams): string;
   /** The request's own absolute URL with some query parameters set, or removed by null. */
@@ -118,8 +127,12 @@ export interface Versioning {
   refuse?(): ApiError;
 }
 
-/** `error` is what was thrown, and `answer` what the client gets if the handler returns nothing. */
-export type ExceptionHandler = (error: unknown, answer: Answer, request: RestRequest) => Awaitable<Answer | undefined>;
+/** `standard` makes the usual answer, and logs an unexpected error. It is also used if the handler returns nothing. */
+export type ExceptionHandler = (
+  error: unknown,
+  standard: () => Answer,
+  request: RestRequest,
+) => Awaitable<Answer | undefined>;
 
 /** Picks a renderer. `format` is that of the suffix or of `?format=`. Undefined is a 406. */
 export type Negotiation = (

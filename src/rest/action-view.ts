@@ -1,0 +1,108 @@
+import type { Call, ListQuery, Outcome, Window } from '../actions/contracts.js';
+import { perform } from '../actions/index.js';
+import { NotFound, ValidationError } from '../errors/client.js';
+import { message } from '../errors/message.js';
+import type { Json } from '../models/values.js';
+import type { Action, Resource } from '../registry/compiled.js';
+import type { Answer, PageRequest } from './contracts.js';
+import { streamEvents } from './events.js';
+import { lastValue } from './query.js';
+import type { IncomingRequest } from './request.js';
+import { routeName } from './routes.js';
+import { askedSelection } from './selection.js';
+
+function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): ListQuery | undefined {
+  if (!ctx.querystring) return undefined;
+  const inputs = action.method === 'GET' ? action.input?.fields : undefined;
+  const parameters: Record<string, readonly string[]> = Object.create(null);
+  for (const [name, values] of Object.entries(query)) {
+    if (!endpoint.ownParameters.has(name) && !inputs?.has(name)) parameters[name] = values;
+  }
+  const ordering = lastValue(query, 'ordering')?.split(',');
+  return {
+    parameters,
+    search: lastValue(query, 'search'),
+    ordering: ordering?.map((term) => term.trim()).filter(Boolean),
+  };
+}
+
+function callOf(request: IncomingRequest, action: Action, window?: () => Window): Call {
+  const { headers } = request.ctx.req;
+  const key = action.writes ? headers['idempotency-key'] : undefined;
+  return {
+    lookup: action.detail ? request.lookup : undefined,
+    parent: request.parent,
+    body: () => (action.method === 'GET' ? { data: request.query, form: true } : request.body()),
+    select: (output) => askedSelection(request, output),
+    query: listQuery(request, action),
+    window,
+    ifMatch: action.writes ? headers['if-match'] : undefined,
+    idempotency: typeof key === 'string' ? { key, scope: '' } : undefined,
+  };
+}
+
+/** To REST a cursor is part of a link, so a bad one is a page that is not there. */
+function isBadCursor(error: unknown, window: Window | undefined): boolean {
+  if (!(error instanceof ValidationError) || typeof error.detail !== 'object') return false;
+  return (
+    (window?.after !== undefined && 'after' in error.detail) ||
+    (window?.before !== undefined && 'before' in error.detail)
+  );
+}
+
+async function runList(
+  request: IncomingRequest,
+  resource: Resource,
+  action: Action,
+  page: PageRequest,
+): Promise<Answer> {
+  const { pagination } = request;
+  let window: Window | undefined;
+  const call = callOf(request, action, () => {
+    window = pagination.window(page);
+    return window;
+  });
+  try {
+    const outcome = await perform(request.caller, resource, action, call);
+    if (!outcome.page || !Array.isArray(outcome.data)) return { status: action.status, data: outcome.data };
+    const { data, rows, links } = pagination.wrap(outcome.data as readonly Json[], outcome.page, page);
+    return { status: action.status, data, rows, links };
+  } catch (error) {
+    throw isBadCursor(error, window) ? new NotFound(message('badCursor')) : error;
+  }
+}
+
+function locationOf(request: IncomingRequest, resource: Resource, lookup: readonly string[]): string | undefined {
+  const name = routeName(resource, 'detail');
+  const parameter = request.routeCalled(name)?.parameter;
+  return parameter && request.reverse(name, { [parameter]: lookup });
+}
+
+function headersOf(request: IncomingRequest, resource: Resource, outcome: Outcome): Answer['headers'] {
+  const location = outcome.lookup && locationOf(request, resource, outcome.lookup);
+  if (!location && !outcome.replayed) return undefined;
+  return { ...(location && { Location: location }), ...(outcome.replayed && { 'Idempotent-Replayed': 'true' }) };
+}
+
+/** Translates a request into a call of its action, and the outcome into an answer. */
+export async function runAction(
+  request: IncomingRequest,
+  resource: Resource,
+  action: Action,
+): Promise<Answer | undefined> {
+  if (action.kind === 'list' && resource.listing) {
+    const page: PageRequest = {
+      query: request.query,
+      sizes: resource.listing,
+      link: (changes) => request.link(changes),
+    };
+    return runList(request, resource, action, page);
+  }
+  const outcome = await perform(request.caller, resource, action, callOf(request, action));
+  if (outcome.events) {
+    streamEvents(request, outcome.events);
+    return undefined;
+  }
+  const { status } = action;
+  return { status, data: status === 204 ? undefined : outcome.data, headers: headersOf(request, resource, outcome) };
+}

@@ -1,0 +1,101 @@
+import type Koa from 'koa';
+import type { Runtime } from '../actions/contracts.js';
+import { Caller } from '../actions/index.js';
+import { ApiError, NotFound } from '../errors/client.js';
+import { message } from '../errors/message.js';
+import { negotiateLanguage, parseQuery, requestInfo } from '../http/index.js';
+import type { Method } from '../registry/compiled.js';
+import { runAction } from './action-view.js';
+import { admitToRoute } from './admission.js';
+import type { Answer, Query, Renderer } from './contracts.js';
+import { answerFailure } from './failures.js';
+import { describeRoute } from './metadata.js';
+import { lastValue } from './query.js';
+import { jsonRenderer } from './renderers/json.js';
+import { IncomingRequest } from './request.js';
+import { send } from './response.js';
+import type { Match } from './router.js';
+import type { Site } from './site.js';
+import { runHandler } from './views.js';
+
+const NO_QUERY: Query = Object.freeze(Object.create(null));
+
+/** A request, and the first fault in its URL. The fault waits until there is a format to tell it in. */
+interface Opened {
+  readonly request: IncomingRequest;
+  readonly fault: unknown;
+}
+
+function open(ctx: Koa.Context, runtime: Runtime, site: Site, match: Match): Opened {
+  const { versions, defaultVersion } = site.registry;
+  const usual = match.endpoints.get(defaultVersion.name) ?? match.endpoints.values().next().value ?? site.nowhere;
+  const { versioning } = usual;
+  let query = NO_QUERY;
+  let named: string | undefined;
+  let fault: unknown;
+  try {
+    if (ctx.querystring) query = parseQuery(ctx.querystring, runtime.limits);
+    named = versioning.requested(ctx, query, match.segment);
+  } catch (error) {
+    fault = error;
+  }
+  const known = named === undefined ? defaultVersion : versions.get(named);
+  if (!known) fault = versioning.refuse?.() ?? new NotFound(message('unknownApiVersion'));
+  const version = known ?? defaultVersion;
+  const misplaced = match.segment !== undefined && versioning.place !== 'path';
+  const endpoint = (!misplaced && match.endpoints.get(version.name)) || site.nowhere;
+  const language = negotiateLanguage(ctx.req.headers['accept-language'], runtime.messages);
+  const caller = new Caller(runtime, { request: requestInfo(ctx), version, language });
+  const namesVersion = named !== undefined && known !== undefined;
+  return { request: new IncomingRequest({ ctx, site, caller, endpoint, match, query, namesVersion }), fault };
+}
+
+function negotiate({ ctx, query, endpoint, route }: IncomingRequest, suffix: string | undefined): Renderer {
+  const { renderers, negotiation } = endpoint;
+  const format = suffix ?? (lastValue(query, 'format') || undefined);
+  if (format !== undefined && !renderers.some((renderer) => renderer.format === format)) {
+    throw new NotFound(message('unknownFormat', { formats: renderers.map((renderer) => renderer.format).join(', ') }));
+  }
+  const renderer = negotiation(renderers, ctx, format);
+  if (renderer) return renderer;
+  // Neither an event stream nor an unknown URL is a matter of formats.
+  if (endpoint.streams || !route) return endpoint.defaultRenderer;
+  const types = [...new Set(renderers.map(({ mediaType }) => mediaType))].join(', ');
+  throw new ApiError(406, 'not_acceptable', message('notAcceptable', { types }));
+}
+
+/** A function view's request, an OPTIONS, or a method that the route does not take. */
+async function runWithoutAction(request: IncomingRequest): Promise<Answer | undefined> {
+  const context = await admitToRoute(request);
+  const handler = request.route?.view?.handlers[request.method as Method];
+  if (handler) return runHandler(handler, request, context);
+  if (request.method === 'OPTIONS') return { status: 200, data: await describeRoute(request) };
+  throw new ApiError(405, 'method_not_allowed', message('methodNotOffered', { method: request.ctx.method }));
+}
+
+/** Undefined when the response has been written already, as an event stream is. */
+function run(request: IncomingRequest): Promise<Answer | undefined> {
+  const { resource, action } = request;
+  if (!request.found) throw new NotFound(message(request.route ? 'notFound' : 'unknownUrl'));
+  return resource && action ? runAction(request, resource, action) : runWithoutAction(request);
+}
+
+/** Answers one request. The checks come in DRF's order: format, version, login, permission, throttle, method. */
+export async function dispatch(ctx: Koa.Context, runtime: Runtime, site: Site, match: Match): Promise<void> {
+  const { request, fault } = open(ctx, runtime, site, match);
+  let renderer = request.endpoint.defaultRenderer;
+  ctx.state.route = request.route?.name;
+  try {
+    renderer = negotiate(request, match.suffix);
+    if (fault) throw fault;
+    const answer = await run(request);
+    if (answer) await send(request, renderer, answer);
+  } catch (error) {
+    const answer = await answerFailure(error, request);
+    // A renderer that fails on the failure too must not leave the client without an answer.
+    await send(request, renderer, answer).catch((cause: unknown) => {
+      runtime.logger.error({ err: cause, format: renderer.format }, 'A renderer failed');
+      return send(request, jsonRenderer, answer);
+    });
+  }
+}

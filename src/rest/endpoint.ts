@@ -1,0 +1,49 @@
+import type { Renderer, RestOptions, Route } from './contracts.js';
+import { viewOptionsOf } from './routes.js';
+import { checkSettings, type Settings, settingsFor } from './settings.js';
+
+/** A route with all that its requests need, worked out at start-up. */
+export interface Endpoint extends Settings {
+  /** Absent on the endpoint that answers unknown URLs. */
+  readonly route: Route | undefined;
+  /** For a refusal that comes before any format is agreed. */
+  readonly defaultRenderer: Renderer;
+  readonly allowed: readonly string[];
+  readonly allowHeader: string;
+  /** The query parameters that REST reads itself, which are therefore no filters. */
+  readonly ownParameters: ReadonlySet<string>;
+  /** Whether a GET opens an event stream. */
+  readonly streams: boolean;
+}
+
+function offeredRenderers(renderers: readonly Renderer[], route: Route | undefined): readonly Renderer[] {
+  const actions = [...(route?.actions.values() ?? [])];
+  const mayList =
+    actions.length === 0 ||
+    actions.some(({ kind, many, output }) => kind === 'list' || many || (kind === 'custom' && !output));
+  return mayList ? renderers : renderers.filter(({ listsOnly }) => !listsOnly);
+}
+
+export function endpointOf(route: Route | undefined, options: RestOptions): Endpoint {
+  const own = route?.resource ? viewOptionsOf(route.resource) : route?.view;
+  if (own) checkSettings(route?.resource ? `Viewset "${route.resource.name}"` : `View "${route?.name}"`, own);
+  const settings = settingsFor(options, own);
+  const renderers = offeredRenderers(settings.renderers, route);
+  const methods = route?.methods ?? [];
+  const allowed = [...methods, ...(methods.includes('GET') ? ['HEAD'] : []), 'OPTIONS'];
+  const { versioning, pagination } = settings;
+  return {
+    ...settings,
+    route,
+    renderers,
+    defaultRenderer: renderers[0] as Renderer,
+    allowed,
+    allowHeader: allowed.join(', '),
+    ownParameters: new Set([
+      ...['format', 'fields', 'expand', 'search', 'ordering'],
+      ...pagination.parameters.map(({ name }) => name),
+      ...(versioning.place === 'query' && versioning.parameter ? [versioning.parameter] : []),
+    ]),
+    streams: route?.actions.get('GET')?.kind === 'events',
+  };
+}

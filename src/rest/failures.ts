@@ -1,0 +1,29 @@
+import Koa from 'koa';
+import { asApiError } from '../actions/index.js';
+import { ApiError, errorBody } from '../errors/client.js';
+import type { Answer, RestRequest } from './contracts.js';
+import type { IncomingRequest } from './request.js';
+
+/** Lets a view refuse with `ctx.throw(403, '…')`, as any Koa middleware does. */
+function fromKoa(error: unknown): unknown {
+  return error instanceof Koa.HttpError && error.expose ? new ApiError(error.status, 'error', error.message) : error;
+}
+
+export function standardFailure(error: unknown, { caller }: RestRequest): Answer {
+  const failure = asApiError(fromKoa(error), caller.runtime);
+  const data = errorBody(failure, caller.runtime.messages, caller.language);
+  return { status: failure.status, data, headers: failure.headers };
+}
+
+export async function answerFailure(error: unknown, request: IncomingRequest): Promise<Answer> {
+  let usual: Answer | undefined;
+  const standard = (): Answer => {
+    usual ??= standardFailure(error, request);
+    return usual;
+  };
+  try {
+    return (await request.endpoint.exceptionHandler?.(error, standard, request)) ?? standard();
+  } catch (thrown) {
+    return thrown === error ? standard() : standardFailure(thrown, request);
+  }
+}

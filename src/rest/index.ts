@@ -1,0 +1,13 @@
+export type { MethodMap } from './as-view.js';
+export type * from './contracts.js';
+export { restOptionKeys, restViewOptionKeys } from './option-keys.js';
+export { browsableRenderer } from './pages/index.js';
+export { cursorPagination } from './pagination/cursor.js';
+export { limitOffsetPagination } from './pagination/limit-offset.js';
+export { pageNumberPagination } from './pagination/page-number.js';
+export { csvRenderer } from './renderers/csv.js';
+export { envelopeRenderer } from './renderers/envelope.js';
+export { jsonRenderer } from './renderers/json.js';
+export { createRest, listRoutes, type Rest, type RouteSummary } from './surface.js';
+export { acceptHeaderVersioning, pathVersioning, queryVersioning } from './versioning.js';
+export { apiView, functionView, reply } from './views.js';

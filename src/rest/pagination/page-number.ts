@@ -1,0 +1,61 @@
+import { NotFound } from '../../errors/client.js';
+import { message } from '../../errors/message.js';
+import type { PageRequest, Pagination } from '../contracts.js';
+import { lastValue } from '../query.js';
+import { pageSize, safeOffset, wholeNumber } from './numbers.js';
+import { sizeParameters, wrapped, wrapperSchema } from './wrapper.js';
+
+export interface PageNumberOptions {
+  /** `page` unless stated. */
+  readonly pageParameter?: string;
+  /** `page_size` unless stated. With `false` the client cannot choose. */
+  readonly sizeParameter?: string | false;
+}
+
+/** `?page=2&page_size=50`, answered as `{ count, next, previous, results }`. */
+export function pageNumberPagination(options: PageNumberOptions = {}): Pagination {
+  const { pageParameter = 'page', sizeParameter = 'page_size' } = options;
+
+  function askedPage({ query }: PageRequest): bigint | 'last' {
+    const text = lastValue(query, pageParameter);
+    if (text === undefined) return 1n;
+    if (text === 'last') return text;
+    const number = wholeNumber(text);
+    if (number === undefined || number < 1n) throw new NotFound(message('noSuchPage'));
+    return number;
+  }
+
+  return {
+    parameters: [
+      {
+        name: pageParameter,
+        description: 'The number of the page, from 1, or `last`.',
+        schema: { anyOf: [{ type: 'integer', minimum: 1 }, { const: 'last' }] },
+      },
+      ...sizeParameters(sizeParameter),
+    ],
+
+    window(request) {
+      const size = pageSize(request, sizeParameter);
+      const asked = askedPage(request);
+      // Where the last page starts depends on the count, so a whole page is read from the end and cut afterwards.
+      if (asked === 'last') return { last: size, count: true };
+      return { first: size, offset: safeOffset((asked - 1n) * BigInt(size)), count: true };
+    },
+
+    wrap(rows, { count = 0 }, request) {
+      const size = pageSize(request, sizeParameter);
+      const asked = askedPage(request);
+      const pages = Math.max(1, Math.ceil(count / size));
+      const number = asked === 'last' ? pages : Number(asked);
+      if (number > pages) throw new NotFound(message('noSuchPage'));
+      return wrapped(asked === 'last' ? rows.slice(-(count % size || size)) : rows, {
+        count,
+        next: number < pages ? request.link({ [pageParameter]: number + 1 }) : null,
+        previous: number > 1 ? request.link({ [pageParameter]: number === 2 ? null : number - 1 }) : null,
+      });
+    },
+
+    schema: (rows) => wrapperSchema(rows, true),
+  };
+}

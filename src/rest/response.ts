@@ -1,0 +1,58 @@
+import { entityTag, tagOfJson } from '../actions/index.js';
+import type { Json } from '../models/values.js';
+import type { Answer, Rendered, Renderer } from './contracts.js';
+import { askedIndent, jsonRenderer } from './renderers/json.js';
+import type { IncomingRequest } from './request.js';
+
+const VARY = 'Accept, Accept-Language, Authorization';
+const TEXTUAL = /^text\/|json$|xml$/;
+
+/** The headers that every answer on a route has. */
+export function setRouteHeaders({ ctx: { res }, endpoint, action }: IncomingRequest): void {
+  const earlier = res.getHeader('vary');
+  res.setHeader('Vary', earlier && earlier !== VARY ? `${earlier}, ${VARY}` : VARY);
+  if (endpoint.route) res.setHeader('Allow', endpoint.allowHeader);
+  if (action?.secret) res.setHeader('Cache-Control', 'no-store');
+}
+
+/** A read has a tag, and so has a write that answers its row, so that the next write can send it in `If-Match`. */
+function isTagged({ method, action }: IncomingRequest, { status }: Answer): boolean {
+  if (action?.secret || status >= 300) return false;
+  return method === 'GET' ? status === 200 : action?.output?.model !== undefined && !action.many;
+}
+
+/** Every format has its own tag, and `If-Match` takes any of them. */
+function tagOf(data: Json, body: Rendered['body'], renderer: Renderer, { ctx }: IncomingRequest): string {
+  if (renderer === jsonRenderer && typeof body === 'string' && askedIndent(ctx) === 0) return tagOfJson(body);
+  return `${entityTag(data).slice(0, -1)}-${renderer.format}"`;
+}
+
+/** Not Koa's `ctx.fresh`: that yields to `Cache-Control: no-cache`, which `fetch` adds to every conditional request. */
+function clientHas(tag: string, header: string | undefined): boolean {
+  if (header === undefined) return false;
+  return header.split(',').some((held) => ['*', tag, `W/${tag}`].includes(held.trim()));
+}
+
+export async function send(request: IncomingRequest, renderer: Renderer, answer: Answer): Promise<void> {
+  const { ctx } = request;
+  const output = await renderer.render(answer, request);
+  const rendered: Rendered = typeof output === 'string' || output instanceof Uint8Array ? { body: output } : output;
+  const { body, status = answer.status } = rendered;
+  setRouteHeaders(request);
+  if (answer.headers) ctx.set(answer.headers);
+  if (answer.data !== undefined && !renderer.volatile && isTagged(request, answer)) {
+    const tag = answer.headers?.ETag ?? tagOf(answer.data, body, renderer, request);
+    ctx.res.setHeader('ETag', tag);
+    if (request.method === 'GET' && clientHas(tag, ctx.req.headers['if-none-match'])) {
+      ctx.status = 304;
+      return;
+    }
+  }
+  ctx.status = status;
+  const { mediaType } = renderer;
+  ctx.res.setHeader(
+    'Content-Type',
+    rendered.contentType ?? (TEXTUAL.test(mediaType) ? `${mediaType}; charset=utf-8` : mediaType),
+  );
+  ctx.body = typeof body === 'string' ? body : Buffer.from(body.buffer, body.byteOffset, body.byteLength);
+}

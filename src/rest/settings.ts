@@ -1,0 +1,74 @@
+import { StartupError } from '../errors/startup.js';
+import { formParser, jsonParser, multipartParser, type Parser } from '../http/index.js';
+import type {
+  ExceptionHandler,
+  Metadata,
+  Negotiation,
+  Pagination,
+  Renderer,
+  RestOptions,
+  RestSettings,
+  RestViewOptions,
+  Versioning,
+} from './contracts.js';
+import { standardNegotiation } from './negotiation.js';
+import { browsableRenderer } from './pages/index.js';
+import { pageNumberPagination } from './pagination/page-number.js';
+import { unpaged } from './pagination/unpaged.js';
+import { csvRenderer } from './renderers/csv.js';
+import { envelopeRenderer } from './renderers/envelope.js';
+import { jsonRenderer } from './renderers/json.js';
+import { pathVersioning } from './versioning.js';
+
+/** A view's own settings, laid over the API's, laid over the defaults. */
+export interface Settings {
+  readonly parsers: readonly Parser[];
+  readonly renderers: readonly Renderer[];
+  readonly negotiation: Negotiation;
+  readonly pagination: Pagination;
+  readonly versioning: Versioning;
+  readonly metadata: Metadata | undefined;
+  readonly exceptionHandler: ExceptionHandler | undefined;
+}
+
+export function settingsFor(options: RestOptions, view: RestSettings = {}): Settings {
+  return {
+    parsers: view.parsers ?? options.parsers ?? [jsonParser, formParser, multipartParser],
+    renderers: view.renderers ?? options.renderers ?? [jsonRenderer, browsableRenderer, envelopeRenderer, csvRenderer],
+    negotiation: view.negotiation ?? options.negotiation ?? standardNegotiation,
+    pagination: (view.pagination ?? options.pagination ?? pageNumberPagination()) || unpaged,
+    versioning: view.versioning ?? options.versioning ?? pathVersioning(),
+    metadata: view.metadata ?? options.metadata,
+    exceptionHandler: view.exceptionHandler ?? options.exceptionHandler,
+  };
+}
+
+/** With a slash before it and none after it; empty when the routes are at the top. */
+export function prefixOf({ prefix = '/api' }: RestOptions): string {
+  if (!/^(\/?[\w.~-]+)?(\/[\w.~-]+)*\/?$/.test(prefix)) {
+    throw new StartupError(`The option prefix is "${prefix}". Give a plain path, such as "/api".`);
+  }
+  return `/${prefix}`.replace(/^\/+/, '/').replace(/\/$/, '');
+}
+
+/** Refuses what cannot work, such as a factory passed without being called. `owner` names the culprit. */
+export function checkSettings(owner: string, { pagination, versioning, renderers }: RestViewOptions): void {
+  if (pagination && typeof pagination.window !== 'function') {
+    throw new StartupError(`${owner}: pagination is no pagination. Give one such as cursorPagination(), or false.`);
+  }
+  if (versioning && typeof versioning.requested !== 'function') {
+    throw new StartupError(`${owner}: versioning is no versioning. Give one such as queryVersioning().`);
+  }
+  if (renderers?.every(({ listsOnly }) => listsOnly)) {
+    throw new StartupError(`${owner}: renderers has none that can show any answer. Add one such as jsonRenderer.`);
+  }
+  const formats = renderers?.map(({ format }) => format) ?? [];
+  const wrong = formats.findIndex(
+    (format, index) => !/^[a-z0-9]+$/.test(format ?? '') || formats.indexOf(format) < index,
+  );
+  if (wrong >= 0) {
+    throw new StartupError(
+      `${owner}: a renderer has the format "${formats[wrong]}". Give each its own, in lower-case letters and digits.`,
+    );
+  }
+}

@@ -1,0 +1,67 @@
+import type { Context } from '../access/context.js';
+import { StartupError } from '../errors/startup.js';
+import type { Json } from '../models/values.js';
+import type { Method } from '../registry/compiled.js';
+import type { Answer, RestRequest, View, ViewHandler } from './contracts.js';
+import { sharedOptionKeys } from './option-keys.js';
+import { METHODS } from './routes.js';
+
+export type ViewOptions = Omit<View, 'handlers'>;
+export type ApiViewOptions = ViewOptions & { readonly [M in Method as Lowercase<M>]?: ViewHandler };
+
+export interface ReplyOptions {
+  readonly status?: number;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+class Reply {
+  constructor(
+    readonly data: unknown,
+    readonly options: ReplyOptions,
+  ) {}
+}
+
+/** What a view's handler returns to choose its status or headers. */
+export function reply(data: unknown, options: ReplyOptions = {}): object {
+  return new Reply(data, options);
+}
+
+const VIEW_KEYS: readonly string[] = [
+  ...METHODS.map((method) => method.toLowerCase()),
+  ...['name', 'description', 'authenticators', 'permissions', 'throttles'],
+  ...sharedOptionKeys,
+];
+
+/** A view with a handler for each method: `apiView({ get, post, permissions })`. */
+export function apiView(options: ApiViewOptions): View {
+  const unknown = Object.keys(options).find((key) => !VIEW_KEYS.includes(key));
+  if (unknown) throw new StartupError(`A view has the unknown option "${unknown}". Use: ${VIEW_KEYS.join(', ')}.`);
+  const { get: GET, post: POST, put: PUT, patch: PATCH, delete: DELETE, ...settings } = options;
+  const handlers = Object.entries({ GET, POST, PUT, PATCH, DELETE }).filter(([, handler]) => handler);
+  if (handlers.length === 0) throw new StartupError('A view has no handler. Give it get, post, put, patch or delete.');
+  return { ...settings, handlers: Object.fromEntries(handlers) };
+}
+
+/** A view with one handler for the given methods. */
+export function functionView(methods: readonly Method[], handler: ViewHandler, options: ViewOptions = {}): View {
+  return apiView({ ...options, ...Object.fromEntries(methods.map((method) => [method.toLowerCase(), handler])) });
+}
+
+/** Every renderer gets what JSON would show: times as text, and big integers too. */
+function asJson(value: unknown): Json | undefined {
+  const text = JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item));
+  return text === undefined ? undefined : JSON.parse(text);
+}
+
+/** Undefined when the handler has answered through Koa's `ctx` itself. */
+export async function runHandler(
+  handler: ViewHandler,
+  request: RestRequest,
+  context: Context,
+): Promise<Answer | undefined> {
+  const result = await handler(request, context);
+  const { ctx } = request;
+  if (ctx.body !== undefined || ctx.respond === false) return undefined;
+  const { data, options } = result instanceof Reply ? result : new Reply(result, {});
+  return { status: options.status ?? (data === undefined ? 204 : 200), data: asJson(data), headers: options.headers };
+}
