@@ -1,0 +1,84 @@
+// Connections and events: what is asked of them, and how they are made from an action's outcome.
+import type { ChangeEvent, Page } from '../../actions/contracts.js';
+import type { Json } from '../../models/values.js';
+import type { Serializer } from '../../registry/compiled.js';
+import type { Requested } from './requested.js';
+import { RowReader } from './selections.js';
+
+type Part<Source> = (source: Source, index: number) => Json;
+
+/** Makes the function that builds an object with the parts that were asked for, under their response names. */
+function assembler<Source>(requested: Requested, partFor: (part: Requested) => Part<Source> | undefined): Part<Source> {
+  const parts = [...requested.fields().values()].flatMap((field) => {
+    const part = field.name === '__typename' ? (): Json => field.parentType.name : field.generated && partFor(field);
+    return part ? [[field.slot, part] as const] : [];
+  });
+  return (source, index) => {
+    const object: Record<string, Json> = {};
+    for (const [slot, part] of parts) object[slot] = part(source, index);
+    return object;
+  };
+}
+
+function named(parents: readonly Requested[], ...names: string[]): Requested[] {
+  return parents.flatMap((parent) => [...parent.fields().values()].filter((field) => names.includes(field.name)));
+}
+
+interface PageOfRows {
+  readonly rows: readonly Json[];
+  readonly page: Page;
+}
+
+export interface ConnectionPlan {
+  readonly reader: RowReader;
+  readonly count: boolean;
+  readonly cursors: boolean;
+  /** False when the count is all that was asked for. */
+  readonly rows: boolean;
+  assemble(rows: readonly Json[], page: Page): Json;
+}
+
+const pageInfoParts: Readonly<Record<string, Part<PageOfRows>>> = {
+  hasNextPage: ({ page }) => page.hasNext,
+  hasPreviousPage: ({ page }) => page.hasPrevious,
+  startCursor: ({ page }) => page.cursors?.[0] ?? null,
+  endCursor: ({ page }) => page.cursors?.at(-1) ?? null,
+};
+
+export function planConnection(connection: Requested, serializer: Serializer): ConnectionPlan {
+  const edges = named([connection], 'edges');
+  const reader = new RowReader(serializer, [...named([connection], 'nodes'), ...named(edges, 'node')]);
+  const edgePart = (field: Requested): Part<PageOfRows> => {
+    if (field.name === 'cursor') return ({ page }, index) => page.cursors?.[index] ?? null;
+    const share = reader.shareOf(field);
+    return ({ rows }, index) => share(rows[index] ?? null);
+  };
+  const assemble = assembler<PageOfRows>(connection, (field) => {
+    if (field.name === 'totalCount') return ({ page }) => page.count ?? null;
+    if (field.name === 'pageInfo') return assembler(field, ({ name }) => pageInfoParts[name]);
+    const item = field.name === 'edges' ? assembler(field, edgePart) : edgePart(field);
+    return (source) => source.rows.map((_row, index) => item(source, index));
+  });
+  return {
+    reader,
+    count: named([connection], 'totalCount').length > 0,
+    cursors: named([...edges, ...named([connection], 'pageInfo')], 'cursor', 'startCursor', 'endCursor').length > 0,
+    rows: named([connection], 'nodes', 'edges', 'pageInfo').length > 0,
+    assemble: (rows, page) => assemble({ rows, page }, 0),
+  };
+}
+
+export interface EventPlan {
+  readonly reader: RowReader;
+  assemble(event: ChangeEvent): Json;
+}
+
+export function planEvent(subscription: Requested, serializer: Serializer): EventPlan {
+  const reader = new RowReader(serializer, named([subscription], 'node'));
+  const assemble = assembler<ChangeEvent>(subscription, (field) => {
+    if (field.name !== 'node') return field.name === 'id' ? ({ id }) => id : ({ action }) => action;
+    const share = reader.shareOf(field);
+    return ({ node }) => share(node);
+  });
+  return { reader, assemble: (event) => assemble(event, 0) };
+}

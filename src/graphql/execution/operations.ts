@@ -1,0 +1,83 @@
+// A root field becomes one call of an action, and the outcome becomes the field's finished value.
+import type { Call, ListQuery, Window } from '../../actions/contracts.js';
+import { type Caller, perform } from '../../actions/index.js';
+import { ApiError } from '../../errors/client.js';
+import type { Json } from '../../models/values.js';
+import type { Listing } from '../../registry/compiled.js';
+import type { Arguments } from '../options.js';
+import type { OperationRole } from '../roles.js';
+import { type ConnectionPlan, planConnection, planEvent } from './envelopes.js';
+import type { Requested } from './requested.js';
+import { bind, type RowReader, readerOf } from './selections.js';
+import { mapStream } from './streams.js';
+
+export interface Invocation {
+  readonly caller: Caller;
+  readonly role: OperationRole;
+  readonly requested: Requested;
+  readonly args: Arguments;
+  readonly variables: Arguments;
+}
+
+function callFor(invocation: Invocation, reader: RowReader | undefined, window?: () => Window): Call {
+  const { caller, role, requested, args, variables } = invocation;
+  const { action } = role;
+  const key = action.writes ? caller.request.headers['idempotency-key'] : undefined;
+  const takesBody = action.writes || action.input !== undefined;
+  return {
+    lookup: action.detail ? role.lookup.map((name) => args[name]) : undefined,
+    body: takesBody ? () => ({ data: args.input ?? args.inputs ?? args.ids ?? {}, form: false }) : undefined,
+    select: reader && ((_output, context) => bind(reader.selection, { variables, context, version: caller.version })),
+    query: action.filtered
+      ? ({ where: args.where, search: args.search, ordering: args.ordering } as ListQuery)
+      : undefined,
+    window,
+    ifMatch: (args.ifMatch as string | null | undefined) ?? undefined,
+    idempotency: typeof key === 'string' ? { key, scope: requested.key } : undefined,
+  };
+}
+
+type PageArguments = { readonly [Name in keyof Window]?: Window[Name] | null };
+
+function windowOf(args: PageArguments, listing: Listing | undefined, plan: ConnectionPlan): Window {
+  const largest = plan.rows ? (listing?.maxPageSize ?? Number.POSITIVE_INFINITY) : 0;
+  const clamp = (size: number | null | undefined): number | undefined =>
+    typeof size === 'number' ? Math.min(size, largest) : undefined;
+  let [first, last] = [clamp(args.first), clamp(args.last)];
+  const [after, before] = [args.after ?? undefined, args.before ?? undefined];
+  if (first === undefined && last === undefined) {
+    // A client that gives only `before` wants the rows next to that cursor.
+    if (before !== undefined && after === undefined) last = clamp(listing?.pageSize);
+    else first = clamp(listing?.pageSize);
+  }
+  return { first, last, after, before, offset: args.offset ?? undefined, count: plan.count, cursors: plan.cursors };
+}
+
+/** Runs a query's or a mutation's root field. */
+export async function runOperation(invocation: Invocation): Promise<Json> {
+  const { caller, role, requested, args } = invocation;
+  const { resource, action } = role;
+  const { output } = action;
+  if (action.kind === 'list' && output) {
+    const plan = requested.derive(() => planConnection(requested, output), planConnection);
+    const call = callFor(invocation, plan.reader, () => windowOf(args, resource.listing, plan));
+    const { data, page = { hasNext: false, hasPrevious: false } } = await perform(caller, resource, action, call);
+    return plan.assemble(data as readonly Json[], page);
+  }
+  try {
+    return (await perform(caller, resource, action, callFor(invocation, readerOf(requested)))).data ?? null;
+  } catch (error) {
+    if (action.detail && !action.writes && error instanceof ApiError && error.status === 404) return null;
+    throw error;
+  }
+}
+
+/** Starts a subscription's root field. */
+export async function subscribeTo(invocation: Invocation): Promise<AsyncIterableIterator<Json>> {
+  const { caller, role, requested } = invocation;
+  const { output } = role.action;
+  const plan = output && requested.derive(() => planEvent(requested, output), planEvent);
+  const { events } = await perform(caller, role.resource, role.action, callFor(invocation, plan?.reader));
+  if (!events || !plan) throw new Error(`The events action of ${role.resource.name} gave no stream.`);
+  return mapStream(events, plan.assemble);
+}

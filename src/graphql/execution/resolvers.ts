@@ -1,0 +1,179 @@
+// The resolvers that the executor calls: ours, which pick up finished values, and the guards around the application's.
+import {
+  defaultFieldResolver,
+  defaultTypeResolver,
+  type GraphQLAbstractType,
+  type GraphQLField,
+  type GraphQLObjectType,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  getNamedType,
+  isAbstractType,
+  isIntrospectionType,
+  isLeafType,
+  isObjectType,
+} from 'graphql';
+import type { Context } from '../../access/context.js';
+import { admit, rowOf } from '../../actions/index.js';
+import type { Row } from '../../models/values.js';
+import type { Arguments, Resolving, Wrapping } from '../options.js';
+import { generatedAs, type OperationRole, type Role, serializerOf } from '../roles.js';
+import type { Resolver, Wiring } from '../schema/draft.js';
+import { type Exchange, exchangeOf } from './exchange.js';
+import { type Invocation, runOperation, subscribeTo } from './operations.js';
+import { slotOf } from './requested.js';
+import { leadsToRows, withRowsReadAgain } from './reread.js';
+import { OWN_VALUE } from './selections.js';
+
+export type Override =
+  | { readonly kind: 'replace'; readonly resolve: (call: Resolving) => unknown }
+  | { readonly kind: 'wrap'; readonly resolve: (call: Wrapping) => unknown };
+
+function markFinished(value: unknown, exchange: Exchange): void {
+  if (Array.isArray(value)) for (const item of value) markFinished(item, exchange);
+  else if (typeof value === 'object' && value !== null) exchange.finished.add(value);
+}
+
+function finish(value: unknown, context: object, info: GraphQLResolveInfo): unknown {
+  if (typeof value === 'object' && !isLeafType(getNamedType(info.returnType))) markFinished(value, exchangeOf(context));
+  return value;
+}
+
+const pick: Resolver = (parent, args, context, info) => {
+  if (exchangeOf(context).finished.has(parent as object)) {
+    return finish((parent as Row)[slotOf(String(info.path.key))], context, info);
+  }
+  if (serializerOf(info.parentType)?.model) throw new Error(`A ${info.parentType.name} was not read under its policy.`);
+  // The application made this connection or plain object itself, under the fields' own names.
+  const given = (): unknown => defaultFieldResolver(parent, args, context, info);
+  return leadsToRows(info.returnType, info) ? withRowsReadAgain(given, context, info) : given();
+};
+
+function invocation(role: OperationRole, args: Arguments, context: object, info: GraphQLResolveInfo): Invocation {
+  const { caller, planner } = exchangeOf(context);
+  return { caller, role, args, requested: planner.requested(info), variables: info.variableValues };
+}
+
+function stockWiring(role: Role): Wiring {
+  if (role.kind === 'constant') return { resolve: () => role.value };
+  if (role.kind !== 'operation') return { resolve: pick };
+  if (role.action.kind === 'events') {
+    return {
+      subscribe: (_parent, args, context, info) => subscribeTo(invocation(role, args, context, info)),
+      resolve: (event, _args, context, info) => finish(event, context, info),
+    };
+  }
+  return {
+    resolve: async (_parent, args, context, info) => {
+      const started = exchangeOf(context).started?.get(String(info.path.key));
+      return finish(await (started ?? runOperation(invocation(role, args, context, info))), context, info);
+    },
+  };
+}
+
+/** The caller's context laid over Yoga's, so that what Yoga's plugins added is still there. */
+async function loadContext(server: object): Promise<Context> {
+  const exchange = exchangeOf(server);
+  const own = await exchange.caller.context();
+  const { user, auth, request, version, language, resource, action, writes, db } = own;
+  const values = { user, auth, request, version, language, resource, action, writes, db };
+  const methods = { afterCommit: own.afterCommit.bind(own), actAs: own.actAs.bind(own), call: own.call.bind(own) };
+  const context: Context = Object.assign(Object.create(server), values satisfies Partial<Context>, methods);
+  exchange.context ??= context;
+  return exchange.context;
+}
+
+function withContext(resolve: Resolver): Resolver {
+  return (parent, args, server, info) => {
+    const { context } = exchangeOf(server);
+    if (context) return resolve(parent, args, context, info);
+    return loadContext(server).then((loaded) => resolve(parent, args, loaded, info));
+  };
+}
+
+/** The parent as the application's code expects it: the row, and whatever else its resolver loaded with it. */
+function parentRow(parent: unknown, context: object, { parentType }: GraphQLResolveInfo): unknown {
+  const { finished, originals } = exchangeOf(context);
+  const serializer = serializerOf(parentType);
+  if (!serializer || !finished.has(parent as object)) return parent;
+  if (serializer.model) return { ...originals.get(parent as object), ...rowOf(serializer.model, parent as never) };
+  const values = Object.entries(parent as Row).filter(([key]) => key.startsWith(OWN_VALUE));
+  return Object.fromEntries(values.map(([key, value]) => [key.slice(OWN_VALUE.length), value]));
+}
+
+function readingAgain(resolve: Resolver): Resolver {
+  return (parent, args, context, info) =>
+    leadsToRows(info.returnType, info)
+      ? withRowsReadAgain(() => resolve(parent, args, context, info), context, info)
+      : resolve(parent, args, context, info);
+}
+
+type Gate = Parameters<typeof admit>[1];
+
+function admitting(gate: (exchange: Exchange) => Gate, resolve: Resolver): Resolver {
+  return async (parent, args, context, info) => {
+    const exchange = exchangeOf(context);
+    await admit(exchange.caller, gate(exchange));
+    return resolve(parent, args, context, info);
+  };
+}
+
+/** The resolvers of a generated field. They are inside Pothos's plugins, which so also wrap a replacement. */
+export function wireGenerated(role: Role, override: Override | undefined): Wiring {
+  const stock = stockWiring(role);
+  if (!override) return stock;
+  const resolve = withContext(
+    readingAgain((parent, args, context, info) =>
+      override.resolve({
+        parent: (parentRow(parent, context, info) ?? {}) as Row,
+        args,
+        context: context as Context,
+        info,
+        next: async (changed = args) => stock.resolve(parent, changed, context, info),
+      }),
+    ),
+  );
+  if (override.kind === 'wrap' || role.kind !== 'operation' || stock.subscribe) {
+    return { ...stock, override: override.kind, resolve };
+  }
+  const { name, writes, authenticators, permissions, throttles } = role.action;
+  const gate = { resource: role.resource.name, name, writes, authenticators, permissions, throttles };
+  return { override: override.kind, resolve: admitting(() => gate, resolve) };
+}
+
+function guardHandWritten(schema: GraphQLSchema, type: GraphQLObjectType, field: GraphQLField<unknown, object>): void {
+  const { resolve = defaultFieldResolver, subscribe = defaultFieldResolver, name, extensions } = field;
+  const guarded = withContext(
+    readingAgain((parent, args, context, info) => resolve(parentRow(parent, context, info), args, context, info)),
+  );
+  const writes = type === schema.getMutationType();
+  const gate = ({ caller }: Exchange): Gate => {
+    const { authenticators, ...own } = caller.runtime.registry;
+    const { permissions = own.permissions, throttles = own.throttles } = extensions;
+    return { resource: 'graphql', name, writes, authenticators, permissions, throttles };
+  };
+  field.resolve = writes || type === schema.getQueryType() ? admitting(gate, guarded) : guarded;
+  if (type === schema.getSubscriptionType()) field.subscribe = admitting(gate, withContext(subscribe));
+}
+
+/** A row that was read again no longer looks like what its resolver gave, so its type is judged by the original. */
+function judgeByOriginal(type: GraphQLAbstractType): void {
+  const resolveType = type.resolveType ?? defaultTypeResolver;
+  type.resolveType = (value, context: object, ...rest) =>
+    resolveType(exchangeOf(context).originals.get(value) ?? value, context, ...rest);
+}
+
+/** Puts the guards on a built schema, outside every plugin, so that no hand-written field goes without them. */
+export function guardResolvers(schema: GraphQLSchema, hasPlugins: boolean): void {
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (isAbstractType(type)) judgeByOriginal(type);
+    if (!isObjectType(type) || isIntrospectionType(type)) continue;
+    for (const field of Object.values(type.getFields())) {
+      if (!generatedAs(field)) guardHandWritten(schema, type, field);
+      else if (hasPlugins) {
+        field.resolve &&= withContext(field.resolve);
+        field.subscribe &&= withContext(field.subscribe);
+      }
+    }
+  }
+}

@@ -1,0 +1,98 @@
+import type { InputObjectRef, ObjectRef, PluginName } from '@pothos/core';
+import type { PrismaModelTypes, PrismaObjectRef, PrismaTypesFromClient } from '@pothos/plugin-prisma';
+import type { GraphQLResolveInfo } from 'graphql';
+import type { Plugin } from 'graphql-yoga';
+import type { AnyUser, Context } from '../access/context.js';
+import type { Permission, Throttle } from '../access/contracts.js';
+import type { SchemaShape } from '../models/metadata.js';
+import type { Json, Row } from '../models/values.js';
+
+declare module 'graphql' {
+  interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {
+    /** On a hand-written query, mutation or subscription: in place of the application's own. */
+    permissions?: readonly Permission[];
+    throttles?: readonly Throttle[];
+  }
+}
+
+type RowOf<Shape extends SchemaShape, Name> = Name extends keyof Shape['models'] ? Shape['models'][Name]['row'] : Row;
+
+/** A resolver is given rows as hooks see them and may answer rows as Prisma gives them, so a decimal is either. */
+type EitherRow<Stored, Hooked> = {
+  [Column in keyof Stored]: Stored[Column] | (Column extends keyof Hooked ? Hooked[Column] : never);
+};
+
+type ModelTypes<Shape extends SchemaShape, Stock = PrismaTypesFromClient<Shape['client']>> = {
+  [Name in keyof Stock]: Stock[Name] extends PrismaModelTypes
+    ? Omit<Stock[Name], 'Shape'> & { Shape: EitherRow<Stock[Name]['Shape'], RowOf<Shape, Name>> }
+    : never;
+};
+
+type BuilderTypes<Shape extends SchemaShape, User> = PothosSchemaTypes.ExtendDefaultTypes<{
+  Context: Context<User, Shape['client']>;
+  PrismaTypes: ModelTypes<Shape>;
+  Scalars: {
+    Decimal: { Input: unknown; Output: string | { toFixed(): string } };
+    BigInt: { Input: unknown; Output: string | bigint };
+    Date: { Input: unknown; Output: string | Date };
+    DateTime: { Input: unknown; Output: string | Date };
+    JSON: { Input: unknown; Output: unknown };
+    Upload: { Input: unknown; Output: never };
+  };
+}>;
+
+export type Arguments = Readonly<Record<string, unknown>>;
+
+/** What a resolver that takes the place of a generated one is told. */
+export interface Resolving<Caller = Context> {
+  /** The row that the field belongs to. It is empty for a query or a mutation. */
+  readonly parent: Row;
+  readonly args: Arguments;
+  readonly context: Caller;
+  readonly info: GraphQLResolveInfo;
+}
+
+export interface Wrapping<Caller = Context> extends Resolving<Caller> {
+  /** Runs the generated resolver. A query or a mutation can be given other arguments. */
+  next(args?: Arguments): Promise<unknown>;
+}
+
+/** What `extend` is given, once for each version. */
+export interface GraphqlTools<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
+  readonly builder: PothosSchemaTypes.SchemaBuilder<BuilderTypes<Shape, User>>;
+  readonly version: string;
+  /** Each model's main type, for resolvers that answer rows. */
+  readonly types: {
+    readonly [Name in keyof ModelTypes<Shape>]: ModelTypes<Shape>[Name] extends infer Model extends PrismaModelTypes
+      ? PrismaObjectRef<BuilderTypes<Shape, User>, Model, Model['Shape']>
+      : never;
+  };
+  /** A generated type by its GraphQL name, for resolvers that answer what `context.call` gave. */
+  outputType(name: string): ObjectRef<BuilderTypes<Shape, User>, Json, Row>;
+  /** A generated input type by its GraphQL name, such as `BookWhereInput`. */
+  inputType(name: string): InputObjectRef<BuilderTypes<Shape, User>, Arguments>;
+  /** Runs in place of the generated resolver of a field such as `Query.book`. */
+  replace(field: string, resolve: (call: Resolving<Context<User, Shape['client']>>) => unknown): void;
+  /** Runs around the generated resolver of a field such as `Mutation.createBook`. */
+  wrap(field: string, resolve: (call: Wrapping<Context<User, Shape['client']>>) => unknown): void;
+}
+
+export interface GraphqlSettings<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
+  /** Adds to the schema, or changes its resolvers. */
+  extend?(tools: GraphqlTools<Shape, User>): void;
+  /** Pothos plugins by name, and the builder options that they read. */
+  readonly pothos?: { readonly plugins: readonly PluginName[] } & Partial<
+    Omit<PothosSchemaTypes.SchemaBuilderOptions<BuilderTypes<Shape, User>>, 'plugins' | 'prisma'>
+  >;
+  /** Each version is a Yoga server of its own, so a plugin that keeps state needs the function. */
+  readonly yogaPlugins?: readonly Plugin[] | ((version: string) => readonly Plugin[]);
+  /** False turns the page off. `query` is what it opens on. */
+  readonly graphiql?: false | { readonly query?: string };
+}
+
+export interface GraphqlOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
+  /** False serves REST alone. */
+  readonly graphql?: false | GraphqlSettings<Shape, User>;
+}
+
+export const graphqlOptionKeys = ['graphql'] as const satisfies readonly (keyof GraphqlOptions)[];

@@ -1,0 +1,47 @@
+// What each generated type and field stands for. It travels in the schema's `extensions`, so it outlives a plugin's copy.
+import type { GraphQLField, GraphQLNamedType } from 'graphql';
+import type { Action, Field, KeyPart, Resource, Serializer } from '../registry/compiled.js';
+
+export interface OperationRole {
+  readonly kind: 'operation';
+  readonly resource: Resource;
+  readonly action: Action;
+  /** The names of the arguments that find the row. */
+  readonly lookup: readonly string[];
+}
+
+export type Role =
+  | OperationRole
+  | { readonly kind: 'field'; readonly field: Field }
+  | { readonly kind: 'etag' }
+  | { readonly kind: 'constant'; readonly value: string }
+  /** A field of a connection, an edge, the page's information or an event. */
+  | { readonly kind: 'part' };
+
+export interface Generated {
+  readonly role: Role;
+  /** Whether the application changed its resolver. */
+  readonly override?: 'wrap' | 'replace';
+}
+
+export type SchemaField = GraphQLField<unknown, unknown, Record<string, unknown>>;
+
+/** Undefined for a hand-written field. */
+export function generatedAs(field: SchemaField | undefined): Generated | undefined {
+  return field?.extensions.diptych as Generated | undefined;
+}
+
+export function serializerOf(type: GraphQLNamedType): Serializer | undefined {
+  return type.extensions.diptychSerializer as Serializer | undefined;
+}
+
+/** The arguments that find a row. A single primary key is always `id`, whatever its field is called. */
+export function lookupNames({ lookup, serializer }: Resource): readonly string[] {
+  const [only, ...others] = lookup;
+  if (!only || (others.length === 0 && isKey(only, serializer))) return ['id'];
+  return lookup.map((part) => part.name);
+}
+
+function isKey(part: KeyPart, serializer: Serializer | undefined): boolean {
+  return serializer?.key.length === 1 && serializer.key[0]?.column.name === part.column.name;
+}

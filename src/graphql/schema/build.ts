@@ -1,0 +1,93 @@
+import { PothosError } from '@pothos/core';
+import { type GraphQLObjectType, GraphQLSchema, validateSchema } from 'graphql';
+import { StartupError } from '../../errors/startup.js';
+import type { Registry, Version } from '../../registry/compiled.js';
+import { guardResolvers, type Override, wireGenerated } from '../execution/resolvers.js';
+import type { GraphqlOptions, GraphqlSettings, GraphqlTools } from '../options.js';
+import { Draft } from './draft.js';
+import { addOperations } from './operations.js';
+import { outputType } from './outputs.js';
+
+function findType(refs: ReadonlyMap<string, object>, name: string, version: Version): never {
+  const ref = refs.get(name);
+  if (ref) return ref as never;
+  throw new StartupError(
+    `graphql.extend: version ${version.name} has no generated type "${name}". Choose one of: ${[...refs.keys()].sort().join(', ')}.`,
+  );
+}
+
+function toolsFor(registry: Registry, draft: Draft, overrides: Map<string, Override>): GraphqlTools {
+  const { version } = draft;
+  const types = {};
+  for (const model of Object.keys(registry.models.models)) {
+    const get = (): unknown => {
+      const serializer = version.primary.get(model);
+      if (serializer) return draft.objects.get(draft.nameOf(serializer));
+      throw new StartupError(`graphql.extend: ${model} has no GraphQL type. Register a viewset that leads to it.`);
+    };
+    Object.defineProperty(types, model, { get });
+  }
+  const change = (field: string, override: Override): void => {
+    if (overrides.has(field))
+      throw new StartupError(`graphql.extend: ${field} is changed twice. Join the two resolvers.`);
+    overrides.set(field, override);
+  };
+  return {
+    builder: draft.builder as never,
+    version: version.name,
+    types,
+    outputType: (name) => findType(draft.objects, name, version),
+    inputType: (name) => findType(draft.inputs, name, version),
+    replace: (field, resolve) => change(field, { kind: 'replace', resolve }),
+    wrap: (field, resolve) => change(field, { kind: 'wrap', resolve }),
+  };
+}
+
+/** The root types are always defined so that an application can add to them, but GraphQL allows no empty one. */
+function withoutEmptyRoots(schema: GraphQLSchema): GraphQLSchema {
+  const config = schema.toConfig();
+  const isEmpty = (type?: GraphQLObjectType | null): boolean => Object.keys(type?.getFields() ?? {}).length === 0;
+  const empty = new Set<unknown>([config.mutation, config.subscription].filter(isEmpty));
+  return new GraphQLSchema({
+    ...config,
+    mutation: empty.has(config.mutation) ? undefined : config.mutation,
+    subscription: empty.has(config.subscription) ? undefined : config.subscription,
+    types: config.types.filter((type) => !empty.has(type)),
+    assumeValid: false,
+  });
+}
+
+function drawSchema(registry: Registry, version: Version, settings: GraphqlSettings): GraphQLSchema {
+  const overrides = new Map<string, Override>();
+  const generated = new Set<string>();
+  const draft = new Draft(registry, version, settings.pothos, (coordinate, role) => {
+    generated.add(coordinate);
+    return wireGenerated(role, overrides.get(coordinate));
+  });
+  addOperations(draft);
+  for (const serializer of version.primary.values()) outputType(draft, serializer);
+  settings.extend?.(toolsFor(registry, draft, overrides));
+  const schema = withoutEmptyRoots(draft.builder.toSchema({ sortSchema: false }));
+  const unknown = [...overrides.keys()].find((coordinate) => !generated.has(coordinate));
+  if (unknown) {
+    throw new StartupError(
+      `graphql.extend: version ${version.name} has no generated field "${unknown}". Name one as "Type.field".`,
+    );
+  }
+  guardResolvers(schema, Boolean(settings.pothos?.plugins.length));
+  return schema;
+}
+
+/** One version's schema. It needs no database. */
+export function buildSchema(registry: Registry, version: Version, options: GraphqlOptions): GraphQLSchema {
+  const invalid = (reason: string): StartupError =>
+    new StartupError(`The GraphQL schema of version ${version.name} is not valid; check graphql.extend. ${reason}`);
+  try {
+    const schema = drawSchema(registry, version, options.graphql || {});
+    const [fault] = validateSchema(schema);
+    if (fault) throw invalid(fault.message);
+    return schema;
+  } catch (error) {
+    throw error instanceof PothosError ? invalid(error.message) : error;
+  }
+}

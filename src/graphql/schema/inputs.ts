@@ -1,0 +1,72 @@
+import type { Field, KeyPart, Serializer } from '../../registry/compiled.js';
+import { type Draft, type InputDrafts, required, type Typing } from './draft.js';
+import { checkFieldName } from './names.js';
+import { keyType, valueType } from './values.js';
+
+/** `nested` and `bulkUpdate` are changes that also say which row they mean. */
+export type InputMode = 'create' | 'update' | 'bulkUpdate' | 'nested';
+
+const suffixes: Record<InputMode, string> = {
+  create: 'CreateInput',
+  update: 'UpdateInput',
+  bulkUpdate: 'BulkUpdateInput',
+  nested: 'NestedInput',
+};
+
+function writableFields(serializer: Serializer, mode: InputMode): Field[] {
+  const changesOnly = mode === 'update' || mode === 'bulkUpdate';
+  return [...serializer.fields.values()].filter(({ input }) => input && !(changesOnly && input.createOnly));
+}
+
+/** GraphQL cannot say "required, but may be null", so the serializer judges such a field. */
+function isRequired({ input }: Field, mode: InputMode): boolean {
+  return mode === 'create' && input?.required === true && !input.allowNull;
+}
+
+export function takesInput(serializer: Serializer, mode: InputMode): boolean {
+  return writableFields(serializer, mode).length > 0;
+}
+
+export function needsInput(serializer: Serializer, mode: InputMode): boolean {
+  return writableFields(serializer, mode).some((field) => isRequired(field, mode));
+}
+
+function itemType(draft: Draft, owner: Serializer, field: Field, mode: InputMode): string | Typing {
+  switch (field.kind) {
+    case 'value':
+      return valueType(draft, field.type, 'write', owner.name, field.name);
+    case 'object':
+      return inputType(draft, field.target, mode === 'create' ? 'create' : 'update');
+    case 'relation':
+      return field.write === 'nested' && field.target
+        ? inputType(draft, field.target, 'nested', field.many ? field.key : [])
+        : keyType(draft, field.key, 'write', field.target?.name ?? field.steps.at(-1)?.to.name ?? owner.name);
+    case 'computed':
+      return 'JSON';
+  }
+}
+
+/** No field has a GraphQL default: what a client leaves out stays absent, and the serializer decides. */
+export function inputType(draft: Draft, serializer: Serializer, mode: InputMode, key: readonly KeyPart[] = []): string {
+  const written = writableFields(serializer, mode);
+  if (written.length + key.length === 0) return 'JSON';
+  const base = serializer.model ? serializer.name : serializer.name.replace(/(?<=.)Input$/, '');
+  const wanted = base + (serializer.model || mode !== 'create' ? suffixes[mode] : 'Input');
+  return draft.once(`input ${serializer.id} ${mode} ${key.map((part) => part.name)}`, wanted, (name) => {
+    const fields: InputDrafts = {};
+    for (const field of written) {
+      const item = itemType(draft, serializer, field, mode);
+      fields[checkFieldName(field.name, serializer.name)] = {
+        type: { of: field.kind !== 'value' && field.many ? required(item) : item, required: isRequired(field, mode) },
+        description: field.description,
+        deprecated: field.deprecated,
+      };
+    }
+    const keyFields = key.map((part) => [
+      checkFieldName(part.name, serializer.name),
+      { type: { of: keyType(draft, [part], 'write', serializer.name), required: mode === 'bulkUpdate' } },
+    ]);
+    const naming: InputDrafts = Object.fromEntries(keyFields);
+    draft.addInput(name, { ...naming, ...fields, ...naming }, serializer.description);
+  });
+}

@@ -1,0 +1,48 @@
+import { type DocumentNode, Kind } from 'graphql';
+import { LRUCache } from 'lru-cache';
+import type { Limits } from '../../errors/limits.js';
+import { type Fragments, VARIANTS } from '../execution/requested.js';
+import { parseWithinLimits } from './document-limits.js';
+
+export interface KnownDocument {
+  readonly document: DocumentNode;
+  readonly fragments: Fragments;
+}
+
+/** In characters of text. A document's tree and plans take about a hundred bytes for each. */
+const CACHE_SIZE = 200_000;
+const SIZE_OF_A_PLANNED_FIELD = 4;
+
+/** Parsed documents by their text. Validation results and plans hang on a document, and go when it does. */
+export class Documents {
+  readonly #cache = new LRUCache<string, KnownDocument>({
+    max: 1000,
+    maxSize: CACHE_SIZE,
+    maxEntrySize: CACHE_SIZE / 5,
+  });
+  readonly #valid = new WeakSet<DocumentNode>();
+
+  constructor(private readonly limits: Limits) {}
+
+  parse(text: string): DocumentNode {
+    const known = this.#cache.get(text);
+    if (known) return known.document;
+    const { document, fields } = parseWithinLimits(text, this.limits);
+    const fragments = Object.create(null);
+    for (const node of document.definitions) {
+      if (node.kind === Kind.FRAGMENT_DEFINITION) fragments[node.name.value] = node;
+    }
+    this.#cache.set(text, { document, fragments }, { size: text.length + fields * VARIANTS * SIZE_OF_A_PLANNED_FIELD });
+    return document;
+  }
+
+  markValid(document: DocumentNode): void {
+    this.#valid.add(document);
+  }
+
+  /** The document, if it has been validated before. */
+  valid(text: string): KnownDocument | undefined {
+    const known = this.#cache.get(text);
+    return known && this.#valid.has(known.document) ? known : undefined;
+  }
+}

@@ -1,0 +1,41 @@
+import type { Context as KoaContext } from 'koa';
+import type { Runtime } from '../../actions/contracts.js';
+import { Caller } from '../../actions/index.js';
+import { negotiateLanguage, requestInfo } from '../../http/index.js';
+import type { Version } from '../../registry/compiled.js';
+import { Exchange } from '../execution/exchange.js';
+import { Planner } from '../execution/requested.js';
+import type { GraphqlSettings } from '../options.js';
+import { buildSchema } from '../schema/build.js';
+import { Documents } from './documents.js';
+import { graphiqlPage, sampleQuery } from './graphiql.js';
+import { readParams } from './params.js';
+import { takeShortcut } from './shortcut.js';
+import { createYogaHandler } from './yoga.js';
+
+export type Endpoint = (ctx: KoaContext) => Promise<void>;
+
+/** Serves one version. */
+export function createEndpoint(runtime: Runtime, version: Version, settings: GraphqlSettings): Endpoint {
+  const { graphiql, yogaPlugins = [], pothos } = settings;
+  const schema = buildSchema(runtime.registry, version, { graphql: settings });
+  const plugins = typeof yogaPlugins === 'function' ? yogaPlugins(version.name) : yogaPlugins;
+  const documents = new Documents(runtime.limits);
+  const planner = new Planner();
+  const yoga = createYogaHandler(runtime, schema, documents, plugins);
+  const page = graphiql === false ? undefined : graphiqlPage(() => graphiql?.query ?? sampleQuery(schema));
+  // A plugin expects to see every request and every resolver.
+  const shortcut = plugins.length === 0 && !pothos?.plugins.length ? { schema, documents } : undefined;
+
+  return async (ctx) => {
+    ctx.set('Cache-Control', 'no-store');
+    if (page && ctx.method === 'GET' && ctx.get('accept').includes('text/html')) return page(ctx);
+    const request = requestInfo(ctx);
+    const language = negotiateLanguage(ctx.get('accept-language'), runtime.messages);
+    const exchange = new Exchange(new Caller(runtime, { request, version, language }), planner);
+    const sent = readParams(ctx, request, runtime.limits);
+    // Yoga reports a body that could not be read, in the format that the client accepts.
+    const params = await sent.catch(() => undefined);
+    if (!shortcut || !(await takeShortcut(ctx, exchange, params, shortcut))) await yoga(ctx, exchange, sent);
+  };
+}

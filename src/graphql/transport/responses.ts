@@ -1,0 +1,46 @@
+import type { ServerResponse } from 'node:http';
+import type { Context as KoaContext } from 'koa';
+import type { Limits } from '../../errors/limits.js';
+
+/** Waits until the client reads again. One that reads nothing for too long is dropped. */
+function drained(res: ServerResponse, milliseconds: number): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => res.destroy(), milliseconds);
+    const done = (): void => {
+      clearTimeout(timer);
+      res.off('drain', done).off('close', done);
+      resolve();
+    };
+    res.on('drain', done).on('close', done);
+  });
+}
+
+/** Takes the next event only when the last has been sent, so that what waits is the subscriber's bounded backlog. */
+async function pump(body: AsyncIterable<Uint8Array>, res: ServerResponse, limits: Limits): Promise<void> {
+  for await (const chunk of body) {
+    if (res.destroyed) return;
+    if (!res.write(chunk)) await drained(res, limits.requestMs);
+  }
+  res.end();
+}
+
+export async function sendResponse(ctx: KoaContext, response: Response, limits: Limits): Promise<void> {
+  const type = response.headers.get('content-type') ?? '';
+  const isStream = type.startsWith('text/event-stream') || type.startsWith('multipart/');
+  if (!isStream) {
+    ctx.body = await response.text();
+    ctx.remove('Content-Type');
+  }
+  ctx.status = response.status;
+  response.headers.forEach((value, name) => {
+    if (name !== 'set-cookie' && name !== 'content-length' && name !== 'connection') ctx.set(name, value);
+  });
+  for (const cookie of response.headers.getSetCookie()) ctx.append('Set-Cookie', cookie);
+  if (!isStream || !response.body) return;
+  ctx.respond = false;
+  // Yoga's "none" is no encoding that clients know; this keeps proxies from compressing or buffering instead.
+  ctx.remove('Content-Encoding');
+  ctx.set({ 'Cache-Control': 'no-store, no-transform', 'X-Accel-Buffering': 'no' });
+  const { res } = ctx;
+  pump(response.body, res, limits).catch(() => res.destroy());
+}

@@ -1,0 +1,114 @@
+import { finished } from 'node:stream';
+import { type ExecutionArgs, type ExecutionResult, GraphQLError, type GraphQLSchema, getOperationAST } from 'graphql';
+import { createYoga, type GraphQLParams, isAsyncIterable, type Plugin } from 'graphql-yoga';
+import type { Context as KoaContext } from 'koa';
+import type { Runtime } from '../../actions/contracts.js';
+import { ApiError } from '../../errors/client.js';
+import type { Exchange, ServerContext } from '../execution/exchange.js';
+import { mapStream } from '../execution/streams.js';
+import type { Documents } from './documents.js';
+import { inRestsWords } from './errors.js';
+import { withFloats } from './numbers.js';
+import { sendResponse } from './responses.js';
+
+interface RequestContext extends ServerContext {
+  readonly koa: KoaContext;
+  /** Rejected when the body could not be read. */
+  readonly sent: Promise<unknown>;
+}
+
+function parseOrRefuse(documents: Documents, text: string): ReturnType<Documents['parse']> {
+  try {
+    return documents.parse(text);
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+    throw new GraphQLError(error.message, { originalError: error, extensions: { refusedDocument: true } });
+  }
+}
+
+function roundFloats({ args }: { args: ExecutionArgs }): void {
+  const operation = getOperationAST(args.document, args.operationName);
+  if (operation && args.variableValues) args.variableValues = withFloats(args.schema, operation, args.variableValues);
+}
+
+/** Comes before the application's plugins, which can so still bring parsers of their own. */
+function reading(documents: Documents): Plugin<object, RequestContext> {
+  return {
+    onRequestParse({ serverContext, setRequestParser }) {
+      setRequestParser(() => serverContext.sent as Promise<GraphQLParams>);
+    },
+    onParse({ setParseFn }) {
+      setParseFn((source: string | { body: string }) =>
+        parseOrRefuse(documents, typeof source === 'string' ? source : source.body),
+      );
+    },
+    onValidate({ params }) {
+      return ({ valid }) => {
+        if (valid) documents.markValid(params.documentAST);
+      };
+    },
+    onExecute: roundFloats,
+    onSubscribe: roundFloats,
+  };
+}
+
+/** Comes after them, so that they see errors as they were thrown and a client never does. */
+function telling(): Plugin<object, RequestContext> {
+  return {
+    onResultProcess({ result, setResult, serverContext: { diptych, koa } }) {
+      const tell = (answer: ExecutionResult): ExecutionResult =>
+        answer.errors ? { ...answer, errors: inRestsWords(answer.errors, diptych.caller) } : answer;
+      if (!isAsyncIterable(result)) return setResult(Array.isArray(result) ? result.map(tell) : tell(result));
+      const stream = mapStream(result, tell);
+      // Also when the client has gone already, or accepts no stream, in which cases Yoga never closes it.
+      finished(koa.res, () => {
+        stream.return?.().catch((error: unknown) => {
+          diptych.caller.runtime.logger.error({ err: error }, 'A subscription failed to close');
+        });
+      });
+      setResult(stream);
+    },
+  };
+}
+
+export type YogaHandler = (ctx: KoaContext, exchange: Exchange, sent: Promise<unknown>) => Promise<void>;
+
+export function createYogaHandler(
+  { logger, limits }: Runtime,
+  schema: GraphQLSchema,
+  documents: Documents,
+  plugins: readonly Plugin[],
+): YogaHandler {
+  const noCache = { get: (): undefined => undefined, set: (): void => undefined };
+  const yoga = createYoga<RequestContext>({
+    schema,
+    plugins: [reading(documents), ...plugins, telling()],
+    // Yoga's own caches of documents and syntax errors are not bounded by size. Its validation results are kept.
+    parserAndValidationCache: { documentCache: noCache, errorCache: noCache },
+    logging: {
+      debug: () => undefined,
+      info: (...details) => logger.info({ details }, 'Yoga'),
+      warn: (...details) => logger.warn({ details }, 'Yoga'),
+      error: (...details) => logger.error({ details }, 'Yoga'),
+    },
+    // The router, the server and the plugins above do these.
+    graphqlEndpoint: '*',
+    maskedErrors: false,
+    maxRequestBodySize: false,
+    cors: false,
+    graphiql: false,
+    landingPage: false,
+    batching: false,
+  });
+  return async (ctx, exchange, sent) => {
+    const { origin } = exchange.caller.request;
+    const request = new yoga.fetchAPI.Request(
+      `${URL.canParse(origin) ? origin : 'http://localhost'}${ctx.path}${ctx.search}`,
+      {
+        method: ctx.method,
+        headers: ctx.headers as Record<string, string>,
+      },
+    );
+    await sendResponse(ctx, await yoga.fetch(request, { diptych: exchange, koa: ctx, sent }), limits);
+  };
+}
