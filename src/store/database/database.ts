@@ -1,0 +1,102 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { PrismaClientClass, Provider } from '../../models/metadata.js';
+import type { Database, Executor, Statement } from './contracts.js';
+import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
+import { DatabaseFault } from './failures.js';
+import { Gate } from './gate.js';
+import { PrismaBridge } from './prisma-bridge.js';
+import type { Session } from './session.js';
+
+const MAX_ATTEMPTS = 16;
+const MAX_BACKOFF_MS = 64;
+
+type Work<T> = (executor: Executor) => Promise<T>;
+
+export class SharedDatabase implements Database {
+  readonly prisma: object;
+  private readonly bridge: PrismaBridge;
+  private readonly gate: Gate;
+  private readonly listeners = new Set<(sql: string) => void>();
+
+  constructor(
+    readonly provider: Provider,
+    Client: PrismaClientClass,
+    private readonly driver: Driver,
+    private readonly options: DatabaseOptions,
+  ) {
+    this.bridge = new PrismaBridge(Client, driver, this.around, options);
+    this.prisma = this.bridge.client;
+    this.gate = new Gate(driver.writers);
+  }
+
+  private readonly around: StatementWrapper = (sql, run) => {
+    for (const listener of this.listeners) listener(sql);
+    return this.options.around ? this.options.around(sql, run) : run();
+  };
+
+  queryText(statement: Statement): Promise<string> {
+    return this.around(statement.sql, () => this.driver.queryText(statement));
+  }
+
+  execute(statement: Statement): Promise<void> {
+    return this.around(statement.sql, () => this.driver.execute(statement));
+  }
+
+  async transaction<T>(work: Work<T>): Promise<T> {
+    for (let attempt = 1; ; attempt += 1) {
+      // The first retry runs alone in this process. A later one has met another instance, and gives way to it.
+      if (attempt > 2) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** attempt));
+      await this.gate.enter(attempt > 1);
+      let current: Session | undefined;
+      try {
+        return await this.bridge.withSession((session, prisma) => {
+          current = session;
+          return this.commitWork(work, session, prisma);
+        });
+      } catch (error) {
+        if (!current?.conflicted || attempt === MAX_ATTEMPTS) throw error;
+      } finally {
+        this.gate.leave(current?.conflicted);
+      }
+    }
+  }
+
+  private async commitWork<T>(work: Work<T>, session: Session, prisma: object): Promise<T> {
+    const { transactionMs } = this.options;
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      const result = await new Promise<T>((resolve, reject) => {
+        const giveUp = (): void =>
+          reject(new DatabaseFault('transactionTimeout', `A transaction ran for more than ${transactionMs} ms.`));
+        timer = setTimeout(giveUp, transactionMs);
+        work({
+          prisma,
+          queryText: (statement) => session.queryText(statement),
+          execute: (statement) => session.execute(statement),
+        }).then(resolve, reject);
+      });
+      await session.commit();
+      return result;
+    } finally {
+      clearTimeout(timer);
+      await session.rollback();
+    }
+  }
+
+  isReady(): Promise<boolean> {
+    return this.driver.queryText({ sql: "select 'ready'", parameters: [] }).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  onStatement(listener: (sql: string) => void): () => void {
+    this.listeners.add(listener);
+    return () => void this.listeners.delete(listener);
+  }
+
+  async close(): Promise<void> {
+    await this.driver.close();
+    await this.bridge.client.$disconnect();
+  }
+}

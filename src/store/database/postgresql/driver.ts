@@ -1,0 +1,142 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { IsolationLevel, SqlQuery, SqlResultSet } from '@prisma/driver-adapter-utils';
+import pg from 'pg';
+import { StartupError } from '../../../errors/startup.js';
+import type { Statement } from '../contracts.js';
+import type { Begun, DatabaseOptions, Driver } from '../driver.js';
+import { Connection, type ConnectionConfig, unreachable } from './connection.js';
+import { recentStatements, StatementNames } from './statement-names.js';
+import { Watchdog } from './watchdog.js';
+
+type Pooled = Connection & pg.PoolClient;
+
+const IDLE_CONNECTION_MS = 60_000;
+const CLOSING_MS = 1000;
+
+function plain(sql: string): Statement {
+  return { sql, parameters: [] };
+}
+
+/** Set by a statement, as PgBouncer refuses most start-up parameters. */
+function sessionSettings(schema: string, { statementMs, transactionMs, timeoutMs }: DatabaseOptions): Statement {
+  const sql = `select set_config('TimeZone', 'UTC', false), set_config('DateStyle', 'ISO, YMD', false),
+    set_config('jit', 'off', false), set_config('statement_timeout', $1, false),
+    set_config('idle_in_transaction_session_timeout', $2, false),
+    set_config('search_path', concat_ws(', ', quote_ident($3), nullif(current_setting('search_path'), '')), false)`;
+  return { sql, parameters: [statementMs, Math.min(transactionMs + timeoutMs, 2 ** 31 - 1), schema] };
+}
+
+function release(connection: Pooled): void {
+  connection.release(!connection.reusable);
+}
+
+function begunOn(connection: Pooled): Begun {
+  return {
+    queryText: (statement) => connection.queryText(statement),
+    execute: (statement) => connection.execute(statement),
+    queryRaw: (query) => connection.queryRaw(query),
+    executeRaw: (query) => connection.executeRaw(query),
+    commit: () => connection.execute(plain('COMMIT')).finally(() => release(connection)),
+    async rollback(): Promise<void> {
+      // Closing the connection rolls back too, and need not wait for a statement.
+      if (connection.waitingSince !== undefined) connection.sever();
+      else await connection.execute(plain('ROLLBACK')).catch(() => connection.sever());
+      release(connection);
+    },
+  };
+}
+
+class PostgresqlDriver implements Driver {
+  readonly adapter = { provider: 'postgres', adapterName: '@prisma/adapter-pg' } as const;
+  readonly writers: number;
+  readonly schema: string;
+  private readonly pool: pg.Pool;
+  private readonly watchdog: Watchdog;
+
+  constructor(url: string, options: DatabaseOptions) {
+    const parameters = new URLSearchParams(/\?(.*)$/s.exec(url)?.[1]);
+    const prepare = options.prepare && parameters.get('pgbouncer') !== 'true';
+    const base = { connectionString: url, keepAlive: true, fallback_application_name: 'diptych' };
+    const recent = recentStatements();
+    this.schema = parameters.get('schema') || 'public';
+    // The other half of the pool is for readers.
+    this.writers = Math.ceil(options.poolSize / 2);
+    this.watchdog = new Watchdog(base, options);
+    const settings = sessionSettings(this.schema, options);
+    const config: ConnectionConfig = {
+      ...base,
+      watchdog: this.watchdog,
+      statementNames: () => (prepare ? new StatementNames(recent) : undefined),
+    };
+    this.pool = new pg.Pool({
+      ...config,
+      Client: Connection as unknown as new () => pg.ClientBase,
+      max: options.poolSize,
+      idleTimeoutMillis: IDLE_CONNECTION_MS,
+      onConnect: (connection) => (connection as Connection).execute(settings),
+    });
+    // The pool has already dropped the idle connection that failed. Without a listener, the process would end.
+    this.pool.on('error', () => undefined);
+  }
+
+  queryText(statement: Statement): Promise<string> {
+    return this.borrow((connection) => connection.queryText(statement));
+  }
+
+  execute(statement: Statement): Promise<void> {
+    return this.borrow((connection) => connection.execute(statement));
+  }
+
+  queryRaw(query: SqlQuery): Promise<SqlResultSet> {
+    return this.borrow((connection) => connection.queryRaw(query));
+  }
+
+  executeRaw(query: SqlQuery): Promise<number> {
+    return this.borrow((connection) => connection.executeRaw(query));
+  }
+
+  async begin(isolation?: IsolationLevel): Promise<Begun> {
+    const connection = await this.acquire();
+    try {
+      await connection.execute(plain(isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : 'BEGIN'));
+      return begunOn(connection);
+    } catch (error) {
+      connection.release(true);
+      throw error;
+    }
+  }
+
+  async close(): Promise<void> {
+    if (this.pool.ending) return;
+    // A transaction whose hook hangs holds its connection, and is not waited for.
+    await Promise.race([this.pool.end(), sleep(CLOSING_MS, undefined, { ref: false })]);
+    this.watchdog.stop();
+  }
+
+  private acquire(): Promise<Pooled> {
+    return new Promise((resolve, reject) => {
+      if (this.watchdog.silent) reject(unreachable(new Error('it does not answer')));
+      else this.pool.connect((error, client) => (error ? reject(unreachable(error)) : resolve(client as Pooled)));
+    });
+  }
+
+  private async borrow<T>(use: (connection: Connection) => Promise<T>): Promise<T> {
+    const connection = await this.acquire();
+    try {
+      return await use(connection);
+    } finally {
+      release(connection);
+    }
+  }
+}
+
+export async function openPostgresql(url: string, options: DatabaseOptions): Promise<Driver> {
+  const driver = new PostgresqlDriver(url, options);
+  try {
+    await driver.execute(plain('select 1'));
+    return driver;
+  } catch (error) {
+    await driver.close();
+    throw new StartupError(`${(error as Error).message}. Check DATABASE_URL, and that the server is running.`);
+  }
+}

@@ -1,0 +1,85 @@
+import pg from 'pg';
+import type { DatabaseOptions } from '../driver.js';
+
+/** Time is counted in ticks, so a busy event loop is not mistaken for a silent server. */
+const TICK_MS = 100;
+const SUSPICIOUS_TICKS = 5;
+
+export interface Watched {
+  /** The tick at which it began to wait for the server, while it does. */
+  readonly waitingSince: number | undefined;
+  sever(): void;
+}
+
+/**
+ * Tells a slow statement from a server that has stopped answering. When a connection waits for long, it tries a new
+ * one. If that gets no answer either, every connection is cut, and requests are refused until the server is back.
+ */
+export class Watchdog {
+  ticks = 0;
+  silent = false;
+  readonly watched = new Set<Watched>();
+  private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
+  private readonly patience: number;
+  private readonly statementPatience: number;
+  private probe?: { readonly client: pg.Client; readonly since: number };
+  private lastAnswer = 0;
+
+  constructor(
+    private readonly config: pg.ClientConfig,
+    { timeoutMs, statementMs }: DatabaseOptions,
+  ) {
+    this.patience = Math.ceil(timeoutMs / TICK_MS);
+    this.statementPatience = Math.ceil(statementMs / TICK_MS) + this.patience;
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+    this.dropProbe();
+    this.severAll();
+  }
+
+  private tick(): void {
+    this.ticks += 1;
+    let longestWait = 0;
+    for (const connection of this.watched) {
+      const waited = this.ticks - (connection.waitingSince ?? this.ticks);
+      // The server would have cancelled the statement by now, so this connection alone is dead.
+      if (waited > this.statementPatience) connection.sever();
+      longestWait = Math.max(longestWait, waited);
+    }
+    if (this.probe && this.ticks - this.probe.since > this.patience) {
+      this.dropProbe();
+      this.silent = true;
+      this.severAll();
+    }
+    const suspicious = Math.min(longestWait, this.ticks - this.lastAnswer) >= SUSPICIOUS_TICKS;
+    if (!this.probe && (this.silent || suspicious)) void this.askServer();
+  }
+
+  private async askServer(): Promise<void> {
+    const client = new pg.Client(this.config);
+    client.on('error', () => client.connection.stream.destroy());
+    this.probe = { client, since: this.ticks };
+    const reached = await client.connect().then(
+      () => true,
+      (error: unknown) => error instanceof pg.DatabaseError,
+    );
+    if (this.probe?.client !== client) return;
+    this.probe = undefined;
+    void client.end();
+    // A refusal comes at once, so each request can try for itself again.
+    this.silent = false;
+    this.lastAnswer = this.ticks;
+    if (!reached) this.severAll();
+  }
+
+  private dropProbe(): void {
+    this.probe?.client.connection.stream.destroy();
+    this.probe = undefined;
+  }
+
+  private severAll(): void {
+    for (const connection of this.watched) connection.sever();
+  }
+}
