@@ -24,3 +24,34 @@ export {
   type Versioning,
   type View,
 } from './rest/index.js';
+export type { GraphqlSettings, GraphqlTools } from './graphql/index.js';
+export {
+  type AuthenticationContext,
+  type Authenticator,
+  allowAny,
+  and,
+  anonThrottle,
+  basicAuthentication,
+  type Counters,
+  hashPassword,
+  isAuthenticated,
+  isAuthenticatedOrReadOnly,
+  isOwner,
+  isStaff,
+  isStaffOrReadOnly,
+  issueToken,
+  jwtAuthentication,
+  not,
+  or,
+  type Permission,
+  readOnly,
+  revokeToken,
+  scopedThrottle,
+  type Throttle,
+  Throttled,
+  tokenAuthentication,
+  userThrottle,
+  verifyPassword,
+} from './access/index.js';
+export { diskStorage, ExactNumber, type Storage, Upload } from './fields/index.js';
+export { formParser, jsonParser, multipartParser, type Parser } from './http/index.js';

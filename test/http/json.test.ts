@@ -1,0 +1,62 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { defaultLimits } from '../../src/errors/limits.js';
+import { ExactNumber } from '../../src/fields/index.js';
+import { parseJson } from '../../src/http/index.js';
+
+const seed = 8259;
+const parse = (text: string): unknown => parseJson(text, defaultLimits);
+
+it.each(['9007199254740993', '-9007199254740992', '1e999999999', '1E-400', '0.10000000000000001'])(
+  'keeps %s as it was written',
+  (numeral) => {
+    expect(parse(`{"a": [${numeral}]}`)).toStrictEqual({ a: [new ExactNumber(numeral)] });
+  },
+);
+
+it.each(['9007199254740991', '0.30000000000000004', '1.5000000000000000000', '1e300'])(
+  'gives %s as a number',
+  (numeral) => {
+    expect(parse(numeral)).toBe(Number(numeral));
+  },
+);
+
+it('keeps "__proto__" as an ordinary key', () => {
+  const value = parse('{"__proto__": 9007199254740993}');
+  expect(Object.getPrototypeOf(value)).toBe(Object.prototype);
+  expect(Object.entries(value as object)).toEqual([['__proto__', new ExactNumber('9007199254740993')]]);
+});
+
+it('changes nothing but the long numbers, whatever the texts around them hold', () => {
+  const awkward = fc.string({ unit: fc.constantFrom('"', '\\', '9007199254740993', 'e999', '-', '\u2028') });
+  fc.assert(
+    fc.property(awkward, fc.jsonValue({ maxDepth: 3 }), fc.bigInt(2n ** 53n, 2n ** 200n), (text, value, big) => {
+      const neighbour = JSON.stringify(value, (_key, item) => (Number.isInteger(item) ? item % 1000 : item));
+      const quoted = JSON.stringify(text);
+      expect(parse(`[{${quoted}: ${quoted}}, ${big}, ${neighbour}]`)).toEqual([
+        { [text]: text },
+        new ExactNumber(String(big)),
+        JSON.parse(neighbour),
+      ]);
+    }),
+    { seed, numRuns: 500 },
+  );
+});
+
+it('accepts and refuses the same texts as JSON.parse', () => {
+  const pieces = fc.constantFrom(...'[]{}",:\\-.e01 ', 'null', 'NaN', '12345678901234567890');
+  const succeeds = (read: () => unknown): unknown => {
+    try {
+      read();
+      return true;
+    } catch (error) {
+      return error instanceof SyntaxError ? 400 : Reflect.get(error as object, 'status');
+    }
+  };
+  fc.assert(
+    fc.property(fc.string({ unit: pieces, maxLength: 5 }), (text) => {
+      expect(succeeds(() => parse(text))).toBe(succeeds(() => JSON.parse(text)));
+    }),
+    { seed, numRuns: 2000 },
+  );
+});
