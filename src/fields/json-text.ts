@@ -19,13 +19,26 @@ function parseSyntax(text: string): unknown {
   }
 }
 
-function checkSize(value: unknown, limits: Limits, depth: number): void {
+/** On the text, because a million brackets would keep `JSON.parse` busy for most of a second. */
+function checkDepth(text: string, limits: Limits): void {
+  let depth = 0;
+  let inString = false;
+  for (let index = 0; index < text.length; index += 1) {
+    const character = text[index];
+    if (character === '"') inString = !inString;
+    else if (inString) index += character === '\\' ? 1 : 0;
+    else if (character === '[' || character === '{') depth += 1;
+    else if (character === ']' || character === '}') depth -= 1;
+    if (depth > limits.jsonDepth) throw limitExceeded(limits, 'jsonDepth');
+  }
+}
+
+function checkSize(value: unknown, limits: Limits): void {
   if (typeof value !== 'object' || value === null) return;
-  if (depth > limits.jsonDepth) throw limitExceeded(limits, 'jsonDepth');
   const limit = Array.isArray(value) ? 'listItems' : 'fields';
   const children: unknown[] = Array.isArray(value) ? value : Object.values(value);
   if (children.length > limits[limit]) throw limitExceeded(limits, limit);
-  for (const child of children) checkSize(child, limits, depth + 1);
+  for (const child of children) checkSize(child, limits);
 }
 
 function fitsFloat(numeral: string): boolean {
@@ -44,8 +57,9 @@ function quoteLongNumbers(text: string, mark: string): string {
 
 /** Parses JSON within the limits. A number that a float would change becomes an `ExactNumber`. */
 export function parseJson(text: string, limits: Limits): unknown {
+  checkDepth(text, limits);
   const value = parseSyntax(text);
-  checkSize(value, limits, 1);
+  checkSize(value, limits);
   if (!LONG_NUMBER.test(text)) return value;
   // A reviver sees a number's source only from Node 21. No client can guess this mark.
   const mark = randomUUID();

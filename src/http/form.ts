@@ -59,6 +59,6 @@ export const formParser: Parser = {
     // A form that was saved as a file with a byte-order mark, or in UTF-16, still has its escapes in UTF-8.
     if (evidentCharset(bytes)) return parsePairs(Buffer.from(text()).toString('latin1'), decodeUtf8, limits);
     const raw = bytes.toString('latin1');
-    return parsePairs(raw, decoderFor(parameters.get('charset') ?? NAMED_CHARSET.exec(raw)?.[1]), limits);
+    return parsePairs(raw, decoderFor(parameters.charset ?? NAMED_CHARSET.exec(raw)?.[1]), limits);
   },
 };

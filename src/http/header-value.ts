@@ -1,17 +1,13 @@
-import { MIMEType } from 'node:util';
+import { parse } from 'content-type';
 
 export interface HeaderValue {
   /** In lower case. */
   readonly type: string;
-  readonly parameters: ReadonlyMap<string, string>;
+  /** By lower-case name, with no prototype. */
+  readonly parameters: Readonly<Record<string, string | undefined>>;
 }
 
-const NO_PARAMETERS: ReadonlyMap<string, string> = new Map();
-
-/** Splits a `Content-Type` or a `Content-Disposition`, whose parameters have one grammar. */
+/** Splits a `Content-Type` or a `Content-Disposition`, whose parameters have one grammar. It never throws. */
 export function parseHeaderValue(header = ''): HeaderValue {
-  const end = header.indexOf(';');
-  if (end === -1) return { type: header.trim().toLowerCase(), parameters: NO_PARAMETERS };
-  const { params } = new MIMEType(`any/any${header.slice(end)}`);
-  return { type: header.slice(0, end).trim().toLowerCase(), parameters: new Map(params) };
+  return parse(header);
 }

@@ -18,8 +18,8 @@ function contentOf({ chunks, transferEncoding }: Part): Buffer {
 
 /** The client's name for a file, without its folders. Undefined for a part that is no file. */
 function fileName({ disposition: { parameters } }: Part, decode: Decode): string | undefined {
-  const [, charset, escaped] = /^([\w-]*)'[\w-]*'(.*)$/.exec(parameters.get('filename*') ?? '') ?? [];
-  const plain = parameters.get('filename');
+  const [, charset, escaped] = /^([\w-]*)'[\w-]*'(.*)$/.exec(parameters['filename*'] ?? '') ?? [];
+  const plain = parameters.filename;
   if (escaped === undefined && plain === undefined) return undefined;
   const bytes = escaped === undefined ? Buffer.from(plain ?? '', 'latin1') : unescapeBytes(escaped);
   let name: string;
@@ -34,7 +34,7 @@ function fileName({ disposition: { parameters } }: Part, decode: Decode): string
 }
 
 function fieldText(part: Part, content: Buffer, decode: Decode): string {
-  const charset = part.contentType.parameters.get('charset');
+  const charset = part.contentType.parameters.charset;
   // A value that was read from a file may start with that file's byte-order mark.
   return (charset ? decoderFor(charset) : decode)(content).replace(/^\ufeff/, '');
 }
@@ -43,7 +43,7 @@ function gather(parts: readonly Part[], decode: Decode, bodyBytes: number, limit
   const builder = new FormBuilder<string | Upload>(limits);
   let uploadBytes = 0;
   for (const part of parts) {
-    const rawName = part.disposition.parameters.get('name');
+    const rawName = part.disposition.parameters.name;
     if (rawName === undefined) throw malformedMultipart();
     const name = /[^ -~]/.test(rawName) ? decode(Buffer.from(rawName, 'latin1')) : rawName;
     const file = fileName(part, decode);
@@ -63,9 +63,9 @@ export const multipartParser: Parser = {
   form: true,
   uploads: true,
   async parse(bytes, { parameters, limits }): Promise<Form> {
-    const parts = await splitParts(bytes, parameters.get('boundary'), limits);
-    const named = parts.find((part) => part.disposition.parameters.get('name') === CHARSET_FIELD);
-    const charset = parameters.get('charset') ?? (named && contentOf(named).toString('latin1'));
+    const parts = await splitParts(bytes, parameters.boundary, limits);
+    const named = parts.find((part) => part.disposition.parameters.name === CHARSET_FIELD);
+    const charset = parameters.charset ?? (named && contentOf(named).toString('latin1'));
     return gather(parts, decoderFor(charset), bytes.length, limits);
   },
 };

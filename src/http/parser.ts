@@ -13,7 +13,7 @@ export type Form = Record<string, (string | Upload)[]>;
 
 export interface ParserContext {
   /** Those of `Content-Type`, such as `charset`, by lower-case name. */
-  readonly parameters: ReadonlyMap<string, string>;
+  readonly parameters: Readonly<Record<string, string | undefined>>;
   readonly limits: Limits;
   /** The body as text, by its byte-order mark or its charset. Throws a 400 for bytes that are not valid. */
   text(): string;

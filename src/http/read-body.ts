@@ -77,6 +77,6 @@ export async function readBody(req: IncomingMessage, parsers: readonly Parser[],
     limitExceeded(limits, parser.uploads ? 'uploadBytes' : 'bodyBytes', 413),
   );
   if (bytes.length === 0) return { data: undefined, form };
-  const text = (): string => decodeDocument(bytes, parameters.get('charset'));
+  const text = (): string => decodeDocument(bytes, parameters.charset);
   return { data: await parser.parse(bytes, { parameters, limits, text }), form };
 }

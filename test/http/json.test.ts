@@ -21,6 +21,11 @@ it.each(['9007199254740991', '0.30000000000000004', '1.5000000000000000000', '1e
   },
 );
 
+it('does not take brackets inside a text for nesting', () => {
+  const text = `\\"${'['.repeat(99)}`;
+  expect(parse(JSON.stringify([text, text]))).toEqual([text, text]);
+});
+
 it('keeps "__proto__" as an ordinary key', () => {
   const value = parse('{"__proto__": 9007199254740993}');
   expect(Object.getPrototypeOf(value)).toBe(Object.prototype);
