@@ -1,30 +1,5 @@
-export type { Models } from './models/metadata.js';
-export type { Json } from './models/values.js';
-export {
-  type Answer,
-  acceptHeaderVersioning,
-  apiView,
-  browsableRenderer,
-  csvRenderer,
-  cursorPagination,
-  type ExceptionHandler,
-  envelopeRenderer,
-  functionView,
-  jsonRenderer,
-  limitOffsetPagination,
-  type Metadata,
-  type Negotiation,
-  type Pagination,
-  pageNumberPagination,
-  pathVersioning,
-  queryVersioning,
-  type Renderer,
-  type RestRequest,
-  reply,
-  type Versioning,
-  type View,
-} from './rest/index.js';
-export type { GraphqlSettings, GraphqlTools } from './graphql/index.js';
+export { sql } from 'kysely';
+export type { Context } from './access/context.js';
 export {
   type AuthenticationContext,
   type Authenticator,
@@ -53,5 +28,50 @@ export {
   userThrottle,
   verifyPassword,
 } from './access/index.js';
+export {
+  action,
+  define,
+  field,
+  filter,
+  genericViewSet,
+  mixins,
+  modelViewSet,
+  plainSerializer,
+  readOnlyModelViewSet,
+  type ViewSet,
+  viewSet,
+} from './define/index.js';
+export { ApiError, Conflict, NotAuthenticated, NotFound, PermissionDenied, ValidationError } from './errors/client.js';
 export { diskStorage, ExactNumber, type Storage, Upload } from './fields/index.js';
+export type { GraphqlSettings, GraphqlTools } from './graphql/index.js';
 export { formParser, jsonParser, multipartParser, type Parser } from './http/index.js';
+export type { Models } from './models/metadata.js';
+export type { Json } from './models/values.js';
+export {
+  type Answer,
+  acceptHeaderVersioning,
+  apiView,
+  browsableRenderer,
+  csvRenderer,
+  cursorPagination,
+  type ExceptionHandler,
+  envelopeRenderer,
+  functionView,
+  jsonRenderer,
+  limitOffsetPagination,
+  type Metadata,
+  type Negotiation,
+  type Pagination,
+  pageNumberPagination,
+  pathVersioning,
+  queryVersioning,
+  type Renderer,
+  type RestRequest,
+  reply,
+  type Versioning,
+  type View,
+} from './rest/index.js';
+export type { Api } from './server/api.js';
+export type { Service } from './server/service.js';
+export type { ServerOptions } from './server/settings.js';
+export { tokenLogin } from './define/token-login.js';

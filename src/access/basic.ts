@@ -20,6 +20,7 @@ export function basicAuthentication(options: PasswordOptions = {}): StockAuthent
   return {
     challenge: 'Basic realm="api", charset="UTF-8"',
     securitySchemes: { basic: { type: 'http', scheme: 'basic' } },
+    checkModels: (_models, userModel) => void check.userModel(userModel),
     async authenticate(request, context) {
       const credentials = credentialsOf(request, ['basic']);
       if (credentials === null) return null;

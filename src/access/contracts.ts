@@ -27,6 +27,8 @@ export interface Authenticator<User = AnyUser, Client = object> {
   readonly challenge?: string;
   /** OpenAPI security schemes, by name. */
   readonly securitySchemes?: Readonly<Record<string, Json>>;
+  /** Called at start-up. Throws a `StartupError` if the models lack what it needs. */
+  checkModels?(models: Readonly<Record<string, Model>>, userModel: Model | undefined): void;
 }
 
 export interface Permission<Target = Row, User = AnyUser, Client = object> {

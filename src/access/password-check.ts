@@ -1,6 +1,8 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { Row } from '../models/values.js';
+import { StartupError } from '../errors/startup.js';
+import type { Model } from '../models/metadata.js';
+import { own, type Row } from '../models/values.js';
 import { type ActiveUserOption, isActive } from './authenticate.js';
 import type { AuthenticationContext, Counters } from './contracts.js';
 import { verifyPassword } from './passwords.js';
@@ -58,6 +60,7 @@ async function counted(counters: Counters, counts: readonly Count[], judge: () =
 /** Finds the user of a username and a password, and throttles wrong ones. */
 export class PasswordCheck {
   private readonly rates: Readonly<Record<keyof FailureRates, Rate>>;
+  private readonly columns: { readonly usernameColumn: string; readonly passwordColumn: string };
   private readonly secret = randomBytes(32);
   /** A Basic client sends many requests at once. They share one attempt, or they would use up the limit. */
   private readonly running = new Map<string, Promise<boolean>>();
@@ -66,18 +69,31 @@ export class PasswordCheck {
 
   constructor(private readonly options: PasswordOptions) {
     const { pair = '10/min', address = '30/min', username = '60/min' } = options.failures ?? {};
+    const { usernameColumn = 'username', passwordColumn = 'password' } = options;
+    this.columns = { usernameColumn, passwordColumn };
     this.rates = { pair: parseRate(pair), address: parseRate(address), username: parseRate(username) };
+  }
+
+  /** Throws a `StartupError` unless there is a user model with the two columns. */
+  userModel(model: Model | undefined): Model {
+    if (!model) throw new StartupError("Passwords need a user model. Name it in define(models, { user: 'User' }).");
+    for (const [option, column] of Object.entries(this.columns)) {
+      if (own(model.columns, column)) continue;
+      throw new StartupError(
+        `Passwords need the column "${column}" in ${model.name}. Name yours in the option "${option}".`,
+      );
+    }
+    return model;
   }
 
   /** Null for a wrong password, an unknown user and an inactive one alike. Throws `Throttled`. */
   async userOf(attempt: Attempt, context: AuthenticationContext): Promise<Row | null> {
-    const { usernameColumn = 'username', passwordColumn = 'password' } = this.options;
-    const { userModel, counters } = context;
-    if (!userModel) throw new Error("Passwords need a user model. Name it in define(models, { user: 'User' }).");
+    const { usernameColumn, passwordColumn } = this.columns;
+    const userModel = this.userModel(context.userModel);
     const storable = !attempt.username.includes('\0');
     const user = storable ? await context.find(userModel.name, { [usernameColumn]: attempt.username }) : null;
     const hash = user && isActive(user, this.options) ? String(user[passwordColumn]) : null;
-    return (await this.shared(attempt, hash, counters)) ? user : null;
+    return (await this.shared(attempt, hash, context.counters)) ? user : null;
   }
 
   private shared(attempt: Attempt, hash: string | null, counters: Counters | null): Promise<boolean> {

@@ -1,7 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { NotAuthenticated } from '../errors/client.js';
 import { message } from '../errors/message.js';
-import { isPlainObject, type Row } from '../models/values.js';
+import { StartupError } from '../errors/startup.js';
+import type { Model } from '../models/metadata.js';
+import { isPlainObject, own, type Row } from '../models/values.js';
 import {
   type ActiveUserOption,
   credentialsOf,
@@ -42,6 +44,14 @@ function tokenTable(db: object, { model = 'Token' }: TokenModelOption): TokenTab
   return table;
 }
 
+function checkTokenModel(name: string, model: Model | undefined): void {
+  if (model?.relations.user && ['digest', 'expires_at', 'user_id'].every((column) => model.columns[column])) return;
+  throw new StartupError(
+    `tokenAuthentication() needs a model "${name}" with digest, expires_at, user_id and user. ` +
+      'Add one with `diptych migrate --add logins`, or name yours in the option "model".',
+  );
+}
+
 /** A token is random and long, so a fast hash keeps it as safe as a slow one would. */
 function digestOf(token: string): string {
   return createHash('sha256').update(token).digest('hex');
@@ -78,6 +88,7 @@ export function tokenAuthentication(options: TokenAuthenticationOptions = {}): S
   return {
     challenge: keywords[0],
     securitySchemes: { token: { type: 'http', scheme, description: `A token, after ${keywords.join(' or ')}.` } },
+    checkModels: (models) => checkTokenModel(model, own(models, model)),
     async authenticate(request, context) {
       const token = credentialsOf(request, accepted);
       if (token === null) return null;
