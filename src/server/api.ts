@@ -1,0 +1,81 @@
+import type { AnyUser } from '../access/context.js';
+import { createGraphql, type GraphqlOptions, graphqlOptionKeys } from '../graphql/index.js';
+import type { Models, Provider, SchemaShape } from '../models/metadata.js';
+import type { Registry } from '../registry/compiled.js';
+import { type CoreOptions, compileRegistry, coreOptionKeys, type ViewSetDeclaration } from '../registry/index.js';
+import { createRest, listRoutes, type RestOptions, restOptionKeys, type View, type ViewRoute } from '../rest/index.js';
+import { providerOf } from '../store/database/index.js';
+import { openRuntime } from './runtime.js';
+import { Service } from './service.js';
+import { refuseUnknownKeys, resolveSettings, type ServerOptions, type Settings, serverOptionKeys } from './settings.js';
+
+export type ApiOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> = CoreOptions &
+  ServerOptions &
+  RestOptions &
+  GraphqlOptions<Shape, User>;
+
+const optionKeys = [...coreOptionKeys, ...serverOptionKeys, ...restOptionKeys, ...graphqlOptionKeys];
+
+/** An application's declarations. It connects to nothing until it is opened. */
+export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
+  /** @internal */
+  readonly models: Models<Shape>;
+  /** @internal */
+  readonly options: ApiOptions;
+  /** @internal */
+  readonly routes: ViewRoute[] = [];
+  readonly #user: string | undefined;
+  readonly #viewSets: [string, ViewSetDeclaration][] = [];
+
+  /** @internal */
+  constructor(models: Models<Shape>, user: string | undefined, options: ApiOptions<Shape, User> = {}) {
+    refuseUnknownKeys(options, optionKeys, 'createApi');
+    this.models = models;
+    this.options = options as unknown as ApiOptions;
+    this.#user = user;
+  }
+
+  /** Gives a viewset its routes, its queries, its mutations and its subscription. */
+  register(name: string, viewSet: ViewSetDeclaration): this {
+    this.#viewSets.push([name, viewSet]);
+    return this;
+  }
+
+  /** Serves a function view or an API view at a path below REST's prefix. */
+  route(path: string, view: View, name?: string): this {
+    this.routes.push({ path, view, name });
+    return this;
+  }
+
+  /**
+   * Checks the declarations and compiles them. It needs no database.
+   * @internal
+   */
+  compile(provider: Provider = this.models.provider): Registry {
+    const { models, options, routes } = this;
+    const registry = compileRegistry({ models, user: this.#user, options, viewSets: this.#viewSets }, provider);
+    listRoutes(registry, options, routes);
+    return registry;
+  }
+
+  /** The settings that `open` would use, checked. */
+  settings(given: ServerOptions = {}): Settings {
+    return resolveSettings(this.options, given, process.env);
+  }
+
+  /** Connects to a database that is already migrated. What `given` leaves out comes from the environment. */
+  async open(given: ServerOptions = {}): Promise<Service<Shape, User>> {
+    const { options, routes } = this;
+    const settings = this.settings(given);
+    const registry = this.compile(providerOf(settings.databaseUrl));
+    const { storage = options.storage, logger = options.logger, messages = options.messages } = given;
+    const running = await openRuntime(registry, settings, { storage, logger, messages });
+    try {
+      const rest = createRest(running.runtime, options, [...routes]);
+      return new Service(running, rest, (await createGraphql(running.runtime, options)).middleware);
+    } catch (error) {
+      await running.close();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import type { Change, ChangeBus, Logger } from '../actions/contracts.js';
+
+interface Subscriber {
+  readonly onChanges: (changes: readonly Change[]) => void;
+  readonly onEnd: () => void;
+}
+
+/** Hands committed changes to this process's subscribers, and to `relay` for those of other instances. */
+export class LocalBus implements ChangeBus {
+  relay: ((changes: readonly Change[]) => void) | undefined;
+  private readonly subscribers = new Set<Subscriber>();
+  private closed = false;
+
+  constructor(private readonly logger: Logger) {}
+
+  publish(changes: readonly Change[]): void {
+    if (changes.length === 0) return;
+    this.deliver(changes);
+    this.relay?.(changes);
+  }
+
+  subscribe(onChanges: Subscriber['onChanges'], onEnd: Subscriber['onEnd']): () => void {
+    const subscriber = { onChanges, onEnd };
+    this.subscribers.add(subscriber);
+    if (this.closed) queueMicrotask(() => this.endStreams());
+    return () => void this.subscribers.delete(subscriber);
+  }
+
+  deliver(changes: readonly Change[]): void {
+    for (const { onChanges } of this.subscribers) this.guarded(() => onChanges(changes));
+  }
+
+  /** Tells every subscriber that it may have missed changes. */
+  endStreams(): void {
+    const ended = [...this.subscribers];
+    this.subscribers.clear();
+    for (const { onEnd } of ended) this.guarded(onEnd);
+  }
+
+  /** Ends present and later streams. Writes that are still finishing reach the other instances. */
+  close(): void {
+    this.closed = true;
+    this.endStreams();
+  }
+
+  private guarded(notify: () => void): void {
+    try {
+      notify();
+    } catch (error) {
+      this.logger.error({ err: error }, 'a subscriber failed');
+    }
+  }
+}

@@ -1,0 +1,122 @@
+import { randomUUID } from 'node:crypto';
+import type { RequestListener, Server } from 'node:http';
+import Koa from 'koa';
+import type { AnyUser, CallOptions } from '../access/context.js';
+import { bindSerializer, Caller, callAction } from '../actions/index.js';
+import type { SchemaShape } from '../models/metadata.js';
+import type { Json } from '../models/values.js';
+import type { SerializerDeclaration } from '../registry/declarations.js';
+import type { Rest } from '../rest/index.js';
+import { createHttpServer, listenOn } from './http-server.js';
+import { createMiddleware, type Surfaces } from './middleware.js';
+import type { Running } from './runtime.js';
+import type { Settings } from './settings.js';
+import { Traffic } from './traffic.js';
+
+/** Whom a script acts as. Without a user it is an anonymous caller. */
+export interface ScriptCaller<User = AnyUser> {
+  readonly user?: User | null;
+  readonly version?: string;
+  readonly language?: string;
+}
+
+/** What Koa reports when a client leaves or sends half a request. */
+const CLIENT_FAULT = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/;
+
+/** A running API, made by `api.open()`. */
+export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
+  /** The raw Prisma client. It applies no policy. */
+  readonly db: Shape['client'];
+  readonly settings: Settings;
+  /** One viewset or view as ordinary Koa middleware. */
+  readonly asView: Rest['asView'];
+  /** The path of a named route. */
+  readonly reverse: Rest['reverse'];
+  /** @internal */
+  readonly runtime: Running['runtime'];
+  readonly #running: Running;
+  readonly #surfaces: Surfaces;
+  readonly #traffic: Traffic;
+  readonly #scriptRuntime: Running['runtime'];
+  readonly #servers: Server[] = [];
+  #closed: Promise<void> | undefined;
+
+  /** @internal */
+  constructor(running: Running, rest: Rest, graphql: Koa.Middleware) {
+    const { runtime, settings, metrics } = running;
+    this.db = runtime.database.prisma;
+    this.settings = settings;
+    this.asView = rest.asView;
+    this.reverse = (...route) => settings.mountPath + rest.reverse(...route);
+    this.runtime = runtime;
+    this.#running = running;
+    this.#surfaces = { rest: rest.middleware, graphql };
+    this.#traffic = new Traffic(runtime.logger, metrics);
+    this.#scriptRuntime = { ...runtime, counters: null };
+  }
+
+  /** The whole API, for an existing Koa application. Requests that are not its own go on to the next middleware. */
+  middleware(): Koa.Middleware {
+    return createMiddleware(this.#running, this.#surfaces, this.#traffic, false);
+  }
+
+  /** The whole API as a handler for Node's HTTP server. */
+  callback(): RequestListener {
+    const { trustProxy } = this.settings;
+    const app = new Koa({ proxy: trustProxy > 0, maxIpsCount: trustProxy });
+    app.on('error', (error: NodeJS.ErrnoException, ctx?: Koa.Context) => {
+      if (CLIENT_FAULT.test(error.code ?? '')) return;
+      this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'an answer could not be sent');
+    });
+    return app.use(createMiddleware(this.#running, this.#surfaces, this.#traffic, true)).callback();
+  }
+
+  /** Listens on the settings' port and host unless given others, and answers the URL of the API's mount point. */
+  async listen(port: number = this.settings.port, host: string = this.settings.host): Promise<string> {
+    const server = createHttpServer(this.callback(), this.runtime);
+    const origin = await listenOn(server, port, host);
+    server.on('error', (error) => this.runtime.logger.error({ err: error }, 'a connection could not be accepted'));
+    this.#servers.push(server);
+    return origin + this.settings.mountPath;
+  }
+
+  /** Calls an action from a script, under its permissions and policies but no throttle. Refusals are `ApiError`s. */
+  async call(resource: string, action: string, options: CallOptions & ScriptCaller<User> = {}): Promise<Json> {
+    const caller = this.#caller(options);
+    this.#traffic.hold();
+    try {
+      return await callAction(caller, resource, action, options);
+    } finally {
+      this.#traffic.release();
+    }
+  }
+
+  /** A serializer for a script: validate, save and represent, under the policies but no viewset's permissions. */
+  serializer(declaration: SerializerDeclaration, caller: ScriptCaller<User> = {}): ReturnType<typeof bindSerializer> {
+    return bindSerializer(this.#caller(caller), declaration);
+  }
+
+  /** Stops listening, ends event streams, lets running requests finish, and closes every connection. */
+  close(): Promise<void> {
+    this.#closed ??= this.#shutDown();
+    return this.#closed;
+  }
+
+  async #shutDown(): Promise<void> {
+    for (const server of this.#servers) server.close();
+    this.#running.bus.close();
+    await this.#traffic.drain(this.settings.shutdownMs);
+    for (const server of this.#servers) server.closeAllConnections();
+    await this.#running.close();
+  }
+
+  #caller({ user = null, version: name, language = 'en' }: ScriptCaller<User>): Caller {
+    const { versions, defaultVersion } = this.runtime.registry;
+    const version = name === undefined ? defaultVersion : versions.get(name);
+    if (!version) throw new Error(`There is no version "${name}". Use one of: ${[...versions.keys()].join(', ')}.`);
+    const request = { id: randomUUID(), headers: {}, ip: '', origin: '' };
+    const caller = new Caller(this.#scriptRuntime, { request, version, language });
+    caller.assume(user as AnyUser | null);
+    return caller;
+  }
+}
