@@ -26,6 +26,11 @@ export const hasShared = existsSync(join(sharedPath, 'chinook'));
 
 export const providers: Provider[] = hasPostgres ? ['sqlite', 'postgresql'] : ['sqlite'];
 
+const absent = Object.entries({ hasPostgres, hasRedis, hasChromium, hasShared }).filter(([, present]) => !present);
+if (process.env.REQUIRE_SERVICES && absent.length > 0) {
+  throw new Error(`No test may be skipped here, but these are false: ${absent.map(([name]) => name).join(', ')}.`);
+}
+
 // Suites that loop over `providers` would otherwise shrink without a word.
 if (!hasPostgres) it('runs on PostgreSQL too', ({ skip }) => skip('no server answers at TEST_POSTGRES_URL'));
 

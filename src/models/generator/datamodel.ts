@@ -74,7 +74,7 @@ export function readDatamodel(schema: string): Datamodel {
 }
 
 export function formatSchema(schema: string): string {
-  const options = { textDocument: { uri: 'schema.prisma' }, options: { tabSize: 2, insertSpaces: true } };
+  const options = { textDocument: { uri: 'file:///schema.prisma' }, options: { tabSize: 2, insertSpaces: true } };
   const formatted = prismaSchema.format(JSON.stringify(files(schema)), JSON.stringify(options));
   return (JSON.parse(formatted) as [[string, string]])[0][1];
 }

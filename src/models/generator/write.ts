@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { writeFile } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
@@ -29,6 +29,10 @@ async function writeClient(provider: Provider, schema: string, outDir: string): 
 
 export async function writeGenerated(schema: string, outDir: string): Promise<void> {
   const variants = schemaVariants(schema);
+  for (const provider of ['postgresql', 'sqlite'] as const) {
+    if (variants.has(provider)) continue;
+    for (const name of [provider, `${provider}.prisma`]) await rm(join(outDir, name), { recursive: true, force: true });
+  }
   await Promise.all(Array.from(variants, ([provider, variant]) => writeClient(provider, variant, outDir)));
   await writeFile(join(outDir, 'models.ts'), renderModels(describeModels(schema), [...variants.keys()]));
 }

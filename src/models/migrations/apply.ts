@@ -72,8 +72,12 @@ async function apply(connection: Connection, migration: Migration): Promise<void
   }
 }
 
-/** Applies what the database lacks, and answers the names. Call it under `withDatabaseLock`. */
-export function applyMigrations(url: string, migrations: readonly Migration[]): Promise<string[]> {
+/** Applies what the database lacks. Call it under `withDatabaseLock`. */
+export function applyMigrations(
+  url: string,
+  migrations: readonly Migration[],
+  onStart?: (name: string) => void,
+): Promise<void> {
   const location = locate(url);
   return withConnection(url, async (connection) => {
     const missing = await pending(connection, migrations);
@@ -83,7 +87,9 @@ export function applyMigrations(url: string, migrations: readonly Migration[]): 
     }
     // Readers then never wait for a writer. The mode is stored in the file, so only a migrated one is given it.
     if (missing.length > 0 && location.provider === 'sqlite') await connection.run('pragma journal_mode = wal');
-    for (const migration of missing) await apply(connection, migration);
-    return missing.map(({ name }) => name);
+    for (const migration of missing) {
+      onStart?.(migration.name);
+      await apply(connection, migration);
+    }
   });
 }

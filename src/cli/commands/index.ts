@@ -1,0 +1,51 @@
+import type { Command } from '../command.js';
+
+export const commands: Readonly<Record<string, Command>> = {
+  init: {
+    summary: 'Start an application in this folder, over an existing database or a new one',
+    options: {
+      database: { value: 'URL', help: 'the database to serve: file:music.db or postgresql://user@host/name' },
+      'no-install': { help: 'write the files, and install no packages' },
+    },
+    load: () => import('./init.js'),
+  },
+  serve: {
+    summary: 'Generate, apply migrations, run prisma/seed.ts, and serve REST and GraphQL',
+    options: { watch: { help: 'start again when a source file, the models or .env change' } },
+    load: () => import('./serve.js'),
+  },
+  migrate: {
+    summary: 'Write a migration from a change of the models, and apply it',
+    options: {
+      name: { value: 'NAME', help: "what to call the migration's folder" },
+      add: { value: 'MODELS', help: 'first add the models for logins, idempotency, or both with a comma between' },
+      draft: { help: 'write the migration to be edited, and apply nothing' },
+      deploy: { help: 'apply the migrations that exist, and write none' },
+      'accept-data-loss': { help: 'allow a migration that drops a table or a column' },
+    },
+    load: () => import('./migrate.js'),
+  },
+  generate: {
+    summary: "Write prisma/generated: the models' types and the Prisma clients",
+    options: {},
+    load: () => import('./generate.js'),
+  },
+  schema: {
+    summary: 'Write schema.graphql and openapi.json',
+    options: { out: { value: 'FOLDER', help: 'where to write them (default: schema)' } },
+    load: () => import('./schema.js'),
+  },
+  routes: {
+    summary: 'List the REST routes and the GraphQL operations',
+    options: {},
+    load: () => import('./routes.js'),
+  },
+  check: {
+    summary: 'Fail when schema.graphql, openapi.json or the migrations are stale, or a change would break a client',
+    options: {
+      out: { value: 'FOLDER', help: 'where `schema` wrote the files (default: schema)' },
+      against: { value: 'FOLDER', help: 'an older schema.graphql and openapi.json to compare with' },
+    },
+    load: () => import('./check.js'),
+  },
+};

@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { StartupError } from '../../errors/startup.js';
+import { withDatabaseLock } from '../../models/migrations/connection.js';
+import { prefixOf } from '../../rest/settings.js';
+import type { Api } from '../../server/api.js';
+import type { Service } from '../../server/service.js';
+import { importDefault, loadApi } from '../application.js';
+import type { Flags } from '../command.js';
+import { applyPending, migrationsFor } from '../database.js';
+import { layout } from '../layout.js';
+import { table } from '../table.js';
+import { serveAndWatch } from '../watch.js';
+
+async function seed(service: Service): Promise<void> {
+  const run = await importDefault(layout.seed);
+  if (typeof run !== 'function') throw new StartupError(`${layout.seed} must export a function as default.`);
+  await run(service);
+}
+
+async function open(api: Api): Promise<Service> {
+  const { databaseUrl } = api.settings();
+  const migrations = await migrationsFor(databaseUrl);
+  const hasSeed = existsSync(layout.seed);
+  if (migrations.length === 0 && !hasSeed) return api.open();
+  return withDatabaseLock(databaseUrl, async () => {
+    await applyPending(databaseUrl, migrations);
+    const service = await api.open();
+    if (hasSeed) await seed(service);
+    return service;
+  });
+}
+
+function directions({ options }: Api, url: string): string {
+  const rest = url + prefixOf(options);
+  const rows = [
+    ['REST', `${rest}/`],
+    ...(options.graphql === false ? [] : [['GraphQL', `${url}/graphql`]]),
+    ...(options.openApi === false ? [] : [['Docs', `${rest}/docs`]]),
+  ];
+  return `\nDiptych is serving.\n${table(rows, '  ')}\n`;
+}
+
+export async function run(flags: Flags): Promise<void> {
+  if (flags.watch) return serveAndWatch();
+  const api = await loadApi();
+  const service = await open(api);
+  const stop = async (): Promise<never> => {
+    await service.close();
+    // The application may have timers or connections of its own.
+    process.exit(0);
+  };
+  // Under npm, one Ctrl-C arrives twice. `close` has a deadline of its own, so a second signal need not force it.
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, stop);
+  console.log(directions(api, await service.listen()));
+}

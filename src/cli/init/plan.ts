@@ -1,0 +1,157 @@
+// Decides what each table becomes: a model with readable names, and a resource.
+import { pascalCase } from '../../registry/names.js';
+import {
+  type Catalogue,
+  type DatabaseEnum,
+  displayName,
+  type ForeignKey,
+  type Omission,
+  type Table,
+  type TableColumn,
+  type ValueType,
+} from './catalogue.js';
+import { Namespace, plural, singular, snakeName } from './names.js';
+import { planRelations } from './plan-relations.js';
+import { looksSecret } from './secrets.js';
+import { typeNamespace } from './type-names.js';
+
+export interface PlannedField {
+  name: string;
+  type?: ValueType;
+  /** In the model, and not in the API. */
+  hidden: boolean;
+  readonly column: TableColumn;
+}
+
+export interface PlannedRelation {
+  readonly name: string;
+  /** What pairs it with the other side in the Prisma schema, when the two models alone do not. */
+  readonly label?: string;
+  readonly target: PlannedModel;
+  readonly list: boolean;
+  readonly optional: boolean;
+  /** On the side that holds the foreign key. */
+  readonly link?: {
+    readonly fields: readonly PlannedField[];
+    readonly references: readonly PlannedField[];
+    readonly onDelete: ForeignKey['onDelete'];
+  };
+}
+
+export interface PlannedModel {
+  readonly table: Table;
+  readonly name: string;
+  /** The name of one row, in snake_case. */
+  readonly singular: string;
+  /** Absent when it is not served. */
+  resource?: string;
+  readonly fields: readonly PlannedField[];
+  readonly fieldNames: Namespace;
+  /** Every unique key, the one that finds a row first. Empty when none can. */
+  readonly keys: readonly (readonly PlannedField[])[];
+  readonly relations: PlannedRelation[];
+}
+
+export interface Plan {
+  readonly models: readonly PlannedModel[];
+  /** By the name that they have in the Prisma schema. */
+  readonly enums: ReadonlyMap<string, DatabaseEnum>;
+  readonly omissions: readonly Omission[];
+}
+
+/** What the API's own URLs, query parameters and JavaScript objects already mean. */
+const reservedResources = ['auth', 'docs', 'openapi', 'index', 'base', 'schema', 'v1', 'v2'];
+const reservedFields = ['constructor', 'prototype', 'declares'];
+
+function planFields(table: Table, names: Namespace): PlannedField[] {
+  return table.columns.map((column, position) => {
+    const name = snakeName(column.name, 'column', position);
+    return {
+      name: reservedFields.includes(name) ? names.claim(`${name}_value`) : names.claim(name),
+      type: column.type,
+      hidden: column.type === undefined || looksSecret(table, column),
+      column,
+    };
+  });
+}
+
+function planKeys(table: Table, fields: readonly PlannedField[]): PlannedField[][] {
+  const isKeyPart = ({ type }: PlannedField): boolean => type !== undefined && !type.list && type.scalar !== 'Json';
+  const distinct = new Map([table.primaryKey, ...table.uniques].map((names) => [names.join('\0'), names]));
+  const keys = [...distinct.values()]
+    .map((names) => names.map((name) => fields.find(({ column }) => column.name === name)))
+    .filter((key): key is PlannedField[] => key.length > 0 && key.every((field) => field && isKeyPart(field)));
+  const first = keys.find((key) => key.every(({ column }) => !column.nullable));
+  return first ? [first, ...keys.filter((key) => key !== first)] : [];
+}
+
+function planModels(tables: readonly Table[], types: Namespace): PlannedModel[] {
+  const resources = new Namespace(reservedResources);
+  const bases = tables.map((table, position) => snakeName(table.name, 'table', position));
+  const nouns = bases.map(singular);
+  // GraphQL lists a noun that has no plural as `staffList`.
+  for (const noun of nouns) if (plural(noun) === noun) types.reserve(`${noun}_list`);
+  return tables.map((table, position) => {
+    const [base, noun] = [bases[position] as string, nouns[position] as string];
+    const isShared = tables.some((other, index) => nouns[index] === noun && other.schema !== table.schema);
+    const prefix = isShared && table.schema !== 'public' ? `${snakeName(table.schema ?? '', 'schema', 0)}_` : '';
+    const name = types.claim(prefix + noun, `${prefix}${noun}_${table.view ? 'view' : 'item'}`);
+    const fieldNames = new Namespace();
+    const fields = planFields(table, fieldNames);
+    return {
+      table,
+      name: pascalCase(name),
+      singular: prefix + noun,
+      resource: resources.claim(prefix + plural(base), plural(name)),
+      fields,
+      fieldNames,
+      keys: planKeys(table, fields),
+      relations: [],
+    };
+  });
+}
+
+/** Links and cursors show a row's key, so a row whose key is a secret cannot be served at all. */
+function refusal({ fields, keys }: PlannedModel): string | undefined {
+  if (keys[0]?.some(({ hidden }) => hidden)) return 'its key looks like a secret';
+  return fields.every(({ hidden }) => hidden) ? 'none of its columns can be shown' : undefined;
+}
+
+/** Withdraws the resource of a model that cannot be served, and says what is missing from one that can. */
+function settle(model: PlannedModel): Omission[] {
+  const subject = displayName(model.table);
+  const reason = refusal(model);
+  if (reason) {
+    model.resource = undefined;
+    return [{ subject, reason }];
+  }
+  const omissions = model.fields
+    .filter(({ hidden }) => hidden)
+    .map(({ column, type }) => ({
+      subject: `${subject}.${column.name}`,
+      reason: type ? 'it looks like a secret' : `Prisma has no type for what it holds (${column.sqlType || 'untyped'})`,
+    }));
+  const isKeyless = model.keys.length === 0 && !model.table.view;
+  const keyless = { subject, reason: 'it has no usable key, so it is served as a list only, without relations' };
+  return isKeyless ? [keyless, ...omissions] : omissions;
+}
+
+function planEnums(models: readonly PlannedModel[], types: Namespace): Map<string, DatabaseEnum> {
+  const used = models.flatMap(({ fields }) => fields.flatMap(({ type }) => type?.enum ?? []));
+  const distinct = [...new Map(used.map((each) => [displayName(each), each])).values()];
+  return new Map(
+    distinct.map((each, position) => {
+      const name = snakeName(each.name, 'enum', position);
+      return [pascalCase(types.claim(name, `${name}_choice`)), each];
+    }),
+  );
+}
+
+export function planApplication(catalogue: Catalogue): Plan {
+  const types = typeNamespace();
+  const models = planModels(catalogue.tables, types);
+  const unlinked = planRelations(models);
+  const omissions = [...catalogue.omissions, ...models.flatMap(settle), ...unlinked];
+  const described = models.filter(({ fields }) => fields.some(({ type }) => type !== undefined));
+  return { models: described, enums: planEnums(described, types), omissions };
+}

@@ -1,0 +1,117 @@
+import { type Connection, quoteText } from '../../models/migrations/connection.js';
+import {
+  type Catalogue,
+  displayName,
+  type ForeignKey,
+  type Omission,
+  type Table,
+  type TableColumn,
+} from './catalogue.js';
+import { postgresType, type TypeRow, typesQuery } from './postgres-types.js';
+
+interface ColumnRow extends Omit<TableColumn, 'type'> {
+  readonly typeId: number;
+  readonly modifier: number;
+  readonly dimensions: number;
+  readonly readable: boolean;
+}
+
+interface TableRow {
+  readonly schema: string;
+  readonly name: string;
+  readonly view: boolean;
+  readonly comment: string | null;
+  /** Why it is not served. */
+  readonly refusal: string | null;
+  readonly columns: ColumnRow[] | null;
+  readonly keys: { primary: boolean; columns: string[] }[] | null;
+  readonly foreignKeys: ForeignKey[] | null;
+}
+
+function columnNames(table: string, numbers: string): string {
+  return `(select json_agg(attname order by place) from unnest(${numbers}) with ordinality listed(number, place)
+    join pg_attribute on attrelid = ${table} and attnum = number)`;
+}
+
+const columnsQuery = `
+  select json_agg(json_strip_nulls(json_build_object(
+    'name', attname, 'sqlType', format_type(atttypid, atttypmod), 'typeId', atttypid::bigint, 'modifier', atttypmod,
+    'dimensions', attndims, 'nullable', not attnotnull, 'default', pg_get_expr(adbin, adrelid),
+    'numbered', attidentity <> '' or coalesce(pg_get_expr(adbin, adrelid) like 'nextval(%', false),
+    'generated', attidentity = 'a' or attgenerated <> '', 'comment', col_description(c.oid, attnum),
+    'readable', has_column_privilege(c.oid, attnum, 'select'))) order by attnum)
+  from pg_attribute left join pg_attrdef on adrelid = attrelid and adnum = attnum
+  where attrelid = c.oid and attnum > 0 and not attisdropped`;
+
+const keysQuery = `
+  select json_agg(json_build_object('primary', indisprimary,
+    'columns', ${columnNames('c.oid', '(indkey::int2[])[0:indnkeyatts - 1]')}) order by indexrelid)
+  from pg_index where indrelid = c.oid and indisunique and indisvalid and indpred is null and indexprs is null`;
+
+const foreignKeysQuery = `
+  select json_agg(json_build_object(
+    'columns', ${columnNames('conrelid', 'conkey')}, 'references', ${columnNames('confrelid', 'confkey')},
+    'target', json_build_object('schema', space.nspname, 'name', target.relname), 'dangling', not convalidated,
+    'onDelete', case confdeltype when 'c' then 'Cascade' when 'r' then 'Restrict' when 'n' then 'SetNull'
+      when 'd' then 'SetDefault' else 'NoAction' end) order by conkey, conname)
+  from pg_constraint join pg_class target on target.oid = confrelid
+    join pg_namespace space on space.oid = target.relnamespace
+  where conrelid = c.oid and contype = 'f' and not target.relispartition`;
+
+const refusal = `case
+  when c.relispartition then 'it is a partition, whose rows are served with ' || pg_partition_root(c.oid)::text
+  when exists (select from pg_depend where classid = 'pg_class'::regclass and objid = c.oid and deptype = 'e')
+    then 'it belongs to an extension'
+  when not has_schema_privilege(n.oid, 'usage') or not has_any_column_privilege(c.oid, 'select')
+    then 'this database user may not read it'
+  when not c.relispopulated then 'it is a materialized view that has not been refreshed yet' end`;
+
+function tablesQuery(schema: string | undefined): string {
+  const chosen = schema ? `= ${quoteText(schema)}` : `!~ '^(pg_|information_schema$)'`;
+  return `
+    select n.nspname as schema, c.relname as name, c.relkind in ('v', 'm') as view, ${refusal} as refusal,
+      obj_description(c.oid, 'pg_class') as comment,
+      (${columnsQuery}) as columns, (${keysQuery}) as keys, (${foreignKeysQuery}) as "foreignKeys"
+    from pg_class c join pg_namespace n on n.oid = c.relnamespace
+    where c.relkind in ('r', 'p', 'f', 'v', 'm') and c.relname <> '_prisma_migrations' and n.nspname ${chosen}
+    order by n.nspname <> 'public', n.nspname, c.relname`;
+}
+
+function toTable(row: TableRow, types: ReadonlyMap<number, TypeRow>): Table {
+  const keys = row.keys ?? [];
+  const columns = (row.columns ?? []).filter(({ readable }) => readable);
+  return {
+    schema: row.schema,
+    name: row.name,
+    view: row.view,
+    comment: row.comment ?? undefined,
+    columns: columns.map((column) => ({
+      ...column,
+      sqlType: column.sqlType + '[]'.repeat(Math.max(column.dimensions - 1, 0)),
+      type: column.dimensions > 1 ? undefined : postgresType(types, column.typeId, column.modifier),
+    })),
+    primaryKey: keys.find(({ primary }) => primary)?.columns ?? [],
+    uniques: keys.filter(({ primary }) => !primary).map((key) => key.columns),
+    foreignKeys: row.foreignKeys ?? [],
+  };
+}
+
+/** Reads one schema, or all that are not PostgreSQL's own. */
+export async function readPostgres(connection: Connection, schema: string | undefined): Promise<Catalogue> {
+  await connection.run('begin read only');
+  const types = new Map((await connection.query<TypeRow>(typesQuery)).map((type) => [type.id, type]));
+  const tables: Table[] = [];
+  const omissions: Omission[] = [];
+  for (const row of await connection.query<TableRow>(tablesQuery(schema))) {
+    const subject = displayName(row);
+    if (row.refusal) {
+      omissions.push({ subject, reason: row.refusal });
+      continue;
+    }
+    tables.push(toTable(row, types));
+    for (const { name } of row.columns?.filter(({ readable }) => !readable) ?? []) {
+      omissions.push({ subject: `${subject}.${name}`, reason: 'this database user may not read it' });
+    }
+  }
+  return { tables, omissions };
+}

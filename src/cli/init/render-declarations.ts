@@ -1,0 +1,94 @@
+import { camelCase } from '../../registry/names.js';
+import type { Files } from './files.js';
+import type { Plan, PlannedField, PlannedModel } from './plan.js';
+
+const searchedColumns = 5;
+
+/** Whether a relation already shows this column's value. */
+function isShownAsRelation(field: PlannedField, model: PlannedModel): boolean {
+  if (model.keys[0]?.includes(field)) return false;
+  return model.relations.some(({ link, target, optional }) => {
+    const pointsAtKey = link?.references.length === 1 && link.references === target.keys[0];
+    // A required column under an optional relation holds values that lead nowhere.
+    return target.resource && pointsAtKey && link?.fields[0] === field && optional === field.column.nullable;
+  });
+}
+
+function declareField({ type, column }: PlannedField): string {
+  const rules = [
+    type?.decimal && `digits: ${type.decimal.digits}, places: ${type.decimal.places}`,
+    column.generated && !column.numbered && 'readOnly: true',
+  ].filter(Boolean);
+  const options = rules.length > 0 ? `{ ${rules.join(', ')} }` : '';
+  return type?.dateOnly ? `field.date(${options})` : options || 'true';
+}
+
+function isProse({ type }: PlannedField): boolean {
+  return type?.scalar === 'String' && !type.list && /^(VarChar|Char|Citext|$)/.test(type.native ?? '');
+}
+
+function renderResource(model: PlannedModel): string {
+  const fields = model.fields.filter((field) => !field.hidden && !isShownAsRelation(field, model));
+  const relations = model.relations.filter(({ target }) => target.resource);
+  const entries = [
+    ...fields.map((field) => `${field.name}: ${declareField(field)}`),
+    ...relations.filter(({ link }) => link).map(({ name }) => `${name}: true`),
+    ...relations.filter(({ link }) => !link).map(({ name }) => `${name}: { onRequest: true }`),
+  ];
+  const secrets = model.fields.filter(({ hidden, type }) => hidden && type).map(({ name }) => name);
+  const searched = fields.filter(isProse).slice(0, searchedColumns);
+  const isKeyless = model.keys.length === 0;
+  const factory = isKeyless ? 'genericViewSet' : 'readOnlyModelViewSet';
+  const imports = [fields.some(({ type }) => type?.dateOnly) && 'field', factory, isKeyless && 'mixins'];
+  const name = camelCase(model.name);
+  const lines = [
+    `import { ${imports.filter(Boolean).join(', ')} } from 'diptych';`,
+    `import { serializer } from './base.js';`,
+    '',
+    secrets.length > 0 && `// Left out as secrets: ${secrets.join(', ')}.`,
+    `export const ${name}Serializer = serializer('${model.name}', {`,
+    '  fields: {',
+    ...entries.map((entry) => `    ${entry},`),
+    '  },',
+    '});',
+    '',
+    `export const ${name}ViewSet = ${factory}(${name}Serializer, {`,
+    isKeyless && '  mixins: [mixins.list],',
+    `  filters: 'all',`,
+    `  ordering: 'all',`,
+    searched.length > 0 && `  search: [${searched.map((field) => `'${field.name}'`).join(', ')}],`,
+    '});',
+  ];
+  return `${lines.filter((line) => line !== false).join('\n')}\n`;
+}
+
+function renderIndex(served: readonly PlannedModel[]): string {
+  const viewSet = ({ name }: PlannedModel): string => `${camelCase(name)}ViewSet`;
+  return `import { readOnly } from 'diptych';
+import { createApi } from './base.js';
+${served.map((model) => `import { ${viewSet(model)} } from './${model.resource}.js';`).join('\n')}
+
+const api = createApi({ permissions: [readOnly] });
+
+${served.map((model) => `api.register('${model.resource}', ${viewSet(model)});`).join('\n')}
+
+export default api;
+`;
+}
+
+export function renderBase(options = ''): string {
+  return `import { define } from 'diptych';
+import { models } from '../prisma/generated/models.js';
+
+export const { serializer, policy, createApi } = define(models${options && `, ${options}`});
+`;
+}
+
+export function renderDeclarations({ models }: Plan): Files {
+  const served = models.filter(({ resource }) => resource);
+  return {
+    'schema/base.ts': renderBase(),
+    'schema/index.ts': renderIndex(served),
+    ...Object.fromEntries(served.map((model) => [`schema/${model.resource}.ts`, renderResource(model)])),
+  };
+}

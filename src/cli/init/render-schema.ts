@@ -1,0 +1,125 @@
+import { formatSchema } from '../../models/generator/datamodel.js';
+import type { Provider } from '../../models/metadata.js';
+import { type DatabaseEnum, displayName, type TableName } from './catalogue.js';
+import type { Plan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
+
+const quote = JSON.stringify;
+
+function fieldList(fields: readonly PlannedField[]): string {
+  return `[${fields.map(({ name }) => name).join(', ')}]`;
+}
+
+function comment(text: string | undefined): string[] {
+  return text ? text.split(/\r?\n|\r/).map((line) => `/// ${line}`) : [];
+}
+
+function defaultOf({ column, type }: PlannedField): string | undefined {
+  const isInteger = type?.scalar === 'Int' || type?.scalar === 'BigInt';
+  if (column.numbered && isInteger) return 'autoincrement()';
+  const sql = column.default;
+  if (sql === undefined) return column.generated ? 'dbgenerated()' : undefined;
+  if (/^null(::.*)?$/i.test(sql)) return undefined;
+  if (!type?.list && !column.generated) {
+    const text = /^'((?:[^'\\]|'')*)'(?:::[\w ]+)?$/.exec(sql)?.[1];
+    if (type?.scalar === 'String' && text !== undefined) return quote(text.replaceAll("''", "'"));
+    if (type?.scalar === 'Boolean' && /^(true|false|0|1)$/i.test(sql)) return String(/^(true|1)$/i.test(sql));
+    if (isInteger && /^-?\d{1,9}$/.test(sql)) return sql;
+    if ((type?.scalar === 'Float' || type?.scalar === 'Decimal') && /^-?\d+(\.\d+)?$/.test(sql)) return sql;
+    if (type?.scalar === 'DateTime' && /^(now\(\)|current_timestamp)$/i.test(sql)) return 'now()';
+  }
+  return `dbgenerated(${quote(sql)})`;
+}
+
+function typeOf({ type, column }: PlannedField, { enums }: Plan): string {
+  const choices = type?.enum;
+  const enumName = choices && [...enums].find(([, each]) => displayName(each) === displayName(choices))?.[0];
+  const name = type ? (enumName ?? type.scalar) : `Unsupported(${quote(column.sqlType.replaceAll('"', ''))})`;
+  return name + (type?.list ? '[]' : column.nullable ? '?' : '');
+}
+
+function renderField(field: PlannedField, model: PlannedModel, plan: Plan): string[] {
+  const keyIndex = model.keys.findIndex((key) => key.length === 1 && key[0] === field);
+  const fallback = model.keys.length > 0 ? defaultOf(field) : undefined;
+  const parts = [
+    field.name,
+    typeOf(field, plan),
+    keyIndex === 0 && '@id',
+    keyIndex > 0 && '@unique',
+    fallback && `@default(${fallback})`,
+    field.name !== field.column.name && `@map(${quote(field.column.name)})`,
+    field.type?.native && `@db.${field.type.native}`,
+  ];
+  return [...comment(field.column.comment), parts.filter(Boolean).join(' ')];
+}
+
+function renderRelation({ name, label, target, list, optional, link }: PlannedRelation): string {
+  const parts = [
+    label && quote(label),
+    link && `fields: ${fieldList(link.fields)}, references: ${fieldList(link.references)}, onDelete: ${link.onDelete}`,
+  ].filter(Boolean);
+  const type = target.name + (list ? '[]' : optional ? '?' : '');
+  return `${name} ${type}${parts.length > 0 ? ` @relation(${parts.join(', ')})` : ''}`;
+}
+
+function compositeKeys({ keys, fieldNames }: PlannedModel): string[] {
+  return keys.flatMap((key, index) => {
+    if (key.length === 1) return [];
+    // Prisma names a composite key after its fields, and no field may have that name.
+    const implied = key.map(({ name }) => name).join('_');
+    const name = fieldNames.claim(implied, `${implied}_key`);
+    return `@@${index === 0 ? 'id' : 'unique'}(${fieldList(key)}${name === implied ? '' : `, name: ${quote(name)}`})`;
+  });
+}
+
+function placement(name: string, table: TableName, withSchemas: boolean): string[] {
+  return [
+    ...(name === table.name ? [] : [`@@map(${quote(table.name)})`]),
+    ...(withSchemas ? [`@@schema(${quote(table.schema)})`] : []),
+  ];
+}
+
+function renderModel(model: PlannedModel, plan: Plan, withSchemas: boolean): string[] {
+  const { name, table, keys, fields, relations } = model;
+  const isKeyless = keys.length === 0;
+  return [
+    ...(isKeyless && !table.view ? ['// A table without a usable key, which Prisma can read only as a view.'] : []),
+    ...comment(table.comment),
+    `${isKeyless ? 'view' : 'model'} ${name} {`,
+    ...fields.flatMap((field) => renderField(field, model, plan)),
+    ...relations.map(renderRelation),
+    '',
+    ...compositeKeys(model),
+    ...placement(name, table, withSchemas),
+    '}',
+  ];
+}
+
+function renderEnum(name: string, choices: DatabaseEnum, withSchemas: boolean): string[] {
+  // GraphQL refuses these three as values.
+  const taken = new Set(['true', 'false', 'null']);
+  const values = choices.labels.map((label, position) => {
+    const plain = label.normalize('NFKD').replace(/\p{M}/gu, '');
+    const joined = plain.match(/[A-Za-z\d]+/g)?.join('_') ?? '';
+    let value = /^[A-Za-z]\w*$/.test(label)
+      ? label
+      : /^[A-Za-z]/.test(joined)
+        ? joined
+        : `value_${joined || position + 1}`;
+    while (taken.has(value) || (value !== label && choices.labels.includes(value))) value += '_';
+    taken.add(value);
+    return value === label ? value : `${value} @map(${quote(label)})`;
+  });
+  return [`enum ${name} {`, ...values, '', ...placement(name, choices, withSchemas), '}'];
+}
+
+export function renderSchema(plan: Plan, provider: Provider): string {
+  const places = [...plan.models.map(({ table }) => table), ...plan.enums.values()];
+  const schemas = [...new Set(places.flatMap(({ schema }) => schema ?? []))];
+  const withSchemas = schemas.some((schema) => schema !== 'public');
+  const blocks = [
+    ['datasource db {', `provider = "${provider}"`, ...(withSchemas ? [`schemas = ${quote(schemas)}`] : []), '}'],
+    ...plan.models.map((model) => renderModel(model, plan, withSchemas)),
+    ...Array.from(plan.enums, ([name, choices]) => renderEnum(name, choices, withSchemas)),
+  ];
+  return formatSchema(`${blocks.map((lines) => lines.join('\n')).join('\n\n')}\n`);
+}

@@ -1,0 +1,161 @@
+import { deepStrictEqual } from 'node:assert';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import type { GraphQLSchema } from 'graphql';
+import { layout } from '../cli/layout.js';
+import { StartupError } from '../errors/startup.js';
+import { buildSchema } from '../graphql/index.js';
+import type { SchemaShape } from '../models/metadata.js';
+import { applyMigrations } from '../models/migrations/apply.js';
+import { readMigrations } from '../models/migrations/history.js';
+import { isPlainObject, type Json } from '../models/values.js';
+import type { Resource } from '../registry/compiled.js';
+import { routesOf } from '../rest/routes.js';
+import type { Api } from '../server/api.js';
+import type { Service } from '../server/service.js';
+import type { ServerOptions } from '../server/settings.js';
+import { inMemoryFetch } from './in-memory-http.js';
+import { graphqlQuery, type Question, restQuery, type Verdict } from './question.js';
+
+interface Sender {
+  readonly token?: string;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+interface RestAnswer {
+  readonly status: number;
+  readonly headers: Headers;
+  /** Parsed when it is JSON, and else the text. */
+  readonly body: Json;
+}
+
+interface GraphqlAnswer {
+  readonly data?: { readonly [field: string]: Json } | null;
+  readonly errors?: readonly {
+    readonly message: string;
+    readonly extensions?: { readonly status?: number; readonly code?: string; readonly detail?: Json };
+  }[];
+}
+
+/** An application, running in this process without a port. */
+export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown> {
+  /** The raw Prisma client, to arrange rows with. */
+  readonly db: Shape['client'];
+  readonly service: Service<Shape, User>;
+  readonly #api: Api<Shape, User>;
+  readonly #folder: string;
+  readonly #send: (request: Request) => Promise<Response>;
+  #schema: GraphQLSchema | undefined;
+
+  /** @internal */
+  constructor(api: Api<Shape, User>, service: Service<Shape, User>, folder: string) {
+    this.db = service.db;
+    this.service = service;
+    this.#api = api;
+    this.#folder = folder;
+    this.#send = inMemoryFetch(service.callback());
+  }
+
+  /** As the global `fetch`, for uploads, streams and whatever else the other methods do not cover. */
+  fetch(path: string, init?: RequestInit): Promise<Response> {
+    return this.#send(new Request(new URL(path, 'http://localhost'), init));
+  }
+
+  async rest(method: string, path: string, options: Sender & { readonly json?: unknown } = {}): Promise<RestAnswer> {
+    const { token, json } = options;
+    const response = await this.fetch(path, {
+      method,
+      body: JSON.stringify(json),
+      headers: {
+        ...(json !== undefined && { 'content-type': 'application/json' }),
+        ...(token && { authorization: `Bearer ${token}` }),
+        ...options.headers,
+      },
+    });
+    const { status, headers } = response;
+    const text = await response.text();
+    return { status, headers, body: text && headers.get('content-type')?.includes('json') ? JSON.parse(text) : text };
+  }
+
+  async graphql(query: string, variables: object = {}, sender: Sender = {}): Promise<GraphqlAnswer> {
+    const path = `${this.service.settings.mountPath}/graphql`;
+    return (await this.rest('POST', path, { ...sender, json: { query, variables } })).body as GraphqlAnswer;
+  }
+
+  /** Asks REST and GraphQL the same of a resource. Throws an `AssertionError` unless they agree. */
+  async ask(name: string, question: Question & Sender): Promise<Verdict> {
+    const { resources } = this.service.runtime.registry.defaultVersion;
+    const resource = resources.get(name);
+    if (!resource) throw new Error(`There is no resource "${name}". Use one of: ${[...resources.keys()].join(', ')}.`);
+    const verdict = await this.#askRest(resource, question);
+    deepStrictEqual(await this.#askGraphql(resource, question), verdict);
+    return verdict;
+  }
+
+  /** Closes the service, and removes the database and the uploads that the client made. */
+  async close(): Promise<void> {
+    await this.service.close();
+    await rm(this.#folder, { recursive: true, force: true });
+  }
+
+  async #askRest(resource: Resource, question: Question & Sender): Promise<Verdict> {
+    const { id } = question;
+    const kind = id === undefined ? 'list' : 'retrieve';
+    const route = routesOf(this.service.runtime.registry.defaultVersion, this.#api.options).find(
+      (each) => each.resource === resource && !each.parent && each.actions.get('GET')?.kind === kind,
+    );
+    if (!route) throw new Error(`The resource "${resource.name}" has no route to ${kind}.`);
+    const path = this.service.reverse(route.name, route.parameter && id !== undefined ? { [route.parameter]: id } : {});
+    const { status, body } = await this.rest('GET', `${path}?${restQuery(question)}`, question);
+    const isPage = kind === 'list' && status === 200 && isPlainObject(body);
+    return { status, data: status === 404 ? null : isPage ? (body.results as Json) : body };
+  }
+
+  async #askGraphql(resource: Resource, question: Question & Sender): Promise<Verdict> {
+    const { registry } = this.service.runtime;
+    this.#schema ??= buildSchema(registry, registry.defaultVersion, this.#api.options);
+    const action = resource.actions.get(question.id === undefined ? 'list' : 'retrieve');
+    const field = this.#schema.getQueryType()?.getFields()[action?.operation ?? ''];
+    if (!field) throw new Error(`GraphQL has no query for this question about "${resource.name}".`);
+    const { query, variables } = graphqlQuery(resource, field, question);
+    const { data, errors: [error] = [] } = await this.graphql(query, variables, question);
+    if (error) return { status: error.extensions?.status ?? 400, data: error.extensions?.detail ?? error.message };
+    const answer = data?.answer;
+    if (!isPlainObject(answer)) return { status: 404, data: null };
+    return { status: 200, data: (question.id === undefined ? answer.nodes : answer) as Json };
+  }
+}
+
+async function migratedDatabase(folder: string): Promise<string> {
+  const migrations = readMigrations(layout.migrations('sqlite'));
+  if (migrations.length === 0) {
+    throw new StartupError(
+      `${layout.migrations('sqlite')} has no migrations to make a database from. Give a databaseUrl.`,
+    );
+  }
+  const url = `file:${join(folder, 'test.db')}`;
+  await applyMigrations(url, migrations);
+  return url;
+}
+
+/** Opens an API for a test: without a `databaseUrl` on a new SQLite database, and never on `DATABASE_URL`. */
+export async function testClient<Shape extends SchemaShape, User>(
+  api: Api<Shape, User>,
+  options: ServerOptions = {},
+): Promise<TestClient<Shape, User>> {
+  const folder = await mkdtemp(join(tmpdir(), 'diptych-'));
+  try {
+    const databaseUrl = options.databaseUrl ?? (await migratedDatabase(folder));
+    const quiet = {
+      throttle: false,
+      logLevel: 'error',
+      mediaRoot: join(folder, 'media'),
+      redisPrefix: basename(folder),
+    } as const;
+    return new TestClient(api, await api.open({ ...quiet, ...options, databaseUrl }), folder);
+  } catch (error) {
+    await rm(folder, { recursive: true, force: true });
+    throw error;
+  }
+}

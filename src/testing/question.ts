@@ -1,0 +1,77 @@
+import { type GraphQLArgument, type GraphQLField, getNamedType } from 'graphql';
+import { lookupNames } from '../graphql/roles.js';
+import type { Json } from '../models/values.js';
+import type { Resource } from '../registry/compiled.js';
+
+type KeyPart = string | number;
+
+/** A read that both surfaces can answer: one row when it has an `id`, and else the first page of the list. */
+export interface Question {
+  /** As REST's `?fields=`: `name,authors.name`. A relation needs one of its fields after it. */
+  readonly fields: string;
+  /** A composite key is a list of its parts. */
+  readonly id?: KeyPart | readonly KeyPart[];
+  readonly search?: string;
+  /** As REST's `?ordering=`: `-price,name`. */
+  readonly ordering?: string;
+}
+
+/** What both surfaces answered: the row, the rows, or the body of the refusal. A missing row is 404 and `null`. */
+export interface Verdict {
+  readonly status: number;
+  readonly data: Json;
+}
+
+interface Selection extends Map<string, Selection> {}
+
+function printSelection(selection: Selection): string {
+  const fields = Array.from(selection, ([name, inner]) => (inner.size > 0 ? `${name} ${printSelection(inner)}` : name));
+  return `{ ${fields.join(' ')} }`;
+}
+
+function selectionOf(fields: string): string {
+  const root: Selection = new Map();
+  for (const path of fields.split(',')) {
+    let selection = root;
+    for (const name of path.trim().split('.')) {
+      const inner: Selection = selection.get(name) ?? new Map();
+      selection.set(name, inner);
+      selection = inner;
+    }
+  }
+  return printSelection(root);
+}
+
+export function restQuery({ fields, search, ordering }: Question): URLSearchParams {
+  return new URLSearchParams({ fields, ...(search && { search }), ...(ordering && { ordering }) });
+}
+
+function orderingTerm(term: string): string {
+  return term.startsWith('-') ? `${term.slice(1)}_desc` : `${term}_asc`;
+}
+
+/** The question as a GraphQL request for `field`, whose value comes back as `answer`. */
+export function graphqlQuery(
+  resource: Resource,
+  field: GraphQLField<unknown, unknown>,
+  { fields, id, search, ordering }: Question,
+): { query: string; variables: Record<string, unknown> } {
+  const key = id === undefined ? [] : [id].flat();
+  const given: Record<string, unknown> = {
+    ...Object.fromEntries(lookupNames(resource).map((name, index) => [name, key[index]])),
+    ...(id === undefined && { search, ordering: ordering?.split(',').map(orderingTerm) }),
+  };
+  const args = field.args.filter(({ name }) => given[name] !== undefined);
+  const list = (print: (argument: GraphQLArgument) => string): string =>
+    args.length > 0 ? `(${args.map(print).join(', ')})` : '';
+  const selection = id === undefined ? `{ nodes ${selectionOf(fields)} }` : selectionOf(fields);
+  // A path has no types, so an id may be given as text where GraphQL wants a number.
+  const typed = ({ name, type }: GraphQLArgument): unknown =>
+    getNamedType(type).name === 'Int' ? Number(given[name]) : given[name];
+  return {
+    query: `query${list(({ name, type }) => `$${name}: ${type}`)} {
+      answer: ${field.name}${list(({ name }) => `${name}: $${name}`)} ${selection}
+    }`,
+    variables: Object.fromEntries(args.map((argument) => [argument.name, typed(argument)])),
+  };
+}
