@@ -36,6 +36,12 @@ export function withOriginal<Converted>(converted: Converted, original: unknown)
   return Object.defineProperty(converted, ORIGINAL, { value: original });
 }
 
+/** Prisma replaces an error that has a code with one of its own, and keeps only `meta` of it. */
+export function rethrowThroughPrisma(error: unknown): never {
+  if (!(error instanceof Error) || !('code' in error) || 'meta' in error) throw error;
+  throw Object.assign(error, { meta: { driverAdapterError: withOriginal({}, { ...error, message: error.message }) } });
+}
+
 /** From `Key (a, "b c")=(1, 2) already exists.`, in any language. An index on expressions has no columns. */
 function keyColumns(detail = ''): string[] {
   const name = /"(?:[^"]|"")*"|[^\s",()]+/g;

@@ -8,7 +8,7 @@ import type {
 } from '@prisma/driver-adapter-utils';
 import type { PrismaClientClass } from '../../models/metadata.js';
 import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
-import { DatabaseFault } from './failures.js';
+import { DatabaseFault, rethrowThroughPrisma } from './failures.js';
 import { Session } from './session.js';
 
 interface PrismaClient {
@@ -59,11 +59,15 @@ export class PrismaBridge {
     const { driver, around } = this;
     return {
       ...driver.adapter,
-      queryRaw: (query: SqlQuery): Promise<SqlResultSet> => around(query.sql, () => driver.queryRaw(query)),
-      executeRaw: (query: SqlQuery): Promise<number> => around(query.sql, () => driver.executeRaw(query)),
+      queryRaw: (query: SqlQuery): Promise<SqlResultSet> =>
+        around(query.sql, () => driver.queryRaw(query)).catch(rethrowThroughPrisma),
+      executeRaw: (query: SqlQuery): Promise<number> =>
+        around(query.sql, () => driver.executeRaw(query)).catch(rethrowThroughPrisma),
       executeScript: (sql: string): Promise<void> => driver.execute({ sql, parameters: [] }),
-      startTransaction: async (isolation?: IsolationLevel): Promise<Transaction> =>
-        this.transaction(new Session(await around('BEGIN', () => driver.begin(isolation)), around)),
+      startTransaction: async (isolation?: IsolationLevel): Promise<Transaction> => {
+        const begun = await around('BEGIN', () => driver.begin(isolation)).catch(rethrowThroughPrisma);
+        return this.transaction(new Session(begun, around));
+      },
       getConnectionInfo: () => ({
         schemaName: driver.schema,
         supportsRelationJoins: driver.adapter.provider === 'postgres',
@@ -77,10 +81,13 @@ export class PrismaBridge {
     return {
       ...this.driver.adapter,
       options: { usePhantomQuery: true },
-      queryRaw: (query: SqlQuery): Promise<SqlResultSet> => session.queryRaw(query),
+      queryRaw: (query: SqlQuery): Promise<SqlResultSet> => session.queryRaw(query).catch(rethrowThroughPrisma),
       executeRaw: (query: SqlQuery): Promise<number> =>
-        query.sql === WHICH_SESSION ? Promise.resolve(this.ticketFor(session)) : session.executeRaw(query),
-      commit: (): Promise<void> => (this.claimed.has(session) ? Promise.resolve() : session.commit()),
+        query.sql === WHICH_SESSION
+          ? Promise.resolve(this.ticketFor(session))
+          : session.executeRaw(query).catch(rethrowThroughPrisma),
+      commit: (): Promise<void> =>
+        this.claimed.has(session) ? Promise.resolve() : session.commit().catch(rethrowThroughPrisma),
       rollback: (): Promise<void> => session.rollback(),
       createSavepoint: (name: string): Promise<void> => execute(`SAVEPOINT ${name}`),
       rollbackToSavepoint: (name: string): Promise<void> => execute(`ROLLBACK TO SAVEPOINT ${name}`),

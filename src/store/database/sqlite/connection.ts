@@ -76,7 +76,7 @@ export class Connection implements Runner {
     // Read as bytes, since libsql ends the process on stored text that is not valid UTF-8.
     const wrapped = `select cast((${sql}\n) as blob)`;
     const [bytes] = this.use(sql, wrapped, ({ statement }) => statement.get(values) as [Uint8Array | null]);
-    this.decoder ??= new TextDecoder((this.native.prepare('pragma encoding').raw().get() as [string])[0]);
+    this.decoder ??= new TextDecoder(this.encoding(), { ignoreBOM: true });
     return this.decoder.decode(bytes ?? undefined);
   }
 
@@ -95,6 +95,10 @@ export class Connection implements Runner {
   close(): void {
     this.prepared.clear();
     if (this.native.open) this.native.close();
+  }
+
+  private encoding(): string {
+    return (this.native.prepare('pragma encoding').raw().get() as [string])[0];
   }
 
   private async throughAdapter<T>(run: (adapter: SqlQueryable) => Promise<T>): Promise<T> {
