@@ -75,3 +75,14 @@ export type { Api } from './server/api.js';
 export type { Service } from './server/service.js';
 export type { ServerOptions } from './server/settings.js';
 export { tokenLogin } from './define/token-login.js';
+export {
+  createView,
+  destroyView,
+  listCreateView,
+  listView,
+  retrieveDestroyView,
+  retrieveUpdateDestroyView,
+  retrieveUpdateView,
+  retrieveView,
+  updateView,
+} from './define/generic-views.js';

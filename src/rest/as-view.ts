@@ -1,8 +1,8 @@
 import type Koa from 'koa';
 import { StartupError } from '../errors/startup.js';
-import type { Action, Method, Resource } from '../registry/compiled.js';
+import type { Action, Method, Registry, Resource } from '../registry/compiled.js';
 import type { Route, View } from './contracts.js';
-import { type Endpoint, endpointOf } from './endpoint.js';
+import { endpointOf } from './endpoint.js';
 import { encodeKey } from './keys.js';
 import type { Match } from './router.js';
 import { actionsByPath, METHODS, resourceRoute, viewRoute } from './routes.js';
@@ -37,13 +37,17 @@ function mappedActions(resource: Resource, map: MethodMap): ReadonlyMap<Method, 
   );
 }
 
-function routeIn(resources: ReadonlyMap<string, Resource>, target: string | View, map: MethodMap | undefined): Route {
-  if (typeof target !== 'string') return viewRoute({ path: '/', view: target, name: target.name ?? 'view' });
-  const resource = resources.get(target);
-  if (!resource) {
-    throw new StartupError(`asView("${target}"): nothing is registered so. Use: ${[...resources.keys()].join(', ')}.`);
+/** The target's route in each version that has it. */
+function routesByVersion({ versions }: Registry, target: string | View, map: MethodMap | undefined): [string, Route][] {
+  if (typeof target !== 'string') {
+    const route = viewRoute({ path: '/', view: target, name: target.name ?? 'view' });
+    return [...versions.keys()].map((version) => [version, route]);
   }
-  return resourceRoute(resource, map ? mappedActions(resource, map) : ownActions(resource));
+  return [...versions].flatMap(([version, { resources }]): [string, Route][] => {
+    const resource = resources.get(target);
+    if (!resource) return [];
+    return [[version, resourceRoute(resource, map ? mappedActions(resource, map) : ownActions(resource))]];
+  });
 }
 
 /** The lookup from the router's parameters: one for each of its fields, or else `id`. */
@@ -56,11 +60,14 @@ function keyIn(params: Params, { name, lookup }: Resource): string {
 
 /** Prepares a view for a path that the application's own router has matched, and left in `ctx.params`. */
 export function mountedMatcher(site: Site, target: string | View, map?: MethodMap): (ctx: Koa.Context) => Match {
-  const { versions, defaultVersion } = site.registry;
-  const endpoints = new Map<string, Endpoint>(
-    [...versions].map(([name, { resources }]) => [name, endpointOf(routeIn(resources, target, map), site.options)]),
-  );
-  const { route, versioning } = endpoints.get(defaultVersion.name) as Endpoint;
+  const routes = routesByVersion(site.registry, target, map);
+  const endpoints = new Map(routes.map(([version, route]) => [version, endpointOf(route, site.options)]));
+  const [first] = endpoints.values();
+  if (!first) {
+    const registered = [...site.registry.defaultVersion.resources.keys()].join(', ');
+    throw new StartupError(`asView("${target}"): no viewset is registered under that name. Use: ${registered}.`);
+  }
+  const { route, versioning } = first;
   return (ctx) => {
     const given: Params = ctx.params ?? {};
     const params = Object.fromEntries(Object.entries(given).map(([name, value = '']) => [name, encodeKey(value)]));

@@ -1,11 +1,11 @@
 import type Koa from 'koa';
-import type { Context } from '../access/context.js';
+import type { AnyUser, Context } from '../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
 import type { Body, Page, Window } from '../actions/contracts.js';
 import type { Caller } from '../actions/index.js';
 import type { ApiError } from '../errors/client.js';
 import type { Parser } from '../http/index.js';
-import type { Awaitable, Json } from '../models/values.js';
+import type { Awaitable, Json, Row } from '../models/values.js';
 import type { Action, Listing, Method, Resource } from '../registry/compiled.js';
 
 /** The query string: every value of each name. */
@@ -175,16 +175,22 @@ export interface RestViewOptions extends RestSettings {
   readonly routes?: boolean;
 }
 
-export type ViewHandler = (request: RestRequest, context: Context) => unknown;
+export type ViewHandler<User = AnyUser, Client = object> = (
+  request: RestRequest,
+  context: Context<User, Client>,
+) => unknown;
 
-/** A function view or an API view: REST's alone. */
-export interface View extends Omit<RestSettings, 'pagination'> {
+export interface ViewOptions<User = AnyUser, Client = object> extends Omit<RestSettings, 'pagination'> {
   readonly name?: string;
   readonly description?: string;
+  readonly authenticators?: readonly Authenticator<User, Client>[];
+  readonly permissions?: readonly Permission<Row, User, Client>[];
+  readonly throttles?: readonly Throttle<User, Client>[];
+}
+
+/** A function view or an API view: REST's alone. */
+export interface View extends ViewOptions {
   readonly handlers: Readonly<Partial<Record<Method, ViewHandler>>>;
-  readonly authenticators?: readonly Authenticator[];
-  readonly permissions?: readonly Permission[];
-  readonly throttles?: readonly Throttle[];
 }
 
 /** What `api.route(path, view, name)` declares. The path is below the prefix, with parameters as `:name`. */

@@ -10,4 +10,4 @@ export { envelopeRenderer } from './renderers/envelope.js';
 export { jsonRenderer } from './renderers/json.js';
 export { createRest, listRoutes, type Rest, type RouteSummary } from './surface.js';
 export { acceptHeaderVersioning, pathVersioning, queryVersioning } from './versioning.js';
-export { apiView, functionView, reply } from './views.js';
+export { apiView, functionView, reply, type ViewMakers } from './views.js';

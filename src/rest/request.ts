@@ -123,6 +123,8 @@ export class IncomingRequest implements RestRequest {
   }
 
   link(changes: Readonly<Record<string, string | number | null>>): string {
-    return this.caller.request.origin + this.mountPath + this.ctx.path + changedQuery(this.query, changes);
+    // The URL as the client sent it still has whatever prefix a mount took off.
+    const path = this.ctx.originalUrl.replace(/^https?:\/\/[^/]*|[?#].*$/gs, '');
+    return this.caller.request.origin + path + changedQuery(this.query, changes);
   }
 }

@@ -1,13 +1,25 @@
-import type { Context } from '../access/context.js';
+import type { AnyUser, Context } from '../access/context.js';
 import { StartupError } from '../errors/startup.js';
+import { ExactNumber } from '../fields/exact-number.js';
 import type { Json } from '../models/values.js';
 import type { Method } from '../registry/compiled.js';
-import type { Answer, RestRequest, View, ViewHandler } from './contracts.js';
+import type { Answer, RestRequest, View, ViewHandler, ViewOptions } from './contracts.js';
 import { sharedOptionKeys } from './option-keys.js';
 import { METHODS } from './routes.js';
 
-export type ViewOptions = Omit<View, 'handlers'>;
-export type ApiViewOptions = ViewOptions & { readonly [M in Method as Lowercase<M>]?: ViewHandler };
+export type ApiViewOptions<User = AnyUser, Client = object> = ViewOptions<User, Client> & {
+  readonly [M in Method as Lowercase<M>]?: ViewHandler<User, Client>;
+};
+
+/** The two makers of views, with an application's user and client in the context. */
+export interface ViewMakers<User, Client> {
+  apiView(options: ApiViewOptions<User, Client>): View;
+  functionView(
+    methods: readonly Method[],
+    handler: ViewHandler<User, Client>,
+    options?: ViewOptions<User, Client>,
+  ): View;
+}
 
 export interface ReplyOptions {
   readonly status?: number;
@@ -49,7 +61,9 @@ export function functionView(methods: readonly Method[], handler: ViewHandler, o
 
 /** Every renderer gets what JSON would show: times as text, and big integers too. */
 function asJson(value: unknown): Json | undefined {
-  const text = JSON.stringify(value, (_key, item: unknown) => (typeof item === 'bigint' ? String(item) : item));
+  const text = JSON.stringify(value, (_key, item: unknown) =>
+    typeof item === 'bigint' || item instanceof ExactNumber ? String(item) : item,
+  );
   return text === undefined ? undefined : JSON.parse(text);
 }
 
