@@ -31,7 +31,7 @@ export function createRest(runtime: Runtime, options: RestOptions, views: readon
   const { registry } = runtime;
   const site = new Site(registry, options, views);
   const matcher = new PathMatcher(site);
-  const withPageLogin = pageLogin(runtime, options);
+  const withPageLogin = pageLogin(runtime, site.prefix);
   const { prefix } = site;
 
   async function route(ctx: Koa.Context, next: Koa.Next): Promise<void> {

@@ -1,0 +1,55 @@
+import type { Json } from '../../models/values.js';
+import type { Registry, Version } from '../../registry/compiled.js';
+import type { RestOptions, Route, ViewRoute } from '../contracts.js';
+import { routesOf, viewOptionsOf } from '../routes.js';
+import { prefixOf, settingsFor } from '../settings.js';
+import { Failures } from './failures.js';
+import { compact, type JsonObject, Names } from './json-schema.js';
+import { actionOperation, type Drawing, viewOperation } from './operations.js';
+import { Schemas } from './schemas.js';
+import { Security } from './security.js';
+
+function fullPath({ registry, version, options }: Drawing, { resource, view, path }: Route): string {
+  const { versioning } = settingsFor(options, resource ? viewOptionsOf(resource) : view);
+  const inPath = versioning.place === 'path' && version !== registry.defaultVersion;
+  return `${prefixOf(options)}${inPath ? `/${version.name}` : ''}${path}`;
+}
+
+function pathItem(drawing: Drawing, route: Route): JsonObject {
+  const { resource, view } = route;
+  const operations = route.methods.map((method) => {
+    const action = route.actions.get(method);
+    const operation = resource && action && actionOperation(drawing, route, resource, action);
+    return [method.toLowerCase(), view ? viewOperation(drawing, route, view, method) : operation];
+  });
+  return compact(Object.fromEntries(operations));
+}
+
+function tagsOf(routes: readonly Route[]): Json[] {
+  const descriptions = new Map(routes.map(({ resource, name }) => [resource?.name ?? name, resource?.description]));
+  return [...descriptions].map(([name, description]) => compact({ name, description }));
+}
+
+/** The OpenAPI 3.1 document of one version. It needs no database, and the same declarations give the same text. */
+export function openApiDocument(
+  registry: Registry,
+  version: Version,
+  options: RestOptions,
+  views: readonly ViewRoute[] = [],
+): Json {
+  const schemas = new Schemas(version);
+  const failures = new Failures(schemas);
+  const security = new Security();
+  const drawing: Drawing = { registry, version, options, schemas, failures, security, operationIds: new Names() };
+  const routes = routesOf(version, options, views);
+  const paths = Object.fromEntries(routes.map((route) => [fullPath(drawing, route), pathItem(drawing, route)]));
+  const { title = 'API', description } = options.openApi || {};
+  return {
+    openapi: '3.1.0',
+    info: compact({ title, description, version: version.name }),
+    servers: [{ url: '/' }],
+    tags: tagsOf(routes),
+    paths,
+    components: { schemas: schemas.all(), responses: failures.all(), securitySchemes: security.all() },
+  };
+}

@@ -1,0 +1,172 @@
+import type { Json } from '../../models/values.js';
+import type { Action, ActionKind, Method, Registry, Resource, Version } from '../../registry/compiled.js';
+import type { RestOptions, Route, View } from '../contracts.js';
+import { viewOptionsOf } from '../routes.js';
+import { type Settings, settingsFor } from '../settings.js';
+import { answerContent, JSON_TYPE, requestBody } from './bodies.js';
+import type { FailureStatus, Failures } from './failures.js';
+import { compact, type JsonObject, type Names } from './json-schema.js';
+import {
+  filterQuery,
+  formatQuery,
+  inHeader,
+  inputQuery,
+  inQuery,
+  orderingQuery,
+  pathParameters,
+  selectionQuery,
+} from './parameters.js';
+import type { Schemas } from './schemas.js';
+import { type Guard, isPublic, type Security } from './security.js';
+
+/** What the operations of one document share. */
+export interface Drawing {
+  readonly registry: Registry;
+  readonly version: Version;
+  readonly options: RestOptions;
+  readonly schemas: Schemas;
+  readonly failures: Failures;
+  readonly security: Security;
+  readonly operationIds: Names;
+}
+
+const SUMMARIES: Readonly<Record<Exclude<ActionKind, 'custom'>, string>> = {
+  list: 'List {many}',
+  retrieve: 'Read one {one}',
+  create: 'Create one {one}',
+  update: 'Replace one {one}',
+  partialUpdate: 'Change one {one}',
+  destroy: 'Delete one {one}',
+  bulkCreate: 'Create many {many}, all or nothing',
+  bulkUpdate: 'Change many {many}, all or nothing',
+  bulkDestroy: 'Delete many {many}, all or nothing',
+  restore: 'Restore one deleted {one}',
+  events: 'Follow the changes to {many}',
+};
+
+function spaced(name: string): string {
+  return name.replace(/([a-z0-9])([A-Z])/g, '$1 $2').toLowerCase();
+}
+
+function summaryOf(route: Route, { singular, plural }: Resource, { kind }: Action): string {
+  const stock = kind === 'custom' ? route.title : SUMMARIES[kind];
+  const summary = stock.replace('{one}', spaced(singular)).replace('{many}', spaced(plural));
+  return route.parent ? `${summary} (under one ${spaced(route.parent.resource.singular)})` : summary;
+}
+
+function takesIfMatch({ detail, writes, kind }: Action, { serializer }: Resource): boolean {
+  return detail && writes && kind !== 'restore' && serializer !== undefined;
+}
+
+function takesIdempotencyKey({ method, writes, secret }: Action, { models }: Registry): boolean {
+  return method === 'POST' && writes && !secret && Object.hasOwn(models.models, 'IdempotencyKey');
+}
+
+function versionQuery({ version, registry }: Drawing, { versioning }: Settings): JsonObject[] {
+  if (versioning.place !== 'query' || version === registry.defaultVersion) return [];
+  const schema = { type: 'string', enum: [version.name] };
+  return [{ ...inQuery(versioning.parameter ?? 'version', 'This version of the API.', schema), required: true }];
+}
+
+function parametersOf(drawing: Drawing, route: Route, resource: Resource, action: Action, settings: Settings): Json[] {
+  const { schemas, version, registry } = drawing;
+  const { listing } = resource;
+  const paged = action.kind === 'list';
+  const all = [
+    ...pathParameters(route, schemas),
+    ...versionQuery(drawing, settings),
+    ...(action.method === 'GET' && action.kind === 'custom' && action.input ? inputQuery(action.input, schemas) : []),
+    ...(paged ? settings.pagination.parameters.map((each) => inQuery(each.name, each.description, each.schema)) : []),
+    ...(paged && listing ? orderingQuery(listing) : []),
+    ...(action.output && action.status !== 204 ? selectionQuery(action.output) : []),
+    ...(action.kind === 'events' ? [] : formatQuery(settings.renderers, action)),
+    ...(action.filtered && listing ? filterQuery(version, listing, schemas) : []),
+  ];
+  if (takesIfMatch(action, resource)) all.push(inHeader('If-Match', 'The row’s `ETag`, as it was last read.'));
+  if (takesIdempotencyKey(action, registry)) {
+    all.push(inHeader('Idempotency-Key', 'A repeat with the same key gets the first answer. It needs a login.'));
+  }
+  // A filter may share a name with one of the surface's own parameters, which then wins.
+  return all.filter((one, index) => all.findIndex((other) => other.name === one.name && other.in === one.in) === index);
+}
+
+function commonFailures(guard: Guard, throttled: boolean): FailureStatus[] {
+  const statuses: FailureStatus[] = [400, 'default'];
+  if (guard.authenticators.length > 0) statuses.push(401);
+  if (!isPublic(guard)) statuses.push(403);
+  if (throttled) statuses.push(429);
+  return statuses;
+}
+
+function failuresOf({ registry }: Drawing, route: Route, resource: Resource, action: Action): FailureStatus[] {
+  const statuses = commonFailures(action, action.throttles.length > 0);
+  if (action.detail || route.parent || action.kind === 'list') statuses.push(404);
+  if (action.writes && action.atomic) statuses.push(409);
+  if (action.input && action.method !== 'GET') statuses.push(413, 415);
+  if (takesIfMatch(action, resource)) statuses.push(412);
+  if (takesIdempotencyKey(action, registry)) statuses.push(422);
+  return statuses;
+}
+
+function successHeaders({ kind }: Action, resource: Resource): JsonObject | undefined {
+  const schema = { type: 'string' };
+  if (kind === 'retrieve') return { ETag: { description: 'For `If-None-Match` and `If-Match`.', schema } };
+  if (kind === 'list') return { ETag: { description: 'For `If-None-Match`.', schema } };
+  if (kind !== 'create' || !resource.actions.has('retrieve')) return undefined;
+  return { Location: { description: 'The URL of the new row.', schema } };
+}
+
+/** Under Accept-header versioning, the media type carries the version. */
+function versioned(
+  content: JsonObject | undefined,
+  { version, registry }: Drawing,
+  { versioning }: Settings,
+): JsonObject | undefined {
+  if (!content || versioning.place !== 'header' || version === registry.defaultVersion) return content;
+  const suffix = `; ${versioning.parameter ?? 'version'}=${version.name}`;
+  return Object.fromEntries(Object.entries(content).map(([type, media]) => [type + suffix, media]));
+}
+
+export function actionOperation(drawing: Drawing, route: Route, resource: Resource, action: Action): JsonObject {
+  const { schemas, failures, security, operationIds } = drawing;
+  const settings = settingsFor(drawing.options, viewOptionsOf(resource));
+  const success = compact({
+    description: action.status === 204 ? 'Done.' : 'Success.',
+    headers: successHeaders(action, resource),
+    content: versioned(answerContent(resource, action, settings.pagination, schemas), drawing, settings),
+  });
+  const notes = [action.description, action.deprecated && `Deprecated: ${action.deprecated}`].filter(Boolean);
+  return compact({
+    operationId: operationIds.take([route.parent?.resource.name, resource.name, action.name].filter(Boolean).join('_')),
+    tags: [resource.name],
+    summary: summaryOf(route, resource, action),
+    description: notes.join('\n\n') || undefined,
+    deprecated: action.deprecated ? true : undefined,
+    security: security.requirements(action),
+    parameters: parametersOf(drawing, route, resource, action, settings),
+    requestBody: requestBody(route, resource, action, settings.parsers, schemas),
+    responses: { [action.status]: success, ...failures.responses(failuresOf(drawing, route, resource, action)) },
+  });
+}
+
+/** A view declares no serializers, so its bodies are any JSON. */
+export function viewOperation(drawing: Drawing, route: Route, view: View, method: Method): JsonObject {
+  const { registry, schemas, failures, security, operationIds } = drawing;
+  const settings = settingsFor(drawing.options, view);
+  const { authenticators = registry.authenticators, permissions = registry.permissions } = view;
+  const guard = { authenticators, permissions, writes: method !== 'GET' };
+  const anyJson = { [JSON_TYPE]: { schema: {} } };
+  return compact({
+    operationId: operationIds.take(`${route.name}_${method.toLowerCase()}`),
+    tags: [route.name],
+    summary: route.title,
+    description: view.description,
+    security: security.requirements(guard),
+    parameters: [...pathParameters(route, schemas), ...versionQuery(drawing, settings)],
+    requestBody: method === 'GET' || method === 'DELETE' ? undefined : { content: anyJson },
+    responses: {
+      '2XX': compact({ description: 'Success.', content: versioned(anyJson, drawing, settings) }),
+      ...failures.responses(commonFailures(guard, (view.throttles ?? registry.throttles).length > 0)),
+    },
+  });
+}

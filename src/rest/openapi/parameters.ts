@@ -1,0 +1,102 @@
+import { filterParameters } from '../../actions/index.js';
+import type { Json } from '../../models/values.js';
+import type { Action, Filter, KeyPart, Listing, Lookup, Serializer, Version } from '../../registry/compiled.js';
+import type { Renderer, Route } from '../contracts.js';
+import { arrayOf, compact, type JsonObject } from './json-schema.js';
+import type { Schemas } from './schemas.js';
+
+const TEXT = { type: 'string' };
+const COMMA_SEPARATED = { style: 'form', explode: false };
+
+const MEANINGS: Readonly<Record<Lookup, string>> = {
+  exact: 'Equals this.',
+  iexact: 'Equals this, in any letter case.',
+  in: 'Is one of these.',
+  gt: 'Is greater than this.',
+  gte: 'Is at least this.',
+  lt: 'Is less than this.',
+  lte: 'Is at most this.',
+  range: 'Lies between these two, both included.',
+  contains: 'Contains this.',
+  icontains: 'Contains this, in any letter case.',
+  startswith: 'Starts with this.',
+  istartswith: 'Starts with this, in any letter case.',
+  endswith: 'Ends with this.',
+  iendswith: 'Ends with this, in any letter case.',
+  isnull: 'Has no value, or has one.',
+};
+
+export function inQuery(name: string, description: string | undefined, schema: Json): JsonObject {
+  return compact({ name, in: 'query', description, schema });
+}
+
+export function inHeader(name: string, description: string): JsonObject {
+  return { name, in: 'header', description, schema: TEXT };
+}
+
+export function pathParameters(route: Route, schemas: Schemas): JsonObject[] {
+  return [...route.path.matchAll(/\{([^}]+)\}/g)].map(([, name = '']) => {
+    const owner = name === route.parent?.parameter ? route.parent.resource : route.resource;
+    const parts: readonly KeyPart[] = owner?.lookup ?? [];
+    const names = parts.map((part) => `\`${part.name}\``).join(', ');
+    return compact({
+      name,
+      in: 'path',
+      required: true,
+      description: parts.length > 1 ? `${names}, joined by commas.` : undefined,
+      schema: parts.length === 1 ? schemas.key(parts, 'read') : TEXT,
+    });
+  });
+}
+
+function filterShape(filter: Filter, lookup: Lookup, schemas: Schemas): JsonObject {
+  const value = schemas.value(filter.type, 'read');
+  if (lookup === 'isnull') return { schema: { type: 'boolean' } };
+  if (lookup === 'in') return { schema: arrayOf(value), ...COMMA_SEPARATED };
+  if (lookup === 'range') return { schema: arrayOf(value, { minItems: 2, maxItems: 2 }), ...COMMA_SEPARATED };
+  if (filter.kind === 'relation' && filter.field.many) return { schema: arrayOf(value), description: MEANINGS.in };
+  return { schema: /contains|with$/.test(lookup) ? TEXT : value };
+}
+
+export function filterQuery(version: Version, listing: Listing, schemas: Schemas): JsonObject[] {
+  const filters = filterParameters(version, listing).map(({ name, filter, lookup }) => ({
+    ...inQuery(name, filter.description ?? MEANINGS[lookup], TEXT),
+    ...filterShape(filter, lookup, schemas),
+  }));
+  return listing.search ? [inQuery('search', 'Words that must all be found.', TEXT), ...filters] : filters;
+}
+
+export function orderingQuery({ ordering }: Listing): JsonObject[] {
+  if (ordering.size === 0) return [];
+  const terms = [...ordering.keys()].flatMap((name) => [name, `-${name}`]);
+  const schema = arrayOf({ type: 'string', enum: terms });
+  return [{ ...inQuery('ordering', 'A leading `-` orders downwards.', schema), ...COMMA_SEPARATED }];
+}
+
+export function selectionQuery({ fields }: Serializer): JsonObject[] {
+  const expandable = [...fields.values()]
+    .filter((field) => field.readable && (field.onRequest || (field.kind === 'relation' && field.target)))
+    .map((field) => `\`${field.name}\``);
+  const narrow = 'Comma-separated names, with dots for nested ones. The answer has these alone, required or not.';
+  const expand = `Comma-separated relations to read as objects, with dots for further steps: ${expandable.join(', ')}.`;
+  return [inQuery('fields', narrow, TEXT), ...(expandable.length > 0 ? [inQuery('expand', expand, TEXT)] : [])];
+}
+
+/** The input of an action that is called by GET. */
+export function inputQuery({ fields }: Serializer, schemas: Schemas): JsonObject[] {
+  return [...fields.values()].flatMap((field) =>
+    field.input
+      ? {
+          ...inQuery(field.name, field.description, schemas.writeProperty(field, 'create')),
+          required: field.input.required,
+        }
+      : [],
+  );
+}
+
+export function formatQuery(renderers: readonly Renderer[], action: Action): JsonObject[] {
+  const list = action.kind === 'list' || (action.many && action.method === 'GET');
+  const formats = renderers.filter((renderer) => list || !renderer.listsOnly).map((renderer) => renderer.format);
+  if (formats.length < 2) return [];
+  return [inQuery('format', 'The schemas here describe `json`.', { type: 'string', enum: formats })];
+}

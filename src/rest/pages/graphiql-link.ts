@@ -1,0 +1,163 @@
+import { filterParameters } from '../../actions/index.js';
+import type { FieldType } from '../../fields/field-type.js';
+import { isPlainObject } from '../../models/values.js';
+import type { Action, Field, Filter, Listing, Lookup, Resource, Version } from '../../registry/compiled.js';
+import type { Selection } from '../../store/selection.js';
+import type { RestRequest } from '../contracts.js';
+import { lastValue } from '../query.js';
+import { askedSelection } from '../selection.js';
+import { nameOfPart } from './keys.js';
+import { mountOf } from './login-cookie.js';
+
+/** Arguments as GraphQL text. An undefined one is left out. */
+type Arguments = Readonly<Record<string, string | number | undefined>>;
+
+function isEnumValue(value: string): boolean {
+  return /^(?!__|(true|false|null)$)[_A-Za-z]\w*$/.test(value);
+}
+
+function booleanLiteral(text: string): string | undefined {
+  if (/^(true|1)$/i.test(text)) return 'true';
+  return /^(false|0)$/i.test(text) ? 'false' : undefined;
+}
+
+function literal({ kind, scalar, rules: { choices = [], allowBlank } }: FieldType, text: string): string | undefined {
+  if (scalar === 'Boolean') return booleanLiteral(text);
+  if (scalar === 'Int' || scalar === 'Float') return String(Number(text));
+  const values: readonly string[] = Array.isArray(choices) ? choices : Object.keys(choices);
+  return kind === 'choice' && !allowBlank && values.every(isEnumValue) ? text : JSON.stringify(text);
+}
+
+function pairs(values: Arguments): string[] {
+  return Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${value}`));
+}
+
+function comparison(filter: Filter, lookup: Lookup, texts: readonly string[]): string | undefined {
+  const last = texts.at(-1) ?? '';
+  if (lookup === 'isnull') return pairs({ isnull: booleanLiteral(last) })[0];
+  if (lookup !== 'in' && lookup !== 'range') {
+    const value = /contains|with$|^iexact/.test(lookup) ? JSON.stringify(last) : literal(filter.type, last);
+    return pairs({ [lookup === 'exact' ? 'equals' : lookup]: value })[0];
+  }
+  const items = last.split(',').filter((text) => text.trim());
+  return `${lookup}: [${items.map((text) => literal(filter.type, text.trim())).join(', ')}]`;
+}
+
+/** `authors__age__gte=30` as `authors: { some: { age: { gte: 30 } } }`. */
+function condition(version: Version, listing: Listing, name: string, texts: readonly string[]): string | undefined {
+  const parameter = filterParameters(version, listing).find((each) => each.name === name);
+  if (!parameter || texts.length === 0) return undefined;
+  const { filter, lookup } = parameter;
+  if (listing.filters.get(filter.name) === filter && [filter.name, `${filter.name}__${lookup}`].includes(name)) {
+    const anyOf = filter.kind === 'relation' && filter.field.many && lookup === 'exact' && texts.length > 1;
+    if (anyOf) return `OR: [${texts.map((text) => `{ ${condition(version, listing, name, [text])} }`).join(', ')}]`;
+    const compared = comparison(filter, lookup, texts);
+    return compared && `${filter.name}: { ${compared} }`;
+  }
+  for (const step of listing.filters.values()) {
+    if (step.kind !== 'relation' || !name.startsWith(`${step.name}__`)) continue;
+    const target = version.listings.get(step.field.steps.at(-1)?.to.name ?? '');
+    const inner = target && condition(version, target, name.slice(step.name.length + 2), texts);
+    if (inner) return `${step.name}: { ${step.field.many ? 'some' : 'is'}: { ${inner} } }`;
+  }
+  return undefined;
+}
+
+/** Undefined on a nested route whose parent no filter can name. */
+function filterArguments(request: RestRequest, { parents }: Resource, listing: Listing): Arguments | undefined {
+  const { query, parent, caller } = request;
+  const asked = Object.entries(query).map(([name, texts]) =>
+    condition(caller.version, listing, name, texts.filter(Boolean)),
+  );
+  const link = parents.find(({ resource }) => resource === parent?.resource)?.field;
+  const byKey = parent && request.route?.parent?.resource.lookup[0]?.column === link?.key[0]?.column;
+  const above = byKey && link && condition(caller.version, listing, link.name, parent.lookup);
+  if (parent && !above) return undefined;
+  const conditions = [above, ...asked].filter(Boolean).map((each) => `{ ${each} }`);
+  const search = listing.search && lastValue(query, 'search');
+  return {
+    where: conditions.length > 1 ? `{ AND: [${conditions.join(', ')}] }` : conditions[0],
+    search: search ? JSON.stringify(search) : undefined,
+  };
+}
+
+function pageArguments(request: RestRequest, listing: Listing): Arguments {
+  const { query, pagination } = request;
+  const { first, last, offset, after, before } = pagination.window({ query, sizes: listing, link: () => '' });
+  const ordering = (lastValue(query, 'ordering')?.split(',') ?? []).flatMap((term) => {
+    const name = term.trim().replace(/^-/, '');
+    return listing.ordering.has(name) ? `${name.replaceAll('.', '__')}_${name === term.trim() ? 'asc' : 'desc'}` : [];
+  });
+  return {
+    ordering: ordering.length > 0 ? `[${ordering.join(', ')}]` : undefined,
+    first,
+    last,
+    offset: offset || undefined,
+    after: after && JSON.stringify(after),
+    before: before && JSON.stringify(before),
+  };
+}
+
+function lookupArguments({ lookup: texts = [] }: RestRequest, { lookup, serializer }: Resource): Arguments {
+  if (lookup.length === 0) return { id: JSON.stringify(texts[0]) };
+  const isKey = lookup.length === 1 && serializer?.key.length === 1 && serializer.key[0]?.column === lookup[0]?.column;
+  return Object.fromEntries(lookup.map((part, at) => [isKey ? 'id' : part.name, literal(part.type, texts[at] ?? '')]));
+}
+
+function inputArgument({ query }: RestRequest, { input }: Action): Arguments {
+  const values = [...(input?.fields.values() ?? [])].flatMap((field) => {
+    const text = field.input && lastValue(query, field.name);
+    return text && field.kind === 'value' ? pairs({ [field.name]: literal(field.type, text) }) : [];
+  });
+  return { input: values.length > 0 ? `{ ${values.join(', ')} }` : undefined };
+}
+
+function block(head: string, lines: readonly string[]): string[] {
+  return lines.length > 0 ? [`${head} {`, ...lines.map((line) => `  ${line}`), '}'] : [head];
+}
+
+/** In GraphQL a relation is always an object, so one that REST gives as a key gives its key's fields. */
+function keyLines(field: Field): string[] {
+  if (field.kind !== 'relation' || !field.target) return [];
+  const { target } = field;
+  return field.key.flatMap((part) => {
+    const holder = target.fields.get(nameOfPart(target, part) ?? '');
+    return holder ? block(holder.name, keyLines(holder)) : '__typename';
+  });
+}
+
+function selectionLines({ items }: Selection): string[] {
+  return items.flatMap((item) =>
+    'field' in item ? block(item.as, item.selection ? selectionLines(item.selection) : keyLines(item.field)) : [],
+  );
+}
+
+function queryText(request: RestRequest, resource: Resource, action: Action): string | undefined {
+  const { listing } = resource;
+  const filters = action.filtered && listing ? filterArguments(request, resource, listing) : {};
+  if (!filters) return undefined;
+  const paged = action.kind === 'list' && listing;
+  const given = pairs({
+    ...(action.detail && lookupArguments(request, resource)),
+    ...(action.kind === 'custom' && inputArgument(request, action)),
+    ...filters,
+    ...(paged && pageArguments(request, listing)),
+  });
+  // Where singular and plural are one word, the list gives way.
+  const taken =
+    paged && [...resource.actions.values()].some((other) => other !== action && other.operation === action.operation);
+  const head = `${action.operation}${taken ? 'List' : ''}${given.length > 0 ? `(${given.join(', ')})` : ''}`;
+  const fields = action.output ? selectionLines(askedSelection(request, action.output)) : [];
+  const lines = block(head, paged ? ['totalCount', ...block('nodes', fields)] : fields);
+  return block('query', lines).join('\n');
+}
+
+/** The address of GraphiQL, opened on the read that this request made. */
+export function graphiqlUrl(request: RestRequest): string | undefined {
+  const { resource, action, caller, ctx, options } = request;
+  const graphql: unknown = Reflect.get(options, 'graphql');
+  if (graphql === false || (isPlainObject(graphql) && graphql.graphiql === false)) return undefined;
+  const query = resource && action?.operation && !action.writes && queryText(request, resource, action);
+  const version = caller.version === caller.runtime.registry.defaultVersion ? '' : `/${caller.version.name}`;
+  return query ? `${mountOf(ctx)}${version}/graphql?query=${encodeURIComponent(query)}` : undefined;
+}

@@ -1,0 +1,89 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import type { Account } from './account.js';
+import { attributes, type Content, Html, html } from './html.js';
+import { localUrl, type Visit } from './visit.js';
+
+export interface Frame {
+  readonly title: string;
+  readonly account: Account;
+  /** The items of the list beside the content. */
+  readonly navigation: readonly Html[];
+  readonly content: Content;
+}
+
+/** Inlined, so that a page is whole under any prefix, and allowed by its hash alone. */
+function asset(...names: string[]): { readonly inline: Html; readonly source: string } {
+  const texts = names.map((name) => readFileSync(new URL(`./assets/${name}`, import.meta.url), 'utf8'));
+  // A browser hashes the text after it has turned CRLF into LF.
+  const text = texts.join('\n').replaceAll('\r\n', '\n');
+  return { inline: new Html(text), source: `'sha256-${createHash('sha256').update(text).digest('base64')}'` };
+}
+
+const STYLE = asset('frame.css', 'content.css', 'forms.css');
+const SCRIPT = asset('page.js');
+
+const POLICY = [
+  "default-src 'none'",
+  `style-src ${STYLE.source}`,
+  `script-src ${SCRIPT.source}`,
+  "connect-src 'self'",
+  'img-src data:',
+  "form-action 'self'",
+  "base-uri 'none'",
+  "frame-ancestors 'none'",
+].join('; ');
+
+const MARK = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#2557d6" d="M1 1l6.2 2v10L1 15z"/><path fill="#d6459b" d="M15 1L8.8 3v10l6.2 2z"/></svg>`;
+const ICON = `data:image/svg+xml,${encodeURIComponent(MARK)}`;
+
+export function navigationItem(href: string, label: string, current = false): Html {
+  return html`<li><a${attributes({ href, 'aria-current': current && 'page' })}>${label}</a></li>`;
+}
+
+export function apiTitle({ request: { options } }: Visit): string {
+  const { title = 'API' } = options.openApi || {};
+  return title;
+}
+
+export function rootUrl({ request }: Visit): string | undefined {
+  return request.options.apiRoot === false ? undefined : localUrl(request.reverse('api-root'));
+}
+
+export function page(visit: Visit, { title, account, navigation, content }: Frame): string {
+  const { ctx, caller, options } = visit.request;
+  ctx.set({
+    'Content-Security-Policy': POLICY,
+    'Cache-Control': 'private, no-store',
+    'Referrer-Policy': 'same-origin',
+  });
+  const docs = options.openApi !== false && localUrl(visit.request.reverse('docs'));
+  const scriptTexts = { 'data-bad-json': visit.text('pageBadJson'), 'data-unreachable': visit.text('pageUnreachable') };
+  return html`<!doctype html>
+<html lang="${caller.language}">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="robots" content="noindex">
+<title>${title} · ${apiTitle(visit)}</title>
+<link rel="icon" href="${ICON}">
+<style>${STYLE.inline}</style>
+</head>
+<body${attributes(scriptTexts)}>
+<a class="skip" href="#content">${visit.text('pageSkip')}</a>
+<header class="top">
+<a class="brand"${attributes({ href: rootUrl(visit) })}><img src="${ICON}" alt="" width="20" height="20">${apiTitle(visit)}</a>
+${docs && html`<a href="${docs}">${visit.text('pageReference')}</a>`}
+${account.status}
+</header>
+<div class="frame">
+<nav class="side" aria-label="${visit.text('pageResources')}"><ul>${navigation}</ul></nav>
+<main id="content" tabindex="-1"><p class="flash" role="status"></p>
+${content}
+</main>
+</div>
+${account.dialog}
+<script type="module">${SCRIPT.inline}</script>
+</body>
+</html>`.text;
+}

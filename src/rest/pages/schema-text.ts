@@ -1,0 +1,55 @@
+import type { Json } from '../../models/values.js';
+import { type Content, type Html, html, joined, prose } from './html.js';
+
+/** As much of JSON Schema as the reference page shows. */
+export interface Schema {
+  readonly $ref?: string;
+  readonly type?: string | readonly string[];
+  readonly format?: string;
+  readonly enum?: readonly Json[];
+  readonly const?: Json;
+  readonly items?: Schema;
+  readonly anyOf?: readonly Schema[];
+  readonly oneOf?: readonly Schema[];
+  readonly allOf?: readonly Schema[];
+  readonly properties?: Readonly<Record<string, Schema>>;
+  readonly required?: readonly string[];
+  readonly description?: string;
+  readonly [keyword: string]: unknown;
+}
+
+const BOUNDS = ['minimum', 'maximum', 'minLength', 'maxLength', 'minItems', 'maxItems', 'pattern'];
+
+export function referenceName(reference: string): string {
+  return reference.slice(reference.lastIndexOf('/') + 1);
+}
+
+function plainType(type: string, schema: Schema): Content {
+  if (type === 'array') return html`Array&lt;${typeText(schema.items ?? {})}&gt;`;
+  if (type === 'object' && schema.properties) {
+    const members = Object.entries(schema.properties).map(([name, member]) => html`${name}: ${typeText(member)}`);
+    return html`{ ${joined(members, ', ')} }`;
+  }
+  return type === 'string' && schema.format ? `string (${schema.format})` : type;
+}
+
+/** A schema on one line, with links to the named ones. */
+export function typeText(schema: Schema): Content {
+  if (schema.$ref) return html`<a href="#schema-${referenceName(schema.$ref)}">${referenceName(schema.$ref)}</a>`;
+  const values = schema.const === undefined ? schema.enum : [schema.const];
+  if (values) return values.map((value) => JSON.stringify(value)).join(' | ');
+  const alternatives = schema.anyOf ?? schema.oneOf;
+  if (alternatives) return joined(alternatives.map(typeText), ' | ');
+  if (schema.allOf) return joined(schema.allOf.map(typeText), ' & ');
+  const types = [schema.type ?? 'JSON'].flat().map((type) => plainType(type, schema));
+  return joined(types, ' | ');
+}
+
+/** One row of a list of names and types. */
+export function entry(name: Content, schema: Schema | undefined, description: string | undefined): Html {
+  const bounds = BOUNDS.filter((keyword) => schema?.[keyword] !== undefined).map(
+    (keyword) => `${keyword} ${schema?.[keyword]}`,
+  );
+  return html`<div><dt>${name}</dt><dd>${schema && html`<code>${typeText(schema)}</code>`}
+<span class="hint">${bounds.join(', ')}</span><div class="hint">${prose(description)}</div></dd></div>`;
+}
