@@ -29,6 +29,17 @@ export {
   verifyPassword,
 } from './access/index.js';
 export {
+  createView,
+  destroyView,
+  listCreateView,
+  listView,
+  retrieveDestroyView,
+  retrieveUpdateDestroyView,
+  retrieveUpdateView,
+  retrieveView,
+  updateView,
+} from './define/generic-views.js';
+export {
   action,
   define,
   field,
@@ -41,8 +52,10 @@ export {
   type ViewSet,
   viewSet,
 } from './define/index.js';
+export { tokenLogin } from './define/token-login.js';
 export { ApiError, Conflict, NotAuthenticated, NotFound, PermissionDenied, ValidationError } from './errors/client.js';
-export { diskStorage, ExactNumber, type Storage, Upload } from './fields/index.js';
+export { StartupError } from './errors/startup.js';
+export { customType, diskStorage, ExactNumber, type Storage, Upload } from './fields/index.js';
 export type { GraphqlSettings, GraphqlTools } from './graphql/index.js';
 export { formParser, jsonParser, multipartParser, type Parser } from './http/index.js';
 export type { Models } from './models/metadata.js';
@@ -74,15 +87,3 @@ export {
 export type { Api } from './server/api.js';
 export type { Service } from './server/service.js';
 export type { ServerOptions } from './server/settings.js';
-export { tokenLogin } from './define/token-login.js';
-export {
-  createView,
-  destroyView,
-  listCreateView,
-  listView,
-  retrieveDestroyView,
-  retrieveUpdateDestroyView,
-  retrieveUpdateView,
-  retrieveView,
-  updateView,
-} from './define/generic-views.js';

@@ -1,4 +1,4 @@
-import type { RequestInfo } from '../access/context.js';
+import type { Context, RequestInfo } from '../access/context.js';
 import type { Counters } from '../access/contracts.js';
 import type { Limits } from '../errors/limits.js';
 import type { Messages } from '../errors/message.js';
@@ -92,7 +92,7 @@ export interface Call {
   /** Read before the transaction. If it fails, that is raised after the load. */
   readonly body?: () => Awaitable<Body>;
   /** What to answer of the action's `output`. Its default fields, if absent. */
-  readonly select?: (output: Serializer) => Selection;
+  readonly select?: (output: Serializer, context: Context) => Selection;
   readonly query?: ListQuery;
   /** For `list`. It may throw, as for a page that is no number. */
   readonly window?: () => Window;

@@ -44,7 +44,7 @@ export const defaultLimits: Limits = Object.freeze({
   filterSize: 100,
   filterDepth: 12,
   filterText: 2000,
-  depth: 10,
+  depth: 12,
   aliases: 100,
   rows: 100_000,
   nestedRows: 1000,

@@ -6,6 +6,7 @@ import type { FieldType } from '../fields/field-type.js';
 import type { Column, Model, Models, Provider, Relation } from '../models/metadata.js';
 import type { Awaitable, Row } from '../models/values.js';
 import type { Condition, Operand, Rule, Step } from './conditions.js';
+import type { SerializerDeclaration } from './declarations.js';
 
 interface FieldBase {
   readonly name: string;
@@ -112,6 +113,7 @@ export interface Serializer {
   readonly id: number;
   /** Unique in its version: the GraphQL type and the OpenAPI schema. */
   readonly name: string;
+  readonly declaration: SerializerDeclaration;
   readonly description?: string;
   /** Absent on a plain serializer. */
   readonly model?: Model;
@@ -167,14 +169,15 @@ interface FilterBase {
 }
 
 export type Filter =
-  | (FilterBase & { readonly kind: 'value'; readonly operand: Operand })
+  /** With `steps`, it matches when some row at their end does. */
+  | (FilterBase & { readonly kind: 'value'; readonly steps: readonly Step[]; readonly operand: Operand })
   /**
    * Matches by key, and leads on to the target's own filters: `{ is }` on one row, and `{ some }`, `{ every }` and
    * `{ none }` on many; in REST, `authors__age__gte`.
    */
   | (FilterBase & { readonly kind: 'relation'; readonly field: RelationField })
   /** The application's own. It has the one lookup `exact`. */
-  | (FilterBase & { readonly kind: 'own'; readonly where: (value: unknown, context: Context) => unknown });
+  | (FilterBase & { readonly kind: 'own'; readonly where: (value: unknown, context: Context) => Condition });
 
 export interface OrderTerm {
   readonly operand: Operand;
@@ -191,6 +194,8 @@ export interface Listing {
   /** By public name. */
   readonly ordering: ReadonlyMap<string, Operand>;
   readonly defaultOrdering: readonly OrderTerm[];
+  /** Ends every ordering, so that no two rows tie. */
+  readonly ties: readonly OrderTerm[];
   readonly pageSize: number;
   readonly maxPageSize: number;
 }
@@ -275,6 +280,8 @@ export interface Version {
   readonly resources: ReadonlyMap<string, Resource>;
   /** Every serializer that a resource leads to. */
   readonly serializers: readonly Serializer[];
+  /** What each declaration, a script's too, compiles to in this version. */
+  readonly declared: ReadonlyMap<SerializerDeclaration, Serializer>;
   /** By model: the serializer that a relation into it uses unless it names another. */
   readonly primary: ReadonlyMap<string, Serializer>;
   /** By model: the filters and ordering that a nested list of it takes. */

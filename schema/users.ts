@@ -1,0 +1,36 @@
+import { allowAny, field, hashPassword, isAuthenticated, mixins, readOnlyModelViewSet, ValidationError } from 'diptych';
+import { policy, serializer } from './base.js';
+
+// Anyone may meet a user, as the owner of a comment; only the endpoints below are narrowed.
+export const userPolicy = policy('User', { scope: true });
+
+const selfOrStaff = ({ user }: { user: { id: number; is_staff: boolean } | null }): boolean | { id: number } =>
+  user !== null && (user.is_staff || { id: user.id });
+
+export const userSerializer = serializer('User', {
+  fields: {
+    id: true,
+    username: true,
+    email: field.email({ canRead: selfOrStaff }),
+    is_staff: { readOnly: true, canRead: selfOrStaff },
+    password: { writeOnly: true, trim: false, minLength: 8 },
+    re_password: field.text({ writeOnly: true, trim: false }),
+    accounts: { onRequest: true },
+  },
+  validate: ({ password, re_password }) => {
+    if (password !== re_password) throw new ValidationError('the passwords differ');
+  },
+  create: async ({ data, save }) => save({ password: await hashPassword(data.password) }),
+});
+
+export const users = readOnlyModelViewSet(userSerializer, {
+  mixins: [mixins.create],
+  permissions: [isAuthenticated],
+  scope: selfOrStaff,
+  actions: { create: { permissions: [allowAny] } },
+  performCreate: async ({ save }, { actAs }) => {
+    const user = await save();
+    actAs(user);
+    return user;
+  },
+});

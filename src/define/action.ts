@@ -1,0 +1,92 @@
+import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
+import type { Outcome } from '../actions/contracts.js';
+import type { Method } from '../registry/compiled.js';
+import type { SerializerDeclaration } from '../registry/declarations.js';
+import type { Save } from './serializer.js';
+import type { AnyEnv, ColumnName, ContextOf, Env, RowOf } from './shapes.js';
+
+export interface GuardOptions<E extends Env> {
+  readonly authenticators?: readonly Authenticator<E['user'], E['client']>[];
+  /** All of them must allow the call. */
+  readonly permissions?: readonly Permission<RowOf<E>, E['user'], E['client']>[];
+  readonly throttles?: readonly Throttle<E['user'], E['client']>[];
+}
+
+interface Described<E extends Env> extends GuardOptions<E> {
+  readonly description?: string;
+  readonly deprecated?: string;
+  /** The GraphQL field's name, or false for none. */
+  readonly operation?: string | false;
+}
+
+export interface StockOverride<E extends Env> extends Described<E> {
+  readonly serializer?: SerializerDeclaration;
+  /**
+   * Takes the place of all that follows the load. Answer what `next` gave, or else the row to show (rows, for a list).
+   * `data` is the body, not yet validated.
+   */
+  readonly run?: (
+    call: { row: RowOf<E> | undefined; data: unknown; next(): Promise<Outcome> },
+    context: ContextOf<E>,
+  ) => unknown;
+}
+
+type Aggregation<Column> =
+  { readonly count: true } | { readonly min: Column } | { readonly max: Column } | { readonly sum: Column };
+
+type Aggregated<Row, A> = A extends { readonly count: true } ? number : Row[A[keyof A] & keyof Row] | null;
+
+/** The list that an action on it works with: filtered, searched, and as the caller may see it. */
+export interface ListCall<E extends Env, Input> {
+  readonly input: Input;
+  rows(): Promise<RowOf<E>[]>;
+  aggregate<const A extends Readonly<Record<string, Aggregation<ColumnName<E['model']>>>>>(
+    wanted: A,
+  ): Promise<{ -readonly [K in keyof A]: Aggregated<RowOf<E>, A[K]> }>;
+}
+
+export interface DetailCall<E extends Env, Input> {
+  readonly input: Input;
+  /** The lookup value. A plain viewset has only this, as it loads no row. */
+  readonly id: string;
+  readonly row: RowOf<E>;
+  /** Stores these changes to the row, unvalidated but under its policy. */
+  readonly save: Save<E>;
+}
+
+export interface CustomOptions<E extends Env, Input, Detail extends boolean> extends Described<E> {
+  /** Whether it acts on one row. */
+  readonly detail?: Detail;
+  /** POST unless stated. Anything but GET is a write, and a mutation. */
+  readonly method?: Method;
+  /** The last part of its URL. Its name, unless stated. */
+  readonly path?: string;
+  /** 200 unless stated; 204 answers nothing. */
+  readonly status?: number;
+  readonly input?: SerializerDeclaration & { readonly types?: { readonly value: Input } };
+  /** The viewset's serializer for an action on a row, unless stated. */
+  readonly output?: SerializerDeclaration;
+  /** Whether it answers a list of `output`. */
+  readonly many?: boolean;
+  /** Keeps the answer out of caches and out of the table of idempotency keys. */
+  readonly secret?: boolean;
+  /** False runs a write outside a transaction, once, as slow work such as a password check needs. */
+  readonly atomic?: boolean;
+  readonly run: (
+    call: true extends Detail ? DetailCall<E, Input> : ListCall<E, Input>,
+    context: ContextOf<E>,
+  ) => unknown;
+}
+
+export interface CustomAction<E extends Env> {
+  readonly declares: 'action';
+  /** Carries types only. */
+  readonly types?: (env: E) => void;
+}
+
+/** An action of the application's own, on both surfaces. */
+export function action<E extends Env = AnyEnv, Input = undefined, Detail extends boolean = false>(
+  options: CustomOptions<E, Input, Detail>,
+): CustomAction<E> {
+  return { ...options, declares: 'action' };
+}

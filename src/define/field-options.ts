@@ -1,0 +1,70 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { TypeRules } from '../fields/field-type.js';
+import type { ModelShape } from '../models/metadata.js';
+import type { Awaitable } from '../models/values.js';
+import type { ColumnName, ContextOf, Env, RuleOf } from './shapes.js';
+
+/** Stands for a serializer that may not exist yet. What it gives is checked at start-up, so that cycles compile. */
+export type Later = () => void;
+
+export interface ReadOptions<E extends Env> {
+  readonly description?: string;
+  /** The reason, and what to use instead. */
+  readonly deprecated?: string;
+  /** Leaves the field out of REST answers until `?fields=` or `?expand=` names it. */
+  readonly onRequest?: boolean;
+  /** The rows on which the caller may read it. Elsewhere it is null, in filters and orderings too. */
+  readonly canRead?: RuleOf<E>;
+}
+
+type RuleName =
+  keyof TypeRules | 'required' | 'null' | 'blank' | 'empty' | 'invalid' | 'choice' | 'unique' | 'noSuchRow';
+
+export interface WriteOptions<E extends Env, Value> extends ReadOptions<E> {
+  readonly readOnly?: boolean;
+  readonly writeOnly?: boolean;
+  readonly createOnly?: boolean;
+  readonly required?: boolean;
+  readonly allowNull?: boolean;
+  /** Used on create only. */
+  readonly default?: Value | null | ((context: ContextOf<E>) => Awaitable<Value | null>);
+  /** Among the rows that are not deleted. A `@unique` of the model needs no declaring. */
+  readonly unique?: boolean;
+  /** The rows on which the caller may set it. */
+  readonly canWrite?: RuleOf<E>;
+  readonly messages?: { readonly [Rule in RuleName]?: string };
+  /** A Zod, Valibot or other Standard Schema validator. Its output becomes the value. */
+  readonly schema?: StandardSchemaV1;
+  /** Throws a `ValidationError`, or answers a value to use instead, or nothing. */
+  readonly validate?: (value: Value, context: ContextOf<E>) => unknown;
+}
+
+export type TextRules = Pick<TypeRules, 'allowBlank' | 'trim' | 'minLength' | 'maxLength' | 'pattern'>;
+export type RangeRules = Pick<TypeRules, 'min' | 'max'>;
+export type DecimalRules = Pick<TypeRules, 'min' | 'max' | 'digits' | 'places'>;
+export type ListRules = Pick<TypeRules, 'minLength' | 'maxLength' | 'allowEmpty'>;
+export type FileRules = Pick<TypeRules, 'maxBytes' | 'extensions' | 'folder'>;
+
+/** Rules laid over what the column says. A decimal is a string too, so strings take both kinds. */
+export type ColumnOptions<E extends Env, Value> = WriteOptions<E, Value> &
+  ([Value] extends [string] ? TextRules & DecimalRules & Pick<TypeRules, 'choices'> : RangeRules & ListRules);
+
+export interface LinkOptions<E extends Env, To extends ModelShape, Value> extends WriteOptions<E, Value> {
+  /** Reads and writes this column of the related row in place of its id. */
+  readonly slug?: ColumnName<To>;
+  /** The serializer for `?expand=` and GraphQL, when not that of the model's viewset. False allows the id alone. */
+  readonly expand?: false | Later;
+  /** Makes a reverse relation, or one through a model, writable. */
+  readonly write?: 'ids';
+  readonly allowEmpty?: boolean;
+}
+
+export interface NestedOptions<E extends Env> extends WriteOptions<E, unknown> {
+  /** `ids` links rows that exist; `nested` makes and changes them. Without it, a relation is read-only. */
+  readonly write?: 'ids' | 'nested';
+  /** What a nested write does to a row that it leaves out. `unlink` unless stated. */
+  readonly onRemove?: 'unlink' | 'delete';
+  readonly allowEmpty?: boolean;
+  /** For a plain serializer: a list of objects. */
+  readonly many?: boolean;
+}

@@ -1,0 +1,79 @@
+import type { AnyUser } from '../access/context.js';
+import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
+import type { DeleteRule } from '../registry/compiled.js';
+import type { PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
+import { Api, type ApiOptions } from '../server/api.js';
+import {
+  declareSerializer,
+  type Inputs,
+  type ModelSerializer,
+  type ModelSerializerOptions,
+  type PlainSerializerMaker,
+  plainSerializer,
+} from './serializer.js';
+import type { ColumnName, Env, RelationName, RuleOf } from './shapes.js';
+import { type PlainViewSetMaker, viewSet } from './view-set.js';
+
+export { action } from './action.js';
+export { field } from './field.js';
+export { plainSerializer } from './serializer.js';
+export {
+  filter,
+  genericViewSet,
+  mixins,
+  modelViewSet,
+  readOnlyModelViewSet,
+  type ViewSet,
+  viewSet,
+} from './view-set.js';
+
+export interface EnvOf<Shape extends SchemaShape, User, Model extends ModelShape = ModelShape> extends Env {
+  readonly model: Model;
+  readonly user: User;
+  readonly client: Shape['client'];
+}
+
+export interface PolicyOptions<E extends Env> {
+  /** The rows that a caller may see, by every road. True says that anyone may. */
+  readonly scope?: RuleOf<E>;
+  /** A Boolean, or an optional DateTime, that marks a deleted row. */
+  readonly softDelete?: ColumnName<E['model']>;
+  /** What a delete does to the rows of each relation, where the schema's `onDelete` is not what is wanted. */
+  readonly onDelete?: { readonly [R in RelationName<E['model']>]?: DeleteRule };
+}
+
+type ModelName<Shape extends SchemaShape> = keyof Shape['models'] & string;
+
+/** The declarations, typed by an application's models. */
+export interface Definitions<Shape extends SchemaShape, User> {
+  serializer<Name extends ModelName<Shape>, Names extends string = never, Fields = unknown>(
+    model: Name,
+    options: ModelSerializerOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>, Names, Fields, never, unknown>,
+  ): ModelSerializer<EnvOf<Shape, User, Shape['models'][Name]>, Names, Inputs<Shape['models'][Name], Fields>>;
+  policy<Name extends ModelName<Shape>>(
+    model: Name,
+    options: PolicyOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>>,
+  ): PolicyDeclaration;
+  /** As the `plainSerializer` and `viewSet` of the package, with the application's user and client in the context. */
+  readonly plainSerializer: PlainSerializerMaker<EnvOf<Shape, User>>;
+  readonly viewSet: PlainViewSetMaker<EnvOf<Shape, User>>;
+  createApi(options?: ApiOptions<Shape, User>): Api<Shape, User>;
+}
+
+export function define<Shape extends SchemaShape, UserModel extends ModelName<Shape> = never>(
+  models: Models<Shape>,
+  { user }: { readonly user?: UserModel } = {},
+): Definitions<Shape, [UserModel] extends [never] ? AnyUser : Shape['models'][UserModel]['row']> {
+  const definitions = {
+    plainSerializer,
+    viewSet,
+    serializer: (model: string, options: SerializerOptions) => declareSerializer(model, [options]),
+    policy: (model: string, options: PolicyDeclaration['options']): PolicyDeclaration => ({
+      declares: 'policy',
+      model,
+      options,
+    }),
+    createApi: (options: ApiOptions<Shape, AnyUser> = {}) => new Api(models, user, options),
+  } satisfies Record<keyof Definitions<Shape, AnyUser>, unknown>;
+  return definitions as never;
+}

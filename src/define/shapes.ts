@@ -1,0 +1,82 @@
+// The types that tie a declaration to its model, so that a misspelt name does not compile.
+import type { AnyUser, Context } from '../access/context.js';
+import type { ModelShape } from '../models/metadata.js';
+
+/** What a declaration knows of its application. */
+export interface Env {
+  readonly model: ModelShape;
+  readonly user: unknown;
+  readonly client: object;
+}
+
+/** That of a declaration which stands alone and suits any application. */
+export interface AnyEnv extends Env {
+  readonly user: AnyUser;
+}
+
+export type ContextOf<E extends Env> = Context<E['user'], E['client']>;
+export type RowOf<E extends Env> = E['model']['row'];
+
+export type ColumnName<M extends ModelShape> = keyof M['row'] & string;
+export type RelationName<M extends ModelShape> = keyof M['relations'] & string;
+export type MemberName<M extends ModelShape> = ColumnName<M> | RelationName<M>;
+export type ListName<M extends ModelShape> = {
+  [R in RelationName<M>]: M['relations'][R]['list'] extends true ? R : never;
+}[RelationName<M>];
+export type Target<M extends ModelShape, R> = M['relations'][R & RelationName<M>]['model'];
+
+/** `P` if it is a path of the model; otherwise what could stand there, for the compiler's message. */
+export type Path<M extends ModelShape, P extends string> = P extends `${infer Head}.${infer Rest}`
+  ? Head extends RelationName<M>
+    ? `${Head}.${Path<Target<M, Head>, Rest>}`
+    : MemberName<M>
+  : P extends MemberName<M>
+    ? P
+    : MemberName<M>;
+
+/** A Prisma `where` or a boolean, fixed or worked out for each caller. */
+export type RuleOf<E extends Env, M extends ModelShape = E['model']> =
+  M['where'] | boolean | ((context: ContextOf<E>) => M['where'] | boolean);
+
+export type Needs<M extends ModelShape> = { readonly [C in ColumnName<M>]?: true } & {
+  readonly [R in RelationName<M>]?: Needs<Target<M, R>>;
+};
+
+/** Refuses a name that the model does not have, at any depth. */
+export type Exactly<M extends ModelShape, N> = {
+  readonly [K in keyof N]: K extends RelationName<M>
+    ? Exactly<Target<M, K>, N[K]>
+    : K extends ColumnName<M>
+      ? true
+      : never;
+};
+
+/** The row that `needs` asks for. A single related row is null when there is none, or its policy hides it. */
+export type Needed<M extends ModelShape, N> = {
+  -readonly [K in keyof N]: K extends keyof M['row']
+    ? M['row'][K]
+    : K extends ListName<M>
+      ? Needed<Target<M, K>, N[K]>[]
+      : Needed<Target<M, K>, N[K]> | null;
+};
+
+/** What hooks get for a relation that a write names: its rows. */
+export type RelatedRows<M extends ModelShape, R extends RelationName<M>> =
+  R extends ListName<M>
+    ? Target<M, R>['row'][]
+    : Target<M, R>['row'] | (M['relations'][R]['nullable'] extends true ? null : never);
+
+/** A row's columns, and the rows of the relations that a write names. */
+export type Data<M extends ModelShape> = M['row'] & { [R in RelationName<M>]?: RelatedRows<M, R> };
+
+/** `column` needs a member of the model by its name; an `input` or a `derived` field may have any name. */
+export type Standing = 'column' | 'input' | 'derived';
+
+/** A field made by `field.*`. */
+export interface Field<E extends Env, Value = unknown, Stands extends Standing = Standing> {
+  readonly declares: string;
+  /** Carries types only. */
+  readonly types?: { readonly env: (env: E) => void; readonly value: Value; readonly stands: Stands };
+}
+
+export type ValueOf<F> = F extends { readonly types?: { readonly value: infer Value } } ? Value : never;

@@ -1,0 +1,164 @@
+import type { Awaitable } from '../models/values.js';
+import type { ActionKind, Lookup } from '../registry/compiled.js';
+import {
+  type Mixin,
+  type SerializerDeclaration,
+  type ViewSetOptions as Untyped,
+  type ViewSetDeclaration,
+  viewSetOptionKeys,
+} from '../registry/declarations.js';
+import { Place } from '../registry/faults.js';
+import { type RestViewOptions, restViewOptionKeys } from '../rest/index.js';
+import type { CustomAction, GuardOptions, StockOverride } from './action.js';
+import type { ModelSerializer, SaveHooks } from './serializer.js';
+import type { AnyEnv, ContextOf, Env, MemberName, Path, RowOf, RuleOf } from './shapes.js';
+
+export type ViewSet = ViewSetDeclaration;
+
+const mixin = (...kinds: Mixin['kinds']): Mixin => ({ kinds });
+
+export const mixins: Readonly<
+  Record<'list' | 'create' | 'retrieve' | 'update' | 'destroy' | 'bulk' | 'restore' | 'events', Mixin>
+> = {
+  list: mixin('list'),
+  create: mixin('create'),
+  retrieve: mixin('retrieve'),
+  update: mixin('update', 'partialUpdate'),
+  destroy: mixin('destroy'),
+  bulk: mixin('bulkCreate', 'bulkUpdate', 'bulkDestroy'),
+  restore: mixin('restore'),
+  events: mixin('events'),
+};
+
+/** A filter of the application's own, on both surfaces. */
+export interface OwnFilter<E extends Env> {
+  readonly declares: 'filter';
+  /** Carries types only. */
+  readonly types?: (env: E) => void;
+}
+
+export function filter<Value, E extends Env>(
+  type: { readonly declares: string; readonly types?: { readonly value: Value } },
+  where: (value: Value, context: ContextOf<E>) => E['model']['where'] | boolean,
+  description?: string,
+): OwnFilter<E> {
+  return Object.assign({ declares: 'filter' } as const, { type, where, description });
+}
+
+/** A field of the serializer, or a path of its model. */
+type Named<E extends Env, Known extends string, P extends string> = P extends Known ? P : Path<E['model'], P> | Known;
+type Prefixed<
+  E extends Env,
+  Known extends string,
+  P extends string,
+  Prefix extends string,
+> = P extends `${infer Sign extends Prefix}${infer Rest}` ? `${Sign}${Named<E, Known, Rest>}` : Named<E, Known, P>;
+
+type Actions<E extends Env> = {
+  readonly [Kind in Exclude<ActionKind, 'custom'>]?: StockOverride<E> | CustomAction<E> | false;
+} & {
+  readonly [name: string]: StockOverride<E> | CustomAction<E> | false | undefined;
+};
+
+/** The options that say nothing of one model, which a base viewset can hold. */
+export interface BaseOptions<E extends Env> extends GuardOptions<E>, RestViewOptions {
+  readonly mixins?: readonly Mixin[];
+  readonly pageSize?: number;
+  readonly maxPageSize?: number;
+  readonly actions?: Actions<E>;
+}
+
+export interface PlainViewSetOptions<E extends Env> extends GuardOptions<E>, RestViewOptions {
+  readonly description?: string;
+  /** What one row is called in route and operation names. */
+  readonly singular?: string;
+  readonly actions: Readonly<Record<string, CustomAction<E>>>;
+}
+
+export interface ViewSetOptions<E extends Env, Known extends string, Input, P extends string, F extends string>
+  extends BaseOptions<E> {
+  readonly description?: string;
+  /** What one row is called in route and operation names. The model's name, unless stated. */
+  readonly singular?: string;
+  /** Narrows this viewset's lists and lookups. Other roads to the rows are the policy's to narrow. */
+  readonly scope?: RuleOf<E>;
+  readonly lookup?: MemberName<E['model']> | Known | readonly (MemberName<E['model']> | Known)[];
+  /** Also serves the rows under each parent: `{ publishers: 'publisher' }` names a viewset and the field that points at it. */
+  readonly parents?: Readonly<Record<string, MemberName<E['model']> | Known>>;
+  /** `all` offers every readable column and to-one relation, with each lookup that suits it. */
+  readonly filters?:
+    | 'all'
+    | {
+        readonly [Name in F]: OwnFilter<E> | (Name extends Named<E, Known, Name> ? true | readonly Lookup[] : never);
+      };
+  /** `^name` matches the start, and `=name` the whole. */
+  readonly search?:
+    | readonly (P & Prefixed<E, Known, P, '^' | '='>)[]
+    | ((term: string, context: ContextOf<E>) => E['model']['where'] | boolean);
+  readonly ordering?: 'all' | readonly (P & Named<E, Known, P>)[];
+  readonly defaultOrdering?: readonly (P & Prefixed<E, Known, P, '-'>)[];
+  readonly performCreate?: SaveHooks<E, Input>['create'];
+  readonly performUpdate?: SaveHooks<E, Input>['update'];
+  readonly performDestroy?: (
+    write: { row: RowOf<E>; destroy(): Promise<void> },
+    context: ContextOf<E>,
+  ) => Awaitable<unknown>;
+  /** What differs in a version. False leaves the viewset out of it. */
+  readonly versions?: Readonly<
+    Record<string, false | (Omit<ViewSetOptions<E, Known, Input, P, never>, 'versions' | 'filters'> & VersionChanges)>
+  >;
+}
+
+interface VersionChanges {
+  readonly serializer?: SerializerDeclaration;
+  readonly filters?: Readonly<Record<string, true | readonly Lookup[]>>;
+}
+
+export interface ViewSetMaker {
+  <E extends Env, Known extends string, Input, const P extends string = never, F extends string = never>(
+    serializer: ModelSerializer<E, Known, Input>,
+    options?: ViewSetOptions<NoInfer<E>, NoInfer<Known>, NoInfer<Input>, P, F>,
+  ): ViewSet;
+  /** A base viewset: these options stand unless a viewset states its own; mixins and actions add up. */
+  extend<E extends Env = AnyEnv>(base: BaseOptions<E>): ViewSetMaker;
+}
+
+function merge(base: Untyped, options: Untyped): Untyped {
+  const place = new Place(`Viewset of ${options.serializer?.model ?? 'actions'}`);
+  for (const layer of [options, ...Object.values(options.versions ?? {})]) {
+    place.checkOptions(layer || {}, [...viewSetOptionKeys, ...restViewOptionKeys]);
+  }
+  return {
+    ...base,
+    ...options,
+    mixins: [...(base.mixins ?? []), ...(options.mixins ?? [])],
+    actions: { ...base.actions, ...options.actions },
+  };
+}
+
+function viewSetMaker(base: Untyped): ViewSetMaker {
+  const make = (serializer: SerializerDeclaration, options?: object): ViewSet => ({
+    declares: 'viewSet',
+    options: merge(base, { ...options, serializer }),
+  });
+  return Object.assign(make, { extend: (options: object) => viewSetMaker(merge(base, options)) });
+}
+
+/** A viewset over a model, with just the mixins that it names. */
+export const genericViewSet: ViewSetMaker = viewSetMaker({});
+
+export const readOnlyModelViewSet: ViewSetMaker = genericViewSet.extend({
+  mixins: [mixins.list, mixins.retrieve, mixins.events],
+});
+
+export const modelViewSet: ViewSetMaker = readOnlyModelViewSet.extend({
+  mixins: [mixins.create, mixins.update, mixins.destroy],
+});
+
+export type PlainViewSetMaker<E extends Env> = (options: PlainViewSetOptions<E>) => ViewSet;
+
+/** A viewset of custom actions alone. */
+export const viewSet: PlainViewSetMaker<AnyEnv> = (options) => ({
+  declares: 'viewSet',
+  options: merge({}, options as Untyped),
+});

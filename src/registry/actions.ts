@@ -1,0 +1,187 @@
+import { own } from '../models/values.js';
+import type { Action, ActionKind, Method, Serializer } from './compiled.js';
+import type { ActionOptions, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
+import type { Place } from './faults.js';
+import { isName, pascalCase } from './names.js';
+
+type StockKind = Exclude<ActionKind, 'custom'>;
+
+interface Stock {
+  readonly method: Method;
+  readonly detail?: true;
+  readonly path?: string;
+  readonly status?: number;
+  readonly operation?: (singular: string, plural: string) => string;
+  /** The actions whose overrides hold for this one too, so that it is no way round them. */
+  readonly follows?: readonly StockKind[];
+}
+
+const ofOne = (verb: string) => (singular: string) => verb + pascalCase(singular);
+const ofMany = (verb: string) => (_singular: string, plural: string) => verb + pascalCase(plural);
+
+const stock: Readonly<Record<StockKind, Stock>> = {
+  list: { method: 'GET', operation: (_singular, plural) => plural },
+  create: { method: 'POST', status: 201, operation: ofOne('create') },
+  retrieve: { method: 'GET', detail: true, operation: (singular) => singular },
+  update: { method: 'PUT', detail: true, follows: ['partialUpdate'] },
+  partialUpdate: { method: 'PATCH', detail: true, operation: ofOne('update'), follows: ['update'] },
+  destroy: { method: 'DELETE', detail: true, status: 204, operation: ofOne('delete') },
+  bulkCreate: { method: 'POST', path: 'bulk', status: 201, operation: ofMany('create'), follows: ['create'] },
+  bulkUpdate: { method: 'PATCH', path: 'bulk', operation: ofMany('update'), follows: ['partialUpdate', 'update'] },
+  bulkDestroy: { method: 'DELETE', path: 'bulk', status: 204, operation: ofMany('delete'), follows: ['destroy'] },
+  restore: { method: 'POST', detail: true, path: 'restore', operation: ofOne('restore'), follows: ['destroy'] },
+  events: {
+    method: 'GET',
+    path: 'events',
+    operation: (singular) => `${singular}Changed`,
+    follows: ['list', 'retrieve'],
+  },
+};
+
+const takesInput: readonly StockKind[] = ['create', 'update', 'partialUpdate', 'bulkCreate', 'bulkUpdate'];
+const sharedKeys = ['description', 'deprecated', 'operation', 'authenticators', 'permissions', 'throttles', 'run'];
+const customKeys = [
+  ...sharedKeys,
+  'declares',
+  'detail',
+  'method',
+  'path',
+  'status',
+  'input',
+  'output',
+  'many',
+  'secret',
+  'atomic',
+];
+const methods: readonly string[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
+
+export interface ActionSite {
+  readonly options: ViewSetOptions;
+  readonly guards: Required<Guards>;
+  readonly singular: string;
+  readonly plural: string;
+  readonly place: Place;
+  serializer(declaration: SerializerDeclaration | undefined, hint: string): Serializer | undefined;
+}
+
+export function stockKinds(options: ViewSetOptions): StockKind[] {
+  const mixed = new Set((options.mixins ?? []).flatMap((mixin) => mixin.kinds));
+  const off = (kind: StockKind): boolean => own(options.actions ?? {}, kind) === false;
+  // Switching off `destroy` must not leave `bulkDestroy`, nor `update` leave `bulkUpdate`.
+  const offered = (kind: StockKind): boolean =>
+    mixed.has(kind) && !off(kind) && !(stock[kind].path && stock[kind].follows?.some(off));
+  return (Object.keys(stock) as StockKind[]).filter(offered);
+}
+
+/** What is overridden of a stock action, with what it takes over from the actions that it follows. */
+export function overridesOf(options: ViewSetOptions, kind: StockKind): ActionOptions {
+  const stated = (name: string): ActionOptions => own(options.actions ?? {}, name) || {};
+  const followed = (stock[kind].follows ?? []).map(stated);
+  const first = <Key extends keyof ActionOptions>(key: Key): ActionOptions[Key] =>
+    followed.find((other) => other[key])?.[key];
+  return {
+    authenticators: first('authenticators'),
+    permissions: first('permissions'),
+    throttles: first('throttles'),
+    serializer: first('serializer'),
+    run: stock[kind].path ? undefined : first('run'),
+    ...stated(kind),
+  };
+}
+
+function common(
+  site: ActionSite,
+  declared: ActionOptions,
+): Pick<Action, keyof Guards | 'description' | 'deprecated' | 'run'> {
+  const { description, deprecated, run } = declared;
+  return {
+    description,
+    deprecated,
+    run,
+    authenticators: declared.authenticators ?? site.guards.authenticators,
+    permissions: declared.permissions ?? site.guards.permissions,
+    throttles: declared.throttles ?? site.guards.throttles,
+  };
+}
+
+function stockAction(site: ActionSite, kind: StockKind): Action {
+  const { method, detail = false, path = '', status = 200, operation } = stock[kind];
+  const declared = overridesOf(site.options, kind);
+  site.place.at(`action "${kind}"`).checkOptions(declared, [...sharedKeys, 'serializer']);
+  const serializer = site.serializer(
+    declared.serializer ?? site.options.serializer,
+    pascalCase(`${site.singular} ${kind}`),
+  );
+  return {
+    ...common(site, declared),
+    name: kind,
+    kind,
+    method,
+    detail,
+    path,
+    status,
+    writes: method !== 'GET',
+    filtered: kind === 'list',
+    input: takesInput.includes(kind) ? serializer : undefined,
+    output: status === 204 ? undefined : serializer,
+    many: path === 'bulk',
+    secret: false,
+    atomic: true,
+    operation:
+      declared.operation === false ? undefined : (declared.operation ?? operation?.(site.singular, site.plural)),
+  };
+}
+
+function customAction(site: ActionSite, name: string, declared: ActionOptions): Action {
+  const { options, singular } = site;
+  const place = site.place.at(`action "${name}"`);
+  if (declared.declares !== 'action' || typeof declared.run !== 'function') {
+    place.fail('the viewset has no such stock action. Add its mixin, or make a custom one with action({ run }).');
+  }
+  place.checkOptions(declared, customKeys);
+  if (!isName(name)) place.fail('name it with letters, digits and underscores, and give "path" for its URL.');
+  // In a plain viewset, the names of the stock actions bring their routes.
+  const like = own<Stock>(stock, name);
+  const { method = like?.method ?? 'POST', detail = like?.detail ?? false, status = like?.status ?? 200 } = declared;
+  if (!methods.includes(method)) place.unknown('method', method, methods);
+  const writes = method !== 'GET';
+  const hint = pascalCase(`${singular} ${name}`);
+  const output =
+    status === 204 ? undefined : site.serializer(declared.output ?? (detail ? options.serializer : undefined), hint);
+  const named =
+    like?.operation?.(singular, site.plural) ?? (writes ? name + pascalCase(singular) : singular + pascalCase(name));
+  const reachesGraphql = output !== undefined || (status === 204 && options.serializer !== undefined);
+  return {
+    ...common(site, declared),
+    name,
+    kind: 'custom',
+    method,
+    detail,
+    status,
+    writes,
+    output,
+    path: declared.path ?? (like ? (like.path ?? '') : name),
+    filtered: !detail && options.serializer !== undefined,
+    input: site.serializer(declared.input, hint),
+    many: declared.many ?? false,
+    secret: declared.secret ?? false,
+    atomic: declared.atomic ?? true,
+    operation: declared.operation === false ? undefined : (declared.operation ?? (reachesGraphql ? named : undefined)),
+  };
+}
+
+export function compileActions(site: ActionSite): Map<string, Action> {
+  const actions = new Map<string, Action>(stockKinds(site.options).map((kind) => [kind, stockAction(site, kind)]));
+  for (const [name, declared] of Object.entries(site.options.actions ?? {})) {
+    if (declared && !actions.has(name)) actions.set(name, customAction(site, name, declared));
+  }
+  const routes = new Map<string, string>();
+  for (const { name, method, detail, path } of actions.values()) {
+    const route = `${method} ${detail} ${path}`;
+    if (routes.has(route))
+      site.place.fail(`"${name}" and "${routes.get(route)}" have one route. Give one another "path".`);
+    routes.set(route, name);
+  }
+  if (actions.size === 0) site.place.fail('it has no actions. Give it "mixins" or "actions".');
+  return actions;
+}

@@ -1,0 +1,57 @@
+import type { Column, Model, Models, Provider, Relation } from '../models/metadata.js';
+import { own } from '../models/values.js';
+import { plainOperand, type Rule, type Step } from './conditions.js';
+import type { RuleDeclaration } from './declarations.js';
+import type { Place } from './faults.js';
+import { type Access, parseWhere } from './where.js';
+
+export function targetOf({ models }: Models, relation: Relation): Model {
+  return models[relation.target] as Model;
+}
+
+export function columnsOf(model: Model, names: readonly string[]): Column[] {
+  return names.map((name) => model.columns[name] as Column);
+}
+
+export function keyColumns(model: Model): Column[] {
+  return columnsOf(model, model.key?.columns ?? []);
+}
+
+/** Reaches every column and every live row. */
+export function trustedAccess(models: Models): Access {
+  return {
+    trusted: true,
+    operand: (_model, column) => plainOperand(column),
+    step: (from, relation): Step => ({ relation, from, to: targetOf(models, relation), guards: [] }),
+  };
+}
+
+/** What one compilation shares between its versions: the models, and the numbering of what it makes. */
+export class Catalog {
+  readonly trusted: Access;
+  private lastId = 0;
+
+  constructor(
+    readonly models: Models,
+    readonly provider: Provider,
+  ) {
+    this.trusted = trustedAccess(models);
+  }
+
+  nextId(): number {
+    return ++this.lastId;
+  }
+
+  model(name: string, place: Place): Model {
+    return own(this.models.models, name) ?? place.unknown('model', name, Object.keys(this.models.models));
+  }
+
+  rule(model: Model, declared: RuleDeclaration, place: Place): Rule {
+    const id = this.nextId();
+    if (typeof declared === 'function') {
+      return { id, evaluate: (context) => parseWhere(model, declared(context), this.trusted, place) };
+    }
+    const fixed = parseWhere(model, declared, this.trusted, place);
+    return { id, fixed, evaluate: () => fixed };
+  }
+}

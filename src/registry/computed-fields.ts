@@ -1,0 +1,132 @@
+import { type RawBuilder, sql } from 'kysely';
+import type { FieldType, TypeKind } from '../fields/field-type.js';
+import type { Column, ColumnType, Model } from '../models/metadata.js';
+import { isPlainObject, own } from '../models/values.js';
+import type { ComputedField, Needs, ValueField } from './compiled.js';
+import type { ColumnOperand, ExpressionOperand } from './conditions.js';
+import type { ComputedDeclaration, SqlDeclaration } from './declarations.js';
+import { compileType, type FieldSite, fieldBase, readOptionKeys } from './field-base.js';
+import { resolvePath } from './paths.js';
+import { memberNames } from './where.js';
+
+function compileNeeds(site: FieldSite, model: Model, needs: object): Needs {
+  const { scope, place } = site;
+  const columns: Needs['columns'][number][] = [];
+  const relations: Needs['relations'][number][] = [];
+  for (const [name, wanted] of Object.entries(needs)) {
+    const column = own(model.columns, name);
+    if (column) {
+      columns.push({ name, operand: scope.operand(model, column) });
+      continue;
+    }
+    const relation =
+      own(model.relations, name) ?? place.at('needs').unknown(`field of ${model.name}`, name, memberNames(model));
+    if (!isPlainObject(wanted))
+      return place.at('needs').fail(`say what is needed of "${name}", as in { ${name}: { id: true } }.`);
+    const step = scope.follow(model, relation, place);
+    relations.push({ step, needs: compileNeeds(site, step.to, wanted) });
+  }
+  return { columns, relations };
+}
+
+export function computedField(site: FieldSite, { type, options }: ComputedDeclaration): ComputedField {
+  const { place, model } = site;
+  place.checkOptions(options, [...readOptionKeys, 'many', 'get', 'batch', ...(model ? ['needs'] : [])]);
+  if (!options.get === !options.batch) place.fail('give it either "get" or "batch".');
+  if (type?.declares !== 'typed' && (type?.declares !== 'serializer' || type.model)) {
+    place.fail('its type is a field, such as field.text(), or a plain serializer.');
+  }
+  const base = fieldBase(site, options);
+  const declaredNull = options.allowNull || (type.declares === 'typed' && type.options.allowNull);
+  return {
+    ...base,
+    kind: 'computed',
+    ...(type.declares === 'typed'
+      ? { type: compileType(site, type, ['allowNull']) }
+      : { target: site.serializer(type) }),
+    many: options.many ?? false,
+    nullable: Boolean(declaredNull || base.canRead),
+    needs: model ? compileNeeds(site, model, options.needs ?? {}) : { columns: [], relations: [] },
+    get: options.get,
+    batch: options.batch,
+  };
+}
+
+const columnTypes: Partial<Record<TypeKind | 'custom', ColumnType>> = {
+  integer: 'Int',
+  bigInteger: 'BigInt',
+  float: 'Float',
+  decimal: 'Decimal',
+  boolean: 'Boolean',
+  date: 'DateTime',
+  dateTime: 'DateTime',
+  json: 'Json',
+  list: 'Json',
+};
+
+function resultColumn(name: string, type: FieldType, nullable: boolean): Column {
+  const { places } = type.rules;
+  const native = places === undefined ? undefined : { name: 'Decimal', args: ['1000', String(places)] };
+  return { name, dbName: name, type: columnTypes[type.kind] ?? 'String', list: false, nullable, native };
+}
+
+/** Runs the expression once, to learn which columns it mentions. */
+function inputsOf(
+  { scope, place }: FieldSite,
+  model: Model,
+  build: ExpressionOperand['build'],
+): Record<string, ColumnOperand> {
+  const inputs: Record<string, ColumnOperand> = {};
+  const get = (_target: object, name: string): RawBuilder<unknown> => {
+    const column =
+      own(model.columns, name) ?? place.unknown(`column of ${model.name}`, name, Object.keys(model.columns));
+    inputs[name] = scope.operand(model, column);
+    return sql`null`;
+  };
+  if (typeof build(new Proxy({}, { get }))?.toOperationNode !== 'function')
+    place.fail('write the expression with sql`…`.');
+  return inputs;
+}
+
+function sumType(site: FieldSite, column: Column | undefined): FieldType {
+  if (!column || column.list || !['Int', 'BigInt', 'Float', 'Decimal'].includes(column.type)) {
+    return site.place.fail(`a sum needs a relation and a numeric column, as in 'lines.quantity'.`);
+  }
+  const { kind, rules } = compileType(site, { options: {} }, [], column);
+  return compileType(site, { type: kind as TypeKind, options: { places: rules.places } }, []);
+}
+
+export function sqlField(site: FieldSite, declared: SqlDeclaration): ValueField {
+  const { scope, place } = site;
+  const { options } = declared;
+  const model = site.model ?? place.fail('SQL needs a model. Use field.computed here.');
+  place.checkOptions(options, declared.over ? [...readOptionKeys, 'where'] : readOptionKeys);
+  const path = declared.over === undefined ? undefined : resolvePath(scope, model, declared.over, place);
+  const step = path?.steps[0];
+  if (path && (path.steps.length !== 1 || !step?.relation.list || (path.column && declared.build !== 'sum'))) {
+    place.fail(`"${declared.over}" is not a list of related rows. Name a to-many relation of ${model.name}.`);
+  }
+  const type = declared.type ? compileType(site, declared.type, ['allowNull']) : sumType(site, path?.column);
+  const stock = {
+    count: () => sql`count(*)`,
+    sum: (row: Readonly<Record<string, RawBuilder<unknown>>>) =>
+      sql`coalesce(sum(${row[path?.column?.name ?? '']}), 0)`,
+  };
+  const build = typeof declared.build === 'string' ? stock[declared.build] : declared.build;
+  const inputs = inputsOf(site, step?.to ?? model, build);
+  const base = fieldBase(site, options);
+  // An expression of the application's own may always give null, as a sum of no rows does.
+  const nullable = typeof declared.build !== 'string';
+  const where =
+    step && options.where !== undefined ? scope.catalog.rule(step.to, options.where, place.at('where')) : undefined;
+  const operand: ExpressionOperand = {
+    kind: 'expression',
+    id: scope.catalog.nextId(),
+    column: resultColumn(site.name, type, nullable),
+    guards: base.canRead ? [base.canRead] : [],
+    over: step && { step, where },
+    inputs,
+    build,
+  };
+  return { ...base, kind: 'value', type, operand, nullable: nullable || base.canRead !== undefined };
+}

@@ -1,0 +1,218 @@
+// Declarations as compilation reads them. Their precise types, by model, are in define/.
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Context } from '../access/context.js';
+import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
+import type { FieldType, TypeKind, TypeRules } from '../fields/field-type.js';
+import type { Models } from '../models/metadata.js';
+import type {
+  ActionKind,
+  ComputedField,
+  DeleteRule,
+  InputRules,
+  Lookup,
+  Method,
+  Resource,
+  Serializer,
+} from './compiled.js';
+import type { ExpressionOperand } from './conditions.js';
+
+/** A Prisma `where` or a boolean, or a function of the caller that gives one. */
+export type RuleDeclaration = object | boolean | ((context: Context) => object | boolean);
+
+export interface FieldOptions extends Omit<TypeRules, 'child'> {
+  readonly source?: string;
+  readonly description?: string;
+  readonly deprecated?: string;
+  readonly readOnly?: boolean;
+  readonly writeOnly?: boolean;
+  readonly createOnly?: boolean;
+  readonly onRequest?: boolean;
+  readonly required?: boolean;
+  readonly allowNull?: boolean;
+  readonly default?: unknown;
+  readonly unique?: boolean;
+  readonly messages?: Readonly<Record<string, string>>;
+  readonly schema?: StandardSchemaV1;
+  readonly validate?: InputRules['hook'];
+  readonly canRead?: RuleDeclaration;
+  readonly canWrite?: RuleDeclaration;
+  readonly slug?: string;
+  readonly expand?: false | (() => unknown);
+  readonly write?: 'ids' | 'nested';
+  readonly onRemove?: 'unlink' | 'delete';
+  readonly many?: boolean;
+}
+
+export interface TypedDeclaration {
+  readonly declares: 'typed';
+  readonly type: TypeKind | FieldType;
+  readonly child?: TypedDeclaration;
+  readonly options: FieldOptions;
+}
+
+export interface ComputedDeclaration {
+  readonly declares: 'computed';
+  readonly type: TypedDeclaration | SerializerDeclaration;
+  readonly options: FieldOptions & Pick<ComputedField, 'get' | 'batch'> & { readonly needs?: object };
+}
+
+export interface SqlDeclaration {
+  readonly declares: 'sql';
+  /** Absent when the column that `over` ends in gives it. */
+  readonly type?: TypedDeclaration;
+  /** A relation, or for a sum a relation and its column. */
+  readonly over?: string;
+  readonly build: ExpressionOperand['build'] | 'count' | 'sum';
+  readonly options: FieldOptions & { readonly where?: RuleDeclaration };
+}
+
+export type FieldDeclaration =
+  | { readonly declares: 'model'; readonly options: FieldOptions }
+  | { readonly declares: 'nested'; readonly serializer: () => unknown; readonly options: FieldOptions }
+  | TypedDeclaration
+  | ComputedDeclaration
+  | SqlDeclaration;
+
+export interface SerializerOptions extends Pick<Serializer, 'validate' | 'create' | 'update' | 'description'> {
+  readonly name?: string;
+  readonly fields?: 'all' | readonly string[] | Readonly<Record<string, boolean | FieldOptions | FieldDeclaration>>;
+  readonly exclude?: readonly string[];
+  readonly rename?: Readonly<Record<string, string>>;
+  readonly depth?: number;
+  readonly unique?: readonly {
+    readonly fields: readonly string[];
+    readonly reportOn?: string;
+    readonly message?: string;
+  }[];
+}
+
+export interface SerializerDeclaration {
+  readonly declares: 'serializer';
+  readonly model?: string;
+  /** The options as first given, then those of each `extend`. */
+  readonly layers: readonly SerializerOptions[];
+}
+
+export interface PolicyDeclaration {
+  readonly declares: 'policy';
+  readonly model: string;
+  readonly options: {
+    readonly scope?: RuleDeclaration;
+    readonly softDelete?: string;
+    readonly onDelete?: Readonly<Record<string, DeleteRule>>;
+  };
+}
+
+export interface Guards {
+  readonly authenticators?: readonly Authenticator[];
+  readonly permissions?: readonly Permission[];
+  readonly throttles?: readonly Throttle[];
+}
+
+/** A custom action, or what is overridden of a stock one. */
+export interface ActionOptions extends Guards {
+  readonly declares?: 'action';
+  readonly description?: string;
+  readonly deprecated?: string;
+  readonly detail?: boolean;
+  readonly method?: Method;
+  readonly path?: string;
+  readonly status?: number;
+  readonly serializer?: SerializerDeclaration;
+  readonly input?: SerializerDeclaration;
+  readonly output?: SerializerDeclaration;
+  readonly many?: boolean;
+  readonly secret?: boolean;
+  readonly atomic?: boolean;
+  readonly operation?: string | false;
+  readonly run?: (call: never, context: Context) => unknown;
+}
+
+export interface Mixin {
+  readonly kinds: readonly Exclude<ActionKind, 'custom'>[];
+}
+
+export interface OwnFilter {
+  readonly type: TypedDeclaration;
+  readonly where: (value: unknown, context: Context) => object | boolean;
+  readonly description?: string;
+}
+
+export interface ViewSetOptions extends Guards, Pick<Resource, 'performCreate' | 'performUpdate' | 'performDestroy'> {
+  readonly serializer?: SerializerDeclaration;
+  readonly description?: string;
+  readonly singular?: string;
+  readonly mixins?: readonly Mixin[];
+  readonly scope?: RuleDeclaration;
+  readonly lookup?: string | readonly string[];
+  readonly parents?: Readonly<Record<string, string>>;
+  readonly filters?: 'all' | Readonly<Record<string, true | readonly Lookup[] | OwnFilter>>;
+  readonly search?: readonly string[] | ((term: string, context: Context) => object | boolean);
+  readonly ordering?: 'all' | readonly string[];
+  readonly defaultOrdering?: readonly string[];
+  readonly pageSize?: number;
+  readonly maxPageSize?: number;
+  readonly actions?: Readonly<Record<string, ActionOptions | false>>;
+  /** What differs in a version; false leaves the viewset out of it. */
+  readonly versions?: Readonly<Record<string, ViewSetOptions | false>>;
+}
+
+export interface ViewSetDeclaration {
+  readonly declares: 'viewSet';
+  readonly options: ViewSetOptions;
+}
+
+export interface CoreOptions extends Guards {
+  readonly policies?: readonly PolicyDeclaration[];
+  /** The versions on offer. The first is the default, unless `defaultVersion` names another. */
+  readonly versions?: readonly string[];
+  readonly defaultVersion?: string;
+  readonly pageSize?: number;
+  readonly maxPageSize?: number;
+  /** Serializers that only scripts use, and that no viewset leads to. */
+  readonly serializers?: readonly SerializerDeclaration[];
+}
+
+export const coreOptionKeys = [
+  'policies',
+  'versions',
+  'defaultVersion',
+  'pageSize',
+  'maxPageSize',
+  'serializers',
+  'authenticators',
+  'permissions',
+  'throttles',
+] as const satisfies readonly (keyof CoreOptions)[];
+
+export const viewSetOptionKeys = [
+  'serializer',
+  'description',
+  'singular',
+  'mixins',
+  'scope',
+  'lookup',
+  'parents',
+  'filters',
+  'search',
+  'ordering',
+  'defaultOrdering',
+  'pageSize',
+  'maxPageSize',
+  'actions',
+  'versions',
+  'authenticators',
+  'permissions',
+  'throttles',
+  'performCreate',
+  'performUpdate',
+  'performDestroy',
+] as const satisfies readonly (keyof ViewSetOptions)[];
+
+export interface Declarations {
+  readonly models: Models;
+  /** The name of the user model. */
+  readonly user?: string;
+  readonly options: CoreOptions;
+  readonly viewSets: readonly (readonly [name: string, viewSet: ViewSetDeclaration])[];
+}

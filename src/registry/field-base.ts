@@ -1,0 +1,146 @@
+// What all kinds of field have in common.
+import type { FieldType, TypeKind, TypeRules } from '../fields/field-type.js';
+import { columnType, createType, rulesByKind } from '../fields/index.js';
+import type { Column, Model } from '../models/metadata.js';
+import type { Field, InputRules, Serializer } from './compiled.js';
+import type { Rule } from './conditions.js';
+import type { FieldOptions, SerializerDeclaration, TypedDeclaration } from './declarations.js';
+import type { Place } from './faults.js';
+import type { VersionScope } from './scope.js';
+
+/** The field that is being compiled. */
+export interface FieldSite {
+  readonly scope: VersionScope;
+  readonly owner: SerializerDeclaration;
+  readonly model: Model | undefined;
+  readonly name: string;
+  readonly place: Place;
+  /** Compiles a serializer that the field leads to. */
+  serializer(declaration: SerializerDeclaration): Serializer;
+}
+
+export const readOptionKeys = ['description', 'deprecated', 'onRequest', 'canRead', 'allowNull'];
+export const commonOptionKeys = [
+  ...readOptionKeys,
+  ...[
+    'source',
+    'readOnly',
+    'writeOnly',
+    'createOnly',
+    'required',
+    'default',
+    'messages',
+    'schema',
+    'validate',
+    'canWrite',
+  ],
+];
+
+function rowRule(
+  { scope, model, place }: FieldSite,
+  options: FieldOptions,
+  name: 'canRead' | 'canWrite',
+): Rule | undefined {
+  const declared = options[name];
+  if (declared === undefined) return undefined;
+  if (!model) return place.fail(`"${name}" is judged on a row, and this serializer has no model. Use a permission.`);
+  return scope.catalog.rule(model, declared, place.at(name));
+}
+
+type Base = Pick<Field, 'name' | 'source' | 'description' | 'deprecated' | 'readable' | 'onRequest' | 'canRead'>;
+
+export function fieldBase(site: FieldSite, options: FieldOptions, description?: string): Base {
+  if (options.readOnly && options.writeOnly) site.place.fail('it is both readOnly and writeOnly. Keep one.');
+  return {
+    name: site.name,
+    source: options.source ?? site.name,
+    description: options.description ?? description,
+    deprecated: options.deprecated,
+    readable: !options.writeOnly,
+    onRequest: options.onRequest ?? false,
+    canRead: rowRule(site, options, 'canRead'),
+  };
+}
+
+/** What the model says of a field's input, unless the declaration says otherwise. */
+interface Implied {
+  readonly writable: boolean;
+  /** Why it can never be written. */
+  readonly fixed?: string;
+  readonly required: boolean;
+  readonly allowNull: boolean;
+  readonly createOnly?: boolean;
+}
+
+export function inputRules(site: FieldSite, options: FieldOptions, implied: Implied): InputRules | undefined {
+  const { place } = site;
+  const fixed = site.model?.view ? 'it belongs to a view' : implied.fixed;
+  const asked = options.readOnly === false || options.writeOnly || options.write !== undefined;
+  if (asked && fixed) place.fail(`it cannot be written, because ${fixed}. Leave it read-only.`);
+  if (options.readOnly || fixed || !(asked || implied.writable)) {
+    const idle = (['required', 'default', 'validate', 'schema', 'canWrite'] as const).find((name) => options[name]);
+    if (idle) place.fail(`it is read-only, so "${idle}" would do nothing. Remove that, or add readOnly: false.`);
+    return undefined;
+  }
+  if (options.required && options.default !== undefined) place.fail('it is required and has a default. Keep one.');
+  return {
+    required: options.required ?? (implied.required && options.default === undefined),
+    allowNull: options.allowNull ?? implied.allowNull,
+    allowEmpty: options.allowEmpty ?? true,
+    createOnly: options.createOnly ?? implied.createOnly ?? false,
+    default: options.default,
+    canWrite: rowRule(site, options, 'canWrite'),
+    messages: options.messages ?? {},
+    schema: options.schema,
+    hook: options.validate,
+  };
+}
+
+const textKinds: readonly TypeKind[] = ['text', 'email', 'url', 'slug', 'uuid', 'choice', 'file', 'image'];
+const timeKinds: readonly TypeKind[] = ['date', 'dateTime', 'time'];
+
+function suits(kind: TypeKind, column: Column, implied: TypeKind): boolean {
+  if (kind === implied || (column.type === 'Json' && kind === 'list')) return true;
+  if (column.list) return false;
+  if (column.type === 'Enum') return kind === 'choice';
+  if (column.type === 'BigInt') return kind === 'bigInteger';
+  return column.type === 'String' ? textKinds.includes(kind) : column.type === 'DateTime' && timeKinds.includes(kind);
+}
+
+function pickRules(rules: object, kind: TypeKind): TypeRules {
+  const names: readonly string[] = rulesByKind[kind];
+  return Object.fromEntries(
+    Object.entries(rules).filter(([name, value]) => names.includes(name) && value !== undefined),
+  );
+}
+
+/** The type of a value: the declared one, with what its column implies beneath the declared rules. */
+export function compileType(
+  { scope, place }: Pick<FieldSite, 'scope' | 'place'>,
+  declared: Partial<TypedDeclaration> & Pick<TypedDeclaration, 'options'>,
+  otherKeys: readonly string[],
+  column?: Column,
+): FieldType {
+  const { type, options, child } = declared;
+  if (typeof type === 'object') {
+    place.checkOptions(options, otherKeys);
+    return type;
+  }
+  const implied = column && columnType(column, scope.catalog.provider);
+  const kind = type ?? (options.choices && implied?.kind === 'text' ? 'choice' : implied?.kind);
+  if (!kind) return place.fail('it has no column to take a type from. Give one, such as field.text().');
+  if (column && implied && !suits(kind, column, implied.kind)) {
+    place.fail(
+      `field.${kind}() does not suit the ${column.type} column "${column.name}". Use field.${implied.kind}().`,
+    );
+  }
+  place.checkOptions(options, [...otherKeys, ...rulesByKind[kind]]);
+  const blank =
+    column && (column.nullable || (column.default && 'value' in column.default && column.default.value === ''));
+  const rules = {
+    ...pickRules({ allowBlank: (blank && kind !== 'choice' && kind !== 'uuid') || undefined, ...implied?.rules }, kind),
+    ...pickRules(options, kind),
+    ...(child && { child: compileType({ scope, place }, child, []) }),
+  };
+  return place.within(() => createType(kind, rules));
+}

@@ -1,0 +1,70 @@
+// Turns the ways to list a serializer's fields (a record, names, 'all', exclude, rename) into one.
+import type { Model } from '../models/metadata.js';
+import type { Policy } from './compiled.js';
+import type { FieldDeclaration, FieldOptions, SerializerDeclaration, SerializerOptions } from './declarations.js';
+import type { Place } from './faults.js';
+
+export interface FieldList {
+  readonly fields: ReadonlyMap<string, FieldDeclaration>;
+  /** The name that a renamed field has now, by its first name. */
+  readonly renamed: ReadonlyMap<string, string>;
+  /** Each option as the last layer that states it has it. */
+  readonly options: SerializerOptions;
+}
+
+const optionKeys = ['name', 'description', 'fields', 'exclude', 'rename', 'validate'];
+const modelOptionKeys = [...optionKeys, 'depth', 'unique', 'create', 'update'];
+
+/** As in DRF: the columns and the forward and many-to-many relations, but no reverse ones. */
+function allNames(model: Model, policy: Policy): string[] {
+  const relations = Object.values(model.relations).filter((relation) => relation.owner || relation.joinTable);
+  const foreignKeys = relations.flatMap((relation) => (relation.owner ? relation.from : []));
+  return [
+    ...Object.keys(model.columns).filter((name) => !foreignKeys.includes(name) && name !== policy.softDelete?.name),
+    ...relations.map(({ name }) => name),
+  ];
+}
+
+function declarationOf(entry: true | FieldOptions | FieldDeclaration, place: Place): FieldDeclaration {
+  if (entry === true) return { declares: 'model', options: {} };
+  if (typeof entry !== 'object' || entry === null)
+    place.fail('a field is true, an object of rules, or made by field.*.');
+  if (!('declares' in entry)) return { declares: 'model', options: entry };
+  if ('layers' in entry) place.fail('wrap the serializer: field.nested(() => serializer).');
+  return entry;
+}
+
+function withSource(field: FieldDeclaration, source: string): FieldDeclaration {
+  if (field.declares === 'computed' || field.declares === 'sql') return field;
+  return { ...field, options: { ...field.options, source: field.options.source ?? source } };
+}
+
+export function listFields(declaration: SerializerDeclaration, policy: Policy | undefined, place: Place): FieldList {
+  let fields = new Map<string, FieldDeclaration>();
+  const renamed = new Map<string, string>();
+  for (const [index, layer] of declaration.layers.entries()) {
+    place.checkOptions(layer, policy ? modelOptionKeys : optionKeys);
+    const listed = layer.fields ?? (index > 0 ? [] : layer.exclude && 'all');
+    if (!listed) place.fail(`it lists no fields. Give "fields", or "exclude".`);
+    const names = listed === 'all' ? (policy ? allNames(policy.model, policy) : []) : listed;
+    const entries = Array.isArray(names) ? names.map((name): [string, true] => [name, true]) : Object.entries(names);
+    for (const [name, entry] of entries) {
+      if (entry === false) fields.delete(name);
+      else fields.set(name, declarationOf(entry, place.at(`field "${name}"`)));
+    }
+    for (const name of layer.exclude ?? []) {
+      if (!fields.has(name)) place.at('exclude').unknown('field', name, fields.keys());
+      fields.delete(name);
+    }
+    for (const [from, to] of Object.entries(layer.rename ?? {})) {
+      if (!fields.has(from)) place.at('rename').unknown('field', from, fields.keys());
+      if (fields.has(to)) place.at('rename').fail(`there is a field "${to}" already. Choose another name.`);
+      fields = new Map(
+        [...fields].map(([name, field]) => (name === from ? [to, withSource(field, from)] : [name, field])),
+      );
+      renamed.set(from, to);
+    }
+  }
+  const options = Object.assign({}, ...declaration.layers, { name: declaration.layers.at(-1)?.name });
+  return { fields, renamed, options };
+}

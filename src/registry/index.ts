@@ -1,0 +1,76 @@
+import { isStaffOrReadOnly } from '../access/permissions.js';
+import type { Provider } from '../models/metadata.js';
+import { isPlainObject } from '../models/values.js';
+import { Catalog } from './catalog.js';
+import type { Registry } from './compiled.js';
+import type { Declarations } from './declarations.js';
+import { Place } from './faults.js';
+import { compilePolicies } from './policies.js';
+import { viewSetPlace } from './resources.js';
+import { compileVersion } from './versions.js';
+
+export { type CoreOptions, coreOptionKeys, type Declarations, type ViewSetDeclaration } from './declarations.js';
+
+/** What the application handed in stays its own, and is not frozen. */
+const borrowed = [
+  'options',
+  'declaration',
+  'models',
+  'default',
+  'schema',
+  'type',
+  'value',
+  'authenticators',
+  'permissions',
+  'throttles',
+];
+
+function freeze(value: unknown, seen: Set<unknown>): void {
+  if (seen.has(value)) return;
+  seen.add(value);
+  if (value instanceof Map) for (const item of value.values()) freeze(item, seen);
+  if (!Array.isArray(value) && !isPlainObject(value)) return;
+  for (const [name, item] of Object.entries(Object.freeze(value))) if (!borrowed.includes(name)) freeze(item, seen);
+}
+
+function checkViewSets({ viewSets }: Declarations, versions: readonly string[]): void {
+  const names = new Set<string>();
+  for (const [name, viewSet] of viewSets) {
+    const place = viewSetPlace(name);
+    if (viewSet?.declares !== 'viewSet')
+      place.fail('this is not a viewset. Make one with modelViewSet() or viewSet().');
+    if (!/^[A-Za-z][\w-]*(\/[\w-]+)*$/.test(name))
+      place.fail('name it with letters, digits, "-", "_" and "/", starting with a letter.');
+    if (names.has(name)) place.fail('the name is registered twice. Choose another.');
+    names.add(name);
+    for (const version of Object.keys(viewSet.options.versions ?? {})) {
+      if (!versions.includes(version)) place.at('versions').unknown('version in createApi', version, versions);
+    }
+  }
+}
+
+export function compileRegistry(
+  declarations: Declarations,
+  provider: Provider = declarations.models.provider,
+): Registry {
+  const { models, user, options } = declarations;
+  const place = new Place('createApi');
+  const { versions: names = ['v1'], authenticators = [], permissions = [isStaffOrReadOnly], throttles = [] } = options;
+  const defaultName = options.defaultVersion ?? names[0] ?? place.fail('"versions" is empty. List at least one.');
+  checkViewSets(declarations, names);
+  const catalog = new Catalog(models, provider);
+  const policies = compilePolicies(catalog, options.policies ?? []);
+  const guards = { authenticators, permissions, throttles };
+  const versions = new Map(names.map((name) => [name, compileVersion(name, declarations, catalog, policies, guards)]));
+  const registry: Registry = {
+    ...guards,
+    models,
+    provider,
+    policies,
+    versions,
+    userModel: user === undefined ? undefined : catalog.model(user, new Place('define, user')),
+    defaultVersion: versions.get(defaultName) ?? place.at('defaultVersion').unknown('version', defaultName, names),
+  };
+  freeze(registry, new Set());
+  return registry;
+}

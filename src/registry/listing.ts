@@ -1,0 +1,221 @@
+import type { Context } from '../access/context.js';
+import type { FieldType, TypeKind } from '../fields/field-type.js';
+import { createType } from '../fields/index.js';
+import type { Model } from '../models/metadata.js';
+import type { Field, Filter, Listing, Lookup, OrderTerm, Serializer } from './compiled.js';
+import { any, type Comparison, type Condition, type Operand, plainOperand, type Step } from './conditions.js';
+import type { OwnFilter, ViewSetOptions } from './declarations.js';
+import type { Place } from './faults.js';
+import { compileType } from './field-base.js';
+import { leadsToMany, operandThrough, resolvePath, someThrough } from './paths.js';
+import { relationField } from './relation-fields.js';
+import type { VersionScope } from './scope.js';
+import { compileSerializer } from './serializers.js';
+import { parseWhere } from './where.js';
+
+const equality: readonly Lookup[] = ['exact', 'in', 'isnull'];
+const ordered: readonly Lookup[] = [...equality, 'gt', 'gte', 'lt', 'lte', 'range'];
+const textual: readonly Lookup[] = [
+  ...ordered,
+  ...(['iexact', 'contains', 'icontains', 'startswith', 'istartswith', 'endswith', 'iendswith'] as const),
+];
+const textKinds: readonly string[] = ['text', 'email', 'url', 'slug'];
+const searchPrefixes: Readonly<Record<string, Comparison>> = { '^': 'startsWith', '=': 'equals' };
+
+interface Site {
+  readonly scope: VersionScope;
+  readonly serializer: Serializer;
+  readonly model: Model;
+  readonly place: Place;
+}
+
+/** Declarations name a field or its source, so that they outlast a version that renames it. */
+export function findField(scope: VersionScope, serializer: Serializer, name: string): Field | undefined {
+  const renamed = scope.fieldList(serializer.declaration).renamed.get(name);
+  return (
+    serializer.fields.get(renamed ?? name) ?? [...serializer.fields.values()].find((field) => field.source === name)
+  );
+}
+
+interface Value {
+  readonly name: string;
+  /** The steps that lead to many rows, which only filters and searches can take. */
+  readonly steps: readonly Step[];
+  readonly operand: Operand;
+  readonly type: FieldType;
+}
+
+function resolveValue(site: Site, name: string): Value {
+  const { scope, serializer, model, place } = site;
+  const field = findField(scope, serializer, name);
+  if (field && !field.readable) place.fail(`"${name}" is write-only, and this would reveal it. Remove it.`);
+  if (field?.kind === 'computed') place.fail(`"${name}" is computed outside the database. Declare it with field.sql.`);
+  if (field?.kind === 'value' && field.operand)
+    return { name: field.name, steps: [], operand: field.operand, type: field.type };
+  const path = field?.kind === 'relation' ? undefined : resolvePath(scope, model, name, place);
+  const steps = path?.steps ?? (field?.kind === 'relation' ? field.steps : []);
+  const end = steps.at(-1)?.to ?? model;
+  const key = field?.kind === 'relation' ? field.key : scope.key(end);
+  const column = path?.column ?? (key.length === 1 ? key[0]?.column : undefined);
+  if (!column) return place.fail(`"${name}" has no single key. Name one of its columns.`);
+  const operand = scope.operand(end, column);
+  const many = leadsToMany(steps);
+  return {
+    name: field?.name ?? name.replaceAll('.', '__'),
+    steps: many ? steps : [],
+    operand: many ? operand : operandThrough(steps, operand),
+    type: compileType(site, { options: {} }, [], column),
+  };
+}
+
+/** A filter's value is compared, not stored, so the field's own bounds do not apply to it. */
+function unbounded(type: FieldType): FieldType {
+  if (type.kind === 'custom') return type;
+  if (textKinds.includes(type.kind) || type.kind === 'file' || type.kind === 'image')
+    return createType('text', { allowBlank: true });
+  return type.kind === 'choice' || type.kind === 'list' ? type : createType(type.kind as TypeKind, {});
+}
+
+function lookupsFor({ column }: Operand, type: FieldType): readonly Lookup[] {
+  if (column.list || column.type === 'Json' || column.type === 'Bytes') return ['isnull'];
+  if (column.type === 'Boolean' || column.type === 'Enum' || type.kind === 'choice') return equality;
+  return type.kind === 'text' ? textual : ordered;
+}
+
+function allFilters(serializer: Serializer): Record<string, readonly Lookup[]> {
+  const lookupsOf = (field: Field): readonly Lookup[] => {
+    if (field.kind === 'relation') return field.many || field.key.length > 1 ? [] : equality;
+    const comparable = field.kind === 'value' && field.operand && field.operand.column.native?.name !== 'Xml';
+    return comparable && field.operand ? lookupsFor(field.operand, unbounded(field.type)) : [];
+  };
+  const readable = [...serializer.fields.values()].filter((field) => field.readable);
+  return Object.fromEntries(
+    readable.map((field) => [field.name, lookupsOf(field)] as const).filter(([, all]) => all.includes('exact')),
+  );
+}
+
+function compileFilter(site: Site, name: string, declared: true | readonly Lookup[] | OwnFilter): Filter {
+  const { scope, serializer, model, place } = site;
+  if (declared !== true && 'where' in declared) {
+    const where = (value: unknown, context: Context): Condition =>
+      parseWhere(model, declared.where(value, context), scope, place);
+    const type = compileType(site, declared.type, []);
+    return { kind: 'own', name, type, lookups: ['exact'], where, description: declared.description };
+  }
+  const lookups: readonly Lookup[] = declared === true ? ['exact'] : declared;
+  const check = (allowed: readonly Lookup[]): void => {
+    for (const lookup of lookups) if (!allowed.includes(lookup)) place.unknown('lookup for this type', lookup, allowed);
+  };
+  let field = findField(scope, serializer, name);
+  const path = field ? undefined : resolvePath(scope, model, name, place);
+  if (path && !path.column) {
+    const owner = serializer.declaration;
+    const fieldSite = { ...site, owner, name: name.replaceAll('.', '__') };
+    const compile = (target: typeof owner): Serializer => compileSerializer(scope, target, name);
+    field = relationField({ ...fieldSite, serializer: compile }, { source: name, readOnly: true }, path);
+    field = { ...field, steps: path.steps };
+  }
+  if (field?.kind === 'relation' && field.readable) {
+    const [part, second] = field.key;
+    if (!part || second) return place.fail('the relation has a composite key. Filter by its columns instead.');
+    check(equality);
+    return { kind: 'relation', name: field.name, type: part.type, lookups, field, description: field.description };
+  }
+  const value = resolveValue(site, name);
+  const type = unbounded(value.type);
+  check(lookupsFor(value.operand, type));
+  return { kind: 'value', ...value, type, lookups, description: field?.description };
+}
+
+function compileSearch(site: Site, search: ViewSetOptions['search']): Listing['search'] {
+  if (typeof search === 'function')
+    return (term, context) => parseWhere(site.model, search(term, context), site.scope, site.place);
+  if (!search?.length) return undefined;
+  const targets = search.map((entry) => {
+    const comparison = searchPrefixes[entry.charAt(0)];
+    const value = resolveValue(site, comparison ? entry.slice(1) : entry);
+    const { column } = value.operand;
+    if (column.list || column.type === 'Json' || column.type === 'Bytes')
+      site.place.fail(`"${entry}" is not text. Remove it.`);
+    return { ...value, comparison: comparison ?? 'contains' };
+  });
+  return (term) =>
+    any(
+      targets.map(({ steps, operand, comparison }) =>
+        someThrough(steps, compareOn(operand, { comparison, value: term, insensitive: true })),
+      ),
+    );
+}
+
+/** A related value is compared inside its own table, where the database can use that table's indexes. */
+export function compareOn(
+  operand: Operand,
+  how: { comparison: Comparison; value: unknown; insensitive?: boolean },
+): Condition {
+  if (operand.kind !== 'related' || operand.guards.length > 0) return { kind: 'compare', operand, ...how };
+  return someThrough([operand.step], compareOn(operand.operand, how));
+}
+
+function orderable(site: Site, name: string): Value {
+  const value = resolveValue(site, name);
+  const { column } = value.operand;
+  if (value.steps.length > 0 || column.list || column.type === 'Json') {
+    site.place.fail(`"${name}" is not one plain value for each row, so rows cannot be ordered by it. Remove it.`);
+  }
+  return value;
+}
+
+/** What makes an ordering total: the key, or for a view without one every column that can be compared. */
+export function tieBreakers(model: Model): OrderTerm[] {
+  const columns = Object.values(model.columns).filter((column) =>
+    model.key
+      ? model.key.columns.includes(column.name)
+      : column.type !== 'Json' && !column.list && column.native?.name !== 'Xml',
+  );
+  const position = (name: string): number => model.key?.columns.indexOf(name) ?? 0;
+  return columns
+    .sort((a, b) => position(a.name) - position(b.name))
+    .map((column) => ({ operand: plainOperand(column), descending: false }));
+}
+
+export function compileListing(
+  scope: VersionScope,
+  serializer: Serializer,
+  model: Model,
+  options: ViewSetOptions,
+  place: Place,
+): Listing {
+  const at = (part: string): Site => ({ scope, serializer, model, place: place.at(part) });
+  const { pageSize = 20, maxPageSize = Math.max(100, pageSize) } = options;
+  if (!Number.isInteger(pageSize) || !Number.isInteger(maxPageSize) || pageSize < 1 || pageSize > maxPageSize) {
+    place.fail('"pageSize" is a whole number from 1 to "maxPageSize". Correct one of them.');
+  }
+  const filters = Object.entries(options.filters === 'all' ? allFilters(serializer) : (options.filters ?? {})).map(
+    ([name, declared]) => compileFilter(at(`filter "${name}"`), name, declared),
+  );
+  const ordering = (options.ordering === 'all' ? Object.keys(allFilters(serializer)) : (options.ordering ?? [])).map(
+    (name) => orderable(at('ordering'), name),
+  );
+  const defaultOrdering = (options.defaultOrdering ?? []).map((term) => ({
+    operand: orderable(at('defaultOrdering'), term.replace(/^-/, '')).operand,
+    descending: term.startsWith('-'),
+  }));
+  // A view without a key is told apart by what it shows, so that its cursors reveal nothing else.
+  const shown = [...serializer.fields.values()].flatMap((field) =>
+    field.kind === 'value' && field.readable && field.operand ? [field.operand] : [],
+  );
+  const ties = tieBreakers(model).flatMap((term) => {
+    const operand = model.key ? term.operand : shown.find(({ column }) => column === term.operand.column);
+    return operand ? [{ operand, descending: false }] : [];
+  });
+  return {
+    serializer,
+    filters: new Map(filters.map((filter) => [filter.name, filter])),
+    search: compileSearch(at('search'), options.search),
+    ordering: new Map(ordering.map(({ name, operand }) => [name, operand])),
+    defaultOrdering,
+    ties,
+    pageSize,
+    maxPageSize,
+  };
+}

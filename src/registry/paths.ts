@@ -1,0 +1,45 @@
+import type { Column, Model } from '../models/metadata.js';
+import { own } from '../models/values.js';
+import type { Condition, Operand, Step } from './conditions.js';
+import type { Place } from './faults.js';
+import type { VersionScope } from './scope.js';
+import { memberNames } from './where.js';
+
+/** A dotted path: relations, then perhaps a column. */
+export interface Path {
+  readonly steps: readonly Step[];
+  /** The model that the steps lead to. */
+  readonly model: Model;
+  readonly column?: Column;
+}
+
+export function resolvePath(scope: VersionScope, start: Model, path: string, place: Place): Path {
+  const steps: Step[] = [];
+  const names = path.split('.');
+  let model = start;
+  for (const [index, name] of names.entries()) {
+    const column = own(model.columns, name);
+    if (column && index === names.length - 1) return { steps, model, column };
+    if (column) place.fail(`"${name}" is a column of ${model.name}, so "${path}" must end there.`);
+    const relation = own(model.relations, name) ?? place.unknown(`field of ${model.name}`, name, memberNames(model));
+    const step = scope.follow(model, relation, place);
+    steps.push(step);
+    model = step.to;
+  }
+  return { steps, model };
+}
+
+export const leadsToMany = (steps: readonly Step[]): boolean => steps.some(({ relation }) => relation.list);
+
+/** The operand as seen from the start of to-one steps. */
+export function operandThrough(steps: readonly Step[], last: Operand): Operand {
+  return steps.reduceRight<Operand>(
+    (operand, step) => ({ kind: 'related', column: last.column, guards: [], step, operand }),
+    last,
+  );
+}
+
+/** Whether some row that the caller may see at the end of the steps meets the condition. */
+export function someThrough(steps: readonly Step[], last: Condition): Condition {
+  return steps.reduceRight<Condition>((where, step) => ({ kind: 'some', step, where, trusted: false }), last);
+}

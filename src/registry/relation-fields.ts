@@ -1,0 +1,118 @@
+import type { Model } from '../models/metadata.js';
+import { own } from '../models/values.js';
+import { columnsOf } from './catalog.js';
+import type { KeyPart, RelationField } from './compiled.js';
+import type { Step } from './conditions.js';
+import type { FieldOptions, SerializerDeclaration } from './declarations.js';
+import { commonOptionKeys, type FieldSite, fieldBase, inputRules } from './field-base.js';
+import { leadsToMany, type Path } from './paths.js';
+import { hidesRows } from './policies.js';
+
+const optionKeys = [...commonOptionKeys, 'slug', 'expand', 'write', 'onRemove', 'allowEmpty', 'unique'];
+
+/** What `depth` nests: the model's own serializer if it has one, so that nothing it hides is shown here. */
+function atDepth({ scope }: FieldSite, model: Model, depth: number): SerializerDeclaration {
+  const primary = scope.primary.get(model.name);
+  if (primary && depth === (scope.fieldList(primary).options.depth ?? 0)) return primary;
+  const name = `${model.name}Depth${depth}`;
+  const layers = [...(primary?.layers ?? [{ fields: 'all' as const }]), { name, depth }];
+  const derived = scope.derived.get(name) ?? { declares: 'serializer', model: model.name, layers };
+  scope.derived.set(name, derived);
+  return derived;
+}
+
+function keyOf(
+  { scope, place }: FieldSite,
+  model: Model,
+  slug: string | undefined,
+  target?: SerializerDeclaration,
+): KeyPart[] {
+  if (slug === undefined) {
+    return model.key ? scope.key(model, target) : place.fail(`${model.name} has no key. Give it an @id or a @unique.`);
+  }
+  const column = own(model.columns, slug) ?? place.unknown(`column of ${model.name}`, slug, Object.keys(model.columns));
+  if (scope.operand(model, column).guards.length > 0)
+    place.fail(`"${slug}" has a read rule, so it cannot be a slug. Use the id.`);
+  return [scope.keyPart(model, column, target)];
+}
+
+/** Why these steps cannot be written, if they cannot. */
+function obstacle(steps: readonly Step[], model: Model, options: FieldOptions): string | undefined {
+  const [first, second] = steps;
+  const { slug } = options;
+  if (slug && !model.uniques.some(({ columns }) => columns.length === 1 && columns[0] === slug)) {
+    return `its slug "${slug}" is not unique`;
+  }
+  if (steps.length === 1) return undefined;
+  const through = steps.length === 2 && first?.relation.list && !first.relation.joinTable && second?.relation.owner;
+  return through && options.write !== 'nested' ? undefined : 'its source is a dotted path';
+}
+
+/** `nestedAs` is the serializer of `field.nested`. */
+export function relationField(
+  site: FieldSite,
+  options: FieldOptions,
+  path: Path,
+  nestedAs?: SerializerDeclaration,
+): RelationField {
+  const { scope, place } = site;
+  const { model } = path;
+  place.checkOptions(options, optionKeys);
+  if (path.steps.filter(({ relation }) => relation.list).length > 1) {
+    place.fail('its source passes through two lists. Nest one serializer in another instead.');
+  }
+  const [first, ...rest] = path.steps as [Step, ...Step[]];
+  const { relation } = first;
+  const base = fieldBase(site, options, relation.description);
+  const ownGuards = base.canRead ? [base.canRead] : [];
+  const steps = [{ ...first, guards: rest.length > 0 ? [...first.guards, ...ownGuards] : ownGuards }, ...rest];
+  const many = leadsToMany(steps);
+
+  const depth = scope.fieldList(site.owner).options.depth ?? 0;
+  const byDepth = !nestedAs && depth > 0 && !options.slug && options.expand === undefined;
+  const expandsTo = options.expand ? scope.resolve(options.expand(), place) : scope.primary.get(model.name);
+  const target =
+    nestedAs ?? (byDepth ? atDepth(site, model, depth - 1) : options.expand === false ? undefined : expandsTo);
+  const nested = nestedAs !== undefined || byDepth;
+  if (target && target.model !== model.name) {
+    place.fail(
+      `it leads to ${model.name}, but its serializer is ${target.model ? `for ${target.model}` : 'plain'}. Use one for ${model.name}.`,
+    );
+  }
+  if (options.write !== undefined && !['ids', 'nested'].includes(options.write))
+    place.unknown('way to write', options.write, ['ids', 'nested']);
+  if (options.write === 'nested' && !nestedAs) place.fail(`write: 'nested' needs field.nested(() => serializer).`);
+
+  const foreignKey = relation.owner && rest.length === 0 ? columnsOf(first.from, relation.from) : [];
+  const reverse = !relation.owner && !relation.joinTable;
+  const canUnlink = !reverse || columnsOf(first.to, relation.to).some((column) => column.nullable);
+  const input = inputRules(site, options, {
+    writable: !nested && !reverse && !base.onRequest,
+    fixed: obstacle(steps, model, options),
+    required: many ? options.allowEmpty === false : !relation.nullable && !foreignKey.every((column) => column.default),
+    allowNull: !many && relation.nullable,
+    createOnly: foreignKey.some(({ name }) => first.from.key?.columns.includes(name)),
+  });
+  if (input?.allowNull && (many || !relation.nullable)) place.fail('the relation cannot be null. Remove allowNull.');
+  const write = input && (options.write === 'nested' ? 'nested' : 'link');
+  if (options.onRemove && write !== 'nested') place.fail(`"onRemove" is for write: 'nested'. Remove it.`);
+  if (write === 'nested' && !canUnlink && options.onRemove !== 'delete') {
+    place.fail(`a ${model.name} cannot exist unlinked. Add onRemove: 'delete', or make its relation optional.`);
+  }
+  const mayHide = steps.some(
+    (step) => step.relation.nullable || step.guards.length > 0 || hidesRows(scope.policy(step.to)),
+  );
+  return {
+    ...base,
+    kind: 'relation',
+    steps,
+    many,
+    nested,
+    input,
+    write,
+    nullable: !many && mayHide,
+    key: keyOf(site, model, options.slug, target),
+    target: target && site.serializer(target),
+    onRemove: options.onRemove ?? 'unlink',
+  };
+}

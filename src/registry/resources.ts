@@ -1,0 +1,120 @@
+import { createType } from '../fields/index.js';
+import type { Model } from '../models/metadata.js';
+import { own } from '../models/values.js';
+import { compileActions } from './actions.js';
+import type { KeyPart, Resource, Serializer } from './compiled.js';
+import type { Guards, ViewSetOptions } from './declarations.js';
+import { Place } from './faults.js';
+import { compileListing, findField } from './listing.js';
+import { camelCase, pascalCase, singularOf } from './names.js';
+import { asSerializer, type VersionScope } from './scope.js';
+import { compileSerializer } from './serializers.js';
+import { ownColumns } from './uniques.js';
+
+export const viewSetPlace = (name: string): Place => new Place(`Viewset "${name}"`);
+
+function compileLookup(
+  scope: VersionScope,
+  serializer: Serializer,
+  model: Model,
+  names: ViewSetOptions['lookup'],
+  place: Place,
+): readonly KeyPart[] {
+  if (names === undefined) return serializer.key;
+  const columns = [names].flat().flatMap((name) => {
+    const field = findField(scope, serializer, name);
+    if (field && (field.canRead || !field.readable))
+      place.fail(`"${name}" is hidden from some callers, and a lookup would reveal it.`);
+    const column = own(model.columns, name);
+    return field ? ownColumns(field) : column ? [column] : place.unknown('field', name, serializer.fields.keys());
+  });
+  const covers = (unique: readonly string[]): boolean =>
+    unique.every((name) => columns.some((column) => column.name === name));
+  const uniques = [
+    ...model.uniques.map((unique) => unique.columns),
+    ...serializer.uniques.map((rule) => rule.columns.map(({ name }) => name)),
+  ];
+  if (!uniques.some(covers)) place.fail('it could match several rows. Name a unique field, or declare it unique.');
+  return columns.map((column) => scope.keyPart(model, column, serializer.declaration));
+}
+
+/** A plain viewset's detail actions take any text as their id. */
+function textLookup(): KeyPart[] {
+  const column = { name: 'id', dbName: 'id', type: 'String', list: false, nullable: false } as const;
+  return [{ name: 'id', column, type: createType('text', { trim: false }) }];
+}
+
+export function compileResource(
+  scope: VersionScope,
+  name: string,
+  options: ViewSetOptions,
+  guards: Required<Guards>,
+): Resource {
+  const place = viewSetPlace(name);
+  const declaration = options.serializer && asSerializer(options.serializer, place);
+  const model =
+    declaration &&
+    (scope.modelOf(declaration) ?? place.fail('its serializer has no model. Use viewSet() with actions.'));
+  const asNamed = camelCase(name);
+  const isPrimary = model !== undefined && scope.primaryResource.get(model.name) === name;
+  const singular = camelCase(options.singular ?? (isPrimary ? model.name : singularOf(asNamed)));
+  const plural = asNamed === singular ? `${asNamed}List` : asNamed;
+  const serializer = declaration && compileSerializer(scope, declaration, pascalCase(singular));
+  const actions = compileActions({
+    options,
+    guards,
+    singular,
+    plural,
+    place,
+    serializer: (declared, hint) => declared && compileSerializer(scope, scope.resolve(declared, place), hint),
+  });
+  const { description = serializer?.description, performCreate, performUpdate, performDestroy } = options;
+  const base = {
+    name,
+    singular,
+    plural,
+    description,
+    options: { ...options },
+    performCreate,
+    performUpdate,
+    performDestroy,
+  };
+  if (!serializer || !model) {
+    const stockAction = [...actions.values()].find(({ kind }) => kind !== 'custom');
+    if (stockAction) place.fail(`"${stockAction.name}" needs a model. Use genericViewSet(serializer, …).`);
+    return { ...base, actions, lookup: textLookup(), parents: [] };
+  }
+
+  for (const action of actions.values()) {
+    const here = place.at(`action "${action.name}"`);
+    if (action.kind === 'events' && !model.key) actions.delete(action.name);
+    else if (!model.key && (action.detail || action.kind.startsWith('bulk'))) {
+      here.fail(
+        `${model.name} has no key to find a row by. Use genericViewSet(serializer, { mixins: [mixins.list] }).`,
+      );
+    }
+    if (action.kind === 'custom') continue;
+    if (model.view && action.writes) here.fail(`${model.name} is a view. Use readOnlyModelViewSet.`);
+    if (action.output && action.output.model !== model)
+      here.fail(`its serializer is not for ${model.name}. Use one that is.`);
+    if (action.kind === 'restore' && !scope.policy(model).softDelete) {
+      here.fail(`${model.name} has no soft delete to undo. Give its policy "softDelete", or remove mixins.restore.`);
+    }
+  }
+  const parents = Object.entries(options.parents ?? {}).map(([resource, fieldName]) => {
+    const field = findField(scope, serializer, fieldName);
+    if (field?.kind === 'relation') return { resource, field };
+    return place
+      .at('parents')
+      .fail(`"${fieldName}" is no relation of its serializer. Name the field that points at "${resource}".`);
+  });
+  return {
+    ...base,
+    actions,
+    serializer,
+    parents,
+    listing: compileListing(scope, serializer, model, options, place),
+    lookup: compileLookup(scope, serializer, model, options.lookup, place.at('lookup')),
+    scope: options.scope === undefined ? undefined : scope.catalog.rule(model, options.scope, place.at('scope')),
+  };
+}

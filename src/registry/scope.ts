@@ -1,0 +1,118 @@
+import { columnType, createType } from '../fields/index.js';
+import type { Column, Model, Relation } from '../models/metadata.js';
+import { own } from '../models/values.js';
+import { type Catalog, keyColumns, targetOf } from './catalog.js';
+import type { KeyPart, Policy, Serializer } from './compiled.js';
+import type { ColumnOperand, Rule, Step } from './conditions.js';
+import type { SerializerDeclaration } from './declarations.js';
+import { Place } from './faults.js';
+import { type FieldList, listFields } from './field-list.js';
+import type { Access } from './where.js';
+
+export function placeOf({ model, layers }: SerializerDeclaration): Place {
+  return new Place(`Serializer ${layers.at(-1)?.name ?? model ?? layers[0]?.name}`);
+}
+
+export function asSerializer(value: unknown, place: Place): SerializerDeclaration {
+  if ((value as SerializerDeclaration | undefined)?.declares === 'serializer') return value as SerializerDeclaration;
+  return place.fail('this is not a serializer. Make one with serializer() or plainSerializer().');
+}
+
+/** What the declarations of one version share while they compile. As an `Access`, it sees what a caller may. */
+export class VersionScope implements Access {
+  readonly trusted = false;
+  readonly serializers = new Map<SerializerDeclaration, Serializer>();
+  /** By model: the serializer of its first viewset. */
+  readonly primary = new Map<string, SerializerDeclaration>();
+  /** By model: the name of that viewset. */
+  readonly primaryResource = new Map<string, string>();
+  /** What this version puts in a serializer's place. */
+  readonly replacements = new Map<SerializerDeclaration, SerializerDeclaration>();
+  /** By model: the viewset that keeps its rows from some callers, while no policy says who may see them. */
+  readonly unsettled = new Map<string, string>();
+  /** Serializers that `depth` made, by model and depth. */
+  readonly derived = new Map<string, SerializerDeclaration>();
+  private readonly lists = new Map<SerializerDeclaration, FieldList>();
+  private readonly readRules = new Map<Column | Relation, Rule[]>();
+
+  constructor(
+    readonly catalog: Catalog,
+    private readonly policies: ReadonlyMap<string, Policy>,
+  ) {}
+
+  policy(model: Model): Policy {
+    return this.policies.get(model.name) as Policy;
+  }
+
+  modelOf(declaration: SerializerDeclaration): Model | undefined {
+    return declaration.model === undefined ? undefined : this.catalog.model(declaration.model, placeOf(declaration));
+  }
+
+  resolve(value: unknown, place: Place): SerializerDeclaration {
+    const declaration = asSerializer(value, place);
+    return this.replacements.get(declaration) ?? declaration;
+  }
+
+  fieldList(declaration: SerializerDeclaration): FieldList {
+    const model = this.modelOf(declaration);
+    const list =
+      this.lists.get(declaration) ?? listFields(declaration, model && this.policy(model), placeOf(declaration));
+    this.lists.set(declaration, list);
+    return list;
+  }
+
+  /** Gathers read rules before any field compiles, since a path may end in a field of a later serializer. */
+  survey(declaration: SerializerDeclaration, seen: Set<SerializerDeclaration>): void {
+    if (seen.has(declaration)) return;
+    seen.add(declaration);
+    const model = this.modelOf(declaration);
+    for (const [name, field] of this.fieldList(declaration).fields) {
+      const place = placeOf(declaration).at(`field "${name}"`);
+      const { canRead, source = name, expand } = field.options;
+      const target = field.declares === 'nested' ? field.serializer : expand;
+      if (target) this.survey(this.resolve(target(), place), seen);
+      if (!model || canRead === undefined || field.declares === 'computed' || field.declares === 'sql') continue;
+      const relation = own(model.relations, source);
+      const columns = relation?.owner ? relation.from : [source];
+      const rule = this.catalog.rule(model, canRead, place.at('canRead'));
+      for (const member of [relation, ...columns.map((column) => own(model.columns, column))]) {
+        if (member) this.readRules.set(member, [...(this.readRules.get(member) ?? []), rule]);
+      }
+    }
+  }
+
+  /** A column under the read rules of every serializer that shows it. */
+  operand(_model: Model, column: Column): ColumnOperand {
+    return { kind: 'column', column, guards: this.readRules.get(column) ?? [] };
+  }
+
+  step(from: Model, relation: Relation): Step {
+    return { relation, from, to: targetOf(this.catalog.models, relation), guards: this.readRules.get(relation) ?? [] };
+  }
+
+  /** A step that a declaration takes, which must not lead round a viewset's guard. */
+  follow(from: Model, relation: Relation, place: Place): Step {
+    const viewSet = this.unsettled.get(relation.target);
+    if (viewSet) {
+      place.fail(
+        `it leads to ${relation.target}, whose viewset "${viewSet}" is guarded or scoped. Say who may see those rows: ` +
+          `add policy('${relation.target}', { scope: … }) to "policies", with scope: true if anyone may.`,
+      );
+    }
+    return this.step(from, relation);
+  }
+
+  keyPart(model: Model, column: Column, shownBy = this.primary.get(model.name)): KeyPart {
+    const shown = [...(shownBy ? this.fieldList(shownBy).fields : [])].find(
+      ([name, { options }]) => (options.source ?? name) === column.name,
+    );
+    const { kind, rules } = columnType(column, this.catalog.provider);
+    // A key is looked up, not judged: whatever is stored can be named.
+    const type = createType(kind, kind === 'text' ? { trim: false, allowBlank: true } : rules);
+    return { name: shown?.[0] ?? column.name, column, type };
+  }
+
+  key(model: Model, shownBy?: SerializerDeclaration): KeyPart[] {
+    return keyColumns(model).map((column) => this.keyPart(model, column, shownBy));
+  }
+}

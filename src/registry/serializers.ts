@@ -1,0 +1,105 @@
+import { own } from '../models/values.js';
+import type { Field, Serializer, UniqueRule } from './compiled.js';
+import { computedField, sqlField } from './computed-fields.js';
+import type { FieldDeclaration, SerializerDeclaration } from './declarations.js';
+import { Place } from './faults.js';
+import type { FieldSite } from './field-base.js';
+import { isName, pascalCase } from './names.js';
+import { resolvePath } from './paths.js';
+import { relationField } from './relation-fields.js';
+import { placeOf, type VersionScope } from './scope.js';
+import { compileUniques } from './uniques.js';
+import { objectField, valueField } from './value-fields.js';
+
+function compileField(site: FieldSite, declared: FieldDeclaration): Field {
+  if (declared.declares === 'computed') return computedField(site, declared);
+  if (declared.declares === 'sql') return sqlField(site, declared);
+  const { scope, model, place } = site;
+  const { options } = declared;
+  const source = options.source ?? site.name;
+  const isMember = model && (own(model.columns, source) ?? own(model.relations, source));
+  const inputOnly = options.writeOnly && declared.declares !== 'model' && !isMember;
+  const path = model && !inputOnly ? resolvePath(scope, model, source, place) : undefined;
+  const nested = declared.declares === 'nested' ? scope.resolve(declared.serializer(), place) : undefined;
+  if (path && !path.column) {
+    if (declared.declares === 'typed')
+      place.fail(`"${source}" is a relation. Declare it as true, or with field.nested.`);
+    return relationField(site, options, path, nested);
+  }
+  if (nested) return objectField(site, nested, options, path);
+  return valueField(site, declared.declares === 'typed' ? declared : { options }, path);
+}
+
+function nameOf(scope: VersionScope, declaration: SerializerDeclaration, hint: string): string {
+  const taken = (name: string): boolean =>
+    [...scope.serializers.values()].some((other) => other.name === name) ||
+    (scope.primary.has(name) && scope.primary.get(name) !== declaration);
+  const stated = scope.fieldList(declaration).options.name;
+  const name = stated ?? (declaration.model && !taken(declaration.model) ? declaration.model : hint);
+  if (!isName(name)) placeOf(declaration).fail(`"${name}" cannot name a type. Use letters, digits and underscores.`);
+  if (taken(name))
+    placeOf(declaration).fail(`another serializer is called ${name}. Give one of them a "name" of its own.`);
+  return name;
+}
+
+/** `hint` names a serializer whose model's name is taken. */
+export function compileSerializer(scope: VersionScope, declaration: SerializerDeclaration, hint: string): Serializer {
+  const known = scope.serializers.get(declaration);
+  if (known) return known;
+  const model = scope.modelOf(declaration);
+  const list = scope.fieldList(declaration);
+  const { description = model?.description, validate, create, update } = list.options;
+  const fields = new Map<string, Field>();
+  const uniques: UniqueRule[] = [];
+  const name = nameOf(scope, declaration, hint);
+  const key = model ? scope.key(model, declaration) : [];
+  const id = scope.catalog.nextId();
+  const serializer: Serializer = {
+    id,
+    name,
+    declaration,
+    description,
+    model,
+    key,
+    fields,
+    uniques,
+    validate,
+    create,
+    update,
+  };
+  // Known before its fields are, so that relations can lead back to it.
+  scope.serializers.set(declaration, serializer);
+
+  const place = new Place(`Serializer ${name}`);
+  if (list.fields.size === 0) place.fail('it has no fields. List at least one.');
+  for (const [fieldName, declared] of list.fields) {
+    const here = place.at(`field "${fieldName}"`);
+    if (!isName(fieldName))
+      here.fail('GraphQL cannot spell this name. Use letters, digits and underscores, with "source".');
+    const serializerOf = (target: SerializerDeclaration): Serializer =>
+      compileSerializer(scope, target, name + pascalCase(fieldName));
+    const field = compileField(
+      { scope, owner: declaration, model, name: fieldName, place: here, serializer: serializerOf },
+      declared,
+    );
+    const twin = field.input && [...fields.values()].find((other) => other.input && other.source === field.source);
+    if (twin) here.fail(`"${twin.name}" writes "${field.source}" too. Make one of them readOnly.`);
+    fields.set(fieldName, field);
+  }
+  if (model) uniques.push(...compileUniques(model, list, fields, place));
+  return serializer;
+}
+
+/** Refuses serializers that nest each other without being asked, as their answer would never end. */
+export function checkNesting(serializer: Serializer, trail: readonly Serializer[] = []): void {
+  for (const field of serializer.fields.values()) {
+    if (field.kind === 'value' || !field.target || field.onRequest || !field.readable) continue;
+    if (field.kind === 'relation' && !field.nested) continue;
+    if ([...trail, serializer].includes(field.target)) {
+      new Place(`Serializer ${serializer.name}, field "${field.name}"`).fail(
+        `it nests ${field.target.name}, which leads back here without end. Add onRequest: true, or read it as an id.`,
+      );
+    }
+    checkNesting(field.target, [...trail, serializer]);
+  }
+}

@@ -1,0 +1,119 @@
+import { overridesOf, stockKinds } from './actions.js';
+import type { Catalog } from './catalog.js';
+import type { Listing, Policy, Resource, Version } from './compiled.js';
+import type { Declarations, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
+import { Place } from './faults.js';
+import { compileResource, viewSetPlace } from './resources.js';
+import { asSerializer, VersionScope } from './scope.js';
+import { checkNesting, compileSerializer } from './serializers.js';
+
+interface Entry {
+  readonly name: string;
+  readonly options: ViewSetOptions;
+  readonly guards: Required<Guards>;
+}
+
+function entriesOf(
+  declarations: Declarations,
+  version: string,
+  defaults: Required<Guards>,
+  scope: VersionScope,
+): Entry[] {
+  const { pageSize, maxPageSize } = declarations.options;
+  return declarations.viewSets.flatMap(([name, { options: base }]) => {
+    const changes = base.versions?.[version] ?? {};
+    if (changes === false) return [];
+    const options = { pageSize, maxPageSize, ...base, ...changes, actions: { ...base.actions, ...changes.actions } };
+    if (base.serializer && changes.serializer) scope.replacements.set(base.serializer, changes.serializer);
+    const {
+      authenticators = defaults.authenticators,
+      permissions = defaults.permissions,
+      throttles = defaults.throttles,
+    } = options;
+    return [{ name, options, guards: { authenticators, permissions, throttles } }];
+  });
+}
+
+/** Whether anyone may read every row through this viewset. */
+function isOpen({ options, guards }: Entry): boolean {
+  const reads = stockKinds(options).filter((kind) => kind === 'list' || kind === 'retrieve');
+  const permissions = reads.flatMap((kind) => overridesOf(options, kind).permissions ?? guards.permissions);
+  return options.scope === undefined && reads.length > 0 && permissions.every(({ publicRead }) => publicRead);
+}
+
+function checkResources(resources: ReadonlyMap<string, Resource>): void {
+  const operations = new Map<string, string>();
+  for (const resource of resources.values()) {
+    const place = viewSetPlace(resource.name);
+    for (const { operation, name } of resource.actions.values()) {
+      if (operation === undefined) continue;
+      const other = operations.get(operation);
+      if (other)
+        place.fail(`"${other}" has a GraphQL field "${operation}" too. Set "singular", or "operation" on "${name}".`);
+      operations.set(operation, resource.name);
+    }
+    for (const parent of resource.parents) {
+      const target =
+        resources.get(parent.resource) ?? place.at('parents').unknown('viewset', parent.resource, resources.keys());
+      if (target.serializer?.model !== parent.field.steps.at(-1)?.to) {
+        place
+          .at('parents')
+          .fail(`"${parent.field.name}" does not lead to the rows of "${parent.resource}". Name the field that does.`);
+      }
+    }
+  }
+}
+
+export function compileVersion(
+  name: string,
+  declarations: Declarations,
+  catalog: Catalog,
+  policies: ReadonlyMap<string, Policy>,
+  defaults: Required<Guards>,
+): Version {
+  const scope = new VersionScope(catalog, policies);
+  const entries = entriesOf(declarations, name, defaults, scope);
+  const seen = new Set<SerializerDeclaration>();
+  for (const entry of entries) {
+    const { serializer, actions = {} } = entry.options;
+    const place = viewSetPlace(entry.name);
+    const ofActions = Object.values(actions).flatMap((action) =>
+      action ? [action.serializer, action.input, action.output] : [],
+    );
+    for (const declared of [serializer, ...ofActions]) if (declared) scope.survey(scope.resolve(declared, place), seen);
+    const model = serializer && scope.modelOf(asSerializer(serializer, place));
+    if (!model) continue;
+    if (!scope.primary.has(model.name)) {
+      scope.primary.set(model.name, scope.resolve(serializer, place));
+      scope.primaryResource.set(model.name, entry.name);
+    }
+    if (!isOpen(entry) && !scope.policy(model).scope) scope.unsettled.set(model.name, entry.name);
+  }
+  const extras = (declarations.options.serializers ?? []).map((extra) =>
+    scope.resolve(extra, new Place('createApi, serializers')),
+  );
+  for (const extra of extras) scope.survey(extra, seen);
+
+  const resources = new Map(
+    entries.map((entry) => [entry.name, compileResource(scope, entry.name, entry.options, entry.guards)]),
+  );
+  const serializers = [...scope.serializers.values()];
+  const compiled = (declaration: SerializerDeclaration, index: number) =>
+    compileSerializer(scope, declaration, `Script${index}`);
+  extras.forEach(compiled);
+  for (const serializer of scope.serializers.values()) checkNesting(serializer);
+  checkResources(resources);
+  return {
+    name,
+    resources,
+    serializers,
+    declared: new Map([
+      ...scope.serializers,
+      ...[...scope.replacements].map(([base, replacement]) => [base, compiled(replacement, 0)] as const),
+    ]),
+    primary: new Map([...scope.primary].map(([model, declaration]) => [model, compiled(declaration, 0)])),
+    listings: new Map(
+      [...scope.primaryResource].map(([model, resource]) => [model, resources.get(resource)?.listing as Listing]),
+    ),
+  };
+}
