@@ -20,8 +20,8 @@ function configure(name, entryPoint) {
         reportFileName: name,
         reportFolder: 'docs/api',
         reportTempFolder: 'node_modules/.cache/api-report',
-        // A type that a public signature uses is public too, exported or not. The main entry point has them all.
-        includeForgottenExports: true,
+        // A type that a public signature uses is public too, exported or not. The main report has them.
+        includeForgottenExports: name === 'diptych',
       },
       messages: { compilerMessageReporting: { default: { logLevel: 'error' } } },
     },

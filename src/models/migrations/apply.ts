@@ -65,7 +65,8 @@ async function apply(connection: Connection, migration: Migration): Promise<void
     await run(`${historyTable(provider)}; ${record(migration)}`);
     if (atomic) await run('commit');
   } catch (error) {
-    // Closing the connection rolls the transaction back.
+    // The fault may have ended the transaction already.
+    await run('rollback').catch(() => undefined);
     throw new StartupError(
       `The migration ${migration.name} failed: ${(error as Error).message}. Correct or delete it, and run this again.`,
     );

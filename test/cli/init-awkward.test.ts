@@ -1,0 +1,207 @@
+import { readFileSync } from 'node:fs';
+import { buildClientSchema, type GraphQLObjectType, getIntrospectionQuery, getNamedType, isLeafType } from 'graphql';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { type Application, askGraphql, getJson, linkedApplication, postJson } from '../support/application.js';
+import { emptyDatabase, querySql, runSql } from '../support/databases.js';
+import type { ServerProcess } from '../support/process.js';
+import { providers } from '../support/services.js';
+
+type Row = Record<string, unknown>;
+type Page = { count: number; results: Row[] };
+
+const oddValues = {
+  sqlite: {
+    column_2nd: 'b',
+    column_3: '李',
+    a_b: 1,
+    a_b_2: 2,
+    untyped: 1.5,
+    mixed: '5',
+    huge: '9007199254740993',
+    day: '2020-02-29',
+    not_a_day: 'soon',
+    epoch: 1600000000,
+    clock: '10:30',
+    picture: 'aGk=',
+    doc: { a: [1] },
+    constructor_value: 'c',
+    twice: 2,
+  },
+  postgresql: {
+    id: '1',
+    rating: 'PG_13',
+    ratings: ['G', 'value_5'],
+    tags: ['a', 'b c'],
+    made: 2006,
+    cost: '1234.50',
+    exact: '12345678901234567890.5',
+    day: '2020-02-29',
+    picture: 'aGk=',
+    doc: { a: [1] },
+    markup: '<a/>',
+    bits: '101',
+    who: 'me',
+    twice: '2',
+  },
+};
+
+const omissions = {
+  sqlite: [
+    'broken: SQLite cannot read it',
+    'Oddity.anything: Prisma has no type',
+    'Order.ghost: it is served as a plain',
+  ],
+  postgresql: [
+    'broken: it is a materialized view',
+    'oddity.words: Prisma has no type',
+    'payment_2020: it is a partition',
+  ],
+};
+
+describe.each(providers)('init over an awkward %s database', (provider) => {
+  let app: Application;
+  let url: string;
+  let report: string;
+  let server: ServerProcess;
+
+  const list = (path: string): Promise<Page> => getJson<Page>(server, `/api/${path}`);
+  const snapshot = async (): Promise<unknown> =>
+    provider === 'sqlite'
+      ? readFileSync(url.slice('file:'.length)).toString('base64')
+      : querySql(url, 'select oid, relname from pg_class order by oid');
+  let original: unknown;
+
+  beforeAll(async () => {
+    ({ url } = await emptyDatabase(provider));
+    await runSql(url, readFileSync(new URL(`awkward.${provider}.sql`, import.meta.url), 'utf8'));
+    original = await snapshot();
+    app = linkedApplication();
+    report = await app.mustDiptych('init', '--database', url, '--no-install');
+    server = await app.serve();
+  });
+  afterAll(() => server?.stop());
+
+  it('writes code that type-checks, and keeps the URL out of git', async () => {
+    expect(await app.typeCheck()).toEqual({ code: 0, output: '' });
+    expect(app.read('.env')).toBe(`DATABASE_URL=${url}\n`);
+    expect(app.read('.gitignore').split('\n')).toContain('.env');
+  });
+
+  it('names what it cannot serve, and says how to open up writes', () => {
+    const common = [
+      'Customers.PasswordHash: it looks like a secret',
+      'api_tokens: its key looks like',
+      'log: it has no usable key',
+    ];
+    for (const line of [...common, ...omissions[provider], 'modelViewSet']) expect(report).toContain(line);
+  });
+
+  it('gives the same rows on both surfaces for every resource, under every ordering and a search', async () => {
+    const names = Object.keys(await getJson(server, '/api/'));
+    expect(names).toEqual(
+      expect.arrayContaining(['order_details', 'queries', 'strings', 'users', 'order_connections']),
+    );
+    const { data } = await askGraphql(server, getIntrospectionQuery());
+    const roots = Object.values(
+      buildClientSchema(data as never)
+        .getQueryType()
+        ?.getFields() ?? {},
+    );
+    const lists = roots.filter(({ args }) => args.some(({ name }) => name === 'first'));
+    expect(lists).toHaveLength(names.length);
+
+    for (const [index, root] of lists.entries()) {
+      const connection = getNamedType(root.type) as GraphQLObjectType;
+      const node = getNamedType(connection.getFields().nodes?.type) as GraphQLObjectType;
+      const all = Object.values(node.getFields()).filter(({ name }) => !name.startsWith('_'));
+      const fields = all.filter(({ type }) => isLeafType(getNamedType(type))).map(({ name }) => name);
+      const { results } = await list(`${names[index]}/?fields=${fields}`);
+      const answer = await askGraphql(server, `{ list: ${root.name} { nodes { ${fields} } } }`);
+      expect(answer, root.name).toEqual({ data: { list: { nodes: results } } });
+
+      const relations = all.map(({ name }) => name).filter((name) => !fields.includes(name));
+      const everything = await list(`${names[index]}/?ordering=${fields}&expand=${relations}`);
+      expect(everything.results).toHaveLength(results.length);
+      expect(JSON.stringify([everything, await list(`${names[index]}/?search=e`)])).not.toContain('hunter2');
+    }
+  });
+
+  it('reads odd types', async () => {
+    const { results } = await list('oddities/');
+    expect(results[0]).toMatchObject(oddValues[provider]);
+    expect(results).toHaveLength(2);
+    expect((await list('oddities/?moment__lt=2020-02-29T12:00:00Z')).count).toBe(1);
+  });
+
+  it('finds rows by text, UUID and composite keys', async () => {
+    expect(await getJson(server, '/api/customers/A%2FB.1/')).toEqual({
+      customer_id: 'A/B.1',
+      company_name: 'Älfreds',
+      token_count: 3,
+    });
+    expect(await getJson(server, '/api/flights/6f1c2a3e-0000-4000-8000-000000000001/')).toMatchObject({ origin: 1 });
+    expect(await getJson(server, '/api/order_details/1,1/')).toMatchObject({ order: 1, line: 1, unit_price: '1.50' });
+  });
+
+  it('follows relations both ways', async () => {
+    const query = `{
+      airport(id: 1) { children { code } flights_by_origin { destination { parent { code } } diverted_to { code } } }
+      refund(id: 1) { order_detail { unit_price order { invoice { paid } customer { company_name } } } }
+    }`;
+    expect(await askGraphql(server, query)).toEqual({
+      data: {
+        airport: {
+          children: [{ code: 'TRF' }],
+          flights_by_origin: [{ destination: { parent: { code: 'OSL' } }, diverted_to: { code: 'OSL' } }],
+        },
+        refund: {
+          order_detail: { unit_price: '20.00', order: { invoice: { paid: true }, customer: { company_name: 'Zed' } } },
+        },
+      },
+    });
+  });
+
+  it('lists views and tables without a key', async () => {
+    expect((await list('order_subtotals/')).results).toEqual([{ order_id: 1, subtotal: 21.5, lines: 2 }]);
+    expect((await list('logs/?message=twice')).count).toBe(2);
+  });
+
+  it('lets a column called page or format take nothing from the list', async () => {
+    expect((await list('orders/?page=1&format=json')).results[0]).toMatchObject({ page: 4, format: 'A4', select: 'x' });
+  });
+
+  it('refuses writes, and has left the database as it was', async () => {
+    expect((await postJson(server, '/api/airports/', { id: 3 })).status).toBeOneOf([401, 403, 405]);
+    expect(await askGraphql(server, '{ __schema { mutationType { name } } }')).toEqual({
+      data: { __schema: { mutationType: null } },
+    });
+    await server.stop();
+    expect(await snapshot()).toEqual(original);
+  });
+
+  it('opens up writes by following its own advice', async () => {
+    const advice = await app.mustDiptych('migrate', '--add', 'logins,idempotency');
+    expect(advice).toContain("define(models, { user: 'ApiUser' })");
+    app.edit('schema/base.ts', 'define(models)', "define(models, { user: 'ApiUser' })");
+    app.edit('schema/index.ts', '{ readOnly }', '{ isStaffOrReadOnly, tokenAuthentication, tokenLogin }');
+    app.edit(
+      'schema/index.ts',
+      /createApi\(.*/,
+      `${/createApi\(.*/.exec(advice)?.[0]};\n${/api\.register.*/.exec(advice)?.[0]};`,
+    );
+    for (const name of ['orders', 'order_details'])
+      app.edit(`schema/${name}.ts`, /readOnlyModelViewSet/g, 'modelViewSet');
+
+    server = await app.serve({ ADMIN_PASSWORD: 'open-sesame' });
+    const login = await postJson(server, '/api/auth/token/', { username: 'admin', password: 'open-sesame' });
+    const headers = { authorization: `Token ${(await login.json()).token}`, 'idempotency-key': 'once' };
+    const create = async (): Promise<Row> =>
+      (await postJson(server, '/api/orders/', { customer: 'ZED' }, headers)).json();
+    const order = await create();
+    expect(order).toMatchObject({ customer: 'ZED', select: 'a' });
+    expect(await create()).toEqual(order);
+    const line = { order: order.order_id, line: 1, unit_price: '2.5' };
+    const created = await postJson(server, '/api/order_details/', line, { authorization: headers.authorization });
+    expect(await created.json()).toMatchObject({ ...line, unit_price: '2.50' });
+  });
+});

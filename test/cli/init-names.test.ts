@@ -1,0 +1,92 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import type { Table, TableColumn } from '../../src/cli/init/catalogue.js';
+import { plural, snakeName } from '../../src/cli/init/names.js';
+import { planApplication } from '../../src/cli/init/plan.js';
+import { renderSchema } from '../../src/cli/init/render-schema.js';
+import { looksSecret } from '../../src/cli/init/secrets.js';
+import { describeModels } from '../../src/models/generator/describe.js';
+import type { ColumnType } from '../../src/models/metadata.js';
+
+function column(name: string, scalar: ColumnType = 'Int'): TableColumn {
+  return { name, sqlType: scalar, type: { scalar }, nullable: false, numbered: false, generated: false };
+}
+
+function table(name: string, rest: Partial<Table> = {}): Table {
+  return { name, view: false, columns: [], primaryKey: [], uniques: [], foreignKeys: [], ...rest };
+}
+
+it.each([
+  ['InvoiceLine', 'invoice_lines'],
+  ['Order Details', 'order_details'],
+  ['address', 'addresses'],
+  ['Person', 'people'],
+  ['HTTPStatus', 'http_statuses'],
+  ['Catégorie', 'categories'],
+  ['sales_by_store', 'sales_by_store'],
+  ['2020', 'table_2020'],
+])('calls the table %s %s', (name, resource) => {
+  expect(plural(snakeName(name, 'table', 0))).toBe(resource);
+});
+
+it.each<[string, ColumnType, boolean]>([
+  ['PasswordHash', 'String', true],
+  ['passwordsalt', 'String', true],
+  ['pwd', 'Bytes', true],
+  ['API Key', 'String', true],
+  ['refreshtoken', 'String', true],
+  ['cardnumber', 'String', true],
+  ['ssn', 'Int', true],
+  ['password_changed_at', 'DateTime', false],
+  ['token_count', 'Int', false],
+  ['passenger', 'String', false],
+  ['secretary', 'String', false],
+  ['hashtag', 'String', false],
+  ['key', 'String', false],
+])('takes %s (%s) for a secret: %s', (name, scalar, secret) => {
+  expect(looksSecret(table('people'), column(name, scalar))).toBe(secret);
+});
+
+it('writes a schema that Prisma accepts, whatever the names and the keys', () => {
+  const awkward = [
+    'id',
+    'a',
+    'A',
+    'a_id',
+    'as',
+    'b',
+    'a_b',
+    'a b',
+    'model',
+    'Int',
+    'parent',
+    '1',
+    '名',
+    'a"b',
+    'a\\b',
+    '{',
+  ];
+  const names = (most: number): fc.Arbitrary<string[]> =>
+    fc.shuffledSubarray(awkward, { minLength: 1, maxLength: most });
+  const shape = fc.record({ columns: names(5), keySize: fc.nat(2), links: fc.array(fc.nat(20), { maxLength: 3 }) });
+  const property = fc.property(names(4), fc.array(shape, { minLength: 4, maxLength: 4 }), (tableNames, shapes) => {
+    const drafts = shapes.slice(0, tableNames.length).map((each, index) => ({
+      ...each,
+      name: tableNames[index] as string,
+      primaryKey: each.columns.slice(0, each.keySize),
+    }));
+    const tables = drafts.map(({ name, columns, primaryKey, links }) => {
+      const foreignKeys = links.flatMap((pick) => {
+        const target = drafts[pick % drafts.length] as (typeof drafts)[number];
+        const from = columns.slice(pick % columns.length).slice(0, target.primaryKey.length);
+        const key = { columns: from, target, references: target.primaryKey, onDelete: 'SetNull' } as const;
+        return from.length > 0 && from.length === target.primaryKey.length ? [key] : [];
+      });
+      return table(name, { columns: columns.map((each) => column(each)), primaryKey, foreignKeys });
+    });
+    const models = Object.values(describeModels(renderSchema(planApplication({ tables, omissions: [] }), 'sqlite')));
+    const stored = models.map((model) => [model.table, Object.values(model.columns).map(({ dbName }) => dbName)]);
+    expect(Object.fromEntries(stored)).toEqual(Object.fromEntries(drafts.map(({ name, columns }) => [name, columns])));
+  });
+  fc.assert(property, { seed: 5, numRuns: 300 });
+});
