@@ -4,17 +4,17 @@ import type { Runtime } from '../actions/contracts.js';
 import { asApiError } from '../actions/index.js';
 import { errorBody, NotFound } from '../errors/client.js';
 import { negotiateLanguage } from '../http/index.js';
-import { allowOrigins } from './cors.js';
+import { withCors } from './cors.js';
 import { createEndpoints } from './endpoints.js';
 import type { Running } from './runtime.js';
 import type { Traffic } from './traffic.js';
 
-export interface Surfaces {
-  readonly rest: Koa.Middleware;
-  readonly graphql: Koa.Middleware;
+export interface Placement {
+  /** Taken off the path before `inner` sees it. Other paths are not its own. */
+  readonly mountPath: string;
+  /** Whether what is not its own is a 404, as there is no host application to pass it to. */
+  readonly alone: boolean;
 }
-
-type Handler = (ctx: Koa.Context, pass: Koa.Next) => unknown;
 
 const securityHeaders = Object.entries({
   'X-Content-Type-Options': 'nosniff',
@@ -23,7 +23,7 @@ const securityHeaders = Object.entries({
 });
 
 function answerError(ctx: Koa.Context, thrown: unknown, runtime: Runtime): void {
-  const error = asApiError(thrown, runtime);
+  const error = asApiError(thrown, runtime, ctx.state.requestId);
   if (ctx.headerSent) return void ctx.res.destroy();
   ctx.status = error.status;
   for (const name of ['Content-Length', 'Cache-Control', 'Last-Modified']) ctx.remove(name);
@@ -32,16 +32,18 @@ function answerError(ctx: Koa.Context, thrown: unknown, runtime: Runtime): void 
   ctx.body = errorBody(error, runtime.messages, negotiateLanguage(ctx.get('Accept-Language'), runtime.messages));
 }
 
-function createHandler(running: Running, { rest, graphql }: Surfaces, traffic: Traffic): Handler {
+/** All that the API serves, by paths below its mount point. */
+export function routeAll(
+  running: Running,
+  traffic: Traffic,
+  rest: Koa.Middleware,
+  graphql: Koa.Middleware,
+): Koa.Middleware {
   const endpointAt = createEndpoints(running, traffic);
-  const route: Handler = (ctx, pass) => {
+  return (ctx, pass) => {
     const endpoint = ctx.method === 'GET' || ctx.method === 'HEAD' ? endpointAt(ctx.path) : undefined;
     return endpoint ? endpoint(ctx) : graphql(ctx, () => rest(ctx, pass));
   };
-  const { corsOrigins } = running.settings;
-  if (corsOrigins.length === 0) return route;
-  const cors = allowOrigins(corsOrigins);
-  return (ctx, pass) => cors(ctx, async () => route(ctx, pass));
 }
 
 function setOwnHeaders({ res, state }: Koa.Context): void {
@@ -63,15 +65,14 @@ function isUnanswered(ctx: Koa.Context): boolean {
   return ctx.status === 404 && ctx.body === undefined && ctx.respond !== false;
 }
 
-/** The whole API as one middleware. Inside a host application it passes on what is not its own; alone, that is a 404. */
+/** Puts around `inner` what every request of ours gets: an id, security headers, CORS, a log line and JSON errors. */
 export function createMiddleware(
   running: Running,
-  surfaces: Surfaces,
   traffic: Traffic,
-  alone: boolean,
+  inner: Koa.Middleware,
+  { mountPath, alone }: Placement,
 ): Koa.Middleware {
-  const { mountPath } = running.settings;
-  const handle = createHandler(running, surfaces, traffic);
+  const handle = withCors(inner, running.settings.corsOrigins);
 
   return async function diptych(ctx: Koa.Context, next: Koa.Next): Promise<void> {
     const { path, url, res, state, ip } = ctx;
@@ -87,7 +88,7 @@ export function createMiddleware(
     };
     traffic.hold();
     state.requestId = traffic.identify(ctx);
-    state.mountPath = mountPath;
+    state.mountPath = running.settings.mountPath;
     try {
       setOwnHeaders(ctx);
       if (inside && mountPath) ctx.path = path.slice(mountPath.length) || '/';

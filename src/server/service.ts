@@ -8,7 +8,7 @@ import type { Json } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import type { Rest } from '../rest/index.js';
 import { createHttpServer, listenOn } from './http-server.js';
-import { createMiddleware, type Surfaces } from './middleware.js';
+import { createMiddleware, type Placement, routeAll } from './middleware.js';
 import type { Running } from './runtime.js';
 import type { Settings } from './settings.js';
 import { Traffic } from './traffic.js';
@@ -35,7 +35,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   /** @internal */
   readonly runtime: Running['runtime'];
   readonly #running: Running;
-  readonly #surfaces: Surfaces;
+  readonly #routes: Koa.Middleware;
   readonly #traffic: Traffic;
   readonly #scriptRuntime: Running['runtime'];
   readonly #servers: Server[] = [];
@@ -46,29 +46,29 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     const { runtime, settings, metrics } = running;
     this.db = runtime.database.prisma;
     this.settings = settings;
-    this.asView = rest.asView;
+    this.asView = (...view) => this.#framed(rest.asView(...view), { mountPath: '', alone: false });
     this.reverse = (...route) => settings.mountPath + rest.reverse(...route);
     this.runtime = runtime;
     this.#running = running;
-    this.#surfaces = { rest: rest.middleware, graphql };
     this.#traffic = new Traffic(runtime.logger, metrics);
+    this.#routes = routeAll(running, this.#traffic, rest.middleware, graphql);
     this.#scriptRuntime = { ...runtime, counters: null };
   }
 
   /** The whole API, for an existing Koa application. Requests that are not its own go on to the next middleware. */
   middleware(): Koa.Middleware {
-    return createMiddleware(this.#running, this.#surfaces, this.#traffic, false);
+    return this.#framed(this.#routes, { mountPath: this.settings.mountPath, alone: false });
   }
 
   /** The whole API as a handler for Node's HTTP server. */
   callback(): RequestListener {
-    const { trustProxy } = this.settings;
+    const { trustProxy, mountPath } = this.settings;
     const app = new Koa({ proxy: trustProxy > 0, maxIpsCount: trustProxy });
     app.on('error', (error: NodeJS.ErrnoException, ctx?: Koa.Context) => {
       if (CLIENT_FAULT.test(error.code ?? '')) return;
       this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'an answer could not be sent');
     });
-    return app.use(createMiddleware(this.#running, this.#surfaces, this.#traffic, true)).callback();
+    return app.use(this.#framed(this.#routes, { mountPath, alone: true })).callback();
   }
 
   /** Listens on the settings' port and host unless given others, and answers the URL of the API's mount point. */
@@ -108,6 +108,10 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     await this.#traffic.drain(this.settings.shutdownMs);
     for (const server of this.#servers) server.closeAllConnections();
     await this.#running.close();
+  }
+
+  #framed(inner: Koa.Middleware, placement: Placement): Koa.Middleware {
+    return createMiddleware(this.#running, this.#traffic, inner, placement);
   }
 
   #caller({ user = null, version: name, language = 'en' }: ScriptCaller<User>): Caller {
