@@ -49,6 +49,14 @@ function checkViewSets({ viewSets }: Declarations, versions: readonly string[]):
   }
 }
 
+function checkAuthenticators({ versions, authenticators, models, userModel }: Registry): void {
+  const resources = [...versions.values()].flatMap((version) => [...version.resources.values()]);
+  const ofActions = resources.flatMap(({ actions }) =>
+    [...actions.values()].flatMap((action) => action.authenticators),
+  );
+  for (const each of new Set([...authenticators, ...ofActions])) each.checkModels?.(models.models, userModel);
+}
+
 export function compileRegistry(
   declarations: Declarations,
   provider: Provider = declarations.models.provider,
@@ -71,6 +79,7 @@ export function compileRegistry(
     userModel: user === undefined ? undefined : catalog.model(user, new Place('define, user')),
     defaultVersion: versions.get(defaultName) ?? place.at('defaultVersion').unknown('version', defaultName, names),
   };
+  checkAuthenticators(registry);
   freeze(registry, new Set());
   return registry;
 }
