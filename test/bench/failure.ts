@@ -1,0 +1,2 @@
+/** A wrong flag, a missing tool or a wrong answer. Its message says it all. */
+export class BenchError extends Error {}

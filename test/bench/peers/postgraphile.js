@@ -1,0 +1,28 @@
+// PostGraphile 5 with its recommended preset, on Node's own server. It uses lists, which cost less than connections.
+import { createServer } from 'node:http';
+import { postgraphile } from 'postgraphile';
+import { makePgService } from 'postgraphile/adaptors/pg';
+import { grafserv } from 'postgraphile/grafserv/node';
+import { PostGraphileAmberPreset } from 'postgraphile/presets/amber';
+import { pgSmartTags } from 'postgraphile/utils';
+
+// Prisma makes unique indexes where PostGraphile looks for constraints.
+const tags = pgSmartTags([
+  { kind: 'attribute', match: 'Book.is_delete', tags: { behavior: '+filterBy' } },
+  { kind: 'class', match: 'AuthorDetail', tags: { unique: 'author_id' } },
+  { kind: 'class', match: '_AuthorToBook', tags: { name: 'link', primaryKey: 'A,B' } },
+  { kind: 'constraint', match: '_AuthorToBook_A_fkey', tags: { fieldName: 'author' } },
+  { kind: 'constraint', match: '_AuthorToBook_B_fkey', tags: { foreignSimpleFieldName: 'links' } },
+]);
+
+const instance = postgraphile({
+  extends: [PostGraphileAmberPreset],
+  plugins: [tags],
+  schema: { defaultBehavior: '+list -connection' },
+  pgServices: [makePgService({ connectionString: process.env.DATABASE_URL, schemas: ['public'], pubsub: false })],
+});
+
+const server = createServer();
+await instance.getSchema();
+await instance.createServ(grafserv).addTo(server);
+server.listen(Number(process.env.PORT), process.env.HOST);

@@ -1,0 +1,172 @@
+// The rows, twice: as SQL that makes them, and as the answers that a server must give for them.
+import { withConnection } from '../../src/models/migrations/connection.js';
+
+export const PUBLISHERS = 20;
+export const AUTHORS = 2000;
+const CREATED = '2024-01-01T00:00:00.000';
+
+export interface Tables {
+  readonly publisher: string;
+  readonly author: string;
+  readonly detail: string;
+  readonly book: string;
+  readonly link: string;
+  readonly linkAuthor: string;
+  readonly linkBook: string;
+}
+
+export const prismaTables: Tables = {
+  publisher: '"Publisher"',
+  author: '"Author"',
+  detail: '"AuthorDetail"',
+  book: '"Book"',
+  link: '"_AuthorToBook"',
+  linkAuthor: '"A"',
+  linkBook: '"B"',
+};
+
+export const djangoTables: Tables = {
+  publisher: 'bookstore_publisher',
+  author: 'bookstore_author',
+  detail: 'bookstore_authordetail',
+  book: 'bookstore_book',
+  link: 'bookstore_book_authors',
+  linkAuthor: 'author_id',
+  linkBook: 'book_id',
+};
+
+/** One server's database. */
+export class Store {
+  private books = 0;
+
+  constructor(
+    readonly url: string,
+    private readonly tables: Tables,
+  ) {}
+
+  private get sqlite(): boolean {
+    return this.url.startsWith('file:');
+  }
+
+  private run(...statements: string[]): Promise<void> {
+    return withConnection(this.url, async (connection) => {
+      for (const statement of statements) await connection.run(statement);
+    });
+  }
+
+  /** Inserts a row for each `n` of a range. */
+  private insert(table: string, from: number, to: number, values: Readonly<Record<string, string>>): string {
+    const range = this.sqlite
+      ? `(with recursive r(n) as (select ${from} union all select n + 1 from r where n < ${to}) select n from r)`
+      : `generate_series(${from}, ${to}) as n`;
+    return `insert into ${table} (${Object.keys(values)}) select ${Object.values(values)} from ${range}`;
+  }
+
+  private get live(): Record<string, string> {
+    return { id: 'n', create_time: `'${CREATED}+00:00'`, is_delete: 'false' };
+  }
+
+  private people(): string[] {
+    const { publisher, author, detail } = this.tables;
+    const address = "n || ' Sample Street'";
+    return [
+      this.insert(publisher, 1, PUBLISHERS, { ...this.live, name: "'Publisher ' || n", address }),
+      this.insert(author, 1, AUTHORS, { ...this.live, name: "'Author ' || n", age: '20 + n % 60', gender: "'female'" }),
+      this.insert(detail, 1, AUTHORS, { id: 'n', author_id: 'n', address, telephone: "'555-' || n" }),
+    ];
+  }
+
+  /** Adds books until there are `count`, and with `comments` one comment on each. */
+  async grow(count: number, comments = false): Promise<void> {
+    const { book, link, linkAuthor, linkBook } = this.tables;
+    const from = this.books + 1;
+    if (count < from) return;
+    const day = this.sqlite
+      ? "date('1900-01-01', '+' || (n % 36500) || ' days') || 'T00:00:00.000+00:00'"
+      : "date '1900-01-01' + n % 36500";
+    const books = { name: "'Book ' || n", price: '(100 + n * 37 % 9900) / 100.0', published_on: day, in_stock: 'true' };
+    const links = [0, 1].map((place) => ({ [linkBook]: 'n', [linkAuthor]: `1 + (2 * n + ${place}) % ${AUTHORS}` }));
+    const remarks = {
+      id: 'n',
+      body: "'Comment ' || n",
+      create_time: `'${CREATED}+00:00'`,
+      book_id: 'n',
+      owner_id: '1',
+    };
+    await this.run(
+      this.sqlite ? 'pragma synchronous = off; pragma cache_size = -1000000' : 'set synchronous_commit = off',
+      ...(this.books === 0 ? this.people() : []),
+      this.insert(book, from, count, { ...this.live, ...books, publisher_id: `1 + n % ${PUBLISHERS}` }),
+      ...links.map((values) => this.insert(link, from, count, values)),
+      ...(comments ? [this.insert('"Comment"', from, count, remarks)] : []),
+      ...(this.sqlite ? [] : [`select setval(pg_get_serial_sequence('${book}', 'id'), ${count})`, 'vacuum analyze']),
+    );
+    this.books = count;
+  }
+
+  /** Takes out the books that a round has made. */
+  reset(): Promise<void> {
+    const { book, link, linkBook } = this.tables;
+    return this.run(
+      `delete from ${link} where ${linkBook} > ${this.books}`,
+      `delete from ${book} where id > ${this.books}`,
+      ...(this.sqlite ? [] : [`vacuum analyze ${book}, ${link}`]),
+    );
+  }
+}
+
+export function authorsOf(book: number): number[] {
+  return [0, 1].map((place) => 1 + ((2 * book + place) % AUTHORS));
+}
+
+function restAuthor(id: number): object {
+  const telephone = `555-${id}`;
+  return {
+    id,
+    create_time: `${CREATED}Z`,
+    name: `Author ${id}`,
+    age: 20 + (id % 60),
+    gender: 'female',
+    gender_display: 'Female',
+    detail: { address: `${id} Sample Street`, telephone },
+    phone: telephone,
+  };
+}
+
+export function priceOf(book: number): string {
+  return ((100 + ((book * 37) % 9900)) / 100).toFixed(2);
+}
+
+export function restBook(id: number): object {
+  const publisher = 1 + (id % PUBLISHERS);
+  const authors = authorsOf(id);
+  return {
+    id,
+    create_time: `${CREATED}Z`,
+    name: `Book ${id}`,
+    price: priceOf(id),
+    published_on: new Date(Date.UTC(1900, 0, 1 + (id % 36500))).toISOString().slice(0, 10),
+    in_stock: true,
+    img: null,
+    publisher,
+    publisher_name: `Publisher ${publisher}`,
+    authors: authors.map(restAuthor),
+    byline: authors.map((author) => `Author ${author}`).join(', '),
+  };
+}
+
+export function graphqlBook(id: number): object {
+  const publisher = 1 + (id % PUBLISHERS);
+  return {
+    id,
+    name: `Book ${id}`,
+    price: priceOf(id),
+    publisher: { id: publisher, name: `Publisher ${publisher}` },
+    authors: authorsOf(id).map((author) => ({
+      id: author,
+      name: `Author ${author}`,
+      age: 20 + (author % 60),
+      detail: { address: `${author} Sample Street`, telephone: `555-${author}` },
+    })),
+  };
+}

@@ -1,0 +1,139 @@
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { applyMigrations } from '../../src/models/migrations/apply.js';
+import { withConnection } from '../../src/models/migrations/connection.js';
+import { readMigrations } from '../../src/models/migrations/history.js';
+import { projectRoot } from '../support/paths.js';
+import { BenchError } from './failure.js';
+import type { Options } from './options.js';
+import { benchRoot, generateForPothos, nodePath } from './peers.js';
+import { djangoTables, prismaTables, Store } from './rows.js';
+import { ask } from './wrk.js';
+
+export const serverNames = ['diptych', 'diptych-sqlite', 'drf', 'limit', 'postgraphile', 'pothos'] as const;
+export type ServerName = (typeof serverNames)[number];
+
+export interface Server {
+  readonly name: ServerName;
+  readonly url: string;
+  readonly pid: number;
+  readonly store: Store;
+  /** The admin's, on the servers that take writes. */
+  readonly token?: string;
+}
+
+const START_MS = 90_000;
+
+async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), 'close');
+  return port;
+}
+
+async function isUp(url: string): Promise<boolean> {
+  return fetch(url).then(
+    (response) => response.arrayBuffer().then(() => true),
+    () => false,
+  );
+}
+
+/** Megabytes resident in a process and its workers. */
+export async function residentMegabytes({ pid }: Server): Promise<number> {
+  const { stdout } = await promisify(execFile)('ps', ['-A', '-o', 'pid=,ppid=,rss=']);
+  const processes = stdout.split('\n').map((line) => line.trim().split(/\s+/).map(Number));
+  return processes.reduce(
+    (sum, [own, parent, size = 0]) => (own === pid || parent === pid ? sum + size / 1024 : sum),
+    0,
+  );
+}
+
+/** The processes, databases and files of one run. Each server has a database of its own, with the same rows. */
+export class Rig {
+  readonly folder = mkdtempSync(join(tmpdir(), 'diptych-bench-'));
+  private readonly password = randomBytes(12).toString('hex');
+  private readonly children: ChildProcess[] = [];
+  private readonly databases: string[] = [];
+  private closing: Promise<void> | undefined;
+
+  constructor(private readonly options: Options) {}
+
+  async start(name: ServerName): Promise<Server> {
+    const [command, ...args] = this.commandOf(name);
+    const logsIn = name === 'drf' || name.startsWith('diptych');
+    const store = new Store(await this.newDatabase(name), name === 'drf' ? djangoTables : prismaTables);
+    if (!logsIn)
+      await applyMigrations(store.url, readMigrations(join(projectRoot, 'prisma', 'migrations', 'postgresql')));
+    const port = await freePort();
+    const env = {
+      PATH: process.env.PATH,
+      NODE_ENV: 'production',
+      GRAPHILE_ENV: 'production',
+      WEB_CONCURRENCY: '2',
+      HOST: '127.0.0.1',
+      PORT: String(port),
+      DATABASE_URL: store.url,
+      MEDIA_ROOT: join(this.folder, 'media'),
+      ADMIN_PASSWORD: this.password,
+      SAMPLE_DATA: 'off',
+    };
+    const logPath = join(this.folder, `${name}.log`);
+    const log = openSync(logPath, 'w');
+    const child = spawn(command, args, { cwd: projectRoot, env, stdio: ['ignore', log, log] });
+    closeSync(log);
+    await once(child, 'spawn');
+    this.children.push(child);
+
+    const url = `http://127.0.0.1:${port}`;
+    for (const deadline = Date.now() + START_MS; !(await isUp(`${url}/healthz`)); await delay(200)) {
+      if (child.exitCode === null && Date.now() < deadline) continue;
+      throw new BenchError(`${name} did not start:\n${readFileSync(logPath, 'utf8')}`);
+    }
+    const login = { path: '/api/auth/token/', body: JSON.stringify({ username: 'admin', password: this.password }) };
+    return { name, url, store, pid: child.pid as number, token: logsIn ? (await ask(url, login)).token : undefined };
+  }
+
+  close(): Promise<void> {
+    this.closing ??= this.takeDown();
+    return this.closing;
+  }
+
+  private commandOf(name: ServerName): [string, ...string[]] {
+    const { nodeFlags, drfPath } = this.options;
+    if (name.startsWith('diptych'))
+      return [nodePath, ...nodeFlags, join(projectRoot, 'dist', 'cli', 'main.js'), 'serve'];
+    if (name === 'pothos') generateForPothos();
+    if (name !== 'drf') return [nodePath, join(benchRoot, 'peers', `${name}.js`)];
+    if (existsSync(join(drfPath, 'serve'))) return ['sh', join(drfPath, 'serve')];
+    throw new BenchError(
+      `There is no DRF bookstore at ${drfPath}. Name one with --drf, or leave drf out of --servers.`,
+    );
+  }
+
+  private administer(sql: string): Promise<void> {
+    return withConnection(this.options.postgresUrl, (connection) => connection.run(sql));
+  }
+
+  private async newDatabase(server: ServerName): Promise<string> {
+    if (server === 'diptych-sqlite') return `file:${join(this.folder, 'bookstore.db')}`;
+    const name = `diptych_bench_${process.pid}_${server}`;
+    await this.administer(`create database ${name}`);
+    this.databases.push(name);
+    return Object.assign(new URL(this.options.postgresUrl), { pathname: `/${name}` }).href;
+  }
+
+  private async takeDown(): Promise<void> {
+    const running = this.children.filter((child) => child.exitCode === null && child.signalCode === null);
+    await Promise.all(running.map((child) => child.kill() && once(child, 'exit')));
+    for (const name of this.databases) await this.administer(`drop database if exists ${name} with (force)`);
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,125 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Options } from './options.js';
+import { type Rig, residentMegabytes, type Server, type ServerName } from './servers.js';
+import { figure, median, printTable } from './tables.js';
+import { checkAnswer, loadOf, type Workload, workloads } from './workloads.js';
+import { type Round, runWrk } from './wrk.js';
+
+interface Result {
+  readonly workload: Workload;
+  readonly server: ServerName;
+  readonly rounds: (Round & { readonly megabytes: number })[];
+}
+
+type Target = readonly [workload: string, peer: ServerName, peerWorkload: string, must?: number, aim?: number];
+
+const TARGETS: readonly Target[] = [
+  ['rest-list', 'drf', 'rest-list', 7],
+  ['rest-list', 'limit', 'rest-list', 0.65, 0.9],
+  ['rest-one', 'drf', 'rest-one', 10],
+  ['rest-one', 'limit', 'rest-one', 0.4, 0.75],
+  ['graphql-list', 'postgraphile', 'graphql-list', 1.25, 2],
+  ['graphql-list', 'pothos', 'graphql-list'],
+  ['graphql-one', 'postgraphile', 'graphql-one', 1.1, 2],
+  ['graphql-one', 'pothos', 'graphql-one'],
+  ['create', 'drf', 'create', 2, 4],
+  ['bulk', 'diptych', 'create', 5, 20],
+];
+const MOST_MEGABYTES = 300;
+
+/** Few bulk requests fit in a round, so counting the finished ones would be coarse. */
+function ratesOf({ workload: { rows }, rounds }: Result): number[] {
+  return rounds.map((round) => (rows ? (rows * 1000) / round.median : round.perSecond));
+}
+
+function verdict(must: boolean, aim: boolean): string {
+  if (!must) return 'MISSED';
+  return aim ? 'aim reached' : 'reached';
+}
+
+function printRatios(results: readonly Result[]): void {
+  const rate = (workload: string, server: ServerName): number => {
+    const result = results.find((each) => each.workload.name === workload && each.server === server);
+    return result ? median(ratesOf(result)) : Number.NaN;
+  };
+  const times = (ratio: number | undefined): string => (ratio === undefined ? '' : `${ratio} ×`);
+  const rows = TARGETS.flatMap(([workload, peer, peerWorkload, must, aim]) => {
+    const ratio = rate(workload, 'diptych') / rate(peerWorkload, peer);
+    const outcome = must === undefined ? '' : verdict(ratio >= must, ratio >= (aim ?? Number.POSITIVE_INFINITY));
+    const against = peer === 'diptych' ? 'single creates' : peer;
+    return Number.isNaN(ratio) ? [] : [[workload, against, `${figure(ratio, 2)} ×`, times(must), times(aim), outcome]];
+  });
+  const peak = (server: ServerName): number =>
+    Math.max(
+      0,
+      ...results.flatMap((each) => (each.server === server ? each.rounds.map((round) => round.megabytes) : [])),
+    );
+  const [ours, theirs] = [peak('diptych'), peak('postgraphile')];
+  const aim = theirs ? `under ${figure(theirs)} MB` : '';
+  const memory = ['memory', 'postgraphile', `${figure(ours)} MB`, `under ${MOST_MEGABYTES} MB`, aim];
+  if (ours) rows.push([...memory, verdict(ours < MOST_MEGABYTES, ours < theirs)]);
+  printTable(['Work', 'Against', 'Diptych', 'Must reach', 'Aim', ''], rows);
+}
+
+function printResults(results: readonly Result[]): void {
+  const rows = results.map((result, index) => [
+    results[index - 1]?.workload === result.workload ? '' : result.workload.title,
+    result.server,
+    figure(median(ratesOf(result))),
+    ratesOf(result)
+      .map((rate) => figure(rate))
+      .join(' '),
+    figure(median(result.rounds.map(({ p99 }) => p99)), 1),
+    figure(Math.max(...result.rounds.map(({ megabytes }) => megabytes))),
+  ]);
+  printTable(['Work', 'Server', 'A second', 'Rounds', 'p99, ms', 'Peak MB'], rows);
+}
+
+/** Runs `work` while it samples the server's memory. */
+async function watched(server: Server, work: Promise<Round>): Promise<Result['rounds'][number]> {
+  let megabytes = 0;
+  for (;;) {
+    const round = await Promise.race([work, delay(1000)]);
+    megabytes = Math.max(megabytes, await residentMegabytes(server));
+    if (round) return { ...round, megabytes };
+  }
+}
+
+async function measure(rig: Rig, options: Options, workload: Workload, servers: readonly Server[]): Promise<Result[]> {
+  const [books = 0] = options.books;
+  async function round(server: Server, seconds: number): Promise<Result['rounds'][number]> {
+    const timed = await watched(server, runWrk(loadOf(workload, server, books), seconds, rig.folder));
+    // Requests that were under way when wrk left must end before the next server has the cores.
+    await delay(Math.max(100, timed.p99));
+    if (workload.writes) await server.store.reset();
+    return timed;
+  }
+  for (const server of servers) {
+    await checkAnswer(workload, server, books);
+    if (workload.writes) await server.store.reset();
+    if (options.warmUp > 0) await round(server, options.warmUp);
+  }
+  const results = servers.map((server) => ({
+    server,
+    result: { workload, server: server.name, rounds: [] } as Result,
+  }));
+  for (let count = 0; count < options.rounds; count++) {
+    for (const { server, result } of results) {
+      // While the others had their turn, its pool may have closed its idle connections.
+      if (options.warmUp > 0 && servers.length > 1) await round(server, 1);
+      result.rounds.push(await round(server, options.seconds));
+    }
+  }
+  return results.map(({ result }) => result);
+}
+
+export async function runThroughput(rig: Rig, options: Options, servers: readonly Server[]): Promise<void> {
+  const results: Result[] = [];
+  for (const workload of workloads.filter(({ name }) => options.workloads.includes(name))) {
+    console.log(`Timing ${workload.name}…`);
+    const entrants = servers.filter(({ name }) => workload.servers.includes(name));
+    results.push(...(await measure(rig, options, workload, entrants)));
+  }
+  printResults(results);
+  printRatios(results);
+}

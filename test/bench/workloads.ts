@@ -1,0 +1,148 @@
+import { deepStrictEqual } from 'node:assert';
+import { AUTHORS, authorsOf, graphqlBook, PUBLISHERS, restBook } from './rows.js';
+import type { Server, ServerName } from './servers.js';
+import { ask, type Load, type Request } from './wrk.js';
+
+export interface Workload {
+  readonly name: string;
+  readonly title: string;
+  readonly servers: readonly ServerName[];
+  readonly writes?: boolean;
+  /** 16 unless stated. */
+  readonly connections?: number;
+  /** What one request counts for. */
+  readonly rows?: number;
+  requests(server: ServerName, books: number): Request[];
+  /** Throws unless this is the right answer to the first request. */
+  check(answer: ReturnType<typeof JSON.parse>, server: Server, books: number): void;
+}
+
+const PAGE = 20;
+const BULK = 1000;
+const OURS = ['diptych', 'diptych-sqlite'] as const;
+
+export const BOOK_FIELDS = 'id name price publisher { id name } authors { id name age detail { address telephone } }';
+
+/** PostGraphile names relations after their keys, and reaches the authors through the join table. */
+const POSTGRAPHILE_FIELDS = `id: rowId name price publisher: publisherByPublisherId { id: rowId name }
+  authors: links { author { id: rowId name age detail: authorDetailByAuthorId { address telephone } } }`.replace(
+  /\s+/g,
+  ' ',
+);
+
+export function upTo(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index + 1);
+}
+
+/** 2,000 ids from all over the table, starting with 1. */
+export function someIds(books: number): number[] {
+  return upTo(2000).map((n) => 1 + (((n - 1) * 7919) % books));
+}
+
+export function graphql(query: string, variables?: object): Request {
+  return { path: '/graphql', body: JSON.stringify({ query, variables }) };
+}
+
+function withoutLinks(book: { authors: { author?: object }[] }): object {
+  return { ...book, authors: book.authors.map((each) => each.author ?? each) };
+}
+
+function newBook(n: number): object {
+  return { name: `New @N@ ${n}`, price: '19.90', publisher: 1 + (n % PUBLISHERS), authors: authorsOf(n) };
+}
+
+function checkNewBook(book: Record<string, unknown>, n: number): void {
+  const made = { id: book.id, create_time: book.create_time, name: `New checked ${n}` };
+  deepStrictEqual(book, { ...restBook(n), ...made, price: '19.90', published_on: null });
+}
+
+export const workloads: readonly Workload[] = [
+  {
+    name: 'rest-list',
+    title: 'REST, 20 nested books and the count',
+    servers: [...OURS, 'drf', 'limit'],
+    requests: () => [{ path: '/api/books/' }],
+    check(answer, { url }, count): void {
+      const results = upTo(PAGE).map(restBook);
+      deepStrictEqual(answer, { count, next: `${url}/api/books/?page=2`, previous: null, results });
+    },
+  },
+  {
+    name: 'rest-one',
+    title: 'REST, one nested book',
+    servers: [...OURS, 'drf', 'limit'],
+    requests: (_, books) => someIds(books).map((id) => ({ path: `/api/books/${id}/` })),
+    check: (answer) => deepStrictEqual(answer, restBook(1)),
+  },
+  {
+    name: 'graphql-list',
+    title: 'GraphQL, 20 books with publisher, authors and details',
+    servers: [...OURS, 'postgraphile', 'pothos'],
+    requests(server): Request[] {
+      if (server === 'pothos') return [graphql(`{ books(first: ${PAGE}) { ${BOOK_FIELDS} } }`)];
+      if (server !== 'postgraphile') return [graphql(`{ books(first: ${PAGE}) { nodes { ${BOOK_FIELDS} } } }`)];
+      return [
+        graphql(`{ books: allBooksList(first: ${PAGE}, condition: { isDelete: false }) { ${POSTGRAPHILE_FIELDS} } }`),
+      ];
+    },
+    check({ data, errors }): void {
+      deepStrictEqual(errors, undefined);
+      deepStrictEqual((data.books.nodes ?? data.books).map(withoutLinks), upTo(PAGE).map(graphqlBook));
+    },
+  },
+  {
+    name: 'graphql-one',
+    title: 'GraphQL, one such book',
+    servers: [...OURS, 'postgraphile', 'pothos'],
+    requests(server, books): Request[] {
+      const read =
+        server === 'postgraphile'
+          ? `book: bookByRowId(rowId: $id) { ${POSTGRAPHILE_FIELDS} }`
+          : `book(id: $id) { ${BOOK_FIELDS} }`;
+      return someIds(books).map((id) => graphql(`query ($id: Int!) { ${read} }`, { id }));
+    },
+    check({ data, errors }): void {
+      deepStrictEqual(errors, undefined);
+      deepStrictEqual(withoutLinks(data.book), graphqlBook(1));
+    },
+  },
+  {
+    name: 'create',
+    title: 'Creating a book with two authors, by token',
+    servers: [...OURS, 'drf'],
+    writes: true,
+    requests: () => upTo(AUTHORS / 2).map((n) => ({ path: '/api/books/', body: JSON.stringify(newBook(n)) })),
+    check: (answer) => checkNewBook(answer, 1),
+  },
+  {
+    name: 'bulk',
+    title: '1,000 books in one request, from one connection (books a second)',
+    servers: OURS,
+    writes: true,
+    connections: 1,
+    rows: BULK,
+    requests: () => [{ path: '/api/books/bulk/', body: JSON.stringify(upTo(BULK).map(newBook)) }],
+    check(answer): void {
+      deepStrictEqual(answer.length, BULK);
+      for (const n of upTo(BULK)) checkNewBook(answer[n - 1], n);
+    },
+  },
+];
+
+export function loadOf(workload: Workload, server: Server, books: number): Load {
+  const { connections = 16, writes } = workload;
+  const requests = workload.requests(server.name, books);
+  return { url: server.url, requests, connections, token: writes ? server.token : undefined };
+}
+
+export async function checkAnswer(workload: Workload, server: Server, books: number): Promise<void> {
+  const { url, requests, token } = loadOf(workload, server, books);
+  for (const request of requests.slice(0, 1)) {
+    const answer = await ask(url, request, token);
+    try {
+      workload.check(answer, server, books);
+    } catch (cause) {
+      throw new Error(`${server.name} gives a wrong answer to ${workload.name}.`, { cause });
+    }
+  }
+}

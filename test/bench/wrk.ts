@@ -1,0 +1,64 @@
+import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { BenchError } from './failure.js';
+
+export interface Request {
+  readonly path: string;
+  /** JSON, which makes it a POST. `@N@` stands for a text that no other request has. */
+  readonly body?: string;
+}
+
+export interface Load {
+  readonly url: string;
+  readonly requests: readonly Request[];
+  readonly connections: number;
+  readonly token?: string;
+}
+
+export interface Round {
+  readonly perSecond: number;
+  /** In milliseconds. */
+  readonly median: number;
+  readonly p99: number;
+}
+
+const script = fileURLToPath(new URL('load.lua', import.meta.url));
+
+/** Writes the requests to `file`, and answers wrk's arguments for them. */
+export function wrkArguments({ url, requests, connections, token }: Load, seconds: number, file: string): string[] {
+  writeFileSync(file, requests.map(({ path, body = '' }) => `${path}\t${body}\n`).join(''));
+  const flags = ['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '60s', '-s', script];
+  return [...flags, url, '--', file, ...(token ? [token] : [])];
+}
+
+export async function runWrk(load: Load, seconds: number, folder: string): Promise<Round> {
+  const { stdout } = await promisify(execFile)('wrk', wrkArguments(load, seconds, join(folder, 'requests.tsv')));
+  const { requests, micros, failures, median, p99 } = JSON.parse(stdout.trim().split('\n').at(-1) ?? '');
+  const target = load.url + load.requests[0]?.path;
+  if (failures > 0) throw new BenchError(`${failures} of ${requests} requests to ${target} failed.`);
+  if (requests === 0) throw new BenchError(`No request to ${target} ended in ${seconds} s. Give more --seconds.`);
+  return { perSecond: (requests * 1e6) / micros, median: median / 1000, p99: p99 / 1000 };
+}
+
+/** Sends one request, and answers its JSON. Times are brought to one spelling. */
+export async function ask(
+  url: string,
+  { path, body }: Request,
+  token?: string,
+): Promise<ReturnType<typeof JSON.parse>> {
+  const response = await fetch(url + path, {
+    method: body ? 'POST' : 'GET',
+    headers: {
+      Accept: 'application/json',
+      'Content-Type': 'application/json',
+      ...(token && { Authorization: `Token ${token}` }),
+    },
+    body: body?.replaceAll('@N@', 'checked'),
+  });
+  const text = await response.text();
+  if (!response.ok) throw new BenchError(`${url}${path} answered ${response.status}: ${text.slice(0, 500)}`);
+  return JSON.parse(text, (name, value) => (name === 'create_time' ? new Date(value).toISOString() : value));
+}
