@@ -35,9 +35,9 @@ const referenceRenderer: Renderer = {
 function schemaViews(registry: Registry, options: RestOptions, views: readonly ViewRoute[]): ViewRoute[] {
   const documents = new Map<Version, Json>();
 
-  async function get({ caller: { version } }: RestRequest): Promise<Json> {
+  async function get({ ctx, caller: { version } }: RestRequest): Promise<Json> {
     const { openApiDocument } = await import('./openapi/index.js');
-    const document = documents.get(version) ?? openApiDocument(registry, version, options, views);
+    const document = documents.get(version) ?? openApiDocument(registry, version, options, views, ctx.state.mountPath);
     documents.set(version, document);
     return document;
   }

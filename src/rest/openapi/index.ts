@@ -36,6 +36,7 @@ export function openApiDocument(
   version: Version,
   options: RestOptions,
   views: readonly ViewRoute[] = [],
+  mountPath = '',
 ): Json {
   const schemas = new Schemas(version);
   const failures = new Failures(schemas);
@@ -47,7 +48,7 @@ export function openApiDocument(
   return {
     openapi: '3.1.0',
     info: compact({ title, description, version: version.name }),
-    servers: [{ url: '/' }],
+    servers: [{ url: mountPath || '/' }],
     tags: tagsOf(routes),
     paths,
     components: { schemas: schemas.all(), responses: failures.all(), securitySchemes: security.all() },

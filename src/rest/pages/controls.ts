@@ -43,8 +43,15 @@ export function options(choices: readonly Choice[], chosen: readonly string[]): 
   )}`;
 }
 
+export function yesOrNo(visit: Visit): Choice[] {
+  return [
+    ['true', visit.text('pageYes')],
+    ['false', visit.text('pageNo')],
+  ];
+}
+
 export function typeChoices(visit: Visit, { kind, rules: { choices } }: FieldType): Choice[] | undefined {
-  if (kind === 'boolean') return [['true', visit.text('pageYes')] as const, ['false', visit.text('pageNo')] as const];
+  if (kind === 'boolean') return yesOrNo(visit);
   if (kind !== 'choice' || !choices) return undefined;
   return Array.isArray(choices) ? choices.map((value: string) => [value, value]) : Object.entries(choices);
 }

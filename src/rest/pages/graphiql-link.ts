@@ -6,6 +6,7 @@ import type { Selection } from '../../store/selection.js';
 import type { RestRequest } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { askedSelection } from '../selection.js';
+import { isOwnFilter } from './filters.js';
 import { nameOfPart } from './keys.js';
 import { mountOf } from './login-cookie.js';
 
@@ -48,7 +49,7 @@ function condition(version: Version, listing: Listing, name: string, texts: read
   const parameter = filterParameters(version, listing).find((each) => each.name === name);
   if (!parameter || texts.length === 0) return undefined;
   const { filter, lookup } = parameter;
-  if (listing.filters.get(filter.name) === filter && [filter.name, `${filter.name}__${lookup}`].includes(name)) {
+  if (isOwnFilter(listing, parameter)) {
     const anyOf = filter.kind === 'relation' && filter.field.many && lookup === 'exact' && texts.length > 1;
     if (anyOf) return `OR: [${texts.map((text) => `{ ${condition(version, listing, name, [text])} }`).join(', ')}]`;
     const compared = comparison(filter, lookup, texts);

@@ -1,112 +1,132 @@
 import { filterParameters } from '../../actions/index.js';
-import type { Filter, Listing, Lookup } from '../../registry/compiled.js';
+import type { FieldType } from '../../fields/field-type.js';
+import type { Action, Listing, Lookup } from '../../registry/compiled.js';
 import type { Answer } from '../contracts.js';
 import { type Choice, relationChoices } from './choices.js';
-import { options, typeChoices } from './controls.js';
-import { attributes, type Content, type Html, html, labelOf } from './html.js';
-import { asRow } from './keys.js';
+import { options, typeChoices, yesOrNo } from './controls.js';
+import { type FilterParameter, isOwnFilter } from './filters.js';
+import { type Attributes, attributes, type Content, type Html, html, labelOf } from './html.js';
+import { asRow, asText } from './keys.js';
 import { localUrl, type Visit } from './visit.js';
 
-interface FilterParameter {
+/** One parameter of the query string that a person can set. */
+interface Question {
   readonly name: string;
-  readonly filter: Filter;
-  readonly lookup: Lookup;
+  readonly label: string;
+  readonly choices?: readonly Choice[];
+  /** For the input, where there are no choices. */
+  readonly look?: Attributes;
 }
 
 const SIGNS: Partial<Record<Lookup, string>> = { exact: '', gt: '>', gte: '≥', lt: '<', lte: '≤', isnull: 'is null' };
 
-function labelled(visit: Visit, label: string, control: (id: string) => Html, errors: Content = undefined): Html {
-  const id = visit.newId();
-  return html`<div class="field"><label for="${id}">${label}</label>${control(id)}<div class="errors">${errors}</div></div>`;
+function lookOf({ kind }: FieldType): Attributes {
+  return { type: kind === 'date' ? 'date' : 'text' };
+}
+
+function withAny(visit: Visit, choices: readonly Choice[] | undefined): Choice[] | undefined {
+  return choices && [['', visit.text('pageAny')], ...choices];
 }
 
 async function filterChoices(
   visit: Visit,
   { filter, lookup }: FilterParameter,
 ): Promise<readonly Choice[] | undefined> {
-  if (lookup === 'isnull') return [['true', visit.text('pageYes')] as const, ['false', visit.text('pageNo')] as const];
+  if (lookup === 'isnull') return yesOrNo(visit);
   if (lookup !== 'exact') return undefined;
   if (filter.kind !== 'relation') return typeChoices(visit, filter.type);
   const found = await relationChoices(visit, filter.field);
   return found?.finder ? undefined : found?.choices;
 }
 
-async function filterControl(visit: Visit, parameter: FilterParameter, answer: Answer): Promise<Html> {
-  const { name, filter, lookup } = parameter;
-  const values = visit.request.query[name]?.filter(Boolean) ?? [];
-  const choices = await filterChoices(visit, parameter);
-  const complaints = answer.status === 400 ? asRow(answer.data)?.[name] : undefined;
-  const errors = Array.isArray(complaints) && complaints.map((text) => html`<p>${String(text)}</p>`);
-  const several = lookup === 'in' || lookup === 'range';
-  const type = filter.type.kind === 'date' && !several ? 'date' : 'text';
-  const control = (id: string): Html => {
-    if (!choices) {
-      const inputs = (values.length > 0 ? values : ['']).map((value, index) => {
-        return html`<input${attributes({ id: index === 0 && id, name, type, value, placeholder: several && 'a,b' })}>`;
-      });
-      return html`${inputs}`;
-    }
-    const unlisted = values.filter((value) => !choices.some(([each]) => each === value));
-    const offered: Choice[] = [
-      ['', visit.text('pageAny')],
-      ...unlisted.map((value): Choice => [value, value]),
-      ...choices,
-    ];
-    return html`<select${attributes({ id, name, multiple: values.length > 1 })}>${options(offered, values)}</select>`;
-  };
-  return labelled(visit, `${labelOf(filter.name)} ${SIGNS[lookup] ?? lookup}`.trim(), control, errors);
-}
-
-function orderingControl(visit: Visit, { ordering }: Listing): Html {
-  const current = visit.request.query.ordering?.at(-1) ?? '';
-  const choices: Choice[] = [['', visit.text('pageDefaultOrder')]];
-  for (const key of ordering.keys()) {
-    const name = labelOf(key);
-    choices.push([key, visit.text('pageAscending', { name })], [`-${key}`, visit.text('pageDescending', { name })]);
+/** The list's own filters. Those through a relation are too many to show, and stay in the address. */
+async function filterQuestions(visit: Visit, listing: Listing): Promise<Question[]> {
+  const questions: Question[] = [];
+  for (const parameter of filterParameters(visit.request.caller.version, listing)) {
+    const { name, filter, lookup } = parameter;
+    if (!isOwnFilter(listing, parameter)) continue;
+    questions.push({
+      name,
+      label: `${labelOf(filter.name)} ${SIGNS[lookup] ?? lookup}`.trim(),
+      choices: withAny(visit, await filterChoices(visit, parameter)),
+      look: lookup === 'in' || lookup === 'range' ? { placeholder: '…, …' } : lookOf(filter.type),
+    });
   }
-  if (!choices.some(([value]) => value === current)) choices.push([current, current]);
-  const select = (id: string): Html => html`<select id="${id}" name="ordering">${options(choices, [current])}</select>`;
-  return labelled(visit, visit.text('pageOrdering'), select);
+  return questions;
 }
 
-/** Search, ordering and the list's own filters, as a plain GET form. */
-export async function listControls(visit: Visit, answer: Answer): Promise<Html | undefined> {
-  const { resource, action, query, caller, pagination } = visit.request;
-  const listing = resource?.listing;
-  if (!listing || !action?.filtered || action.method !== 'GET' || (answer.status > 400 && answer.status !== 404))
-    return;
-  const reachable = filterParameters(caller.version, listing);
-  const parameters = reachable.filter(
-    ({ name, filter, lookup }) =>
-      listing.filters.get(filter.name) === filter && [filter.name, `${filter.name}__${lookup}`].includes(name),
-  );
-  const ordered = action.kind === 'list' && listing.ordering.size > 0;
-  if (parameters.length === 0 && !listing.search && !ordered) return undefined;
+function orderingQuestion(visit: Visit, { ordering }: Listing): Question {
+  const choices = [...ordering.keys()].flatMap((key): Choice[] => [
+    [key, visit.text('pageAscending', { name: labelOf(key) })],
+    [`-${key}`, visit.text('pageDescending', { name: labelOf(key) })],
+  ]);
+  return {
+    name: 'ordering',
+    label: visit.text('pageOrdering'),
+    choices: [['', visit.text('pageDefaultOrder')], ...choices],
+  };
+}
 
-  const filters: Html[] = [];
-  for (const parameter of parameters) filters.push(await filterControl(visit, parameter, answer));
-  const active = parameters.filter(({ name }) => query[name]?.some(Boolean)).length;
+/** A custom action's input, the search and the ordering. */
+function mainQuestions(visit: Visit, action: Action, listing: Listing | undefined): Question[] {
+  const inputs = action.kind === 'custom' ? [...(action.input?.fields.values() ?? [])] : [];
+  const questions = inputs.flatMap((field): Question[] => {
+    if (!field.input || field.kind !== 'value') return [];
+    const { name, type } = field;
+    return [{ name, label: labelOf(name), choices: withAny(visit, typeChoices(visit, type)), look: lookOf(type) }];
+  });
+  if (listing?.search) questions.push({ name: 'search', label: visit.text('pageSearch'), look: { type: 'search' } });
+  if (listing?.ordering.size && action.kind === 'list') questions.push(orderingQuestion(visit, listing));
+  return questions;
+}
+
+function controlOf({ name, choices, look }: Question, id: string, values: readonly string[]): Content {
+  if (!choices) {
+    const texts = values.length > 0 ? values : [''];
+    return texts.map((value, index) => html`<input${attributes({ id: index === 0 && id, name, ...look, value })}>`);
+  }
+  const unlisted = values.filter((value) => !choices.some(([each]) => each === value));
+  const offered = [...choices, ...unlisted.map((value): Choice => [value, value])];
+  return html`<select${attributes({ id, name, multiple: values.length > 1 })}>${options(offered, values)}</select>`;
+}
+
+function questionField(visit: Visit, question: Question, { status, data }: Answer): Html {
+  const id = visit.newId();
+  const control = controlOf(question, id, visit.request.query[question.name]?.filter(Boolean) ?? []);
+  const complaints = status === 400 ? asRow(data)?.[question.name] : undefined;
+  const errors = Array.isArray(complaints) && complaints.map((text) => html`<p>${asText(text)}</p>`);
+  return html`<div class="field"><label for="${id}">${question.label}</label>${control}<div class="errors">${errors}</div></div>`;
+}
+
+/** What a read can be asked, as a plain GET form. */
+export async function listControls(visit: Visit, answer: Answer): Promise<Html | undefined> {
+  const { resource, action, query, pagination, caller } = visit.request;
+  if (action?.method !== 'GET' || (answer.status > 400 && answer.status !== 404)) return undefined;
+  const listing = action.filtered ? resource?.listing : undefined;
+  const main = mainQuestions(visit, action, listing);
+  const filters = listing ? await filterQuestions(visit, listing) : [];
+  if (main.length + filters.length === 0) return undefined;
+
   // Another question starts from the first page, at the same size.
-  const position = pagination.parameters.map(({ name }) => name).filter((name) => !/size|limit/i.test(name));
-  const asked = ['search', 'ordering', ...position];
-  const shown = new Set([...asked, ...parameters.map(({ name }) => name)]);
+  const position = pagination.parameters.filter(({ name }) => !/size|limit/i.test(name));
+  const replaced = [...main, ...filters, ...position].map(({ name }) => name);
   const kept = Object.entries(query).flatMap(([name, values]) =>
-    shown.has(name) ? [] : values.map((value) => html`<input type="hidden" name="${name}" value="${value}">`),
+    replaced.includes(name) ? [] : values.map((value) => html`<input type="hidden" name="${name}" value="${value}">`),
   );
-  const cleared = visit.link(
-    Object.fromEntries([...asked, ...reachable.map(({ name }) => name)].map((name) => [name, null])),
-  );
-  const search = (id: string): Html =>
-    html`<input id="${id}" type="search" name="search" value="${query.search?.at(-1)}">`;
+  const everyFilter = listing ? filterParameters(caller.version, listing).map(({ name }) => name) : [];
+  const cleared = visit.link(Object.fromEntries([...replaced, ...everyFilter].map((name) => [name, null])));
+  const clear = cleared !== visit.link({}) && html`<a href="${cleared}">${visit.text('pageClear')}</a>`;
+
+  const fields = (questions: readonly Question[]): Html[] =>
+    questions.map((each) => questionField(visit, each, answer));
+  const active = filters.filter(({ name }) => query[name]?.some(Boolean)).length;
+  const summary = html`<summary>${visit.text('pageFilters')} ${active > 0 && html`<span class="badge">${active}</span>`}</summary>`;
+  const folded = html`<details${attributes({ open: active > 0 })}>${summary}<div class="filters">${fields(filters)}</div></details>`;
+  const few = main.length + filters.length <= 2;
   return html`<form class="card query" method="get" role="search">${kept}
-<div class="query-row">${listing.search && labelled(visit, visit.text('pageSearch'), search)}${ordered && orderingControl(visit, listing)}
-<div class="buttons"><button class="primary">${visit.text('pageApply')}</button>
-${cleared !== visit.link({}) && html`<a href="${cleared}">${visit.text('pageClear')}</a>`}</div></div>
-${
-  filters.length > 0 &&
-  html`<details${attributes({ open: active > 0 || (!listing.search && !ordered) })}><summary>${visit.text('pageFilters')}
-${active > 0 && html`<span class="badge">${active}</span>`}</summary><div class="filters">${filters}</div></details>`
-}</form>`;
+<div class="query-row">${fields(few ? [...main, ...filters] : main)}
+<div class="buttons"><button class="primary">${visit.text('pageApply')}</button>${clear}</div></div>
+${!few && filters.length > 0 && folded}</form>`;
 }
 
 export function pager(visit: Visit, { rows, links }: Answer): Html | undefined {

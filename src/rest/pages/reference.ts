@@ -3,6 +3,7 @@ import type { RestRequest } from '../contracts.js';
 import { accountOf } from './account.js';
 import { type Content, type Html, html, prose } from './html.js';
 import { navigationItem, page } from './layout.js';
+import { mountOf } from './login-cookie.js';
 import { entry, referenceName, type Schema, typeText } from './schema-text.js';
 import { localUrl, Visit } from './visit.js';
 
@@ -92,7 +93,7 @@ function operationCard(visit: Visit, document: OpenApi, path: string, method: st
   const browsable = !path.includes('{') && !streams;
   return html`<details class="card" id="${operationId}"><summary><span class="method ${method}">${method.toUpperCase()}</span>
 <code>${path}</code><span class="hint">${summary}</span>${badges.map((badge) => badge && html`<span class="badge">${badge}</span>`)}</summary>
-${description && html`<p>${prose(description)}</p>`}${browsable && html`<a href="${path}">${visit.text('pageBrowse')}</a>`}
+${description && html`<p>${prose(description)}</p>`}${browsable && html`<a href="${mountOf(visit.request.ctx)}${path}">${visit.text('pageBrowse')}</a>`}
 ${group(visit.text('pageParameters'), inputs)}${group(visit.text('pageBody'), bodyEntries(visit, document, requestBody))}
 ${group(visit.text('pageResponses'), outcomes)}</details>`;
 }
