@@ -2,6 +2,7 @@ import type { AnyUser } from '../access/context.js';
 import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
 import type { DeleteRule } from '../registry/compiled.js';
 import type { PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
+import { apiView, functionView, type ViewMakers } from '../rest/index.js';
 import { Api, type ApiOptions } from '../server/api.js';
 import {
   declareSerializer,
@@ -45,7 +46,7 @@ export interface PolicyOptions<E extends Env> {
 type ModelName<Shape extends SchemaShape> = keyof Shape['models'] & string;
 
 /** The declarations, typed by an application's models. */
-export interface Definitions<Shape extends SchemaShape, User> {
+export interface Definitions<Shape extends SchemaShape, User> extends ViewMakers<User, Shape['client']> {
   serializer<Name extends ModelName<Shape>, Names extends string = never, Fields = unknown>(
     model: Name,
     options: ModelSerializerOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>, Names, Fields, never, unknown>,
@@ -67,6 +68,8 @@ export function define<Shape extends SchemaShape, UserModel extends ModelName<Sh
   const definitions = {
     plainSerializer,
     viewSet,
+    apiView,
+    functionView,
     serializer: (model: string, options: SerializerOptions) => declareSerializer(model, [options]),
     policy: (model: string, options: PolicyDeclaration['options']): PolicyDeclaration => ({
       declares: 'policy',

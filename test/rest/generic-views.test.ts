@@ -2,29 +2,39 @@ import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import Router from '@koa/router';
-import * as diptych from 'diptych';
+import {
+  createView,
+  destroyView,
+  functionView,
+  listCreateView,
+  listView,
+  modelViewSet,
+  retrieveDestroyView,
+  retrieveUpdateDestroyView,
+  retrieveUpdateView,
+  retrieveView,
+  updateView,
+} from 'diptych';
 import Koa from 'koa';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { ask, notebookApi, noteSerializer, renamedNoteSerializer, serve, slotSerializer } from './notebook.js';
 
-const { functionView, modelViewSet } = diptych;
-
 const GENERIC_VIEWS = [
-  ['listView', '', 'GET, HEAD, OPTIONS'],
-  ['createView', '', 'POST, OPTIONS'],
-  ['listCreateView', '', 'GET, POST, HEAD, OPTIONS'],
-  ['retrieveView', '1/', 'GET, HEAD, OPTIONS'],
-  ['updateView', '1/', 'PUT, PATCH, OPTIONS'],
-  ['destroyView', '1/', 'DELETE, OPTIONS'],
-  ['retrieveUpdateView', '1/', 'GET, PUT, PATCH, HEAD, OPTIONS'],
-  ['retrieveDestroyView', '1/', 'GET, DELETE, HEAD, OPTIONS'],
-  ['retrieveUpdateDestroyView', '1/', 'GET, PUT, PATCH, DELETE, HEAD, OPTIONS'],
+  ['listView', '', 'GET, HEAD, OPTIONS', listView],
+  ['createView', '', 'POST, OPTIONS', createView],
+  ['listCreateView', '', 'GET, POST, HEAD, OPTIONS', listCreateView],
+  ['retrieveView', '1/', 'GET, HEAD, OPTIONS', retrieveView],
+  ['updateView', '1/', 'PUT, PATCH, OPTIONS', updateView],
+  ['destroyView', '1/', 'DELETE, OPTIONS', destroyView],
+  ['retrieveUpdateView', '1/', 'GET, PUT, PATCH, HEAD, OPTIONS', retrieveUpdateView],
+  ['retrieveDestroyView', '1/', 'GET, DELETE, HEAD, OPTIONS', retrieveDestroyView],
+  ['retrieveUpdateDestroyView', '1/', 'GET, PUT, PATCH, DELETE, HEAD, OPTIONS', retrieveUpdateDestroyView],
 ] as const;
 
 const api = notebookApi({ versions: ['v1', 'v2'] });
 api.register('notes', modelViewSet(noteSerializer, { versions: { v2: { serializer: renamedNoteSerializer } } }));
 api.register('slots', modelViewSet(slotSerializer, { routes: false }));
-for (const [name] of GENERIC_VIEWS) api.register(`${name}s`, diptych[name](noteSerializer, { singular: name }));
+for (const [name, , , view] of GENERIC_VIEWS) api.register(`${name}s`, view(noteSerializer, { singular: name }));
 const app = serve(api, 'sqlite', { mountPath: '/shop' });
 
 beforeAll(async () => {
