@@ -1,4 +1,13 @@
-import { allowAny, field, hashPassword, isAuthenticated, mixins, readOnlyModelViewSet, ValidationError } from 'diptych';
+import {
+  allowAny,
+  field,
+  hashPassword,
+  isAuthenticated,
+  mixins,
+  readOnlyModelViewSet,
+  scopedThrottle,
+  ValidationError,
+} from 'diptych';
 import { policy, serializer } from './base.js';
 
 // Anyone may meet a user, as the owner of a comment; only the endpoints below are narrowed.
@@ -27,7 +36,8 @@ export const users = readOnlyModelViewSet(userSerializer, {
   mixins: [mixins.create],
   permissions: [isAuthenticated],
   scope: selfOrStaff,
-  actions: { create: { permissions: [allowAny] } },
+  // One row is stored, after the slow hashing, so a sign-up needs no transaction to hold up other writes.
+  actions: { create: { permissions: [allowAny], throttles: [scopedThrottle('sign-up', '60/min')], atomic: false } },
   performCreate: async ({ save }, { actAs }) => {
     const user = await save();
     actAs(user);

@@ -17,6 +17,8 @@ interface Described<E extends Env> extends GuardOptions<E> {
   readonly deprecated?: string;
   /** The GraphQL field's name, or false for none. */
   readonly operation?: string | false;
+  /** False runs a write once and outside a transaction, so that slow work such as hashing holds up no other. */
+  readonly atomic?: boolean;
 }
 
 export interface StockOverride<E extends Env> extends Described<E> {
@@ -70,8 +72,7 @@ export interface CustomOptions<E extends Env, Input, Detail extends boolean> ext
   readonly many?: boolean;
   /** Keeps the answer out of caches and out of the table of idempotency keys. */
   readonly secret?: boolean;
-  /** False runs a write outside a transaction, once, as slow work such as a password check needs. */
-  readonly atomic?: boolean;
+
   readonly run: (
     call: true extends Detail ? DetailCall<E, Input> : ListCall<E, Input>,
     context: ContextOf<E>,

@@ -39,7 +39,16 @@ const stock: Readonly<Record<StockKind, Stock>> = {
 };
 
 const takesInput: readonly StockKind[] = ['create', 'update', 'partialUpdate', 'bulkCreate', 'bulkUpdate'];
-const sharedKeys = ['description', 'deprecated', 'operation', 'authenticators', 'permissions', 'throttles', 'run'];
+const sharedKeys = [
+  'description',
+  'deprecated',
+  'operation',
+  'authenticators',
+  'permissions',
+  'throttles',
+  'atomic',
+  'run',
+];
 const customKeys = [
   ...sharedKeys,
   'declares',
@@ -51,7 +60,6 @@ const customKeys = [
   'output',
   'many',
   'secret',
-  'atomic',
 ];
 const methods: readonly string[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
@@ -126,7 +134,7 @@ function stockAction(site: ActionSite, kind: StockKind): Action {
     output: status === 204 ? undefined : serializer,
     many: path === 'bulk',
     secret: false,
-    atomic: true,
+    atomic: declared.atomic ?? true,
     operation:
       declared.operation === false ? undefined : (declared.operation ?? operation?.(site.singular, site.plural)),
   };

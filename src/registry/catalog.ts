@@ -17,12 +17,15 @@ export function keyColumns(model: Model): Column[] {
   return columnsOf(model, model.key?.columns ?? []);
 }
 
+export function stepOf(models: Models, from: Model, relation: Relation): Step {
+  return { relation, from, to: targetOf(models, relation), guards: [] };
+}
+
 /** Reaches every column and every live row. */
 export function trustedAccess(models: Models): Access {
   return {
-    trusted: true,
     operand: (_model, column) => plainOperand(column),
-    step: (from, relation): Step => ({ relation, from, to: targetOf(models, relation), guards: [] }),
+    step: (from, relation): Step => ({ ...stepOf(models, from, relation), unscoped: true }),
   };
 }
 

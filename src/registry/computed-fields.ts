@@ -64,10 +64,11 @@ const columnTypes: Partial<Record<TypeKind | 'custom', ColumnType>> = {
   list: 'Json',
 };
 
+/** It has no name in the database. */
 function resultColumn(name: string, type: FieldType, nullable: boolean): Column {
   const { places } = type.rules;
   const native = places === undefined ? undefined : { name: 'Decimal', args: ['1000', String(places)] };
-  return { name, dbName: name, type: columnTypes[type.kind] ?? 'String', list: false, nullable, native };
+  return { name, dbName: '', type: columnTypes[type.kind] ?? 'String', list: false, nullable, native };
 }
 
 /** Runs the expression once, to learn which columns it mentions. */

@@ -18,6 +18,11 @@ export interface Step {
   readonly to: Model;
   /** Read rules of the relation itself, judged on the row that it starts from. */
   readonly guards: readonly Rule[];
+  /**
+   * Whether it reaches every live row, whoever the caller is. The steps of a declared rule do, because a rule that
+   * depended on other rules could loop, or be loosened by what they hide.
+   */
+  readonly unscoped?: boolean;
 }
 
 export interface ColumnOperand {
@@ -72,11 +77,8 @@ export type Condition =
   | Compare
   /** Whether the values of several columns together are one of the listed tuples. */
   | { readonly kind: 'among'; readonly columns: readonly Column[]; readonly value: readonly (readonly unknown[])[] }
-  /**
-   * Whether some related row meets `where`. A declared rule is `trusted`: it sees every live row, because a rule
-   * that depended on other rules could loop, or be loosened by what they hide.
-   */
-  | { readonly kind: 'some'; readonly step: Step; readonly where: Condition; readonly trusted: boolean }
+  /** Whether some related row meets `where`. */
+  | { readonly kind: 'some'; readonly step: Step; readonly where: Condition }
   | { readonly kind: 'rule'; readonly rule: Rule };
 
 export const ALWAYS: Condition = Object.freeze({ kind: 'constant', value: true });

@@ -41,5 +41,5 @@ export function operandThrough(steps: readonly Step[], last: Operand): Operand {
 
 /** Whether some row that the caller may see at the end of the steps meets the condition. */
 export function someThrough(steps: readonly Step[], last: Condition): Condition {
-  return steps.reduceRight<Condition>((where, step) => ({ kind: 'some', step, where, trusted: false }), last);
+  return steps.reduceRight<Condition>((where, step) => ({ kind: 'some', step, where }), last);
 }

@@ -20,7 +20,6 @@ export function asSerializer(value: unknown, place: Place): SerializerDeclaratio
 
 /** What the declarations of one version share while they compile. As an `Access`, it sees what a caller may. */
 export class VersionScope implements Access {
-  readonly trusted = false;
   readonly serializers = new Map<SerializerDeclaration, Serializer>();
   /** By model: the serializer of its first viewset. */
   readonly primary = new Map<string, SerializerDeclaration>();

@@ -16,7 +16,6 @@ import type { Place } from './faults.js';
 
 /** How a `where` reaches columns and relations: as they are, or as the caller may see them. */
 export interface Access {
-  readonly trusted: boolean;
   operand(model: Model, column: Column): Operand;
   step(model: Model, relation: Relation): Step;
 }
@@ -91,7 +90,7 @@ function columnCondition(operand: Operand, filter: unknown, place: Place, inheri
 }
 
 function relationCondition(step: Step, filter: unknown, access: Access, place: Place): Condition {
-  const some = (where: Condition): Condition => ({ kind: 'some', step, where, trusted: access.trusted });
+  const some = (where: Condition): Condition => ({ kind: 'some', step, where });
   const inner = (where: unknown): Condition => parseWhere(step.to, where, access, place);
   const is = (where: unknown): Condition => (where === null ? not(some(ALWAYS)) : some(inner(where)));
   const quantifiers: Record<string, (where: unknown) => Condition> = step.relation.list

@@ -1,0 +1,83 @@
+import type { Context } from '../../access/context.js';
+import { ValidationError } from '../../errors/client.js';
+import { limitExceeded } from '../../errors/limits.js';
+import { message } from '../../errors/message.js';
+import type { Listing, OrderTerm } from '../../registry/compiled.js';
+import { ALWAYS, all, type Condition } from '../../registry/conditions.js';
+import type { ListArguments } from '../../store/selection.js';
+import { operandKey } from '../../store/shape.js';
+import type { ListQuery } from '../contracts.js';
+import { type Session, sessionOf } from '../session.js';
+import { FilterBuilder, type NamedRows } from './filters.js';
+import { parameterConditions } from './parameters.js';
+
+/** Each word must be found, in any of the searched fields. */
+function searchConditions(builder: FilterBuilder, { search }: Listing, text: string): Condition {
+  const { runtime, context } = builder.session;
+  if (!search) return runtime.strictParameters ? builder.refuse('search', message('unknownParameter')) : ALWAYS;
+  if (text.length > runtime.limits.filterText) throw limitExceeded(runtime.limits, 'filterText');
+  const terms = new Set(text.replaceAll('\0', '').split(/[\s,]+/));
+  terms.delete('');
+  return all(
+    [...terms].map((term) => {
+      builder.count(0);
+      return search(term, context);
+    }),
+  );
+}
+
+export function filterConditions(
+  session: Session,
+  listing: Listing,
+  query: ListQuery = {},
+): { where: Condition; named: readonly NamedRows[] } {
+  const builder = new FilterBuilder(session);
+  const where = all([
+    query.parameters && parameterConditions(builder, listing, query.parameters),
+    builder.where(listing, query.where),
+    query.search ? searchConditions(builder, listing, query.search) : undefined,
+  ]);
+  return { where: builder.finish(where), named: builder.named };
+}
+
+export function chosenOrder({ runtime }: Session, listing: Listing, names: ListQuery['ordering']): OrderTerm[] {
+  return (names ?? []).flatMap((name) => {
+    const term = name.trim();
+    const descending = term.startsWith('-');
+    const operand = listing.ordering.get(descending ? term.slice(1) : term);
+    if (operand) return [{ operand, descending }];
+    if (!runtime.strictParameters || term === '') return [];
+    throw new ValidationError({ ordering: message('unknownOrdering', { name: term.slice(0, 200) }) });
+  });
+}
+
+/** The terms that can matter, ending in those that leave no ties. */
+export function totalOrder(terms: readonly OrderTerm[], ties: readonly OrderTerm[]): readonly OrderTerm[] {
+  if (terms.length === 0) return ties;
+  const seen = new Set<string>();
+  const order: OrderTerm[] = [];
+  for (const term of [...terms, ...ties]) {
+    if (ties.length > 0 && ties.every(({ operand }) => seen.has(operandKey(operand)))) break;
+    if (!seen.has(operandKey(term.operand))) order.push(term);
+    seen.add(operandKey(term.operand));
+  }
+  return order;
+}
+
+export function checkCount(name: string, value: number | null | undefined): number | undefined {
+  if (value === null || value === undefined) return undefined;
+  if (!Number.isSafeInteger(value) || value < 0) throw new ValidationError({ [name]: message('badWindow') });
+  return value;
+}
+
+/** The arguments of a nested list. A row that a filter names and that is not there just matches nothing. */
+export function listArguments(
+  context: Context,
+  listing: Listing | undefined,
+  query: ListQuery & { readonly first?: number | null },
+): ListArguments {
+  const session = sessionOf(context);
+  const where = listing && query.where ? filterConditions(session, listing, { where: query.where }).where : undefined;
+  const ordering = listing && totalOrder(chosenOrder(session, listing, query.ordering), []);
+  return { where: where === ALWAYS ? undefined : where, ordering, first: checkCount('first', query.first) };
+}

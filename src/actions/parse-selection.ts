@@ -1,0 +1,95 @@
+// Reads `?fields=` and `?expand=`.
+import { LRUCache } from 'lru-cache';
+import { ValidationError } from '../errors/client.js';
+import { type Limits, limitExceeded } from '../errors/limits.js';
+import { message } from '../errors/message.js';
+import type { Serializer } from '../registry/compiled.js';
+import { defaultSelection, unaskedTarget } from '../store/default-selection.js';
+import type { Selected, Selection } from '../store/selection.js';
+import type { Runtime } from './contracts.js';
+
+/** Names, each with those below it. `whole` says that a path ended there. */
+interface Tree {
+  readonly below: Map<string, Tree>;
+  whole: boolean;
+}
+
+const newTree = (): Tree => ({ below: new Map(), whole: false });
+
+function parseTree(text: string, limits: Limits): Tree | undefined {
+  const root = newTree();
+  let size = 0;
+  for (const path of text.split(',')) {
+    if (path.trim() === '') continue;
+    const names = path.split('.');
+    if (names.length > limits.depth + 1) throw limitExceeded(limits, 'depth');
+    let node = root;
+    for (const name of names.map((part) => part.trim())) {
+      const next = node.below.get(name) ?? newTree();
+      if (!node.below.has(name) && ++size > limits.fields) throw limitExceeded(limits, 'fields');
+      node.below.set(name, next);
+      node = next;
+    }
+    node.whole = true;
+  }
+  return size > 0 ? root : undefined;
+}
+
+function checkNames(
+  serializer: Serializer,
+  tree: Tree | undefined,
+  parameter: 'fields' | 'expand',
+  path: string,
+): void {
+  for (const [name, { below }] of tree?.below ?? []) {
+    const field = serializer.fields.get(name);
+    const params = { name: (path + name).slice(0, 200) };
+    if (!field?.readable) throw new ValidationError({ [parameter]: message('unknownField', params) });
+    const target = field.kind === 'value' ? undefined : field.target;
+    if (target) checkNames(target, tree?.below.get(name), parameter, `${path}${name}.`);
+    else if (below.size > 0 || (parameter === 'expand' && !field.onRequest)) {
+      throw new ValidationError({ [parameter]: message('notExpandable', params) });
+    }
+  }
+}
+
+/** With `all`, the default fields are read beside those that `fields` names. */
+function select(serializer: Serializer, fields: Tree | undefined, expand: Tree | undefined, all: boolean): Selection {
+  if (all && !fields?.below.size && !expand?.below.size) return defaultSelection(serializer);
+  const items: Selected[] = [];
+  for (const field of serializer.fields.values()) {
+    const named = fields?.below.get(field.name);
+    const expanded = expand?.below.get(field.name);
+    if (!field.readable || !(named || (all && (expanded || !field.onRequest)))) continue;
+    const asObjects = (expanded || named?.below.size) && field.kind !== 'value';
+    const target = asObjects ? field.target : unaskedTarget(field);
+    items.push({ as: field.name, field, selection: target && select(target, named, expanded, !named || named.whole) });
+  }
+  return { serializer, items };
+}
+
+const caches = new WeakMap<Runtime['registry'], LRUCache<string, Selection>>();
+
+export function selectionFor(
+  { registry, limits }: Runtime,
+  serializer: Serializer,
+  fields = '',
+  expand = '',
+): Selection {
+  if (!fields && !expand) return defaultSelection(serializer);
+  const cache =
+    caches.get(registry) ??
+    new LRUCache({ max: 500, maxSize: 100_000, sizeCalculation: (_selection, key) => key.length });
+  caches.set(registry, cache);
+  const key = `${serializer.id} ${fields.length} ${fields}${expand}`;
+  let selection = cache.get(key);
+  if (!selection) {
+    const named = parseTree(fields, limits);
+    const expanded = parseTree(expand, limits);
+    checkNames(serializer, named, 'fields', '');
+    checkNames(serializer, expanded, 'expand', '');
+    selection = select(serializer, named, expanded, !named);
+    cache.set(key, selection);
+  }
+  return selection;
+}

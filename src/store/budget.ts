@@ -1,0 +1,34 @@
+import { type Limits, limitExceeded } from '../errors/limits.js';
+import { SCANS_PER_ROW } from './sql/budget.js';
+
+/** The rows that one request may still read, shared by all its reads. */
+export class Budget {
+  spent = 0;
+  /** What the reads under way may come to. */
+  reserved = 0;
+  private scanned = 0;
+  private lastCount: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly limits: Limits) {}
+
+  covers(estimate: number): boolean {
+    return this.spent + this.reserved + estimate <= this.limits.rows;
+  }
+
+  spend(rows: number, scanned = 0): void {
+    this.spent += rows;
+    this.scanned += scanned;
+    if (this.spent > this.limits.rows || this.scanned > this.limits.rows * SCANS_PER_ROW)
+      throw limitExceeded(this.limits, 'rows');
+  }
+
+  /** Spends what `count` finds. Counts take turns, so that once one has failed the others cost nothing. */
+  spendCounted(count: () => Promise<readonly [rows: number, scanned: number]>): Promise<void> {
+    const counted = this.lastCount.then(async () => {
+      this.spend(0);
+      this.spend(...(await count()));
+    });
+    this.lastCount = counted.catch(() => undefined);
+    return counted;
+  }
+}

@@ -1,0 +1,56 @@
+import { DummyDriver, Kysely, type Dialect as KyselyDialect, type RawBuilder } from 'kysely';
+import type { Column } from '../../models/metadata.js';
+import type { Comparison } from '../../registry/conditions.js';
+import type { Parameter } from '../database/contracts.js';
+
+export type Sql = RawBuilder<unknown>;
+
+/** Where the databases differ. */
+export interface Dialect {
+  /** Compiles statements, and never runs one. */
+  readonly compiler: Kysely<never>;
+  /** Whether it joins well to a correlated subquery: by `lateral`, and by turning `exists` into a join. */
+  readonly correlates: boolean;
+  array(items: readonly Sql[]): Sql;
+  /** The JSON list of an expression's values, `[]` for none. */
+  list(item: Sql): Sql;
+  /** Marks a subquery's result as JSON rather than text. */
+  nested(json: Sql): Sql;
+  /** A column's value as a stored value. With `exact`, it compares equal to the column again. */
+  stored(column: Column, value: Sql, exact: boolean): Sql;
+  /** A column's value in the form that it is compared and ordered in. */
+  comparable(column: Column, value: Sql): Sql;
+  /** A parameter as it is compared with a column, and the stored value as it is sent for that. */
+  parameter(column: Column, parameter: Sql): Sql;
+  encode(column: Column, stored: Parameter): Parameter;
+  oneOf(column: Column, value: Sql, parameter: Sql): Sql;
+  encodeList(encoded: readonly Parameter[]): string;
+  /** Selects these columns of a table from a JSON list of objects that hold encoded values. */
+  records(table: Sql, columns: readonly Column[], parameter: Sql): Sql;
+  /** Matches text literally. `pattern` makes the parameter. */
+  matches(value: Sql, parameter: Sql, insensitive: boolean): Sql;
+  pattern(text: string, comparison: Comparison, insensitive: boolean): string;
+}
+
+/** Databases cap a function's arguments, so a longer array is split into arrays of this many. */
+export const ARRAY_WIDTH = 100;
+
+export function compilerFor(
+  parts: Pick<KyselyDialect, 'createAdapter' | 'createQueryCompiler' | 'createIntrospector'>,
+): Kysely<never> {
+  return new Kysely({ dialect: { ...parts, createDriver: () => new DummyDriver() } });
+}
+
+/** The letters that differ from this one only in case. Databases fold by locale or by ASCII alone, so we do it. */
+export function caseVariants(letter: string): string[] {
+  const upper = letter.toUpperCase();
+  const variants = new Set([letter, letter.toLowerCase(), upper, upper.toLowerCase(), ...(upper === 'Σ' ? ['ς'] : [])]);
+  return [...variants].filter((variant) => [...variant].length === 1);
+}
+
+export function anchors(comparison: Comparison): { readonly start: boolean; readonly end: boolean } {
+  return {
+    start: comparison === 'startsWith' || comparison === 'equals',
+    end: comparison === 'endsWith' || comparison === 'equals',
+  };
+}

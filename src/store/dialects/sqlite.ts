@@ -1,0 +1,84 @@
+import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kysely';
+import { placesOf } from '../stored.js';
+import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
+
+/** Times are stored in several spellings: any ISO form, or milliseconds as Prisma counts them. */
+function timestamp(value: Sql): Sql {
+  const text = sql`strftime('%Y-%m-%dT%H:%M:%f', ${value})`;
+  const counted = sql`strftime('%Y-%m-%dT%H:%M:%f', ${value} / 1000.0, 'unixepoch')`;
+  return sql`case typeof(${value}) when 'integer' then ${counted} else ${text} end`;
+}
+
+/** JSON keeps 15 digits of a float; `quote` keeps them all. */
+const allDigits = (value: Sql): Sql => sql`nullif(quote(${value} + 0), 'NULL')`;
+
+export const sqlite: Dialect = {
+  compiler: compilerFor({
+    createAdapter: () => new SqliteAdapter(),
+    createQueryCompiler: () => new SqliteQueryCompiler(),
+    createIntrospector: (db) => new SqliteIntrospector(db),
+  }),
+  correlates: false,
+  array: (items) => sql`json_array(${sql.join(items)})`,
+  list: (item) => sql`json_group_array(json(${item}))`,
+  nested: (json) => sql`json(${json})`,
+
+  stored(column, value, exact) {
+    switch (column.type) {
+      case 'DateTime':
+        return exact ? value : timestamp(value);
+      case 'Float':
+        return allDigits(value);
+      case 'Decimal':
+        return exact ? allDigits(value) : sql`cast(${value} + 0 as text)`;
+      case 'Bytes':
+        return sql`case when ${value} is not null then hex(${value}) end`;
+      case 'Boolean':
+        return sql`(${value} <> 0)`;
+      case 'Int':
+        return value;
+      default:
+        return sql`cast(${value} as text)`;
+    }
+  },
+
+  comparable(column, value) {
+    if (column.type === 'DateTime') return timestamp(value);
+    // A sum of floats is a little off the decimal that it reads as.
+    const isComputed = column.dbName === '' && column.type === 'Decimal';
+    return isComputed ? sql`round(${value}, ${sql.lit(placesOf(column) ?? 10)})` : value;
+  },
+
+  parameter(column, parameter) {
+    if (column.type === 'Bytes') return sql`unhex(${parameter})`;
+    return column.type === 'BigInt' ? sql`cast(${parameter} as integer)` : parameter;
+  },
+
+  // SQLite holds a decimal as a float, so it is compared as one.
+  encode: (column, stored) => (stored !== null && ['Decimal', 'Int'].includes(column.type) ? Number(stored) : stored),
+
+  oneOf(column, value, parameter) {
+    return sql`${value} in (select ${this.parameter(column, sql`value`)} from json_each(${parameter}))`;
+  },
+
+  encodeList: (encoded) => JSON.stringify(encoded),
+
+  records(_table, columns, parameter) {
+    const values = columns.map((column) => {
+      const value = sql`value ->> ${sql.lit(`$.${JSON.stringify(column.dbName)}`)}`;
+      return sql`${this.parameter(column, value)} as ${sql.id(column.dbName)}`;
+    });
+    return sql`select ${sql.join(values)} from json_each(${parameter})`;
+  },
+
+  matches: (value, parameter) => sql`${value} glob ${parameter}`,
+
+  pattern(text, comparison, insensitive) {
+    const { start, end } = anchors(comparison);
+    const letters = [...text].map((letter) => {
+      const variants = insensitive ? caseVariants(letter) : [letter];
+      return variants.length > 1 || '*?['.includes(letter) ? `[${variants.join('')}]` : letter;
+    });
+    return `${start ? '' : '*'}${letters.join('')}${end ? '' : '*'}`;
+  },
+};

@@ -1,0 +1,29 @@
+import type { Column, Model } from '../models/metadata.js';
+import type { OrderTerm } from '../registry/compiled.js';
+import type { Condition } from '../registry/conditions.js';
+import type { Valued } from './shape.js';
+import type { Visibility } from './sql/builder.js';
+
+/** Some rows of a model. */
+export interface RowSet {
+  readonly model: Model;
+  readonly where: Condition;
+  /** `visible` unless stated. */
+  readonly visibility?: Visibility;
+}
+
+export interface Query extends RowSet {
+  readonly order?: readonly OrderTerm[];
+  readonly limit?: number;
+  readonly offset?: Valued;
+  /** The rows past a cursor, as conditions that no two rows share and that an index can each start at. */
+  readonly seek?: readonly Condition[];
+  /** Whether to learn if a row follows the last one. */
+  readonly peek?: boolean;
+  /** Whether to read each row's values of `order`. */
+  readonly positions?: boolean;
+  /** What to count in the same statement. */
+  readonly counts?: readonly RowSet[];
+  /** Rows to read in place of the table's: `value` is a list of tuples of these columns. */
+  readonly given?: Valued & { readonly columns: readonly Column[] };
+}

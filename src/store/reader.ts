@@ -1,0 +1,69 @@
+import { LRUCache } from 'lru-cache';
+import type { Context } from '../access/context.js';
+import type { Limits } from '../errors/limits.js';
+import type { RepresentContext } from '../fields/field-type.js';
+import type { Registry, Version } from '../registry/compiled.js';
+import type { Rule } from '../registry/conditions.js';
+import type { Budget } from './budget.js';
+import type { Executor } from './database/contracts.js';
+import type { Dialect } from './dialects/dialect.js';
+import { postgresql } from './dialects/postgresql.js';
+import { sqlite } from './dialects/sqlite.js';
+import type { Shape } from './shape.js';
+import { SqlBuilder } from './sql/builder.js';
+
+/** One caller's way into the store. */
+export interface Reader extends RepresentContext {
+  readonly store: Store;
+  readonly executor: Executor;
+  readonly context: Context;
+  readonly version: Version;
+  readonly budget: Budget;
+}
+
+interface Sized {
+  /** The characters of its SQL. */
+  readonly size: number;
+}
+
+const MOST_PLANS = 500;
+const MOST_CHARACTERS = 2_000_000;
+
+/** The plans of one running application. */
+export class Store {
+  readonly dialect: Dialect;
+  /** By a read's own shape: the rules that its statement turned out to need. */
+  private readonly rules = new LRUCache<string, readonly Rule[]>({
+    max: MOST_PLANS,
+    maxSize: MOST_CHARACTERS,
+    sizeCalculation: (_rules, key) => key.length,
+  });
+  /** By that shape together with the shapes that those rules have for a caller. */
+  private readonly plans = new LRUCache<string, Sized>({
+    max: MOST_PLANS,
+    maxSize: MOST_CHARACTERS,
+    sizeCalculation: (plan, key) => plan.size + key.length,
+  });
+
+  constructor(
+    readonly registry: Registry,
+    readonly limits: Limits,
+  ) {
+    this.dialect = registry.provider === 'sqlite' ? sqlite : postgresql;
+  }
+
+  /** The plan for a shape, to which the rules that it needs are added. */
+  plan<Plan extends Sized>(shape: Shape, make: (builder: () => SqlBuilder) => Plan): Plan {
+    const outline = shape.key;
+    const rules = this.rules.get(outline);
+    if (rules) {
+      for (const rule of rules) shape.addRule(rule);
+      const known = this.plans.get(shape.key);
+      if (known) return known as Plan;
+    }
+    const plan = make(() => new SqlBuilder(this.registry, this.dialect, shape));
+    this.rules.set(outline, [...shape.rules.keys()]);
+    this.plans.set(shape.key, plan);
+    return plan;
+  }
+}

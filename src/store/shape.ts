@@ -1,0 +1,128 @@
+// Splits a read into its shape, which finds the cached plan, and its values, which become parameters.
+import type { Context } from '../access/context.js';
+import type { OrderTerm } from '../registry/compiled.js';
+import type { Condition, Operand, Rule, Step } from '../registry/conditions.js';
+import type { Selection } from './selection.js';
+
+export interface Valued {
+  readonly value: unknown;
+}
+
+const guardsKey = (guards: readonly Rule[]): string =>
+  guards.length === 0 ? '' : `?${guards.map(({ id }) => id).join('?')}`;
+
+export const stepKey = ({ relation, guards, unscoped }: Step): string =>
+  relation.name + (unscoped ? '!' : guardsKey(guards));
+
+export function operandKey(operand: Operand): string {
+  const guards = guardsKey(operand.guards);
+  if (operand.kind === 'column') return operand.column.name + guards;
+  return operand.kind === 'expression'
+    ? `#${operand.id}`
+    : `${guards}${stepKey(operand.step)}.${operandKey(operand.operand)}`;
+}
+
+export function orderKey(terms: readonly OrderTerm[]): string {
+  let key = '';
+  for (const { operand, descending } of terms) key += (descending ? '-' : '+') + operandKey(operand);
+  return key;
+}
+
+export interface SelectionShape {
+  readonly key: string;
+  /** The filters of its nested lists, in the order of the key. */
+  readonly conditions: readonly Condition[];
+  readonly depth: number;
+}
+
+const selectionShapes = new WeakMap<Selection, SelectionShape>();
+
+export function selectionShape(selection: Selection): SelectionShape {
+  const known = selectionShapes.get(selection);
+  if (known) return known;
+  const conditions: Condition[] = [];
+  let depth = 0;
+  const items = selection.items.map((item) => {
+    if (!('field' in item)) return [item.as, 'constant' in item ? [item.constant] : true];
+    const inner = item.selection && selectionShape(item.selection);
+    if (item.list?.where) conditions.push(item.list.where);
+    conditions.push(...(inner?.conditions ?? []));
+    if (inner) depth = Math.max(depth, inner.depth + 1);
+    const list = item.list
+      ? `${item.list.first}${item.list.where ? '?' : ''}${orderKey(item.list.ordering ?? [])}`
+      : '';
+    return { head: JSON.stringify([item.as, item.as === item.field.name ? 0 : item.field.name, list]), inner };
+  });
+  const body = items
+    .map((item) => (Array.isArray(item) ? JSON.stringify(item) : item.head + (item.inner?.key ?? '')))
+    .join('');
+  const shape = { key: `${selection.serializer.id}${selection.withRow ? '*' : ''}{${body}}`, conditions, depth };
+  selectionShapes.set(selection, shape);
+  return shape;
+}
+
+export class Shape {
+  /** The nodes that hold a value. A plan knows each parameter by its place here. */
+  readonly values: Valued[] = [];
+  /** The rules that were asked, in order. */
+  readonly rules = new Map<Rule, Condition>();
+
+  constructor(
+    public key: string,
+    private readonly context: () => Context,
+  ) {}
+
+  addValue(node: Valued): void {
+    const index = this.values.indexOf(node);
+    if (index < 0) this.values.push(node);
+    else this.key += `@${index}`;
+  }
+
+  /** What the rule says for this caller. It becomes part of the shape. */
+  addRule(rule: Rule): Condition {
+    let condition = this.rules.get(rule);
+    if (!condition) {
+      condition = rule.fixed ?? rule.evaluate(this.context());
+      this.rules.set(rule, condition);
+      this.add(condition);
+    }
+    return condition;
+  }
+
+  add(condition: Condition): void {
+    this.key += `(${condition.kind}:`;
+    switch (condition.kind) {
+      case 'constant':
+        this.key += condition.value;
+        break;
+      case 'and':
+      case 'or':
+        for (const part of condition.parts) this.add(part);
+        break;
+      case 'not':
+        this.add(condition.part);
+        break;
+      case 'isNull':
+        this.key += operandKey(condition.operand);
+        break;
+      case 'compare':
+        this.key += `${operandKey(condition.operand)} ${condition.comparison}${condition.insensitive ? '~' : ''}`;
+        // A boolean is written into the statement, so that the planner can use what it knows of the column.
+        if (typeof condition.value === 'boolean') this.key += condition.value;
+        else this.addValue(condition);
+        break;
+      case 'among':
+        this.key += condition.columns.map(({ name }) => name).join();
+        this.addValue(condition);
+        break;
+      case 'some':
+        this.key += stepKey(condition.step);
+        this.add(condition.where);
+        break;
+      case 'rule':
+        this.key += condition.rule.id;
+        break;
+    }
+    this.key += ')';
+  }
+}

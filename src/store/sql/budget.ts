@@ -1,0 +1,95 @@
+// Counts what a read would touch, and stops counting at the limit, before any of its answer is built.
+import { sql } from 'kysely';
+import type { Limits } from '../../errors/limits.js';
+import type { Step } from '../../registry/conditions.js';
+import type { Sql } from '../dialects/dialect.js';
+import type { Fetch, RelatedSlot } from '../fetch.js';
+import type { Query } from '../query.js';
+import { equalAll, type Source, type SqlBuilder } from './builder.js';
+import { byKey, keySql, limitOf, listLevel, pickRows } from './rows.js';
+import { pageSql } from './statement.js';
+
+/** Rows that are only passed over, to count them or to pick a few, cost this many times less than rows that are read. */
+export const SCANS_PER_ROW = 20;
+
+/** Something below a row that adds to the work: related rows that are read, or passed over, or both. */
+interface Branch {
+  readonly step: Step;
+  readonly scans: boolean;
+  readonly slot?: RelatedSlot;
+}
+
+/** Passing over rows multiplies only below a nested list; above one it grows with the data alone. */
+function branchesOf(fetch: Fetch, belowList: boolean): Branch[] {
+  return fetch.slots.flatMap((slot): Branch[] => {
+    if (slot.kind === 'value' && slot.operand.kind === 'expression' && slot.operand.over && belowList) {
+      return [{ step: slot.operand.over.step, scans: true }];
+    }
+    if (slot.kind !== 'related' || (!slot.list && branchesOf(slot.fetch, belowList).length === 0)) return [];
+    const scans = belowList && (slot.list?.first !== undefined || slot.list?.where !== undefined);
+    return [{ step: slot.step, scans, slot }];
+  });
+}
+
+/** The rows that one row here may come to, taking a list as `nestedRows` long. Infinite if work there is hidden. */
+export function estimateRows(fetch: Fetch, limits: Limits, belowList = false): number {
+  return branchesOf(fetch, belowList).reduce((sum, { scans, slot }) => {
+    if (scans || !slot) return Infinity;
+    const each = estimateRows(slot.fetch, limits, belowList || slot.list !== undefined);
+    if (!slot.list) return sum + each - slot.fetch.weight;
+    return slot.list.first === 0 ? sum : sum + Math.min(slot.list.first ?? Infinity, limits.nestedRows) * each;
+  }, fetch.weight);
+}
+
+/** One row of text: the JSON array `[rows read, rows passed over]`. */
+export function budgetSql(builder: SqlBuilder, query: Query, root: Fetch, limits: Limits): Sql {
+  const tallies: Sql[] = [];
+  const linksOf = (branches: readonly Branch[]) => (source: Source) => [
+    sql`0`,
+    ...branches.flatMap(({ step }) => builder.links(step, source)),
+  ];
+  const named = (values: readonly Sql[]): Sql =>
+    sql.join(values.map((value, index) => sql`${value} as ${sql.raw(`p${index}`)}`));
+
+  function rowsOf(parents: Sql, { step, list }: RelatedSlot, links: Sql[], read: (source: Source) => Sql[]): Sql {
+    if (list?.first === undefined) {
+      const level = listLevel(builder, step, list, read);
+      return sql`select ${named(level.values)} from ${parents} as r cross join ${level.name} where ${equalAll(level.keys, links)}`;
+    }
+    const pick = (what: typeof read): Sql => pickRows(builder, step, list, limitOf(list, limits), links, what);
+    if (builder.dialect.correlates) return sql`select p.* from ${parents} as r, lateral (${pick(read)}) as p`;
+    const picked = pick((source) => keySql(builder, source));
+    const level = byKey(builder, step, read);
+    return sql`select ${named(level.values)} from ${parents} as r cross join ${level.name} where (${sql.join(level.keys)}) in (${picked})`;
+  }
+
+  function visit(select: Sql, weight: number, branches: readonly Branch[], belowList: boolean): void {
+    const rows = builder.define(sql`${select} limit ${sql.lit(limits.rows + 1)}`, true);
+    if (weight > 0) tallies.push(sql`select ${sql.lit(weight)} as w, 0 as s from ${rows}`);
+    let column = 0;
+    for (const { step, scans, slot } of branches) {
+      const links = step.relation.from.map(() => sql.raw(`r.p${++column}`));
+      if (scans) {
+        const level = builder.level(step, () => ({}), 'all');
+        tallies.push(sql`select 0, 1 from ${rows} as r cross join ${level.name} where ${equalAll(level.keys, links)}`);
+      }
+      if (!slot) continue;
+      const below = belowList || slot.list !== undefined;
+      const next = branchesOf(slot.fetch, below);
+      visit(rowsOf(rows, slot, links, linksOf(next)), slot.list ? slot.fetch.weight : 0, next, below);
+    }
+  }
+
+  const source = builder.source(query.model);
+  const branches = branchesOf(root, false);
+  const page = builder.define(pageSql(builder, query, query.limit));
+  visit(
+    sql`select ${named(linksOf(branches)(source))} from ${page} as ${sql.raw(source.alias)}`,
+    root.weight,
+    branches,
+    false,
+  );
+  const most = limits.rows * (1 + SCANS_PER_ROW) + 2;
+  const totals = builder.dialect.array([sql`coalesce(sum(w), 0)`, sql`coalesce(sum(s), 0)`]);
+  return sql`select cast(${totals} as text) from (${sql.join(tallies, sql` union all `)} limit ${sql.lit(most)}) as tally`;
+}

@@ -1,0 +1,189 @@
+import { sql } from 'kysely';
+import type { Column, Model } from '../../models/metadata.js';
+import { columnsOf } from '../../registry/catalog.js';
+import type { OrderTerm, Registry } from '../../registry/compiled.js';
+import { mayBeNull, type Operand, type Rule, type Step } from '../../registry/conditions.js';
+import type { Parameter, Statement } from '../database/contracts.js';
+import type { Dialect, Sql } from '../dialects/dialect.js';
+import type { Shape, Valued } from '../shape.js';
+import { conditionSql } from './conditions.js';
+
+/**
+ * Which rows count: those that the caller may see; the soft-deleted ones among those; either of the two;
+ * every row that is not soft-deleted; or every row.
+ */
+export type Visibility = 'visible' | 'deleted' | 'visibleOrDeleted' | 'live' | 'all';
+
+/** A model's table, under an alias. */
+export interface Source {
+  readonly model: Model;
+  readonly alias: string;
+}
+
+/** The rows at the end of a relation, as a common table expression. */
+export interface Level {
+  readonly name: Sql;
+  /** What equals the `links` of the row that they belong to. */
+  readonly keys: readonly Sql[];
+  readonly values: readonly Sql[];
+}
+
+/** A statement that awaits the values of a shape. */
+export type Template = (values: readonly Valued[]) => Statement;
+
+class Placeholder {
+  constructor(readonly read: (values: readonly Valued[]) => Parameter) {}
+}
+
+export const and = (parts: readonly Sql[]): Sql => (parts.length === 0 ? sql`true` : sql.join(parts, sql` and `));
+
+export const equalAll = (left: readonly Sql[], right: readonly Sql[]): Sql =>
+  and(left.map((one, index) => sql`${one} = ${right[index]}`));
+
+export function orderSql(terms: readonly OrderTerm[], values: readonly Sql[]): Sql {
+  return sql.join(
+    terms.map(({ operand, descending }, index) => {
+      const nulls = mayBeNull(operand) ? (descending ? ' nulls first' : ' nulls last') : '';
+      return sql`${values[index]}${sql.raw((descending ? ' desc' : '') + nulls)}`;
+    }),
+  );
+}
+
+/**
+ * Builds one statement. Each relation becomes a common table expression that the database inlines where it is used:
+ * a flat chain of them parses at any depth, where nested subqueries overflow SQLite's parser.
+ */
+export class SqlBuilder {
+  private readonly expressions: Sql[] = [];
+  private names = 0;
+
+  constructor(
+    private readonly registry: Registry,
+    readonly dialect: Dialect,
+    readonly shape: Shape,
+  ) {}
+
+  source(model: Model): Source {
+    return { model, alias: `t${++this.names}` };
+  }
+
+  table({ schema, table }: Pick<Model, 'schema' | 'table'>): Sql {
+    return schema ? sql.id(schema, table) : sql.id(table);
+  }
+
+  from({ model, alias }: Source): Sql {
+    return sql`${this.table(model)} as ${sql.raw(alias)}`;
+  }
+
+  column({ alias }: Source, column: Column): Sql {
+    return sql`${sql.raw(alias)}.${sql.id(column.dbName)}`;
+  }
+
+  parameter(node: Valued, encode: (value: never) => Parameter): Sql {
+    const index = this.shape.values.indexOf(node);
+    if (index < 0) throw new Error('A value is missing from the shape of its statement.');
+    return sql.val(new Placeholder((values) => encode(values[index]?.value as never)));
+  }
+
+  rule(rule: Rule, source: Source): Sql {
+    return conditionSql(this, this.shape.addRule(rule), source);
+  }
+
+  visible(source: Source, visibility: Visibility): Sql[] {
+    const { scope, softDelete } = this.registry.policies.get(source.model.name) ?? {};
+    const parts = scope && visibility !== 'live' && visibility !== 'all' ? [this.rule(scope, source)] : [];
+    if (!softDelete || visibility === 'all' || visibility === 'visibleOrDeleted') return parts;
+    const deleted = visibility === 'deleted';
+    const test = softDelete.type === 'Boolean' ? `= ${deleted}` : `is ${deleted ? 'not ' : ''}null`;
+    return [sql`${this.column(source, softDelete)} ${sql.raw(test)}`, ...parts];
+  }
+
+  private guarded(value: Sql, guards: readonly Rule[], source: Source): Sql {
+    if (guards.length === 0) return value;
+    return sql`(case when ${and(guards.map((guard) => this.rule(guard, source)))} then ${value} end)`;
+  }
+
+  /** What the related rows are found by: null, which finds none, where a rule hides the relation. */
+  links(step: Step, source: Source): Sql[] {
+    return columnsOf(step.from, step.relation.from).map((column) =>
+      this.guarded(this.column(source, column), step.guards, source),
+    );
+  }
+
+  /** Names a select, for use later in the statement. */
+  define(select: Sql, materialized = false): Sql {
+    const name = sql.raw(`"#${++this.names}"`);
+    this.expressions.push(sql`${name} as ${sql.raw(materialized ? '' : 'not ')}materialized (${select})`);
+    return name;
+  }
+
+  /** The rows of `from`, found by `keys`, each giving `values`. */
+  keyed(from: Sql, keys: readonly Sql[], values: readonly Sql[], where: readonly Sql[]): Level {
+    const columns = [...keys, ...values].map((value, index) => sql`${value} as ${sql.raw(`v${index}`)}`);
+    const name = this.define(sql`select ${sql.join(columns)} from ${from} where ${and(where)}`);
+    const references = columns.map((_, index) => sql`${name}.${sql.raw(`v${index}`)}`);
+    return { name, keys: references.slice(0, keys.length), values: references.slice(keys.length) };
+  }
+
+  level(
+    step: Step,
+    read: (source: Source) => { values?: Sql[]; where?: Sql[] },
+    visibility: Visibility = step.unscoped ? 'live' : 'visible',
+  ): Level {
+    const source = this.source(step.to);
+    const { values = [], where = [] } = read(source);
+    const conditions = [...this.visible(source, visibility), ...where];
+    const targets = columnsOf(step.to, step.relation.to).map((column) => this.column(source, column));
+    const { joinTable } = step.relation;
+    if (!joinTable) return this.keyed(this.from(source), targets, values, conditions);
+    const table = this.table({ schema: joinTable.schema, table: joinTable.name });
+    const from = sql`${table} as j join ${this.from(source)} on ${targets[0]} = j.${sql.id(joinTable.other)}`;
+    return this.keyed(from, [sql`j.${sql.id(joinTable.own)}`], values, conditions);
+  }
+
+  /** The `from … where …` of the level's rows that belong to one row. */
+  belonging(level: Level, links: readonly Sql[]): Sql {
+    return sql`from ${level.name} where ${equalAll(level.keys, links)}`;
+  }
+
+  operand(operand: Operand, source: Source): Sql {
+    return this.guarded(this.unguarded(operand, source), operand.guards, source);
+  }
+
+  comparable(operand: Operand, source: Source): Sql {
+    return this.dialect.comparable(operand.column, this.operand(operand, source));
+  }
+
+  private unguarded(operand: Operand, source: Source): Sql {
+    if (operand.kind === 'column') return this.column(source, operand.column);
+    if (operand.kind === 'related') {
+      const level = this.level(operand.step, (related) => ({
+        values: [this.operand(operand.operand, related)],
+      }));
+      return sql`(select ${level.values[0]} ${this.belonging(level, this.links(operand.step, source))})`;
+    }
+    const inputs = (from: Source): Sql[] => Object.values(operand.inputs).map((input) => this.operand(input, from));
+    const build = (values: readonly Sql[]): Sql =>
+      operand.build(Object.fromEntries(Object.keys(operand.inputs).map((name, index) => [name, values[index] as Sql])));
+    if (!operand.over) return sql`(${build(inputs(source))})`;
+    const { step, where } = operand.over;
+    const level = this.level(step, (related) => ({
+      values: inputs(related),
+      where: where && [this.rule(where, related)],
+    }));
+    return sql`(select ${build(level.values)} ${this.belonging(level, this.links(step, source))})`;
+  }
+
+  finish(statement: Sql): Template & { readonly size: number } {
+    const whole = this.expressions.length > 0 ? sql`with ${sql.join(this.expressions)} ${statement}` : statement;
+    const { sql: text, parameters } = whole.compile(this.dialect.compiler);
+    const template: Template = (values) => ({
+      sql: text,
+      // Anything else is a constant in an expression of the application's.
+      parameters: parameters.map((parameter) =>
+        parameter instanceof Placeholder ? parameter.read(values) : (parameter as Parameter),
+      ),
+    });
+    return Object.assign(template, { size: text.length });
+  }
+}

@@ -1,0 +1,111 @@
+import { sql } from 'kysely';
+import type { Column } from '../../models/metadata.js';
+import { columnsOf } from '../../registry/catalog.js';
+import type { Compare, Condition } from '../../registry/conditions.js';
+import type { Parameter } from '../database/contracts.js';
+import type { Dialect, Sql } from '../dialects/dialect.js';
+import { toStored } from '../stored.js';
+import type { Source, SqlBuilder } from './builder.js';
+
+const operators = { equals: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' } as const;
+
+export const encoded = (dialect: Dialect, column: Column, value: unknown): Parameter =>
+  dialect.encode(column, toStored(column, value));
+
+/** The parameter of `Dialect.records`. */
+export function encodeRecords(
+  dialect: Dialect,
+  columns: readonly Column[],
+  tuples: readonly (readonly unknown[])[],
+): string {
+  return JSON.stringify(
+    tuples.map((tuple) =>
+      Object.fromEntries(columns.map((column, index) => [column.dbName, encoded(dialect, column, tuple[index])])),
+    ),
+  );
+}
+
+function oneOf(
+  builder: SqlBuilder,
+  column: Column,
+  value: Sql,
+  node: { value: unknown },
+  pick: (item: never) => unknown,
+): Sql {
+  const { dialect } = builder;
+  const list = builder.parameter(node, (items: never[]) =>
+    dialect.encodeList(items.map((item) => encoded(dialect, column, pick(item)))),
+  );
+  return dialect.oneOf(column, value, list);
+}
+
+function compareSql(builder: SqlBuilder, node: Compare, source: Source): Sql {
+  const { dialect } = builder;
+  const { operand, comparison, insensitive = false } = node;
+  const { column } = operand;
+  const value = builder.comparable(operand, source);
+  if (comparison === 'in') return oneOf(builder, column, value, node, (item) => item);
+  if (insensitive || comparison === 'contains' || comparison === 'startsWith' || comparison === 'endsWith') {
+    const pattern = builder.parameter(node, (text: string) => dialect.pattern(text, comparison, insensitive));
+    return dialect.matches(value, pattern, insensitive);
+  }
+  const other =
+    typeof node.value === 'boolean'
+      ? sql.raw(String(node.value))
+      : dialect.parameter(
+          column,
+          builder.parameter(node, (given) => encoded(dialect, column, given)),
+        );
+  return sql`${value} ${sql.raw(operators[comparison])} ${other}`;
+}
+
+function amongSql(builder: SqlBuilder, node: Extract<Condition, { kind: 'among' }>, source: Source): Sql {
+  const { dialect } = builder;
+  const { columns } = node;
+  const values = columns.map((column) => dialect.comparable(column, builder.column(source, column)));
+  if (columns.length === 1)
+    return oneOf(builder, columns[0] as Column, values[0] as Sql, node, ([item]: unknown[]) => item);
+  const tuples = builder.parameter(node, (given: unknown[][]) => encodeRecords(dialect, columns, given));
+  return sql`(${sql.join(values)}) in (${dialect.records(builder.table(source.model), columns, tuples)})`;
+}
+
+function someSql(builder: SqlBuilder, { step, where }: Extract<Condition, { kind: 'some' }>, source: Source): Sql {
+  const level = builder.level(step, (related) => ({
+    where: [conditionSql(builder, where, related)],
+  }));
+  const links = builder.links(step, source);
+  if (step.unscoped || builder.dialect.correlates) return sql`exists (select 1 ${builder.belonging(level, links)})`;
+  // Worked out once, so that a client's filter through several lists costs their sum and not their product.
+  const present = (values: readonly Sql[]): Sql =>
+    sql.join(
+      values.map((value) => sql`${value} is not null`),
+      sql` and `,
+    );
+  const found = sql`(${sql.join(links)}) in (select ${sql.join(level.keys)} from ${level.name} where ${present(level.keys)})`;
+  const mayLack = step.guards.length > 0 || columnsOf(step.from, step.relation.from).some(({ nullable }) => nullable);
+  return mayLack ? sql`(${present(links)} and ${found})` : found;
+}
+
+export function conditionSql(builder: SqlBuilder, condition: Condition, source: Source): Sql {
+  switch (condition.kind) {
+    case 'constant':
+      return sql.raw(String(condition.value));
+    case 'and':
+    case 'or': {
+      const parts = condition.parts.map((part) => conditionSql(builder, part, source));
+      return sql`(${sql.join(parts, sql.raw(` ${condition.kind} `))})`;
+    }
+    case 'not':
+      return sql`not (${conditionSql(builder, condition.part, source)})`;
+    case 'isNull':
+      return sql`${builder.comparable(condition.operand, source)} is null`;
+    case 'compare':
+      return compareSql(builder, condition, source);
+    case 'among':
+      return amongSql(builder, condition, source);
+    case 'some':
+      return someSql(builder, condition, source);
+    case 'rule':
+      return builder.rule(condition.rule, source);
+  }
+}

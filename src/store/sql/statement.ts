@@ -1,0 +1,79 @@
+import { sql } from 'kysely';
+import type { Limits } from '../../errors/limits.js';
+import { any } from '../../registry/conditions.js';
+import type { Sql } from '../dialects/dialect.js';
+import type { Fetch } from '../fetch.js';
+import type { Query, RowSet } from '../query.js';
+import { and, orderSql, type Source, type SqlBuilder } from './builder.js';
+import { conditionSql, encodeRecords } from './conditions.js';
+import { rowSql } from './rows.js';
+
+const orderColumn = (index: number): Sql => sql.raw(`"#o${index}"`);
+
+/** The `from … where …` of a set of rows. */
+export function rowSetSql(
+  builder: SqlBuilder,
+  { where, visibility = 'visible', given }: RowSet & Pick<Query, 'given'>,
+  source: Source,
+): Sql {
+  const { dialect } = builder;
+  const conditions = and([...builder.visible(source, visibility), conditionSql(builder, where, source)]);
+  if (!given) return sql`from ${builder.from(source)} where ${conditions}`;
+  const tuples = builder.parameter(given, (value: unknown[][]) => encodeRecords(dialect, given.columns, value));
+  return sql`from (${dialect.records(builder.table(source.model), given.columns, tuples)}) as ${sql.raw(source.alias)} where ${conditions}`;
+}
+
+/** Selects the columns of the query's rows, and their values of its ordering. */
+export function pageSql(builder: SqlBuilder, query: Query, limit: number | undefined): Sql {
+  const { model, order = [], offset, seek } = query;
+  const orderBy =
+    order.length > 0
+      ? sql` order by ${orderSql(
+          order,
+          order.map((_, index) => orderColumn(index)),
+        )}`
+      : sql``;
+  const window = limit === undefined ? orderBy : sql`${orderBy} limit ${sql.lit(limit)}`;
+  const branches = !seek ? [undefined] : offset || seek.length === 0 ? [any(seek)] : seek;
+  const selects = branches.map((branch) => {
+    const source = builder.source(model);
+    const positions = order.map(
+      ({ operand }, index) => sql`, ${builder.comparable(operand, source)} as ${orderColumn(index)}`,
+    );
+    const past = branch ? sql` and ${conditionSql(builder, branch, source)}` : sql``;
+    return sql`select ${sql.raw(source.alias)}.*${sql.join(positions, sql``)} ${rowSetSql(builder, query, source)}${past}${window}`;
+  });
+  if (selects.length > 1) {
+    const union = sql.join(
+      selects.map((select) => sql`select * from (${select}) as b`),
+      sql` union all `,
+    );
+    return sql`select * from (${union}) as u${window}`;
+  }
+  return offset
+    ? sql`${selects[0]} offset ${builder.parameter(offset, (value: number) => value)}`
+    : (selects[0] as Sql);
+}
+
+/** One row of text: the JSON array `[rows, ...counts]`. A row that was only peeked at is null. */
+export function readSql(builder: SqlBuilder, query: Query, fetch: Fetch, limits: Limits): Sql {
+  const { dialect } = builder;
+  const { order = [], limit, peek, positions } = query;
+  const source = builder.source(query.model);
+  const row = rowSql(builder, fetch, source, limits);
+  const place = dialect.array(
+    order.map(({ operand }, index) => dialect.stored(operand.column, orderColumn(index), true)),
+  );
+  let item = positions ? dialect.array([row, place]) : row;
+  let page = pageSql(builder, query, peek && limit !== undefined ? limit + 1 : limit);
+  if (peek && limit !== undefined) {
+    page = sql`select *, row_number() over () as "#n" from (${page}) as n`;
+    item = sql`case when "#n" <= ${sql.lit(limit)} then ${item} end`;
+  }
+  const name = builder.define(page);
+  const rows = sql`(select ${dialect.list(item)} from ${name} as ${sql.raw(source.alias)})`;
+  const counts = (query.counts ?? []).map(
+    (set) => sql`(select count(*) ${rowSetSql(builder, set, builder.source(set.model))})`,
+  );
+  return sql`select cast(${dialect.array([dialect.nested(rows), ...counts])} as text)`;
+}

@@ -1,0 +1,114 @@
+// Values inside statements and their JSON are "stored" values: decimals and big integers as text, times as UTC text
+// without a zone, bytes as hex, JSON as its text, and enums by their database names.
+import { formatDecimal, splitDecimal } from '../fields/decimal-text.js';
+import type { Column, Model } from '../models/metadata.js';
+import type { Row } from '../models/values.js';
+import type { Parameter } from './database/contracts.js';
+
+export type Decoder = (stored: unknown) => unknown;
+
+const same: Decoder = (stored) => stored;
+
+export function placesOf({ native }: Column): number | undefined {
+  return native?.name === 'Decimal' && native.args[1] !== undefined ? Number(native.args[1]) : undefined;
+}
+
+/** One spelling for each decimal of a column, whichever database it came from. */
+export function decimalText(column: Column, value: unknown): string {
+  const parts = splitDecimal(String(value));
+  return parts ? formatDecimal(parts, placesOf(column)) : String(value);
+}
+
+function parseJson(stored: unknown): unknown {
+  try {
+    return JSON.parse(stored as string);
+  } catch {
+    // SQLite keeps any text in any column.
+    return stored;
+  }
+}
+
+function itemDecoder(column: Column): Decoder {
+  switch (column.type) {
+    case 'BigInt':
+      return (stored) => BigInt(stored as string);
+    case 'Float':
+      return Number;
+    case 'Decimal':
+      return (stored) => decimalText(column, stored);
+    case 'Boolean':
+      return (stored) => stored === true || stored === 1;
+    case 'DateTime':
+      return (stored) => {
+        const text = stored as string;
+        if (text.length === 10) return new Date(text);
+        const moment = text.includes('T') ? text : `1970-01-01T${text}`;
+        return new Date(/(Z|[+-]\d\d:\d\d)$/.test(moment) ? moment : `${moment}Z`);
+      };
+    case 'Json':
+      return parseJson;
+    case 'Bytes':
+      return (stored) => new Uint8Array(Buffer.from((stored as string).replace('\\x', ''), 'hex'));
+    case 'Enum': {
+      const names = new Map(column.enum?.values.map(({ name, dbName }) => [dbName, name]));
+      return (stored) => names.get(stored as string) ?? stored;
+    }
+    default:
+      return same;
+  }
+}
+
+/** From a stored value, which may be null, to the value that hooks see. */
+export function decoderOf(column: Column): Decoder {
+  const item = itemDecoder(column);
+  const orNull: Decoder = item === same ? same : (stored) => (stored === null ? null : item(stored));
+  return column.list ? (stored) => ((stored ?? []) as unknown[]).map(orNull) : orNull;
+}
+
+const rowDecoders = new WeakMap<Model, (stored: readonly unknown[]) => Row>();
+
+/** From the stored values of all the model's columns, in their order. */
+export function decodeRow(model: Model, stored: readonly unknown[]): Row {
+  let decode = rowDecoders.get(model);
+  if (!decode) {
+    const columns = Object.values(model.columns).map((column) => [column.name, decoderOf(column)] as const);
+    decode = (values) => {
+      const row: Row = {};
+      for (const [index, [name, decoder]] of columns.entries()) row[name] = decoder(values[index]);
+      return row;
+    };
+    rowDecoders.set(model, decode);
+  }
+  return decode(stored);
+}
+
+export function toStored(column: Column, value: unknown): Parameter {
+  if (value === null || value === undefined) return null;
+  switch (column.type) {
+    case 'Int':
+    case 'Float':
+      return typeof value === 'number' ? value : String(value);
+    case 'Decimal':
+      return decimalText({ ...column, native: undefined }, value);
+    case 'Boolean':
+      return value ? 1 : 0;
+    case 'DateTime':
+      // A cursor's time stays text, since a Date would lose its microseconds.
+      return value instanceof Date ? value.toISOString().slice(0, -1) : String(value);
+    case 'Json':
+      return JSON.stringify(value);
+    case 'Bytes':
+      return Buffer.from(value as Uint8Array).toString('hex');
+    case 'Enum':
+      return column.enum?.values.find(({ name }) => name === value)?.dbName ?? String(value);
+    default:
+      return String(value);
+  }
+}
+
+/** A text that is the same for equal values of these columns. */
+export function identityOf(columns: readonly Column[], row: Row): string {
+  const [only] = columns;
+  if (only && columns.length === 1) return String(toStored(only, row[only.name]));
+  return JSON.stringify(columns.map((column) => String(toStored(column, row[column.name]))));
+}
