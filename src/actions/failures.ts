@@ -34,6 +34,7 @@ export function asApiError(error: unknown, runtime: Runtime, requestId?: string)
     case 'transactionTimeout':
       return limitExceeded(runtime.limits, 'transactionMs');
     case 'unavailable':
+      runtime.logger.warn({ err: error, requestId }, 'The database is unavailable');
       return new Unavailable(error);
     case undefined:
       runtime.logger.error({ err: error, requestId }, 'A request failed');

@@ -5,6 +5,7 @@ import type { Awaitable, Row } from '../models/values.js';
 import { keyColumns } from '../registry/catalog.js';
 import { hidesRows } from '../registry/policies.js';
 import { countRows } from '../store/aggregate.js';
+import { classifyFailure } from '../store/database/failures.js';
 import { identityOf, toStored } from '../store/stored.js';
 import type { Change, Runtime } from './contracts.js';
 import { byKeys } from './rows.js';
@@ -104,10 +105,12 @@ export async function write<T>(session: Session, atomic: boolean, work: () => Pr
   const { user } = context;
   const { spent } = budget;
   let unit = new Unit();
+  let committing = false;
   const discard = async (): Promise<void> => {
     for (const name of unit.files.splice(0)) await runEffect(session, () => storage.delete(name));
   };
   const attempt = async (executor: Session['executor']): Promise<T> => {
+    committing = false;
     await discard();
     unit = new Unit();
     context.user = user;
@@ -115,17 +118,20 @@ export async function write<T>(session: Session, atomic: boolean, work: () => Pr
     session.runOn(executor, unit);
     const result = await joinUnit(session, unit, work);
     if (unit.spoiled) throw unit.spoiled;
+    committing = true;
     return result;
   };
   let result: T;
   try {
     result = await (atomic ? database.transaction(attempt) : attempt(database));
   } catch (error) {
-    if (atomic) await discard();
+    // A commit that got no answer may have stored rows that name the files.
+    const mayBeStored = committing && classifyFailure(error)?.kind === 'unavailable';
+    if (atomic && !mayBeStored) await discard();
     throw error;
-  } finally {
-    session.runOn(database, undefined);
   }
+  // After a failure the session stays on the ended transaction, so that work which outlives it can store nothing.
+  session.runOn(database, undefined);
   const watched = [...unit.changes.values()].filter((change) => isWatched(runtime, change.model));
   if (watched.length > 0) changes.publish(watched);
   for (const effect of unit.effects) await runEffect(session, effect);

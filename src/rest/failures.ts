@@ -10,7 +10,7 @@ function fromKoa(error: unknown): unknown {
 }
 
 export function standardFailure(error: unknown, { caller }: RestRequest): Answer {
-  const failure = asApiError(fromKoa(error), caller.runtime);
+  const failure = asApiError(fromKoa(error), caller.runtime, caller.request.id);
   const data = errorBody(failure, caller.runtime.messages, caller.language);
   return { status: failure.status, data, headers: failure.headers };
 }

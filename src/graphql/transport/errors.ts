@@ -21,13 +21,13 @@ function summary(body: Json, path: readonly string[] = []): string | undefined {
 }
 
 /** Gives each failure REST's status and body. What GraphQL itself refused, or a resolver's `GraphQLError`, stays. */
-export function inRestsWords(errors: readonly GraphQLError[], { runtime, language }: Caller): GraphQLError[] {
+export function inRestsWords(errors: readonly GraphQLError[], { runtime, language, request }: Caller): GraphQLError[] {
   // One failed statement can fail a field of every row, and is logged once.
   const told = new Map<unknown, ApiError>();
   return errors.map((error) => {
     const cause = error instanceof GraphQLError ? rootCause(error) : error;
     if (cause instanceof GraphQLError) return error;
-    const failure = told.get(cause) ?? asApiError(cause, runtime);
+    const failure = told.get(cause) ?? asApiError(cause, runtime, request.id);
     told.set(cause, failure);
     const { status, code, headers } = failure;
     const detail = errorBody(failure, runtime.messages, language);
