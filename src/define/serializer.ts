@@ -73,7 +73,12 @@ export interface ModelSerializerOptions<E extends Env, Names extends string, Fie
 export interface ModelSerializer<E extends Env, Known extends string = string, Input = unknown>
   extends SerializerDeclaration {
   /** Carries types only. */
-  readonly types?: { readonly env: E; readonly names: Known; readonly value: Data<E['model']> & Input };
+  readonly types?: {
+    readonly env: E;
+    readonly names: Known;
+    readonly row: RowOf<E>;
+    readonly value: Data<E['model']> & Input;
+  };
   /** A serializer with these options laid over this one's. A field given as false is left out. */
   extend<Names extends string = never, Fields = unknown>(
     options: ModelSerializerOptions<E, Names, Fields, Known, Input>,

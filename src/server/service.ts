@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { RequestListener, Server } from 'node:http';
 import Koa from 'koa';
 import type { AnyUser, CallOptions } from '../access/context.js';
-import { bindSerializer, Caller, callAction } from '../actions/index.js';
+import { type BoundSerializer, bindSerializer, Caller, callAction } from '../actions/index.js';
 import type { SchemaShape } from '../models/metadata.js';
-import type { Json } from '../models/values.js';
+import type { Json, Row } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import type { Rest } from '../rest/index.js';
 import { createHttpServer, listenOn } from './http-server.js';
@@ -92,8 +92,11 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   }
 
   /** A serializer for a script: validate, save and represent, under the policies but no viewset's permissions. */
-  serializer(declaration: SerializerDeclaration, caller: ScriptCaller<User> = {}): ReturnType<typeof bindSerializer> {
-    return bindSerializer(this.#caller(caller), declaration);
+  serializer<Data = Row, Stored = Row>(
+    declaration: SerializerDeclaration & { readonly types?: { readonly value: Data; readonly row?: Stored } },
+    caller: ScriptCaller<User> = {},
+  ): BoundSerializer<Stored, Data> {
+    return bindSerializer(this.#caller(caller), declaration) as BoundSerializer<Stored, Data>;
   }
 
   /** Stops listening, ends event streams, lets running requests finish, and closes every connection. */
