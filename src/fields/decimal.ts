@@ -31,7 +31,9 @@ function checkDigits(parts: DecimalParts, { digits, places, significantDigits }:
   if (wholeDigits(parts) > mostWhole) throw refusal('digits', { whole: mostWhole, digits: digits ?? mostWhole });
   if (sentPlaces > mostPlaces) throw refusal('places', { places: mostPlaces });
   if (digits !== undefined && wholeDigits(parts) + sentPlaces > digits) throw refusal('totalDigits', { digits });
-  if (significantDigits !== undefined && withoutTrailingZeros(parts).digits.length > significantDigits) {
+  // Zeros before the point count, because SQLite turns a large whole float into the integer that it really is.
+  const significant = Math.max(wholeDigits(parts), withoutTrailingZeros(parts).digits.length);
+  if (significantDigits !== undefined && significant > significantDigits) {
     throw refusal('significantDigits', { significantDigits });
   }
 }

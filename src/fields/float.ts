@@ -4,13 +4,16 @@ import type { FieldType, TypeRules } from './field-type.js';
 import { numeral } from './numerals.js';
 import { refusal } from './refusal.js';
 
+/** Prisma writes a huge float with 16 digits, which would round the very largest up to infinity. */
+const LARGEST = 1e308;
+
 function readFloat(input: unknown): number {
   const text = numeral(input);
   const parts = splitDecimal(text);
   if (!parts) throw refusal('invalidNumber');
   const value = Number(text) + 0;
   const vanished = value === 0 && parts.digits !== '';
-  if (vanished || !Number.isFinite(value)) throw refusal('floatRange');
+  if (vanished || Math.abs(value) > LARGEST) throw refusal('floatRange');
   return value;
 }
 

@@ -18,6 +18,9 @@ export class FormBuilder<Value> {
       if (values.push(value) > this.limits.listItems) throw limitExceeded(this.limits, 'listItems');
       return;
     }
+    // A name such as `lines[0].track` nests as JSON does.
+    if (name.split(/[.[]/, this.limits.jsonDepth + 1).length > this.limits.jsonDepth)
+      throw limitExceeded(this.limits, 'jsonDepth');
     this.names += 1;
     if (this.names > this.limits.fields) throw limitExceeded(this.limits, 'fields');
     this.form[name] = [value];

@@ -16,7 +16,7 @@ function plain(units: bigint, places: number): string {
 describe('decimal', () => {
   const price = createType('decimal', { digits: 5, places: 2, min: '0' });
 
-  it.each([
+  it.each<unknown[]>([
     [88.8, '88.80'],
     ['1.5e2', '150.00'],
     ['.5', '0.50'],
@@ -52,7 +52,7 @@ describe('decimal', () => {
     expect(await outcome(type, '1234567890123.456')).toEqual(refused('significantDigits'));
   });
 
-  it.each([
+  it.each<unknown[]>([
     ['0.005', 2, '0.01'],
     ['-0.005', 2, '-0.01'],
     ['-0.004', 2, '0.00'],
@@ -108,7 +108,7 @@ describe('decimal', () => {
 describe('integer', () => {
   const age = createType('integer', { min: 0, max: 150 });
 
-  it.each([
+  it.each<unknown[]>([
     [30, 30],
     [' 30.00 ', 30],
     ['1_0', 10],
@@ -131,7 +131,7 @@ describe('integer', () => {
 });
 
 describe('big integer', () => {
-  it.each([
+  it.each<unknown[]>([
     [new ExactNumber('9007199254740993'), '9007199254740993'],
     ['9223372036854775807', '9223372036854775807'],
     [7, '7'],
@@ -144,7 +144,7 @@ describe('big integer', () => {
 });
 
 describe('float', () => {
-  it.each([
+  it.each<unknown[]>([
     ['1.5e3', 1500],
     [new ExactNumber('0.10000000000000001'), 0.1],
     [new ExactNumber('1e999'), refused('floatRange')],
@@ -156,7 +156,7 @@ describe('float', () => {
 });
 
 describe('boolean', () => {
-  it.each([
+  it.each<unknown[]>([
     ...[true, 1, '1', 'yes', 'On', 'TRUE', 't'].map((input) => [input, true]),
     ...[false, 0, '0', 'no', 'off', 'False', 'N'].map((input) => [input, false]),
     ...[2, 'maybe', 'tRUE', '', []].map((input) => [input, refused('invalidBoolean')]),

@@ -174,6 +174,7 @@ describe('a refusal', () => {
     ['a large file', MULTIPART, parts(part('name="a"; filename="f"', 'x'.repeat(200_001))), 413, '"uploadBytes"'],
     ['a huge file', MULTIPART, parts(part('name="a"; filename="f"', 'x'.repeat(900_000))), 413, '"uploadBytes"'],
     ['deep JSON', JSON_TYPE, '[[{"a": []}]]', 400, '"jsonDepth"'],
+    ['a deep name', FORM, 'a[0].b.c=1', 400, '"jsonDepth"'],
     ['many keys', JSON_TYPE, `{${names.map((name) => `"${name}": 1`)}}`, 400, '"fields"'],
     ['many items', JSON_TYPE, '{"a": [1, 2, 3, 4, 5, 6]}', 400, '"listItems"'],
     ['many fields', FORM, names.join('&'), 400, '"fields"'],
