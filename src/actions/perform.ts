@@ -14,6 +14,7 @@ import { asFieldError } from './failures.js';
 import { idempotently } from './idempotency.js';
 import { type Job, loadParent, loadRow, type ModelJob, represent, scopeOf } from './job.js';
 import { list } from './lists/list.js';
+import { filterConditions } from './lists/query.js';
 import { checkIfMatch } from './preconditions.js';
 import { byKeys, representKey } from './rows.js';
 import { Session } from './session.js';
@@ -69,7 +70,9 @@ async function carryOut(job: Job): Promise<Outcome> {
   const model = resource.serializer?.model;
   if (!model || !listing) return custom(job);
   const parent = call.parent && (await loadParent(job, call.parent));
-  const scope = all([scopeOf(resource), parent?.children]);
+  // As in DRF, the list's filters narrow a lookup too.
+  const filters = action.detail && call.query ? filterConditions(session, listing, call.query).where : undefined;
+  const scope = all([scopeOf(resource), parent?.children, filters]);
   const onModel: ModelJob = { ...job, model, listing, scope, parent, selection: job.selection as Selection };
   const run = action.kind === 'custom' ? undefined : action.run;
   let row: Row | undefined;

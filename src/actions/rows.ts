@@ -43,6 +43,7 @@ export async function parseKey(parts: readonly KeyPart[], raw: readonly unknown[
   for (const [index, { column, type }] of parts.entries()) {
     const value = raw[index];
     if (value === null || value === undefined) return undefined;
+    if (type.kind === 'integer' && typeof value === 'string' && value.includes('.')) return undefined;
     try {
       key[column.name] = await type.parse(typeof value === 'bigint' ? String(value) : value, { form: false });
     } catch (error) {

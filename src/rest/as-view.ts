@@ -15,10 +15,7 @@ type Params = Readonly<Record<string, string | undefined>>;
 
 /** A generic view has actions for one path only, so it needs no map. */
 function ownActions(resource: Resource): ReadonlyMap<Method, Action> {
-  const [only, other] = actionsByPath(
-    resource,
-    [...resource.actions.values()].filter(({ path }) => path === ''),
-  );
+  const [only, other] = actionsByPath([...resource.actions.values()].filter(({ path }) => path === ''));
   if (only && !other) return only;
   throw new StartupError(`asView("${resource.name}"): say which action answers each method, as in { get: 'list' }.`);
 }

@@ -1,7 +1,7 @@
 import { permits } from '../actions/index.js';
 import type { FieldType } from '../fields/field-type.js';
 import type { Json } from '../models/values.js';
-import type { Field, Serializer } from '../registry/compiled.js';
+import type { Action, Field, Serializer } from '../registry/compiled.js';
 import type { IncomingRequest } from './request.js';
 
 type Description = Record<string, Json | undefined>;
@@ -65,6 +65,13 @@ export function describeFields(serializer: Serializer, above: readonly Serialize
   );
 }
 
+/** A stock path's form also shows what comes back, as the login shows its token. */
+function formOf({ path, output }: Action, input: Serializer): Serializer {
+  const answered = [...(path === '' && output ? output.fields : [])].filter(([name]) => !input.fields.has(name));
+  const readOnly = answered.map(([name, field]): [string, Field] => [name, { ...field, input: undefined }]);
+  return { ...input, fields: new Map([...input.fields, ...readOnly]) };
+}
+
 /** The fields of the POST and the PUT that this caller may make here. */
 async function describeActions({ caller, route, resource, lookup }: IncomingRequest): Promise<Json | undefined> {
   const described: Record<string, Json> = {};
@@ -72,7 +79,7 @@ async function describeActions({ caller, route, resource, lookup }: IncomingRequ
     const action = route?.actions.get(method);
     if (!resource || !action?.input) continue;
     if (await permits(caller, resource, action, method === 'PUT' ? lookup : undefined)) {
-      described[method] = describeFields(action.input);
+      described[method] = describeFields(formOf(action, action.input));
     }
   }
   return Object.keys(described).length > 0 ? described : undefined;
@@ -83,7 +90,7 @@ export async function describeRoute(request: IncomingRequest): Promise<Json> {
   const { route, endpoint } = request;
   const ownPath = [...(route?.actions.values() ?? [])].find(({ path }) => path !== '');
   const standard = defined({
-    name: route?.title,
+    name: ownPath ? labelOf(ownPath.path.replaceAll('-', ' ')) : route?.title,
     description: ownPath?.description ?? route?.resource?.description ?? route?.view?.description ?? '',
     renders: endpoint.renderers.map(({ mediaType }) => mediaType),
     parses: endpoint.parsers.map(({ mediaType }) => mediaType),

@@ -2,6 +2,9 @@ import type Koa from 'koa';
 import Negotiator from 'negotiator';
 import type { Renderer } from './contracts.js';
 
+/** DRF serves a type that is listed with `q=0`, so here it is the last resort and no refusal. */
+const LEAST_WEIGHT = 0.001;
+
 /**
  * Keeps only each range's weight, because `charset` or `version` must not stop a match, and puts the ranges in the
  * renderers' order, because that order settles a tie.
@@ -12,8 +15,8 @@ function plainRanges(accept: string, types: readonly string[]): string {
     .split(',')
     .map((range) => {
       const [type = '', ...parameters] = range.split(';').map((part) => part.trim());
-      const weight = parameters.find((parameter) => /^q=[\d.]+$/.test(parameter)) ?? 'q=1';
-      return { text: `${type};${weight}`, rank: types.indexOf(type) };
+      const weight = Number(parameters.find((parameter) => /^q=\d*\.?\d+$/.test(parameter))?.slice(2) ?? 1);
+      return { text: `${type};q=${Math.max(weight, LEAST_WEIGHT)}`, rank: types.indexOf(type) };
     })
     .sort((one, other) => one.rank - other.rank)
     .map(({ text }) => text)

@@ -57,18 +57,12 @@ export function resourceRoute(resource: Resource, actions: ReadonlyMap<Method, A
   };
 }
 
-/** The resource's actions, grouped by the path that they are served on. */
-export function actionsByPath(resource: Resource, actions: Iterable<Action>): Map<Method, Action>[] {
+/** Actions, grouped by the path that they are served on. */
+export function actionsByPath(actions: Iterable<Action>): Map<Method, Action>[] {
   const groups = new Map<string, Map<Method, Action>>();
   for (const action of actions) {
     const path = `${action.detail}/${action.path}`;
     const group = groups.get(path) ?? new Map<Method, Action>();
-    const rival = group.get(action.method);
-    if (rival) {
-      throw new StartupError(
-        `Viewset "${resource.name}": the actions ${rival.name} and ${action.name} both answer ${action.method} on one path. Give one another path or method.`,
-      );
-    }
     groups.set(path, group.set(action.method, action));
   }
   return [...groups.values()];
@@ -76,7 +70,7 @@ export function actionsByPath(resource: Resource, actions: Iterable<Action>): Ma
 
 function resourceRoutes(resource: Resource, version: Version): Route[] {
   if (viewOptionsOf(resource).routes === false) return [];
-  const groups = actionsByPath(resource, resource.actions.values());
+  const groups = actionsByPath(resource.actions.values());
   const parents = resource.parents.flatMap((parent) => version.resources.get(parent.resource) ?? []);
   return [undefined, ...parents].flatMap((parent) => groups.map((actions) => resourceRoute(resource, actions, parent)));
 }

@@ -101,6 +101,19 @@ describe.each(providers)('the bookstore beyond DRF, on %s', (provider) => {
     expect([first, again].map(({ headers }) => headers.get('idempotent-replayed'))).toEqual([null, 'true']);
   });
 
+  it("still follows DRF in narrowing a lookup by the list's filters", async () => {
+    expect((await asAdmin('GET', 'books/1/?in_stock=true')).status).toBe(200);
+    expect((await asAdmin('GET', 'books/1/?price__gte=x')).status).toBe(400);
+    expect((await asAdmin('DELETE', 'books/1/?search=nothing')).status).toBe(404);
+  });
+
+  it('still follows DRF in refusing blanks and fractions that look harmless', async () => {
+    for (const query of ['authors=', 'price__gte=%20'])
+      expect((await asAdmin('GET', `books/?${query}`)).status).toBe(400);
+    expect((await asAdmin('PATCH', 'books/1/', { publisher: '1.0' })).status).toBe(400);
+    expect(Object.keys((await asAdmin('PATCH', 'authors/1/', { detail: '' })).body)).toEqual(['detail']);
+  });
+
   it('is right where DRF slips', async () => {
     expect((await asAdmin('GET', `books/${'9'.repeat(25)}/`)).status).toBe(404);
     expect((await read('books/?search=ann bob&name=Emma')).count).toBe(1);

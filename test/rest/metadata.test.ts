@@ -35,6 +35,11 @@ describe('OPTIONS', () => {
     expect((await describeAs(store.adminToken, 'v2/books/1/')).actions.PUT).toHaveProperty('title');
   });
 
+  it("shows the login's token as read-only", async () => {
+    const { username, token } = (await describeAs(undefined, 'auth/token/')).actions.POST;
+    expect([username.required, token.read_only]).toEqual([true, true]);
+  });
+
   it('offers PUT only on a row that the caller may change', async () => {
     const { token } = await store.addUser('ann');
     const { id } = (await store.rest('POST', '/api/comments/', { token, json: { book: 1, body: 'Good.' } })).body;

@@ -43,6 +43,7 @@ describe('negotiation', () => {
     ['text/html,application/xhtml+xml,*/*;q=0.8', 'text/html'],
     ['application/json;q=0.5, TEXT/CSV', 'text/csv'],
     ['text/csv, */*', 'text/csv'],
+    ['application/json;q=0', 'application/json'],
   ])('answers Accept: %s with %s', async (accept, type) => {
     const { status, headers } = await app.ask('/api/notes/', { headers: { accept } });
     expect([status, headers.get('content-type')]).toEqual([200, `${type}; charset=utf-8`]);

@@ -11,7 +11,7 @@ describe.each(providers)('routes on %s', (provider) => {
     modelViewSet(noteSerializer, {
       mixins: [mixins.bulk],
       parents: { folders: 'folder' },
-      actions: { markRead: action({ detail: true, path: 'mark-read', run: ({ row }) => ({ read: row.id }) }) },
+      actions: { markRead: action({ detail: true, path: 'mark-read', run: ({ row }) => row }) },
     }),
   );
   api.register('slots', modelViewSet(slotSerializer));
@@ -122,7 +122,7 @@ describe.each(providers)('routes on %s', (provider) => {
       expect((await app.ask(`PATCH ${base}/bulk/`, { json: [{ id: other, text: 'taken' }] })).status).toBe(400);
       expect((await app.ask(`DELETE ${base}/bulk/`, { json: [other] })).status).toBe(400);
       expect((await app.ask(`/api/notes/${other}/`)).json.text).toBe('elsewhere');
-      expect((await app.ask(`POST ${base}/${mine}/mark-read/`)).json).toEqual({ read: mine });
+      expect((await app.ask(`POST ${base}/${mine}/mark-read/`)).json).toMatchObject({ id: mine });
     });
 
     it('are a 404 when the parent is missing', async () => {
@@ -142,7 +142,11 @@ describe('router options', () => {
   });
   api.register('folders', modelViewSet(folderSerializer));
   api.register('hidden', modelViewSet(noteSerializer, { routes: false }));
-  api.register('书 (架)', modelViewSet(slotSerializer));
+  api.route(
+    '/书 (架)',
+    functionView(['GET'], () => 'found'),
+    'shelf',
+  );
   api.route(
     '/:greeting/world',
     functionView(['GET'], ({ params }) => params),
@@ -165,8 +169,8 @@ describe('router options', () => {
     '/my/rest/hidden/',
   ])('serve nothing at %s', async (path) => expect((await app.ask(path)).status).toBe(404));
 
-  it('serve a name with spaces and brackets, and a path that starts with a parameter', async () => {
-    expect((await app.ask(app.service.reverse('slot-list'))).json.count).toBe(0);
+  it('serve a path with spaces and brackets, and a path that starts with a parameter', async () => {
+    expect((await app.ask(app.service.reverse('shelf'))).json).toBe('found');
     expect((await app.ask('/my/rest/hello%20there/world')).json).toEqual({ greeting: 'hello there' });
   });
 });

@@ -1,4 +1,4 @@
-import { action, apiView, csvRenderer, cursorPagination, functionView, jsonRenderer, modelViewSet } from 'diptych';
+import { apiView, csvRenderer, cursorPagination, functionView, jsonRenderer, modelViewSet } from 'diptych';
 import { describe, expect, it } from 'vitest';
 import { StartupError } from '../../src/errors/startup.js';
 import { notebookApi, noteSerializer } from './notebook.js';
@@ -46,11 +46,6 @@ describe('start-up refuses', () => {
     expect(withNotes('/notes/:number', 'twin')).toMatch(/note-detail and twin/);
     expect(withNotes('/other/', 'note-list')).toMatch(/both called note-list/);
     expect(withNotes('/notes/latest/', 'latest')).toBe('started');
-  });
-
-  it('two actions for one method and path', () => {
-    const actions = { one: action({ path: 'same', run: () => 1 }), two: action({ path: 'same', run: () => 2 }) };
-    expect(refusal({}, (api) => api.register('notes', modelViewSet(noteSerializer, { actions })))).toMatch(/one.*two/);
   });
 
   it('a route that a version would hide', () => {

@@ -43,11 +43,10 @@ function test(
   name: string,
   given: readonly string[],
 ): Condition | undefined {
-  if (filter.kind === 'relation' && filter.field.many && lookup === 'exact') {
-    const values = given.filter((value) => value !== '');
-    return values.length > 0 ? builder.test(filter, 'in', values, name, true) : undefined;
-  }
-  const text = given.at(-1)?.trim() ?? '';
+  if (filter.kind === 'relation' && filter.field.many && lookup === 'exact')
+    return builder.test(filter, 'in', given, name, true);
+  const sent = given.at(-1) ?? '';
+  const text = filter.type.kind === 'text' ? sent.trim() : sent;
   if (text === '') return undefined;
   if (lookup === 'in' || lookup === 'range') {
     return builder.test(

@@ -48,7 +48,7 @@ async function present(
     if (draft.settled.includes(field)) continue;
     const { mayRead, mayWrite } = standing(draft);
     let raw = rawValue(draft, field);
-    if (raw === '' && field.kind === 'relation' && !field.many) raw = null;
+    if (raw === '' && field.kind === 'relation' && field.write === 'link' && !field.many) raw = null;
     // A read gave null in place of a hidden value, and sending that back must not wipe it.
     if (!mayRead && (raw === null || (Array.isArray(raw) && raw.length === 0))) continue;
     if (raw !== undefined) {

@@ -1,3 +1,4 @@
+import { numeral } from '../../fields/numerals.js';
 import type { PageRequest } from '../contracts.js';
 import { lastValue } from '../query.js';
 
@@ -6,8 +7,8 @@ const FURTHEST_OFFSET = 2_000_000_000n;
 
 /** Reads an integer of any size, in the spellings that DRF takes. */
 export function wholeNumber(text: string | undefined): bigint | undefined {
-  const digits = text?.normalize('NFKC').trim();
-  return digits && /^[+-]?\d+(_\d+)*$/.test(digits) ? BigInt(digits.replaceAll('_', '')) : undefined;
+  const digits = numeral(text);
+  return /^[+-]?\d+$/.test(digits) ? BigInt(digits) : undefined;
 }
 
 export function safeOffset(offset: bigint): number {
