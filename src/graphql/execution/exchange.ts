@@ -19,6 +19,12 @@ export class Exchange {
     readonly planner: Planner,
   ) {}
 
+  /** Each event of a subscription is an answer of its own, with a new row budget and nothing cached on its context. */
+  nextAnswer(): void {
+    this.caller.renewBudget();
+    this.context = undefined;
+  }
+
   /** The objects that came out of the registry, keyed by response name. Anything else is the application's. */
   get finished(): WeakSet<object> {
     this.#finished ??= new WeakSet();

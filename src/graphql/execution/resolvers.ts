@@ -74,11 +74,7 @@ function stockWiring(role: Role): Wiring {
 /** The caller's context laid over Yoga's, so that what Yoga's plugins added is still there. */
 async function loadContext(server: object): Promise<Context> {
   const exchange = exchangeOf(server);
-  const own = await exchange.caller.context();
-  const { user, auth, request, version, language, resource, action, writes, db } = own;
-  const values = { user, auth, request, version, language, resource, action, writes, db };
-  const methods = { afterCommit: own.afterCommit.bind(own), actAs: own.actAs.bind(own), call: own.call.bind(own) };
-  const context: Context = Object.assign(Object.create(server), values satisfies Partial<Context>, methods);
+  const context: Context = Object.assign(Object.create(server), await exchange.caller.context());
   exchange.context ??= context;
   return exchange.context;
 }

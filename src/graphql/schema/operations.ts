@@ -57,11 +57,12 @@ function bodyArguments(draft: Draft, resource: Resource, { kind, input, method }
 
 function listArguments(draft: Draft, { listing }: Resource, action: Action): InputDrafts {
   const filters = action.filtered ? { ...whereArgument(draft, listing), ...searchArgument(listing) } : {};
-  if (action.kind !== 'list') return filters;
+  const ordering = action.kind === 'list' || (action.filtered && action.many) ? orderingArgument(draft, listing) : {};
+  if (action.kind !== 'list') return { ...filters, ...ordering };
   const size = listing && `${listing.pageSize} rows unless stated, and at most ${listing.maxPageSize}.`;
   return {
     ...filters,
-    ...orderingArgument(draft, listing),
+    ...ordering,
     first: { type: optional('Int'), description: size },
     last: { type: optional('Int'), description: size },
     after: { type: optional('String') },

@@ -2,8 +2,24 @@
 import { GraphQLScalarType, Kind, type ValueNode } from 'graphql';
 import { defaultLimits } from '../../errors/limits.js';
 import { ExactNumber } from '../../fields/exact-number.js';
+import type { Upload } from '../../fields/upload.js';
 import { parseJson } from '../../http/index.js';
 import { own } from '../../models/values.js';
+
+/** A file among the variables. GraphQL prints a variable that it refuses, so the bytes are kept out of its sight. */
+export class Attachment {
+  readonly file: string;
+  readonly #upload: Upload;
+
+  constructor(upload: Upload) {
+    this.file = upload.name;
+    this.#upload = upload;
+  }
+
+  static open(value: unknown): unknown {
+    return value instanceof Attachment ? value.#upload : value;
+  }
+}
 
 function rawValue(node: ValueNode, variables?: Readonly<Record<string, unknown>> | null): unknown {
   switch (node.kind) {
@@ -60,6 +76,6 @@ export const rawScalarNames: readonly string[] = Object.keys(scalars);
 export function rawScalars(): GraphQLScalarType[] {
   return Object.entries(scalars).map(
     ([name, [serialize, description]]) =>
-      new GraphQLScalarType({ name, description, serialize, parseValue: same, parseLiteral: rawValue }),
+      new GraphQLScalarType({ name, description, serialize, parseValue: Attachment.open, parseLiteral: rawValue }),
   );
 }

@@ -4,9 +4,11 @@ import type { RequestInfo } from '../../access/context.js';
 import { ApiError, PermissionDenied } from '../../errors/client.js';
 import { type Limits, limitExceeded } from '../../errors/limits.js';
 import { message } from '../../errors/message.js';
+import { ExactNumber } from '../../fields/exact-number.js';
 import { Upload } from '../../fields/upload.js';
 import { jsonParser, multipartParser, parseJson, parseQuery, readBody } from '../../http/index.js';
 import { isPlainObject, type Row } from '../../models/values.js';
+import { Attachment } from '../schema/scalars.js';
 
 const parsers = [jsonParser, multipartParser];
 const PREFLIGHT_HEADERS = ['graphql-preflight', 'apollo-require-preflight', 'x-requested-with'];
@@ -45,7 +47,7 @@ function place(operations: unknown, path: unknown, upload: unknown): void {
     if (!(isPlainObject(holder) || Array.isArray(holder)) || !Object.hasOwn(holder, step)) throw badMultipart();
     const inner = (holder as Row)[step];
     if (index < steps.length - 1) holder = inner;
-    else if (inner === null) Object.defineProperty(holder, step, { value: upload });
+    else if (inner === null) Object.defineProperty(holder, step, { value: new Attachment(upload) });
     else throw badMultipart();
   }
 }
@@ -75,12 +77,23 @@ function fromMultipart(form: Readonly<Record<string, readonly unknown[]>>, limit
   return operations;
 }
 
-/** What the client sent, not yet checked. Undefined for a method that GraphQL does not take. */
-export async function readParams(ctx: KoaContext, request: RequestInfo, limits: Limits): Promise<unknown> {
+async function readSent(ctx: KoaContext, request: RequestInfo, limits: Limits): Promise<unknown> {
   if (ctx.method === 'GET') return fromQueryString(ctx.querystring, limits);
   if (ctx.method !== 'POST') return undefined;
   const { data, form } = await readBody(ctx.req, parsers, limits);
   const isJson = !form && /^application\/json\s*(;[^,]*)?$/i.test(ctx.get('content-type'));
   if (!isJson && mayBeForged(request)) throw new PermissionDenied(message('graphqlCrossSite'));
   return form && data ? fromMultipart(data as Record<string, unknown[]>, limits) : data;
+}
+
+/** Yoga's checks would take an `ExactNumber` for an object. */
+function asNumber(value: unknown): unknown {
+  return value instanceof ExactNumber ? Number(value.text) : value;
+}
+
+/** What the client sent, not yet checked. Undefined for a method that GraphQL does not take. */
+export async function readParams(ctx: KoaContext, request: RequestInfo, limits: Limits): Promise<unknown> {
+  const sent = await readSent(ctx, request, limits);
+  if (!isPlainObject(sent)) return asNumber(sent);
+  return { ...sent, variables: asNumber(sent.variables), extensions: asNumber(sent.extensions) };
 }

@@ -59,7 +59,10 @@ function telling(): Plugin<object, RequestContext> {
       const tell = (answer: ExecutionResult): ExecutionResult =>
         answer.errors ? { ...answer, errors: inRestsWords(answer.errors, diptych.caller) } : answer;
       if (!isAsyncIterable(result)) return setResult(Array.isArray(result) ? result.map(tell) : tell(result));
-      const stream = mapStream(result, tell);
+      const stream = mapStream(result, (answer) => {
+        diptych.nextAnswer();
+        return tell(answer);
+      });
       // Also when the client has gone already, or accepts no stream, in which cases Yoga never closes it.
       finished(koa.res, () => {
         stream.return?.().catch((error: unknown) => {
@@ -99,16 +102,16 @@ export function createYogaHandler(
     graphiql: false,
     landingPage: false,
     batching: false,
+    // It cannot be turned off, and matches the end of a URL, which never has a space.
+    healthCheckEndpoint: ' ',
   });
   return async (ctx, exchange, sent) => {
     const { origin } = exchange.caller.request;
-    const request = new yoga.fetchAPI.Request(
-      `${URL.canParse(origin) ? origin : 'http://localhost'}${ctx.path}${ctx.search}`,
-      {
-        method: ctx.method,
-        headers: ctx.headers as Record<string, string>,
-      },
-    );
+    const url = `${URL.canParse(origin) ? origin : 'http://localhost'}${ctx.state.mountPath ?? ''}${ctx.path}${ctx.search}`;
+    const request = new yoga.fetchAPI.Request(url, {
+      method: ctx.method,
+      headers: ctx.headers as Record<string, string>,
+    });
     await sendResponse(ctx, await yoga.fetch(request, { diptych: exchange, koa: ctx, sent }), limits);
   };
 }

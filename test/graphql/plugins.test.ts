@@ -1,0 +1,76 @@
+import SchemaBuilder, { BasePlugin, type PothosOutputFieldConfig, type SchemaTypes } from '@pothos/core';
+import type { GraphQLFieldResolver } from 'graphql';
+import type { Plugin } from 'graphql-yoga';
+import { describe, expect, it } from 'vitest';
+import type { Shape } from '../../prisma/generated/models.js';
+import { buildSchema } from '../../src/graphql/index.js';
+import type { Context, GraphqlTools } from '../../src/index.js';
+import { freshDatabase } from '../support/databases.js';
+import { openApi } from '../support/open-api.js';
+import { ask } from './client.js';
+import { shopWith } from './shop.js';
+
+declare global {
+  namespace PothosSchemaTypes {
+    interface Plugins<Types extends SchemaTypes> {
+      witness: Witness<Types>;
+    }
+  }
+}
+
+const witnessed: string[] = [];
+
+class Witness<Types extends SchemaTypes> extends BasePlugin<Types> {
+  override wrapResolve(
+    resolve: GraphQLFieldResolver<unknown, Types['Context'], object>,
+    { parentType, name }: PothosOutputFieldConfig<Types>,
+  ): GraphQLFieldResolver<unknown, Types['Context'], object> {
+    return (parent, args, context, info) => {
+      witnessed.push(`${parentType}.${name} in ${(context as Context).version}`);
+      return resolve(parent, args, context, info);
+    };
+  }
+}
+SchemaBuilder.registerPlugin('witness', Witness);
+
+describe('plugins', () => {
+  async function askTwice(graphql: NonNullable<Parameters<typeof shopWith>[0]>['graphql']): Promise<unknown[]> {
+    const app = await openApi(shopWith({ graphql }), (await freshDatabase('sqlite')).url);
+    const once = (): Promise<unknown> => ask(app, '{ books { totalCount } }', { path: '/v2/graphql' });
+    const answers = [await once(), await once()];
+    await app.close();
+    return answers;
+  }
+
+  it("runs Yoga's on every request", async () => {
+    const stamp = (version: string): Plugin => ({
+      onExecute: () => ({
+        onExecuteDone: ({ result, setResult }) => setResult({ ...result, extensions: { version } }),
+      }),
+    });
+    expect(await askTwice({ yogaPlugins: (version) => [stamp(version)] })).toEqual(
+      Array(2).fill({ data: { books: { totalCount: 0 } }, extensions: { version: 'v2' } }),
+    );
+  });
+
+  it("runs Pothos's on every generated field, with the caller's context", async () => {
+    await askTwice({ pothos: { plugins: ['witness'] } });
+    expect(witnessed).toEqual(Array(2).fill(['Query.books in v2', 'BookConnection.totalCount in v2']).flat());
+  });
+});
+
+describe('a wrong extension stops start-up', () => {
+  it.each<[RegExp, (tools: GraphqlTools<Shape>) => unknown]>([
+    [/no generated field "Query.boks"/, ({ wrap }) => wrap('Query.boks', ({ next }) => next())],
+    [/Book.id is changed twice/, ({ replace }) => [1, 2].map((id) => replace('Book.id', () => id))],
+    [/no generated type "Bok".*Book,/, ({ outputType }) => outputType('Bok')],
+    [/Token has no GraphQL type/, ({ types }) => types.Token],
+    [/Duplicate field book on Query/, ({ builder }) => builder.queryField('book', (t) => t.int({ resolve: () => 1 }))],
+  ])('%s', (message, extend) => {
+    const api = shopWith({ graphql: { extend } });
+    const registry = api.compile();
+    expect(() => buildSchema(registry, registry.defaultVersion, api.options)).toThrow(
+      expect.objectContaining({ name: 'StartupError', message: expect.stringMatching(message) }),
+    );
+  });
+});
