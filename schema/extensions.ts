@@ -1,7 +1,7 @@
 import type { GraphqlSettings } from 'diptych';
-import type { Shape } from '../prisma/generated/models.js';
+import type { Shape, UserModel } from '../prisma/generated/models.js';
 
-export const bookstoreGraphql: GraphqlSettings<Shape> = {
+export const bookstoreGraphql: GraphqlSettings<Shape, UserModel['row']> = {
   extend({ builder, types }) {
     builder.queryField('relatedBooks', (t) =>
       t.prismaField({

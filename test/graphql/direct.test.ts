@@ -27,7 +27,7 @@ const oddSerializer = serializer('Publisher', {
     lost: field.computed(field.text(), { needs: { id: true }, get: ({ id }) => (id > 1 ? (null as never) : 'here') }),
     mood: field.computed(field.choice(['calm']), {
       needs: { id: true },
-      get: ({ id }) => (id > 1 ? ('wild' as never) : 'calm'),
+      get: ({ id }) => (id > 1 ? 'wild' : 'calm') as 'calm',
     }),
     late: field.computed(field.boolean(), { get: async () => true }),
     sour: field.computed(field.text(), {

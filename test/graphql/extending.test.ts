@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import type { Shape } from '../../prisma/generated/models.js';
+import type { Shape, UserModel } from '../../prisma/generated/models.js';
 import { allowAny, Conflict, type GraphqlTools, issueToken } from '../../src/index.js';
 import { freshDatabase, type TestDatabase } from '../support/databases.js';
 import { type OpenApi, openApi } from '../support/open-api.js';
@@ -11,7 +11,7 @@ import { stock } from './stock.js';
 
 type Shop = OpenApi<Awaited<ReturnType<ReturnType<typeof shopWith>['open']>>>;
 
-function extend({ builder, types, outputType, inputType, wrap, replace }: GraphqlTools<Shape>): void {
+function extend({ builder, types, outputType, inputType, wrap, replace }: GraphqlTools<Shape, UserModel['row']>): void {
   const byId = { orderBy: { id: 'asc' } } as const;
   const Hit = builder.unionType('Hit', {
     types: [types.Book, types.Author],

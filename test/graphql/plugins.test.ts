@@ -2,7 +2,7 @@ import SchemaBuilder, { BasePlugin, type PothosOutputFieldConfig, type SchemaTyp
 import type { GraphQLFieldResolver } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { describe, expect, it } from 'vitest';
-import type { Shape } from '../../prisma/generated/models.js';
+import type { Shape, UserModel } from '../../prisma/generated/models.js';
 import { buildSchema } from '../../src/graphql/index.js';
 import type { Context, GraphqlTools } from '../../src/index.js';
 import { freshDatabase } from '../support/databases.js';
@@ -60,7 +60,7 @@ describe('plugins', () => {
 });
 
 describe('a wrong extension stops start-up', () => {
-  it.each<[RegExp, (tools: GraphqlTools<Shape>) => unknown]>([
+  it.each<[RegExp, (tools: GraphqlTools<Shape, UserModel['row']>) => unknown]>([
     [/no generated field "Query.boks"/, ({ wrap }) => wrap('Query.boks', ({ next }) => next())],
     [/Book.id is changed twice/, ({ replace }) => [1, 2].map((id) => replace('Book.id', () => id))],
     [/no generated type "Bok".*Book,/, ({ outputType }) => outputType('Bok')],
