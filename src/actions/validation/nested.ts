@@ -58,8 +58,11 @@ interface Item {
   readonly key: Row | undefined;
 }
 
-async function readItem(target: Serializer, inherited: Row, raw: unknown): Promise<Item> {
+async function readItem(target: Serializer, many: boolean, inherited: Row, raw: unknown): Promise<Item> {
   const parts = target.key.filter(({ column }) => !(column.name in inherited));
+  // A lone child needs no name, so a key that its serializer does not have is one more unknown field.
+  if (!many && !parts.some((part) => target.fields.has(part.name) || writerOf(target, part)))
+    return { raw, named: false, key: undefined };
   const values = parts.map((part) => {
     const given = isPlainObject(raw) ? (own(raw, part.name) ?? own(raw, writerOf(target, part) ?? '')) : undefined;
     const writer = target.fields.get(writerOf(target, part) ?? '');
@@ -96,7 +99,7 @@ export async function validateChildren(
   for (const { draft, raw } of entries) {
     const inherited = reverse ? foreignKey(relation.to, relation.from, draft.stored ?? {}) : {};
     const items: Item[] = [];
-    for (const item of itemsOf(field, raw)) items.push(await readItem(target, inherited, item));
+    for (const item of itemsOf(field, raw)) items.push(await readItem(target, field.many, inherited, item));
     groups.push({ draft, before: (draft.stored && related.shift()) || [], inherited, items });
   }
   const keys = groups.flatMap(({ items }) =>
