@@ -22,6 +22,16 @@ type Entry<E extends Env, Name> = Name extends keyof RowOf<E>
     ? boolean | LinkOptions<E, Target<E['model'], Name>, NonNullable<RelatedRows<E['model'], Name>>> | Field<E>
     : false | Field<E, unknown, 'input' | 'derived'>;
 
+type RuleName =
+  keyof ColumnOptions<Env, string> | keyof ColumnOptions<Env, number> | keyof LinkOptions<Env, ModelShape, unknown>;
+
+/** Refuses a misspelt rule, which inference would otherwise take in. */
+type KnownRules<Fields> = {
+  readonly [Name in keyof Fields]: Fields[Name] extends boolean | Field<never>
+    ? unknown
+    : { readonly [Rule in Exclude<keyof Fields[Name], RuleName>]: never };
+};
+
 /** The values of the write-only fields that no column holds. */
 export type Inputs<M extends ModelShape, Fields> = {
   [K in keyof Fields as Fields[K] extends Field<never, unknown, 'input'> ? Exclude<K, MemberName<M>> : never]: ValueOf<
@@ -50,7 +60,10 @@ export interface ModelSerializerOptions<E extends Env, Names extends string, Fie
   /** The type's name in GraphQL and OpenAPI. The model's, unless stated. */
   readonly name?: string;
   readonly description?: string;
-  readonly fields?: 'all' | readonly MemberName<E['model']>[] | (Fields & { readonly [Name in Names]: Entry<E, Name> });
+  readonly fields?:
+    | 'all'
+    | readonly MemberName<E['model']>[]
+    | (Fields & { readonly [Name in Names]: Entry<E, Name> } & NoInfer<KnownRules<Fields>>);
   readonly exclude?: readonly NoInfer<MemberName<E['model']> | Known>[];
   /** New names for fields. Hooks, filters and orderings go on using the old ones. */
   readonly rename?: { readonly [Name in NoInfer<MemberName<E['model']> | Known>]?: string };

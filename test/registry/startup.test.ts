@@ -1,0 +1,121 @@
+import { action, field, genericViewSet, isAuthenticated, mixins, modelViewSet, plainSerializer } from 'diptych';
+import { describe, expect, it } from 'vitest';
+import { policy, serializer, workshop } from '../support/workshop.js';
+
+const team = serializer('Team', { fields: ['id', 'slug'] });
+const people = (fields, options = {}) => ({ people: modelViewSet(serializer('Person', { fields }), options) });
+const compile = (viewSets, options) => workshop(viewSets, options).compile();
+
+describe('a wrong field stops start-up, naming the serializer, the field and the remedy', () => {
+  const endless = serializer('Person', { fields: { mentor: field.nested(() => endless) } });
+
+  it.each([
+    ['nmae', true, /no field of Person "nmae"\. Use one of: id, name/],
+    ['name', { minLenght: 2 }, /no option "minLenght"\. Use one of: .*minLength/],
+    ['name', { allowNull: true }, /is required\. Remove allowNull/],
+    ['name', field.integer(), /does not suit the String column "name"\. Use field\.text/],
+    ['name', { required: true, default: 'x' }, /Keep one/],
+    ['id', { validate: () => 1 }, /read-only, so "validate" would do nothing/],
+    ['id', { canRead: false }, /Hide the rows by a policy/],
+    ['x', field.from('team.nmae'), /no field of Team "nmae"/],
+    ['x', field.from('pupils.name'), /passes through a list.*slug/],
+    ['x', field.from('team.name', { readOnly: false }), /dotted path\. Leave it read-only/],
+    ['x', field.computed(field.text(), { needs: { team: true }, get: () => '' }), /say what is needed of "team"/],
+    ['x', field.computed(field.text(), {}), /either "get" or "batch"/],
+    ['x', field.count('team'), /Name a to-many relation/],
+    ['x', field.sum('pupils.name'), /numeric column/],
+    ['team', { slug: 'name', readOnly: false }, /slug "name" is not unique/],
+    ['team', field.nested(() => endless), /leads to Team, but its serializer is for Person/],
+    ['team', field.nested(() => undefined), /not a serializer/],
+    [
+      'badge',
+      field.nested(() => serializer('Badge', { fields: ['code'] }), { write: 'nested' }),
+      /Add onRemove: 'delete'/,
+    ],
+    ['salary', { canRead: { tema_id: 1 } }, /no field of Person "tema_id"/],
+  ])('%s: %#', (name, declaration, remedy) => {
+    const start = () => compile(people({ [name]: declaration }));
+    expect(start).toThrow(`Serializer Person, field "${name}"`);
+    expect(start).toThrow(remedy);
+  });
+
+  it('refuses serializers that nest without end', () => {
+    expect(() => compile({ people: modelViewSet(endless) })).toThrow(/field "mentor".*Add onRequest: true/);
+  });
+});
+
+describe('a wrong viewset or policy stops start-up', () => {
+  const computed = field.computed(field.text(), { get: () => '' });
+
+  it.each([
+    [() => people(['name'], { permission: [] }), /no option "permission"/],
+    [() => people({ x: computed }, { ordering: ['x'] }), /Viewset "people", ordering.*field\.sql/],
+    [() => people({ name: { writeOnly: true } }, { search: ['name'] }), /write-only/],
+    [() => people(['is_staff'], { filters: { is_staff: ['gte'] } }), /filter "is_staff".*Use one of: exact/],
+    [() => people(['name'], { lookup: 'name' }), /could match several rows/],
+    [() => people(['name'], { mixins: [mixins.restore] }), /no soft delete to undo/],
+    [() => people(['name'], { actions: { lsit: { permissions: [] } } }), /action "lsit".*no such stock action/],
+    [() => people(['name'], { versions: { v9: {} } }), /no version in createApi "v9"/],
+    [() => people(['name'], { parents: { teams: 'name' } }), /no relation/],
+    [
+      () => people(['name'], { actions: { a: action({ run() {} }), b: action({ path: 'a', run() {} }) } }),
+      /have one route/,
+    ],
+    [() => ({ things: genericViewSet(plainSerializer('Thing', { fields: { a: field.text() } })) }), /has no model/],
+  ])('viewset %#', (viewSets, fault) => {
+    expect(() => compile(viewSets())).toThrow(fault);
+  });
+
+  it.each([
+    [{ scope: { name: undefined } }, /Policy of Team, scope, name: .*undefined/],
+    [{ scope: undefined }, /scope is undefined/],
+    [{ scope: { name: { like: 'x' } } }, /operator "like" is not known/],
+    [{ scope: { people: { name: 'x' } } }, /"some", "every" or "none"/],
+    [{ softDelete: 'slug' }, /Name a Boolean column/],
+    [{ onDelete: { projects: 'setNull' } }, /Project\.team is required/],
+    [{ onDelete: { people: 'setDefault' } }, /has no @default/],
+  ])('policy %#', (options, fault) => {
+    expect(() => compile({ teams: modelViewSet(team) }, { policies: [policy('Team', options)] })).toThrow(fault);
+  });
+});
+
+describe('a relation into a guarded or scoped viewset needs a policy', () => {
+  const guards = { guarded: { permissions: [isAuthenticated] }, scoped: { scope: { slug: 'red' } } };
+  const roads = {
+    relation: people(['team']),
+    path: people({ x: field.from('team.slug') }),
+    needs: people({ x: field.computed(field.text(), { needs: { team: { slug: true } }, get: () => '' }) }),
+    filter: people(['name'], { filters: { 'team.slug': true } }),
+    search: people(['name'], { search: ['team.slug'] }),
+    ordering: people(['name'], { ordering: ['team.slug'] }),
+  };
+
+  it.each(Object.keys(guards).flatMap((guard) => Object.keys(roads).map((road) => [guard, road])))(
+    '%s, by a %s',
+    (guard, road) => {
+      const viewSets = { ...roads[road], teams: modelViewSet(team, guards[guard]) };
+      expect(() => compile(viewSets)).toThrow(
+        /leads to Team, whose viewset "teams" is guarded or scoped.*add policy\('Team'/,
+      );
+      expect(compile(viewSets, { policies: [policy('Team', { scope: true })] }).defaultVersion.resources.size).toBe(2);
+    },
+  );
+});
+
+it('compiles to frozen data, and one declaration can serve two registries', () => {
+  const [first, second] = [1, 2].map(() =>
+    compile({ teams: modelViewSet(team) }).defaultVersion.resources.get('teams'),
+  );
+  expect(first.serializer).not.toBe(second.serializer);
+  expect(
+    [first, first.serializer, first.serializer.fields.get('slug'), first.actions.get('list')].every(Object.isFrozen),
+  ).toBe(true);
+});
+
+it('closes writes to all but staff where no permission is stated', () => {
+  const { permissions } = compile({ teams: modelViewSet(team) }, { permissions: undefined })
+    .defaultVersion.resources.get('teams')
+    .actions.get('create');
+  const allows = (user) => permissions.every((permission) => permission.hasPermission({ user, writes: true }));
+  expect([allows(null), allows({ id: 1 }), allows({ id: 1, is_staff: true })]).toEqual([false, false, true]);
+});
