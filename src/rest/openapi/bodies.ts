@@ -15,7 +15,8 @@ function inputSchema(route: Route, resource: Resource, action: Action, schemas: 
   if (action.kind === 'bulkDestroy') return arrayOf(schemas.key(resource.lookup, 'write'));
   if (!action.input || action.method === 'GET' || action.kind === 'destroy' || action.kind === 'restore') return;
   const parent = resource.parents.find((each) => each.resource === route.parent?.resource.name);
-  const one = schemas.write(action.input, modeOf(action), action.kind === 'custom' ? undefined : parent?.field);
+  const creates = action.kind === 'create' || action.kind === 'bulkCreate';
+  const one = schemas.write(action.input, modeOf(action), creates ? parent?.field : undefined);
   if (action.kind === 'bulkUpdate') return arrayOf({ allOf: [schemas.keyObject(resource.lookup, 'write'), one] });
   return action.kind === 'bulkCreate' ? arrayOf(one) : one;
 }

@@ -79,7 +79,7 @@ async function actionForm(visit: Visit, offer: Offer, stored: JsonRow | undefine
   const parent = resource.parents.find((each) => each.resource === route.parent?.resource.name);
   const shape = {
     row: edits ? (stored ?? {}) : undefined,
-    given: action.kind === 'custom' ? undefined : parent?.field,
+    given: action.kind === 'create' ? parent?.field : undefined,
   };
   const fields = action.kind !== 'restore' && action.input && (await fieldControls(visit, action.input, shape));
   const answersRow =

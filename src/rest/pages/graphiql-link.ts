@@ -6,7 +6,6 @@ import type { Selection } from '../../store/selection.js';
 import type { RestRequest } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { askedSelection } from '../selection.js';
-import { isOwnFilter } from './filters.js';
 import { nameOfPart } from './keys.js';
 import { mountOf } from './login-cookie.js';
 
@@ -46,10 +45,10 @@ function comparison(filter: Filter, lookup: Lookup, texts: readonly string[]): s
 
 /** `authors__age__gte=30` as `authors: { some: { age: { gte: 30 } } }`. */
 function condition(version: Version, listing: Listing, name: string, texts: readonly string[]): string | undefined {
+  if (texts.length === 0) return undefined;
   const parameter = filterParameters(version, listing).find((each) => each.name === name);
-  if (!parameter || texts.length === 0) return undefined;
-  const { filter, lookup } = parameter;
-  if (isOwnFilter(listing, parameter)) {
+  if (parameter) {
+    const { filter, lookup } = parameter;
     const anyOf = filter.kind === 'relation' && filter.field.many && lookup === 'exact' && texts.length > 1;
     if (anyOf) return `OR: [${texts.map((text) => `{ ${condition(version, listing, name, [text])} }`).join(', ')}]`;
     const compared = comparison(filter, lookup, texts);

@@ -1,10 +1,10 @@
 import { filterParameters } from '../../actions/index.js';
+import type { FilterParameter } from '../../actions/lists/parameters.js';
 import type { FieldType } from '../../fields/field-type.js';
 import type { Action, Listing, Lookup } from '../../registry/compiled.js';
 import type { Answer } from '../contracts.js';
 import { type Choice, relationChoices } from './choices.js';
 import { options, typeChoices, yesOrNo } from './controls.js';
-import { type FilterParameter, isOwnFilter } from './filters.js';
 import { type Attributes, attributes, type Content, type Html, html, labelOf } from './html.js';
 import { asRow, asText } from './keys.js';
 import { localUrl, type Visit } from './visit.js';
@@ -44,7 +44,6 @@ async function filterQuestions(visit: Visit, listing: Listing): Promise<Question
   const questions: Question[] = [];
   for (const parameter of filterParameters(visit.request.caller.version, listing)) {
     const { name, filter, lookup } = parameter;
-    if (!isOwnFilter(listing, parameter)) continue;
     questions.push({
       name,
       label: `${labelOf(filter.name)} ${SIGNS[lookup] ?? lookup}`.trim(),
@@ -100,7 +99,7 @@ function questionField(visit: Visit, question: Question, { status, data }: Answe
 
 /** What a read can be asked, as a plain GET form. */
 export async function listControls(visit: Visit, answer: Answer): Promise<Html | undefined> {
-  const { resource, action, query, pagination, caller } = visit.request;
+  const { resource, action, query, pagination } = visit.request;
   if (action?.method !== 'GET' || (answer.status > 400 && answer.status !== 404)) return undefined;
   const listing = action.filtered ? resource?.listing : undefined;
   const main = mainQuestions(visit, action, listing);
@@ -113,8 +112,8 @@ export async function listControls(visit: Visit, answer: Answer): Promise<Html |
   const kept = Object.entries(query).flatMap(([name, values]) =>
     replaced.includes(name) ? [] : values.map((value) => html`<input type="hidden" name="${name}" value="${value}">`),
   );
-  const everyFilter = listing ? filterParameters(caller.version, listing).map(({ name }) => name) : [];
-  const cleared = visit.link(Object.fromEntries([...replaced, ...everyFilter].map((name) => [name, null])));
+  const throughRelations = Object.keys(query).filter((name) => name.includes('__'));
+  const cleared = visit.link(Object.fromEntries([...replaced, ...throughRelations].map((name) => [name, null])));
   const clear = cleared !== visit.link({}) && html`<a href="${cleared}">${visit.text('pageClear')}</a>`;
 
   const fields = (questions: readonly Question[]): Html[] =>

@@ -202,6 +202,11 @@ async function findChoices(input) {
   }
 }
 
+function openDialog(dialog) {
+  dialog.showModal();
+  dialog.querySelector('input')?.focus();
+}
+
 document.addEventListener('submit', (event) => {
   if (event.target.getAttribute('method') !== 'dialog') return;
   event.preventDefault();
@@ -210,7 +215,7 @@ document.addEventListener('submit', (event) => {
 
 document.addEventListener('click', async ({ target }) => {
   const { open, close, logout } = target.closest('button')?.dataset ?? {};
-  if (open) document.getElementById(open).showModal();
+  if (open) openDialog(document.getElementById(open));
   if (close !== undefined) target.closest('dialog').close();
   if (logout) await send(logout, { method: 'DELETE' }).then(() => location.reload());
 });
