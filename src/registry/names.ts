@@ -6,14 +6,6 @@ export function camelCase(name: string): string {
   return pascalCase(name).replace(/^\p{Lu}+(?=\p{Lu}\p{Ll}|$)|^\p{Lu}/u, (head) => head.toLowerCase());
 }
 
-/** A guess that the `singular` option corrects. */
-export function singularOf(plural: string): string {
-  return plural
-    .replace(/ies$/, 'y')
-    .replace(/(ss|x|ch|sh)es$/, '$1')
-    .replace(/(?<![su])s$/, '');
-}
-
 /** Whether both surfaces can spell it. */
 export function isName(name: string): boolean {
   return /^(?!__)[A-Za-z_]\w*$/.test(name);

@@ -1,3 +1,4 @@
+import pluralize from 'pluralize';
 import { createType } from '../fields/index.js';
 import type { Model } from '../models/metadata.js';
 import { own } from '../models/values.js';
@@ -6,7 +7,7 @@ import type { KeyPart, Resource, Serializer } from './compiled.js';
 import type { Guards, ViewSetOptions } from './declarations.js';
 import { Place } from './faults.js';
 import { compileListing, findField } from './listing.js';
-import { camelCase, pascalCase, singularOf } from './names.js';
+import { camelCase, pascalCase } from './names.js';
 import { asSerializer, type VersionScope } from './scope.js';
 import { compileSerializer } from './serializers.js';
 import { ownColumns } from './uniques.js';
@@ -57,7 +58,7 @@ export function compileResource(
     (scope.modelOf(declaration) ?? place.fail('its serializer has no model. Use viewSet() with actions.'));
   const asNamed = camelCase(name);
   const isPrimary = model !== undefined && scope.primaryResource.get(model.name) === name;
-  const singular = camelCase(options.singular ?? (isPrimary ? model.name : singularOf(asNamed)));
+  const singular = camelCase(options.singular ?? (isPrimary ? model.name : pluralize.singular(asNamed)));
   const plural = asNamed === singular ? `${asNamed}List` : asNamed;
   const serializer = declaration && compileSerializer(scope, declaration, pascalCase(singular));
   const actions = compileActions({
