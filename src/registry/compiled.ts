@@ -284,8 +284,8 @@ export interface Version {
   readonly declared: ReadonlyMap<SerializerDeclaration, Serializer>;
   /** By model: the serializer that a relation into it uses unless it names another. */
   readonly primary: ReadonlyMap<string, Serializer>;
-  /** By model: the filters and ordering that a nested list of it takes. */
-  readonly listings: ReadonlyMap<string, Listing>;
+  /** The filters and ordering that a relation takes, by the serializer that it leads to. */
+  readonly listings: ReadonlyMap<Serializer, Listing>;
 }
 
 export interface Registry {

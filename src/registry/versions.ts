@@ -1,8 +1,9 @@
 import { overridesOf, stockKinds } from './actions.js';
 import type { Catalog } from './catalog.js';
-import type { Listing, Policy, Resource, Version } from './compiled.js';
+import type { Listing, Policy, Resource, Serializer, Version } from './compiled.js';
 import type { Declarations, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
 import { Place } from './faults.js';
+import { shownListing } from './nested-listings.js';
 import { compileResource, viewSetPlace } from './resources.js';
 import { asSerializer, VersionScope } from './scope.js';
 import { checkNesting, compileSerializer } from './serializers.js';
@@ -39,6 +40,23 @@ function isOpen({ options, guards }: Entry): boolean {
   const reads = stockKinds(options).filter((kind) => kind === 'list' || kind === 'retrieve');
   const permissions = reads.flatMap((kind) => overridesOf(options, kind).permissions ?? guards.permissions);
   return options.scope === undefined && reads.length > 0 && permissions.every(({ publicRead }) => publicRead);
+}
+
+/** A relation takes all that its rows' viewset offers to anyone. Otherwise it takes only what it shows. */
+function nestedListings(
+  scope: VersionScope,
+  entries: readonly Entry[],
+  resources: ReadonlyMap<string, Resource>,
+): Map<Serializer, Listing> {
+  const listings = new Map<Serializer, Listing>();
+  for (const serializer of scope.serializers.values()) {
+    const entry = entries.find(({ name }) => name === scope.primaryResource.get(serializer.model?.name ?? ''));
+    const listing = entry && resources.get(entry.name)?.listing;
+    if (!entry || !listing) continue;
+    const isWhole = listing.serializer === serializer && isOpen(entry);
+    listings.set(serializer, isWhole ? listing : shownListing(listing, serializer));
+  }
+  return listings;
 }
 
 function checkResources(resources: ReadonlyMap<string, Resource>): void {
@@ -112,8 +130,6 @@ export function compileVersion(
       ...[...scope.replacements].map(([base, replacement]) => [base, compiled(replacement, 0)] as const),
     ]),
     primary: new Map([...scope.primary].map(([model, declaration]) => [model, compiled(declaration, 0)])),
-    listings: new Map(
-      [...scope.primaryResource].map(([model, resource]) => [model, resources.get(resource)?.listing as Listing]),
-    ),
+    listings: nestedListings(scope, entries, resources),
   };
 }

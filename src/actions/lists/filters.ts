@@ -41,8 +41,8 @@ export const parameterName = (filter: string, lookup: string): string =>
 
 /** The filters that a relation filter leads on to. */
 export function listingBeyond(version: Version, filter: Filter): Listing | undefined {
-  const model = filter.kind === 'relation' && filter.field.target?.model;
-  return model ? version.listings.get(model.name) : undefined;
+  const target = filter.kind === 'relation' ? filter.field.target : undefined;
+  return target && version.listings.get(target);
 }
 
 export class FilterBuilder {

@@ -32,7 +32,7 @@ function plainListing(serializer: Serializer): Listing {
 }
 
 function nestedArguments({ definition, nodes }: Requested, target: Serializer, binding: Binding): ListArguments {
-  const listing = binding.version.listings.get(target.model?.name ?? '') ?? plainListing(target);
+  const listing = binding.version.listings.get(target) ?? plainListing(target);
   const { where, ordering, first } = definition ? getArgumentValues(definition, nodes[0], binding.variables) : {};
   return listArguments(binding.context, listing, { where, ordering, first } as Parameters<typeof listArguments>[2]);
 }

@@ -24,7 +24,7 @@ function lookupType(lookup: Lookup, value: string | Typing): Typing {
 
 function relationSteps(draft: Draft, filter: Filter): InputDrafts {
   if (filter.kind !== 'relation') return {};
-  const target = draft.version.listings.get(filter.field.steps.at(-1)?.to.name ?? '');
+  const target = filter.field.target && draft.version.listings.get(filter.field.target);
   if (!target?.filters.size) return {};
   const type = optional(whereType(draft, target));
   return filter.field.many ? { some: { type }, every: { type }, none: { type } } : { is: { type } };

@@ -21,7 +21,7 @@ function itemType(draft: Draft, owner: Serializer, field: Field): string | Typin
 
 function nestedListArguments(draft: Draft, field: Field): InputDrafts | undefined {
   if (field.kind !== 'relation' || !field.many || !field.target?.model) return undefined;
-  const listing = draft.version.listings.get(field.target.model.name);
+  const listing = draft.version.listings.get(field.target);
   return {
     ...whereArgument(draft, listing),
     ...orderingArgument(draft, listing),

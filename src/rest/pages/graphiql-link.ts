@@ -56,7 +56,7 @@ function condition(version: Version, listing: Listing, name: string, texts: read
   }
   for (const step of listing.filters.values()) {
     if (step.kind !== 'relation' || !name.startsWith(`${step.name}__`)) continue;
-    const target = version.listings.get(step.field.steps.at(-1)?.to.name ?? '');
+    const target = step.field.target && version.listings.get(step.field.target);
     const inner = target && condition(version, target, name.slice(step.name.length + 2), texts);
     if (inner) return `${step.name}: { ${step.field.many ? 'some' : 'is'}: { ${inner} } }`;
   }
