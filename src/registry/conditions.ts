@@ -18,6 +18,8 @@ export interface Step {
   readonly to: Model;
   /** Read rules of the relation itself, judged on the row that it starts from. */
   readonly guards: readonly Rule[];
+  /** Read rules of the foreign key that points back along it, judged on the rows that it leads to. */
+  readonly farGuards?: readonly Rule[];
   /**
    * Whether it reaches every live row, whoever the caller is. The steps of a declared rule do, because a rule that
    * depended on other rules could loop, or be loosened by what they hide.

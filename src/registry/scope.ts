@@ -71,7 +71,10 @@ export class VersionScope implements Access {
       const target = field.declares === 'nested' ? field.serializer : expand;
       if (target) this.survey(this.resolve(target(), place), seen);
       if (!model || canRead === undefined || field.declares === 'computed' || field.declares === 'sql') continue;
-      const relation = own(model.relations, source);
+      // A relation and its foreign key tell the same thing, so a rule on either guards both.
+      const relation =
+        own(model.relations, source) ??
+        Object.values(model.relations).find(({ owner, from }) => owner && from.join() === source);
       const columns = relation?.owner ? relation.from : [source];
       const rule = this.catalog.rule(model, canRead, place.at('canRead'));
       for (const member of [relation, ...columns.map((column) => own(model.columns, column))]) {
@@ -86,7 +89,10 @@ export class VersionScope implements Access {
   }
 
   step(from: Model, relation: Relation): Step {
-    return { relation, from, to: targetOf(this.catalog.models, relation), guards: this.readRules.get(relation) ?? [] };
+    const to = targetOf(this.catalog.models, relation);
+    const opposite = own(to.relations, relation.opposite);
+    const farGuards = opposite?.owner ? this.readRules.get(opposite) : undefined;
+    return { relation, from, to, guards: this.readRules.get(relation) ?? [], farGuards };
   }
 
   /** A step that a declaration takes, which must not lead round a viewset's guard. */

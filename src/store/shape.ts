@@ -11,8 +11,8 @@ export interface Valued {
 const guardsKey = (guards: readonly Rule[]): string =>
   guards.length === 0 ? '' : `?${guards.map(({ id }) => id).join('?')}`;
 
-export const stepKey = ({ relation, guards, unscoped }: Step): string =>
-  relation.name + (unscoped ? '!' : guardsKey(guards));
+export const stepKey = ({ relation, guards, farGuards, unscoped }: Step): string =>
+  relation.name + (unscoped ? '!' : guardsKey(guards)) + (farGuards ? `<${guardsKey(farGuards)}` : '');
 
 export function operandKey(operand: Operand): string {
   const guards = guardsKey(operand.guards);

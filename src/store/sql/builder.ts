@@ -132,7 +132,8 @@ export class SqlBuilder {
   ): Level {
     const source = this.source(step.to);
     const { values = [], where = [] } = read(source);
-    const conditions = [...this.visible(source, visibility), ...where];
+    const farGuards = visibility === 'visible' ? (step.farGuards ?? []).map((guard) => this.rule(guard, source)) : [];
+    const conditions = [...this.visible(source, visibility), ...farGuards, ...where];
     const targets = columnsOf(step.to, step.relation.to).map((column) => this.column(source, column));
     const { joinTable } = step.relation;
     if (!joinTable) return this.keyed(this.from(source), targets, values, conditions);
