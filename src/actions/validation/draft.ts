@@ -48,6 +48,8 @@ export class Draft {
   readonly children = new Map<RelationField, Children>();
   /** Fields of a new row whose write rule can be judged only once it is stored. */
   readonly unjudged: Field[] = [];
+  /** Fields whose stored value a read rule keeps from the caller. */
+  readonly unreadable: Field[] = [];
   /** Fields that the parent row or the route settles, so that input need not. */
   settled: readonly Field[] = [];
   /** The new row that this one will point at, whose key is not known yet, and the columns that will hold it. */

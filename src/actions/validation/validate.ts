@@ -47,6 +47,7 @@ async function present(
   for (const draft of drafts) {
     if (draft.settled.includes(field)) continue;
     const { mayRead, mayWrite } = standing(draft);
+    if (!mayRead) draft.unreadable.push(field);
     let raw = rawValue(draft, field);
     if (raw === '' && field.kind === 'relation' && field.write === 'link' && !field.many) raw = null;
     // A read gave null in place of a hidden value, and sending that back must not wipe it.
@@ -128,6 +129,8 @@ async function linksDiffer(session: Session, field: RelationField, draft: Draft)
 
 /** Whether the draft changes what a stored row has in this field. */
 export async function changes(session: Session, field: Field, draft: Draft): Promise<boolean> {
+  // Comparing with a value that the caller may not read would tell them whether they had guessed it.
+  if (!field.readable || draft.unreadable.includes(field)) return true;
   const columns = ownColumns(field);
   if (field.kind === 'relation' && (columns.length === 0 || field.write === 'nested'))
     return linksDiffer(session, field, draft);
