@@ -12,12 +12,12 @@ function modeOf({ kind }: Action): WriteMode {
 }
 
 function inputSchema(route: Route, resource: Resource, action: Action, schemas: Schemas): JsonObject | undefined {
-  if (action.kind === 'bulkDestroy') return arrayOf(schemas.key(resource.lookup, 'write'));
+  if (action.kind === 'bulkDestroy') return arrayOf(schemas.key(resource.lookup));
   if (!action.input || action.method === 'GET' || action.kind === 'destroy' || action.kind === 'restore') return;
   const parent = resource.parents.find((each) => each.resource === route.parent?.resource.name);
   const creates = action.kind === 'create' || action.kind === 'bulkCreate';
   const one = schemas.write(action.input, modeOf(action), creates ? parent?.field : undefined);
-  if (action.kind === 'bulkUpdate') return arrayOf({ allOf: [schemas.keyObject(resource.lookup, 'write'), one] });
+  if (action.kind === 'bulkUpdate') return arrayOf({ allOf: [schemas.keyObject(resource.lookup), one] });
   return action.kind === 'bulkCreate' ? arrayOf(one) : one;
 }
 
@@ -38,7 +38,7 @@ export function requestBody(
 function eventSchema(resource: Resource, output: Serializer, schemas: Schemas): JsonObject {
   const properties = (): JsonObject => ({
     action: { type: 'string', enum: ['created', 'updated', 'deleted', 'restored'] },
-    id: schemas.key(resource.lookup, 'read'),
+    id: schemas.key(resource.lookup),
     node: orNull(schemas.read(output)),
   });
   return schemas.named(`event ${resource.name}`, `${pascalCase(resource.singular)}Event`, () => ({

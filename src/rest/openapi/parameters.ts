@@ -44,7 +44,7 @@ export function pathParameters(route: Route, schemas: Schemas): JsonObject[] {
       in: 'path',
       required: true,
       description: parts.length > 1 ? `${names}, joined by commas.` : undefined,
-      schema: parts.length === 1 ? schemas.key(parts, 'read') : TEXT,
+      schema: parts.length === 1 ? schemas.key(parts) : TEXT,
     });
   });
 }

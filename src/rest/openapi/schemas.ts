@@ -65,14 +65,14 @@ export class Schemas {
     return this.named(`enum ${enumName} ${JSON.stringify(schema)}`, enumName, () => schema);
   }
 
-  /** One value, or an object for a key of several parts. */
-  key(parts: readonly KeyPart[], direction: Direction): JsonObject {
+  /** One value, or an object for a key of several parts. It is sent as it was read. */
+  key(parts: readonly KeyPart[]): JsonObject {
     const [only] = parts;
-    return only && parts.length === 1 ? this.value(only.type, direction) : this.keyObject(parts, direction);
+    return only && parts.length === 1 ? this.value(only.type, 'read') : this.keyObject(parts);
   }
 
-  keyObject(parts: readonly KeyPart[], direction: Direction): JsonObject {
-    const properties = Object.fromEntries(parts.map(({ name, type }) => [name, this.value(type, direction)]));
+  keyObject(parts: readonly KeyPart[]): JsonObject {
+    const properties = Object.fromEntries(parts.map(({ name, type }) => [name, this.value(type, 'read')]));
     return objectOf(properties, Object.keys(properties));
   }
 
@@ -121,7 +121,7 @@ export class Schemas {
     const object = field.target && this.read(field.target);
     if (field.kind === 'computed' && field.type) return this.value(field.type, 'read');
     if (field.kind !== 'relation') return object ?? {};
-    const key = this.key(field.key, 'read');
+    const key = this.key(field.key);
     if (!object) return key;
     return field.nested ? object : { anyOf: [key, object] };
   }
@@ -137,14 +137,12 @@ export class Schemas {
     const { target, key } = field;
     if (field.write !== 'nested' || !target) {
       const acceptsObjects = field.nested && key.length === 1;
-      return acceptsObjects
-        ? { anyOf: [this.key(key, 'write'), this.keyObject(key, 'write')] }
-        : this.key(key, 'write');
+      return acceptsObjects ? { anyOf: [this.key(key), this.keyObject(key)] } : this.key(key);
     }
     const back = field.steps.at(-1)?.relation.opposite;
     const parent = [...target.fields.values()].find(({ kind, source }) => kind === 'relation' && source === back);
     if (!field.many) return this.write(target, mode, parent);
-    const existing = { allOf: [this.keyObject(key, 'write'), this.write(target, 'patch', parent)] };
+    const existing = { allOf: [this.keyObject(key), this.write(target, 'patch', parent)] };
     return { anyOf: [this.write(target, 'create', parent), existing] };
   }
 }

@@ -49,7 +49,7 @@ ${apiForm(settings, fields, buttons)}</dialog>`;
 }
 
 export async function accountOf(visit: Visit): Promise<Account> {
-  const { ctx, caller } = visit.request;
+  const { ctx, caller, options } = visit.request;
   const { authenticators } = caller.runtime.registry;
   // When the database is away, the page that says so must still be drawn.
   const identity = await unlessRefused(() => caller.identify(authenticators)).catch(() => undefined);
@@ -58,7 +58,7 @@ export async function accountOf(visit: Visit): Promise<Account> {
     const known = [username, name, email].find((value): value is string => typeof value === 'string' && value !== '');
     const logOut = html`<button type="button" data-logout="${loginUrl(visit)}">${visit.text('pageLogOut')}</button>`;
     return {
-      status: html`<span class="user">${known ?? visit.text('pageLoggedIn')}</span>${storedLogin(ctx) && logOut}`,
+      status: html`<span class="user">${known ?? visit.text('pageLoggedIn')}</span>${storedLogin(ctx, prefixOf(options)) && logOut}`,
     };
   }
   const scheme = tokenScheme(authenticators);

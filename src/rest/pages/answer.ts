@@ -94,7 +94,7 @@ class JsonView {
     if (typeof value === 'boolean' || value === null) return html`<span class="word">${text}</span>`;
     const href = this.linkOf(value, known);
     return href
-      ? html`<a href="${href}" rel="nofollow">${text}</a>`
+      ? html`<a class="${/^"http/.test(text) ? 'url' : 'key'}" href="${href}" rel="nofollow">${text}</a>`
       : html`<span class="${typeof value}">${text}</span>`;
   }
 }

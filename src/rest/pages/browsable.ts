@@ -92,6 +92,11 @@ function expandLinks(visit: Visit): Html[] {
     });
 }
 
+function shortcuts(visit: Visit): Html {
+  const related = linkRow(visit.text('pageRelated'), relatedLinks(visit));
+  return html`<div class="shortcuts">${related}${linkRow(visit.text('pageExpand'), expandLinks(visit))}</div>`;
+}
+
 function tools(visit: Visit, answer: Answer, forms: readonly Form[]): Html {
   const { renderers, ctx } = visit.request;
   const read = ctx.method === 'GET' && answer.status < 300;
@@ -144,10 +149,7 @@ export async function browsablePage(answer: Answer, request: RestRequest): Promi
   const formOnly = answer.status === 405 && request.ctx.method === 'GET' && forms.length > 0;
   const reading = !formOnly && [
     await listControls(visit, answer),
-    succeeded && [
-      linkRow(visit.text('pageRelated'), relatedLinks(visit)),
-      linkRow(visit.text('pageExpand'), expandLinks(visit)),
-    ],
+    succeeded && shortcuts(visit),
     paging,
     answerCard(visit, answer),
     (answer.rows?.length ?? 0) > 3 && paging,

@@ -166,7 +166,7 @@ async function nestedGroup(field: Field, target: Serializer, { visit, rules, val
   const given = [...target.fields.values()].find(({ kind, source }) => kind === 'relation' && source === back);
   const inner = await fieldControls(visit, target, { row, given, path: `${name}.` });
   const optional = rules.allowNull || (!rules.required && !row);
-  const toggle = attributes({ type: 'checkbox', 'data-toggle': true, checked: row !== undefined });
+  const toggle = attributes({ type: 'checkbox', 'data-toggle': true, autocomplete: 'off', checked: row !== undefined });
   const legend = optional
     ? html`<label class="tick"><input${toggle}> ${labelOf(field.name)}</label>`
     : labelOf(field.name);

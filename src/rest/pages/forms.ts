@@ -19,10 +19,13 @@ interface Offer {
   readonly action: Action;
 }
 
-/** A form that the page's script sends to the API. Without the script it posts nowhere, least of all a password. */
+/**
+ * A form that the page's script sends to the API. Without the script it posts nowhere, least of all a password.
+ * The script works on the inner element, as a field called `dataset` would hide the form's property of that name.
+ */
 export function apiForm(settings: Attributes, fields: Content, buttons: Content): Html {
-  return html`<form method="dialog" novalidate${attributes(settings)}>
-<div class="errors" role="alert" tabindex="-1"></div>${fields}<div class="buttons">${buttons}</div><output></output></form>`;
+  return html`<form method="dialog" novalidate><div class="call"${attributes(settings)}>
+<div class="errors" role="alert" tabindex="-1"></div>${fields}<div class="buttons">${buttons}</div><output></output></div></form>`;
 }
 
 function panel(id: string, title: string, method: string, open: boolean, content: Content): Form {
@@ -136,8 +139,8 @@ async function storedRow(visit: Visit, { status, data }: Answer): Promise<JsonRo
 
 /** A form for each write that the caller may make here. */
 export async function formsFor(visit: Visit, answer: Answer): Promise<Form[]> {
-  const { route: here } = visit.request;
-  if (answer.status === 429 || answer.status >= 500 || !here) return [];
+  const { route: here, lookup } = visit.request;
+  if (answer.status === 429 || answer.status >= 500 || !here || (here.parameter && !lookup)) return [];
   if (here.view) {
     const methods = here.methods.filter((method) => method !== 'GET');
     return methods.length > 0 ? [rawForm(visit, methods, {}, true)] : [];

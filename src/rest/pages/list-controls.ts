@@ -18,7 +18,15 @@ interface Question {
   readonly look?: Attributes;
 }
 
-const SIGNS: Partial<Record<Lookup, string>> = { exact: '', gt: '>', gte: '≥', lt: '<', lte: '≤', isnull: 'is null' };
+const SIGNS: Partial<Record<Lookup, string>> = {
+  exact: '',
+  gt: '>',
+  gte: '≥',
+  lt: '<',
+  lte: '≤',
+  isnull: 'is null',
+  icontains: 'contains',
+};
 
 function lookOf({ kind }: FieldType): Attributes {
   return { type: kind === 'date' ? 'date' : 'text' };

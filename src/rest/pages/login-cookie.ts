@@ -18,13 +18,17 @@ interface Login {
   readonly issued: boolean;
 }
 
-/** Browsers share cookies between the ports of a host, so each port has its own. */
-function cookieName(ctx: Koa.Context): string {
-  return `${COOKIE_STEM}${/:(\d+)$/.exec(ctx.host)?.[1] ?? ''}`;
+function cookiePath(ctx: Koa.Context, prefix: string): string {
+  return `${mountOf(ctx)}${prefix}` || '/';
 }
 
-export function storedLogin(ctx: Koa.Context): Login | undefined {
-  const value = ctx.cookies.get(cookieName(ctx), { signed: false });
+/** Browsers share cookies between the ports of a host and down its paths, so the name tells applications apart. */
+function cookieName(ctx: Koa.Context, prefix: string): string {
+  return `${COOKIE_STEM}${/:\d+$/.exec(ctx.host)?.[0] ?? ''}${cookiePath(ctx, prefix)}`.replace(/\W/g, '_');
+}
+
+export function storedLogin(ctx: Koa.Context, prefix: string): Login | undefined {
+  const value = ctx.cookies.get(cookieName(ctx, prefix), { signed: false });
   const [, kind, encoded] = /^(issued|pasted)\.([\w-]+)$/.exec(value ?? '') ?? [];
   return encoded
     ? { authorization: Buffer.from(encoded, 'base64url').toString(), issued: kind === 'issued' }
@@ -34,8 +38,14 @@ export function storedLogin(ctx: Koa.Context): Login | undefined {
 function storeLogin(ctx: Koa.Context, prefix: string, login: Login | null): void {
   const value =
     login && `${login.issued ? 'issued' : 'pasted'}.${Buffer.from(login.authorization).toString('base64url')}`;
-  const path = `${mountOf(ctx)}${prefix}` || '/';
-  ctx.cookies.set(cookieName(ctx), value, { path, httpOnly: true, sameSite: 'lax', secure: ctx.secure, signed: false });
+  const path = cookiePath(ctx, prefix);
+  ctx.cookies.set(cookieName(ctx, prefix), value, {
+    path,
+    httpOnly: true,
+    sameSite: 'lax',
+    secure: ctx.secure,
+    signed: false,
+  });
 }
 
 export function mountOf(ctx: Koa.Context): string {
@@ -112,7 +122,7 @@ async function changeLogin(ctx: Koa.Context, runtime: Runtime, prefix: string): 
   try {
     if (!isPageScript(ctx)) throw new PermissionDenied(message('crossSiteForm'));
     const login = ctx.method === 'POST' ? await logIn(ctx, runtime) : null;
-    const former = storedLogin(ctx);
+    const former = storedLogin(ctx, prefix);
     if (former?.issued && former.authorization !== login?.authorization) await revoke(former, ctx, runtime);
     storeLogin(ctx, prefix, login);
     ctx.status = 204;
@@ -121,11 +131,20 @@ async function changeLogin(ctx: Koa.Context, runtime: Runtime, prefix: string): 
   }
 }
 
-async function serveAs(login: Login, ctx: Koa.Context, next: Koa.Next, prefix: string): Promise<void> {
+async function serveAs(
+  login: Login,
+  ctx: Koa.Context,
+  next: Koa.Next,
+  runtime: Runtime,
+  prefix: string,
+): Promise<void> {
   ctx.req.headers.authorization = login.authorization;
   await next();
   ctx.set('Cache-Control', 'private, no-store');
   if (ctx.status !== 401) return;
+  // One view may want other credentials than the rest.
+  const caller = callerWith(login.authorization, ctx, runtime);
+  if (await caller.identify(runtime.registry.authenticators).catch(() => null)) return;
   // The token has expired or was revoked, which would otherwise shut the person out of public pages too.
   storeLogin(ctx, prefix, null);
   if (isVisit(ctx)) ctx.set('Refresh', '0');
@@ -143,7 +162,7 @@ export function pageLogin(runtime: Runtime, prefix: string): Koa.Middleware {
       if (!isForgedBasic(ctx, authorization)) return next();
       return refuse(ctx, runtime, new PermissionDenied(message('crossSiteForm')));
     }
-    const login = cookie?.includes(COOKIE_STEM) && (isVisit(ctx) || isPageScript(ctx)) && storedLogin(ctx);
-    return login ? serveAs(login, ctx, next, prefix) : next();
+    const login = cookie?.includes(COOKIE_STEM) && (isVisit(ctx) || isPageScript(ctx)) && storedLogin(ctx, prefix);
+    return login ? serveAs(login, ctx, next, runtime, prefix) : next();
   };
 }

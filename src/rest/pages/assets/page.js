@@ -80,7 +80,7 @@ function bodyOf(container, changesOnly) {
 function multipart(form, body) {
   const parts = new FormData();
   const add = (name, value) => {
-    const control = form.elements.namedItem(name);
+    const control = form.querySelector(`[name="${CSS.escape(name)}"]`);
     if (control?.dataset.read === 'json' && value !== null) parts.append(name, JSON.stringify(value));
     else if (Array.isArray(value)) for (const item of value.length > 0 ? value : ['']) add(name, item);
     else if (control || value === null) parts.append(name, value ?? '');
@@ -208,9 +208,10 @@ function openDialog(dialog) {
 }
 
 document.addEventListener('submit', (event) => {
-  if (event.target.getAttribute('method') !== 'dialog') return;
+  const form = event.target.querySelector('.call');
+  if (!form) return;
   event.preventDefault();
-  submit(event.target);
+  submit(form);
 });
 
 document.addEventListener('click', async ({ target }) => {
@@ -230,7 +231,7 @@ for (const input of document.querySelectorAll('[data-finder]')) {
   input.addEventListener('input', () => {
     clearTimeout(pause);
     pause = setTimeout(
-      () => findChoices(input).catch((error) => showErrors(input.form, error.detail ?? unreachable)),
+      () => findChoices(input).catch((error) => showErrors(input.closest('.call'), error.detail ?? unreachable)),
       250,
     );
   });

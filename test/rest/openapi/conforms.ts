@@ -1,0 +1,78 @@
+import { Ajv2020 } from 'ajv/dist/2020.js';
+import formats from 'ajv-formats';
+import { expect } from 'vitest';
+import type { Answer, Client, Parsed, RestRequest } from '../../support/client.js';
+
+/** The document with every object closed, so that a field which it forgets is an error too. */
+function closed(document: Parsed): Parsed {
+  const schemas = Object.entries<Parsed>(document.components.schemas).map(([name, schema]) => [
+    name,
+    schema.properties && !/(Input|Patch|Update)(Without\w+)?$/.test(name)
+      ? { ...schema, additionalProperties: false }
+      : schema,
+  ]);
+  return { ...document, components: { ...document.components, schemas: Object.fromEntries(schemas) } };
+}
+
+function pointer(...steps: (string | number)[]): string {
+  return steps.map((step) => `/${encodeURIComponent(String(step).replaceAll('/', '~1'))}`).join('');
+}
+
+/** Makes requests, and holds them and their answers against an OpenAPI document. */
+export class Conformance {
+  /** The operations that have been seen to succeed. */
+  readonly seen = new Set<string>();
+  private readonly ajv = new Ajv2020({ strict: false, allErrors: true, formats: { decimal: /^-?\d+(\.\d+)?$/ } });
+
+  constructor(
+    private readonly client: Client,
+    readonly document: Parsed,
+  ) {
+    formats.default(this.ajv).addSchema(closed(document), 'api');
+  }
+
+  get operationIds(): string[] {
+    return Object.values<Parsed>(this.document.paths).flatMap((item) =>
+      Object.values<Parsed>(item).map((each) => each.operationId),
+    );
+  }
+
+  faults(place: string, value: unknown): string {
+    const validate = this.ajv.compile({ $ref: `api${place}` });
+    return validate(value) ? '' : this.ajv.errorsText(validate.errors);
+  }
+
+  /** `line` is as `POST /api/books/`. */
+  async exchange(line: string, status: number, request: RestRequest = {}): Promise<Answer> {
+    const [verb = '', target = ''] = line.split(' ');
+    const method = verb.toLowerCase();
+    const { pathname, searchParams } = new URL(target, this.client.url);
+    const parameters = (template: string): number => template.split('{').length;
+    const path = Object.keys(this.document.paths)
+      .sort((one, other) => parameters(one) - parameters(other))
+      .find((each) => new RegExp(`^${each.replace(/\{.*?\}/g, '[^/]+')}$`).test(pathname));
+    const operation = this.document.paths[path ?? '']?.[method];
+    expect(operation, line).toBeDefined();
+    expect(
+      operation.parameters.map(({ name }: Parsed) => name),
+      line,
+    ).toEqual(expect.arrayContaining([...searchParams.keys()]));
+
+    const answer = await this.client.rest(verb, target, request);
+    expect(answer.status, `${line}: ${answer.text}`).toBe(status);
+    const at = `#${pointer('paths', path ?? '', method)}`;
+    const json = pointer('content', 'application/json', 'schema');
+    if (status < 300) this.seen.add(operation.operationId);
+    if (status < 300 && request.json !== undefined)
+      expect(this.faults(`${at}/requestBody${json}`, request.json), line).toBe('');
+
+    const key = status < 300 && !operation.responses[status] ? '2XX' : status;
+    const response = operation.responses[key];
+    expect(response, `${line} may answer ${status}`).toBeDefined();
+    for (const header of Object.keys(response.headers ?? {}))
+      expect(answer.headers.has(header), `${line} sends ${header}`).toBe(true);
+    if (status === 204) expect(response.content).toBeUndefined();
+    else expect(this.faults((response.$ref ?? at + pointer('responses', key)) + json, answer.body), line).toBe('');
+    return answer;
+  }
+}
