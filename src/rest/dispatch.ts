@@ -1,4 +1,5 @@
 import type Koa from 'koa';
+import { withChallenge } from '../actions/admission.js';
 import type { Runtime } from '../actions/contracts.js';
 import { Caller } from '../actions/index.js';
 import { ApiError, NotFound } from '../errors/client.js';
@@ -68,7 +69,12 @@ function negotiate({ ctx, query, endpoint, route }: IncomingRequest, suffix: str
 async function runWithoutAction(request: IncomingRequest): Promise<Answer | undefined> {
   const context = await admitToRoute(request);
   const handler = request.route?.view?.handlers[request.method as Method];
-  if (handler) return runHandler(handler, request, context);
+  if (handler) {
+    const { authenticators = request.caller.runtime.registry.authenticators } = request.route?.view ?? {};
+    return runHandler(handler, request, context).catch((error: unknown) => {
+      throw withChallenge(error, authenticators);
+    });
+  }
   if (request.method === 'OPTIONS') return { status: 200, data: await describeRoute(request) };
   throw new ApiError(405, 'method_not_allowed', message('methodNotOffered', { method: request.ctx.method }));
 }

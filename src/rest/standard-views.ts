@@ -9,12 +9,12 @@ import { apiView } from './views.js';
 
 /** A link from the root keeps the format that the root was asked in, by suffix or by parameter. */
 function listLink(request: RestRequest, { name }: Route): string {
-  const url = new URL(request.reverse(name));
+  const [path = '', parameters] = request.reverse(name).split('?');
   const suffix = /\/(\.\w+)\/?$/.exec(request.ctx.path)?.[1];
   const format = lastValue(request.query, 'format');
-  if (suffix) url.pathname = url.pathname.replace(/\/?$/, suffix);
-  if (format) url.searchParams.set('format', format);
-  return url.href;
+  const query = new URLSearchParams(parameters);
+  if (format) query.set('format', format);
+  return (suffix ? path.replace(/\/?$/, suffix) : path) + (query.size > 0 ? `?${query}` : '');
 }
 
 function listResources(request: RestRequest): Json {

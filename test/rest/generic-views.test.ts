@@ -56,6 +56,7 @@ describe('in an existing Koa app', () => {
     const { service } = app;
     const router = new Router()
       .all('/shop/:version/shelf', service.asView('notes', { get: 'list' }))
+      .all('/inbox', service.asView('notes', { post: 'create' }))
       .all('/note/:id', service.asView('retrieveUpdateViews'))
       .all('/slots', service.asView('slots', { put: 'create' }))
       .all('/slots/:place/on/:shelf', service.asView('slots', { get: 'retrieve' }))
@@ -88,6 +89,11 @@ describe('in an existing Koa app', () => {
     expect([json.results, json.next]).toEqual([[{ id: 1, body: 'one' }], `${url}/shop/v2/shelf?page=2&page_size=1`]);
     expect((await ask(url, '/shop/v3/shelf')).status).toBe(404);
     expect((await ask(url, 'POST /shop/v1/shelf', { json: { text: 'no' } })).status).toBe(405);
+  });
+
+  it("asView points a new row's Location at the mounted API", async () => {
+    const { headers, json } = await ask(url, 'POST /inbox', { json: { text: 'four' } });
+    expect(headers.get('location')).toBe(`${url}/shop/api/notes/${json.id}/`);
   });
 
   it('asView serves a generic view without a map, and a function view', async () => {

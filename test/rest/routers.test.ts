@@ -1,4 +1,6 @@
-import { action, createView, functionView, mixins, modelViewSet } from 'diptych';
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { action, createView, functionView, mixins, modelViewSet, queryVersioning } from 'diptych';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { providers } from '../support/services.js';
 import { folderSerializer, notebookApi, noteSerializer, serve, slotSerializer } from './notebook.js';
@@ -24,6 +26,11 @@ describe.each(providers)('routes on %s', (provider) => {
       notes: `${app.url}/api/notes/`,
       slots: `${app.url}/api/slots/`,
     });
+  });
+
+  it('lists them under a Host that is no host name', async () => {
+    const [response] = await once(get(`${app.url}/api/`, { headers: { host: 'no host' } }), 'response');
+    expect(response.resume().statusCode).toBeLessThan(500);
   });
 
   it('keeps the format in the links of the root', async () => {
@@ -75,10 +82,10 @@ describe.each(providers)('routes on %s', (provider) => {
   });
 
   it('answers HEAD with the headers of GET', async () => {
-    const [head, get] = [await app.ask('HEAD /api/slots/'), await app.ask('/api/slots/')];
+    const [head, whole] = [await app.ask('HEAD /api/slots/'), await app.ask('/api/slots/')];
     expect(head.text).toBe('');
     for (const name of ['etag', 'content-type', 'content-length', 'allow']) {
-      expect(head.headers.get(name)).toBe(get.headers.get(name) ?? 'a value');
+      expect(head.headers.get(name)).toBe(whole.headers.get(name) ?? 'a value');
     }
   });
 
@@ -172,5 +179,19 @@ describe('router options', () => {
   it('serve a path with spaces and brackets, and a path that starts with a parameter', async () => {
     expect((await app.ask(app.service.reverse('shelf'))).json).toBe('found');
     expect((await app.ask('/my/rest/hello%20there/world')).json).toEqual({ greeting: 'hello there' });
+  });
+});
+
+describe('with strictParameters', () => {
+  const api = notebookApi({ versioning: queryVersioning(), versions: ['v1'] });
+  api.register('notes', modelViewSet(noteSerializer, { ordering: ['id'] }));
+  const app = serve(api, 'sqlite', { strictParameters: true });
+
+  it("REST's own parameters are known, and any other is a 400", async () => {
+    const own = 'page=1&page_size=2&format=json&fields=id&expand=&ordering=-id&version=v1';
+    expect((await app.ask(`/api/notes/?${own}`)).status).toBe(200);
+    for (const path of ['/api/notes/?limit=1', '/api/notes/1/?limit=1']) {
+      expect((await app.ask(path)).json).toEqual({ limit: [expect.any(String)] });
+    }
   });
 });

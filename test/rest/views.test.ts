@@ -7,6 +7,7 @@ import {
   isAuthenticated,
   jsonParser,
   modelViewSet,
+  NotAuthenticated,
   NotFound,
   plainSerializer,
   reply,
@@ -45,6 +46,11 @@ describe('function views and API views', () => {
     '/private/',
     functionView(['POST'], () => 'in', { permissions: [isAuthenticated] }),
   );
+  const authenticators = [{ authenticate: () => null, challenge: 'Key' }];
+  api.route(
+    '/members/',
+    functionView(['GET'], () => Promise.reject(new NotAuthenticated()), { authenticators }),
+  );
   const app = serve(api);
 
   it('answer what the handler returns, in any format', async () => {
@@ -82,9 +88,14 @@ describe('function views and API views', () => {
     expect((await app.ask('OPTIONS /api/inbox/')).json).toMatchObject({ name: 'Inbox', description: 'Letters.' });
   });
 
+  it('say how to log in when the handler asks for a login', async () => {
+    const { status, headers } = await app.ask('/api/members/');
+    expect([status, headers.get('www-authenticate')]).toEqual([401, 'Key']);
+  });
+
   it('check the format, then the permission, then the method', async () => {
     expect((await app.ask('/api/private/', { headers: { accept: 'image/png' } })).status).toBe(406);
-    expect([401, 403]).toContain((await app.ask('/api/private/')).status);
+    expect((await app.ask('/api/private/')).status).toBe(403);
     expect((await app.ask('/api/strict/')).status).toBe(405);
   });
 });
@@ -97,7 +108,7 @@ describe('a plain viewset', () => {
     viewSet({
       actions: {
         list: action({ input, run: ({ input: { left, right } }) => [left + right] }),
-        retrieve: action({ run: ({ id }) => ({ id }) }),
+        retrieve: action({ detail: true, run: ({ id }) => ({ id }) }),
       },
     }),
   );
