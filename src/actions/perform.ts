@@ -73,7 +73,20 @@ async function carryOut(job: Job): Promise<Outcome> {
   // As in DRF, the list's filters narrow a lookup too.
   const filters = action.detail && call.query ? filterConditions(session, listing, call.query).where : undefined;
   const scope = all([scopeOf(resource), parent?.children, filters]);
-  const onModel: ModelJob = { ...job, model, listing, scope, parent, selection: job.selection as Selection };
+  const selection = job.selection as Selection;
+  // Spelt out, because a spread that adds keys is slow and every request passes here.
+  const onModel: ModelJob = {
+    session,
+    resource,
+    action,
+    call,
+    body: job.body,
+    selection,
+    model,
+    listing,
+    scope,
+    parent,
+  };
   const run = action.kind === 'custom' ? undefined : action.run;
   let row: Row | undefined;
   if (action.detail && (action.kind !== 'retrieve' || run)) {
