@@ -1,6 +1,10 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { StartupError } from '../errors/startup.js';
 import { runCommand } from './run.js';
+
+// Optimizing Prisma's WebAssembly takes seconds, and 60 MB that never come back, for no gain that could be measured.
+setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
 
 try {
   await runCommand(process.argv.slice(2));

@@ -12,8 +12,8 @@ CREATE TABLE Flight (id uuid PRIMARY KEY, origin_id int NOT NULL REFERENCES Airp
 INSERT INTO Flight VALUES ('6f1c2a3e-0000-4000-8000-000000000001', 1, 2, 'OSL');
 
 CREATE TABLE "Order" (OrderID integer PRIMARY KEY AUTOINCREMENT, CustomerID text NOT NULL REFERENCES Customers,
-  ghost int REFERENCES nowhere(id), "select" text DEFAULT (lower('A')), page int, format text);
-INSERT INTO "Order" VALUES (1, 'ZED', 7, 'x', 4, 'A4'), (2, 'GONE', NULL, NULL, NULL, NULL);
+  "select" text DEFAULT (lower('A')), page int, format text);
+INSERT INTO "Order" VALUES (1, 'ZED', 'x', 4, 'A4'), (2, 'GONE', NULL, NULL, NULL);
 
 CREATE TABLE "Order Details" ("Order ID" integer NOT NULL REFERENCES "Order", line smallint NOT NULL,
   "Unit Price" decimal(10,2) NOT NULL DEFAULT 0, PRIMARY KEY ("Order ID", line)) WITHOUT ROWID;
@@ -34,7 +34,7 @@ INSERT INTO Oddity VALUES
     x'6869', '{"a":[1]}', 0.25, 'c', x'00'),
   (2, NULL, NULL, NULL, NULL, 2, 'n/a', 1, NULL, '2020-03-01T00:00:00Z', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'text');
 
-CREATE TABLE Query (id integer PRIMARY KEY, "AND" int);
+CREATE TABLE Query (id integer PRIMARY KEY, "AND" int, ghost int REFERENCES nowhere(id));
 CREATE TABLE "String" (id integer PRIMARY KEY);
 CREATE TABLE OrderConnection (id integer PRIMARY KEY);
 CREATE TABLE PageInfo (id integer PRIMARY KEY);

@@ -49,7 +49,7 @@ const omissions = {
   sqlite: [
     'broken: SQLite cannot read it',
     'Oddity.anything: Prisma has no type',
-    'Order.ghost: it is served as a plain',
+    'Query.ghost: it is served as a plain',
   ],
   postgresql: [
     'broken: it is a materialized view',
