@@ -64,6 +64,11 @@ describe('the limits of a document', () => {
     expect(brokenLimit(`mutation { createBooks(inputs: [${times(1000, book)}]) { id } }`)).toBeUndefined();
   });
 
+  it('allows the many small fragments that client libraries send', () => {
+    const fragments = times(300, (n) => `fragment F${n} on Book { id __typename }`);
+    expect(brokenLimit(`{ book(id: 1) { ${times(300, (n) => `...F${n}`)} } } ${fragments}`)).toBeUndefined();
+  });
+
   it('allows introspection under the lowest of limits', () => {
     expect(brokenLimit(getIntrospectionQuery(), { fields: 5, depth: 1, aliases: 0 })).toBeUndefined();
     expect(brokenLimit('{ a b c d e f }', { fields: 5 })).toBe('fields');

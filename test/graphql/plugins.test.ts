@@ -5,10 +5,13 @@ import { describe, expect, it } from 'vitest';
 import type { Shape, UserModel } from '../../prisma/generated/models.js';
 import { buildSchema } from '../../src/graphql/index.js';
 import type { Context, GraphqlTools } from '../../src/index.js';
+import type { Answer } from '../support/client.js';
 import { freshDatabase } from '../support/databases.js';
 import { openApi } from '../support/open-api.js';
 import { ask } from './client.js';
 import { shopWith } from './shop.js';
+
+type Options = NonNullable<Parameters<typeof shopWith>[0]>;
 
 declare global {
   namespace PothosSchemaTypes {
@@ -34,7 +37,7 @@ class Witness<Types extends SchemaTypes> extends BasePlugin<Types> {
 SchemaBuilder.registerPlugin('witness', Witness);
 
 describe('plugins', () => {
-  async function askTwice(graphql: NonNullable<Parameters<typeof shopWith>[0]>['graphql']): Promise<unknown[]> {
+  async function askTwice(graphql: Options['graphql']): Promise<unknown[]> {
     const app = await openApi(shopWith({ graphql }), (await freshDatabase('sqlite')).url);
     const once = (): Promise<unknown> => ask(app, '{ books { totalCount } }', { path: '/v2/graphql' });
     const answers = [await once(), await once()];
@@ -56,6 +59,29 @@ describe('plugins', () => {
   it("runs Pothos's on every generated field, with the caller's context", async () => {
     await askTwice({ pothos: { plugins: ['witness'] } });
     expect(witnessed).toEqual(Array(2).fill(['Query.books in v2', 'BookConnection.totalCount in v2']).flat());
+  });
+});
+
+describe('options', () => {
+  const html = { headers: { accept: 'text/html', 'accept-encoding': 'identity' } };
+
+  async function getPage(graphql: Options['graphql']): Promise<Answer> {
+    const app = await openApi(shopWith({ graphql }), (await freshDatabase('sqlite')).url);
+    return app.rest('GET', '/graphql', html).finally(app.close);
+  }
+
+  it('open GraphiQL on a given query, which stays text', async () => {
+    const { text } = await getPage({ graphiql: { query: '# </script> $& #' } });
+    expect(text.slice(-400)).toContain('"defaultQuery":"# \\u003c/script> $& #"');
+  });
+
+  it('turn GraphiQL or all of GraphQL off', async () => {
+    expect((await getPage({ graphiql: false })).status).toBe(406);
+    expect((await getPage(false)).status).toBe(404);
+  });
+
+  it('refuse a misspelt name', async () => {
+    await expect(getPage({ plugins: [] } as Options['graphql'])).rejects.toThrow(/no "plugins".*yogaPlugins/);
   });
 });
 

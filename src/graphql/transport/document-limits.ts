@@ -19,6 +19,8 @@ const FRAME_DEPTH = 4;
 const NAMES_FOR_A_FIELD = 4;
 /** What one item of a bulk write may take when it is written out. */
 const TOKENS_FOR_AN_ITEM = 100;
+/** Keeps validation to about a quarter of a second under the default limit. */
+const COMPARISONS_FOR_A_FIELD = 250;
 /** Finding an error's line reads the whole text, once for each node that it blames. */
 const LONGEST_LOCATED_TEXT = 16_000;
 
@@ -113,26 +115,31 @@ class Ruler {
 /** Validation compares every two fields of one response name, arguments included, and each operation's variables. */
 function checkValidationCost(document: DocumentNode, limits: Limits): void {
   const byName = new Map<string, { count: number; weight: number }>();
+  let [operations, variables, size, sizeAtArgument] = [0, 0, 0, 0];
   let current = { count: 0, weight: 0 };
-  let [operations, variables] = [0, 0];
   visit(document, {
     enter(node) {
+      size += node.kind === Kind.STRING ? 1 + node.value.length / 100 : 1;
       if (node.kind === Kind.FIELD) {
         const key = (node.alias ?? node.name).value;
         current = byName.get(key) ?? { count: 0, weight: 0 };
         byName.set(key, current);
         current.count++;
+        current.weight++;
         atMost(limits, 'fields', node.arguments?.length ?? 0);
-      } else if (node.kind === Kind.LIST) atMost(limits, 'listItems', node.values.length);
+      } else if (node.kind === Kind.ARGUMENT) sizeAtArgument = size - 1;
+      else if (node.kind === Kind.LIST) atMost(limits, 'listItems', node.values.length);
       else if (node.kind === Kind.OBJECT) atMost(limits, 'fields', node.fields.length);
       else if (node.kind === Kind.OPERATION_DEFINITION) operations++;
       else if (node.kind === Kind.VARIABLE) variables++;
-      current.weight += node.kind === Kind.STRING ? 1 + node.value.length / 100 : 1;
+    },
+    leave(node) {
+      if (node.kind === Kind.ARGUMENT) current.weight += size - sizeAtArgument;
     },
   });
   let cost = operations * variables;
   for (const { count, weight } of byName.values()) cost += (count - 1) * weight;
-  atMost(limits, 'fields', cost, Math.max(limits.fields, defaultLimits.fields) * 250);
+  atMost(limits, 'fields', cost, Math.max(limits.fields, defaultLimits.fields) * COMPARISONS_FOR_A_FIELD);
 }
 
 export interface Parsed {

@@ -28,6 +28,7 @@ export function createEndpoint(runtime: Runtime, version: Version, settings: Gra
   const shortcut = plugins.length === 0 && !pothos?.plugins.length ? { schema, documents } : undefined;
 
   return async (ctx) => {
+    ctx.state.route = 'graphql';
     ctx.set('Cache-Control', 'no-store');
     if (page && ctx.method === 'GET' && ctx.get('accept').includes('text/html')) return page(ctx);
     const request = requestInfo(ctx);

@@ -1,5 +1,7 @@
-import { promisify } from 'node:util';
-import { gunzip, gzip } from 'node:zlib';
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import { Worker } from 'node:worker_threads';
+import { createGunzip } from 'node:zlib';
 import { type GraphQLObjectType, type GraphQLSchema, getNamedType, isLeafType, isObjectType } from 'graphql';
 import type { Context as KoaContext } from 'koa';
 import { generatedAs, type SchemaField } from '../roles.js';
@@ -54,31 +56,35 @@ export function sampleQuery(schema: GraphQLSchema): string {
   return `${block('', lines).join('\n')}\n`;
 }
 
-async function renderPage(query: string): Promise<Buffer> {
-  // Nine megabytes, which most servers never need.
-  const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
-  // The renderer writes its options into a script as they are, so the query is put in afterwards, escaped.
-  const placeholder = crypto.randomUUID();
-  const page = renderGraphiQL({ title: 'GraphiQL', defaultQuery: placeholder, subscriptionsProtocol: 'SSE' });
-  const escaped = JSON.stringify(query).replaceAll('<', '\\u003c');
-  return promisify(gzip)(page.replace(`"${placeholder}"`, () => escaped).trimStart());
+// The renderer writes its options into a script as they are, so the query is put in afterwards, escaped.
+const RENDER = `
+  const { parentPort, workerData: { renderer, queryLiteral } } = require('node:worker_threads');
+  const placeholder = require('node:crypto').randomUUID();
+  const page = require(renderer).renderGraphiQL({ title: 'GraphiQL', defaultQuery: placeholder, subscriptionsProtocol: 'SSE' });
+  parentPort.postMessage(require('node:zlib').gzipSync(page.replace(JSON.stringify(placeholder), () => queryLiteral).trimStart()));
+`;
+
+/** The renderer takes about 100 MB and a second to load. In a worker it blocks no request, and its memory is freed. */
+async function renderGzipped(query: string): Promise<Buffer> {
+  const workerData = {
+    renderer: createRequire(import.meta.url).resolve('@graphql-yoga/render-graphiql'),
+    queryLiteral: JSON.stringify(query).replaceAll('<', '\\u003c'),
+  };
+  const [bytes] = await once(new Worker(RENDER, { eval: true, execArgv: [], workerData }), 'message');
+  return Buffer.from(bytes);
 }
 
 /** The page sends its requests to its own address, so it works under any prefix. */
 export function graphiqlPage(query: () => string): (ctx: KoaContext) => Promise<void> {
-  let page: Promise<Buffer> | undefined;
-  let plainPage: Promise<Buffer> | undefined;
+  let rendering: Promise<Buffer> | undefined;
   return async (ctx) => {
-    page ??= renderPage(query());
+    rendering ??= renderGzipped(query());
+    const page = await rendering;
     ctx.set('Content-Security-Policy', POLICY);
     ctx.vary('Accept-Encoding');
     ctx.type = 'html';
-    if (ctx.acceptsEncodings('gzip') === 'gzip') {
-      ctx.body = await page;
-      ctx.set('Content-Encoding', 'gzip');
-    } else {
-      plainPage ??= page.then((packed) => promisify(gunzip)(packed));
-      ctx.body = await plainPage;
-    }
+    const takesGzip = ctx.acceptsEncodings('gzip') === 'gzip';
+    if (takesGzip) ctx.set('Content-Encoding', 'gzip');
+    ctx.body = takesGzip ? page : createGunzip().end(page);
   };
 }
