@@ -5,6 +5,11 @@ export const PUBLISHERS = 20;
 export const AUTHORS = 2000;
 const CREATED = '2024-01-01T00:00:00.000';
 
+// For the connection that fills the tables only. Checking foreign keys would take longer than the inserts.
+const QUICK_SQLITE = 'pragma synchronous = off; pragma foreign_keys = off; pragma cache_size = -1000000';
+const QUICK_POSTGRES = `do $$ begin set session_replication_role = replica;
+  exception when insufficient_privilege then null; end $$`;
+
 export interface Tables {
   readonly publisher: string;
   readonly author: string;
@@ -93,13 +98,14 @@ export class Store {
       book_id: 'n',
       owner_id: '1',
     };
+    const nextId = `select setval(pg_get_serial_sequence('${book}', 'id'), ${count})`;
     await this.run(
-      this.sqlite ? 'pragma synchronous = off; pragma cache_size = -1000000' : 'set synchronous_commit = off',
+      this.sqlite ? QUICK_SQLITE : QUICK_POSTGRES,
       ...(this.books === 0 ? this.people() : []),
       this.insert(book, from, count, { ...this.live, ...books, publisher_id: `1 + n % ${PUBLISHERS}` }),
       ...links.map((values) => this.insert(link, from, count, values)),
       ...(comments ? [this.insert('"Comment"', from, count, remarks)] : []),
-      ...(this.sqlite ? [] : [`select setval(pg_get_serial_sequence('${book}', 'id'), ${count})`, 'vacuum analyze']),
+      ...(this.sqlite ? ['pragma wal_checkpoint(truncate)'] : [nextId, 'vacuum analyze']),
     );
     this.books = count;
   }

@@ -90,7 +90,7 @@ async function measure(rig: Rig, options: Options, workload: Workload, servers: 
   async function round(server: Server, seconds: number): Promise<Result['rounds'][number]> {
     const timed = await watched(server, runWrk(loadOf(workload, server, books), seconds, rig.folder));
     // Requests that were under way when wrk left must end before the next server has the cores.
-    await delay(Math.max(100, timed.p99));
+    await delay(Math.max(100, 1.5 * timed.p99));
     if (workload.writes) await server.store.reset();
     return timed;
   }

@@ -25,6 +25,9 @@ export interface Round {
   readonly p99: number;
 }
 
+/** Seconds. A shorter round in which no request ends is run again, for longer. */
+const LONGEST_RETRY = 10;
+
 const script = fileURLToPath(new URL('load.lua', import.meta.url));
 
 /** Writes the requests to `file`, and answers wrk's arguments for them. */
@@ -39,7 +42,8 @@ export async function runWrk(load: Load, seconds: number, folder: string): Promi
   const { requests, micros, failures, median, p99 } = JSON.parse(stdout.trim().split('\n').at(-1) ?? '');
   const target = load.url + load.requests[0]?.path;
   if (failures > 0) throw new BenchError(`${failures} of ${requests} requests to ${target} failed.`);
-  if (requests === 0) throw new BenchError(`No request to ${target} ended in ${seconds} s. Give more --seconds.`);
+  if (requests === 0 && seconds < LONGEST_RETRY) return runWrk(load, seconds * 4, folder);
+  if (requests === 0) throw new BenchError(`No request to ${target} ended in ${seconds} s.`);
   return { perSecond: (requests * 1e6) / micros, median: median / 1000, p99: p99 / 1000 };
 }
 
