@@ -31,6 +31,7 @@ generator client {
   output              = ${JSON.stringify(output)}
   moduleFormat        = "esm"
   importFileExtension = "js"
+  compilerBuild       = "small"
   previewFeatures     = ${JSON.stringify([...features])}
 }
 `;
