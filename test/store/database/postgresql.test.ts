@@ -50,6 +50,13 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
     expect(await prepared(database, '%"Publisher"%')).toBe(expected);
   });
 
+  it('runs a statement again whose first prepared run failed', async () => {
+    const divide = (by: number): Promise<string> => opened.database.queryText(sql('select (6 / $1::int)::text', by));
+    expect(await divide(1)).toBe('6');
+    expect(classifyFailure(await failureOf(divide(0)))).toEqual({ kind: 'badValue' });
+    expect([await divide(2), await divide(3)]).toEqual(['3', '2']);
+  });
+
   it('bounds the prepared statements of a connection, and still prepares new ones', async () => {
     const database = await another({});
     for (let index = 0; index < 900; index += 1) await database.queryText(sql(`select 'n${Math.floor(index / 2)}'`));

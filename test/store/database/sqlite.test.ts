@@ -59,6 +59,7 @@ describe('SQLite', () => {
   });
 
   it('gives a statement its new parameters after it has failed', async () => {
+    await opened.database.queryText(sql('select json(?)', '1'));
     await expect(opened.database.queryText(sql('select json(?)', '{'))).rejects.toThrow('malformed JSON');
     expect(await opened.database.queryText(sql('select json(?)', '[ 1 ]'))).toBe('[1]');
   });

@@ -5,6 +5,7 @@ import type { Statement } from '../contracts.js';
 import type { Runner } from '../driver.js';
 import { DatabaseFault, withOriginal } from '../failures.js';
 import type { StatementNames } from './statement-names.js';
+import { TextQuery } from './text-query.js';
 import type { Watchdog, Watched } from './watchdog.js';
 
 export interface ConnectionConfig extends pg.ClientConfig {
@@ -12,10 +13,13 @@ export interface ConnectionConfig extends pg.ClientConfig {
   readonly statementNames: () => StatementNames | undefined;
 }
 
-const asText: pg.CustomTypesConfig = { getTypeParser: () => String };
-
 /** Errors after which a connection is of no use: it is closing, or a migration has outdated its statements. */
 const SPOILING = /^(57P|08|25P03|25006|0A000|26000|42P05)/;
+
+/** Text without parameters may hold several statements, which cannot be prepared. */
+function isScript(sql: string, parameters: readonly unknown[] = []): boolean {
+  return parameters.length === 0 && sql.includes(';');
+}
 
 export function unreachable(cause: unknown): DatabaseFault {
   if (cause instanceof DatabaseFault) return cause;
@@ -30,6 +34,7 @@ export class Connection extends pg.Client implements Runner, Watched {
   private spoiled = false;
   private readonly watchdog: Watchdog;
   private readonly names: StatementNames | undefined;
+  private readonly prepared = new Set<string>();
   private adapter: SqlQueryable | undefined;
   private lastError: unknown;
 
@@ -57,13 +62,15 @@ export class Connection extends pg.Client implements Runner, Watched {
     this.connection.stream.destroy(new Error('it does not answer'));
   }
 
-  queryText({ sql, parameters }: Statement): Promise<string> {
-    const values = parameters as unknown[];
-    return this.send({ text: sql, values, rowMode: 'array', types: asText }).then(({ rows }) => rows[0]?.[0]);
+  queryText(statement: Statement): Promise<string> {
+    const name = this.names?.nameOf(statement.sql);
+    // pg keeps its own account of what Prisma's path has prepared, so this one has names of its own.
+    return this.answered((done) => this.query(new TextQuery(statement, name ? `${name}t` : '', this.prepared, done)));
   }
 
-  async execute({ sql, parameters }: Statement): Promise<void> {
-    await this.send({ text: sql, values: parameters as unknown[], rowMode: 'array', types: asText });
+  async execute(statement: Statement): Promise<void> {
+    const { sql, parameters } = statement;
+    await (isScript(sql, parameters) ? this.send({ text: sql, rowMode: 'array' }) : this.queryText(statement));
   }
 
   queryRaw(query: SqlQuery): Promise<SqlResultSet> {
@@ -86,14 +93,17 @@ export class Connection extends pg.Client implements Runner, Watched {
   }
 
   private send(config: pg.QueryArrayConfig): Promise<pg.QueryArrayResult> {
-    // Text without parameters may hold several statements, which cannot be prepared.
-    if (config.values?.length || !config.text.includes(';')) config.name = this.names?.nameOf(config.text);
+    if (!isScript(config.text, config.values)) config.name = this.names?.nameOf(config.text);
+    return this.answered((done) => this.query(config, done));
+  }
+
+  private answered<T>(ask: (done: (error: Error | null, answer: T) => void) => void): Promise<T> {
     this.waitingSince = this.watchdog.ticks;
     return new Promise((resolve, reject) => {
-      this.query(config, (error: Error | null, result: pg.QueryArrayResult) => {
+      ask((error, answer) => {
         this.waitingSince = undefined;
         if (error) reject(this.failed(error));
-        else resolve(result);
+        else resolve(answer);
       });
     });
   }

@@ -4,8 +4,9 @@ import pg from 'pg';
 import { StartupError } from '../../../errors/startup.js';
 import type { Statement } from '../contracts.js';
 import type { Begun, DatabaseOptions, Driver } from '../driver.js';
+import { Repeats } from '../repeats.js';
 import { Connection, type ConnectionConfig, unreachable } from './connection.js';
-import { recentStatements, StatementNames } from './statement-names.js';
+import { StatementNames } from './statement-names.js';
 import { Watchdog } from './watchdog.js';
 
 type Pooled = Connection & pg.PoolClient;
@@ -57,7 +58,7 @@ class PostgresqlDriver implements Driver {
     const parameters = new URLSearchParams(/\?(.*)$/s.exec(url)?.[1]);
     const prepare = options.prepare && parameters.get('pgbouncer') !== 'true';
     const base = { connectionString: url, keepAlive: true, fallback_application_name: 'diptych' };
-    const recent = recentStatements();
+    const repeats = new Repeats();
     this.schema = parameters.get('schema') || 'public';
     // The other half of the pool is for readers.
     this.writers = Math.ceil(options.poolSize / 2);
@@ -66,7 +67,7 @@ class PostgresqlDriver implements Driver {
     const config: ConnectionConfig = {
       ...base,
       watchdog: this.watchdog,
-      statementNames: () => (prepare ? new StatementNames(recent) : undefined),
+      statementNames: () => (prepare ? new StatementNames(repeats) : undefined),
     };
     this.pool = new pg.Pool({
       ...config,

@@ -5,6 +5,7 @@ import { LRUCache } from 'lru-cache';
 import type { Parameter, Statement } from '../contracts.js';
 import type { Runner } from '../driver.js';
 import { withOriginal } from '../failures.js';
+import { Repeats } from '../repeats.js';
 
 type AdapterClient = ReturnType<PrismaLibSql['createClient']>;
 
@@ -50,9 +51,9 @@ export class Connection implements Runner {
   private readonly prepared = new LRUCache<string, Prepared>({
     max: 300,
     maxSize: 500_000,
-    maxEntrySize: 50_000,
     sizeCalculation: (_, sql) => sql.length + 1,
   });
+  private readonly repeats = new Repeats();
   private adapter: SqlQueryable | undefined;
   private decoder: TextDecoder | undefined;
 
@@ -137,7 +138,8 @@ export class Connection implements Runner {
       const statement = this.native.prepare(sql).safeIntegers(true);
       prepared = { statement, givesRows: statement.columns().length > 0 };
       if (prepared.givesRows) statement.raw(true);
-      this.prepared.set(key, prepared);
+      // Native memory is freed only when its statement is collected, which for a cached one takes long.
+      if (this.repeats.isRepeat(key)) this.prepared.set(key, prepared);
     }
     try {
       return run(prepared);
