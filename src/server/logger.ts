@@ -1,13 +1,19 @@
+import type { Writable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import type { Logger } from '../actions/contracts.js';
 import type { Settings } from './settings.js';
 
 export interface Log {
   readonly logger: Logger;
-  close(): void;
+  close(): Promise<void>;
 }
 
 const MAX_CAUSES = 3;
+const BATCH_CHARACTERS = 16_000;
+const BATCH_MS = 25;
+const MAX_UNREAD = 8_000_000;
+const CLOSING_MS = 1000;
 
 /** An error without its other properties, where drivers put parameters, rows and whole connections. */
 export function describeError(error: unknown, depth = 0): object {
@@ -19,19 +25,46 @@ export function describeError(error: unknown, depth = 0): object {
   return { type: error.name, message, code: (error as NodeJS.ErrnoException).code, stack: stack?.join('\n'), cause };
 }
 
-/** Lines go out in batches, and are dropped rather than kept when nothing reads them. */
-export function openLog(level: Settings['logLevel']): Log {
-  const batching = { minLength: 8192, periodicFlush: 100, maxLength: 8_000_000 };
-  const destination = pino.destination({ dest: 1, sync: false, ...batching });
+/**
+ * Writes lines in batches, and drops them while nothing reads. pino's own destination would keep the process from
+ * exiting until a full pipe is read.
+ */
+class Batches {
+  private text = '';
+  private timer: NodeJS.Timeout | undefined;
+  private written: Promise<unknown> = Promise.resolve();
+  /** A reader that goes away must not end the process. */
+  private readonly onError = (): void => undefined;
+
+  constructor(private readonly output: Writable) {
+    output.on('error', this.onError);
+  }
+
+  write(line: string): void {
+    this.text += line;
+    if (this.text.length >= BATCH_CHARACTERS) this.flush();
+    else this.timer ??= setTimeout(() => this.flush(), BATCH_MS);
+  }
+
+  async close(): Promise<void> {
+    this.flush();
+    await Promise.race([this.written, sleep(CLOSING_MS, undefined, { ref: false })]);
+    this.output.off('error', this.onError);
+  }
+
+  private flush(): void {
+    const { text, output } = this;
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.text = '';
+    if (text === '' || !output.writable || output.writableLength > MAX_UNREAD) return;
+    this.written = new Promise((resolve) => output.write(text, resolve));
+  }
+}
+
+export function openLog(level: Settings['logLevel'], output: Writable = process.stdout): Log {
+  const batches = new Batches(output);
   const serializers = { err: describeError, error: describeError };
   const formatters = { level: (label: string): object => ({ level: label }) };
-  let closed = false;
-  const write = (line: string): void => void (closed || destination.write(line));
-  return {
-    logger: pino({ level, serializers, formatters }, { write }),
-    close(): void {
-      closed = true;
-      destination.end();
-    },
-  };
+  return { logger: pino({ level, serializers, formatters }, batches), close: () => batches.close() };
 }

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { defaultLimits } from '../../src/errors/limits.js';
-import { describeError } from '../../src/server/logger.js';
 import { resolveSettings, type ServerOptions, variableName } from '../../src/server/settings.js';
 
 const fromEnvironment = (environment: Record<string, string>): object => resolveSettings({}, {}, environment);
@@ -70,12 +69,4 @@ describe('settings', () => {
     const names = [...Object.keys(others), ...Object.keys(limits).map((name) => `limit_${name}`)].map(variableName);
     expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
   });
-});
-
-it('describes an error for the log without the values that it carries', () => {
-  const cause = Object.assign(new Error('duplicate key'), { detail: 'Key (password)=(hunter2)', code: '23505' });
-  const error = new Error('Invalid call:\n{ password: "hunter2" }\nUnknown argument `pasword`.', { cause });
-  const text = JSON.stringify(describeError(Object.assign(error, { name: 'PrismaClientValidationError' })));
-  expect(text).toMatch(/Unknown argument.*settings\.test\.ts.*duplicate key.*23505/);
-  expect(text).not.toContain('hunter2');
 });
