@@ -1,0 +1,82 @@
+import fc, { type Arbitrary } from 'fast-check';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { type Bookstore, openBookstore } from '../support/bookstore.js';
+import { providers } from '../support/services.js';
+import { bookstore, searchTerms } from './bookstore-catalogue.js';
+import { addCallers, drawnTables, namesInOrder, storedTables, storeTables, USERS } from './bookstore-rows.js';
+import { Draw, patient, runs, several } from './draw.js';
+import { GraphqlSurface } from './graphql-surface.js';
+import { Oracle } from './oracle.js';
+import type { Read } from './questions.js';
+import { RestSurface } from './rest-surface.js';
+import type { Outcome, Surface } from './surface.js';
+
+const resources = ['books', 'books', 'books', 'authors', 'authors', 'publishers', 'comments', 'comments'];
+const withPrivate = [...resources, 'users', 'accounts'];
+const shared = new Draw(bookstore, 'shared', searchTerms);
+
+interface Asking {
+  readonly rest: Surface;
+  readonly graphql: Surface;
+  readonly oracle: Oracle;
+  readonly label: string;
+}
+
+const withoutWords = (outcome: Outcome): Outcome => (outcome.status > 200 ? { status: outcome.status } : outcome);
+
+describe.each(providers)('drawn reads on %s', patient, (provider) => {
+  let store: Bookstore;
+  let tokens: (string | undefined)[];
+  beforeAll(async () => {
+    store = await openBookstore(provider);
+    tokens = await addCallers(store);
+  });
+  afterAll(() => store.close());
+
+  /** Draws six databases, and asks `count` drawn questions of each, as drawn callers. */
+  function forAll(reads: Arbitrary<Read>, count: number, check: (read: Read, asking: Asking) => Promise<void>) {
+    const questions = several(fc.tuple(fc.integer({ min: 0, max: USERS }), reads), count);
+    const property = fc.asyncProperty(drawnTables, questions, async (tables, asked) => {
+      await storeTables(store, provider, tables);
+      const stored = await storedTables(store);
+      const names = await namesInOrder(store);
+      for (const [user, read] of asked) {
+        await check(read, {
+          rest: new RestSurface(store, bookstore, tokens[user]),
+          graphql: new GraphqlSurface(store, bookstore, tokens[user]),
+          oracle: new Oracle(stored, names, user, store.url),
+          label: `user ${user} asks ${JSON.stringify(read)}`,
+        });
+      }
+    });
+    return fc.assert(property, runs(6));
+  }
+
+  it('are the same on REST, on GraphQL and by the contract', async () => {
+    const statuses = new Set<number>();
+    await forAll(shared.read(withPrivate), 24, async (read, { rest, graphql, oracle, label }) => {
+      const outcome = await rest.read(read);
+      expect(await graphql.read(read), label).toEqual(outcome);
+      expect(withoutWords(outcome), label).toEqual(oracle.read(read));
+      statuses.add(outcome.status);
+    });
+    expect([...statuses].sort()).toEqual([200, 400, 401, 404]);
+  });
+
+  it('follow the contract with AND, OR, NOT and arguments on nested lists', async () => {
+    const reads = new Draw(bookstore, 'graphql', searchTerms).read(resources);
+    await forAll(reads, 16, async (read, { graphql, oracle, label }) => {
+      expect(withoutWords(await graphql.read(read)), label).toEqual(oracle.read(read));
+    });
+  });
+
+  it('give each row once and in order, by every way of paging', async () => {
+    await forAll(shared.walk([...resources, 'accounts']), 4, async (read, { rest, graphql, oracle, label }) => {
+      const { status, body } = oracle.read({ ...read, first: 100 });
+      if (status !== 200) return;
+      const { rows } = body;
+      expect(await rest.walks(read), label).toEqual({ next: rows, previous: rows });
+      expect(await graphql.walks(read), label).toEqual({ after: rows, before: rows, offset: rows });
+    });
+  });
+});
