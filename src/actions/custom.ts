@@ -9,18 +9,17 @@ import type { RowSet } from '../store/query.js';
 import { findRows } from '../store/read.js';
 import type { Outcome } from './contracts.js';
 import { draftOf, type Job, type ModelJob, represent } from './job.js';
-import { checkNamed } from './lists/filters.js';
-import { chosenOrder, filterConditions, totalOrder } from './lists/query.js';
+import { chosenOrder, listFilters, totalOrder } from './lists/query.js';
 import { representKey } from './rows.js';
 import { storeDraft } from './saving/save.js';
 import { Draft } from './validation/draft.js';
 import { validateAll } from './validation/validate.js';
 
 async function filteredRows({ session, model, listing, scope, call }: ModelJob): Promise<RowSet> {
-  const { where, named } = filterConditions(session, listing, call.query);
+  const { where, named, check } = listFilters(session, listing, call.query);
   const counts: number[] = [];
   for (const rows of named) counts.push(await countRows(session, rows));
-  checkNamed(named, counts);
+  check(counts);
   return { model, where: all([scope, where]) };
 }
 

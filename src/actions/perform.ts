@@ -14,7 +14,7 @@ import { asFieldError } from './failures.js';
 import { idempotently } from './idempotency.js';
 import { type Job, loadParent, loadRow, type ModelJob, represent, scopeOf } from './job.js';
 import { list } from './lists/list.js';
-import { filterConditions } from './lists/query.js';
+import { filterCondition } from './lists/query.js';
 import { checkIfMatch } from './preconditions.js';
 import { byKeys, representKey } from './rows.js';
 import { Session } from './session.js';
@@ -71,7 +71,7 @@ async function carryOut(job: Job): Promise<Outcome> {
   if (!model || !listing) return custom(job);
   const parent = call.parent && (await loadParent(job, call.parent));
   // As in DRF, the list's filters narrow a lookup too.
-  const filters = action.detail && call.query ? filterConditions(session, listing, call.query).where : undefined;
+  const filters = action.detail && call.query ? filterCondition(session, listing, call.query) : undefined;
   const scope = all([scopeOf(resource), parent?.children, filters]);
   const selection = job.selection as Selection;
   // Spelt out, because a spread that adds keys is slow and every request passes here.

@@ -2,7 +2,15 @@
 import type { Parsed } from '../support/client.js';
 import { bookstore } from './bookstore-catalogue.js';
 import type { Stored } from './bookstore-rows.js';
-import { defaultSelection, kindOf, type ListArguments, type Read, type Selection, type Where } from './questions.js';
+import {
+  defaultSelection,
+  kindOf,
+  type ListArguments,
+  parameterOf,
+  type Read,
+  type Selection,
+  type Where,
+} from './questions.js';
 import type { Outcome, Page } from './surface.js';
 
 /** A row as one caller may read it. Its relations are functions, since they go round in circles. */
@@ -118,7 +126,7 @@ export class Oracle {
     this.rows = seenBy(stored, userId, origin);
   }
 
-  /** A refusal has only its status, since the contract leaves the words open. */
+  /** The contract leaves a refusal's words open, so a 400 has only the parameters that it blames. */
   read(read: Read): Outcome {
     const { action, resource, where, search, first = 20 } = read;
     if (this.userId === 0 && (resource === 'users' || resource === 'accounts')) return { status: 401 };
@@ -129,7 +137,8 @@ export class Oracle {
       const row = byId(inScope, read.id);
       return row ? { status: 200, body: this.show(resource, row, selection) } : { status: 404 };
     }
-    if (where && !this.isValid(resource, where)) return { status: 400 };
+    const blamed = where ? [...new Set(this.blamed(resource, where))].sort() : [];
+    if (blamed.length > 0) return { status: 400, body: blamed };
     const found = inScope.filter((row) => isFound(resource, row, search));
     const rows = this.arrange(resource, found, { where, ordering: resource === 'comments' ? ['-id'] : read.ordering });
     if (action === 'stats') {
@@ -147,13 +156,15 @@ export class Oracle {
     return { status: 200, body: page };
   }
 
-  private isValid(resource: string, where: Where): boolean {
-    if ('parts' in where) return where.parts.every((part) => this.isValid(resource, part));
-    if (where.is === 'NOT') return this.isValid(resource, where.where);
+  private blamed(resource: string, where: Where): string[] {
+    if ('parts' in where) return where.parts.flatMap((part) => this.blamed(resource, part));
+    if (where.is === 'NOT') return this.blamed(resource, where.where);
     const target = targetOf(resource, where.field);
-    if (where.is !== 'test') return this.isValid(target, where.where);
-    if (target) return byId(this.rows[target] ?? [], Number(where.value)) !== undefined;
-    return !kindOf(bookstore, resource).filters?.[where.field]?.invalid?.includes(where.value);
+    if (where.is !== 'test') return this.blamed(target, where.where).map((name) => `${where.field}__${name}`);
+    const isWrong = target
+      ? !byId(this.rows[target] ?? [], Number(where.value))
+      : kindOf(bookstore, resource).filters?.[where.field]?.invalid?.includes(where.value);
+    return isWrong ? [parameterOf(where)[0]] : [];
   }
 
   private arrange(resource: string, rows: Seen[], { where, ordering = [], first }: ListArguments): Seen[] {

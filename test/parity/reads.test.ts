@@ -7,7 +7,7 @@ import { addCallers, drawnTables, namesInOrder, storedTables, storeTables, USERS
 import { Draw, patient, runs, several } from './draw.js';
 import { GraphqlSurface } from './graphql-surface.js';
 import { Oracle } from './oracle.js';
-import type { Read } from './questions.js';
+import type { Read, Where } from './questions.js';
 import { RestSurface } from './rest-surface.js';
 import type { Outcome, Surface } from './surface.js';
 
@@ -22,7 +22,10 @@ interface Asking {
   readonly label: string;
 }
 
-const withoutWords = (outcome: Outcome): Outcome => (outcome.status > 200 ? { status: outcome.status } : outcome);
+function withoutWords({ status, body }: Outcome): Outcome {
+  if (status === 400) return { status, body: Object.keys(body).sort() };
+  return status === 200 ? { status, body } : { status };
+}
 
 describe.each(providers)('drawn reads on %s', patient, (provider) => {
   let store: Bookstore;
@@ -61,6 +64,17 @@ describe.each(providers)('drawn reads on %s', patient, (provider) => {
       statuses.add(outcome.status);
     });
     expect([...statuses].sort()).toEqual([200, 400, 401, 404]);
+  });
+
+  it.each(['list', 'stats'] as const)('blame a bad value and a missing row together, in %s', async (action) => {
+    const parts: Where[] = [
+      { is: 'test', field: 'price', lookup: 'gte', value: 'cheap' },
+      { is: 'test', field: 'publisher', lookup: 'exact', value: 99 },
+    ];
+    for (const surface of [new RestSurface(store, bookstore), new GraphqlSurface(store, bookstore)]) {
+      const outcome = await surface.read({ action, resource: 'books', id: 0, first: 1, where: { is: 'AND', parts } });
+      expect(withoutWords(outcome)).toEqual({ status: 400, body: ['price__gte', 'publisher'] });
+    }
   });
 
   it('follow the contract with AND, OR, NOT and arguments on nested lists', async () => {

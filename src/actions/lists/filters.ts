@@ -63,9 +63,14 @@ export class FilterBuilder {
     if (depth > limits.filterDepth) throw limitExceeded(limits, 'filterDepth');
   }
 
-  finish(condition: Condition): Condition {
+  /** Throws all the refusals together. `counts` says how many of each set of named rows were found, if that is known. */
+  check(counts: readonly number[] = []): void {
+    for (const [index, { parameter, values }] of this.named.entries()) {
+      if ((counts[index] ?? values.length) >= values.length) continue;
+      const value = values.join(', ').slice(0, 200);
+      this.refuse(parameter, message(values.length > 1 ? 'noSuchRows' : 'noSuchRow', { value }));
+    }
     if (this.errors.size > 0) throw new ValidationError(Object.fromEntries(this.errors));
-    return condition;
   }
 
   /** `raw` is a boolean for `isnull`, and a list for `in` and `range`. */
@@ -159,19 +164,4 @@ export class FilterBuilder {
     if (model) this.named.push({ model, where, parameter, values: [...distinct.keys()] });
     return someThrough(field.steps, where);
   }
-}
-
-/** `counts` says how many of each set of named rows were found. */
-export function checkNamed(named: readonly NamedRows[], counts: readonly number[]): void {
-  const missing = named.filter(({ values }, index) => (counts[index] ?? 0) < values.length);
-  if (missing.length === 0) return;
-  const shown = (values: readonly string[]): string => values.join(', ').slice(0, 200);
-  throw new ValidationError(
-    Object.fromEntries(
-      missing.map(({ parameter, values }) => [
-        parameter,
-        message(values.length > 1 ? 'noSuchRows' : 'noSuchRow', { value: shown(values) }),
-      ]),
-    ),
-  );
 }

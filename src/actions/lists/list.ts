@@ -8,8 +8,7 @@ import type { Query } from '../../store/query.js';
 import { read } from '../../store/read.js';
 import type { Outcome } from '../contracts.js';
 import type { ModelJob } from '../job.js';
-import { checkNamed } from './filters.js';
-import { checkCount, chosenOrder, filterConditions, totalOrder } from './query.js';
+import { checkCount, chosenOrder, listFilters, totalOrder } from './query.js';
 
 function past(
   { session }: ModelJob,
@@ -26,7 +25,7 @@ function past(
 /** One page, its count and the check of the rows that its filters name, all in one statement. */
 export async function list(job: ModelJob, only?: Condition): Promise<Outcome> {
   const { session, call, model, listing } = job;
-  const { where: filters, named } = filterConditions(session, listing, call.query);
+  const { where: filters, named, check } = listFilters(session, listing, call.query);
   const chosen = chosenOrder(session, listing, call.query?.ordering);
   const order = totalOrder(chosen.length > 0 ? chosen : listing.defaultOrdering, listing.ties);
   const window = call.window?.() ?? {};
@@ -56,7 +55,7 @@ export async function list(job: ModelJob, only?: Condition): Promise<Outcome> {
     counts: window.count ? [...named, { model, where }] : named,
   };
   const { rows, more, counts, positions } = await read(session, job.selection, query, limit);
-  checkNamed(named, counts);
+  check(counts);
 
   const count = window.count ? counts.at(-1) : undefined;
   const ahead = stop !== undefined || (peek ? more : offset + rows.length < (count ?? 0));

@@ -26,18 +26,29 @@ function searchConditions(builder: FilterBuilder, { search }: Listing, text: str
   );
 }
 
-export function filterConditions(
-  session: Session,
-  listing: Listing,
-  query: ListQuery = {},
-): { where: Condition; named: readonly NamedRows[] } {
+export interface ListFilters {
+  readonly where: Condition;
+  readonly named: readonly NamedRows[];
+  /** Must be called once the named rows are counted, since other refusals wait to be told with theirs. */
+  check(counts?: readonly number[]): void;
+}
+
+export function listFilters(session: Session, listing: Listing, query: ListQuery = {}): ListFilters {
   const builder = new FilterBuilder(session);
   const where = all([
     query.parameters && parameterConditions(builder, listing, query.parameters),
     builder.where(listing, query.where),
     query.search ? searchConditions(builder, listing, query.search) : undefined,
   ]);
-  return { where: builder.finish(where), named: builder.named };
+  if (builder.named.length === 0) builder.check();
+  return { where, named: builder.named, check: (counts) => builder.check(counts) };
+}
+
+/** Filters in which a named row that is not there just matches nothing. */
+export function filterCondition(session: Session, listing: Listing, query: ListQuery): Condition {
+  const { where, check } = listFilters(session, listing, query);
+  check();
+  return where;
 }
 
 export function chosenOrder({ runtime }: Session, listing: Listing, names: ListQuery['ordering']): OrderTerm[] {
@@ -70,14 +81,14 @@ export function checkCount(name: string, value: number | null | undefined): numb
   return value;
 }
 
-/** The arguments of a nested list. A row that a filter names and that is not there just matches nothing. */
+/** The arguments of a nested list. */
 export function listArguments(
   context: Context,
   listing: Listing | undefined,
   query: ListQuery & { readonly first?: number | null },
 ): ListArguments {
   const session = sessionOf(context);
-  const where = listing && query.where ? filterConditions(session, listing, { where: query.where }).where : undefined;
+  const where = listing && query.where ? filterCondition(session, listing, { where: query.where }) : undefined;
   const ordering = listing && totalOrder(chosenOrder(session, listing, query.ordering), []);
   return { where: where === ALWAYS ? undefined : where, ordering, first: checkCount('first', query.first) };
 }
