@@ -84,7 +84,9 @@ export function stockKinds(options: ViewSetOptions): StockKind[] {
 /** What is overridden of a stock action, with what it takes over from the actions that it follows. */
 export function overridesOf(options: ViewSetOptions, kind: StockKind): ActionOptions {
   const stated = (name: string): ActionOptions => own(options.actions ?? {}, name) || {};
-  const followed = (stock[kind].follows ?? []).map(stated);
+  // A stream tells of every row, as a list does, so what `retrieve` allows for one row must not loosen it.
+  const likeList = kind === 'events' && stockKinds(options).includes('list');
+  const followed = (likeList ? ['list'] : (stock[kind].follows ?? [])).map(stated);
   const first = <Key extends keyof ActionOptions>(key: Key): ActionOptions[Key] =>
     followed.find((other) => other[key])?.[key];
   return {

@@ -1,5 +1,6 @@
 // Roads to a hidden value that need declarations of their own.
 import {
+  allowAny,
   field,
   isAuthenticatedOrReadOnly,
   isOwner,
@@ -9,8 +10,9 @@ import {
   readOnly,
   tokenAuthentication,
 } from 'diptych';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import type { Parsed } from '../support/client.js';
+import { openStream } from '../support/events.js';
 import { providers } from '../support/services.js';
 import { ANN, BOB, createApi, openPayroll, ownOrStaff, type Payroll, policy, STAFF, serializer } from './payroll.js';
 
@@ -94,6 +96,31 @@ describe.each(providers)('on %s', (provider) => {
     ])('is hidden from both of its ends, for user %i', async (user, mentees, mentor_name) => {
       const { body } = await app().rest('GET', '/api/people/', { token: app().tokens[user] });
       expect(body.results).toMatchObject([{ mentees, size: mentees.length }, { mentor_name }]);
+    });
+  });
+
+  describe('the events of a viewset whose `retrieve` allows more than its list', () => {
+    const api = createApi(options);
+    const brief = serializer('Person', { fields: ['id', 'name'] });
+    const whole = serializer('Person', { name: 'WholePerson', fields: ['id', 'name', 'salary'] });
+    const people = modelViewSet(brief, { actions: { retrieve: { permissions: [isStaff], serializer: whole } } });
+    const tasks = modelViewSet(serializer('Task', { fields: ['id'] }), {
+      permissions: [isStaff],
+      actions: { retrieve: { permissions: [allowAny] } },
+    });
+    api.register('people', people);
+    api.register('tasks', tasks);
+    const app = serve(provider, api);
+
+    it('are guarded as the list is', async () => {
+      await expect(openStream(`${app().url}/api/tasks/events/`)).rejects.toThrow('answered 401');
+    });
+
+    it('show what the list shows', async () => {
+      const stream = await openStream(`${app().url}/api/people/events/`);
+      await app().rest('PATCH', '/api/people/1/', { token: app().tokens[STAFF], json: { name: 'Anne' } });
+      await vi.waitFor(() => expect(stream.events).toHaveLength(1), { timeout: 20_000 }).finally(stream.close);
+      expect(stream.events).toEqual([{ action: 'updated', id: 1, node: { id: 1, name: 'Anne' } }]);
     });
   });
 
