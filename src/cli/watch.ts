@@ -4,6 +4,7 @@ import { type FSWatcher, readdirSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import { commandPath } from './application.js';
 import { progress } from './command.js';
+import { onStop } from './stopping.js';
 
 const unwatchedFolder = /^(\.|(node_modules|generated|data|dist)$)/;
 const watchedFile = /\.([cm]?[jt]s|prisma|sql)$|^\.env$/;
@@ -40,7 +41,7 @@ async function stop(server: ChildProcess | undefined): Promise<void> {
 /** Runs `diptych serve` as a child, and replaces it after each change. */
 export async function serveAndWatch(): Promise<never> {
   let server: ChildProcess | undefined;
-  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => stop(server).then(() => process.exit(0)));
+  onStop(() => stop(server));
   while (true) {
     const change = nextChange();
     server = spawn(process.execPath, [commandPath, 'serve'], { stdio: 'inherit' });

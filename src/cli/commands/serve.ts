@@ -8,6 +8,7 @@ import { importDefault, loadApi } from '../application.js';
 import type { Flags } from '../command.js';
 import { applyPending, migrationsFor } from '../database.js';
 import { layout } from '../layout.js';
+import { onStop } from '../stopping.js';
 import { table } from '../table.js';
 import { serveAndWatch } from '../watch.js';
 
@@ -44,12 +45,6 @@ export async function run(flags: Flags): Promise<void> {
   if (flags.watch) return serveAndWatch();
   const api = await loadApi();
   const service = await open(api);
-  const stop = async (): Promise<never> => {
-    await service.close();
-    // The application may have timers or connections of its own.
-    process.exit(0);
-  };
-  // Under npm, one Ctrl-C arrives twice. `close` has a deadline of its own, so a second signal need not force it.
-  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, stop);
+  onStop(() => service.close());
   console.log(directions(api, await service.listen()));
 }
