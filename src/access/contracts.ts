@@ -14,7 +14,7 @@ export interface AuthenticationContext<Client = object> {
   /** Null when throttling is off. */
   readonly counters: Counters | null;
   /**
-   * The first row that matches a Prisma `where`, by one prepared statement and under no policy. `include` names
+   * The first live row that matches a Prisma `where`, by one prepared statement and under no scope. `include` names
    * to-one relations to read with it.
    */
   find(model: string, where: object, include?: readonly string[]): Promise<Row | null>;

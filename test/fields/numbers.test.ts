@@ -52,7 +52,7 @@ describe('decimal', () => {
     expect(await outcome(type, '1234567890123.456')).toEqual(refused('significantDigits'));
   });
 
-  it.each<unknown[]>([
+  it.each([
     ['0.005', 2, '0.01'],
     ['-0.005', 2, '-0.01'],
     ['-0.004', 2, '0.00'],

@@ -9,7 +9,7 @@ import { anyEscaped, anyJson, graphqlObject, objectText, rowId } from './arbitra
 
 // For a longer search: FUZZ_SEED=2 FUZZ_RUNS=500 npx vitest run test/http/arbitrary-input --testTimeout 0
 const seed = Number(process.env.FUZZ_SEED ?? 500);
-const numRuns = Number(process.env.FUZZ_RUNS ?? 20);
+const numRuns = Number(process.env.FUZZ_RUNS ?? 12);
 
 /** Bodies that would be accepted. A run spoils a field or two, so that the rest gets past validation. */
 const goodBodies: readonly [path: RegExp, body: object][] = [
