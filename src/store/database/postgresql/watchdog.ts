@@ -5,6 +5,9 @@ import type { DatabaseOptions } from '../driver.js';
 const TICK_MS = 100;
 const SUSPICIOUS_TICKS = 5;
 
+/** Other failures to connect, such as a lack of file descriptors, say nothing of the connections that are open. */
+const SERVER_GONE = /^E(CONNREFUSED|HOSTUNREACH|NETUNREACH|TIMEDOUT)$/;
+
 export interface Watched {
   /** The tick at which it began to wait for the server, while it does. */
   readonly waitingSince: number | undefined;
@@ -61,9 +64,9 @@ export class Watchdog {
     const client = new pg.Client(this.config);
     client.on('error', () => client.connection.stream.destroy());
     this.probe = { client, since: this.ticks };
-    const reached = await client.connect().then(
-      () => true,
-      (error: unknown) => error instanceof pg.DatabaseError,
+    const gone = await client.connect().then(
+      () => false,
+      (error: NodeJS.ErrnoException) => SERVER_GONE.test(error.code ?? ''),
     );
     if (this.probe?.client !== client) return;
     this.probe = undefined;
@@ -71,7 +74,7 @@ export class Watchdog {
     // A refusal comes at once, so each request can try for itself again.
     this.silent = false;
     this.lastAnswer = this.ticks;
-    if (!reached) this.severAll();
+    if (gone) this.severAll();
   }
 
   private dropProbe(): void {
