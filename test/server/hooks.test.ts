@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { action, allowAny, type Context, modelViewSet } from 'diptych';
+import { action, allowAny, modelViewSet } from 'diptych';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { createApi, serializer } from '../../schema/base.js';
 import bookstore from '../../schema/index.js';
@@ -15,25 +15,28 @@ type Db = Bookstore['db'];
 describe.each(providers)('a write on %s', (provider) => {
   let store: Bookstore;
   let hooked: OpenApi;
-  let hook: (context: Context<unknown, Db>) => Promise<unknown>;
+  let hook: (context: { readonly db: Db }) => Promise<unknown>;
   let effects: number;
   let where: { id: number };
-
-  const rename = action({
-    detail: true,
-    run: async ({ save }, context) => {
-      context.afterCommit(() => effects++);
-      await hook(context as Context<unknown, Db>);
-      return save({ name: 'After' });
-    },
-  });
 
   beforeAll(async () => {
     store = await openBookstore(provider);
     const publishers = serializer('Publisher', { fields: ['id', 'name'] });
     const api = createApi().register(
       'publishers',
-      modelViewSet(publishers, { permissions: [allowAny], actions: { rename } }),
+      modelViewSet(publishers, {
+        permissions: [allowAny],
+        actions: {
+          rename: action({
+            detail: true,
+            run: async ({ save }, context) => {
+              context.afterCommit(() => effects++);
+              await hook(context);
+              return save({ name: 'After' });
+            },
+          }),
+        },
+      }),
     );
     hooked = await openApi(api, store.databaseUrl, { limits: { transactionMs: 1000 } });
   });
