@@ -9,6 +9,7 @@ import { publisherPolicy, publishers } from './publishers.js';
 import { userPolicy, users } from './users.js';
 
 const api = createApi({
+  openApi: { title: 'Bookstore' },
   versions: ['v1', 'v2'],
   authenticators: [tokenAuthentication(), basicAuthentication()],
   policies: [publisherPolicy, authorPolicy, bookPolicy, userPolicy, commentPolicy, accountPolicy],

@@ -20,6 +20,8 @@ interface Delegate {
 
 /** Prisma allows 999 parameters on SQLite. */
 const KEYS_PER_STATEMENT = 200;
+/** Prisma compiles each insert of many rows afresh, which blocks the process and takes memory by their number. */
+const ROWS_PER_INSERT = 100;
 
 function delegateOf({ executor }: Reader, { name }: Model): Delegate {
   return (executor.prisma as Record<string, Delegate>)[name.charAt(0).toLowerCase() + name.slice(1)] as Delegate;
@@ -58,7 +60,7 @@ export async function insertRows(reader: Reader, model: Model, rows: readonly Ro
   const runs: { names: string; data: Row[] }[] = [];
   for (const row of rows) {
     const names = Object.keys(row).sort().join();
-    if (runs.at(-1)?.names !== names) runs.push({ names, data: [] });
+    if (runs.at(-1)?.names !== names || runs.at(-1)?.data.length === ROWS_PER_INSERT) runs.push({ names, data: [] });
     runs.at(-1)?.data.push(toPrisma(model, row));
   }
   const stored: Row[] = [];

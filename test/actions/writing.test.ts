@@ -129,7 +129,7 @@ describe.each(providers)('writing on %s', (provider) => {
     const statements = await app.statements(async () => {
       expect((await app.post('people/bulk/', items)).body).toEqual(items.map((item) => ({ salary: null, ...item })));
     });
-    expect(statements.length).toBeLessThan(12);
+    expect(statements.length).toBeLessThan(15);
   });
 
   it('judges write rules row by row, and takes back what a read gave', async () => {

@@ -30,6 +30,8 @@ export interface Server {
 }
 
 const START_MS = 90_000;
+/** As `npm start` gives them. */
+const START_FLAGS = ['--max-semi-space-size=16'];
 
 async function freePort(): Promise<number> {
   const probe = createServer().listen(0, '127.0.0.1');
@@ -109,7 +111,7 @@ export class Rig {
   private commandOf(name: ServerName): [string, ...string[]] {
     const { nodeFlags, drfPath } = this.options;
     if (name.startsWith('diptych'))
-      return [nodePath, ...nodeFlags, join(projectRoot, 'dist', 'cli', 'main.js'), 'serve'];
+      return [nodePath, ...START_FLAGS, ...nodeFlags, join(projectRoot, 'dist', 'cli', 'main.js'), 'serve'];
     if (name === 'pothos') generateForPothos();
     if (name !== 'drf') return [nodePath, join(benchRoot, 'peers', `${name}.js`)];
     if (existsSync(join(drfPath, 'serve'))) return ['sh', join(drfPath, 'serve')];

@@ -39,7 +39,12 @@ export class PrismaBridge {
     const adapter: SqlDriverAdapterFactory = { ...driver.adapter, connect: async () => this.adapter() };
     const transactionOptions = { maxWait: transactionMs, timeout: transactionMs };
     // The minimal format leaves source lines, and so the values in them, out of logged errors.
-    this.client = new Client({ adapter, transactionOptions, errorFormat: 'minimal' } as never) as PrismaClient;
+    this.client = new Client({
+      adapter,
+      transactionOptions,
+      errorFormat: 'minimal',
+      queryPlanCacheMaxSize: 250,
+    } as never) as PrismaClient;
   }
 
   /** Begins a serializable transaction. `work` must end the session, and bounds its own time. */
