@@ -1,4 +1,4 @@
-// Builds the package. A production install has no TypeScript, and gets no type declarations.
+// Builds the package: JavaScript, and type declarations where TypeScript is installed.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';

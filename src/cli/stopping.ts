@@ -2,10 +2,11 @@ const pollMs = 100;
 
 /** Runs `stop` when the process is told to end, and then ends it, whatever timers the application has left. */
 export function onStop(stop: () => Promise<void>): void {
-  let stopping: Promise<never> | undefined;
+  let stopping = false;
   // Under npm, one Ctrl-C can arrive twice, so a second signal must not cut the first short.
   const end = (): void => {
-    stopping ??= stop().then(() => process.exit(0));
+    if (!stopping) stop().then(() => process.exit(0));
+    stopping = true;
   };
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, end);
 

@@ -24,9 +24,10 @@ CREATE TABLE invoice (order_id int PRIMARY KEY REFERENCES "order", paid boolean 
 INSERT INTO invoice VALUES (1, true);
 
 CREATE TYPE rating AS ENUM ('G', 'PG-13', 'true', '', '中');
+CREATE TYPE mood AS ENUM ('calm', 'wild');
 CREATE DOMAIN year AS int CHECK (VALUE > 1900);
 CREATE DOMAIN short_name AS varchar(10);
-CREATE TABLE oddity (id bigserial PRIMARY KEY, rating rating DEFAULT 'G', ratings rating[], tags text[], made year,
+CREATE TABLE oddity (id bigserial PRIMARY KEY, rating rating DEFAULT 'G', ratings rating[], moods mood[] DEFAULT '{calm,wild}', mood mood DEFAULT 'calm', tags text[], made year,
   nick short_name, cost money, ratio real, exact numeric, day date, moment timestamptz, clock time, zoned timetz,
   picture bytea, doc json, docb jsonb, markup xml, address inet, bits bit(3), padded char(4), who name, ref oid,
   twice bigint GENERATED ALWAYS AS (id * 2) STORED, words tsvector, wait interval, place point, grid int[][]);

@@ -4,11 +4,11 @@ CREATE TABLE Customers (CustomerID text, "Company Name" nvarchar(40) NOT NULL, P
   PRIMARY KEY (CustomerID));
 INSERT INTO Customers VALUES ('A/B.1', 'Älfreds', 'hunter2', 3), ('ZED', 'Zed', NULL, NULL);
 
-CREATE TABLE Airport (id int PRIMARY KEY, code char(3) UNIQUE, parent int REFERENCES airport);
+CREATE TABLE Airport (id numeric PRIMARY KEY, code char(3) UNIQUE, parent int REFERENCES airport);
 INSERT INTO Airport VALUES (1, 'OSL', NULL), (2, 'TRF', 1);
 
 CREATE TABLE Flight (id uuid PRIMARY KEY, origin_id int NOT NULL REFERENCES Airport(ID),
-  destination_id int NOT NULL REFERENCES Airport, diverted_to text REFERENCES Airport(code));
+  destinationid int NOT NULL REFERENCES Airport, diverted_to text REFERENCES Airport(code));
 INSERT INTO Flight VALUES ('6f1c2a3e-0000-4000-8000-000000000001', 1, 2, 'OSL');
 
 CREATE TABLE "Order" (OrderID integer PRIMARY KEY AUTOINCREMENT, CustomerID text NOT NULL REFERENCES Customers,

@@ -29,8 +29,9 @@ const oddValues = {
   },
   postgresql: {
     id: '1',
-    rating: 'PG_13',
-    ratings: ['G', 'value_5'],
+    rating: 'PG-13',
+    mood: 'calm',
+    moods: ['calm', 'wild'],
     tags: ['a', 'b c'],
     made: 2006,
     cost: '1234.50',
@@ -189,7 +190,7 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
       /createApi\(.*/,
       `${/createApi\(.*/.exec(advice)?.[0]};\n${/api\.register.*/.exec(advice)?.[0]};`,
     );
-    for (const name of ['orders', 'order_details'])
+    for (const name of ['orders', 'order_details', 'oddities'])
       app.edit(`schema/${name}.ts`, /readOnlyModelViewSet/g, 'modelViewSet');
 
     server = await app.serve({ ADMIN_PASSWORD: 'open-sesame' });
@@ -203,5 +204,8 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     const line = { order: order.order_id, line: 1, unit_price: '2.5' };
     const created = await postJson(server, '/api/order_details/', line, { authorization: headers.authorization });
     expect(await created.json()).toMatchObject({ ...line, unit_price: '2.50' });
+    const odd = provider === 'sqlite' ? { day: '2021-01-31' } : { rating: '中', moods: ['wild'], mood: 'wild' };
+    const oddity = await postJson(server, '/api/oddities/', odd, { authorization: headers.authorization });
+    expect(await oddity.json()).toMatchObject(odd);
   });
 });

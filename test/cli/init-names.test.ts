@@ -47,7 +47,8 @@ it.each<[string, ColumnType, boolean]>([
   expect(looksSecret(table('people'), column(name, scalar))).toBe(secret);
 });
 
-it('writes a schema that Prisma accepts, whatever the names and the keys', () => {
+it.each(['sqlite', 'postgresql'] as const)('writes a %s schema that Prisma accepts, whatever the names', (provider) => {
+  const schema = provider === 'sqlite' ? undefined : 'public';
   const awkward = [
     'id',
     'a',
@@ -72,6 +73,7 @@ it('writes a schema that Prisma accepts, whatever the names and the keys', () =>
   const property = fc.property(names(4), fc.array(shape, { minLength: 4, maxLength: 4 }), (tableNames, shapes) => {
     const drafts = shapes.slice(0, tableNames.length).map((each, index) => ({
       ...each,
+      schema,
       name: tableNames[index] as string,
       primaryKey: each.columns.slice(0, each.keySize),
     }));
@@ -82,11 +84,11 @@ it('writes a schema that Prisma accepts, whatever the names and the keys', () =>
         const key = { columns: from, target, references: target.primaryKey, onDelete: 'SetNull' } as const;
         return from.length > 0 && from.length === target.primaryKey.length ? [key] : [];
       });
-      return table(name, { columns: columns.map((each) => column(each)), primaryKey, foreignKeys });
+      return table(name, { schema, columns: columns.map((each) => column(each)), primaryKey, foreignKeys });
     });
-    const models = Object.values(describeModels(renderSchema(planApplication({ tables, omissions: [] }), 'sqlite')));
+    const models = Object.values(describeModels(renderSchema(planApplication({ tables, omissions: [] }), provider)));
     const stored = models.map((model) => [model.table, Object.values(model.columns).map(({ dbName }) => dbName)]);
     expect(Object.fromEntries(stored)).toEqual(Object.fromEntries(drafts.map(({ name, columns }) => [name, columns])));
   });
-  fc.assert(property, { seed: 5, numRuns: 300 });
+  fc.assert(property, { seed: 5, numRuns: 200 });
 });

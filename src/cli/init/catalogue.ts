@@ -16,6 +16,8 @@ export interface ValueType {
   /** Prisma's `@db.*` attribute, without the prefix. */
   readonly native?: string;
   readonly enum?: DatabaseEnum;
+  /** The labels of an enum that Prisma or GraphQL cannot spell. It is read as text, so that they stay as they are. */
+  readonly choices?: readonly string[];
   readonly list?: boolean;
   /** What SQLite's column declares and its Prisma schema cannot. */
   readonly decimal?: { readonly digits: number; readonly places: number };

@@ -64,6 +64,12 @@ function followKeys(links: readonly Link[]): void {
   }
 }
 
+/** A column's name without the part that says it is a key, also where no underscore sets that apart: `countrycode`. */
+function stemOf(column: string, key: string): string | undefined {
+  const endings = [keySuffix, new RegExp(`_?${key}$`), ...(key.endsWith('id') ? [/id$/] : [])];
+  return endings.map((ending) => column.replace(ending, '')).find((stem) => stem !== column && /^[a-z]/.test(stem));
+}
+
 function forwardName({ source, target, fields, references }: Link): string {
   const [field] = fields as [PlannedField];
   const names = source.fieldNames;
@@ -71,8 +77,8 @@ function forwardName({ source, target, fields, references }: Link): string {
   if (fields.length > 1 || field.name === 'id' || field.name === references[0]?.name) {
     return names.claim(noun, `related_${noun}`);
   }
-  const stem = field.name.replace(keySuffix, '');
-  if (stem !== field.name && /^[a-z]/.test(stem)) return names.claim(stem, `related_${stem}`);
+  const stem = stemOf(field.name, references[0]?.name ?? '');
+  if (stem) return names.claim(stem, `related_${stem}`);
   // The column has the name that suits the relation, so it gives that up.
   const { name } = field;
   field.name = names.claim(`${name}_id`);

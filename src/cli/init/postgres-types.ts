@@ -67,15 +67,23 @@ function builtInType(name: string, modifier: number): ValueType | undefined {
   return name === 'numeric' ? decimalType(modifier) : own(plainTypes, name);
 }
 
+function enumType({ schema, name }: TypeRow, labels: readonly string[]): ValueType {
+  const isName = (label: string): boolean => /^(?!(true|false|null)$)[A-Za-z]\w*$/.test(label);
+  return labels.every(isName)
+    ? { scalar: 'Enum', enum: { schema, name, labels } }
+    : { scalar: 'String', choices: labels };
+}
+
 /** Absent when Prisma has no type for it. */
 export function postgresType(types: ReadonlyMap<number, TypeRow>, id: number, modifier: number): ValueType | undefined {
   const type = types.get(id);
   if (!type) return undefined;
   if (type.base) return postgresType(types, type.base, type.modifier);
-  if (type.labels) return { scalar: 'Enum', enum: { schema: type.schema, name: type.name, labels: type.labels } };
+  if (type.labels) return enumType(type, type.labels);
   if (type.element) {
     const item = postgresType(types, type.element, modifier);
-    return item && !item.list ? { ...item, list: true } : undefined;
+    // Prisma cannot read an array of an enum as an array of text.
+    return item && !item.list && !item.choices ? { ...item, list: true } : undefined;
   }
   return type.schema === 'pg_catalog' || type.name === 'citext' ? builtInType(type.name, modifier) : undefined;
 }

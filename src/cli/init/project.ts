@@ -72,7 +72,7 @@ export function extendManifest(manifest: Manifest): string {
 export function installPackages(): void {
   const lockFiles = { 'pnpm-lock.yaml': 'pnpm install', 'yarn.lock': 'yarn install' };
   const other = Object.entries(lockFiles).find(([file]) => existsSync(file))?.[1];
-  const command = other ?? 'npm install --prefer-offline --no-audit --no-fund --loglevel=error';
+  const command = other ?? 'npm install --no-audit --no-fund --loglevel=error';
   if (spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] }).status === 0) return;
   throw new StartupError(`The files are written, but \`${command}\` failed. Run it again once the cause is mended.`);
 }

@@ -103,12 +103,14 @@ async function readTable(connection: Connection, { name, type, wr }: TableRow): 
   );
   const contents = await readContents(connection, name, rows);
   const key = rows.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
+  const foreignKeys = await readForeignKeys(connection, name);
   const columns = rows.map((row, index): TableColumn => {
+    const isKey = row.pk > 0 || foreignKeys.some((foreign) => foreign.columns.includes(row.name));
     const held = contents[index] as Contents;
     return {
       name: row.name,
       sqlType: row.type,
-      type: sqliteType(row.type, held),
+      type: sqliteType(row.type, held, isKey),
       // A key that is not declared NOT NULL may hold nulls in SQLite, and hardly ever does.
       nullable: row.pk > 0 ? held.kinds.includes('null') : row.notnull === 0 || type === 'view',
       default: row.dflt_value ?? undefined,
@@ -122,7 +124,7 @@ async function readTable(connection: Connection, { name, type, wr }: TableRow): 
     columns,
     primaryKey: key.map((row) => row.name),
     uniques: await readUniques(connection, name),
-    foreignKeys: await readForeignKeys(connection, name),
+    foreignKeys,
   };
 }
 

@@ -1,4 +1,5 @@
 import { camelCase } from '../../registry/names.js';
+import { defaultOf } from './defaults.js';
 import type { Files } from './files.js';
 import type { Plan, PlannedField, PlannedModel } from './plan.js';
 
@@ -14,24 +15,34 @@ function isShownAsRelation(field: PlannedField, model: PlannedModel): boolean {
   });
 }
 
-function declareField({ type, column }: PlannedField): string {
+function literal(text: string): string {
+  return `'${JSON.stringify(text).slice(1, -1).replaceAll("'", "\\'")}'`;
+}
+
+function declareField(field: PlannedField, { keys: [key] }: PlannedModel): string {
+  const { type, column } = field;
+  // A serializer takes `dbgenerated` for a value that only the database sets, but here it is merely a default.
+  const isOverridable = key && !key.includes(field) && !column.generated && defaultOf(field)?.startsWith('dbgenerated');
   const rules = [
     type?.decimal && `digits: ${type.decimal.digits}, places: ${type.decimal.places}`,
     column.generated && !column.numbered && 'readOnly: true',
+    isOverridable && 'readOnly: false',
   ].filter(Boolean);
-  const options = rules.length > 0 ? `{ ${rules.join(', ')} }` : '';
-  return type?.dateOnly ? `field.date(${options})` : options || 'true';
+  const options = rules.length > 0 ? [`{ ${rules.join(', ')} }`] : [];
+  const call = (kind: string, ...values: string[]): string => `field.${kind}(${[...values, ...options].join(', ')})`;
+  if (type?.dateOnly) return call('date');
+  return type?.choices ? call('choice', `[${type.choices.map(literal).join(', ')}]`) : (options[0] ?? 'true');
 }
 
 function isProse({ type }: PlannedField): boolean {
-  return type?.scalar === 'String' && !type.list && /^(VarChar|Char|Citext|$)/.test(type.native ?? '');
+  return type?.scalar === 'String' && !type.list && !type.choices && /^(VarChar|Char|Citext|$)/.test(type.native ?? '');
 }
 
 function renderResource(model: PlannedModel): string {
   const fields = model.fields.filter((field) => !field.hidden && !isShownAsRelation(field, model));
   const relations = model.relations.filter(({ target }) => target.resource);
   const entries = [
-    ...fields.map((field) => `${field.name}: ${declareField(field)}`),
+    ...fields.map((field) => `${field.name}: ${declareField(field, model)}`),
     ...relations.filter(({ link }) => link).map(({ name }) => `${name}: true`),
     ...relations.filter(({ link }) => !link).map(({ name }) => `${name}: { onRequest: true }`),
   ];
@@ -39,7 +50,7 @@ function renderResource(model: PlannedModel): string {
   const searched = fields.filter(isProse).slice(0, searchedColumns);
   const isKeyless = model.keys.length === 0;
   const factory = isKeyless ? 'genericViewSet' : 'readOnlyModelViewSet';
-  const imports = [fields.some(({ type }) => type?.dateOnly) && 'field', factory, isKeyless && 'mixins'];
+  const imports = [entries.some((entry) => entry.includes(': field.')) && 'field', factory, isKeyless && 'mixins'];
   const name = camelCase(model.name);
   const lines = [
     `import { ${imports.filter(Boolean).join(', ')} } from 'diptych';`,

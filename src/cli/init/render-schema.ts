@@ -1,6 +1,7 @@
 import { formatSchema } from '../../models/generator/datamodel.js';
 import type { Provider } from '../../models/metadata.js';
 import { type DatabaseEnum, displayName, type TableName } from './catalogue.js';
+import { defaultOf } from './defaults.js';
 import type { Plan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
 
 const quote = JSON.stringify;
@@ -11,23 +12,6 @@ function fieldList(fields: readonly PlannedField[]): string {
 
 function comment(text: string | undefined): string[] {
   return text ? text.split(/\r?\n|\r/).map((line) => `/// ${line}`) : [];
-}
-
-function defaultOf({ column, type }: PlannedField): string | undefined {
-  const isInteger = type?.scalar === 'Int' || type?.scalar === 'BigInt';
-  if (column.numbered && isInteger) return 'autoincrement()';
-  const sql = column.default;
-  if (sql === undefined) return column.generated ? 'dbgenerated()' : undefined;
-  if (/^null(::.*)?$/i.test(sql)) return undefined;
-  if (!type?.list && !column.generated) {
-    const text = /^'((?:[^'\\]|'')*)'(?:::[\w ]+)?$/.exec(sql)?.[1];
-    if (type?.scalar === 'String' && text !== undefined) return quote(text.replaceAll("''", "'"));
-    if (type?.scalar === 'Boolean' && /^(true|false|0|1)$/i.test(sql)) return String(/^(true|1)$/i.test(sql));
-    if (isInteger && /^-?\d{1,9}$/.test(sql)) return sql;
-    if ((type?.scalar === 'Float' || type?.scalar === 'Decimal') && /^-?\d+(\.\d+)?$/.test(sql)) return sql;
-    if (type?.scalar === 'DateTime' && /^(now\(\)|current_timestamp)$/i.test(sql)) return 'now()';
-  }
-  return `dbgenerated(${quote(sql)})`;
 }
 
 function typeOf({ type, column }: PlannedField, { enums }: Plan): string {
@@ -52,10 +36,20 @@ function renderField(field: PlannedField, model: PlannedModel, plan: Plan): stri
   return [...comment(field.column.comment), parts.filter(Boolean).join(' ')];
 }
 
-function renderRelation({ name, label, target, list, optional, link }: PlannedRelation): string {
+/** Prisma names a foreign key after its table and columns, cut to PostgreSQL's length, and refuses a name twice. */
+function isNameTaken(relation: PlannedRelation, { table, relations }: PlannedModel): boolean {
+  const implied = ({ link }: PlannedRelation): string | undefined =>
+    link && [table.name, ...link.fields.map(({ column }) => column.name)].join('_').slice(0, 58);
+  const first = relations.find((other) => implied(other) === implied(relation));
+  return table.schema !== undefined && relation.link !== undefined && first !== relation;
+}
+
+function renderRelation(relation: PlannedRelation, model: PlannedModel): string {
+  const { name, label, target, list, optional, link } = relation;
   const parts = [
     label && quote(label),
     link && `fields: ${fieldList(link.fields)}, references: ${fieldList(link.references)}, onDelete: ${link.onDelete}`,
+    isNameTaken(relation, model) && `map: ${quote(`${name}_relation_fkey`.slice(-63))}`,
   ].filter(Boolean);
   const type = target.name + (list ? '[]' : optional ? '?' : '');
   return `${name} ${type}${parts.length > 0 ? ` @relation(${parts.join(', ')})` : ''}`;
@@ -86,7 +80,7 @@ function renderModel(model: PlannedModel, plan: Plan, withSchemas: boolean): str
     ...comment(table.comment),
     `${isKeyless ? 'view' : 'model'} ${name} {`,
     ...fields.flatMap((field) => renderField(field, model, plan)),
-    ...relations.map(renderRelation),
+    ...relations.map((relation) => renderRelation(relation, model)),
     '',
     ...compositeKeys(model),
     ...placement(name, table, withSchemas),
@@ -95,21 +89,7 @@ function renderModel(model: PlannedModel, plan: Plan, withSchemas: boolean): str
 }
 
 function renderEnum(name: string, choices: DatabaseEnum, withSchemas: boolean): string[] {
-  // GraphQL refuses these three as values.
-  const taken = new Set(['true', 'false', 'null']);
-  const values = choices.labels.map((label, position) => {
-    const plain = label.normalize('NFKD').replace(/\p{M}/gu, '');
-    const joined = plain.match(/[A-Za-z\d]+/g)?.join('_') ?? '';
-    let value = /^[A-Za-z]\w*$/.test(label)
-      ? label
-      : /^[A-Za-z]/.test(joined)
-        ? joined
-        : `value_${joined || position + 1}`;
-    while (taken.has(value) || (value !== label && choices.labels.includes(value))) value += '_';
-    taken.add(value);
-    return value === label ? value : `${value} @map(${quote(label)})`;
-  });
-  return [`enum ${name} {`, ...values, '', ...placement(name, choices, withSchemas), '}'];
+  return [`enum ${name} {`, ...choices.labels, '', ...placement(name, choices, withSchemas), '}'];
 }
 
 export function renderSchema(plan: Plan, provider: Provider): string {

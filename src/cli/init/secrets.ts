@@ -11,7 +11,7 @@ const secretTable = /(^|_)(tokens?|sessions?|secrets?|credentials?|api_?keys?)(_
 /** Judges by name and type: `password_hash` is a secret, `password_changed_at` and `token_count` are not. */
 export function looksSecret(table: Table, { name, type }: TableColumn): boolean {
   const column = words(name).join('_');
-  if (type?.scalar === 'Boolean' || type?.scalar === 'DateTime' || type?.scalar === 'Enum') return false;
+  if (type?.scalar === 'Boolean' || type?.scalar === 'DateTime' || type?.enum || type?.choices) return false;
   if (secretNumber.test(column)) return true;
   if (type?.scalar !== 'String' && type?.scalar !== 'Bytes' && type?.scalar !== 'Json') return false;
   if (/^(key|value|sid|session_id)$/.test(column) && secretTable.test(words(table.name).join('_'))) return true;

@@ -53,8 +53,10 @@ function declaredType(sqlType: string, contents: Contents): ValueType | undefine
 }
 
 /** Absent when bytes are mixed with other values, since no type holds both. */
-export function sqliteType(sqlType: string, contents: Contents): ValueType | undefined {
+export function sqliteType(sqlType: string, contents: Contents, isKey: boolean): ValueType | undefined {
   const declared = declaredType(sqlType, contents);
+  // Schemas that come from Oracle and the like declare their whole-number keys NUMERIC.
+  if (declared?.scalar === 'Decimal' && isKey && holdsOnly(contents, 'integer')) return integerType(contents);
   if (declared) return declared;
   if (holdsOnly(contents)) return { scalar: 'String', guessed: true };
   if (holdsOnly(contents, 'integer')) return integerType(contents);

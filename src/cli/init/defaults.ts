@@ -1,0 +1,36 @@
+import type { ValueType } from './catalogue.js';
+import type { PlannedField } from './plan.js';
+
+/** A constant as Prisma writes it, if the SQL is one. */
+function constant(sql: string, type: ValueType): string | undefined {
+  const quoted = /^'((?:[^'\\]|'')*)'(?:::[\w ."]+)?$/.exec(sql)?.[1]?.replaceAll("''", "'");
+  const text = quoted ?? sql;
+  switch (type.scalar) {
+    case 'String':
+      return quoted === undefined ? undefined : JSON.stringify(quoted);
+    case 'Enum':
+      return quoted;
+    case 'Boolean':
+      return /^(true|false|0|1)$/i.test(text) ? String(/^(true|1)$/i.test(text)) : undefined;
+    case 'Int':
+    case 'BigInt':
+      return /^-?\d{1,9}$/.test(text) ? text : undefined;
+    case 'Float':
+    case 'Decimal':
+      return /^-?\d+(\.\d+)?$/.test(text) ? text : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/** What goes inside a column's `@default(…)`. */
+export function defaultOf({ column, type }: PlannedField): string | undefined {
+  if (column.numbered && (type?.scalar === 'Int' || type?.scalar === 'BigInt')) return 'autoincrement()';
+  const sql = column.default;
+  if (sql === undefined) return column.generated ? 'dbgenerated()' : undefined;
+  if (/^null(::.*)?$/i.test(sql)) return undefined;
+  const expression = `dbgenerated(${JSON.stringify(sql)})`;
+  if (!type || type.list || column.generated) return expression;
+  if (type.scalar === 'DateTime' && /^(now\(\)|current_timestamp)$/i.test(sql)) return 'now()';
+  return constant(sql, type) ?? expression;
+}
