@@ -7,9 +7,19 @@ import { operandKey, orderKey, stepKey } from './shape.js';
 export type Slot =
   | { readonly kind: 'value'; readonly operand: Operand }
   | { readonly kind: 'rule'; readonly rule: Rule }
-  | { readonly kind: 'related'; readonly step: Step; readonly fetch: Fetch; readonly list?: ListFetch };
+  /** It holds the related rows' arrays. If `joined`, it is null or not, and the row's values are beside it. */
+  | {
+      readonly kind: 'related';
+      readonly step: Step;
+      readonly fetch: Fetch;
+      readonly list?: ListFetch;
+      readonly joined: boolean;
+    };
 
 export type RelatedSlot = Extract<Slot, { kind: 'related' }>;
+
+/** A join is faster than a subquery, but planners choke on many. Past this many for one array, subqueries are used. */
+const MOST_JOINS = 6;
 
 export interface ListFetch {
   readonly where?: Condition;
@@ -24,7 +34,11 @@ export class Fetch {
   readonly slots: Slot[] = [];
   private readonly indexes = new Map<string, number>();
 
-  constructor(readonly model: Model) {}
+  /** `array` has the slots of the whole array, in order, which a joined row shares with the one that it belongs to. */
+  constructor(
+    readonly model: Model,
+    readonly array: Slot[] = [],
+  ) {}
 
   value(operand: Operand): number {
     return this.slot(operandKey(operand), () => ({ kind: 'value', operand }));
@@ -34,30 +48,29 @@ export class Fetch {
     return this.slot(`?${rule.id}`, () => ({ kind: 'rule', rule }));
   }
 
-  related(step: Step, list?: ListFetch): { readonly index: number; readonly fetch: Fetch } {
+  related(step: Step, list?: ListFetch): RelatedSlot & { readonly index: number } {
     // A filter's values are not known here, so a filtered list shares with nothing.
     const variant = list?.where ? this.slots.length : list && `${list.first} ${list.onRequest} ${orderKey(list.order)}`;
-    const index = this.slot(`>${stepKey(step)} ${variant}`, () => ({
-      kind: 'related',
-      step,
-      list,
-      fetch: new Fetch(step.to),
-    }));
-    return { index, fetch: (this.slots[index] as RelatedSlot).fetch };
-  }
-
-  get children(): RelatedSlot[] {
-    return this.slots.filter((slot) => slot.kind === 'related');
+    const index = this.slot(`>${stepKey(step)} ${variant}`, () => {
+      const joined = !list && this.array.filter((slot) => slot.kind === 'related' && slot.joined).length < MOST_JOINS;
+      return { kind: 'related', step, list, joined, fetch: new Fetch(step.to, joined ? this.array : []) };
+    });
+    return { ...(this.array[index] as RelatedSlot), index };
   }
 
   /** The rows that one row here stands for: itself, and those that it has just one of. */
   get weight(): number {
-    return this.children.reduce((sum, { list, fetch }) => sum + (list ? 0 : fetch.weight), 1);
+    return this.slots.reduce((sum, slot) => sum + (slot.kind === 'related' && !slot.list ? slot.fetch.weight : 0), 1);
   }
 
   private slot(key: string, make: () => Slot): number {
-    const index = this.indexes.get(key) ?? this.slots.push(make()) - 1;
-    this.indexes.set(key, index);
+    let index = this.indexes.get(key);
+    if (index === undefined) {
+      const slot = make();
+      this.slots.push(slot);
+      index = this.array.push(slot) - 1;
+      this.indexes.set(key, index);
+    }
     return index;
   }
 }

@@ -49,12 +49,12 @@ function tooLong(reader: Reader, name: string, model: Model): ApiError {
 }
 
 function compileTally(fetch: Fetch, weight: number): Tally {
-  const wide = fetch.slots.length > ARRAY_WIDTH;
-  const children = fetch.slots.flatMap((slot, index) => {
-    if (slot.kind !== 'related') return [];
-    const plain = !slot.list && slot.fetch.children.length === 0 && slot.fetch.slots.length <= ARRAY_WIDTH;
-    return plain ? [] : [{ index, slot, tally: compileTally(slot.fetch, slot.list ? slot.fetch.weight : 0) }];
-  });
+  const wide = fetch.array.length > ARRAY_WIDTH;
+  const children = fetch.array.flatMap((slot, index) =>
+    slot.kind === 'related' && !slot.joined
+      ? [{ index, slot, tally: compileTally(slot.fetch, slot.list ? slot.fetch.weight : 0) }]
+      : [],
+  );
   return (rows, reader) => {
     let total = rows.length * weight;
     if (wide) for (const row of rows as unknown[][]) row.splice(0, row.length, ...row.flat());

@@ -25,10 +25,10 @@ function across(
   inner: (fetch: Fetch) => Read,
   missing: () => unknown,
 ): Read {
-  const { index, fetch: child } = fetch.related(step, step.relation.list ? list : undefined);
+  const { index, joined, fetch: child } = fetch.related(step, step.relation.list ? list : undefined);
   const read = inner(child);
   if (step.relation.list) return (row, answer) => (row[index] as Fetched[]).map((item) => read(item, answer));
-  return (row, answer) => (row[index] === null ? missing() : read(row[index] as Fetched, answer));
+  return (row, answer) => (row[index] === null ? missing() : read(joined ? row : (row[index] as Fetched), answer));
 }
 
 const none = (): null => null;

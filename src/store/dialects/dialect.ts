@@ -12,8 +12,8 @@ export interface Dialect {
   /** Whether it joins well to a correlated subquery: by `lateral`, and by turning `exists` into a join. */
   readonly correlates: boolean;
   array(items: readonly Sql[]): Sql;
-  /** The JSON list of an expression's values, `[]` for none. */
-  list(item: Sql): Sql;
+  /** The JSON values of a select's one column `p0`, in its order, as an item for `array`. */
+  list(select: Sql): Sql;
   /** Marks a subquery's result as JSON rather than text. */
   nested(json: Sql): Sql;
   /** A column's value as a stored value. With `exact`, it compares equal to the column again. */

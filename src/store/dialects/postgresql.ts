@@ -21,7 +21,7 @@ export const postgresql: Dialect = {
   }),
   correlates: true,
   array: (items) => sql`json_build_array(${sql.join(items)})`,
-  list: (item) => sql`coalesce(json_agg(${item}), '[]')`,
+  list: (select) => sql`array(${select})`,
   nested: (json) => json,
 
   stored(column, value) {

@@ -20,7 +20,7 @@ export const sqlite: Dialect = {
   }),
   correlates: false,
   array: (items) => sql`json_array(${sql.join(items)})`,
-  list: (item) => sql`json_group_array(json(${item}))`,
+  list: (select) => sql`json((select json_group_array(json(p0)) from (${select})))`,
   nested: (json) => sql`json(${json})`,
 
   stored(column, value, exact) {

@@ -18,6 +18,8 @@ export type Visibility = 'visible' | 'deleted' | 'visibleOrDeleted' | 'live' | '
 export interface Source {
   readonly model: Model;
   readonly alias: string;
+  /** The left joins that reading it has called for. */
+  readonly joins: Sql[];
 }
 
 /** The rows at the end of a relation, as a common table expression. */
@@ -39,6 +41,8 @@ export const and = (parts: readonly Sql[]): Sql => (parts.length === 0 ? sql`tru
 
 export const equalAll = (left: readonly Sql[], right: readonly Sql[]): Sql =>
   and(left.map((one, index) => sql`${one} = ${right[index]}`));
+
+export const withJoins = (from: Sql, { joins }: Source): Sql => sql.join([from, ...joins], sql``);
 
 export function orderSql(terms: readonly OrderTerm[], values: readonly Sql[]): Sql {
   return sql.join(
@@ -64,7 +68,7 @@ export class SqlBuilder {
   ) {}
 
   source(model: Model): Source {
-    return { model, alias: `t${++this.names}` };
+    return { model, alias: `t${++this.names}`, joins: [] };
   }
 
   table({ schema, table }: Pick<Model, 'schema' | 'table'>): Sql {
@@ -110,6 +114,25 @@ export class SqlBuilder {
     );
   }
 
+  /** The columns that `links` finds the related rows by. */
+  targets(step: Step, related: Source): Sql[] {
+    return columnsOf(step.to, step.relation.to).map((column) => this.column(related, column));
+  }
+
+  /** Which rows a step can reach. */
+  private reachable(step: Step, related: Source, visibility: Visibility = step.unscoped ? 'live' : 'visible'): Sql[] {
+    const farGuards = visibility === 'visible' ? (step.farGuards ?? []).map((guard) => this.rule(guard, related)) : [];
+    return [...this.visible(related, visibility), ...farGuards];
+  }
+
+  /** Joins the one row at the end of a step. Its columns are null where there is none. */
+  join(step: Step, source: Source): Source {
+    const related = { ...this.source(step.to), joins: source.joins };
+    const on = [equalAll(this.targets(step, related), this.links(step, source)), ...this.reachable(step, related)];
+    source.joins.push(sql` left join ${this.from(related)} on ${and(on)}`);
+    return related;
+  }
+
   /** Names a select, for use later in the statement. */
   define(select: Sql, materialized = false): Sql {
     const name = sql.raw(`"#${++this.names}"`);
@@ -125,21 +148,16 @@ export class SqlBuilder {
     return { name, keys: references.slice(0, keys.length), values: references.slice(keys.length) };
   }
 
-  level(
-    step: Step,
-    read: (source: Source) => { values?: Sql[]; where?: Sql[] },
-    visibility: Visibility = step.unscoped ? 'live' : 'visible',
-  ): Level {
+  level(step: Step, read: (source: Source) => { values?: Sql[]; where?: Sql[] }, visibility?: Visibility): Level {
     const source = this.source(step.to);
     const { values = [], where = [] } = read(source);
-    const farGuards = visibility === 'visible' ? (step.farGuards ?? []).map((guard) => this.rule(guard, source)) : [];
-    const conditions = [...this.visible(source, visibility), ...farGuards, ...where];
-    const targets = columnsOf(step.to, step.relation.to).map((column) => this.column(source, column));
+    const conditions = [...this.reachable(step, source, visibility), ...where];
+    const targets = this.targets(step, source);
     const { joinTable } = step.relation;
-    if (!joinTable) return this.keyed(this.from(source), targets, values, conditions);
+    if (!joinTable) return this.keyed(withJoins(this.from(source), source), targets, values, conditions);
     const table = this.table({ schema: joinTable.schema, table: joinTable.name });
     const from = sql`${table} as j join ${this.from(source)} on ${targets[0]} = j.${sql.id(joinTable.other)}`;
-    return this.keyed(from, [sql`j.${sql.id(joinTable.own)}`], values, conditions);
+    return this.keyed(withJoins(from, source), [sql`j.${sql.id(joinTable.own)}`], values, conditions);
   }
 
   /** The `from … where …` of the level's rows that belong to one row. */

@@ -5,7 +5,7 @@ import { keyColumns } from '../../registry/catalog.js';
 import type { Step } from '../../registry/conditions.js';
 import { ARRAY_WIDTH, type Sql } from '../dialects/dialect.js';
 import type { Fetch, ListFetch, RelatedSlot, Slot } from '../fetch.js';
-import { type Level, orderSql, type Source, type SqlBuilder } from './builder.js';
+import { type Level, orderSql, type Source, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql } from './conditions.js';
 
 /** How many rows a list may have. One more is read, to tell a full list from one that is too long. */
@@ -51,7 +51,8 @@ export const keySql = (builder: SqlBuilder, source: Source): Sql[] =>
 /** Every row of the model by its key, for rows that were picked already. */
 export function byKey(builder: SqlBuilder, step: Step, read: (source: Source) => Sql[]): Level {
   const source = builder.source(step.to);
-  return builder.keyed(builder.from(source), keySql(builder, source), read(source), []);
+  const values = read(source);
+  return builder.keyed(withJoins(builder.from(source), source), keySql(builder, source), values, []);
 }
 
 function relatedSql(builder: SqlBuilder, { step, fetch, list }: RelatedSlot, parent: Source, limits: Limits): Sql {
@@ -63,29 +64,38 @@ function relatedSql(builder: SqlBuilder, { step, fetch, list }: RelatedSlot, par
   }
   const { dialect } = builder;
   const limit = limitOf(list, limits);
-  if (list.first === undefined) {
-    return sql`(select ${dialect.list(sql`p.p0`)} from (${pickRows(builder, step, list, limit, links, json)}) as p)`;
-  }
+  if (list.first === undefined) return dialect.list(pickRows(builder, step, list, limit, links, json));
   // The rows are picked before any is built, or the database may build what it then leaves out, at every level.
   const picked = pickRows(builder, step, list, limit, links, (source) => keySql(builder, source));
   const level = byKey(builder, step, json);
-  const row = sql`(select ${level.values[0]} ${builder.belonging(
-    level,
-    level.keys.map((_, index) => sql.raw(`p.p${index}`)),
-  )})`;
-  return sql`(select ${dialect.list(row)} from (${picked}) as p)`;
+  const key = level.keys.map((_, index) => sql.raw(`p.p${index}`));
+  return dialect.list(
+    sql`select (select ${level.values[0]} ${builder.belonging(level, key)}) as p0 from (${picked}) as p`,
+  );
 }
 
 function slotSql(builder: SqlBuilder, slot: Slot, source: Source, limits: Limits): Sql {
   const { dialect } = builder;
   if (slot.kind === 'value') return dialect.stored(slot.operand.column, builder.operand(slot.operand, source), false);
   if (slot.kind === 'rule') return sql`case when ${builder.rule(slot.rule, source)} then 1 else 0 end`;
-  return dialect.nested(relatedSql(builder, slot, source, limits));
+  const related = relatedSql(builder, slot, source, limits);
+  return slot.list ? related : dialect.nested(related);
+}
+
+/** Each slot's SQL, those of joined rows included. */
+function slotsSql(builder: SqlBuilder, fetch: Fetch, source: Source, limits: Limits): (readonly [Slot, Sql])[] {
+  return fetch.slots.flatMap((slot) => {
+    if (slot.kind !== 'related' || !slot.joined) return [[slot, slotSql(builder, slot, source, limits)] as const];
+    const related = builder.join(slot.step, source);
+    const found = sql`case when ${builder.targets(slot.step, related)[0]} is not null then 1 end`;
+    return [[slot, found] as const, ...slotsSql(builder, slot.fetch, related, limits)];
+  });
 }
 
 export function rowSql(builder: SqlBuilder, fetch: Fetch, source: Source, limits: Limits): Sql {
   const { dialect } = builder;
-  const items = fetch.slots.map((slot) => slotSql(builder, slot, source, limits));
+  const bySlot = new Map(slotsSql(builder, fetch, source, limits));
+  const items = fetch.array.map((slot) => bySlot.get(slot) as Sql);
   if (items.length <= ARRAY_WIDTH) return dialect.array(items);
   const parts = Array.from({ length: Math.ceil(items.length / ARRAY_WIDTH) }, (_, part) =>
     dialect.array(items.slice(part * ARRAY_WIDTH, (part + 1) * ARRAY_WIDTH)),

@@ -4,11 +4,16 @@ import { any } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
 import type { Fetch } from '../fetch.js';
 import type { Query, RowSet } from '../query.js';
-import { and, orderSql, type Source, type SqlBuilder } from './builder.js';
+import { and, orderSql, type Source, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql, encodeRecords } from './conditions.js';
 import { rowSql } from './rows.js';
 
 const orderColumn = (index: number): Sql => sql.raw(`"#o${index}"`);
+
+function orderBySql({ order = [] }: Query): Sql {
+  const columns = order.map((_, index) => orderColumn(index));
+  return order.length > 0 ? sql` order by ${orderSql(order, columns)}` : sql``;
+}
 
 /** The `from … where …` of a set of rows. */
 export function rowSetSql(
@@ -26,13 +31,7 @@ export function rowSetSql(
 /** Selects the columns of the query's rows, and their values of its ordering. */
 export function pageSql(builder: SqlBuilder, query: Query, limit: number | undefined): Sql {
   const { model, order = [], offset, seek } = query;
-  const orderBy =
-    order.length > 0
-      ? sql` order by ${orderSql(
-          order,
-          order.map((_, index) => orderColumn(index)),
-        )}`
-      : sql``;
+  const orderBy = orderBySql(query);
   const window = limit === undefined ? orderBy : sql`${orderBy} limit ${sql.lit(limit)}`;
   const branches = !seek ? [undefined] : offset || seek.length === 0 ? [any(seek)] : seek;
   const selects = branches.map((branch) => {
@@ -70,10 +69,11 @@ export function readSql(builder: SqlBuilder, query: Query, fetch: Fetch, limits:
     page = sql`select *, row_number() over () as "#n" from (${page}) as n`;
     item = sql`case when "#n" <= ${sql.lit(limit)} then ${item} end`;
   }
-  const name = builder.define(page);
-  const rows = sql`(select ${dialect.list(item)} from ${name} as ${sql.raw(source.alias)})`;
+  // The page is cut first, so that nothing is joined to the rows that an offset skips.
+  const from = withJoins(sql`${builder.define(page)} as ${sql.raw(source.alias)}`, source);
+  const rows = dialect.list(sql`select ${item} as p0 from ${from}${orderBySql(query)}`);
   const counts = (query.counts ?? []).map(
     (set) => sql`(select count(*) ${rowSetSql(builder, set, builder.source(set.model))})`,
   );
-  return sql`select cast(${dialect.array([dialect.nested(rows), ...counts])} as text)`;
+  return sql`select cast(${dialect.array([rows, ...counts])} as text)`;
 }
