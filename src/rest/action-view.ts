@@ -6,6 +6,7 @@ import type { Json } from '../models/values.js';
 import type { Action, Resource } from '../registry/compiled.js';
 import type { Answer, PageRequest } from './contracts.js';
 import { streamEvents } from './events.js';
+import { filterValues, takenIn } from './own-parameters.js';
 import { lastValue } from './query.js';
 import type { IncomingRequest } from './request.js';
 import { routeName } from './routes.js';
@@ -13,14 +14,9 @@ import { askedSelection } from './selection.js';
 
 function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): ListQuery | undefined {
   if (!ctx.querystring) return undefined;
-  const inputs = action.method === 'GET' ? action.input?.fields : undefined;
-  const parameters: Record<string, readonly string[]> = Object.create(null);
-  for (const [name, values] of Object.entries(query)) {
-    if (!endpoint.ownParameters.has(name) && !inputs?.has(name)) parameters[name] = values;
-  }
   const ordering = lastValue(query, 'ordering')?.split(',');
   return {
-    parameters,
+    parameters: filterValues(query, takenIn(endpoint.ownParameters, action)),
     search: lastValue(query, 'search'),
     ordering: ordering?.map((term) => term.trim()).filter(Boolean),
   };

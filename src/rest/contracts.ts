@@ -39,6 +39,8 @@ export interface RestRequest {
   readonly renderers: readonly Renderer[];
   readonly parsers: readonly Parser[];
   readonly pagination: Pagination;
+  /** The query parameters that REST reads itself, which are therefore no filters. */
+  readonly ownParameters: ReadonlySet<string>;
   /** The path that every route starts with, as the client sees it: `/api/v2/`. */
   readonly root: string;
   /** Reads the body, once. */

@@ -1,4 +1,5 @@
 import type { Renderer, RestOptions, Route } from './contracts.js';
+import { ownParameters } from './own-parameters.js';
 import { viewOptionsOf } from './routes.js';
 import { checkSettings, type Settings, settingsFor } from './settings.js';
 
@@ -31,7 +32,6 @@ export function endpointOf(route: Route | undefined, options: RestOptions): Endp
   const renderers = offeredRenderers(settings.renderers, route);
   const methods = route?.methods ?? [];
   const allowed = [...methods, ...(methods.includes('GET') ? ['HEAD'] : []), 'OPTIONS'];
-  const { versioning, pagination } = settings;
   return {
     ...settings,
     route,
@@ -39,11 +39,7 @@ export function endpointOf(route: Route | undefined, options: RestOptions): Endp
     defaultRenderer: renderers[0] as Renderer,
     allowed,
     allowHeader: allowed.join(', '),
-    ownParameters: new Set([
-      ...['format', 'fields', 'expand', 'search', 'ordering'],
-      ...pagination.parameters.map(({ name }) => name),
-      ...(versioning.place === 'query' && versioning.parameter ? [versioning.parameter] : []),
-    ]),
+    ownParameters: ownParameters(settings),
     streams: route?.actions.get('GET')?.kind === 'events',
   };
 }

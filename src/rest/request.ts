@@ -87,6 +87,10 @@ export class IncomingRequest implements RestRequest {
     return this.endpoint.parsers;
   }
 
+  get ownParameters(): ReadonlySet<string> {
+    return this.endpoint.ownParameters;
+  }
+
   get pagination(): Pagination {
     return this.endpoint.pagination;
   }

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
-import { action, createView, functionView, mixins, modelViewSet, queryVersioning } from 'diptych';
+import { action, createView, field, functionView, mixins, modelViewSet, queryVersioning } from 'diptych';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { providers } from '../support/services.js';
-import { folderSerializer, notebookApi, noteSerializer, serve, slotSerializer } from './notebook.js';
+import { folderSerializer, notebookApi, noteSerializer, serializer, serve, slotSerializer } from './notebook.js';
 
 describe.each(providers)('routes on %s', (provider) => {
   const api = notebookApi();
@@ -193,5 +193,36 @@ describe('with strictParameters', () => {
     for (const path of ['/api/notes/?limit=1', '/api/notes/1/?limit=1']) {
       expect((await app.ask(path)).json).toEqual({ limit: [expect.any(String)] });
     }
+  });
+});
+
+describe("a filter with the name of one of REST's parameters", () => {
+  const api = notebookApi();
+  const fields = { id: true, format: field.from('text'), page: field.from('rank') } as const;
+  api.register(
+    'notes',
+    modelViewSet(serializer('Note', { fields }), { filters: { id: true, format: true, page: true } }),
+  );
+  const app = serve(api);
+  beforeAll(async () => {
+    const data = [1, 2, 3].map((rank) => ({ text: rank === 1 ? 'folio' : 'quarto', rank }));
+    await app.service.db.note.createMany({ data });
+  });
+
+  it.each([
+    ['format__exact=folio&format=json', [1]],
+    ['format__exact=quarto&page__exact=3&page=1', [3]],
+    ['id__exact=1', [1, 2, 3]],
+  ])('is reached by __exact, which no other filter takes: %s', async (query, ids) => {
+    expect((await app.ask(`/api/notes/?${query}`)).json.results).toMatchObject(ids.map((id) => ({ id })));
+  });
+
+  it('has that name in OpenAPI and on the browsable page', async () => {
+    const { parameters } = (await app.ask('/api/openapi.json')).json.paths['/api/notes/'].get;
+    const names = parameters.map(({ name }: { name: string }) => name);
+    expect(names).toEqual(expect.arrayContaining(['id', 'format', 'format__exact', 'page', 'page__exact']));
+    const page = await (await fetch(`${app.url}/api/notes/?page=1`, { headers: { accept: 'text/html' } })).text();
+    expect(page).toContain('name="page__exact"');
+    expect(page).not.toContain('equals%3A');
   });
 });

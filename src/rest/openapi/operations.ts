@@ -1,6 +1,7 @@
 import type { Json } from '../../models/values.js';
 import type { Action, ActionKind, Method, Registry, Resource, Version } from '../../registry/compiled.js';
 import type { RestOptions, Route, View } from '../contracts.js';
+import { ownParameters, takenIn } from '../own-parameters.js';
 import { viewOptionsOf } from '../routes.js';
 import { type Settings, settingsFor } from '../settings.js';
 import { answerContent, JSON_TYPE, requestBody } from './bodies.js';
@@ -80,13 +81,15 @@ function parametersOf(drawing: Drawing, route: Route, resource: Resource, action
     ...(paged && listing ? orderingQuery(listing) : []),
     ...(action.output && action.status !== 204 ? selectionQuery(action.output) : []),
     ...(action.kind === 'events' ? [] : formatQuery(settings.renderers, action)),
-    ...(action.filtered && listing ? filterQuery(version, listing, schemas) : []),
+    ...(action.filtered && listing
+      ? filterQuery(version, listing, schemas, takenIn(ownParameters(settings), action))
+      : []),
   ];
   if (takesIfMatch(action, resource)) all.push(inHeader('If-Match', 'The row’s `ETag`, as it was last read.'));
   if (takesIdempotencyKey(action, registry)) {
     all.push(inHeader('Idempotency-Key', 'A repeat with the same key gets the first answer. It needs a login.'));
   }
-  // A filter may share a name with one of the surface's own parameters, which then wins.
+  // An action's input may share a name with one of the surface's own parameters, which then wins.
   return all.filter((one, index) => all.findIndex((other) => other.name === one.name && other.in === one.in) === index);
 }
 

@@ -1,7 +1,7 @@
-import { filterParameters } from '../../actions/index.js';
 import type { Json } from '../../models/values.js';
 import type { Action, Filter, KeyPart, Listing, Lookup, Serializer, Version } from '../../registry/compiled.js';
 import type { Renderer, Route } from '../contracts.js';
+import { type IsTaken, offeredFilters } from '../own-parameters.js';
 import { arrayOf, compact, type JsonObject } from './json-schema.js';
 import type { Schemas } from './schemas.js';
 
@@ -58,8 +58,8 @@ function filterShape(filter: Filter, lookup: Lookup, schemas: Schemas): JsonObje
   return { schema: /contains|with$/.test(lookup) ? TEXT : value };
 }
 
-export function filterQuery(version: Version, listing: Listing, schemas: Schemas): JsonObject[] {
-  const filters = filterParameters(version, listing).map(({ name, filter, lookup }) => ({
+export function filterQuery(version: Version, listing: Listing, schemas: Schemas, isTaken: IsTaken): JsonObject[] {
+  const filters = offeredFilters(version, listing, isTaken).map(({ name, filter, lookup }) => ({
     ...inQuery(name, filter.description ?? MEANINGS[lookup], TEXT),
     ...filterShape(filter, lookup, schemas),
   }));

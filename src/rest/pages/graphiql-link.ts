@@ -4,6 +4,7 @@ import { isPlainObject } from '../../models/values.js';
 import type { Action, Field, Filter, Listing, Lookup, Resource, Version } from '../../registry/compiled.js';
 import type { Selection } from '../../store/selection.js';
 import type { RestRequest } from '../contracts.js';
+import { filterValues, takenIn } from '../own-parameters.js';
 import { lastValue } from '../query.js';
 import { askedSelection } from '../selection.js';
 import { nameOfPart } from './keys.js';
@@ -65,8 +66,8 @@ function condition(version: Version, listing: Listing, name: string, texts: read
 
 /** Undefined on a nested route whose parent no filter can name. */
 function filterArguments(request: RestRequest, { parents }: Resource, listing: Listing): Arguments | undefined {
-  const { query, parent, caller } = request;
-  const asked = Object.entries(query).map(([name, texts]) =>
+  const { query, parent, caller, ownParameters, action } = request;
+  const asked = Object.entries(filterValues(query, takenIn(ownParameters, action))).map(([name, texts]) =>
     condition(caller.version, listing, name, texts.filter(Boolean)),
   );
   const link = parents.find(({ resource }) => resource === parent?.resource)?.field;

@@ -1,8 +1,8 @@
-import { filterParameters } from '../../actions/index.js';
 import type { FilterParameter } from '../../actions/lists/parameters.js';
 import type { FieldType } from '../../fields/field-type.js';
 import type { Action, Listing, Lookup } from '../../registry/compiled.js';
 import type { Answer } from '../contracts.js';
+import { offeredFilters, takenIn } from '../own-parameters.js';
 import { type Choice, relationChoices } from './choices.js';
 import { options, typeChoices, yesOrNo } from './controls.js';
 import { type Attributes, attributes, type Content, type Html, html, labelOf } from './html.js';
@@ -50,7 +50,8 @@ async function filterChoices(
 /** The list's own filters. Those through a relation are too many to show, and stay in the address. */
 async function filterQuestions(visit: Visit, listing: Listing): Promise<Question[]> {
   const questions: Question[] = [];
-  for (const parameter of filterParameters(visit.request.caller.version, listing)) {
+  const { caller, ownParameters, action } = visit.request;
+  for (const parameter of offeredFilters(caller.version, listing, takenIn(ownParameters, action))) {
     const { name, filter, lookup } = parameter;
     questions.push({
       name,
