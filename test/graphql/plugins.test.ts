@@ -89,6 +89,10 @@ describe('a wrong extension stops start-up', () => {
   it.each<[RegExp, (tools: GraphqlTools<Shape, UserModel['row']>) => unknown]>([
     [/no generated field "Query.boks"/, ({ wrap }) => wrap('Query.boks', ({ next }) => next())],
     [/Book.id is changed twice/, ({ replace }) => [1, 2].map((id) => replace('Book.id', () => id))],
+    [
+      /replacing User.email would skip its "canRead"/,
+      ({ replace }) => replace('User.email', ({ parent }) => parent.email),
+    ],
     [/no generated type "Bok".*Book,/, ({ outputType }) => outputType('Bok')],
     [/Token has no GraphQL type/, ({ types }) => types.Token],
     [/Duplicate field book on Query/, ({ builder }) => builder.queryField('book', (t) => t.int({ resolve: () => 1 }))],

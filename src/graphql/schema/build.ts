@@ -62,7 +62,13 @@ function drawSchema(registry: Registry, version: Version, settings: GraphqlSetti
   const generated = new Set<string>();
   const draft = new Draft(registry, version, settings.pothos, (coordinate, role) => {
     generated.add(coordinate);
-    return wireGenerated(role, overrides.get(coordinate));
+    const override = overrides.get(coordinate);
+    if (override?.kind === 'replace' && role.kind === 'field' && role.field.canRead) {
+      throw new StartupError(
+        `graphql.extend: replacing ${coordinate} would skip its "canRead". Use wrap, whose next() gives null where the rule fails.`,
+      );
+    }
+    return wireGenerated(role, override);
   });
   addOperations(draft);
   for (const serializer of version.primary.values()) outputType(draft, serializer);
