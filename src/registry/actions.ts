@@ -115,7 +115,10 @@ function common(
 }
 
 function stockAction(site: ActionSite, kind: StockKind): Action {
-  const { method, detail = false, path = '', status = 200, operation } = stock[kind];
+  const { method, detail = false, path = '', status = 200 } = stock[kind];
+  // PATCH is the mutation that changes a row, and PUT stands in where there is no PATCH.
+  const standsIn = kind === 'update' && !stockKinds(site.options).includes('partialUpdate');
+  const { operation } = stock[standsIn ? 'partialUpdate' : kind];
   const declared = overridesOf(site.options, kind);
   site.place.at(`action "${kind}"`).checkOptions(declared, [...sharedKeys, 'serializer']);
   const serializer = site.serializer(

@@ -49,7 +49,13 @@ const api = createApi({ permissions: [allowAny] })
   .register('queries', modelViewSet(querySerializer, { mixins: [mixins.bulk] }))
   .register('dates', modelViewSet(dateSerializer, { filters: { query: true, ratio: ['range'] } }))
   .register('pages', modelViewSet(serializer('PageInfo', { fields: 'all' }), { mixins: [mixins.bulk] }))
-  .register('links', modelViewSet(serializer('PageInfoConnection', { fields: 'all' }), { lookup: 'slug' }))
+  .register(
+    'links',
+    modelViewSet(serializer('PageInfoConnection', { fields: 'all' }), {
+      lookup: 'slug',
+      actions: { partialUpdate: false },
+    }),
+  )
   .register(
     'tools',
     viewSet({
@@ -184,6 +190,15 @@ describe.each(providers)('awkward models on %s', (provider) => {
       createPageInfoConnection: { id: '7' },
       deletePageInfoConnection: 'seven',
     });
+  });
+
+  it('changes a row as PUT does where there is no PATCH', async () => {
+    const query = `mutation {
+      createPageInfoConnection(input: { id: "8", slug: "eight" }) { id }
+      updatePageInfoConnection(slug: "eight", input: { slug: "acht" }) { id slug }
+    }`;
+    expect((await read(app, query)).updatePageInfoConnection).toEqual({ id: '8', slug: 'acht' });
+    expect(printed(schemaOf(api), 'PageInfoConnectionReplaceInput')).toContain('slug: String!');
   });
 
   it('serves a plain viewset, with nested plain serializers', async () => {

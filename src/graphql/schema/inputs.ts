@@ -3,24 +3,25 @@ import { type Draft, type InputDrafts, required, type Typing } from './draft.js'
 import { checkFieldName } from './names.js';
 import { keyType, valueType } from './values.js';
 
-/** `nested` and `bulkUpdate` are changes that also say which row they mean. */
-export type InputMode = 'create' | 'update' | 'bulkUpdate' | 'nested';
+/** `replace` is a PUT. `nested` and `bulkUpdate` are changes that also say which row they mean. */
+export type InputMode = 'create' | 'replace' | 'update' | 'bulkUpdate' | 'nested';
 
 const suffixes: Record<InputMode, string> = {
   create: 'CreateInput',
+  replace: 'ReplaceInput',
   update: 'UpdateInput',
   bulkUpdate: 'BulkUpdateInput',
   nested: 'NestedInput',
 };
 
 function writableFields(serializer: Serializer, mode: InputMode): Field[] {
-  const changesOnly = mode === 'update' || mode === 'bulkUpdate';
+  const changesOnly = mode !== 'create' && mode !== 'nested';
   return [...serializer.fields.values()].filter(({ input }) => input && !(changesOnly && input.createOnly));
 }
 
 /** GraphQL cannot say "required, but may be null", so the serializer judges such a field. */
 function isRequired({ input }: Field, mode: InputMode): boolean {
-  return mode === 'create' && input?.required === true && !input.allowNull;
+  return (mode === 'create' || mode === 'replace') && input?.required === true && !input.allowNull;
 }
 
 export function takesInput(serializer: Serializer, mode: InputMode): boolean {

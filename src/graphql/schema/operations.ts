@@ -48,7 +48,7 @@ function bodyArguments(draft: Draft, resource: Resource, { kind, input, method }
   if (kind === 'bulkCreate') return { inputs: { type: listOf(inputType(draft, input, 'create')) } };
   if (kind === 'bulkUpdate')
     return { inputs: { type: listOf(inputType(draft, input, 'bulkUpdate', resource.lookup)) } };
-  const mode = method === 'PATCH' ? 'update' : 'create';
+  const mode = method === 'PATCH' ? 'update' : kind === 'update' ? 'replace' : 'create';
   if (!takesInput(input, mode)) return {};
   return {
     input: { type: { of: inputType(draft, input, mode), required: kind !== 'custom' || needsInput(input, mode) } },
