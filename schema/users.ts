@@ -8,12 +8,12 @@ import {
   scopedThrottle,
   ValidationError,
 } from 'diptych';
-import { policy, serializer } from './base.js';
+import { type AppContext, policy, serializer } from './base.js';
 
 // Anyone may meet a user, as the owner of a comment; only the endpoints below are narrowed.
 export const userPolicy = policy('User', { scope: true });
 
-const selfOrStaff = ({ user }: { user: { id: number; is_staff: boolean } | null }): boolean | { id: number } =>
+const selfOrStaff = ({ user }: AppContext): boolean | { id: number } =>
   user !== null && (user.is_staff || { id: user.id });
 
 export const userSerializer = serializer('User', {

@@ -41,6 +41,7 @@ export {
 } from './define/generic-views.js';
 export {
   action,
+  type ContextFor,
   define,
   field,
   filter,

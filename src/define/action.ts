@@ -2,7 +2,7 @@ import type { Authenticator, Permission, Throttle } from '../access/contracts.js
 import type { Outcome } from '../actions/contracts.js';
 import type { Method } from '../registry/compiled.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
-import type { Save } from './serializer.js';
+import type { ModelSerializer, Save } from './serializer.js';
 import type { AnyEnv, ColumnName, ContextOf, Env, RowOf } from './shapes.js';
 
 export interface GuardOptions<E extends Env> {
@@ -66,8 +66,8 @@ export interface CustomOptions<E extends Env, Input, Detail extends boolean> ext
   /** 200 unless stated; 204 answers nothing. */
   readonly status?: number;
   readonly input?: SerializerDeclaration & { readonly types?: { readonly value: Input } };
-  /** The viewset's serializer for an action on a row, unless stated. */
-  readonly output?: SerializerDeclaration;
+  /** The viewset's serializer for an action on a row or with `many`, unless stated. False answers untyped JSON. */
+  readonly output?: SerializerDeclaration | false;
   /** Whether it answers a list of `output`. */
   readonly many?: boolean;
   /** Keeps the answer out of caches and out of the table of idempotency keys. */
@@ -88,6 +88,12 @@ export interface CustomAction<E extends Env> {
 /** An action of the application's own, on both surfaces. */
 export function action<E extends Env = AnyEnv, Input = undefined, Detail extends boolean = false>(
   options: CustomOptions<E, Input, Detail>,
-): CustomAction<E> {
+): CustomAction<E>;
+/** One that is declared apart from its viewset. The serializer only tells the types of its row and context. */
+export function action<E extends Env, Known extends string, Fields, Input = undefined, Detail extends boolean = false>(
+  serializer: ModelSerializer<E, Known, Fields>,
+  options: CustomOptions<NoInfer<E>, Input, Detail>,
+): CustomAction<E>;
+export function action(first: object, options: object = first): CustomAction<Env> {
   return { ...options, declares: 'action' };
 }

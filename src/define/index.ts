@@ -1,4 +1,4 @@
-import type { AnyUser } from '../access/context.js';
+import type { AnyUser, Context } from '../access/context.js';
 import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
 import type { DeleteRule } from '../registry/compiled.js';
 import type { PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
@@ -60,6 +60,11 @@ export interface Definitions<Shape extends SchemaShape, User> extends ViewMakers
   readonly viewSet: PlainViewSetMaker<EnvOf<Shape, User>>;
   createApi(options?: ApiOptions<Shape, User>): Api<Shape, User>;
 }
+
+/** The context of an application's hooks and rules, for one that is written apart: `ContextFor<typeof createApi>`. */
+export type ContextFor<CreateApi> = CreateApi extends () => Api<infer Shape, infer User>
+  ? Context<User, Shape['client']>
+  : never;
 
 export function define<Shape extends SchemaShape, UserModel extends ModelName<Shape> = never>(
   models: Models<Shape>,

@@ -1,4 +1,5 @@
 import type { Awaitable } from '../models/values.js';
+import { mergeActions } from '../registry/actions.js';
 import type { ActionKind, Lookup } from '../registry/compiled.js';
 import {
   type Mixin,
@@ -132,7 +133,7 @@ function merge(base: Untyped, options: Untyped): Untyped {
     ...base,
     ...options,
     mixins: [...(base.mixins ?? []), ...(options.mixins ?? [])],
-    actions: { ...base.actions, ...options.actions },
+    actions: mergeActions(base.actions, options.actions),
   };
 }
 

@@ -81,6 +81,18 @@ export function stockKinds(options: ViewSetOptions): StockKind[] {
   return (Object.keys(stock) as StockKind[]).filter(offered);
 }
 
+/** Lays actions over others. Two overrides of one stock action add up, so that neither drops the other's guards. */
+export function mergeActions(
+  base: ViewSetOptions['actions'] = {},
+  over: ViewSetOptions['actions'] = {},
+): ViewSetOptions['actions'] {
+  const merged = Object.entries(over).map(([name, action]) => {
+    const under = own(base, name);
+    return [name, under && action && !under.declares && !action.declares ? { ...under, ...action } : action];
+  });
+  return { ...base, ...Object.fromEntries(merged) };
+}
+
 /** What is overridden of a stock action, with what it takes over from the actions that it follows. */
 export function overridesOf(options: ViewSetOptions, kind: StockKind): ActionOptions {
   const stated = (name: string): ActionOptions => own(options.actions ?? {}, name) || {};
@@ -120,7 +132,8 @@ function stockAction(site: ActionSite, kind: StockKind): Action {
   const standsIn = kind === 'update' && !stockKinds(site.options).includes('partialUpdate');
   const { operation } = stock[standsIn ? 'partialUpdate' : kind];
   const declared = overridesOf(site.options, kind);
-  site.place.at(`action "${kind}"`).checkOptions(declared, [...sharedKeys, 'serializer']);
+  const stated = own(site.options.actions ?? {}, kind) || {};
+  site.place.at(`action "${kind}"`).checkOptions(stated, [...sharedKeys, 'serializer']);
   const serializer = site.serializer(
     declared.serializer ?? site.options.serializer,
     pascalCase(`${site.singular} ${kind}`),
@@ -159,8 +172,9 @@ function customAction(site: ActionSite, name: string, declared: ActionOptions): 
   if (!methods.includes(method)) place.unknown('method', method, methods);
   const writes = method !== 'GET';
   const hint = pascalCase(`${singular} ${name}`);
-  const output =
-    status === 204 ? undefined : site.serializer(declared.output ?? (detail ? options.serializer : undefined), hint);
+  // Rows that went out unserialized would show every column, whatever the field rules say.
+  const shownBy = declared.output ?? (detail || declared.many ? options.serializer : undefined);
+  const output = status === 204 || !shownBy ? undefined : site.serializer(shownBy, hint);
   const named =
     like?.operation?.(singular, site.plural) ?? (writes ? name + pascalCase(singular) : singular + pascalCase(name));
   const reachesGraphql = output !== undefined || (status === 204 && options.serializer !== undefined);
@@ -186,6 +200,8 @@ function customAction(site: ActionSite, name: string, declared: ActionOptions): 
 export function compileActions(site: ActionSite): Map<string, Action> {
   const actions = new Map<string, Action>(stockKinds(site.options).map((kind) => [kind, stockAction(site, kind)]));
   for (const [name, declared] of Object.entries(site.options.actions ?? {})) {
+    if (declared === undefined)
+      site.place.at(`action "${name}"`).fail('it is undefined. Give it or leave it out, and look for an import cycle.');
     if (declared && !actions.has(name)) actions.set(name, customAction(site, name, declared));
   }
   const routes = new Map<string, string>();

@@ -1,9 +1,10 @@
 // Declarations as compilation reads them. Their precise types, by model, are in define/.
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { Context } from '../access/context.js';
+import type { AnyUser, Context } from '../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
 import type { FieldType, TypeKind, TypeRules } from '../fields/field-type.js';
 import type { Models } from '../models/metadata.js';
+import type { Row } from '../models/values.js';
 import type {
   ActionKind,
   ComputedField,
@@ -103,10 +104,10 @@ export interface PolicyDeclaration {
   };
 }
 
-export interface Guards {
-  readonly authenticators?: readonly Authenticator[];
-  readonly permissions?: readonly Permission[];
-  readonly throttles?: readonly Throttle[];
+export interface Guards<User = AnyUser, Client = object> {
+  readonly authenticators?: readonly Authenticator<User, Client>[];
+  readonly permissions?: readonly Permission<Row, User, Client>[];
+  readonly throttles?: readonly Throttle<User, Client>[];
 }
 
 /** A custom action, or what is overridden of a stock one. */
@@ -120,7 +121,7 @@ export interface ActionOptions extends Guards {
   readonly status?: number;
   readonly serializer?: SerializerDeclaration;
   readonly input?: SerializerDeclaration;
-  readonly output?: SerializerDeclaration;
+  readonly output?: SerializerDeclaration | false;
   readonly many?: boolean;
   readonly secret?: boolean;
   readonly atomic?: boolean;
@@ -162,7 +163,7 @@ export interface ViewSetDeclaration {
   readonly options: ViewSetOptions;
 }
 
-export interface CoreOptions extends Guards {
+export interface CoreOptions<User = AnyUser, Client = object> extends Guards<User, Client> {
   readonly policies?: readonly PolicyDeclaration[];
   /** The versions on offer. The first is the default, unless `defaultVersion` names another. */
   readonly versions?: readonly string[];

@@ -1,5 +1,18 @@
 import { StartupError } from '../errors/startup.js';
 
+/** Options that open something up when they are absent. */
+const restrictions = new Set([
+  ...['scope', 'softDelete', 'policies', 'canRead', 'canWrite', 'exclude', 'validate'],
+  ...['authenticators', 'permissions', 'throttles'],
+]);
+
+/** By list of guards: the methods of which each item needs one. */
+const guardMethods: Readonly<Record<string, readonly string[]>> = {
+  authenticators: ['authenticate'],
+  permissions: ['hasPermission', 'hasObjectPermission'],
+  throttles: ['wait'],
+};
+
 /** Names the declaration that is being compiled, for its faults. */
 export class Place {
   constructor(private readonly name: string) {}
@@ -20,6 +33,22 @@ export class Place {
   checkOptions(options: object, known: readonly string[]): void {
     for (const [name, value] of Object.entries(options)) {
       if (value !== undefined && !known.includes(name)) this.unknown('option', name, known);
+    }
+    this.checkRestrictions(options);
+  }
+
+  /** A slip or an import cycle gives undefined, and that must not read as "no restriction". */
+  checkRestrictions(options: object): void {
+    for (const [name, value] of Object.entries(options)) {
+      if (!restrictions.has(name)) continue;
+      if (value === undefined || value === null)
+        this.fail(`"${name}" is ${value}. Give it a value or leave it out, and look for an import cycle.`);
+      const methods = guardMethods[name];
+      if (!methods) continue;
+      if (!Array.isArray(value)) this.fail(`"${name}" takes a list. Put it in brackets.`);
+      const bad = value.findIndex((guard) => !methods.some((method) => typeof guard?.[method] === 'function'));
+      if (bad >= 0)
+        this.fail(`item ${bad + 1} of "${name}" has no ${methods.join(' or ')}(). If it is a function, call it.`);
     }
   }
 

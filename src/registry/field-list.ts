@@ -44,6 +44,8 @@ export function listFields(declaration: SerializerDeclaration, policy: Policy | 
   const renamed = new Map<string, string>();
   for (const [index, layer] of declaration.layers.entries()) {
     place.checkOptions(layer, policy ? modelOptionKeys : optionKeys);
+    if (layer.depth !== undefined && !(Number.isInteger(layer.depth) && layer.depth >= 0))
+      place.fail('"depth" is a whole number of levels. Give 0 or more.');
     const listed = layer.fields ?? (index > 0 ? [] : layer.exclude && 'all');
     if (!listed) place.fail(`it lists no fields. Give "fields", or "exclude".`);
     const names = listed === 'all' ? (policy ? allNames(policy.model, policy) : []) : listed;

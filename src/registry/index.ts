@@ -63,6 +63,7 @@ export function compileRegistry(
 ): Registry {
   const { models, user, options } = declarations;
   const place = new Place('createApi');
+  place.checkRestrictions(options);
   const { versions: names = ['v1'], authenticators = [], permissions = [isStaffOrReadOnly], throttles = [] } = options;
   const defaultName = options.defaultVersion ?? names[0] ?? place.fail('"versions" is empty. List at least one.');
   checkViewSets(declarations, names);

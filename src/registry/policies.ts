@@ -59,9 +59,6 @@ export function compilePolicies(catalog: Catalog, declarations: readonly PolicyD
     const place = new Place(`Policy of ${declaration.model}`);
     catalog.model(declaration.model, place);
     place.checkOptions(declaration.options, ['scope', 'softDelete', 'onDelete']);
-    if ('scope' in declaration.options && declaration.options.scope === undefined) {
-      place.fail('its scope is undefined. Give a condition, or true for every row.');
-    }
     if (stated.has(declaration.model)) place.fail('the model has two policies. Merge them into one.');
     stated.set(declaration.model, declaration.options);
   }

@@ -81,6 +81,8 @@ export function relationField(
   }
   if (options.write !== undefined && !['ids', 'nested'].includes(options.write))
     place.unknown('way to write', options.write, ['ids', 'nested']);
+  if (options.onRemove !== undefined && !['unlink', 'delete'].includes(options.onRemove))
+    place.unknown('onRemove', options.onRemove, ['unlink', 'delete']);
   if (options.write === 'nested' && !nestedAs) place.fail(`write: 'nested' needs field.nested(() => serializer).`);
 
   const foreignKey = relation.owner && rest.length === 0 ? columnsOf(first.from, relation.from) : [];
@@ -114,5 +116,6 @@ export function relationField(
     key: keyOf(site, model, options.slug, target),
     target: target && site.serializer(target),
     onRemove: options.onRemove ?? 'unlink',
+    farWriteRules: scope.farWriteRules(first),
   };
 }

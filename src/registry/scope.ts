@@ -18,6 +18,19 @@ export function asSerializer(value: unknown, place: Place): SerializerDeclaratio
   return place.fail('this is not a serializer. Make one with serializer() or plainSerializer().');
 }
 
+/** What a rule on this source guards. A relation and its foreign key are one fact, so a rule on either guards both. */
+function guardedBy(model: Model, source: string): (Column | Relation)[] {
+  const relation =
+    own(model.relations, source) ??
+    Object.values(model.relations).find(({ owner, from }) => owner && from.join() === source);
+  const columns = relation?.owner ? relation.from : [source];
+  return [relation, ...columns.map((column) => own(model.columns, column))].filter((member) => member !== undefined);
+}
+
+function addRule(rules: Map<Column | Relation, Rule[]>, members: readonly (Column | Relation)[], rule: Rule): void {
+  for (const member of members) rules.set(member, [...(rules.get(member) ?? []), rule]);
+}
+
 /** What the declarations of one version share while they compile. As an `Access`, it sees what a caller may. */
 export class VersionScope implements Access {
   readonly serializers = new Map<SerializerDeclaration, Serializer>();
@@ -33,6 +46,7 @@ export class VersionScope implements Access {
   readonly derived = new Map<string, SerializerDeclaration>();
   private readonly lists = new Map<SerializerDeclaration, FieldList>();
   private readonly readRules = new Map<Column | Relation, Rule[]>();
+  private readonly writeRules = new Map<Column | Relation, Rule[]>();
 
   constructor(
     readonly catalog: Catalog,
@@ -60,27 +74,29 @@ export class VersionScope implements Access {
     return list;
   }
 
-  /** Gathers read rules before any field compiles, since a path may end in a field of a later serializer. */
+  /** Gathers field rules before any field compiles, since a path may end in a field of a later serializer. */
   survey(declaration: SerializerDeclaration, seen: Set<SerializerDeclaration>): void {
     if (seen.has(declaration)) return;
     seen.add(declaration);
     const model = this.modelOf(declaration);
     for (const [name, field] of this.fieldList(declaration).fields) {
       const place = placeOf(declaration).at(`field "${name}"`);
-      const { canRead, source = name, expand } = field.options;
+      const { canRead, canWrite, source = name, expand } = field.options;
       const target = field.declares === 'nested' ? field.serializer : expand;
       if (target) this.survey(this.resolve(target(), place), seen);
-      if (!model || canRead === undefined || field.declares === 'computed' || field.declares === 'sql') continue;
-      // A relation and its foreign key tell the same thing, so a rule on either guards both.
-      const relation =
-        own(model.relations, source) ??
-        Object.values(model.relations).find(({ owner, from }) => owner && from.join() === source);
-      const columns = relation?.owner ? relation.from : [source];
-      const rule = this.catalog.rule(model, canRead, place.at('canRead'));
-      for (const member of [relation, ...columns.map((column) => own(model.columns, column))]) {
-        if (member) this.readRules.set(member, [...(this.readRules.get(member) ?? []), rule]);
-      }
+      if (!model || field.declares === 'computed' || field.declares === 'sql') continue;
+      const members = guardedBy(model, source);
+      if (canRead !== undefined)
+        addRule(this.readRules, members, this.catalog.rule(model, canRead, place.at('canRead')));
+      if (canWrite !== undefined)
+        addRule(this.writeRules, members, this.catalog.rule(model, canWrite, place.at('canWrite')));
     }
+  }
+
+  /** The write rules that the rows at the step's end put on their side of a link which this end can change. */
+  farWriteRules({ relation, to }: Step): Rule[] {
+    const opposite = relation.owner ? undefined : own(to.relations, relation.opposite);
+    return (opposite && this.writeRules.get(opposite)) ?? [];
   }
 
   /** A column under the read rules of every serializer that shows it. */

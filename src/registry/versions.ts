@@ -1,4 +1,4 @@
-import { overridesOf, stockKinds } from './actions.js';
+import { mergeActions, overridesOf, stockKinds } from './actions.js';
 import type { Catalog } from './catalog.js';
 import type { Listing, Policy, Resource, Serializer, Version } from './compiled.js';
 import type { Declarations, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
@@ -24,7 +24,13 @@ function entriesOf(
   return declarations.viewSets.flatMap(([name, { options: base }]) => {
     const changes = base.versions?.[version] ?? {};
     if (changes === false) return [];
-    const options = { pageSize, maxPageSize, ...base, ...changes, actions: { ...base.actions, ...changes.actions } };
+    const options = {
+      pageSize,
+      maxPageSize,
+      ...base,
+      ...changes,
+      actions: mergeActions(base.actions, changes.actions),
+    };
     if (base.serializer && changes.serializer) scope.replacements.set(base.serializer, changes.serializer);
     const {
       authenticators = defaults.authenticators,

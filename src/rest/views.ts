@@ -1,8 +1,8 @@
 import type { AnyUser, Context } from '../access/context.js';
 import { StartupError } from '../errors/startup.js';
-import { ExactNumber } from '../fields/exact-number.js';
-import type { Json } from '../models/values.js';
+import { asJson } from '../fields/as-json.js';
 import type { Method } from '../registry/compiled.js';
+import { Place } from '../registry/faults.js';
 import type { Answer, RestRequest, View, ViewHandler, ViewOptions } from './contracts.js';
 import { sharedOptionKeys } from './option-keys.js';
 import { METHODS } from './routes.js';
@@ -48,6 +48,7 @@ const VIEW_KEYS: readonly string[] = [
 export function apiView(options: ApiViewOptions): View {
   const unknown = Object.keys(options).find((key) => !VIEW_KEYS.includes(key));
   if (unknown) throw new StartupError(`A view has the unknown option "${unknown}". Use: ${VIEW_KEYS.join(', ')}.`);
+  new Place('A view').checkRestrictions(options);
   const { get: GET, post: POST, put: PUT, patch: PATCH, delete: DELETE, ...settings } = options;
   const handlers = Object.entries({ GET, POST, PUT, PATCH, DELETE }).filter(([, handler]) => handler);
   if (handlers.length === 0) throw new StartupError('A view has no handler. Give it get, post, put, patch or delete.');
@@ -57,14 +58,6 @@ export function apiView(options: ApiViewOptions): View {
 /** A view with one handler for the given methods. */
 export function functionView(methods: readonly Method[], handler: ViewHandler, options: ViewOptions = {}): View {
   return apiView({ ...options, ...Object.fromEntries(methods.map((method) => [method.toLowerCase(), handler])) });
-}
-
-/** Every renderer gets what JSON would show: times as text, and big integers too. */
-function asJson(value: unknown): Json | undefined {
-  const text = JSON.stringify(value, (_key, item: unknown) =>
-    typeof item === 'bigint' || item instanceof ExactNumber ? String(item) : item,
-  );
-  return text === undefined ? undefined : JSON.parse(text);
 }
 
 /** Undefined when the handler has answered through Koa's `ctx` itself. */

@@ -9,7 +9,7 @@ import { openRuntime } from './runtime.js';
 import { Service } from './service.js';
 import { refuseUnknownKeys, resolveSettings, type ServerOptions, type Settings, serverOptionKeys } from './settings.js';
 
-export type ApiOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> = CoreOptions &
+export type ApiOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> = CoreOptions<User, Shape['client']> &
   ServerOptions &
   RestOptions &
   GraphqlOptions<Shape, User>;

@@ -1,7 +1,7 @@
 // Compiled by types.test.ts, never run. Each expected error must be there, or the compiler reports the comment.
 import { action, field, filter, modelViewSet, plainSerializer, sql } from 'diptych';
 import { expectTypeOf } from 'vitest';
-import { policy, serializer } from '../../schema/base.js';
+import { type AppContext, createApi, policy, serializer } from '../../schema/base.js';
 
 // @ts-expect-error a misspelt model
 serializer('Bok', { fields: 'all' });
@@ -104,3 +104,25 @@ modelViewSet(book, { performCreate: ({ save }) => save({ in_stok: false }) });
 // Serializers may lead to each other without annotations.
 const author = serializer('Author', { fields: { books: field.nested(() => cyclic, { onRequest: true }) } });
 const cyclic = serializer('Book', { fields: { authors: field.nested(() => author) } });
+
+// Declared apart from where they are used.
+const reprice = action(book, {
+  detail: true,
+  input: plainSerializer('Price', { fields: { price: field.decimal() } }),
+  run({ row, input, save }, { user }) {
+    expectTypeOf(row.in_stock).toEqualTypeOf<boolean>();
+    expectTypeOf(user?.username).toEqualTypeOf<string | undefined>();
+    return save({ price: input.price });
+  },
+});
+modelViewSet(book, { actions: { reprice } });
+// @ts-expect-error an action of another model
+modelViewSet(author, { actions: { reprice } });
+expectTypeOf<NonNullable<AppContext['user']>['username']>().toEqualTypeOf<string>();
+expectTypeOf<AppContext['db']['book']['count']>().toBeFunction();
+
+createApi({
+  authenticators: [{ authenticate: async (_request, { db }) => ({ user: await db.user.findFirstOrThrow() }) }],
+  permissions: [{ hasPermission: ({ user }) => user?.username === 'root' }],
+  throttles: [{ wait: ({ user }) => user?.username.length ?? null }],
+});

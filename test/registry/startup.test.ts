@@ -1,6 +1,16 @@
-import { action, field, genericViewSet, isAuthenticated, mixins, modelViewSet, plainSerializer } from 'diptych';
+import {
+  action,
+  apiView,
+  field,
+  genericViewSet,
+  isAuthenticated,
+  isOwner,
+  mixins,
+  modelViewSet,
+  plainSerializer,
+} from 'diptych';
 import { describe, expect, it } from 'vitest';
-import { policy, serializer, workshop } from '../support/workshop.js';
+import { createApi, policy, serializer, workshop } from '../support/workshop.js';
 
 const team = serializer('Team', { fields: ['id', 'slug'] });
 const people = (fields, options = {}) => ({ people: modelViewSet(serializer('Person', { fields }), options) });
@@ -32,6 +42,11 @@ describe('a wrong field stops start-up, naming the serializer, the field and the
       field.nested(() => serializer('Badge', { fields: ['code'] }), { write: 'nested' }),
       /Add onRemove: 'delete'/,
     ],
+    ['salary', { canRead: undefined }, /"canRead" is undefined/],
+    ['salary', field.decimal({ canWrite: undefined }), /"canWrite" is undefined/],
+    ['x', field.count('pupils', { canRead: undefined }), /"canRead" is undefined/],
+    ['x', field.computed(field.text(), { canRead: undefined, get: () => '' }), /"canRead" is undefined/],
+    ['team', field.nested(() => team, { write: 'nested', onRemove: 'keep' }), /"keep"\. Use one of: unlink, delete/],
     ['salary', { canRead: { tema_id: 1 } }, /no field of Person "tema_id"/],
   ])('%s: %#', (name, declaration, remedy) => {
     const start = () => compile(people({ [name]: declaration }));
@@ -49,6 +64,17 @@ describe('a wrong viewset or policy stops start-up', () => {
 
   it.each([
     [() => people(['name'], { permission: [] }), /no option "permission"/],
+    [() => people(['name'], { scope: undefined }), /"scope" is undefined/],
+    [() => people(['name'], { versions: { v1: { permissions: undefined } } }), /"permissions" is undefined/],
+    [() => people(['name'], { actions: { destroy: { permissions: undefined } } }), /"permissions" is undefined/],
+    [() => people(['name'], { actions: { destroy: undefined } }), /action "destroy".*undefined/],
+    [() => people(['name'], { permissions: [isOwner] }), /item 1 of "permissions"/],
+    [() => people(['name'], { throttles: [undefined] }), /item 1 of "throttles"/],
+    [() => people(['name'], { permissions: isAuthenticated }), /"permissions" takes a list/],
+    [
+      () => ({ people: modelViewSet(serializer('Person', { fields: 'all', depth: 1.5 })) }),
+      /"depth" is a whole number/,
+    ],
     [() => people({ x: computed }, { ordering: ['x'] }), /Viewset "people", ordering.*field\.sql/],
     [() => people({ name: { writeOnly: true } }, { search: ['name'] }), /write-only/],
     [() => people(['is_staff'], { filters: { is_staff: ['gte'] } }), /filter "is_staff".*Use one of: exact/],
@@ -68,7 +94,7 @@ describe('a wrong viewset or policy stops start-up', () => {
 
   it.each([
     [{ scope: { name: undefined } }, /Policy of Team, scope, name: .*undefined/],
-    [{ scope: undefined }, /scope is undefined/],
+    [{ scope: undefined }, /"scope" is undefined/],
     [{ scope: { name: { like: 'x' } } }, /operator "like" is not known/],
     [{ scope: { people: { name: 'x' } } }, /"some", "every" or "none"/],
     [{ softDelete: 'slug' }, /Name a Boolean column/],
@@ -113,9 +139,29 @@ it('compiles to frozen data, and one declaration can serve two registries', () =
 });
 
 it('closes writes to all but staff where no permission is stated', () => {
-  const { permissions } = compile({ teams: modelViewSet(team) }, { permissions: undefined })
+  const { permissions } = createApi()
+    .register('teams', modelViewSet(team))
+    .compile()
     .defaultVersion.resources.get('teams')
     .actions.get('create');
   const allows = (user) => permissions.every((permission) => permission.hasPermission({ user, writes: true }));
   expect([allows(null), allows({ id: 1 }), allows({ id: 1, is_staff: true })]).toEqual([false, false, true]);
+});
+
+it('refuses the guards of the application and of a view when they are undefined', () => {
+  expect(() => compile({}, { permissions: undefined })).toThrow(/createApi: "permissions" is undefined/);
+  expect(() => apiView({ get() {}, permissions: undefined })).toThrow(/A view: "permissions" is undefined/);
+});
+
+it("keeps an action's guards when a version or a derived viewset overrides something else of it", () => {
+  const guarded = modelViewSet.extend({ actions: { destroy: { permissions: [isAuthenticated] } } });
+  const teams = guarded(team, {
+    actions: { destroy: { description: 'Disbands it.' } },
+    versions: { v1: { actions: { destroy: { deprecated: 'Merge it.' } } } },
+  });
+  expect(compile({ teams }).defaultVersion.resources.get('teams').actions.get('destroy')).toMatchObject({
+    permissions: [isAuthenticated],
+    description: 'Disbands it.',
+    deprecated: 'Merge it.',
+  });
 });

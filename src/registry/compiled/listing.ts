@@ -1,0 +1,63 @@
+import type { Context } from '../../access/context.js';
+import type { FieldType } from '../../fields/field-type.js';
+import type { Condition, Operand, Step } from '../conditions.js';
+import type { RelationField, Serializer } from './serializer.js';
+
+/** As `price__gte` in REST and `price: { gte }` in GraphQL, where `exact` is called `equals`. */
+export type Lookup =
+  | 'exact'
+  | 'iexact'
+  | 'in'
+  | 'gt'
+  | 'gte'
+  | 'lt'
+  | 'lte'
+  | 'range'
+  | 'contains'
+  | 'icontains'
+  | 'startswith'
+  | 'istartswith'
+  | 'endswith'
+  | 'iendswith'
+  | 'isnull';
+
+interface FilterBase {
+  /** Public, with `__` between the steps of a path. */
+  readonly name: string;
+  /** Reads one value of the filter. */
+  readonly type: FieldType;
+  readonly lookups: readonly Lookup[];
+  readonly description?: string;
+}
+
+export type Filter =
+  /** With `steps`, it matches when some row at their end does. */
+  | (FilterBase & { readonly kind: 'value'; readonly steps: readonly Step[]; readonly operand: Operand })
+  /**
+   * Matches by key, and leads on to the target's own filters: `{ is }` on one row, and `{ some }`, `{ every }` and
+   * `{ none }` on many; in REST, `authors__age__gte`.
+   */
+  | (FilterBase & { readonly kind: 'relation'; readonly field: RelationField })
+  /** The application's own. It has the one lookup `exact`. */
+  | (FilterBase & { readonly kind: 'own'; readonly where: (value: unknown, context: Context) => Condition });
+
+export interface OrderTerm {
+  readonly operand: Operand;
+  readonly descending: boolean;
+}
+
+/** What a list of some rows can be asked, at the top level or nested. */
+export interface Listing {
+  /** The serializer of the viewset that declares it. */
+  readonly serializer: Serializer;
+  readonly filters: ReadonlyMap<string, Filter>;
+  /** Absent when there is no search. */
+  readonly search?: (term: string, context: Context) => Condition;
+  /** By public name. */
+  readonly ordering: ReadonlyMap<string, Operand>;
+  readonly defaultOrdering: readonly OrderTerm[];
+  /** Ends every ordering, so that no two rows tie. */
+  readonly ties: readonly OrderTerm[];
+  readonly pageSize: number;
+  readonly maxPageSize: number;
+}
