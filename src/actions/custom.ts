@@ -1,5 +1,6 @@
 import { NotFound } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
+import { asJson } from '../fields/as-json.js';
 import type { Json, Row } from '../models/values.js';
 import type { Action, Serializer } from '../registry/compiled.js';
 import { all, type Operand } from '../registry/conditions.js';
@@ -75,11 +76,24 @@ async function validInput(job: Job, serializer: Serializer): Promise<Row> {
   return draft.data;
 }
 
+/** A wrong answer is the application's fault, so the error tells its author what to change. */
+function checkAnswer({ resource, action }: Job, output: Serializer, items: unknown): void {
+  const fits = (item: Row | null): boolean =>
+    typeof item === 'object' && item !== null && output.key.every(({ column }) => item[column.name] !== undefined);
+  if (Array.isArray(items) && items.every(fits)) return;
+  const wanted = `${action.many ? 'a list of objects' : 'an object'} of ${output.name}${output.model ? ', with its key' : ''}`;
+  throw new Error(
+    `The action "${action.name}" of "${resource.name}" must answer ${wanted}. ` +
+      'For anything else, give it another "output", or output: false for untyped JSON, or status: 204.',
+  );
+}
+
 async function answerOf(job: Job, result: unknown): Promise<Json> {
   const { session, action, selection } = job;
-  if (!action.output || !selection) return action.status === 204 ? null : ((result ?? null) as Json);
+  if (!action.output || !selection) return action.status === 204 ? null : (asJson(result) ?? null);
   if (!action.many && (result === null || result === undefined)) throw new NotFound();
   const items = (action.many ? result : [result]) as Row[];
+  checkAnswer(job, action.output, items);
   const answer = new Answer(session);
   const outputs = action.output.model
     ? await represent(job, items)

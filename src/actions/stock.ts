@@ -2,7 +2,7 @@
 import { Conflict, NotFound, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Column } from '../models/metadata.js';
-import type { Json, Row } from '../models/values.js';
+import { isPlainObject, type Json, type Row } from '../models/values.js';
 import type { Serializer } from '../registry/compiled.js';
 import { all } from '../registry/conditions.js';
 import { countRows } from '../store/aggregate.js';
@@ -47,10 +47,15 @@ export async function retrieve({
 }
 
 /** On a nested route, a new row belongs to the parent without saying so. */
-export function adopt({ parent }: ModelJob, draft: Draft): Draft {
+export function adopt({ session, parent }: ModelJob, draft: Draft): Draft {
   const field = parent && draft.serializer.fields.get(parent.field.name);
-  if (!parent || !field || typeof draft.input !== 'object' || draft.input === null) return draft;
+  if (!parent || !field || !isPlainObject(draft.input)) return draft;
   if (field.input && rawValue(draft, field) !== undefined) return draft;
+  if (field.kind === 'relation' && field.write === 'link') {
+    // As if the body had named the parent, so that the field's write rule and hook hold.
+    const key = representKey(session, field.key, parent.row);
+    return new Draft(draft.serializer, { ...draft.input, [field.name]: field.many ? [key] : key });
+  }
   draft.settled = [field];
   assign(draft, field, parent.field.many ? [parent.row] : parent.row);
   return draft;

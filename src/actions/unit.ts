@@ -21,8 +21,19 @@ export class Unit {
   readonly written = new Map<Model, Map<string, Row>>();
   /** Counts stored changes. */
   steps = 0;
-  /** The failure of an inner action that had stored something, which fails the write even if it was caught. */
+  /** The failure of an inner action, or a save, that had stored something, which fails the write even if it was caught. */
   spoiled: unknown;
+
+  /** Runs work that must be stored whole or not at all, whoever catches its failure. */
+  async whole<T>(work: () => Promise<T>): Promise<T> {
+    const { steps } = this;
+    try {
+      return await work();
+    } catch (error) {
+      if (this.steps !== steps) this.spoiled ??= error;
+      throw error;
+    }
+  }
 
   record(model: Model, action: Change['action'], row: Row, last?: Change['last']): void {
     const identity = identityOf(keyColumns(model), row);
@@ -85,16 +96,12 @@ function isWatched({ registry }: Runtime, model: string): boolean {
   return false;
 }
 
-async function joinUnit<T>(session: Session, unit: Unit, work: () => Promise<T>): Promise<T> {
-  const { steps } = unit;
-  try {
+function joinUnit<T>(session: Session, unit: Unit, work: () => Promise<T>): Promise<T> {
+  return unit.whole(async () => {
     const result = await work();
     await checkWritten(session);
     return result;
-  } catch (error) {
-    if (unit.steps !== steps) unit.spoiled ??= error;
-    throw error;
-  }
+  });
 }
 
 /** Runs a write, all or nothing unless it is not `atomic`, and then whatever waits for its commit. */

@@ -71,4 +71,13 @@ describe.each(databases)('deleting on %s, foreign keys: %s', (provider, foreignK
     expect((await app.remove('teams/bulk/', [1, 2])).status).toBe(204);
     expect(await app.db.team.findMany()).toMatchObject([{ id: 2, name: 'kept' }]);
   });
+
+  it('cascades round a cycle', async () => {
+    const people = modelViewSet(serializer('Person', { fields: ['id'] }));
+    const policies = [policy('Person', { onDelete: { pupils: 'cascade' } })];
+    const app = await openWorkshop(provider, { people }, { policies, foreignKeys });
+    await app.db.person.update({ where: { id: 1 }, data: { mentor_id: 2 } });
+    expect((await app.remove('people/1/')).status).toBe(204);
+    expect((await app.get('people/')).results).toEqual([{ id: 3 }]);
+  });
 });

@@ -1,7 +1,7 @@
-import { field, isStaffOrReadOnly, modelViewSet } from 'diptych';
+import { field, isStaffOrReadOnly, mixins, modelViewSet, readOnlyModelViewSet, ValidationError } from 'diptych';
 import { describe, expect, it } from 'vitest';
 import { providers } from '../support/services.js';
-import { openWorkshop, serializer } from '../support/workshop.js';
+import { openWorkshop, policy, serializer } from '../support/workshop.js';
 
 const some = [expect.any(String)];
 const writable = (child, onRemove) => field.nested(() => child, { write: 'nested', onRemove });
@@ -15,7 +15,10 @@ describe.each(providers)('nested writes on %s', (provider) => {
     expect((await app.patch('people/1/', { badge: {} })).body).toEqual({ badge: { code: some } });
     await app.patch('people/1/', { badge: { code: 'A' } });
     expect((await app.patch('people/2/', { badge: { code: 'A' } })).body).toEqual({ badge: { code: some } });
-    expect((await app.patch('people/2/', { badge: { id: 1, code: 'mine' } })).body).toEqual({ badge: { id: some } });
+    // The serializer has no id, so one that is sent names no row.
+    await app.patch('people/2/', { badge: { id: 1, code: 'mine' } });
+    expect(await app.db.badge.findUnique({ where: { id: 1 } })).toEqual({ id: 1, code: 'A', person_id: 1 });
+    await app.patch('people/2/', { badge: null });
     await app.patch('people/1/', { badge: { code: 'B' } });
     expect(await app.db.badge.findMany()).toEqual([{ id: 1, code: 'B', person_id: 1 }]);
     expect((await app.patch('people/1/', { badge: null })).body).toEqual({ badge: null });
@@ -95,5 +98,90 @@ describe.each(providers)('nested writes on %s', (provider) => {
       { person: 1, role: 'boss' },
       { person: 3, role: 'guest' },
     ]);
+  });
+
+  it("keeps to the scope of the child's viewset, and without its action writes only the parent's own rows", async () => {
+    const skill = serializer('Skill', { fields: ['id', 'name'] });
+    const team = serializer('Team', { fields: ['id', 'slug'] });
+    const project = serializer('Project', { fields: ['id', 'title'] });
+    const fields = { skills: writable(skill, 'delete'), team: writable(team), projects: writable(project, 'delete') };
+    const viewSets = {
+      skills: modelViewSet(skill, { scope: { secret: false } }),
+      teams: readOnlyModelViewSet(team),
+      projects: readOnlyModelViewSet(project),
+      people: modelViewSet(serializer('Person', { fields })),
+    };
+    const app = await openWorkshop(provider, viewSets, { policies: [policy('Skill', { scope: true })] });
+    await app.db.project.create({ data: { title: 'free' } });
+    const attempts = [
+      [{ skills: [{ id: 3, name: 'x' }] }, 403],
+      [{ skills: [{ id: 1, name: 'x' }, { id: 3 }] }, 200],
+      [{ skills: [] }, 403],
+      [{ team: { id: 2, slug: 'x' } }, 403],
+      [{ team: { slug: 'x' } }, 403],
+      [{ team: { id: 2, slug: 'blue' } }, 200],
+      [{ projects: [{ id: 1, title: 'x' }] }, 403],
+      [{ projects: [{ title: 'a' }, { title: 'b' }] }, 200],
+      [{ projects: [{ id: 2, title: 'c' }] }, 200],
+    ];
+    for (const [json, status] of attempts)
+      expect([json, (await app.patch('people/3/', json)).status]).toEqual([json, status]);
+    expect((await app.db.project.findMany({ orderBy: { id: 'asc' } })).map(({ title }) => title)).toEqual([
+      'free',
+      'c',
+    ]);
+  });
+
+  it("holds a relation's write rule and hook from its other end, and on a nested route", async () => {
+    const staff = ({ user }) => user.is_staff;
+    const validate = ({ slug }) => {
+      if (slug === 'blue') throw new ValidationError('full');
+    };
+    const person = serializer('Person', {
+      fields: { id: true, name: true, team: { canWrite: staff, validate }, skills: { canWrite: staff } },
+    });
+    const app = await openWorkshop(provider, {
+      people: modelViewSet(person, { parents: { teams: 'team' } }),
+      teams: modelViewSet(serializer('Team', { fields: { people: { write: 'ids' } } })),
+      squads: modelViewSet(serializer('Team', { fields: { people: writable(person) } })),
+      skills: modelViewSet(serializer('Skill', { fields: ['name', 'people'] }), { mixins: [mixins.bulk] }),
+    });
+    const kept = [{ id: 1 }, { id: 2 }];
+    const refused = [
+      await app.patch('teams/1/', { people: [1] }, 2),
+      await app.patch('teams/1/', { people: [1, 2, 3] }, 2),
+      await app.patch('squads/1/', { people: [{ id: 1 }] }, 2),
+      await app.patch('squads/1/', { people: [...kept, { id: 3 }] }, 2),
+      await app.patch('squads/1/', { people: [...kept, { name: 'Di' }] }, 2),
+      await app.patch('skills/1/', { people: [2] }, 2),
+      await app.post('skills/bulk/', [{ name: 'go', people: [2] }], 2),
+      await app.post('teams/1/people/', { name: 'Di' }, 2),
+    ];
+    expect(refused.map(({ status }) => status)).toEqual(refused.map(() => 403));
+    expect((await app.patch('squads/1/', { people: [{ id: 1 }, { id: 2, name: 'Bo' }] }, 2)).status).toBe(200);
+    expect((await app.patch('teams/1/', { people: [1, 3] }, 1)).body).toEqual({ people: [1, 3] });
+    expect((await app.post('teams/1/people/', { name: 'Di' }, 1)).body.team).toBe(1);
+    expect((await app.post('teams/2/people/', { name: 'Ed' }, 1)).body).toEqual({ team: ['full'] });
+  });
+
+  it('takes back unchanged children and links from a caller who may not write them', async () => {
+    const task = serializer('Task', { fields: ['id', 'title'] });
+    const project = serializer('Project', {
+      fields: {
+        tasks: field.nested(() => task, { write: 'nested', onRemove: 'delete', canWrite: false }),
+        crew: field.from('assignments.person', { write: 'ids', canWrite: false }),
+      },
+    });
+    const app = await openWorkshop(provider, { projects: modelViewSet(project) });
+    const data = { title: 'P', tasks: { create: { title: 'T' } }, assignments: { create: { person_id: 2 } } };
+    await app.db.project.create({ data });
+    expect((await app.put('projects/1/', await app.get('projects/1/'))).status).toBe(200);
+    for (const json of [
+      { tasks: [] },
+      { tasks: [{ id: 1, title: 'U' }] },
+      { tasks: [{ id: 1 }, { title: 'U' }] },
+      { crew: [1] },
+    ])
+      expect((await app.patch('projects/1/', json)).status).toBe(403);
   });
 });

@@ -228,4 +228,42 @@ describe.each(providers)('writing on %s', (provider) => {
     await expect(skills.saveMany([{ name: 'c' }, { name: 'c' }])).rejects.toMatchObject({ status: 400 });
     expect(await skills.saveMany([{ name: 'c' }, { name: 'd' }])).toMatchObject([{ name: 'c' }, { name: 'd' }]);
   });
+
+  it('lets a hook skip or retry save, but never keeps half of one', async () => {
+    const team = serializer('Team', {
+      fields: { slug: true, name: true, projects: { write: 'ids' } },
+      create: async ({ data, save }, { db }) =>
+        (await db.team.findFirst({ where: { name: data.name } })) ?? save({ slug: 'red' }).catch(() => save()),
+      update: ({ save }) => save().catch(() => undefined),
+    });
+    const app = await openWorkshop(provider, { teams: modelViewSet(team) });
+    await app.db.project.create({ data: { title: 'P' } });
+    expect((await app.post('teams/', { slug: 'x', name: 'Blue' })).body.slug).toBe('blue');
+    expect((await app.post('teams/', { slug: 'x', name: 'X' })).body.slug).toBe('x');
+    expect((await app.patch('teams/1/', { name: 'Half', projects: [] })).body).toEqual({ projects: some });
+    expect((await app.get('teams/1/')).name).toBe('Red');
+  });
+
+  it('answers the rows of a custom action through the serializer, and other JSON only where told', async () => {
+    const actions = {
+      all: action({ method: 'GET', many: true, run: ({ rows }) => rows() }),
+      ping: action({ detail: true, output: false, run: ({ row }) => ({ pinged: row.name, times: 1n }) }),
+      vague: action({ detail: true, run: () => ({ ok: true }) }),
+      peek: action({ detail: true, method: 'GET', run: ({ save }) => save({ name: 'Seen' }) }),
+    };
+    const options = { actions, scope: { team_id: 1 }, ordering: ['name'] };
+    const app = await openWorkshop(provider, {
+      people: modelViewSet(serializer('Person', { fields: ['name'] }), options),
+    });
+    expect((await app.post('people/1/ping/')).body).toEqual({ pinged: 'Ann', times: '1' });
+    await expect(app.service.call('people', 'vague', { id: 1 })).rejects.toThrow(/"vague" of "people".*output: false/);
+    await expect(app.service.call('people', 'peek', { id: 1 })).rejects.toThrow(/other than GET/);
+    expect(await app.get('people/all/?ordering=-name')).toEqual([{ name: 'Bob' }, { name: 'Ann' }]);
+  });
+
+  it('ends a depth that leads round a cycle', async () => {
+    const person = serializer('Person', { fields: ['name', 'mentor', 'pupils'], depth: 2 });
+    const app = await openWorkshop(provider, { people: modelViewSet(person) });
+    expect((await app.get('people/2/')).mentor.pupils).toEqual([{ name: 'Bob', mentor: 1, pupils: [] }]);
+  });
 });

@@ -31,39 +31,66 @@ function judgedColumns({ versions }: Registry, model: Model): Column[] {
   );
 }
 
+/** Rows of one model that go together. */
+interface Removal {
+  readonly model: Model;
+  readonly rows: readonly Row[];
+  /** The column that marks them, unless they go for good. */
+  readonly mark: Column | undefined;
+  /** The removals of rows that point at these, which a foreign key needs done first. */
+  readonly after: Set<Removal>;
+}
+
+const nameOf = (model: Model, row: Row): string => `${model.name} ${identify(model, row)}`;
+
 class Deletion {
-  private readonly reached = new Set<string>();
+  private readonly reached = new Map<string, Removal>();
   /** Checked last, since the rows that protect one may themselves go by a cascade. */
   private readonly protections: (() => Promise<void>)[] = [];
-  /** Children come before their parents. */
-  private readonly removals: (() => Promise<void>)[] = [];
+  private readonly detachments: (() => Promise<void>)[] = [];
+  /** Those that are still to do. Children come before their parents. */
+  private readonly removals = new Set<Removal>();
 
   constructor(private readonly session: Session) {}
 
   async plan(model: Model, all: readonly Row[], forGood: boolean): Promise<void> {
-    const { session } = this;
-    const rows = all.filter((row) => !this.isReached(model, row));
+    const rows = all.filter((row) => !this.removalOf(model, row, forGood));
     if (rows.length === 0) return;
-    for (const row of rows) this.reached.add(`${model.name} ${identify(model, row)}`);
-    const policy = session.policy(model);
-    const mark = forGood ? undefined : policy.softDelete;
-    for (const inbound of policy.onDelete) await this.follow(rows, inbound, mark !== undefined);
-    this.removals.push(() => (mark ? this.mark(model, rows, mark) : this.remove(model, rows)));
+    const policy = this.session.policy(model);
+    const removal: Removal = { model, rows, mark: forGood ? undefined : policy.softDelete, after: new Set() };
+    for (const row of rows) this.reached.set(nameOf(model, row), removal);
+    for (const inbound of policy.onDelete) await this.follow(removal, inbound);
+    this.removals.add(removal);
   }
 
   async carryOut(): Promise<void> {
-    for (const step of [...this.protections, ...this.removals]) await step();
+    for (const step of [...this.protections, ...this.detachments]) await step();
+    for (const removal of this.removals) await this.run(removal);
   }
 
-  private isReached(model: Model, row: Row): boolean {
-    return this.reached.has(`${model.name} ${identify(model, row)}`);
+  /** The removal that takes a row. One that only marks it is not enough for a row that must go for good. */
+  private removalOf(model: Model, row: Row, forGood: boolean): Removal | undefined {
+    const removal = this.reached.get(nameOf(model, row));
+    return forGood && removal?.mark ? undefined : removal;
   }
 
-  private async follow(
-    rows: readonly Row[],
-    { relation, rule, declared }: Policy['onDelete'][number],
-    soft: boolean,
-  ): Promise<void> {
+  /** Puts a removal after those of the rows that point at it, and answers whether they all have one. */
+  private comesAfter(removal: Removal, model: Model, pointing: readonly Row[]): boolean {
+    const earlier = pointing.map((row) => this.removalOf(model, row, !removal.mark));
+    for (const other of earlier) if (other) removal.after.add(other);
+    return !earlier.includes(undefined);
+  }
+
+  private async run(removal: Removal): Promise<void> {
+    if (!this.removals.delete(removal)) return;
+    for (const other of removal.after) await this.run(other);
+    const { model, rows, mark } = removal;
+    await (mark ? this.mark(model, rows, mark) : this.remove(model, rows));
+  }
+
+  private async follow(removal: Removal, { relation, rule, declared }: Policy['onDelete'][number]): Promise<void> {
+    const { rows } = removal;
+    const soft = removal.mark !== undefined;
     // A soft delete can be undone, so it alters other rows only where a policy says so.
     if (rule === 'doNothing' || (soft && !declared && rule !== 'protect')) return;
     const { session } = this;
@@ -78,13 +105,17 @@ class Deletion {
     if (rule === 'protect') {
       this.protections.push(async () => {
         const found = await findRows(session, { ...pointing, limit: 2 ** Math.ceil(Math.log2(this.reached.size + 1)) });
-        if (found.some((row) => !this.isReached(target, row)))
+        if (!this.comesAfter(removal, target, found))
           throw new Conflict(message('protected', { relation: relation.name }));
       });
       return;
     }
     const children = await findRows(session, pointing);
-    if (rule === 'cascade') return this.plan(target, children, !soft);
+    if (rule === 'cascade') {
+      await this.plan(target, children, !soft);
+      this.comesAfter(removal, target, children);
+      return;
+    }
     const fallback = ({ default: stated }: Column): unknown =>
       rule === 'setDefault' && stated && 'value' in stated ? stated.value : null;
     const values = Object.fromEntries(
@@ -92,8 +123,8 @@ class Deletion {
         .filter((column) => rule === 'setDefault' || column.nullable)
         .map((column) => [column.name, fallback(column)]),
     );
-    this.removals.push(async () => {
-      const staying = children.filter((child) => !this.isReached(target, child));
+    this.detachments.push(async () => {
+      const staying = children.filter((child) => !this.removalOf(target, child, false));
       await updateRows(session, target, children, values);
       for (const child of staying) unitOf(session).announce(target, 'updated', child);
     });

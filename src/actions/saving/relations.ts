@@ -9,6 +9,7 @@ import { identify, relatedRows } from '../rows.js';
 import type { Session } from '../session.js';
 import { unitOf } from '../unit.js';
 import { foreignKey } from '../validation/links.js';
+import { type Linkage, permitLinks } from './child-permissions.js';
 import { destroyRows } from './destroy.js';
 
 export function without(step: Step, rows: readonly Row[], others: readonly Row[]): Row[] {
@@ -55,34 +56,39 @@ export async function unlink(
 /** A many-to-many through a model: its rows are made and deleted as links are. */
 async function linkThrough(
   session: Session,
-  step: Step,
-  through: Step,
+  linkage: Linkage,
   row: Row,
   wanted: readonly Row[],
   before: readonly Row[],
 ): Promise<void> {
+  const [step, through] = linkage.steps as [Step, Step];
   const targets = await relatedRows(session, through, before);
   const dropped = before.filter((_, index) => without(through, targets[index] ?? [], wanted).length > 0);
+  await permitLinks(session, linkage, dropped);
   await destroyRows(session, step.to, dropped);
   const added = without(through, wanted, targets.flat()).map((other) => ({
     ...foreignKey(step.relation.to, step.relation.from, row),
     ...foreignKey(through.relation.from, through.relation.to, other),
   }));
-  for (const made of await insertRows(session, step.to, added)) unitOf(session).record(step.to, 'created', made);
+  const made = await insertRows(session, step.to, added);
+  for (const one of made) unitOf(session).record(step.to, 'created', one);
+  await permitLinks(session, linkage, made);
 }
 
 /** Links to rows that the caller cannot see stay as they are. */
 export async function setLinks(
   session: Session,
-  steps: readonly Step[],
+  linkage: Linkage,
   row: Row,
   isNew: boolean,
   wanted: readonly Row[],
-  name: string,
 ): Promise<void> {
-  const [step, through] = steps as [Step, ...Step[]];
+  const [step, through] = linkage.steps as [Step, ...Step[]];
   const [before = []] = isNew ? [] : await relatedRows(session, step, [row]);
-  if (through) return linkThrough(session, step, through, row, wanted, before);
-  await unlink(session, step, row, without(step, before, wanted), name);
-  await link(session, step, row, without(step, wanted, before));
+  if (through) return linkThrough(session, linkage, row, wanted, before);
+  const dropped = without(step, before, wanted);
+  const added = without(step, wanted, before);
+  await permitLinks(session, linkage, [...dropped, ...added]);
+  await unlink(session, step, row, dropped, linkage.name);
+  await link(session, step, row, added);
 }

@@ -4,24 +4,25 @@ import { Upload } from '../../fields/upload.js';
 import type { Model } from '../../models/metadata.js';
 import { own, type Row } from '../../models/values.js';
 import { stepOf } from '../../registry/catalog.js';
-import type { Field, RelationField, Resource, Save, Serializer } from '../../registry/compiled.js';
+import type { Field, RelationField, Resource, Save } from '../../registry/compiled.js';
 import type { Step } from '../../registry/conditions.js';
 import { changeLinks, fromPrisma, insertRows, updateRow } from '../../store/writes.js';
 import type { Session } from '../session.js';
 import { unitOf } from '../unit.js';
+import { changesAnything } from '../validation/changes.js';
 import { type Children, Draft, startingRow } from '../validation/draft.js';
 import { judgeNewRow } from '../validation/field-rules.js';
 import { foreignKey } from '../validation/links.js';
 import { checkUnique } from '../validation/uniques.js';
 import { rawValue } from '../validation/validate.js';
-import { permitChild } from './child-permissions.js';
+import { type Linkage, permitChild, permitLinks } from './child-permissions.js';
 import { destroyRows } from './destroy.js';
 import { link, setLinks, unlink, without } from './relations.js';
 
 /** A draft's data, sorted by where it is stored. */
 interface Parts {
   readonly columns: Row;
-  readonly links: { readonly steps: readonly Step[]; readonly rows: readonly Row[]; readonly name: string }[];
+  readonly links: { readonly linkage: Linkage; readonly rows: readonly Row[] }[];
 }
 
 const modelOf = (draft: Draft): Model => draft.serializer.model as Model;
@@ -56,7 +57,10 @@ async function sortData(session: Session, draft: Draft, extra: Row): Promise<Par
       const steps = relation
         ? [stepOf(session.runtime.registry.models, model, relation)]
         : (field as RelationField).steps;
-      parts.links.push({ steps, rows: [value ?? []].flat() as Row[], name: field?.name ?? source });
+      // Write rules are for what the caller sent, and not for what the application adds.
+      const farWriteRules = field?.kind === 'relation' && !isOverridden ? field.farWriteRules : [];
+      const linkage = { steps, name: field?.name ?? source, farWriteRules };
+      parts.links.push({ linkage, rows: [value ?? []].flat() as Row[] });
     } else if (!field) throw new Error(`${model.name} has no field "${source}" to save.`);
   }
   return parts;
@@ -73,8 +77,14 @@ async function recheckUniques(session: Session, draft: Draft, columns: Row): Pro
   if (!final.valid) throw new ValidationError(final.detail);
 }
 
-async function saveChild(session: Session, child: Draft, extra: Row): Promise<Row> {
-  if (!(await permitChild(session, child))) return child.stored as Row;
+const storedRows = (drafts: readonly Draft[]): Row[] => drafts.flatMap(({ stored }) => (stored ? [stored] : []));
+const pointsAtParent = ({ relation }: Step): boolean => !relation.owner && !relation.joinTable;
+
+/** `isPart` says that the child is, or is made as, a part of its parent. */
+async function saveChild(session: Session, step: Step, child: Draft, isPart: boolean, extra: Row = {}): Promise<Row> {
+  const { stored } = child;
+  if (stored && !(await changesAnything(session, child))) return stored;
+  await permitChild(session, step, stored ? 'change' : 'create', { stored, isPart });
   Object.assign(child.data, extra);
   return saveDraft(session, child);
 }
@@ -86,15 +96,14 @@ async function removeChildren(
   { kept, before }: Children,
 ): Promise<void> {
   const [step] = field.steps as [Step];
-  const dropped = without(
-    step,
-    before,
-    kept.flatMap(({ stored }) => (stored ? [stored] : [])),
-  );
-  if (field.onRemove === 'unlink' && step.relation.owner) return;
-  if (field.onRemove === 'unlink') return unlink(session, step, row, dropped, field.name);
-  for (const stored of dropped)
-    await permitChild(session, new Draft(field.target as Serializer, undefined, stored), 'destroy');
+  const dropped = without(step, before, storedRows(kept));
+  await permitLinks(session, field, dropped);
+  if (field.onRemove === 'unlink') {
+    // Where the row itself holds the key, storing it has unlinked the child.
+    if (!step.relation.owner) await unlink(session, step, row, dropped, field.name);
+    return;
+  }
+  for (const stored of dropped) await permitChild(session, step, 'delete', { stored, isPart: pointsAtParent(step) });
   if (step.relation.joinTable) await unlink(session, step, row, dropped, field.name);
   await destroyRows(session, step.to, dropped);
 }
@@ -102,39 +111,53 @@ async function removeChildren(
 /** For a relation whose key is not in the row itself, so that the row comes first. */
 async function saveChildren(session: Session, field: RelationField, row: Row, children: Children): Promise<void> {
   const [step] = field.steps as [Step];
-  const { relation } = step;
+  const reverse = pointsAtParent(step);
   await removeChildren(session, field, row, children);
-  const pointing = relation.joinTable ? {} : foreignKey(relation.to, relation.from, row);
-  const saved: Row[] = [];
-  for (const child of children.kept) saved.push(await saveChild(session, child, pointing));
-  const made = relation.joinTable ? [] : saved.filter((_, index) => !children.kept[index]?.stored);
-  await link(session, step, row, without(step, saved, [...children.before, ...made]));
+  const adopted = new Set(without(step, storedRows(children.kept), children.before));
+  await permitLinks(session, field, [...adopted]);
+  const pointing = reverse ? foreignKey(step.relation.to, step.relation.from, row) : {};
+  const made: Row[] = [];
+  const linked: Row[] = [];
+  for (const child of children.kept) {
+    const isAdopted = child.stored !== undefined && adopted.has(child.stored);
+    const saved = await saveChild(session, step, child, reverse && !isAdopted, pointing);
+    if (!child.stored) made.push(saved);
+    else if (isAdopted) linked.push(saved);
+  }
+  await permitLinks(session, field, made);
+  await link(session, step, row, reverse ? linked : [...linked, ...made]);
 }
 
-/** Stores a draft as it is, past the hooks. */
-export async function storeDraft(session: Session, draft: Draft, extra: Row): Promise<Row> {
+/** For a relation whose key is in the row itself, so that the child comes first. Answers that key's columns. */
+async function saveReferenced(session: Session, step: Step, { kept: [child] }: Children): Promise<Row> {
+  return foreignKey(step.relation.from, step.relation.to, child ? await saveChild(session, step, child, false) : null);
+}
+
+async function storeWithRelations(session: Session, draft: Draft, extra: Row): Promise<Row> {
   const model = modelOf(draft);
   const { stored } = draft;
   const { columns, links } = await sortData(session, draft, extra);
   const nested = [...draft.children].filter(([field]) => !(field.source in extra));
-  for (const [field, { kept }] of nested) {
-    const { relation } = field.steps[0] as Step;
-    if (relation.owner)
-      Object.assign(
-        columns,
-        foreignKey(relation.from, relation.to, kept[0] ? await saveChild(session, kept[0], {}) : null),
-      );
+  for (const [field, children] of nested) {
+    const [step] = field.steps as [Step];
+    if (step.relation.owner) Object.assign(columns, await saveReferenced(session, step, children));
   }
   await recheckUniques(session, draft, columns);
   const row = stored
     ? await updateRow(session, model, stored, columns)
     : ((await insertRows(session, model, [columns]))[0] as Row);
   unitOf(session).record(model, stored ? 'updated' : 'created', row);
-  for (const { steps, rows, name } of links) await setLinks(session, steps, row, !stored, rows, name);
+  for (const { linkage, rows } of links) await setLinks(session, linkage, row, !stored, rows);
   for (const [field, children] of nested) {
-    await (field.steps[0]?.relation.owner ? removeChildren : saveChildren)(session, field, row, children);
+    if (field.steps[0]?.relation.owner) await removeChildren(session, field, row, children);
+    else await saveChildren(session, field, row, children);
   }
   return row;
+}
+
+/** Stores a draft as it is, past the hooks. A hook that catches its failure cannot commit half of it. */
+export async function storeDraft(session: Session, draft: Draft, extra: Row): Promise<Row> {
+  return unitOf(session).whole(() => storeWithRelations(session, draft, extra));
 }
 
 /** Stores a valid draft: through the viewset's hook, then the serializer's, then as it is. */
@@ -193,14 +216,16 @@ export async function insertAll(session: Session, drafts: readonly Draft[]): Pro
   const joins = new Map<string, { step: Step; pairs: Row[][] }>();
   for (const [index, row] of rows.entries()) {
     unitOf(session).record(model, 'created', row);
-    for (const { steps, rows: related, name } of parts[index]?.links ?? []) {
-      const step = steps[0] as Step;
-      if (!step.relation.joinTable) await setLinks(session, steps, row, true, related, name);
-      else
-        joins
-          .set(name, joins.get(name) ?? { step, pairs: [] })
-          .get(name)
-          ?.pairs.push(...related.map((other) => [row, other]));
+    for (const { linkage, rows: related } of parts[index]?.links ?? []) {
+      const [step] = linkage.steps as [Step];
+      if (!step.relation.joinTable) {
+        await setLinks(session, linkage, row, true, related);
+        continue;
+      }
+      await permitLinks(session, linkage, related);
+      const join = joins.get(linkage.name) ?? { step, pairs: [] };
+      join.pairs.push(...related.map((other) => [row, other]));
+      joins.set(linkage.name, join);
     }
   }
   for (const { step, pairs } of joins.values()) await changeLinks(session, step, 'add', pairs);

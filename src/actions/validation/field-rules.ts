@@ -13,7 +13,7 @@ export interface Standing {
   readonly mayWrite: boolean;
 }
 
-export const forbidden = (field: Field): PermissionDenied =>
+export const forbidden = (field: Pick<Field, 'name'>): PermissionDenied =>
   new PermissionDenied(message('fieldForbidden', { field: field.name }));
 
 /** For a new row, undefined where the rule depends on the row. */

@@ -2,14 +2,10 @@
 import { NON_FIELD_ERRORS, ValidationError } from '../../errors/client.js';
 import { limitExceeded } from '../../errors/limits.js';
 import { message } from '../../errors/message.js';
-import { Upload } from '../../fields/upload.js';
 import { isPlainObject, own, type Row } from '../../models/values.js';
-import type { Field, InputRules, RelationField, ValueField } from '../../registry/compiled.js';
-import type { Step } from '../../registry/conditions.js';
-import { ownColumns } from '../../registry/uniques.js';
-import { identityOf } from '../../store/stored.js';
-import { identify, relatedRows } from '../rows.js';
+import type { Field, InputRules, ValueField } from '../../registry/compiled.js';
 import type { Session } from '../session.js';
+import { changes } from './changes.js';
 import type { Draft, Entry } from './draft.js';
 import { forbidden, type Standing, standings } from './field-rules.js';
 import { checkForeignKeys, foreignKey, resolveLinks, withoutUnchangedNone } from './links.js';
@@ -20,6 +16,7 @@ type Writable = Field & { readonly input: InputRules };
 
 const FREE: Standing = { mayRead: true, mayWrite: true };
 const isMany = (field: Field): boolean => field.kind !== 'value' && field.many;
+const isFile = ({ type }: ValueField): boolean => type.kind === 'file' || type.kind === 'image';
 
 export const rawValue = ({ input }: Draft, { name }: Field): unknown => own(input as Row, name);
 
@@ -90,7 +87,7 @@ async function parseValues(
 ): Promise<void> {
   const { type, source } = field;
   for (const { draft, raw } of entries) {
-    const file = type.kind === 'file' || type.kind === 'image' ? draft.stored?.[source] : undefined;
+    const file = isFile(field) ? draft.stored?.[source] : undefined;
     // A file that is sent back as its URL stays as it is.
     if (file && raw === type.represent(file, session)) continue;
     try {
@@ -117,25 +114,6 @@ async function applyHooks(session: Session, field: Writable, draft: Draft): Prom
     if (!(error instanceof ValidationError)) throw error;
     draft.refuse(field, error.detail);
   }
-}
-
-async function linksDiffer(session: Session, field: RelationField, draft: Draft): Promise<boolean> {
-  const [step, through] = field.steps as [Step, ...Step[]];
-  if (through || field.write === 'nested') return true;
-  const [before = []] = await relatedRows(session, step, [draft.stored as Row]);
-  const names = (rows: readonly Row[]): string => JSON.stringify(rows.map((row) => identify(step.to, row)).sort());
-  return names(before) !== names([draft.data[field.source] ?? []].flat() as Row[]);
-}
-
-/** Whether the draft changes what a stored row has in this field. */
-export async function changes(session: Session, field: Field, draft: Draft): Promise<boolean> {
-  // Comparing with a value that the caller may not read would tell them whether they had guessed it.
-  if (!field.readable || draft.unreadable.includes(field)) return true;
-  const columns = ownColumns(field);
-  if (field.kind === 'relation' && (columns.length === 0 || field.write === 'nested'))
-    return linksDiffer(session, field, draft);
-  if (columns.length === 0 || draft.data[field.source] instanceof Upload) return true;
-  return identityOf(columns, draft.merged) !== identityOf(columns, draft.stored ?? {});
 }
 
 async function validateField(
@@ -167,6 +145,15 @@ async function validateField(
   }
 }
 
+/** Runs a field's hook on the stored values of rows that come back. A file's hook takes an upload, so it cannot run. */
+async function rerunHooks(session: Session, field: Writable, drafts: readonly Draft[]): Promise<void> {
+  if (field.kind !== 'value' || !field.readable || !field.input.hook || isFile(field)) return;
+  for (const draft of drafts) {
+    draft.data[field.source] = draft.stored?.[field.source];
+    await applyHooks(session, field, draft);
+  }
+}
+
 /** Everything but the object hook. With `revived`, stored values are checked as if they were new. */
 export async function validateFields(
   session: Session,
@@ -181,11 +168,7 @@ export async function validateFields(
   for (const field of serializer.fields.values()) {
     if (!field.input) continue;
     await validateField(session, field as Writable, drafts, form);
-    for (const draft of revived && field.kind === 'value' && field.readable && field.input.hook ? drafts : []) {
-      if (field.kind === 'value' && ['file', 'image'].includes(field.type.kind)) continue;
-      draft.data[field.source] = draft.stored?.[field.source];
-      await applyHooks(session, field as Writable, draft);
-    }
+    if (revived) await rerunHooks(session, field as Writable, drafts);
   }
   await checkForeignKeys(session, drafts, revived);
   for (const rule of serializer.uniques) {
