@@ -110,7 +110,7 @@ export async function write<T>(session: Session, atomic: boolean, work: () => Pr
   const { runtime, context, budget } = session;
   const { database, storage, changes } = runtime;
   const { user } = context;
-  const { spent } = budget;
+  const { spent, size } = budget;
   let unit = new Unit();
   let committing = false;
   const discard = async (): Promise<void> => {
@@ -122,6 +122,7 @@ export async function write<T>(session: Session, atomic: boolean, work: () => Pr
     unit = new Unit();
     context.user = user;
     budget.spent = spent;
+    budget.size = size;
     session.runOn(executor, unit);
     const result = await joinUnit(session, unit, work);
     if (unit.spoiled) throw unit.spoiled;

@@ -23,6 +23,8 @@ export interface Limits {
   readonly rows: number;
   /** Rows of one nested list that is read on request. */
   readonly nestedRows: number;
+  /** Roughly, the characters of the rows that answer one request. */
+  readonly answerSize: number;
   /** Milliseconds that one statement may run on PostgreSQL. */
   readonly statementMs: number;
   /** Milliseconds that a write, hooks included, may take. */
@@ -48,6 +50,7 @@ export const defaultLimits: Limits = Object.freeze({
   aliases: 100,
   rows: 100_000,
   nestedRows: 1000,
+  answerSize: 40_000_000,
   statementMs: 10_000,
   transactionMs: 30_000,
   headersMs: 10_000,

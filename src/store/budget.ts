@@ -1,9 +1,10 @@
 import { type Limits, limitExceeded } from '../errors/limits.js';
 import { SCANS_PER_ROW } from './sql/budget.js';
 
-/** The rows that one request may still read, shared by all its reads. */
+/** The rows that one request may still read, and the size that they may come to, shared by all its reads. */
 export class Budget {
   spent = 0;
+  size = 0;
   /** What the reads under way may come to. */
   reserved = 0;
   private scanned = 0;
@@ -20,6 +21,16 @@ export class Budget {
     this.scanned += scanned;
     if (this.spent > this.limits.rows || this.scanned > this.limits.rows * SCANS_PER_ROW)
       throw limitExceeded(this.limits, 'rows');
+  }
+
+  /** Refuses a size that the answer has no room for, without spending it. */
+  checkSize(size: number): void {
+    if (this.size + size > this.limits.answerSize) throw limitExceeded(this.limits, 'answerSize');
+  }
+
+  spendSize(size: number): void {
+    this.checkSize(size);
+    this.size += size;
   }
 
   /** Spends what `count` finds. Counts take turns, so that once one has failed the others cost nothing. */

@@ -149,6 +149,7 @@ export async function read(reader: Reader, selection: Selection, query: Query, m
   } finally {
     budget.reserved -= reserved;
   }
+  budget.checkSize(text.length);
   const { fetched, more, counts, positions } = unpack(text, query);
   const total = plan.tally(fetched, reader);
   if (!count) budget.spend(total);

@@ -105,16 +105,25 @@ function relationReader(
   return follow(fetch, field.steps);
 }
 
-function objectOf(members: readonly (readonly [string, ReadInto])[]): Read<Output> {
+/** What a member adds to an answer's size, besides its name and its text. */
+const MEMBER_SIZE = 12;
+
+/** An object that is `shown` is measured, since aliases can make a vast answer of few rows. */
+function objectOf(members: readonly (readonly [string, ReadInto])[], shown = false): Read<Output> {
   const names = members.map(([name]) => name);
+  const bareSize = names.reduce((sum, name) => sum + name.length + MEMBER_SIZE, 0);
   const reads = members.map(([, read]) => read);
   // A copy has all its keys from the start, which is fast, and makes `__proto__` an ordinary one.
   const blank: Output = Object.fromEntries(names.map((name) => [name, null]));
   return (row, answer) => {
     const output = { ...blank };
+    let size = bareSize;
     for (let index = 0; index < reads.length; index++) {
-      output[names[index] as string] = (reads[index] as ReadInto)(row, answer, output);
+      const value = (reads[index] as ReadInto)(row, answer, output);
+      output[names[index] as string] = value;
+      if (typeof value === 'string') size += value.length;
     }
+    if (shown) answer.reader.budget.spendSize(size);
     return output;
   };
 }
@@ -168,5 +177,5 @@ export function compileShaper(registry: Registry, fetch: Fetch, selection: Selec
     const indexes = Object.values(fetch.model.columns).map((column) => fetch.value(plainOperand(column)));
     members.push([ROW, (row) => indexes.map((index) => row[index])]);
   }
-  return objectOf(members);
+  return objectOf(members, true);
 }

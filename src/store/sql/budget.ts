@@ -1,7 +1,7 @@
 // Counts what a read would touch, and stops counting at the limit, before any of its answer is built.
 import { sql } from 'kysely';
 import type { Limits } from '../../errors/limits.js';
-import type { Step } from '../../registry/conditions.js';
+import type { Condition, Step } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
 import type { Fetch, RelatedSlot } from '../fetch.js';
 import type { Query } from '../query.js';
@@ -12,6 +12,20 @@ import { pageSql } from './statement.js';
 /** Rows that are only passed over, to count them or to pick a few, cost this many times less than rows that are read. */
 export const SCANS_PER_ROW = 20;
 
+/** Judging this many conditions on a row costs about as much as passing over it. */
+const CONDITIONS_PER_SCAN = 4;
+
+function sizeOf(condition: Condition): number {
+  if (condition.kind === 'not') return sizeOf(condition.part);
+  if (condition.kind === 'some') return 1 + sizeOf(condition.where);
+  return 'parts' in condition ? condition.parts.reduce((sum, part) => sum + sizeOf(part), 0) : 1;
+}
+
+/** How many times a row counts when a list passes over it. */
+function scanCost(slot: RelatedSlot | undefined): number {
+  return slot?.list?.where ? Math.max(1, Math.ceil(sizeOf(slot.list.where) / CONDITIONS_PER_SCAN)) : 1;
+}
+
 /** Something below a row that adds to the work: related rows that are read, or passed over, or both. */
 interface Branch {
   readonly step: Step;
@@ -19,14 +33,15 @@ interface Branch {
   readonly slot?: RelatedSlot;
 }
 
-/** Passing over rows multiplies only below a nested list; above one it grows with the data alone. */
+/** Passing over rows multiplies below a nested list, or with a large filter; otherwise it grows with the data alone. */
 function branchesOf(fetch: Fetch, belowList: boolean): Branch[] {
   return fetch.slots.flatMap((slot): Branch[] => {
     if (slot.kind === 'value' && slot.operand.kind === 'expression' && slot.operand.over && belowList) {
       return [{ step: slot.operand.over.step, scans: true }];
     }
     if (slot.kind !== 'related' || (!slot.list && branchesOf(slot.fetch, belowList).length === 0)) return [];
-    const scans = belowList && (slot.list?.first !== undefined || slot.list?.where !== undefined);
+    const picks = slot.list?.first !== undefined || slot.list?.where !== undefined;
+    const scans = (belowList && picks) || scanCost(slot) > 1;
     return [{ step: slot.step, scans, slot }];
   });
 }
@@ -71,7 +86,10 @@ export function budgetSql(builder: SqlBuilder, query: Query, root: Fetch, limits
       const links = step.relation.from.map(() => sql.raw(`r.p${++column}`));
       if (scans) {
         const level = builder.level(step, () => ({}), 'all');
-        tallies.push(sql`select 0, 1 from ${rows} as r cross join ${level.name} where ${equalAll(level.keys, links)}`);
+        // Copies of the row, and not a weight, so that the count reaches its limit before any filter is judged.
+        const copies = sql.raw(`(values ${Array(scanCost(slot)).fill('(0)').join()}) as copies`);
+        const from = sql`${rows} as r cross join ${level.name} cross join ${copies}`;
+        tallies.push(sql`select 0, 1 from ${from} where ${equalAll(level.keys, links)}`);
       }
       if (!slot) continue;
       const below = belowList || slot.list !== undefined;

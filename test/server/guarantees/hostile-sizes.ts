@@ -61,6 +61,22 @@ export function hostileSizes({ shop }: Stage): void {
     expect((await shop().read(`/api/books/${book}/`)).price).toBe('100.00');
   });
 
+  it('counts the conditions that a nested filter judges for each row', async () => {
+    const filtered = (count: number): Promise<Result> => {
+      const names = Array.from({ length: count }, (_, at) => `{ name: { icontains: "absent ${at}" } }`);
+      const inner = `publisher { books(where: { OR: [${names}] }) { id } }`;
+      return shop().graphql(`{ publisher(id: ${publisher}) { books(first: 200) { ${inner} } } }`);
+    };
+    expect((await filtered(5)).status).toBe(200);
+    expect((await filtered(49)).body).toEqual({ detail: expect.stringContaining('"rows"') });
+  });
+
+  it('stops a vast answer of few rows', async () => {
+    const names = Array.from({ length: 50 }, (_, at) => `${'a'.repeat(1000)}${at}: name`).join(' ');
+    const { body } = await shop().graphql(`{ publisher(id: ${publisher}) { books { ${names} } } }`);
+    expect(body).toEqual({ detail: expect.stringContaining('"answerSize"') });
+  });
+
   it('counts the rows of all the root fields of a request together', async () => {
     const wide = `publisher(id: ${publisher}) { books(first: 30) { publisher { books { id } } } }`;
     const fields = (count: number): string => Array.from({ length: count }, (_, at) => `a${at}: ${wide}`).join(' ');
