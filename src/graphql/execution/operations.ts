@@ -22,7 +22,8 @@ export interface Invocation {
 function callFor(invocation: Invocation, reader: RowReader | undefined, window?: () => Window): Call {
   const { caller, role, requested, args, variables } = invocation;
   const { action } = role;
-  const key = action.writes ? caller.request.headers['idempotency-key'] : undefined;
+  const headers = action.writes ? caller.request.headers : {};
+  const key = headers['idempotency-key'];
   const takesBody = action.writes || action.input !== undefined;
   return {
     lookup: action.detail ? role.lookup.map((name) => args[name]) : undefined,
@@ -32,7 +33,7 @@ function callFor(invocation: Invocation, reader: RowReader | undefined, window?:
       ? ({ where: args.where, search: args.search, ordering: args.ordering } as ListQuery)
       : undefined,
     window,
-    ifMatch: (args.ifMatch as string | null | undefined) ?? undefined,
+    ifMatch: (args.ifMatch ?? headers['if-match']) as string | undefined,
     idempotency: typeof key === 'string' ? { key, scope: requested.key } : undefined,
   };
 }

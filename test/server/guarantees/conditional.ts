@@ -53,6 +53,14 @@ export function conditionalRequests({ shop }: Stage): void {
     });
   });
 
+  it('holds a mutation to the If-Match header', async () => {
+    const id = await newBook();
+    const headers = { 'If-Match': await tagOf('REST', id) };
+    const edit = (price: string): Promise<{ status: number }> =>
+      shop().graphql(`mutation { updateBook(id: ${id}, input: { price: "${price}" }) { id } }`, {}, { headers });
+    expect([(await edit('1')).status, (await edit('2')).status]).toEqual([200, 412]);
+  });
+
   it.each(['?fields=name', '?expand=publisher', '?format=envelope'])(
     'takes the tag of a read with %s',
     async (query) => {
