@@ -1,6 +1,7 @@
 // Finding rows by their keys, and reading them again for an answer.
 import type { Context } from '../access/context.js';
 import { ValidationError } from '../errors/client.js';
+import { keepMicroseconds } from '../fields/calendar.js';
 import type { Model } from '../models/metadata.js';
 import type { Json, Row } from '../models/values.js';
 import { keyColumns } from '../registry/catalog.js';
@@ -45,7 +46,8 @@ export async function parseKey(parts: readonly KeyPart[], raw: readonly unknown[
     if (value === null || value === undefined) return undefined;
     if (type.kind === 'integer' && typeof value === 'string' && value.includes('.')) return undefined;
     try {
-      key[column.name] = await type.parse(typeof value === 'bigint' ? String(value) : value, { form: false });
+      const parsed = await type.parse(typeof value === 'bigint' ? String(value) : value, { form: false });
+      key[column.name] = keepMicroseconds(parsed, value);
     } catch (error) {
       if (error instanceof ValidationError) return undefined;
       throw error;

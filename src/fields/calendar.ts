@@ -37,9 +37,23 @@ export function withinYears(date: Date): Date {
   return date;
 }
 
+const MICROSECONDS = Symbol('microseconds');
+type FineDate = Date & { readonly [MICROSECONDS]?: string };
+
+/** Lets a `Date` carry the microseconds of the text that it was read from, without which it would not find its row. */
+export function keepMicroseconds<Value>(value: Value, text: unknown): Value {
+  if (!(value instanceof Date) || typeof text !== 'string') return value;
+  const digits = /:\d\d?[.,]\d{3}(\d{1,3})/.exec(text)?.[1]?.replace(/0+$/, '');
+  return digits ? Object.defineProperty(value, MICROSECONDS, { value: digits }) : value;
+}
+
+export const hasMicroseconds = (value: unknown): boolean => value instanceof Date && MICROSECONDS in value;
+
 /** ISO 8601 for a `Date`, or for what a computed field gave in its place. */
 export function isoText(value: Date | string | number): string {
-  return (value instanceof Date ? value : new Date(value)).toISOString();
+  const date: FineDate = value instanceof Date ? value : new Date(value);
+  const digits = date[MICROSECONDS];
+  return digits ? `${date.toISOString().slice(0, -1)}${digits}Z` : date.toISOString();
 }
 
 /** Gives a text that ends in seconds at least three places, and drops the zeros after those. */

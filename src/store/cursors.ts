@@ -61,10 +61,31 @@ export function decodeCursor(order: readonly OrderTerm[], cursor: string, provid
   );
 }
 
-/** The rows after a position, where null is the greatest value: for each term, those that tie on the terms before it. */
-export function rowsAfter(order: readonly OrderTerm[], position: readonly unknown[]): Condition[] {
+/** A cursor's position, and how many equal rows there a walk in this direction has had, if it says. */
+export function splitCursor(cursor: string, backwards: boolean): { position: string; had: number } {
+  const [, position = cursor, sign, count] = /^([\w-]+)\.(-?)([1-9]\d{0,8})$/.exec(cursor) ?? [];
+  return { position, had: count && (sign === '-') === backwards ? Number(count) : 0 };
+}
+
+/**
+ * Rows without a key may be equal, so their cursors also count along each run of equal rows.
+ * `had` is how many of the first run came before these, or undefined if that is not known.
+ */
+export function numberCursors(positions: readonly string[], had: number | undefined, backwards: boolean): string[] {
+  let count = had;
+  return positions.map((position, index) => {
+    if (index > 0 && position !== positions[index - 1]) count = 0;
+    return count === undefined ? position : `${position}.${backwards ? '-' : ''}${++count}`;
+  });
+}
+
+/**
+ * The rows after a position, where null is the greatest value: for each term, those that tie on the terms before it.
+ * `inclusive` adds the rows at the position.
+ */
+export function rowsAfter(order: readonly OrderTerm[], position: readonly unknown[], inclusive = false): Condition[] {
   const ties: Condition[] = [];
-  return order.flatMap(({ operand, descending }, index) => {
+  const after = order.flatMap(({ operand, descending }, index) => {
     const value = position[index];
     const isNull: Condition = { kind: 'isNull', operand };
     const beyond: Condition[] = [];
@@ -75,6 +96,7 @@ export function rowsAfter(order: readonly OrderTerm[], position: readonly unknow
     ties.push(value === null ? isNull : { kind: 'compare', operand, comparison: 'equals', value });
     return branches;
   });
+  return inclusive ? [...after, all(ties)] : after;
 }
 
 export const reversed = (order: readonly OrderTerm[]): OrderTerm[] =>

@@ -1,5 +1,6 @@
 // Values inside statements and their JSON are "stored" values: decimals and big integers as text, times as UTC text
 // without a zone, bytes as hex, JSON as its text, and enums by their database names.
+import { isoText, keepMicroseconds } from '../fields/calendar.js';
 import { formatDecimal, splitDecimal } from '../fields/decimal-text.js';
 import type { Column, Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
@@ -43,7 +44,7 @@ function itemDecoder(column: Column): Decoder {
         const text = stored as string;
         if (text.length === 10) return new Date(text);
         const moment = text.includes('T') ? text : `1970-01-01T${text}`;
-        return new Date(/(Z|[+-]\d\d:\d\d)$/.test(moment) ? moment : `${moment}Z`);
+        return keepMicroseconds(new Date(/(Z|[+-]\d\d:\d\d)$/.test(moment) ? moment : `${moment}Z`), text);
       };
     case 'Json':
       return parseJson;
@@ -93,8 +94,8 @@ export function toStored(column: Column, value: unknown): Parameter {
     case 'Boolean':
       return value ? 1 : 0;
     case 'DateTime':
-      // A cursor's time stays text, since a Date would lose its microseconds.
-      return value instanceof Date ? value.toISOString().slice(0, -1) : String(value);
+      // A cursor's time is text already.
+      return value instanceof Date ? isoText(value).slice(0, -1) : String(value);
     case 'Json':
       return JSON.stringify(value);
     case 'Bytes':

@@ -1,6 +1,8 @@
 // Stores rows through Prisma, and the links of implicit many-to-many relations beside it.
 import { DbNull, JsonNull } from '@prisma/client/runtime/client';
 import { sql } from 'kysely';
+import { Conflict } from '../errors/client.js';
+import { hasMicroseconds } from '../fields/calendar.js';
 import type { Column, Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import { columnsOf } from '../registry/catalog.js';
@@ -49,7 +51,14 @@ export function fromPrisma(model: Model, row: Row): Row {
   return converted;
 }
 
-const pick = (row: Row, names: readonly string[]): Row => Object.fromEntries(names.map((name) => [name, row[name]]));
+/** Prisma drops a time's microseconds, and would then change another row or none. */
+function keyValue(value: unknown): unknown {
+  if (!hasMicroseconds(value)) return value;
+  throw new Conflict('A row whose key holds a time finer than a millisecond cannot be changed or deleted.');
+}
+
+const pick = (row: Row, names: readonly string[]): Row =>
+  Object.fromEntries(names.map((name) => [name, keyValue(row[name])]));
 
 /** Answers the stored rows, in the order given. */
 export async function insertRows(reader: Reader, model: Model, rows: readonly Row[]): Promise<Row[]> {
@@ -94,7 +103,7 @@ async function inChunks(
     const chunk = rows.slice(start, start + KEYS_PER_STATEMENT);
     await run(
       only && names.length === 1
-        ? { [only]: { in: chunk.map((row) => row[only]) } }
+        ? { [only]: { in: chunk.map((row) => keyValue(row[only])) } }
         : { OR: chunk.map((row) => pick(row, names)) },
     );
   }

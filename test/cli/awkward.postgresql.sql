@@ -39,10 +39,11 @@ VALUES ('PG-13', '{G,中}', '{a,"b c"}', 2006, 'Al', 1234.5, 0.25, 1234567890123
   '10:30', '10:30+00', 'hi', '{"a":[1]}', '[true]', '<a/>', '10.0.0.1', '101', 'ab', 'me', 4000000);
 INSERT INTO oddity (rating) VALUES (NULL);
 
-CREATE TABLE payment (id serial, paid_at timestamptz, order_id int REFERENCES "order", PRIMARY KEY (id, paid_at))
+CREATE TABLE payment (id serial, paid_at timestamptz, order_id int REFERENCES "order", airport_id int, PRIMARY KEY (id, paid_at))
   PARTITION BY RANGE (paid_at);
 CREATE TABLE payment_2020 PARTITION OF payment FOR VALUES FROM ('2020-01-01') TO ('2021-01-01');
-INSERT INTO payment VALUES (1, '2020-06-01 12:00:00.123+00', 1);
+ALTER TABLE payment_2020 ADD FOREIGN KEY (airport_id) REFERENCES airport;
+INSERT INTO payment VALUES (1, '2020-06-01 12:00:00.123+00', 1, 1), (1, '2020-06-01 12:00:00.12345+00', 1, 2);
 
 CREATE SCHEMA sales;
 CREATE TABLE sales.invoice (id int PRIMARY KEY, order_id int REFERENCES public."order");
@@ -62,6 +63,7 @@ INSERT INTO api_tokens VALUES ('hunter2', NULL);
 
 CREATE TABLE log (at timestamp, message text, extra json);
 INSERT INTO log VALUES ('2020-01-01', 'twice'), ('2020-01-01', 'twice');
+INSERT INTO log (message) VALUES ('thrice'), ('once'), ('thrice'), ('thrice');
 
 CREATE MATERIALIZED VIEW "Order Subtotals" AS
   SELECT "Order ID", sum("Unit Price")::float8 AS "Subtotal", count(*)::int AS lines FROM "Order Details" GROUP BY 1;

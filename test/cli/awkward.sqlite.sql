@@ -48,6 +48,7 @@ INSERT INTO api_tokens VALUES ('hunter2', NULL);
 
 CREATE TABLE log (at datetime, message text);
 INSERT INTO log VALUES ('2020-01-01 00:00:00', 'twice'), ('2020-01-01 00:00:00', 'twice');
+INSERT INTO log (message) VALUES ('thrice'), ('once'), ('thrice'), ('thrice');
 
 CREATE VIEW "Order Subtotals" AS SELECT "Order ID", sum("Unit Price") AS Subtotal, count(*) AS lines FROM "Order Details" GROUP BY 1;
 CREATE VIEW staff_list AS SELECT id FROM staff;

@@ -167,6 +167,33 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     expect((await list('logs/?message=twice')).count).toBe(2);
   });
 
+  it.each([
+    ['first', 'after', 'hasNextPage', 'endCursor'],
+    ['last', 'before', 'hasPreviousPage', 'startCursor'],
+  ])('walks over equal rows by cursor, with %s and %s', async (size, from, more, cursor) => {
+    type Step = { logs: { nodes: Row[]; pageInfo: { more: boolean; cursor: string } } };
+    const seen: unknown[] = [];
+    for (let at = { more: true, cursor: '' }; at.more && seen.length < 9; ) {
+      const window = `${size}: 1 ${at.cursor && `${from}: "${at.cursor}"`}`;
+      const query = `{ logs(${window}) { nodes { message } pageInfo { more: ${more} cursor: ${cursor} } } }`;
+      const { logs } = (await askGraphql(server, query)).data as Step;
+      seen.push(...logs.nodes.map(({ message }) => message));
+      at = logs.pageInfo;
+    }
+    expect(seen.sort()).toEqual(['once', 'thrice', 'thrice', 'thrice', 'twice', 'twice']);
+  });
+
+  it.skipIf(provider !== 'postgresql')('finds a row by microseconds, with the relations of its partition', async () => {
+    const time = '2020-06-01T12:00:00.12345Z';
+    const row = { id: 1, paid_at: time, airport: 2 };
+    expect(await getJson(server, `/api/payments/1,${time}/`)).toMatchObject(row);
+    expect((await list(`payments/?paid_at=${time}`)).results).toMatchObject([row]);
+    expect((await list(`payments/?paid_at__gt=${time}`)).count).toBe(0);
+    expect(await askGraphql(server, `{ payment(id: 1, paid_at: "${time}") { airport { code } } }`)).toEqual({
+      data: { payment: { airport: { code: 'TRF' } } },
+    });
+  });
+
   it('lets a column called page or format take nothing from the list', async () => {
     expect((await list('orders/?page=1&format=json')).results[0]).toMatchObject({ page: 4, format: 'A4', select: 'x' });
   });
@@ -192,6 +219,7 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     );
     for (const name of ['orders', 'order_details', 'oddities'])
       app.edit(`schema/${name}.ts`, /readOnlyModelViewSet/g, 'modelViewSet');
+    if (provider === 'postgresql') app.edit('schema/payments.ts', /readOnlyModelViewSet/g, 'modelViewSet');
 
     server = await app.serve({ ADMIN_PASSWORD: 'open-sesame' });
     const login = await postJson(server, '/api/auth/token/', { username: 'admin', password: 'open-sesame' });
@@ -207,5 +235,15 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     const odd = provider === 'sqlite' ? { day: '2021-01-31' } : { rating: '中', moods: ['wild'], mood: 'wild' };
     const oddity = await postJson(server, '/api/oddities/', odd, { authorization: headers.authorization });
     expect(await oddity.json()).toMatchObject(odd);
+  });
+
+  it.skipIf(provider !== 'postgresql')('changes no other row for a key with microseconds', async () => {
+    const login = await postJson(server, '/api/auth/token/', { username: 'admin', password: 'open-sesame' });
+    const headers = { authorization: `Token ${(await login.json()).token}` };
+    const path = `${server.url}/api/payments/1,2020-06-01T12:00:00.12345Z/`;
+    const changed = await fetch(path, { method: 'PATCH', headers, body: new URLSearchParams({ order: '' }) });
+    expect(changed.status).toBe(409);
+    expect((await fetch(path, { method: 'DELETE', headers })).status).toBe(409);
+    expect((await list('payments/')).results).toMatchObject([{ order: 1 }, { order: 1 }]);
   });
 });

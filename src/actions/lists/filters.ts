@@ -2,6 +2,7 @@
 import { type ErrorDetail, ValidationError } from '../../errors/client.js';
 import { limitExceeded } from '../../errors/limits.js';
 import { message } from '../../errors/message.js';
+import { keepMicroseconds } from '../../fields/calendar.js';
 import { isPlainObject } from '../../models/values.js';
 import type { Filter, Listing, Lookup, Version } from '../../registry/compiled.js';
 import { ALWAYS, all, among, any, type Comparison, type Condition, NEVER, not } from '../../registry/conditions.js';
@@ -86,7 +87,7 @@ export class FilterBuilder {
     if (given.includes(null)) return this.refuse(parameter, message('null'));
     let values: unknown[];
     try {
-      values = given.map((value) => filter.type.parse(value, { form }));
+      values = given.map((value) => keepMicroseconds(filter.type.parse(value, { form }), value));
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
       return this.refuse(parameter, error.detail);

@@ -3,23 +3,33 @@ import { message } from '../../errors/message.js';
 import type { Json } from '../../models/values.js';
 import type { OrderTerm } from '../../registry/compiled.js';
 import { all, any, type Condition } from '../../registry/conditions.js';
-import { decodeCursor, encodeCursors, reversed, rowsAfter } from '../../store/cursors.js';
+import { decodeCursor, encodeCursors, numberCursors, reversed, rowsAfter, splitCursor } from '../../store/cursors.js';
 import type { Query } from '../../store/query.js';
 import { read } from '../../store/read.js';
 import type { Outcome } from '../contracts.js';
 import type { ModelJob } from '../job.js';
 import { checkCount, chosenOrder, listFilters, totalOrder } from './query.js';
 
+interface Past {
+  readonly rows: Condition[];
+  readonly position: string;
+  /** How many of `rows` are equal rows at the position that the walk has had already. */
+  readonly had: number;
+}
+
 function past(
-  { session }: ModelJob,
+  { session, model }: ModelJob,
   order: readonly OrderTerm[],
   name: 'after' | 'before',
-  cursor?: string,
-): Condition[] | undefined {
+  cursor: string | undefined,
+  backwards: boolean,
+): Past | undefined {
   if (cursor === undefined || cursor === null) return undefined;
-  const position = decodeCursor(order, cursor, session.runtime.registry.provider);
-  if (!position) throw new ValidationError({ [name]: message('badCursor') });
-  return rowsAfter(name === 'after' ? order : reversed(order), position);
+  const split = model.key ? { position: cursor, had: 0 } : splitCursor(cursor, backwards);
+  const values = decodeCursor(order, split.position, session.runtime.registry.provider);
+  if (!values) throw new ValidationError({ [name]: message('badCursor') });
+  const had = (name === 'before') === backwards ? split.had : 0;
+  return { ...split, had, rows: rowsAfter(name === 'after' ? order : reversed(order), values, had > 0) };
 }
 
 /** One page, its count and the check of the rows that its filters name, all in one statement. */
@@ -33,11 +43,12 @@ export async function list(job: ModelJob, only?: Condition): Promise<Outcome> {
   const last = checkCount('last', window.last);
   const offset = checkCount('offset', window.offset) ?? 0;
   if (first !== undefined && last !== undefined) throw new ValidationError({ last: message('firstAndLast') });
-  const after = past(job, order, 'after', window.after);
-  const before = past(job, order, 'before', window.before);
-
   const backwards = last !== undefined;
+  const after = past(job, order, 'after', window.after, backwards);
+  const before = past(job, order, 'before', window.before, backwards);
+
   const [seek, stop] = backwards ? [before, after] : [after, before];
+  const skipped = offset + (seek?.had ?? 0);
   const where = all([job.scope, filters, only]);
   const size = last ?? first;
   // The count already tells whether more rows follow, unless a cursor comes into it.
@@ -45,11 +56,11 @@ export async function list(job: ModelJob, only?: Condition): Promise<Outcome> {
   const limit = size ?? session.runtime.limits.rows + 1;
   const query: Query = {
     model,
-    where: stop ? all([where, any(stop)]) : where,
+    where: stop ? all([where, any(stop.rows)]) : where,
     order: backwards ? reversed(order) : order,
     limit,
-    offset: offset > 0 ? { value: offset } : undefined,
-    seek,
+    offset: skipped > 0 ? { value: skipped } : undefined,
+    seek: seek?.rows,
     peek,
     positions: window.cursors,
     counts: window.count ? [...named, { model, where }] : named,
@@ -60,7 +71,11 @@ export async function list(job: ModelJob, only?: Condition): Promise<Outcome> {
   const count = window.count ? counts.at(-1) : undefined;
   const ahead = stop !== undefined || (peek ? more : offset + rows.length < (count ?? 0));
   const behind = offset > 0 || seek !== undefined;
-  const cursors = window.cursors ? encodeCursors(order, positions) : undefined;
+  let cursors = window.cursors ? encodeCursors(order, positions) : undefined;
+  if (cursors && !model.key) {
+    const had = seek && seek.position === cursors[0] ? seek.had : 0;
+    cursors = numberCursors(cursors, offset > 0 ? undefined : had, backwards);
+  }
   if (!backwards) return { data: rows as Json, page: { hasNext: ahead, hasPrevious: behind, count, cursors } };
   return {
     data: rows.reverse() as Json,

@@ -48,15 +48,18 @@ const keysQuery = `
     'columns', ${columnNames('c.oid', '(indkey::int2[])[0:indnkeyatts - 1]')}) order by indexrelid)
   from pg_index where indrelid = c.oid and indisunique and indisvalid and indpred is null and indexprs is null`;
 
+/** A foreign key that only partitions declare counts as their parent's, though some rows may not keep to it. */
 const foreignKeysQuery = `
   select json_agg(json_build_object(
     'columns', ${columnNames('conrelid', 'conkey')}, 'references', ${columnNames('confrelid', 'confkey')},
-    'target', json_build_object('schema', space.nspname, 'name', target.relname), 'dangling', not convalidated,
+    'target', json_build_object('schema', space.nspname, 'name', target.relname),
+    'dangling', not convalidated or conrelid <> c.oid,
     'onDelete', case confdeltype when 'c' then 'Cascade' when 'r' then 'Restrict' when 'n' then 'SetNull'
-      when 'd' then 'SetDefault' else 'NoAction' end) order by conkey, conname)
+      when 'd' then 'SetDefault' else 'NoAction' end) order by conrelid <> c.oid, conkey, conname)
   from pg_constraint join pg_class target on target.oid = confrelid
     join pg_namespace space on space.oid = target.relnamespace
-  where conrelid = c.oid and contype = 'f' and not target.relispartition`;
+  where contype = 'f' and not target.relispartition
+    and (conrelid = c.oid or c.relkind = 'p' and conparentid = 0 and pg_partition_root(conrelid) = c.oid)`;
 
 const refusal = `case
   when c.relispartition then 'it is a partition, whose rows are served with ' || pg_partition_root(c.oid)::text

@@ -54,8 +54,13 @@ export const sqlite: Dialect = {
     return column.type === 'BigInt' ? sql`cast(${parameter} as integer)` : parameter;
   },
 
-  // SQLite holds a decimal as a float, so it is compared as one.
-  encode: (column, stored) => (stored !== null && ['Decimal', 'Int'].includes(column.type) ? Number(stored) : stored),
+  encode(column, stored) {
+    if (stored === null) return null;
+    // Its time functions go no finer than milliseconds.
+    if (column.type === 'DateTime') return String(stored).replace(/(\.\d{3})\d+$/, '$1');
+    // SQLite holds a decimal as a float, so it is compared as one.
+    return ['Decimal', 'Int'].includes(column.type) ? Number(stored) : stored;
+  },
 
   oneOf(column, value, parameter) {
     return sql`${value} in (select ${this.parameter(column, sql`value`)} from json_each(${parameter}))`;
