@@ -183,16 +183,18 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     expect(seen.sort()).toEqual(['once', 'thrice', 'thrice', 'thrice', 'twice', 'twice']);
   });
 
-  it.skipIf(provider !== 'postgresql')('finds a row by microseconds, with the relations of its partition', async () => {
-    const time = '2020-06-01T12:00:00.12345Z';
-    const row = { id: 1, paid_at: time, airport: 2 };
-    expect(await getJson(server, `/api/payments/1,${time}/`)).toMatchObject(row);
-    expect((await list(`payments/?paid_at=${time}`)).results).toMatchObject([row]);
-    expect((await list(`payments/?paid_at__gt=${time}`)).count).toBe(0);
-    expect(await askGraphql(server, `{ payment(id: 1, paid_at: "${time}") { airport { code } } }`)).toEqual({
-      data: { payment: { airport: { code: 'TRF' } } },
+  if (provider === 'postgresql') {
+    it('finds a row by microseconds, with the relations of its partition', async () => {
+      const time = '2020-06-01T12:00:00.12345Z';
+      const row = { id: 1, paid_at: time, airport: 2 };
+      expect(await getJson(server, `/api/payments/1,${time}/`)).toMatchObject(row);
+      expect((await list(`payments/?paid_at=${time}`)).results).toMatchObject([row]);
+      expect((await list(`payments/?paid_at__gt=${time}`)).count).toBe(0);
+      expect(await askGraphql(server, `{ payment(id: 1, paid_at: "${time}") { airport { code } } }`)).toEqual({
+        data: { payment: { airport: { code: 'TRF' } } },
+      });
     });
-  });
+  }
 
   it('lets a column called page or format take nothing from the list', async () => {
     expect((await list('orders/?page=1&format=json')).results[0]).toMatchObject({ page: 4, format: 'A4', select: 'x' });
@@ -237,13 +239,15 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     expect(await oddity.json()).toMatchObject(odd);
   });
 
-  it.skipIf(provider !== 'postgresql')('changes no other row for a key with microseconds', async () => {
-    const login = await postJson(server, '/api/auth/token/', { username: 'admin', password: 'open-sesame' });
-    const headers = { authorization: `Token ${(await login.json()).token}` };
-    const path = `${server.url}/api/payments/1,2020-06-01T12:00:00.12345Z/`;
-    const changed = await fetch(path, { method: 'PATCH', headers, body: new URLSearchParams({ order: '' }) });
-    expect(changed.status).toBe(409);
-    expect((await fetch(path, { method: 'DELETE', headers })).status).toBe(409);
-    expect((await list('payments/')).results).toMatchObject([{ order: 1 }, { order: 1 }]);
-  });
+  if (provider === 'postgresql') {
+    it('changes no other row for a key with microseconds', async () => {
+      const login = await postJson(server, '/api/auth/token/', { username: 'admin', password: 'open-sesame' });
+      const headers = { authorization: `Token ${(await login.json()).token}` };
+      const path = `${server.url}/api/payments/1,2020-06-01T12:00:00.12345Z/`;
+      const changed = await fetch(path, { method: 'PATCH', headers, body: new URLSearchParams({ order: '' }) });
+      expect(changed.status).toBe(409);
+      expect((await fetch(path, { method: 'DELETE', headers })).status).toBe(409);
+      expect((await list('payments/')).results).toMatchObject([{ order: 1 }, { order: 1 }]);
+    });
+  }
 });

@@ -24,6 +24,9 @@ it.each([
   ['HTTPStatus', 'http_statuses'],
   ['Catégorie', 'categories'],
   ['sales_by_store', 'sales_by_store'],
+  ['Items Below Cost', 'items_below_cost'],
+  ['Invoices Archived', 'invoices_archived'],
+  ['news_feed', 'news_feeds'],
   ['2020', 'table_2020'],
 ])('calls the table %s %s', (name, resource) => {
   expect(plural(snakeName(name, 'table', 0))).toBe(resource);

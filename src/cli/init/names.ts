@@ -17,8 +17,8 @@ export function snakeName(name: string, kind: string, position: number): string 
 }
 
 function inflect(name: string, change: (word: string) => string): string {
-  // Such as `sales_by_store` or `sales_2020`, whose last word is not what they are a list of.
-  if (/_(by|for|per|of|with)_|\d$/.test(name)) return name;
+  // Such as `sales_by_store`, `sales_2020` or `orders_extended`, whose last word is not what they are a list of.
+  if (/_(by|for|per|of|with|above|below)_|\d$|s_[a-z]{3,}[^be_]ed$/.test(name)) return name;
   return name.replace(/[a-z]{2,}$/, (word) => (/^(data|media|meta)$/.test(word) ? word : change(word)));
 }
 
