@@ -15,6 +15,8 @@ type Work<T> = (executor: Executor) => Promise<T>;
 export class SharedDatabase implements Database {
   readonly prisma: object;
   private readonly bridge: PrismaBridge;
+  /** Bounds the connections that writers hold. Of those writers, `gate` says how many run at once. */
+  private readonly connections: Gate;
   private readonly gate: Gate;
   private readonly listeners = new Set<(sql: string) => void>();
 
@@ -26,6 +28,7 @@ export class SharedDatabase implements Database {
   ) {
     this.bridge = new PrismaBridge(Client, driver, this.around, options);
     this.prisma = this.bridge.client;
+    this.connections = new Gate(driver.writers);
     this.gate = new Gate(driver.writers);
   }
 
@@ -43,25 +46,40 @@ export class SharedDatabase implements Database {
   }
 
   async transaction<T>(work: Work<T>): Promise<T> {
+    await this.connections.enter();
+    try {
+      return await this.attempts(work);
+    } finally {
+      this.connections.leave();
+    }
+  }
+
+  private async attempts<T>(work: Work<T>): Promise<T> {
     for (let attempt = 1; ; attempt += 1) {
       // The first retry runs alone in this process. A later one has met another instance, and gives way to it.
       if (attempt > 2) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** attempt));
-      await this.gate.enter(attempt > 1);
       let current: Session | undefined;
       try {
-        return await this.bridge.withSession((session, prisma) => {
+        return await this.bridge.withSession(async (session, prisma) => {
           current = session;
-          return this.commitWork(work, session, prisma);
+          // A transaction takes its snapshot at its first statement, so it can begin while it waits for its turn.
+          await this.gate.enter(attempt > 1);
+          let inside = true;
+          const leave = (): void => {
+            if (inside) this.gate.leave(session.conflicted);
+            else if (session.conflicted) this.gate.narrow();
+            inside = false;
+          };
+          // The next writer need not wait for this commit to reach the disk. It meets it only over the same rows.
+          return this.commitWork(work, session, prisma, attempt === 1 ? leave : undefined).finally(leave);
         });
       } catch (error) {
         if (!current?.conflicted || attempt === MAX_ATTEMPTS) throw error;
-      } finally {
-        this.gate.leave(current?.conflicted);
       }
     }
   }
 
-  private async commitWork<T>(work: Work<T>, session: Session, prisma: object): Promise<T> {
+  private async commitWork<T>(work: Work<T>, session: Session, prisma: object, onWorked?: () => void): Promise<T> {
     const { transactionMs } = this.options;
     let timer: NodeJS.Timeout | undefined;
     try {
@@ -75,7 +93,9 @@ export class SharedDatabase implements Database {
           execute: (statement) => session.execute(statement),
         }).then(resolve, reject);
       });
-      await session.commit();
+      const committed = session.commit();
+      onWorked?.();
+      await committed;
       return result;
     } finally {
       clearTimeout(timer);

@@ -32,10 +32,14 @@ export class Gate {
   leave(conflicted = false): void {
     this.inside -= 1;
     this.exclusive = false;
-    this.calm = conflicted ? 0 : this.calm + 1;
-    if (conflicted) this.width = Math.ceil(this.width / 2);
-    else if (this.calm % CALM_COMMITS === 0) this.width = Math.min(this.maxWidth, this.width + 1);
+    if (conflicted) this.narrow();
+    else if (++this.calm % CALM_COMMITS === 0) this.width = Math.min(this.maxWidth, this.width + 1);
     this.admit();
+  }
+
+  narrow(): void {
+    this.calm = 0;
+    this.width = Math.ceil(this.width / 2);
   }
 
   private admit(): void {
