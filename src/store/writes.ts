@@ -2,6 +2,7 @@
 import { DbNull, JsonNull } from '@prisma/client/runtime/client';
 import { sql } from 'kysely';
 import { Conflict } from '../errors/client.js';
+import { message } from '../errors/message.js';
 import { hasMicroseconds } from '../fields/calendar.js';
 import type { Column, Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
@@ -54,7 +55,7 @@ export function fromPrisma(model: Model, row: Row): Row {
 /** Prisma drops a time's microseconds, and would then change another row or none. */
 function keyValue(value: unknown): unknown {
   if (!hasMicroseconds(value)) return value;
-  throw new Conflict('A row whose key holds a time finer than a millisecond cannot be changed or deleted.');
+  throw new Conflict(message('keyTooFine'));
 }
 
 const pick = (row: Row, names: readonly string[]): Row =>

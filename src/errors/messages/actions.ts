@@ -27,6 +27,10 @@ export const actionsMessages = {
   protected: ['This cannot be deleted while it has {relation}.', '仍有关联的 {relation}，无法删除。'],
   constraint: ['The database refused this change, as it breaks a constraint.', '此修改违反了数据库约束。'],
   badValue: ['The database cannot take one of these values.', '数据库无法接受其中的某个值。'],
+  keyTooFine: [
+    'A row whose key holds a time finer than a millisecond cannot be changed or deleted.',
+    '主键含有毫秒以下时间的记录无法修改或删除。',
+  ],
   notDeleted: ['This row is not deleted.', '该记录未被删除。'],
   unknownField: ['There is no readable field "{name}".', '没有可读的字段“{name}”。'],
   notExpandable: ['"{name}" is not a relation that can be expanded.', '“{name}”不是可展开的关联。'],
