@@ -13,6 +13,7 @@ const FLOAT_DIGITS = 15;
 
 function textColumn({ native, default: preset }: Column): ImpliedType {
   if (native?.name === 'Uuid') return { kind: 'uuid', rules: {} };
+  if (native?.name === 'Unsupported') return { kind: 'text', rules: {} };
   const length = native?.args[0] ?? (native?.name === 'Char' || native?.name === 'Bit' ? 1 : undefined);
   const blankByDefault = preset !== undefined && 'value' in preset && preset.value === '';
   return {

@@ -16,10 +16,15 @@ export interface Column {
   readonly enum?: EnumType;
   readonly list: boolean;
   readonly nullable: boolean;
-  /** The source schema's `@db.*` attribute, such as `{ name: 'Decimal', args: ['5', '2'] }`. */
+  /**
+   * The source schema's `@db.*` attribute, such as `{ name: 'Decimal', args: ['5', '2'] }`. A type that Prisma lacks
+   * and that is served as text has `{ name: 'Unsupported', args: ['interval'] }`.
+   */
   readonly native?: { readonly name: string; readonly args: readonly string[] };
   /** A literal (decimals and big integers as text), or the function that makes the value: `now`, `autoincrement`. */
-  readonly default?: { readonly value: unknown } | { readonly generator: string };
+  readonly default?:
+    | { readonly value: unknown }
+    | { readonly generator: string; readonly args?: readonly (string | number)[] };
   readonly updatedAt?: boolean;
   readonly description?: string;
 }

@@ -1,5 +1,6 @@
 // Turns the ways to list a serializer's fields (a record, names, 'all', exclude, rename) into one.
 import type { Model } from '../models/metadata.js';
+import { unsupportedType } from '../models/text-types.js';
 import type { Policy } from './compiled.js';
 import type { FieldDeclaration, FieldOptions, SerializerDeclaration, SerializerOptions } from './declarations.js';
 import type { Place } from './faults.js';
@@ -15,12 +16,20 @@ export interface FieldList {
 const optionKeys = ['name', 'description', 'fields', 'exclude', 'rename', 'validate'];
 const modelOptionKeys = [...optionKeys, 'depth', 'unique', 'create', 'update'];
 
+/** Columns declared `Unsupported` are served only when a serializer names them. */
+function isServedByDefault(model: Model, name: string): boolean {
+  const column = model.columns[name];
+  return !column || !unsupportedType(column);
+}
+
 /** As in DRF: the columns and the forward and many-to-many relations, but no reverse ones. */
 function allNames(model: Model, policy: Policy): string[] {
   const relations = Object.values(model.relations).filter((relation) => relation.owner || relation.joinTable);
   const foreignKeys = relations.flatMap((relation) => (relation.owner ? relation.from : []));
   return [
-    ...Object.keys(model.columns).filter((name) => !foreignKeys.includes(name) && name !== policy.softDelete?.name),
+    ...Object.keys(model.columns).filter(
+      (name) => !foreignKeys.includes(name) && name !== policy.softDelete?.name && isServedByDefault(model, name),
+    ),
     ...relations.map(({ name }) => name),
   ];
 }
@@ -55,7 +64,8 @@ export function listFields(declaration: SerializerDeclaration, policy: Policy | 
       else fields.set(name, declarationOf(entry, place.at(`field "${name}"`)));
     }
     for (const name of layer.exclude ?? []) {
-      if (!fields.has(name)) place.at('exclude').unknown('field', name, fields.keys());
+      if (!fields.has(name) && (!policy || isServedByDefault(policy.model, name)))
+        place.at('exclude').unknown('field', name, fields.keys());
       fields.delete(name);
     }
     for (const [from, to] of Object.entries(layer.rename ?? {})) {

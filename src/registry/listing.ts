@@ -2,6 +2,7 @@ import type { Context } from '../access/context.js';
 import type { FieldType, TypeKind } from '../fields/field-type.js';
 import { createType } from '../fields/index.js';
 import type { Model } from '../models/metadata.js';
+import { isGeometric, unsupportedType } from '../models/text-types.js';
 import type { Field, Filter, Listing, Lookup, OrderTerm, Serializer } from './compiled.js';
 import { any, type Comparison, type Condition, type Operand, plainOperand, type Step } from './conditions.js';
 import type { OwnFilter, ViewSetOptions } from './declarations.js';
@@ -79,6 +80,7 @@ function unbounded(type: FieldType): FieldType {
 function lookupsFor({ column }: Operand, type: FieldType): readonly Lookup[] {
   if (column.list || column.type === 'Json' || column.type === 'Bytes') return ['isnull'];
   if (column.type === 'Boolean' || column.type === 'Enum' || type.kind === 'choice') return equality;
+  if (unsupportedType(column)) return isGeometric(column) ? equality : ordered;
   return type.kind === 'text' ? textual : ordered;
 }
 

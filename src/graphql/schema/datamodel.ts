@@ -1,20 +1,23 @@
 import type { PothosPrismaDatamodel } from '@pothos/plugin-prisma';
 import type { Model, Models } from '../../models/metadata.js';
+import { unsupportedType } from '../../models/text-types.js';
 
 type PluginModel = PothosPrismaDatamodel['datamodel']['models'][string];
 
 function describeModel(model: Model): PluginModel {
   const [soleKey] = model.key?.columns.length === 1 ? model.key.columns : [];
-  const columns = Object.values(model.columns).map((column) => ({
-    name: column.name,
-    kind: column.enum ? 'enum' : 'scalar',
-    type: column.enum?.name ?? column.type,
-    isRequired: !column.nullable,
-    isList: column.list,
-    hasDefaultValue: column.default !== undefined,
-    isId: column.name === soleKey,
-    isUnique: model.uniques.some((key) => key.columns.length === 1 && key.columns[0] === column.name),
-  }));
+  const columns = Object.values(model.columns)
+    .filter((column) => !unsupportedType(column))
+    .map((column) => ({
+      name: column.name,
+      kind: column.enum ? 'enum' : 'scalar',
+      type: column.enum?.name ?? column.type,
+      isRequired: !column.nullable,
+      isList: column.list,
+      hasDefaultValue: column.default !== undefined,
+      isId: column.name === soleKey,
+      isUnique: model.uniques.some((key) => key.columns.length === 1 && key.columns[0] === column.name),
+    }));
   const relations = Object.values(model.relations).map((relation) => ({
     name: relation.name,
     kind: 'object',

@@ -1,6 +1,7 @@
 import type { Column, ColumnType, EnumType, Model, Relation, UniqueKey } from '../metadata.js';
 import { isPlainObject } from '../values.js';
 import { type Datamodel, type PrismaField, type PrismaKey, type PrismaModel, readDatamodel } from './datamodel.js';
+import { readUnsupportedFields } from './unsupported.js';
 
 function byName<T extends { readonly name: string }>(items: readonly T[]): Record<string, T> {
   return Object.fromEntries(items.map((item) => [item.name, item]));
@@ -29,8 +30,9 @@ function literal(type: string, value: unknown): unknown {
 
 function describeDefault(field: PrismaField): Column['default'] {
   if (field.default === undefined) return undefined;
-  if (isPlainObject(field.default)) return { generator: String(field.default.name) };
-  return { value: literal(field.type, field.default) };
+  if (!isPlainObject(field.default)) return { value: literal(field.type, field.default) };
+  const { name, args = [] } = field.default as { name: string; args?: (string | number)[] };
+  return { generator: name, ...(args.length > 0 && { args }) };
 }
 
 function describeColumn(datamodel: Datamodel, field: PrismaField): Column {
@@ -101,7 +103,12 @@ function describeRelation(datamodel: Datamodel, model: PrismaModel, field: Prism
   return { ...common, owner: false, from: opposite.relationToFields ?? [], to: opposite.relationFromFields ?? [] };
 }
 
-function describeModel(datamodel: Datamodel, model: PrismaModel, view: boolean): Model {
+function describeModel(
+  datamodel: Datamodel,
+  model: PrismaModel,
+  view: boolean,
+  unsupported: readonly PrismaField[] = [],
+): Model {
   const columns = model.fields.filter(({ kind }) => kind === 'scalar' || kind === 'enum');
   const relations = model.fields.filter(({ kind }) => kind === 'object');
   const uniques = describeUniques(model);
@@ -110,10 +117,14 @@ function describeModel(datamodel: Datamodel, model: PrismaModel, view: boolean):
     table: model.dbName ?? model.name,
     schema: model.schema ?? undefined,
     view,
-    columns: byName(columns.map((field) => describeColumn(datamodel, field))),
+    columns: byName([...columns, ...unsupported].map((field) => describeColumn(datamodel, field))),
     relations: byName(relations.flatMap((field) => describeRelation(datamodel, model, field) ?? [])),
     key: uniques.find((key) => key.columns.every((name) => named(model.fields, name).isRequired)),
-    uniques,
+    // They never become the key, by which Prisma's client must be able to find a row.
+    uniques: [
+      ...uniques,
+      ...unsupported.filter(({ isId, isUnique }) => isId || isUnique).map(({ name }) => ({ name, columns: [name] })),
+    ],
     description: model.documentation,
   };
 }
@@ -122,5 +133,10 @@ export function describeModels(schema: string): Record<string, Model> {
   const datamodel = readDatamodel(schema);
   // Prisma's data model does not tell a view from a table.
   const views = new Set(Array.from(schema.matchAll(/^\s*view\s+(\S+)\s*\{/gm), (match) => match[1]));
-  return byName(datamodel.models.map((model) => describeModel(datamodel, model, views.has(model.name))));
+  const unsupported = readUnsupportedFields(schema);
+  return byName(
+    datamodel.models.map((model) =>
+      describeModel(datamodel, model, views.has(model.name), unsupported.get(model.name)),
+    ),
+  );
 }

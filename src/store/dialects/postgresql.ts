@@ -1,6 +1,8 @@
 import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler, sql } from 'kysely';
 import type { Column } from '../../models/metadata.js';
+import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
+import { mapItems, textOf } from './postgresql-text.js';
 
 const isTime = ({ native }: Column): boolean => native?.name === 'Time' || native?.name === 'Timetz';
 
@@ -25,6 +27,8 @@ export const postgresql: Dialect = {
   nested: (json) => json,
 
   stored(column, value) {
+    const sqlType = unsupportedType(column);
+    if (sqlType) return column.list ? mapItems(value, (item) => textOf(sqlType, item)) : textOf(sqlType, value);
     const asText = ['BigInt', 'Decimal', 'Json'].includes(column.type);
     if (column.list) return asText ? sql`${value}::text[]` : value;
     if (column.type === 'DateTime') return timestamp(column, value);
@@ -33,10 +37,13 @@ export const postgresql: Dialect = {
     return asText ? sql`${this.comparable(column, value)}::text` : value;
   },
 
-  comparable: (column, value) => (column.native?.name === 'Money' ? sql`${value}::numeric` : value),
+  comparable(column, value) {
+    if (isGeometric(column)) return sql`${value}::text`;
+    return column.native?.name === 'Money' ? sql`${value}::numeric` : value;
+  },
 
   parameter(column, parameter) {
-    const cast = casts[column.type];
+    const cast = isGeometric(column) ? unsupportedType(column) : casts[column.type];
     return cast ? sql`${parameter}::${sql.raw(cast)}` : parameter;
   },
 
@@ -48,6 +55,10 @@ export const postgresql: Dialect = {
   },
 
   oneOf(column, value, parameter) {
+    if (isGeometric(column)) {
+      const item = this.comparable(column, this.parameter(column, sql`item`));
+      return sql`${value} = any(array(select ${item} from unnest(${parameter}::text[]) as item))`;
+    }
     const cast = casts[column.type];
     return sql`${value} = any(${parameter}${sql.raw(cast ? `::${cast}[]` : '')})`;
   },

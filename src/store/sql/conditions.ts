@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
 import type { Column } from '../../models/metadata.js';
+import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { columnsOf } from '../../registry/catalog.js';
 import type { Compare, Condition } from '../../registry/conditions.js';
 import type { Parameter } from '../database/contracts.js';
@@ -47,7 +48,11 @@ function compareSql(builder: SqlBuilder, node: Compare, source: Source): Sql {
   if (comparison === 'in') return oneOf(builder, column, value, node, (item) => item);
   if (insensitive || comparison === 'contains' || comparison === 'startsWith' || comparison === 'endsWith') {
     const pattern = builder.parameter(node, (text: string) => dialect.pattern(text, comparison, insensitive));
-    return dialect.matches(value, pattern, insensitive);
+    return dialect.matches(
+      unsupportedType(column) ? dialect.stored(column, value, false) : value,
+      pattern,
+      insensitive,
+    );
   }
   const other =
     typeof node.value === 'boolean'
@@ -56,7 +61,7 @@ function compareSql(builder: SqlBuilder, node: Compare, source: Source): Sql {
           column,
           builder.parameter(node, (given) => encoded(dialect, column, given)),
         );
-  return sql`${value} ${sql.raw(operators[comparison])} ${other}`;
+  return sql`${value} ${sql.raw(operators[comparison])} ${isGeometric(column) ? dialect.comparable(column, other) : other}`;
 }
 
 function amongSql(builder: SqlBuilder, node: Extract<Condition, { kind: 'among' }>, source: Source): Sql {

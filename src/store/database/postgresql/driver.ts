@@ -21,7 +21,7 @@ function plain(sql: string): Statement {
 /** Set by a statement, as PgBouncer refuses most start-up parameters. */
 function sessionSettings(schema: string, { statementMs, transactionMs, timeoutMs }: DatabaseOptions): Statement {
   const sql = `select set_config('TimeZone', 'UTC', false), set_config('DateStyle', 'ISO, YMD', false),
-    set_config('jit', 'off', false), set_config('statement_timeout', $1, false),
+    set_config('extra_float_digits', '3', false), set_config('jit', 'off', false), set_config('statement_timeout', $1, false),
     set_config('idle_in_transaction_session_timeout', $2, false),
     set_config('search_path', concat_ws(', ', quote_ident($3), nullif(current_setting('search_path'), '')), false)`;
   return { sql, parameters: [statementMs, Math.min(transactionMs + timeoutMs, 2 ** 31 - 1), schema] };
