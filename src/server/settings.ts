@@ -11,6 +11,8 @@ export interface Settings {
   readonly port: number;
   readonly host: string;
   readonly databaseUrl: string;
+  /** The same PostgreSQL database without the pooler, for migrations. */
+  readonly directUrl?: string | undefined;
   /** Connections to PostgreSQL. Writers take at most half. */
   readonly databasePoolSize: number;
   /** Milliseconds that PostgreSQL may stay silent, or another process may hold SQLite's lock. */
@@ -56,6 +58,7 @@ const table: Table = {
   port: [types.wholeNumber(0, 65_535), 4000],
   host: [types.text('a host name or an IP address', (host) => /^[\w.:%-]+$/.test(host)), '127.0.0.1'],
   databaseUrl: [types.databaseUrl, 'file:data/app.db'],
+  directUrl: [types.databaseUrl, undefined],
   databasePoolSize: [types.wholeNumber(2, 1000), defaultDatabaseOptions.poolSize],
   databaseTimeoutMs: [types.wholeNumber(1), defaultDatabaseOptions.timeoutMs],
   preparedStatements: [types.onOff, true],

@@ -6,7 +6,7 @@ import { withDatabaseLock } from '../../models/migrations/connection.js';
 import { resolveSettings } from '../../server/settings.js';
 import { loadApi } from '../application.js';
 import { type Flags, progress, textFlag } from '../command.js';
-import { applyPending, migrationsFor } from '../database.js';
+import { applyPending, migrationsFor, migrationUrl } from '../database.js';
 import { words } from '../init/names.js';
 import { layout } from '../layout.js';
 import { type PlannedMigration, plannedMigrations, requireSnapshots, writeMigrations } from '../migration-plan.js';
@@ -59,13 +59,14 @@ async function recordChanges(flags: Flags): Promise<void> {
 
 export async function run(flags: Flags): Promise<void> {
   if (flags.deploy && Object.keys(flags).length > 1) throw new StartupError('--deploy takes no other option.');
-  const { databaseUrl } = resolveSettings({}, {}, process.env);
+  const settings = resolveSettings({}, {}, process.env);
   if (!flags.deploy) await recordChanges(flags);
   if (await generate(layout)) progress(`Generated ${layout.outDir}.`);
   if (flags.draft) return;
   // Without the variable, the application's own options may name the database.
-  const url =
-    process.env.DATABASE_URL || !existsSync(layout.entry) ? databaseUrl : (await loadApi()).settings().databaseUrl;
+  const url = await migrationUrl(
+    process.env.DATABASE_URL || !existsSync(layout.entry) ? settings : (await loadApi()).settings(),
+  );
   const migrations = await migrationsFor(url);
   if (migrations.length > 0) await withDatabaseLock(url, () => applyPending(url, migrations));
   console.log('The database is up to date.');

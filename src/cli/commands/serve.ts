@@ -6,7 +6,7 @@ import type { Api } from '../../server/api.js';
 import type { Service } from '../../server/service.js';
 import { importDefault, loadApi } from '../application.js';
 import type { Flags } from '../command.js';
-import { applyPending, migrationsFor } from '../database.js';
+import { applyPending, migrationsFor, migrationUrl } from '../database.js';
 import { layout } from '../layout.js';
 import { onStop } from '../stopping.js';
 import { table } from '../table.js';
@@ -19,7 +19,7 @@ async function seed(service: Service): Promise<void> {
 }
 
 async function open(api: Api): Promise<Service> {
-  const { databaseUrl } = api.settings();
+  const databaseUrl = await migrationUrl(api.settings());
   const migrations = await migrationsFor(databaseUrl);
   const hasSeed = existsSync(layout.seed);
   if (migrations.length === 0 && !hasSeed) return api.open();

@@ -12,7 +12,7 @@ interface HistoryRow {
 }
 
 const hasHistory: Record<Provider, string> = {
-  postgresql: `select 1 where to_regclass('_prisma_migrations') is not null`,
+  postgresql: `select 1 from pg_tables where tablename = '_prisma_migrations' and schemaname = current_schema()`,
   sqlite: `select 1 from sqlite_master where name = '_prisma_migrations'`,
 };
 
@@ -43,7 +43,9 @@ function record({ name, script }: Migration): string {
 
 async function pending(connection: Connection, migrations: readonly Migration[]): Promise<readonly Migration[]> {
   if ((await connection.query(hasHistory[connection.provider])).length === 0) return migrations;
-  const history = await connection.query<HistoryRow>('select * from "_prisma_migrations" where rolled_back_at is null');
+  const history = await connection.query<HistoryRow>(
+    'select migration_name, cast(finished_at as text) as finished_at from "_prisma_migrations" where rolled_back_at is null',
+  );
   const failed = history.find((row) => row.finished_at === null);
   if (failed) {
     throw new StartupError(

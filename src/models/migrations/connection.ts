@@ -5,9 +5,9 @@ import type { Client } from 'pg';
 import { StartupError } from '../../errors/startup.js';
 import { withFileLock } from '../file-lock.js';
 import type { Provider } from '../metadata.js';
-import { type DatabaseLocation, locate } from './database-url.js';
+import { type DatabaseLocation, locate, withParameter } from './database-url.js';
 
-/** A plain connection, for work on the schema rather than on rows. */
+/** A plain connection, for work on the schema. On PostgreSQL it neither rests on session settings nor leaves any. */
 export interface Connection {
   readonly provider: Provider;
   query<Result>(sql: string): Promise<Result[]>;
@@ -36,7 +36,10 @@ function reason(error: unknown): string {
 async function connectPostgres({ url }: Postgres): Promise<Client> {
   const { default: pg } = await import('pg');
   try {
-    const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
+    const client = new pg.Client({
+      connectionString: withParameter(url, 'query_timeout', undefined),
+      connectionTimeoutMillis: 10_000,
+    });
     // A lost connection fails the query in progress, which is report enough.
     client.on('error', () => undefined);
     await client.connect();
@@ -46,21 +49,66 @@ async function connectPostgres({ url }: Postgres): Promise<Client> {
   }
 }
 
+/** What SQL and its results depend on, and the time limits that are meant for requests. */
+const fixedSettings: Readonly<Record<string, string>> = {
+  TimeZone: 'UTC',
+  DateStyle: 'ISO, MDY',
+  IntervalStyle: 'postgres',
+  extra_float_digits: '3',
+  bytea_output: 'hex',
+  standard_conforming_strings: 'on',
+  statement_timeout: '0',
+  lock_timeout: '0',
+  idle_in_transaction_session_timeout: '0',
+  transaction_timeout: '0',
+};
+
+/** A `SET LOCAL` for each setting that this server has. A plain `SET` would reach a pooler's next client. */
+async function localSettings(client: Client, schema: string | undefined): Promise<string> {
+  const names = ['search_path', ...Object.keys(fixedSettings)].map(quoteText);
+  const { rows } = await client.query<{ name: string; reset_val: string }>(
+    `select name, reset_val from pg_catalog.pg_settings where name in (${names})`,
+  );
+  const settings = rows.map(({ name, reset_val }) => {
+    if (name !== 'search_path') return `${name} = ${quoteText(fixedSettings[name] as string)}`;
+    // The default path follows `public`, as some hosts keep extensions on it.
+    const rest = reset_val.match(/"(?:[^"]|"")+"|[^\s,"]+/g) ?? [];
+    const path = rest.map((each) => (each.startsWith('"') ? each : quoteName(each.toLowerCase())));
+    return `search_path = ${schema ? quoteName(schema) : ['public', ...path]}`;
+  });
+  return settings.map((setting) => `set local ${setting};`).join('');
+}
+
 async function withPostgres<T>(location: Postgres, work: (connection: Connection) => Promise<T>): Promise<T> {
   const client = await connectPostgres(location);
+  let isIdle = true;
+  client.connection.on('readyForQuery', ({ status }: { status: string }) => {
+    isIdle = status === 'I';
+  });
   try {
-    if (location.schema) await client.query(`set search_path to ${quoteName(location.schema)}`);
-    return await work({
-      provider: 'postgresql',
-      query: async (sql) => (await client.query(sql)).rows,
-      run: async (script) => void (await client.query(script)),
+    const settings = await localSettings(client, location.schema).catch((error: unknown) => {
+      throw new StartupError(`Cannot connect to PostgreSQL: ${reason(error)}. Check the database URL.`);
     });
+    // Statements that are sent together share a transaction, and a `begin` among them prolongs it.
+    const query = async <Result>(sql: string): Promise<Result[]> => {
+      const wasIdle = isIdle;
+      try {
+        return [await client.query(wasIdle ? settings + sql : sql)].flat().at(-1)?.rows ?? [];
+      } catch (error) {
+        // An error arrives before the transaction's new state does.
+        await client.query('').catch(() => undefined);
+        const refusesTransaction = (error as { code?: string }).code === '25001';
+        if (wasIdle && isIdle && refusesTransaction) return (await client.query(sql)).rows;
+        throw error;
+      }
+    };
+    return await work({ provider: 'postgresql', query, run: async (script) => void (await query(script)) });
   } finally {
     await client.end();
   }
 }
 
-async function withSqlite<T>(path: string, work: (connection: Connection) => Promise<T>): Promise<T> {
+export async function withSqlite<T>(path: string, work: (connection: Connection) => Promise<T>): Promise<T> {
   const { default: Sqlite } = await import('libsql');
   let database: InstanceType<typeof Sqlite>;
   try {
@@ -98,9 +146,16 @@ export async function withDatabaseLock<T>(url: string, work: () => Promise<T>): 
   }
   return withPostgres(location, async (connection) => {
     // A transaction's lock also holds behind PgBouncer. Blocking on it would stall a concurrent index build.
-    await connection.run('begin');
-    const attempt = `select pg_try_advisory_xact_lock(${migrationLock}) as held`;
-    while (!(await connection.query<{ held: boolean }>(attempt))[0]?.held) await delay(100);
-    return work();
+    const attempt = `begin isolation level read committed; select pg_try_advisory_xact_lock(${migrationLock}) as held`;
+    while (!(await connection.query<{ held: boolean }>(attempt))[0]?.held) {
+      // Whoever holds the lock may need this server connection of the pooler's.
+      await connection.run('rollback');
+      await delay(100);
+    }
+    try {
+      return await work();
+    } finally {
+      await connection.run('rollback').catch(() => undefined);
+    }
   });
 }

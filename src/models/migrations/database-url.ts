@@ -28,3 +28,11 @@ export function locate(url: string): DatabaseLocation {
   }
   throw new StartupError(expected);
 }
+
+/** Sets or removes one parameter, and leaves the rest of the URL as it is spelt. */
+export function withParameter(url: string, name: string, value: string | undefined): string {
+  const [, base, query = ''] = /^([^?]*)(?:\?(.*))?$/s.exec(url) as RegExpExecArray;
+  const kept = query.split('&').filter((pair) => pair && !pair.startsWith(`${name}=`));
+  const pairs = value === undefined ? kept : [...kept, `${name}=${encodeURIComponent(value)}`];
+  return pairs.length > 0 ? `${base}?${pairs.join('&')}` : (base as string);
+}
