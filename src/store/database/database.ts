@@ -3,9 +3,9 @@ import type { PrismaClientClass, Provider } from '../../models/metadata.js';
 import type { Database, Executor, Statement } from './contracts.js';
 import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
 import { DatabaseFault } from './failures.js';
-import { Gate } from './gate.js';
 import { PrismaBridge } from './prisma-bridge.js';
-import type { Session } from './session.js';
+import type { Transaction } from './transaction.js';
+import { WriteQueue } from './write-queue.js';
 
 const MAX_ATTEMPTS = 16;
 const MAX_BACKOFF_MS = 64;
@@ -15,9 +15,9 @@ type Work<T> = (executor: Executor) => Promise<T>;
 export class SharedDatabase implements Database {
   readonly prisma: object;
   private readonly bridge: PrismaBridge;
-  /** Bounds the connections that writers hold. Of those writers, `gate` says how many run at once. */
-  private readonly connections: Gate;
-  private readonly gate: Gate;
+  /** Bounds the connections that writers hold. Of those writers, `queue` says how many run at once. */
+  private readonly connections: WriteQueue;
+  private readonly queue: WriteQueue;
   private readonly listeners = new Set<(sql: string) => void>();
 
   constructor(
@@ -28,8 +28,8 @@ export class SharedDatabase implements Database {
   ) {
     this.bridge = new PrismaBridge(Client, driver, this.around, options);
     this.prisma = this.bridge.client;
-    this.connections = new Gate(driver.writers);
-    this.gate = new Gate(driver.writers);
+    this.connections = new WriteQueue(driver.writers);
+    this.queue = new WriteQueue(driver.writers);
   }
 
   private readonly around: StatementWrapper = (sql, run) => {
@@ -58,20 +58,20 @@ export class SharedDatabase implements Database {
     for (let attempt = 1; ; attempt += 1) {
       // The first retry runs alone in this process. A later one has met another instance, and gives way to it.
       if (attempt > 2) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** attempt));
-      let current: Session | undefined;
+      let current: Transaction | undefined;
       try {
-        return await this.bridge.withSession(async (session, prisma) => {
-          current = session;
+        return await this.bridge.withTransaction(async (transaction, prisma) => {
+          current = transaction;
           // A transaction takes its snapshot at its first statement, so it can begin while it waits for its turn.
-          await this.gate.enter(attempt > 1);
+          await this.queue.enter(attempt > 1);
           let inside = true;
           const leave = (): void => {
-            if (inside) this.gate.leave(session.conflicted);
-            else if (session.conflicted) this.gate.narrow();
+            if (inside) this.queue.leave(transaction.conflicted);
+            else if (transaction.conflicted) this.queue.narrow();
             inside = false;
           };
           // The next writer need not wait for this commit to reach the disk. It meets it only over the same rows.
-          return this.commitWork(work, session, prisma, attempt === 1 ? leave : undefined).finally(leave);
+          return this.commitWork(work, transaction, prisma, attempt === 1 ? leave : undefined).finally(leave);
         });
       } catch (error) {
         if (!current?.conflicted || attempt === MAX_ATTEMPTS) throw error;
@@ -79,7 +79,12 @@ export class SharedDatabase implements Database {
     }
   }
 
-  private async commitWork<T>(work: Work<T>, session: Session, prisma: object, onWorked?: () => void): Promise<T> {
+  private async commitWork<T>(
+    work: Work<T>,
+    transaction: Transaction,
+    prisma: object,
+    onWorked?: () => void,
+  ): Promise<T> {
     const { transactionMs } = this.options;
     let timer: NodeJS.Timeout | undefined;
     try {
@@ -89,17 +94,17 @@ export class SharedDatabase implements Database {
         timer = setTimeout(giveUp, transactionMs);
         work({
           prisma,
-          queryText: (statement) => session.queryText(statement),
-          execute: (statement) => session.execute(statement),
+          queryText: (statement) => transaction.queryText(statement),
+          execute: (statement) => transaction.execute(statement),
         }).then(resolve, reject);
       });
-      const committed = session.commit();
+      const committed = transaction.commit();
       onWorked?.();
       await committed;
       return result;
     } finally {
       clearTimeout(timer);
-      await session.rollback();
+      await transaction.rollback();
     }
   }
 

@@ -10,7 +10,7 @@ export interface Runner {
 }
 
 /** A connection on which a transaction has begun. Either ending gives the connection back, even if it fails. */
-export interface Begun extends Runner {
+export interface DriverTransaction extends Runner {
   commit(): Promise<void>;
   /** Never rejects, and does not wait for a statement that is still running. */
   rollback(): Promise<void>;
@@ -22,7 +22,7 @@ export interface Driver extends Runner {
   readonly schema?: string;
   /** How many transactions may be open at once. */
   readonly writers: number;
-  begin(isolation?: IsolationLevel): Promise<Begun>;
+  begin(isolation?: IsolationLevel): Promise<DriverTransaction>;
   close(): Promise<void>;
 }
 

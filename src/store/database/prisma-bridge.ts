@@ -1,15 +1,15 @@
 import type {
   IsolationLevel,
+  Transaction as PrismaTransaction,
   SqlDriverAdapter,
   SqlDriverAdapterFactory,
   SqlQuery,
   SqlResultSet,
-  Transaction,
 } from '@prisma/driver-adapter-utils';
 import type { PrismaClientClass } from '../../models/metadata.js';
 import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
 import { DatabaseFault, rethrowThroughPrisma } from './failures.js';
-import { Session } from './session.js';
+import { Transaction } from './transaction.js';
 
 interface PrismaClient {
   $transaction<T>(work: (client: PrismaClient) => Promise<T>, options: object): Promise<T>;
@@ -17,8 +17,8 @@ interface PrismaClient {
   $disconnect(): Promise<void>;
 }
 
-/** Never reaches the database: it is how we learn which session a client of `$transaction` runs on. */
-const WHICH_SESSION = '-- which session';
+/** Never reaches the database: it is how we learn which transaction a client of `$transaction` runs on. */
+const WHICH_TRANSACTION = '-- which transaction';
 
 /** The longest delay that a timer takes. */
 const FOR_EVER = 2 ** 31 - 1;
@@ -26,8 +26,8 @@ const FOR_EVER = 2 ** 31 - 1;
 /** Runs a Prisma client on a driver, so that its statements and the store's share connections and transactions. */
 export class PrismaBridge {
   readonly client: PrismaClient;
-  private readonly unclaimed = new Map<number, Session>();
-  private readonly claimed = new WeakSet<Session>();
+  private readonly unclaimed = new Map<number, Transaction>();
+  private readonly claimed = new WeakSet<Transaction>();
   private tickets = 0;
 
   constructor(
@@ -47,15 +47,15 @@ export class PrismaBridge {
     } as never) as PrismaClient;
   }
 
-  /** Begins a serializable transaction. `work` must end the session, and bounds its own time. */
-  withSession<T>(work: (session: Session, client: object) => Promise<T>): Promise<T> {
+  /** Begins a serializable transaction. `work` must end the transaction, and bounds its own time. */
+  withTransaction<T>(work: (transaction: Transaction, client: object) => Promise<T>): Promise<T> {
     const claim = async (client: PrismaClient): Promise<T> => {
-      const ticket = await client.$executeRawUnsafe(WHICH_SESSION);
-      const session = this.unclaimed.get(ticket);
-      if (!session) throw new DatabaseFault('unavailable', 'The transaction was lost before its first statement.');
+      const ticket = await client.$executeRawUnsafe(WHICH_TRANSACTION);
+      const transaction = this.unclaimed.get(ticket);
+      if (!transaction) throw new DatabaseFault('unavailable', 'The transaction was lost before its first statement.');
       this.unclaimed.delete(ticket);
-      this.claimed.add(session);
-      return work(session, client);
+      this.claimed.add(transaction);
+      return work(transaction, client);
     };
     return this.client.$transaction(claim, { isolationLevel: 'Serializable', maxWait: FOR_EVER, timeout: FOR_EVER });
   }
@@ -69,9 +69,9 @@ export class PrismaBridge {
       executeRaw: (query: SqlQuery): Promise<number> =>
         around(query.sql, () => driver.executeRaw(query)).catch(rethrowThroughPrisma),
       executeScript: (sql: string): Promise<void> => driver.execute({ sql, parameters: [] }),
-      startTransaction: async (isolation?: IsolationLevel): Promise<Transaction> => {
-        const begun = await around('BEGIN', () => driver.begin(isolation)).catch(rethrowThroughPrisma);
-        return this.transaction(new Session(begun, around));
+      startTransaction: async (isolation?: IsolationLevel): Promise<PrismaTransaction> => {
+        const driverTransaction = await around('BEGIN', () => driver.begin(isolation)).catch(rethrowThroughPrisma);
+        return this.forPrisma(new Transaction(driverTransaction, around));
       },
       getConnectionInfo: () => ({
         schemaName: driver.schema,
@@ -81,28 +81,28 @@ export class PrismaBridge {
     };
   }
 
-  private transaction(session: Session): Transaction {
-    const execute = (sql: string): Promise<void> => session.execute({ sql, parameters: [] });
+  private forPrisma(transaction: Transaction): PrismaTransaction {
+    const execute = (sql: string): Promise<void> => transaction.execute({ sql, parameters: [] });
     return {
       ...this.driver.adapter,
       options: { usePhantomQuery: true },
-      queryRaw: (query: SqlQuery): Promise<SqlResultSet> => session.queryRaw(query).catch(rethrowThroughPrisma),
+      queryRaw: (query: SqlQuery): Promise<SqlResultSet> => transaction.queryRaw(query).catch(rethrowThroughPrisma),
       executeRaw: (query: SqlQuery): Promise<number> =>
-        query.sql === WHICH_SESSION
-          ? Promise.resolve(this.ticketFor(session))
-          : session.executeRaw(query).catch(rethrowThroughPrisma),
+        query.sql === WHICH_TRANSACTION
+          ? Promise.resolve(this.ticketFor(transaction))
+          : transaction.executeRaw(query).catch(rethrowThroughPrisma),
       commit: (): Promise<void> =>
-        this.claimed.has(session) ? Promise.resolve() : session.commit().catch(rethrowThroughPrisma),
-      rollback: (): Promise<void> => session.rollback(),
+        this.claimed.has(transaction) ? Promise.resolve() : transaction.commit().catch(rethrowThroughPrisma),
+      rollback: (): Promise<void> => transaction.rollback(),
       createSavepoint: (name: string): Promise<void> => execute(`SAVEPOINT ${name}`),
       rollbackToSavepoint: (name: string): Promise<void> => execute(`ROLLBACK TO SAVEPOINT ${name}`),
       releaseSavepoint: (name: string): Promise<void> => execute(`RELEASE SAVEPOINT ${name}`),
     };
   }
 
-  private ticketFor(session: Session): number {
+  private ticketFor(transaction: Transaction): number {
     this.tickets = (this.tickets + 1) % FOR_EVER;
-    this.unclaimed.set(this.tickets, session);
+    this.unclaimed.set(this.tickets, transaction);
     return this.tickets;
   }
 }

@@ -29,7 +29,7 @@ export function unreachable(cause: unknown): DatabaseFault {
 }
 
 /** One connection of the pool. It runs one statement at a time. */
-export class Connection extends pg.Client implements Runner, Watched {
+export class PostgresqlConnection extends pg.Client implements Runner, Watched {
   waitingSince: number | undefined;
   private spoiled = false;
   private readonly watchdog: Watchdog;

@@ -3,13 +3,13 @@ import type { IsolationLevel, SqlQuery, SqlResultSet } from '@prisma/driver-adap
 import pg from 'pg';
 import { StartupError } from '../../../errors/startup.js';
 import type { Statement } from '../contracts.js';
-import type { Begun, DatabaseOptions, Driver } from '../driver.js';
+import type { DatabaseOptions, Driver, DriverTransaction } from '../driver.js';
 import { Repeats } from '../repeats.js';
-import { Connection, type ConnectionConfig, unreachable } from './connection.js';
+import { type ConnectionConfig, PostgresqlConnection, unreachable } from './connection.js';
 import { StatementNames } from './statement-names.js';
 import { Watchdog } from './watchdog.js';
 
-type Pooled = Connection & pg.PoolClient;
+type Pooled = PostgresqlConnection & pg.PoolClient;
 
 const IDLE_CONNECTION_MS = 60_000;
 const CLOSING_MS = 1000;
@@ -31,7 +31,7 @@ function release(connection: Pooled): void {
   connection.release(!connection.reusable);
 }
 
-function begunOn(connection: Pooled): Begun {
+function transactionOn(connection: Pooled): DriverTransaction {
   return {
     queryText: (statement) => connection.queryText(statement),
     execute: (statement) => connection.execute(statement),
@@ -71,10 +71,10 @@ class PostgresqlDriver implements Driver {
     };
     this.pool = new pg.Pool({
       ...config,
-      Client: Connection as unknown as new () => pg.ClientBase,
+      Client: PostgresqlConnection as unknown as new () => pg.ClientBase,
       max: options.poolSize,
       idleTimeoutMillis: IDLE_CONNECTION_MS,
-      onConnect: (connection) => (connection as Connection).execute(settings),
+      onConnect: (connection) => (connection as PostgresqlConnection).execute(settings),
     });
     // The pool has already dropped the idle connection that failed. Without a listener, the process would end.
     this.pool.on('error', () => undefined);
@@ -96,11 +96,11 @@ class PostgresqlDriver implements Driver {
     return this.borrow((connection) => connection.executeRaw(query));
   }
 
-  async begin(isolation?: IsolationLevel): Promise<Begun> {
+  async begin(isolation?: IsolationLevel): Promise<DriverTransaction> {
     const connection = await this.acquire();
     try {
       await connection.execute(plain(isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : 'BEGIN'));
-      return begunOn(connection);
+      return transactionOn(connection);
     } catch (error) {
       connection.release(true);
       throw error;
@@ -121,7 +121,7 @@ class PostgresqlDriver implements Driver {
     });
   }
 
-  private async borrow<T>(use: (connection: Connection) => Promise<T>): Promise<T> {
+  private async borrow<T>(use: (connection: PostgresqlConnection) => Promise<T>): Promise<T> {
     const connection = await this.acquire();
     try {
       return await use(connection);

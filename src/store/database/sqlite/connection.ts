@@ -46,7 +46,7 @@ function forPrisma(value: unknown): unknown {
  * One connection, with its prepared statements. Prisma's adapter runs on it in place of @libsql/client, which
  * prepares every statement anew, opens a connection for each transaction and fails on integers past 2^53.
  */
-export class Connection implements Runner {
+export class SqliteConnection implements Runner {
   private readonly native: Libsql.Database;
   private readonly prepared = new LRUCache<string, Prepared>({
     max: 300,

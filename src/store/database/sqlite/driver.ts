@@ -3,10 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { SqlQuery, SqlResultSet } from '@prisma/driver-adapter-utils';
 import { StartupError } from '../../../errors/startup.js';
 import type { Statement } from '../contracts.js';
-import type { Begun, DatabaseOptions, Driver } from '../driver.js';
+import type { DatabaseOptions, Driver, DriverTransaction } from '../driver.js';
 import { DatabaseFault, sqliteCode, sqliteCodes } from '../failures.js';
-import { Gate } from '../gate.js';
-import { Connection } from './connection.js';
+import { WriteQueue } from '../write-queue.js';
+import { SqliteConnection } from './connection.js';
 
 const CHANGES_ROWS = /^\s*(insert|update|delete|replace)\b/i;
 const OUTSIDE_TRANSACTIONS = /^\s*(vacuum|pragma)\b/i;
@@ -19,9 +19,9 @@ const RETRY_MS = 10;
 class SqliteDriver implements Driver {
   readonly adapter = { provider: 'sqlite', adapterName: '@prisma/adapter-libsql' } as const;
   readonly writers = 1;
-  private readonly writerLock = new Gate(1);
-  private reader: Connection | undefined;
-  private writer: Connection | undefined;
+  private readonly writerLock = new WriteQueue(1);
+  private reader: SqliteConnection | undefined;
+  private writer: SqliteConnection | undefined;
   private logsAhead = false;
   private closed = false;
 
@@ -46,7 +46,7 @@ class SqliteDriver implements Driver {
     return this.write(query.sql, (connection) => connection.executeRaw(query));
   }
 
-  async begin(): Promise<Begun> {
+  async begin(): Promise<DriverTransaction> {
     const writer = await this.lockWriter();
     let held = true;
     const rollback = async (): Promise<void> => {
@@ -54,7 +54,7 @@ class SqliteDriver implements Driver {
       held = false;
     };
     // Without this check, a statement after the end of its transaction would commit by itself.
-    const open = (): Connection => {
+    const open = (): SqliteConnection => {
       if (held && writer.inTransaction) return writer;
       throw new DatabaseFault('unavailable', 'The transaction was ended before its work was done.');
     };
@@ -78,8 +78,8 @@ class SqliteDriver implements Driver {
     this.writer?.close();
   }
 
-  private open(pragmas: string): Connection {
-    const connection = new Connection(this.path);
+  private open(pragmas: string): SqliteConnection {
+    const connection = new SqliteConnection(this.path);
     connection.exec(pragmas);
     return connection;
   }
@@ -88,13 +88,13 @@ class SqliteDriver implements Driver {
     if (this.closed) throw new DatabaseFault('unavailable', 'The database has been closed.');
   }
 
-  private openReader(): Connection {
+  private openReader(): SqliteConnection {
     this.checkOpen();
     this.reader ??= this.open('pragma query_only = on');
     return this.reader;
   }
 
-  private async read<T>(sql: string, run: (connection: Connection) => Promise<T>): Promise<T> {
+  private async read<T>(sql: string, run: (connection: SqliteConnection) => Promise<T>): Promise<T> {
     if (CHANGES_ROWS.test(sql)) return this.write(sql, run);
     for (;;) {
       const reader = this.openReader();
@@ -111,7 +111,7 @@ class SqliteDriver implements Driver {
     }
   }
 
-  private async write<T>(sql: string, run: (connection: Connection) => Promise<T>): Promise<T> {
+  private async write<T>(sql: string, run: (connection: SqliteConnection) => Promise<T>): Promise<T> {
     const writer = await this.lockWriter();
     try {
       if (OUTSIDE_TRANSACTIONS.test(sql)) writer.exec('commit');
@@ -124,7 +124,7 @@ class SqliteDriver implements Driver {
   }
 
   /** Answers the writer, in a transaction that holds the file's write lock. */
-  private async lockWriter(): Promise<Connection> {
+  private async lockWriter(): Promise<SqliteConnection> {
     await this.writerLock.enter();
     try {
       return await this.whenFree(() => {
@@ -140,7 +140,7 @@ class SqliteDriver implements Driver {
     }
   }
 
-  private unlockWriter(writer: Connection): void {
+  private unlockWriter(writer: SqliteConnection): void {
     try {
       if (writer.inTransaction) writer.exec('rollback');
     } catch {

@@ -1,13 +1,13 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { Gate } from '../../../src/store/database/gate.js';
+import { WriteQueue } from '../../../src/store/database/write-queue.js';
 
 it('admits a few writers at a time, and a retry first and alone', async () => {
-  const gate = new Gate(2);
+  const queue = new WriteQueue(2);
   const admitted: string[] = [];
-  for (const name of ['a', 'b', 'c', 'd', 'retry']) void gate.enter(name === 'retry').then(() => admitted.push(name));
+  for (const name of ['a', 'b', 'c', 'd', 'retry']) void queue.enter(name === 'retry').then(() => admitted.push(name));
   const after = async (leaving: number): Promise<string[]> => {
-    for (let count = 0; count < leaving; count += 1) gate.leave();
+    for (let count = 0; count < leaving; count += 1) queue.leave();
     await turn();
     return admitted.splice(0);
   };
@@ -20,21 +20,21 @@ it('admits a few writers at a time, and a retry first and alone', async () => {
 });
 
 it('narrows after a conflict, and widens again in calm', async () => {
-  const gate = new Gate(2);
+  const queue = new WriteQueue(2);
   async function width(): Promise<number> {
     let inside = 0;
     const writers = [1, 2, 3].map(async () => {
-      await gate.enter();
+      await queue.enter();
       inside += 1;
       await turn();
       const seen = inside--;
-      gate.leave();
+      queue.leave();
       return seen;
     });
     return Math.max(...(await Promise.all(writers)));
   }
-  await gate.enter();
-  gate.leave(true);
+  await queue.enter();
+  queue.leave(true);
   expect(await width()).toBe(1);
   for (let round = 0; round < 40; round += 1) await width();
   expect(await width()).toBe(2);

@@ -1,6 +1,6 @@
 import type { SqlQuery, SqlResultSet } from '@prisma/driver-adapter-utils';
 import type { Statement } from './contracts.js';
-import type { Begun, Runner, StatementWrapper } from './driver.js';
+import type { DriverTransaction, Runner, StatementWrapper } from './driver.js';
 import { classifyFailure, DatabaseFault } from './failures.js';
 
 const TO_SAVEPOINT = /^\s*rollback\s+((work|transaction)\s+)?to\b/i;
@@ -9,7 +9,7 @@ const TO_SAVEPOINT = /^\s*rollback\s+((work|transaction)\s+)?to\b/i;
  * One transaction. Its statements run in turn, and on both databases a failed one spoils it until a rollback to a
  * savepoint, so that a hook which swallows the error cannot have half a write acknowledged.
  */
-export class Session implements Runner {
+export class Transaction implements Runner {
   /** Whether a statement met a conflict, whatever the work made of that error. */
   conflicted = false;
   private failure?: { readonly error: unknown };
@@ -17,31 +17,31 @@ export class Session implements Runner {
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly begun: Begun,
+    private readonly driverTransaction: DriverTransaction,
     private readonly around: StatementWrapper,
   ) {}
 
   queryText(statement: Statement): Promise<string> {
-    return this.inTurn(statement.sql, () => this.begun.queryText(statement));
+    return this.inTurn(statement.sql, () => this.driverTransaction.queryText(statement));
   }
 
   execute(statement: Statement): Promise<void> {
-    return this.inTurn(statement.sql, () => this.begun.execute(statement));
+    return this.inTurn(statement.sql, () => this.driverTransaction.execute(statement));
   }
 
   queryRaw(query: SqlQuery): Promise<SqlResultSet> {
-    return this.inTurn(query.sql, () => this.begun.queryRaw(query));
+    return this.inTurn(query.sql, () => this.driverTransaction.queryRaw(query));
   }
 
   executeRaw(query: SqlQuery): Promise<number> {
-    return this.inTurn(query.sql, () => this.begun.executeRaw(query));
+    return this.inTurn(query.sql, () => this.driverTransaction.executeRaw(query));
   }
 
   async commit(): Promise<void> {
     try {
       await this.inTurn('COMMIT', () => {
         this.ended = true;
-        return this.begun.commit();
+        return this.driverTransaction.commit();
       });
     } catch (error) {
       await this.rollback();
@@ -52,7 +52,7 @@ export class Session implements Runner {
   async rollback(): Promise<void> {
     if (this.ended) return;
     this.ended = true;
-    await this.around('ROLLBACK', () => this.begun.rollback());
+    await this.around('ROLLBACK', () => this.driverTransaction.rollback());
   }
 
   private inTurn<T>(sql: string, run: () => Promise<T>): Promise<T> {

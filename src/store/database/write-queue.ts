@@ -8,9 +8,9 @@ const CALM_COMMITS = 100;
 
 /**
  * Admits writers in order of arrival, a few at a time. PostgreSQL's serializable level sees conflicts between
- * unrelated rows on one index page, so a conflict narrows the gate, and its retry goes first and alone.
+ * unrelated rows on one index page, so a conflict narrows the queue, and its retry goes first and alone.
  */
-export class Gate {
+export class WriteQueue {
   private readonly waiting: Waiter[] = [];
   private width: number;
   private inside = 0;
