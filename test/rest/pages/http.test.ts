@@ -1,7 +1,10 @@
-import { jwtAuthentication } from 'diptych';
+import { allowAny, define, jwtAuthentication, modelViewSet } from 'diptych';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { models } from '../../fixtures/pages/generated/models.js';
 import { adminPassword, type Bookstore, openBookstore } from '../../support/bookstore.js';
 import type { Answer, Client, Parsed } from '../../support/client.js';
+import { freshDatabase } from '../../support/databases.js';
+import { openApi } from '../../support/open-api.js';
 import { openRooms } from './rooms.js';
 
 function visit(client: Client, path: string, headers: Record<string, string> = {}): Promise<Answer> {
@@ -174,6 +177,32 @@ describe('the bookstore’s pages', () => {
     const operations = Object.values<Parsed>(body.paths).flatMap((item) => Object.values<Parsed>(item));
     expect(ids).toEqual(expect.arrayContaining(operations.map(({ operationId }) => operationId)));
     expect(ids).toEqual(expect.arrayContaining(linksOf(page).flatMap((link) => /^#(.*)/.exec(link)?.[1] ?? [])));
+  });
+});
+
+describe('the reference of a large API', () => {
+  it('is an index, which leads to a small page for each resource and schema', async () => {
+    const { serializer, createApi } = define(models);
+    const api = createApi({ permissions: [allowAny], graphql: false });
+    api.register('rooms', modelViewSet(serializer('Room', { fields: ['code', 'within'] })));
+    const bookings = modelViewSet(serializer('Booking', { fields: ['room', 'hour'] }));
+    for (let number = 1; number <= 420; number++) api.register(`bookings_${number}`, bookings);
+    const database = await freshDatabase('sqlite', 'pages');
+    const app = await openApi(api, database.url);
+    onTestFinished(() => app.close().finally(database.drop));
+
+    const index = await visit(app, '/api/docs');
+    expect(linksOf(index)).toEqual(expect.arrayContaining(['/api/docs?resource=rooms', '/api/docs?page=2']));
+    expect(linksOf(await visit(app, '/api/docs?page=2'))).toContain('/api/docs?resource=bookings_420');
+    const resource = await visit(app, '/api/docs?resource=bookings_420');
+    expect(resource.text).toContain('id="bookings_420_create"');
+    for (const link of linksOf(resource).filter((each) => each.includes('#schema-'))) {
+      const [path, id] = link.split('#');
+      expect((path ? await visit(app, path) : resource).text).toContain(`id="${id}"`);
+    }
+    expect((await visit(app, '/api/docs?schema=Room')).text).toContain('id="schema-Room"');
+    expect((await visit(app, '/api/docs?resource=none&schema=constructor&page=x')).text).toContain('id="resources"');
+    expect(Math.max(index.text.length, resource.text.length)).toBeLessThan(150_000);
   });
 });
 
