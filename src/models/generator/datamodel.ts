@@ -66,8 +66,8 @@ export function prismaReport(error: unknown): string {
 
 export function readDatamodel(schema: string): Datamodel {
   try {
-    const document = prismaSchema.get_dmmf(JSON.stringify({ prismaSchema: files(withClientGenerator(schema)) }));
-    return (JSON.parse(document) as { datamodel: Datamodel }).datamodel;
+    // Not `get_dmmf`, which also works out the client's input types: hundreds of megabytes for a large schema.
+    return JSON.parse(prismaSchema.get_datamodel(JSON.stringify({ prismaSchema: files(withClientGenerator(schema)) })));
   } catch (error) {
     throw new StartupError(`The Prisma schema is not valid.\n\n${prismaReport(error)}`);
   }
