@@ -61,7 +61,7 @@ function logins(existing: Record<string, Model>, place: Placement): Addition {
     seed: adminSeed(user),
     advice: `To turn logins on:
   in schema/base.ts   define(models, { user: '${user}' })
-  in schema/index.ts  createApi({ authenticators: [tokenAuthentication(${option})], permissions: [isStaffOrReadOnly] })
+  in schema/index.ts  createApi({ authenticators: [tokenAuthentication(${option})], permissions: [isStaffOrReadOnly], strictParameters: true })
                       api.register('auth/token', tokenLogin(${option}))
 The first user is made by prisma/seed.ts, which is written now unless you have one.`,
   };

@@ -86,9 +86,13 @@ export interface ViewSetOptions<E extends Env, Known extends string, Input, P ex
   readonly lookup?: MemberName<E['model']> | Known | readonly (MemberName<E['model']> | Known)[];
   /** Also serves the rows under each parent: `{ publishers: 'publisher' }` names a viewset and the field that points at it. */
   readonly parents?: Readonly<Record<string, MemberName<E['model']> | Known>>;
-  /** `all` offers every readable column and to-one relation, with each lookup that suits it. */
+  /**
+   * `all` offers every readable column and to-one relation, with each lookup that suits it. `all+lists` adds the reverse
+   * and many-to-many relations, and those with a composite key.
+   */
   readonly filters?:
     | 'all'
+    | 'all+lists'
     | {
         readonly [Name in F]: OwnFilter<E> | (Name extends Named<E, Known, Name> ? true | readonly Lookup[] : never);
       };

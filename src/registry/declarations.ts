@@ -147,7 +147,7 @@ export interface ViewSetOptions extends Guards, Pick<Resource, 'performCreate' |
   readonly scope?: RuleDeclaration;
   readonly lookup?: string | readonly string[];
   readonly parents?: Readonly<Record<string, string>>;
-  readonly filters?: 'all' | Readonly<Record<string, true | readonly Lookup[] | OwnFilter>>;
+  readonly filters?: 'all' | 'all+lists' | Readonly<Record<string, true | readonly Lookup[] | OwnFilter>>;
   readonly search?: readonly string[] | ((term: string, context: Context) => object | boolean);
   readonly ordering?: 'all' | readonly string[];
   readonly defaultOrdering?: readonly string[];

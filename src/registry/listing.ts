@@ -96,6 +96,18 @@ function allFilters(serializer: Serializer): Record<string, readonly Lookup[]> {
   );
 }
 
+function declaredFilters(
+  serializer: Serializer,
+  filters: ViewSetOptions['filters'] = {},
+): Exclude<typeof filters, string> {
+  if (filters === 'all') return allFilters(serializer);
+  if (filters !== 'all+lists') return filters;
+  const relations = [...serializer.fields.values()].flatMap((field): [string, readonly Lookup[]][] =>
+    field.kind === 'relation' && field.readable ? [[field.name, field.key.length > 1 ? ['isnull'] : equality]] : [],
+  );
+  return { ...allFilters(serializer), ...Object.fromEntries(relations) };
+}
+
 function compileFilter(site: Site, name: string, declared: true | readonly Lookup[] | OwnFilter): Filter {
   const { scope, serializer, model, place } = site;
   if (declared !== true && 'where' in declared) {
@@ -119,7 +131,8 @@ function compileFilter(site: Site, name: string, declared: true | readonly Looku
   }
   if (field?.kind === 'relation' && field.readable) {
     const [part, second] = field.key;
-    if (!part || second) return place.fail('the relation has a composite key. Filter by its columns instead.');
+    if (!part || (second && lookups.some((lookup) => lookup !== 'isnull')))
+      return place.fail(`the relation has a composite key. Give it ['isnull'] alone, or filter by its columns.`);
     check(equality);
     return { kind: 'relation', name: field.name, type: part.type, lookups, field, description: field.description };
   }
@@ -192,8 +205,8 @@ export function compileListing(
   if (!Number.isInteger(pageSize) || !Number.isInteger(maxPageSize) || pageSize < 1 || pageSize > maxPageSize) {
     place.fail('"pageSize" is a whole number from 1 to "maxPageSize". Correct one of them.');
   }
-  const filters = Object.entries(options.filters === 'all' ? allFilters(serializer) : (options.filters ?? {})).map(
-    ([name, declared]) => compileFilter(at(`filter "${name}"`), name, declared),
+  const filters = Object.entries(declaredFilters(serializer, options.filters)).map(([name, declared]) =>
+    compileFilter(at(`filter "${name}"`), name, declared),
   );
   const ordering = (options.ordering === 'all' ? Object.keys(allFilters(serializer)) : (options.ordering ?? [])).map(
     (name) => orderable(at('ordering'), name),

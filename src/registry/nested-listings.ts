@@ -18,7 +18,8 @@ function filterOn(field: Field | undefined, filter: Filter): Filter[] {
     return [{ ...filter, name: field.name, operand: field.operand }];
   if (filter.kind !== 'relation' || field?.kind !== 'relation') return [];
   const [part, second] = field.key;
-  return part && !second ? [{ ...filter, name: field.name, type: part.type, field }] : [];
+  const isComparable = !second || filter.lookups.every((lookup) => lookup === 'isnull');
+  return part && isComparable ? [{ ...filter, name: field.name, type: part.type, field }] : [];
 }
 
 /** The listing's filters and orderings on the fields that the serializer shows, under its names and read rules. */

@@ -23,12 +23,21 @@ INSERT INTO refund VALUES (1, 2, 1);
 CREATE TABLE invoice (order_id int PRIMARY KEY REFERENCES "order", paid boolean NOT NULL DEFAULT false);
 INSERT INTO invoice VALUES (1, true);
 
+CREATE TABLE tag (id int PRIMARY KEY, label text);
+INSERT INTO tag VALUES (1, 'busy'), (2, 'small');
+CREATE TABLE airport_tag (airport_id int REFERENCES airport, tag_id int REFERENCES tag, PRIMARY KEY (airport_id, tag_id));
+INSERT INTO airport_tag VALUES (1, 1), (2, 1), (2, 2);
+CREATE TABLE route (id int PRIMARY KEY, start_id int REFERENCES airport, end_id int REFERENCES airport);
+INSERT INTO route VALUES (1, 1, 2);
+CREATE TABLE customers_tags (customer_id text REFERENCES "Customers", tag_id int REFERENCES tag);
+INSERT INTO customers_tags VALUES ('ZED', 2), (NULL, 2), ('ZED', NULL);
+
 CREATE TYPE rating AS ENUM ('G', 'PG-13', 'true', '', '中');
 CREATE TYPE mood AS ENUM ('calm', 'wild');
 CREATE DOMAIN year AS int CHECK (VALUE > 1900);
 CREATE DOMAIN short_name AS varchar(10);
 CREATE TABLE oddity (id bigserial PRIMARY KEY, rating rating DEFAULT 'G', ratings rating[], moods mood[] DEFAULT '{calm,wild}', mood mood DEFAULT 'calm', tags text[], made year,
-  nick short_name, cost money, ratio real, exact numeric, day date, moment timestamptz, clock time, zoned timetz,
+  nick short_name, cost money, ratio real, exact numeric, day date, moment timestamptz, noted timestamp DEFAULT now(), clock time, zoned timetz,
   picture bytea, doc json, docb jsonb, markup xml, address inet, bits bit(3), padded char(4), who name, ref oid,
   twice bigint GENERATED ALWAYS AS (id * 2) STORED, words tsvector, wait interval, place point, grid int[][]);
 COMMENT ON TABLE oddity IS 'Odd things,
@@ -38,6 +47,7 @@ INSERT INTO oddity (rating, ratings, tags, made, nick, cost, ratio, exact, day, 
 VALUES ('PG-13', '{G,中}', '{a,"b c"}', 2006, 'Al', 1234.5, 0.25, 12345678901234567890.5, '2020-02-29', '2020-02-29 10:00+02',
   '10:30', '10:30+00', 'hi', '{"a":[1]}', '[true]', '<a/>', '10.0.0.1', '101', 'ab', 'me', 4000000);
 INSERT INTO oddity (rating) VALUES (NULL);
+UPDATE oddity SET wait = '3 days', place = '(1.5,2)' WHERE id = 1;
 
 CREATE TABLE payment (id serial, paid_at timestamptz, order_id int REFERENCES "order", airport_id int, PRIMARY KEY (id, paid_at))
   PARTITION BY RANGE (paid_at);

@@ -26,13 +26,23 @@ INSERT INTO Refund VALUES (1, 2, 1);
 CREATE TABLE Invoice (OrderID integer PRIMARY KEY REFERENCES "Order", paid bit NOT NULL DEFAULT 0);
 INSERT INTO Invoice VALUES (1, 1);
 
+CREATE TABLE tag (id int PRIMARY KEY, label text);
+INSERT INTO tag VALUES (1, 'busy'), (2, 'small');
+CREATE TABLE airport_tag (airport_id int REFERENCES airport, tag_id int REFERENCES tag, PRIMARY KEY (airport_id, tag_id));
+INSERT INTO airport_tag VALUES (1, 1), (2, 1), (2, 2);
+CREATE TABLE route (id int PRIMARY KEY, start_id int REFERENCES airport, end_id int REFERENCES airport);
+INSERT INTO route VALUES (1, 1, 2);
+CREATE TABLE customers_tags (customer_id text REFERENCES "Customers", tag_id int REFERENCES tag);
+INSERT INTO customers_tags VALUES ('ZED', 2), (NULL, 2), ('ZED', NULL);
+
 CREATE TABLE Oddity (id integer PRIMARY KEY, "2nd" text, "名字" text, "a-b" int, "a b" int, untyped, mixed int, huge int,
   day date, moment datetime, not_a_day date, epoch timestamp, clock time, picture blob, doc json, ratio double precision,
-  "constructor" text, twice int GENERATED ALWAYS AS (id * 2), anything);
+  "constructor" text, twice int GENERATED ALWAYS AS (id * 2), anything,
+  noted datetime DEFAULT (datetime('now', 'localtime')));
 INSERT INTO Oddity VALUES
   (1, 'b', '李', 1, 2, 1.5, 5, 9007199254740993, '2020-02-29', '2020-02-29 10:00:00', 'soon', 1600000000, '10:30',
-    x'6869', '{"a":[1]}', 0.25, 'c', x'00'),
-  (2, NULL, NULL, NULL, NULL, 2, 'n/a', 1, NULL, '2020-03-01T00:00:00Z', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'text');
+    x'6869', '{"a":[1]}', 0.25, 'c', x'00', NULL),
+  (2, NULL, NULL, NULL, NULL, 2, 'n/a', 1, NULL, '2020-03-01T00:00:00Z', NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'text', NULL);
 
 CREATE TABLE Query (id integer PRIMARY KEY, "AND" int, ghost int REFERENCES nowhere(id));
 CREATE TABLE "String" (id integer PRIMARY KEY);

@@ -1,5 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { buildClientSchema, type GraphQLObjectType, getIntrospectionQuery, getNamedType, isLeafType } from 'graphql';
+import {
+  buildClientSchema,
+  type GraphQLEnumType,
+  type GraphQLObjectType,
+  getIntrospectionQuery,
+  getNamedType,
+  isLeafType,
+} from 'graphql';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type Application, askGraphql, getJson, linkedApplication, postJson } from '../support/application.js';
 import { emptyDatabase, querySql, runSql } from '../support/databases.js';
@@ -43,6 +50,8 @@ const oddValues = {
     bits: '101',
     who: 'me',
     twice: '2',
+    wait: expect.stringMatching(/3/),
+    place: '(1.5,2)',
   },
 };
 
@@ -121,9 +130,13 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
       expect(answer, root.name).toEqual({ data: { list: { nodes: results } } });
 
       const relations = all.map(({ name }) => name).filter((name) => !fields.includes(name));
-      const everything = await list(`${names[index]}/?ordering=${fields}&expand=${relations}`);
+      const argument = (wanted: string) => root.args.find(({ name }) => name === wanted);
+      const orderings = getNamedType(argument('ordering')?.type) as GraphQLEnumType | undefined;
+      const ordering = fields.filter((name) => orderings?.getValue(`${name}_asc`));
+      const everything = await list(`${names[index]}/?ordering=${ordering}&expand=${relations}`);
       expect(everything.results).toHaveLength(results.length);
-      expect(JSON.stringify([everything, await list(`${names[index]}/?search=e`)])).not.toContain('hunter2');
+      const found = argument('search') && (await list(`${names[index]}/?search=e`));
+      expect(JSON.stringify([everything, found])).not.toContain('hunter2');
     }
   });
 
@@ -160,6 +173,39 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
         },
       },
     });
+  });
+
+  it('serves a join table as a list at both ends, with a key, an id or neither', async () => {
+    const query = `{
+      airport(id: 1) { tags { label } ends { code } starts { code } }
+      tag(id: 2) { airports { code } customers { company_name } }
+    }`;
+    expect((await askGraphql(server, query)).data).toEqual({
+      airport: { tags: [{ label: 'busy' }], ends: [{ code: 'TRF' }], starts: [] },
+      tag: { airports: [{ code: 'TRF' }], customers: [{ company_name: 'Zed' }] },
+    });
+    expect(await getJson(server, '/api/customers/ZED/?fields=tags')).toEqual({ tags: [2] });
+  });
+
+  it.each([
+    ['airports/?tags=2', 'id', [2]],
+    ['airports/?tags__label=busy', 'id', [1, 2]],
+    ['airports/?flights_by_origin__isnull=true', 'id', [2]],
+    ['orders/?order_details__unit_price__gt=10', 'order_id', [1]],
+    ['orders/?order_details__unit_price__gt=20', 'order_id', []],
+  ])('filters through a list: %s', async (path, key, keys) => {
+    expect((await list(path)).results.map((row) => row[key])).toEqual(keys);
+  });
+
+  it('refuses a misspelt filter', async () => {
+    expect((await fetch(`${server.url}/api/airports/?cod=OSL`)).status).toBe(400);
+  });
+
+  it('leaves a time default to the database, and lets a client override it but no computed column', () => {
+    const expression = provider === 'sqlite' ? "datetime('now', 'localtime')" : 'now()';
+    expect(app.read('prisma/schema.prisma')).toContain(`@default(dbgenerated("${expression}"))`);
+    expect(app.read('schema/oddities.ts')).toContain('noted: { readOnly: false }');
+    expect(app.read('schema/oddities.ts')).toContain('twice: { readOnly: true }');
   });
 
   it('lists views and tables without a key', async () => {

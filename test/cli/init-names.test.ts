@@ -40,6 +40,25 @@ it.each<[string, ColumnType, boolean]>([
   ['refreshtoken', 'String', true],
   ['cardnumber', 'String', true],
   ['ssn', 'Int', true],
+  ['hmac_key', 'String', true],
+  ['PrivKey', 'Bytes', true],
+  ['master_key', 'Bytes', true],
+  ['authorization_code', 'String', true],
+  ['one_time_code', 'Int', true],
+  ['otp', 'Int', true],
+  ['totp_seed', 'String', true],
+  ['2fa_seed', 'String', true],
+  ['ha1', 'String', true],
+  ['hashed_pin', 'String', true],
+  ['encrypted_iban', 'Bytes', true],
+  ['public_key', 'String', false],
+  ['sort_key', 'String', false],
+  ['postal_code', 'String', false],
+  ['author_code', 'String', false],
+  ['random_seed', 'String', false],
+  ['mac_address', 'String', false],
+  ['token_type', 'String', false],
+  ['hash_algorithm', 'String', false],
   ['password_changed_at', 'DateTime', false],
   ['token_count', 'Int', false],
   ['passenger', 'String', false],
@@ -48,6 +67,18 @@ it.each<[string, ColumnType, boolean]>([
   ['key', 'String', false],
 ])('takes %s (%s) for a secret: %s', (name, scalar, secret) => {
   expect(looksSecret(table('people'), column(name, scalar))).toBe(secret);
+});
+
+it.each([
+  ['oauth_access_grants', 'code', true],
+  ['authorization_codes', 'code', true],
+  ['otp_totp_totpdevice', 'key', true],
+  ['signing_keys', 'data', true],
+  ['sessions', 'code', false],
+  ['countries', 'code', false],
+  ['settings', 'key', false],
+])('takes %s.%s for a secret: %s', (tableName, name, secret) => {
+  expect(looksSecret(table(tableName), column(name, 'String'))).toBe(secret);
 });
 
 it.each(['sqlite', 'postgresql'] as const)('writes a %s schema that Prisma accepts, whatever the names', (provider) => {

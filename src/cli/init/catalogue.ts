@@ -18,6 +18,8 @@ export interface ValueType {
   readonly enum?: DatabaseEnum;
   /** The labels of an enum that Prisma or GraphQL cannot spell. It is read as text, so that they stay as they are. */
   readonly choices?: readonly string[];
+  /** The SQL type, when Prisma lacks it and it is served as text. */
+  readonly unsupported?: string;
   readonly list?: boolean;
   /** What SQLite's column declares and its Prisma schema cannot. */
   readonly decimal?: { readonly digits: number; readonly places: number };
@@ -55,6 +57,8 @@ export interface Table extends TableName {
   readonly primaryKey: readonly string[];
   readonly uniques: readonly (readonly string[])[];
   readonly foreignKeys: readonly ForeignKey[];
+  /** It is a join table for which the database declares no key. */
+  readonly hasAssumedKey?: boolean;
   readonly comment?: string;
 }
 

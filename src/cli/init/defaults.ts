@@ -23,14 +23,16 @@ function constant(sql: string, type: ValueType): string | undefined {
   }
 }
 
-/** What goes inside a column's `@default(…)`. */
+/**
+ * What goes inside a column's `@default(…)`. The current time stays the database's own expression: Prisma's `now()`
+ * would be in UTC and milliseconds, whatever the other rows hold.
+ */
 export function defaultOf({ column, type }: PlannedField): string | undefined {
   if (column.numbered && (type?.scalar === 'Int' || type?.scalar === 'BigInt')) return 'autoincrement()';
   const sql = column.default;
   if (sql === undefined) return column.generated ? 'dbgenerated()' : undefined;
   if (/^null(::.*)?$/i.test(sql)) return undefined;
   const expression = `dbgenerated(${JSON.stringify(sql)})`;
-  if (!type || type.list || column.generated) return expression;
-  if (type.scalar === 'DateTime' && /^(now\(\)|current_timestamp)$/i.test(sql)) return 'now()';
+  if (!type || type.list || type.unsupported || column.generated) return expression;
   return constant(sql, type) ?? expression;
 }

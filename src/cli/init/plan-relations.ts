@@ -1,6 +1,6 @@
 import { displayName, type ForeignKey, type Omission } from './catalogue.js';
 import { plural } from './names.js';
-import type { PlannedField, PlannedModel } from './plan.js';
+import type { PlannedField, PlannedModel, PlannedRelation } from './plan.js';
 
 interface Link {
   readonly source: PlannedModel;
@@ -35,7 +35,7 @@ function resolve(source: PlannedModel, key: ForeignKey, models: readonly Planned
   // Prisma wants the columns in the order of the key that they point at.
   const fields = references.flatMap((reference) => {
     const name = key.columns[key.references.indexOf(reference.column.name)];
-    return source.fields.filter(({ column, type }) => column.name === name && type);
+    return source.fields.filter(({ column, type }) => column.name === name && type && !type.unsupported);
   });
   if (fields.length !== references.length) return 'one of its columns cannot be read';
   return { source, target, fields, references, key };
@@ -107,10 +107,12 @@ function addRelations(links: readonly Link[]): void {
     const nullable = fields.map(({ column }) => column.nullable);
     const onDelete = key.onDelete === 'SetNull' && nullable.includes(false) ? 'NoAction' : key.onDelete;
     const optional = nullable.includes(true) || key.dangling === true;
-    source.relations.push({ name, label, target, list: false, optional, link: { fields, references, onDelete } });
     const list = !source.keys.some((unique) => sameFields(unique, fields));
     const backward = backwardName(link, name, list, between(source, target) > 1);
-    target.relations.push({ name: backward, label, target: source, list, optional: !list });
+    const opposite: PlannedRelation = { name: backward, label, target: source, list, optional: !list };
+    const columns = { fields, references, onDelete };
+    source.relations.push({ name, label, target, list: false, optional, link: columns, opposite });
+    target.relations.push(opposite);
   }
 }
 

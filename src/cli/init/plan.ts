@@ -11,6 +11,7 @@ import {
   type ValueType,
 } from './catalogue.js';
 import { Namespace, plural, singular, snakeName } from './names.js';
+import { planManyToMany, withAssumedKey } from './plan-joins.js';
 import { planRelations } from './plan-relations.js';
 import { looksSecret } from './secrets.js';
 import { typeNamespace } from './type-names.js';
@@ -36,6 +37,8 @@ export interface PlannedRelation {
     readonly references: readonly PlannedField[];
     readonly onDelete: ForeignKey['onDelete'];
   };
+  /** The other side, as seen from the one that holds the foreign key. */
+  readonly opposite?: PlannedRelation;
 }
 
 export interface PlannedModel {
@@ -50,6 +53,8 @@ export interface PlannedModel {
   /** Every unique key, the one that finds a row first. Empty when none can. */
   readonly keys: readonly (readonly PlannedField[])[];
   readonly relations: PlannedRelation[];
+  /** The lists that it has through join tables, each with its dotted path. */
+  readonly manyToMany: { readonly name: string; readonly source: string }[];
 }
 
 export interface Plan {
@@ -75,8 +80,11 @@ function planFields(table: Table, names: Namespace): PlannedField[] {
   });
 }
 
+const isKnownToPrisma = ({ type }: PlannedField): boolean => type !== undefined && !type.unsupported;
+
 function planKeys(table: Table, fields: readonly PlannedField[]): PlannedField[][] {
-  const isKeyPart = ({ type }: PlannedField): boolean => type !== undefined && !type.list && type.scalar !== 'Json';
+  const isKeyPart = (field: PlannedField): boolean =>
+    isKnownToPrisma(field) && !field.type?.list && field.type?.scalar !== 'Json';
   const distinct = new Map([table.primaryKey, ...table.uniques].map((names) => [names.join('\0'), names]));
   const keys = [...distinct.values()]
     .map((names) => names.map((name) => fields.find(({ column }) => column.name === name)))
@@ -107,14 +115,24 @@ function planModels(tables: readonly Table[], types: Namespace): PlannedModel[] 
       fieldNames,
       keys: planKeys(table, fields),
       relations: [],
+      manyToMany: [],
     };
   });
 }
 
 /** Links and cursors show a row's key, so a row whose key is a secret cannot be served at all. */
-function refusal({ fields, keys }: PlannedModel): string | undefined {
+function refusal({ table, fields, keys }: PlannedModel): string | undefined {
   if (keys[0]?.some(({ hidden }) => hidden)) return 'its key looks like a secret';
-  return fields.every(({ hidden }) => hidden) ? 'none of its columns can be shown' : undefined;
+  if (table.hasAssumedKey) return 'it is a join table without a key, so it is served only as a list at each end';
+  return fields.every(({ hidden }) => hidden) || !fields.some(isKnownToPrisma)
+    ? 'none of its columns can be shown'
+    : undefined;
+}
+
+function whyHidden({ column, type }: PlannedField): string {
+  if (!type) return `Prisma has no type for what it holds (${column.sqlType || 'untyped'})`;
+  const isRequired = !column.nullable && column.default === undefined && !column.numbered && !column.generated;
+  return `it looks like a secret${isRequired ? '; it is required, so a create is refused unless a hook sets it' : ''}`;
 }
 
 /** Withdraws the resource of a model that cannot be served, and says what is missing from one that can. */
@@ -127,10 +145,7 @@ function settle(model: PlannedModel): Omission[] {
   }
   const omissions = model.fields
     .filter(({ hidden }) => hidden)
-    .map(({ column, type }) => ({
-      subject: `${subject}.${column.name}`,
-      reason: type ? 'it looks like a secret' : `Prisma has no type for what it holds (${column.sqlType || 'untyped'})`,
-    }));
+    .map((field) => ({ subject: `${subject}.${field.column.name}`, reason: whyHidden(field) }));
   const isKeyless = model.keys.length === 0 && !model.table.view;
   const keyless = { subject, reason: 'it has no usable key, so it is served as a list only, without relations' };
   return isKeyless ? [keyless, ...omissions] : omissions;
@@ -147,11 +162,15 @@ function planEnums(models: readonly PlannedModel[], types: Namespace): Map<strin
   );
 }
 
-export function planApplication(catalogue: Catalogue): Plan {
+export function planApplication(catalogue: Catalogue, tables = catalogue.tables.map(withAssumedKey)): Plan {
   const types = typeNamespace();
-  const models = planModels(catalogue.tables, types);
+  const models = planModels(tables, types);
   const unlinked = planRelations(models);
   const omissions = [...catalogue.omissions, ...models.flatMap(settle), ...unlinked];
-  const described = models.filter(({ fields }) => fields.some(({ type }) => type !== undefined));
+  const joins = planManyToMany(models);
+  // A key is assumed only for a table that does join two others.
+  const misjudged = models.findIndex((model) => model.table.hasAssumedKey && !joins.includes(model));
+  if (misjudged >= 0) return planApplication(catalogue, tables.with(misjudged, catalogue.tables[misjudged] as Table));
+  const described = models.filter(({ fields }) => fields.some(isKnownToPrisma));
   return { models: described, enums: planEnums(described, types), omissions };
 }

@@ -1,3 +1,4 @@
+import { isServedAsText } from '../../models/text-types.js';
 import { own } from '../../models/values.js';
 import type { ValueType } from './catalogue.js';
 
@@ -64,6 +65,7 @@ function builtInType(name: string, modifier: number): ValueType | undefined {
   if (text) return { scalar: 'String', native: sized(text, modifier - header) };
   if (bit) return { scalar: 'String', native: sized(bit, modifier) };
   if (time) return { scalar: 'DateTime', native: `${time}(${modifier < 0 ? 6 : modifier})` };
+  if (isServedAsText(name)) return { scalar: 'String', unsupported: name };
   return name === 'numeric' ? decimalType(modifier) : own(plainTypes, name);
 }
 
@@ -74,7 +76,7 @@ function enumType({ schema, name }: TypeRow, labels: readonly string[]): ValueTy
     : { scalar: 'String', choices: labels };
 }
 
-/** Absent when Prisma has no type for it. */
+/** Absent when it cannot be served. */
 export function postgresType(types: ReadonlyMap<number, TypeRow>, id: number, modifier: number): ValueType | undefined {
   const type = types.get(id);
   if (!type) return undefined;
@@ -83,7 +85,7 @@ export function postgresType(types: ReadonlyMap<number, TypeRow>, id: number, mo
   if (type.element) {
     const item = postgresType(types, type.element, modifier);
     // Prisma cannot read an array of an enum as an array of text.
-    return item && !item.list && !item.choices ? { ...item, list: true } : undefined;
+    return item && !item.list && !item.choices && !item.unsupported ? { ...item, list: true } : undefined;
   }
   return type.schema === 'pg_catalog' || type.name === 'citext' ? builtInType(type.name, modifier) : undefined;
 }

@@ -1,4 +1,5 @@
 import { type Connection, quoteText } from '../../models/migrations/connection.js';
+import { isServedAsText } from '../../models/text-types.js';
 import {
   type Catalogue,
   displayName,
@@ -80,6 +81,17 @@ function tablesQuery(schema: string | undefined): string {
     order by n.nspname <> 'public', n.nspname, c.relname`;
 }
 
+function toColumn(row: ColumnRow, types: ReadonlyMap<number, TypeRow>): TableColumn {
+  const sqlType = row.sqlType + '[]'.repeat(Math.max(row.dimensions - 1, 0));
+  const type = row.dimensions > 1 ? undefined : postgresType(types, row.typeId, row.modifier);
+  // The column's own spelling has the modifiers, as in `interval day to second(0)`, unless it names a domain.
+  return {
+    ...row,
+    sqlType,
+    type: type?.unsupported && isServedAsText(sqlType) ? { ...type, unsupported: sqlType } : type,
+  };
+}
+
 function toTable(row: TableRow, types: ReadonlyMap<number, TypeRow>): Table {
   const keys = row.keys ?? [];
   const columns = (row.columns ?? []).filter(({ readable }) => readable);
@@ -88,11 +100,7 @@ function toTable(row: TableRow, types: ReadonlyMap<number, TypeRow>): Table {
     name: row.name,
     view: row.view,
     comment: row.comment ?? undefined,
-    columns: columns.map((column) => ({
-      ...column,
-      sqlType: column.sqlType + '[]'.repeat(Math.max(column.dimensions - 1, 0)),
-      type: column.dimensions > 1 ? undefined : postgresType(types, column.typeId, column.modifier),
-    })),
+    columns: columns.map((column) => toColumn(column, types)),
     primaryKey: keys.find(({ primary }) => primary)?.columns ?? [],
     uniques: keys.filter(({ primary }) => !primary).map((key) => key.columns),
     foreignKeys: row.foreignKeys ?? [],

@@ -1,7 +1,7 @@
 import { camelCase } from '../../registry/names.js';
 import { defaultOf } from './defaults.js';
 import type { Files } from './files.js';
-import type { Plan, PlannedField, PlannedModel } from './plan.js';
+import type { Plan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
 
 const searchedColumns = 5;
 
@@ -22,7 +22,8 @@ function literal(text: string): string {
 function declareField(field: PlannedField, { keys: [key] }: PlannedModel): string {
   const { type, column } = field;
   // A serializer takes `dbgenerated` for a value that only the database sets, but here it is merely a default.
-  const isOverridable = key && !key.includes(field) && !column.generated && defaultOf(field)?.startsWith('dbgenerated');
+  const isSurrogateKey = key?.includes(field) && type?.scalar !== 'DateTime';
+  const isOverridable = key && !isSurrogateKey && !column.generated && defaultOf(field)?.startsWith('dbgenerated');
   const rules = [
     type?.decimal && `digits: ${type.decimal.digits}, places: ${type.decimal.places}`,
     column.generated && !column.numbered && 'readOnly: true',
@@ -35,7 +36,13 @@ function declareField(field: PlannedField, { keys: [key] }: PlannedModel): strin
 }
 
 function isProse({ type }: PlannedField): boolean {
-  return type?.scalar === 'String' && !type.list && !type.choices && /^(VarChar|Char|Citext|$)/.test(type.native ?? '');
+  if (type?.scalar !== 'String' || type.list || type.choices || type.unsupported) return false;
+  return /^(VarChar|Char|Citext|$)/.test(type.native ?? '');
+}
+
+function declareRelation({ name, link }: PlannedRelation): string {
+  if (!link) return `${name}: { onRequest: true }`;
+  return `${name}: ${link.fields.some(({ column }) => column.generated) ? '{ readOnly: true }' : 'true'}`;
 }
 
 function renderResource(model: PlannedModel): string {
@@ -43,8 +50,9 @@ function renderResource(model: PlannedModel): string {
   const relations = model.relations.filter(({ target }) => target.resource);
   const entries = [
     ...fields.map((field) => `${field.name}: ${declareField(field, model)}`),
-    ...relations.filter(({ link }) => link).map(({ name }) => `${name}: true`),
-    ...relations.filter(({ link }) => !link).map(({ name }) => `${name}: { onRequest: true }`),
+    ...relations.filter(({ link }) => link).map(declareRelation),
+    ...relations.filter(({ link }) => !link).map(declareRelation),
+    ...model.manyToMany.map(({ name, source }) => `${name}: field.from('${source}', { onRequest: true })`),
   ];
   const secrets = model.fields.filter(({ hidden, type }) => hidden && type).map(({ name }) => name);
   const searched = fields.filter(isProse).slice(0, searchedColumns);
@@ -65,7 +73,7 @@ function renderResource(model: PlannedModel): string {
     '',
     `export const ${name}ViewSet = ${factory}(${name}Serializer, {`,
     isKeyless && '  mixins: [mixins.list],',
-    `  filters: 'all',`,
+    `  filters: 'all+lists',`,
     `  ordering: 'all',`,
     searched.length > 0 && `  search: [${searched.map((field) => `'${field.name}'`).join(', ')}],`,
     '});',
@@ -79,7 +87,7 @@ function renderIndex(served: readonly PlannedModel[]): string {
 import { createApi } from './base.js';
 ${served.map((model) => `import { ${viewSet(model)} } from './${model.resource}.js';`).join('\n')}
 
-const api = createApi({ permissions: [readOnly] });
+const api = createApi({ permissions: [readOnly], strictParameters: true });
 
 ${served.map((model) => `api.register('${model.resource}', ${viewSet(model)});`).join('\n')}
 

@@ -17,7 +17,8 @@ function comment(text: string | undefined): string[] {
 function typeOf({ type, column }: PlannedField, { enums }: Plan): string {
   const choices = type?.enum;
   const enumName = choices && [...enums].find(([, each]) => displayName(each) === displayName(choices))?.[0];
-  const name = type ? (enumName ?? type.scalar) : `Unsupported(${quote(column.sqlType.replaceAll('"', ''))})`;
+  const sqlType = type ? type.unsupported : column.sqlType.replaceAll('"', '');
+  const name = sqlType === undefined ? (enumName ?? type?.scalar) : `Unsupported(${quote(sqlType)})`;
   return name + (type?.list ? '[]' : column.nullable ? '?' : '');
 }
 
@@ -77,6 +78,7 @@ function renderModel(model: PlannedModel, plan: Plan, withSchemas: boolean): str
   const isKeyless = keys.length === 0;
   return [
     ...(isKeyless && !table.view ? ['// A table without a usable key, which Prisma can read only as a view.'] : []),
+    ...(table.hasAssumedKey ? ['// A join table. Prisma needs the key below, which the database does not have.'] : []),
     ...comment(table.comment),
     `${isKeyless ? 'view' : 'model'} ${name} {`,
     ...fields.flatMap((field) => renderField(field, model, plan)),

@@ -31,7 +31,11 @@ const index = `import { isAuthenticatedOrReadOnly, tokenAuthentication, tokenLog
 import { createApi } from './base.js';
 import { notes } from './notes.js';
 
-const api = createApi({ authenticators: [tokenAuthentication()], permissions: [isAuthenticatedOrReadOnly] });
+const api = createApi({
+  authenticators: [tokenAuthentication()],
+  permissions: [isAuthenticatedOrReadOnly],
+  strictParameters: true,
+});
 
 api.register('auth/token', tokenLogin());
 api.register('notes', notes);
