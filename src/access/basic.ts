@@ -1,9 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import { NotAuthenticated } from '../errors/client.js';
 import { message } from '../errors/message.js';
+import { checkOptions } from '../errors/options.js';
 import { fromBase64 } from '../fields/bytes.js';
 import { credentialsOf, identity, type StockAuthenticator } from './authenticate.js';
-import { PasswordCheck, type PasswordOptions } from './password-check.js';
+import { PasswordCheck, type PasswordOptions, passwordOptionKeys } from './password-check.js';
 
 function decode(credentials: string): { username: string; password: string } {
   const bytes = fromBase64(credentials);
@@ -16,6 +17,7 @@ function decode(credentials: string): { username: string; password: string } {
 
 /** HTTP Basic, against the user model. Wrong passwords are throttled together with those of the login. */
 export function basicAuthentication(options: PasswordOptions = {}): StockAuthenticator {
+  checkOptions('basicAuthentication()', options, passwordOptionKeys);
   const check = new PasswordCheck(options);
   return {
     challenge: 'Basic realm="api", charset="UTF-8"',

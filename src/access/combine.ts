@@ -1,5 +1,6 @@
 // `and`, `or` and `not`. Before a row is loaded a permission has three answers: no, yes, and "it depends on the row".
 // `hasPermission` tells the first from the others, and `holdsForAnyRow` the second.
+import { checkMembers } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import type { Awaitable, Row } from '../models/values.js';
 import type { AnyUser, Context } from './context.js';
@@ -49,6 +50,13 @@ function checkParts(name: string, parts: readonly AnyPermission[]): void {
       `${name}() takes permissions, such as isStaff or isOwner('owner_id'). Give it at least one.`,
     );
   }
+  for (const part of parts)
+    checkMembers(
+      `A permission in ${name}()`,
+      part,
+      [],
+      ['hasPermission', 'hasObjectPermission', 'publicRead', 'message'],
+    );
 }
 
 function joined(parts: readonly AnyPermission[], quantifier: typeof some): Combination {

@@ -32,6 +32,18 @@ export interface CallOptions {
   readonly offset?: number;
 }
 
+export const callOptionKeys: readonly (keyof CallOptions)[] = [
+  'id',
+  'input',
+  'fields',
+  'expand',
+  'where',
+  'search',
+  'ordering',
+  'first',
+  'offset',
+];
+
 /** What permissions, policies, hooks and computed fields are told. It is the same on both surfaces. */
 export interface Context<User = AnyUser, Client = object> {
   readonly user: User | null;

@@ -1,5 +1,6 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import type { Model } from '../models/metadata.js';
 import { own, type Row } from '../models/values.js';
@@ -26,6 +27,13 @@ export interface PasswordOptions extends ActiveUserOption {
   readonly passwordColumn?: string;
   readonly failures?: FailureRates;
 }
+
+export const passwordOptionKeys: readonly (keyof PasswordOptions)[] = [
+  'usernameColumn',
+  'passwordColumn',
+  'failures',
+  'isActive',
+];
 
 export interface Attempt {
   readonly username: string;
@@ -68,6 +76,7 @@ export class PasswordCheck {
   private readonly proven = new LRUCache<string, true>({ max: REMEMBERED_PASSWORDS, ttl: REMEMBERED_MS });
 
   constructor(private readonly options: PasswordOptions) {
+    checkOptions('The option "failures"', options.failures ?? {}, ['pair', 'address', 'username']);
     const { pair = '10/min', address = '30/min', username = '60/min' } = options.failures ?? {};
     const { usernameColumn = 'username', passwordColumn = 'password' } = options;
     this.columns = { usernameColumn, passwordColumn };

@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { NotAuthenticated } from '../errors/client.js';
 import { message } from '../errors/message.js';
+import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import type { Model } from '../models/metadata.js';
 import { isPlainObject, own, type Row } from '../models/values.js';
@@ -37,6 +38,7 @@ interface TokenTable {
 }
 
 const TOKEN_BYTES = 32;
+const issueOptionKeys: readonly (keyof IssueTokenOptions)[] = ['model', 'expiresIn', 'userColumn'];
 
 function tokenTable(db: object, { model = 'Token' }: TokenModelOption): TokenTable {
   const table: TokenTable | undefined = Reflect.get(db, model.charAt(0).toLowerCase() + model.slice(1));
@@ -59,6 +61,7 @@ function digestOf(token: string): string {
 
 /** Makes a token for a user. Only its digest is stored, so this is the one time that it can be read. */
 export async function issueToken(db: object, user: object, options: IssueTokenOptions = {}): Promise<string> {
+  checkOptions('issueToken()', options, issueOptionKeys);
   const { expiresIn, userColumn = 'id' } = options;
   const owner = userValue(user, userColumn);
   if (owner === undefined) throw new Error(`A token needs a user with the column "${userColumn}".`);
@@ -76,12 +79,15 @@ export async function revokeDigest(db: object, digest: string, options: TokenMod
 }
 
 /** Answers whether there was such a token. */
-export function revokeToken(db: object, token: string, options: TokenModelOption = {}): Promise<boolean> {
+export async function revokeToken(db: object, token: string, options: TokenModelOption = {}): Promise<boolean> {
+  // The options that issued a token also serve to revoke it.
+  checkOptions('revokeToken()', options, issueOptionKeys);
   return revokeDigest(db, digestOf(token), options);
 }
 
 /** `Authorization: Token <token>`, or `Bearer`. The context's `auth` is the token's digest. */
 export function tokenAuthentication(options: TokenAuthenticationOptions = {}): StockAuthenticator {
+  checkOptions('tokenAuthentication()', options, ['model', 'keywords', 'isActive']);
   const { model = 'Token', keywords = ['Token', 'Bearer'] } = options;
   const accepted = keywords.map((keyword) => keyword.toLowerCase());
   const scheme = accepted.includes('bearer') ? 'bearer' : keywords[0];

@@ -1,4 +1,5 @@
 import type { AnyUser, Context } from '../access/context.js';
+import { checkOptions } from '../errors/options.js';
 import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
 import type { DeleteRule } from '../registry/compiled.js';
 import type { PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
@@ -68,8 +69,10 @@ export type ContextFor<CreateApi> = CreateApi extends () => Api<infer Shape, inf
 
 export function define<Shape extends SchemaShape, UserModel extends ModelName<Shape> = never>(
   models: Models<Shape>,
-  { user }: { readonly user?: UserModel } = {},
+  options: { readonly user?: UserModel } = {},
 ): Definitions<Shape, [UserModel] extends [never] ? AnyUser : Shape['models'][UserModel]['row']> {
+  checkOptions('define()', options, ['user']);
+  const { user } = options;
   const definitions = {
     plainSerializer,
     viewSet,

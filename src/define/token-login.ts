@@ -1,12 +1,13 @@
 import type { Context } from '../access/context.js';
 import type { Throttle } from '../access/contracts.js';
-import { PasswordCheck, type PasswordOptions } from '../access/password-check.js';
+import { PasswordCheck, type PasswordOptions, passwordOptionKeys } from '../access/password-check.js';
 import { allowAny, isAuthenticated } from '../access/permissions.js';
 import { scopedThrottle } from '../access/throttles.js';
 import { issueToken, revokeDigest, type TokenModelOption } from '../access/tokens.js';
 import { authenticationContextOf } from '../actions/index.js';
 import { NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
+import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { action } from './action.js';
 import { field } from './field.js';
@@ -28,6 +29,7 @@ const revocation = plainSerializer('Revocation', { fields: { revoked: field.bool
 
 /** A viewset that trades a username and a password for a token, and revokes a token at `revoke/`. */
 export function tokenLogin(options: TokenLoginOptions = {}): ViewSet {
+  checkOptions('tokenLogin()', options, [...passwordOptionKeys, 'model', 'expiresIn', 'throttles']);
   const { model, expiresIn, throttles = [scopedThrottle('login', '60/min')] } = options;
   if (expiresIn !== undefined && !(expiresIn > 0 && Number.isFinite(expiresIn))) {
     throw new StartupError('The "expiresIn" of tokenLogin() must be a number of seconds above zero.');

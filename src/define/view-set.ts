@@ -131,13 +131,18 @@ export interface ViewSetMaker {
 function merge(base: Untyped, options: Untyped): Untyped {
   const place = new Place(`Viewset of ${options.serializer?.model ?? 'actions'}`);
   for (const layer of [options, ...Object.values(options.versions ?? {})]) {
-    place.checkOptions(layer || {}, [...viewSetOptionKeys, ...restViewOptionKeys]);
+    if (!layer) continue;
+    place.checkOptions(layer, [...viewSetOptionKeys, ...restViewOptionKeys]);
+    for (const given of layer.mixins ?? []) {
+      if (!Array.isArray(given?.kinds))
+        place.fail(`"mixins" holds ${given}. Use those of \`mixins\`: ${Object.keys(mixins).join(', ')}.`);
+    }
   }
   return {
     ...base,
     ...options,
     mixins: [...(base.mixins ?? []), ...(options.mixins ?? [])],
-    actions: mergeActions(base.actions, options.actions),
+    actions: mergeActions(place, base.actions, options.actions),
   };
 }
 

@@ -1,3 +1,4 @@
+import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import type { Awaitable, Json } from '../models/values.js';
 import type { JsonSchema } from './checks.js';
@@ -27,6 +28,7 @@ const SCALARS: Readonly<Record<ScalarName, { readonly label: string; readonly sc
 
 /** A field type of the application's own. */
 export function customType<Value>(options: CustomTypeOptions<Value>): FieldType<Value> {
+  checkOptions('customType()', options, ['parse', 'represent', 'scalar', 'jsonSchema']);
   const { parse, represent, scalar = 'String', jsonSchema } = options;
   if (typeof parse !== 'function' || typeof represent !== 'function') {
     throw new StartupError('A custom type needs the functions "parse" and "represent".');

@@ -1,3 +1,4 @@
+import { intendedName } from '../errors/options.js';
 import { own } from '../models/values.js';
 import type { Action, ActionKind, Method, Serializer } from './compiled.js';
 import type { ActionOptions, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
@@ -83,11 +84,14 @@ export function stockKinds(options: ViewSetOptions): StockKind[] {
 
 /** Lays actions over others. Two overrides of one stock action add up, so that neither drops the other's guards. */
 export function mergeActions(
+  place: Place,
   base: ViewSetOptions['actions'] = {},
   over: ViewSetOptions['actions'] = {},
 ): ViewSetOptions['actions'] {
   const merged = Object.entries(over).map(([name, action]) => {
     const under = own(base, name);
+    const meant = action === false && intendedName(name, [...Object.keys(stock), ...Object.keys(base)]);
+    if (meant) place.fail(`there is no action "${name}" to switch off. Did you mean "${meant}"?`);
     return [name, under && action && !under.declares && !action.declares ? { ...under, ...action } : action];
   });
   return { ...base, ...Object.fromEntries(merged) };

@@ -1,3 +1,4 @@
+import { checkMembers, checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 
 /** Options that open something up when they are absent. */
@@ -6,11 +7,11 @@ const restrictions = new Set([
   ...['authenticators', 'permissions', 'throttles'],
 ]);
 
-/** By list of guards: the methods of which each item needs one. */
-const guardMethods: Readonly<Record<string, readonly string[]>> = {
-  authenticators: ['authenticate'],
-  permissions: ['hasPermission', 'hasObjectPermission'],
-  throttles: ['wait'],
+/** By list of rules: the methods of which each item needs one, and its other members. */
+const ruleMembers: Readonly<Record<string, { methods: readonly string[]; others: readonly string[] }>> = {
+  authenticators: { methods: ['authenticate'], others: ['challenge', 'securitySchemes', 'checkModels'] },
+  permissions: { methods: ['hasPermission', 'hasObjectPermission'], others: ['publicRead', 'message'] },
+  throttles: { methods: ['wait'], others: [] },
 };
 
 /** Names the declaration that is being compiled, for its faults. */
@@ -29,11 +30,8 @@ export class Place {
     return this.fail(`there is no ${what} "${name}". Use one of: ${[...known].join(', ') || '(none)'}.`);
   }
 
-  /** A misspelt option would be a rule that silently does not hold. */
   checkOptions(options: object, known: readonly string[]): void {
-    for (const [name, value] of Object.entries(options)) {
-      if (value !== undefined && !known.includes(name)) this.unknown('option', name, known);
-    }
+    checkOptions(this.name, options, known);
     this.checkRestrictions(options);
   }
 
@@ -43,12 +41,15 @@ export class Place {
       if (!restrictions.has(name)) continue;
       if (value === undefined || value === null)
         this.fail(`"${name}" is ${value}. Give it a value or leave it out, and look for an import cycle.`);
-      const methods = guardMethods[name];
-      if (!methods) continue;
+      const members = ruleMembers[name];
+      if (!members) continue;
       if (!Array.isArray(value)) this.fail(`"${name}" takes a list. Put it in brackets.`);
-      const bad = value.findIndex((guard) => !methods.some((method) => typeof guard?.[method] === 'function'));
-      if (bad >= 0)
-        this.fail(`item ${bad + 1} of "${name}" has no ${methods.join(' or ')}(). If it is a function, call it.`);
+      for (const [index, item] of value.entries()) {
+        const owner = `item ${index + 1} of "${name}"`;
+        checkMembers(`${this.name}: ${owner}`, item, [], [...members.methods, ...members.others]);
+        if (!members.methods.some((method) => typeof item?.[method] === 'function'))
+          this.fail(`${owner} has no ${members.methods.join(' or ')}(). If it is a function, call it.`);
+      }
     }
   }
 

@@ -53,6 +53,7 @@ export function listFields(declaration: SerializerDeclaration, policy: Policy | 
   const renamed = new Map<string, string>();
   for (const [index, layer] of declaration.layers.entries()) {
     place.checkOptions(layer, policy ? modelOptionKeys : optionKeys);
+    for (const entry of layer.unique ?? []) place.at('unique').checkOptions(entry, ['fields', 'reportOn', 'message']);
     if (layer.depth !== undefined && !(Number.isInteger(layer.depth) && layer.depth >= 0))
       place.fail('"depth" is a whole number of levels. Give 0 or more.');
     const listed = layer.fields ?? (index > 0 ? [] : layer.exclude && 'all');

@@ -110,6 +110,8 @@ function declaredFilters(
 
 function compileFilter(site: Site, name: string, declared: true | readonly Lookup[] | OwnFilter): Filter {
   const { scope, serializer, model, place } = site;
+  if (declared !== true && !Array.isArray(declared))
+    place.checkOptions(declared, ['declares', 'type', 'where', 'description']);
   if (declared !== true && 'where' in declared) {
     const where = (value: unknown, context: Context): Condition =>
       parseWhere(model, declared.where(value, context), scope, place);

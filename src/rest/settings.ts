@@ -1,3 +1,4 @@
+import { checkMembers, checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { formParser, jsonParser, multipartParser, type Parser } from '../http/index.js';
 import type {
@@ -52,7 +53,15 @@ export function prefixOf({ prefix = '/api' }: RestOptions): string {
 }
 
 /** Refuses what cannot work, such as a factory passed without being called. `owner` names the culprit. */
-export function checkSettings(owner: string, { pagination, versioning, renderers }: RestViewOptions): void {
+export function checkSettings(owner: string, options: RestViewOptions & RestOptions): void {
+  const { pagination, versioning, renderers, parsers = [], openApi } = options;
+  if (openApi) checkOptions(`${owner}, openApi`, openApi, ['title', 'description']);
+  if (pagination) checkMembers(`${owner}: pagination`, pagination, [], ['parameters', 'window', 'wrap', 'schema']);
+  if (versioning) checkMembers(`${owner}: versioning`, versioning, [], ['place', 'parameter', 'requested', 'refuse']);
+  for (const parser of parsers) checkMembers(`${owner}: a parser`, parser, ['mediaType', 'parse'], ['form', 'uploads']);
+  for (const renderer of renderers ?? []) {
+    checkMembers(`${owner}: a renderer`, renderer, [], ['format', 'mediaType', 'render', 'listsOnly', 'volatile']);
+  }
   if (pagination && typeof pagination.window !== 'function') {
     throw new StartupError(`${owner}: pagination is no pagination. Give one such as cursorPagination(), or false.`);
   }

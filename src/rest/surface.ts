@@ -1,5 +1,6 @@
 import type Koa from 'koa';
 import type { Runtime } from '../actions/contracts.js';
+import { checkOptions } from '../errors/options.js';
 import type { Method, Registry } from '../registry/compiled.js';
 import { type MethodMap, mountedMatcher } from './as-view.js';
 import type { RestOptions, RouteParams, View, ViewRoute } from './contracts.js';
@@ -56,7 +57,9 @@ export function createRest(runtime: Runtime, options: RestOptions, views: readon
       return (ctx) => withPageLogin(ctx, () => dispatch(ctx, runtime, site, match(ctx)));
     },
 
-    reverse(name, params, { version: named } = {}) {
+    reverse(name, params, reverseOptions = {}) {
+      checkOptions('reverse()', reverseOptions, ['version']);
+      const named = reverseOptions.version;
       const version = named === undefined ? registry.defaultVersion : registry.versions.get(named);
       if (!version)
         throw new Error(`There is no version "${named}". Use: ${[...registry.versions.keys()].join(', ')}.`);

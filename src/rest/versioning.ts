@@ -1,5 +1,6 @@
 import { ApiError } from '../errors/client.js';
 import { message } from '../errors/message.js';
+import { checkOptions } from '../errors/options.js';
 import { acceptParameter } from './accept.js';
 import type { Versioning } from './contracts.js';
 import { lastValue } from './query.js';
@@ -9,18 +10,26 @@ export interface VersioningOptions {
   readonly parameter?: string;
 }
 
+function parameterOf(owner: string, options: VersioningOptions): string {
+  checkOptions(owner, options, ['parameter']);
+  return options.parameter ?? 'version';
+}
+
 /** `/api/v2/books/`. Under `asView`, `parameter` names the router's path parameter. */
-export function pathVersioning({ parameter = 'version' }: VersioningOptions = {}): Versioning {
+export function pathVersioning(options: VersioningOptions = {}): Versioning {
+  const parameter = parameterOf('pathVersioning()', options);
   return { place: 'path', parameter, requested: (_ctx, _query, segment) => segment };
 }
 
 /** `/api/books/?version=v2`. */
-export function queryVersioning({ parameter = 'version' }: VersioningOptions = {}): Versioning {
+export function queryVersioning(options: VersioningOptions = {}): Versioning {
+  const parameter = parameterOf('queryVersioning()', options);
   return { place: 'query', parameter, requested: (_ctx, query) => lastValue(query, parameter) };
 }
 
 /** `Accept: application/json; version=v2`. */
-export function acceptHeaderVersioning({ parameter = 'version' }: VersioningOptions = {}): Versioning {
+export function acceptHeaderVersioning(options: VersioningOptions = {}): Versioning {
+  const parameter = parameterOf('acceptHeaderVersioning()', options);
   return {
     place: 'header',
     parameter,

@@ -1,4 +1,5 @@
 import type { AnyUser, Context } from '../access/context.js';
+import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { asJson } from '../fields/as-json.js';
 import type { Method } from '../registry/compiled.js';
@@ -35,6 +36,7 @@ class Reply {
 
 /** What a view's handler returns to choose its status or headers. */
 export function reply(data: unknown, options: ReplyOptions = {}): object {
+  checkOptions('reply()', options, ['status', 'headers']);
   return new Reply(data, options);
 }
 
@@ -46,9 +48,7 @@ const VIEW_KEYS: readonly string[] = [
 
 /** A view with a handler for each method: `apiView({ get, post, permissions })`. */
 export function apiView(options: ApiViewOptions): View {
-  const unknown = Object.keys(options).find((key) => !VIEW_KEYS.includes(key));
-  if (unknown) throw new StartupError(`A view has the unknown option "${unknown}". Use: ${VIEW_KEYS.join(', ')}.`);
-  new Place('A view').checkRestrictions(options);
+  new Place('A view').checkOptions(options, VIEW_KEYS);
   const { get: GET, post: POST, put: PUT, patch: PATCH, delete: DELETE, ...settings } = options;
   const handlers = Object.entries({ GET, POST, PUT, PATCH, DELETE }).filter(([, handler]) => handler);
   if (handlers.length === 0) throw new StartupError('A view has no handler. Give it get, post, put, patch or delete.');

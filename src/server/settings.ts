@@ -1,6 +1,8 @@
 import type { Logger } from '../actions/contracts.js';
 import { defaultLimits, type Limits } from '../errors/limits.js';
 import type { MessageOverrides } from '../errors/message.js';
+import { catalogue } from '../errors/messages/index.js';
+import { checkMembers, checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import type { Storage } from '../fields/upload.js';
 import { defaultDatabaseOptions } from '../store/database/index.js';
@@ -82,10 +84,13 @@ export function variableName(key: string): string {
   return key.replace(/[A-Z]/g, '_$&').toUpperCase();
 }
 
-export function refuseUnknownKeys(given: object, known: readonly string[], place: string): void {
-  const unknown = Object.keys(given).find((key) => !known.includes(key));
-  if (unknown === undefined) return;
-  throw new StartupError(`${place} has no option "${unknown}". Use one of: ${[...known].sort().join(', ')}.`);
+function checkNestedOptions({ limits, storage, logger, messages = {} }: ServerOptions): void {
+  checkOptions('"limits"', { ...limits }, Object.keys(defaultLimits));
+  if (storage) checkMembers('"storage"', storage, [], ['save', 'delete', 'url']);
+  if (logger) checkMembers('"logger"', logger, [], ['info', 'warn', 'error']);
+  for (const [language, texts] of Object.entries(messages)) {
+    checkOptions(`"messages.${language}"`, texts, Object.keys(catalogue));
+  }
 }
 
 function checked(type: types.SettingType<unknown>, name: string, value: unknown): unknown {
@@ -102,9 +107,9 @@ export function resolveSettings(declared: ServerOptions, given: ServerOptions, e
     return first ?? checked(type, variable, environment[variable]?.trim() || undefined) ?? last;
   }
 
-  refuseUnknownKeys(given, serverOptionKeys, 'api.open()');
+  checkOptions('api.open()', given, serverOptionKeys);
+  for (const options of [declared, given]) checkNestedOptions(options);
   const limitNames = Object.keys(defaultLimits) as (keyof Limits)[];
-  refuseUnknownKeys({ ...declared.limits, ...given.limits }, limitNames, '"limits"');
   const limits = limitNames.map((name) => {
     const values = [given.limits?.[name], declared.limits?.[name]];
     const value = pick(types.wholeNumber(1), `limits.${name}`, `LIMIT_${variableName(name)}`, values);

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { GraphQLSchema } from 'graphql';
 import { layout } from '../cli/layout.js';
+import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { buildSchema } from '../graphql/index.js';
 import type { SchemaShape } from '../models/metadata.js';
@@ -14,7 +15,7 @@ import type { Resource } from '../registry/compiled.js';
 import { routesOf } from '../rest/routes.js';
 import type { Api } from '../server/api.js';
 import type { Service } from '../server/service.js';
-import type { ServerOptions } from '../server/settings.js';
+import { type ServerOptions, serverOptionKeys } from '../server/settings.js';
 import { inMemoryFetch } from './in-memory-http.js';
 import { graphqlQuery, type Question, restQuery, type Verdict } from './question.js';
 
@@ -22,6 +23,9 @@ interface Sender {
   readonly token?: string;
   readonly headers?: Readonly<Record<string, string>>;
 }
+
+const senderKeys: readonly (keyof Sender)[] = ['token', 'headers'];
+const senderOf = ({ token, headers }: Sender): Sender => ({ token, headers });
 
 interface RestAnswer {
   readonly status: number;
@@ -63,6 +67,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
   }
 
   async rest(method: string, path: string, options: Sender & { readonly json?: unknown } = {}): Promise<RestAnswer> {
+    checkOptions('client.rest()', options, [...senderKeys, 'json']);
     const { token, json } = options;
     const response = await this.fetch(path, {
       method,
@@ -79,12 +84,14 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
   }
 
   async graphql(query: string, variables: object = {}, sender: Sender = {}): Promise<GraphqlAnswer> {
+    checkOptions('client.graphql()', sender, senderKeys);
     const path = `${this.service.settings.mountPath}/graphql`;
     return (await this.rest('POST', path, { ...sender, json: { query, variables } })).body as GraphqlAnswer;
   }
 
   /** Asks REST and GraphQL the same of a resource. Throws an `AssertionError` unless they agree. */
   async ask(name: string, question: Question & Sender): Promise<Verdict> {
+    checkOptions('client.ask()', question, [...senderKeys, 'fields', 'id', 'search', 'ordering']);
     const { resources } = this.service.runtime.registry.defaultVersion;
     const resource = resources.get(name);
     if (!resource) throw new Error(`There is no resource "${name}". Use one of: ${[...resources.keys()].join(', ')}.`);
@@ -107,7 +114,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     );
     if (!route) throw new Error(`The resource "${resource.name}" has no route to ${kind}.`);
     const path = this.service.reverse(route.name, route.parameter && id !== undefined ? { [route.parameter]: id } : {});
-    const { status, body } = await this.rest('GET', `${path}?${restQuery(question)}`, question);
+    const { status, body } = await this.rest('GET', `${path}?${restQuery(question)}`, senderOf(question));
     const isPage = kind === 'list' && status === 200 && isPlainObject(body);
     return { status, data: status === 404 ? null : isPage ? (body.results as Json) : body };
   }
@@ -119,7 +126,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     const field = this.#schema.getQueryType()?.getFields()[action?.operation ?? ''];
     if (!field) throw new Error(`GraphQL has no query for this question about "${resource.name}".`);
     const { query, variables } = graphqlQuery(resource, field, question);
-    const { data, errors: [error] = [] } = await this.graphql(query, variables, question);
+    const { data, errors: [error] = [] } = await this.graphql(query, variables, senderOf(question));
     if (error) return { status: error.extensions?.status ?? 400, data: error.extensions?.detail ?? error.message };
     const answer = data?.answer;
     if (!isPlainObject(answer)) return { status: 404, data: null };
@@ -144,6 +151,7 @@ export async function testClient<Shape extends SchemaShape, User>(
   api: Api<Shape, User>,
   options: ServerOptions = {},
 ): Promise<TestClient<Shape, User>> {
+  checkOptions('testClient()', options, serverOptionKeys);
   const folder = await mkdtemp(join(tmpdir(), 'diptych-'));
   try {
     const databaseUrl = options.databaseUrl ?? (await migratedDatabase(folder));

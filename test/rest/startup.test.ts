@@ -54,7 +54,7 @@ describe('start-up refuses', () => {
 
   it('a wildcard in a path, a misspelt view option and a view without handlers', () => {
     expect(refusal({}, (api) => api.route('/files/*rest', view))).toMatch(/plain text or as one parameter/);
-    expect(() => apiView({ get: () => null, permission: [] } as never)).toThrow(/unknown option "permission"/);
+    expect(() => apiView({ get: () => null, permission: [] } as never)).toThrow(/no option "permission"/);
     expect(() => apiView({})).toThrow(/no handler/);
   });
 });

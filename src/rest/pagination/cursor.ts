@@ -1,5 +1,6 @@
 import { NotFound } from '../../errors/client.js';
 import { message } from '../../errors/message.js';
+import { checkOptions } from '../../errors/options.js';
 import type { PageRequest, Pagination } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { pageSize } from './numbers.js';
@@ -23,6 +24,7 @@ const BACKWARDS = 'p.';
 
 /** `?cursor=…`, answered as `{ next, previous, results }`. Pages do not shift, and the last costs as much as the first. */
 export function cursorPagination(options: CursorOptions = {}): Pagination {
+  checkOptions('cursorPagination()', options, ['cursorParameter', 'sizeParameter']);
   const { cursorParameter = 'cursor', sizeParameter = 'page_size' } = options;
 
   function askedPosition({ query }: PageRequest): Position {

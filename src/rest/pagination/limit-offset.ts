@@ -1,3 +1,4 @@
+import { checkOptions } from '../../errors/options.js';
 import type { PageRequest, Pagination } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { pageSize, safeOffset, wholeNumber } from './numbers.js';
@@ -12,6 +13,7 @@ export interface LimitOffsetOptions {
 
 /** `?limit=50&offset=100`, answered as `{ count, next, previous, results }`. */
 export function limitOffsetPagination(options: LimitOffsetOptions = {}): Pagination {
+  checkOptions('limitOffsetPagination()', options, ['limitParameter', 'offsetParameter']);
   const { limitParameter = 'limit', offsetParameter = 'offset' } = options;
 
   function askedOffset({ query }: PageRequest): bigint {

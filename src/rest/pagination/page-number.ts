@@ -1,5 +1,6 @@
 import { NotFound } from '../../errors/client.js';
 import { message } from '../../errors/message.js';
+import { checkOptions } from '../../errors/options.js';
 import type { PageRequest, Pagination } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { pageSize, safeOffset, wholeNumber } from './numbers.js';
@@ -14,6 +15,7 @@ export interface PageNumberOptions {
 
 /** `?page=2&page_size=50`, answered as `{ count, next, previous, results }`. */
 export function pageNumberPagination(options: PageNumberOptions = {}): Pagination {
+  checkOptions('pageNumberPagination()', options, ['pageParameter', 'sizeParameter']);
   const { pageParameter = 'page', sizeParameter = 'page_size' } = options;
 
   function askedPage({ query }: PageRequest): bigint | 'last' {
