@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { ApiError } from '../errors/client.js';
 import { type Limits, limitExceeded } from '../errors/limits.js';
-import { message } from '../errors/message.js';
 import { survivesFloat } from './decimal-text.js';
 import { ExactNumber } from './exact-number.js';
+import { describeJsonFault } from './json-syntax.js';
 
 /** A float keeps any number of up to 15 digits whose exponent has two at most. */
 const LONG_NUMBER = /[\d.]{16}|\d[eE][+-]?\d{3}/;
@@ -11,11 +11,8 @@ const LONG_NUMBER = /[\d.]{16}|\d[eE][+-]?\d{3}/;
 function parseSyntax(text: string): unknown {
   try {
     return JSON.parse(text);
-  } catch (error) {
-    // The engine's own message may quote the body, and a body may hold a password.
-    const position = /at position (\d+)/.exec(String(error))?.[1];
-    const detail = position === undefined ? message('malformedJson') : message('malformedJsonAt', { position });
-    throw new ApiError(400, 'parse_error', detail);
+  } catch {
+    throw new ApiError(400, 'parse_error', describeJsonFault(text));
   }
 }
 

@@ -65,3 +65,44 @@ it('accepts and refuses the same texts as JSON.parse', () => {
     { seed, numRuns: 2000 },
   );
 });
+
+function faultOf(text: string): { code: string; params: object } | undefined {
+  try {
+    parse(text);
+    return undefined;
+  } catch (error) {
+    return error.detail;
+  }
+}
+
+it.each([
+  ['```json\n{"a": 1}\n```', 'jsonCodeFence', 1, 1],
+  ['{\r\n  // why\r\n  "a": 1}', 'jsonComment', 2, 3],
+  ['{"a": 1} /* why */', 'jsonComment', 1, 10],
+  ["{'a': 1}", 'jsonQuotes', 1, 2],
+  ['{"a": “b”}', 'jsonQuotes', 1, 7],
+  ['{"a": "//", "b": NaN}', 'jsonForeignValue', 1, 18],
+  ['[-Infinity]', 'jsonForeignValue', 1, 2],
+  ['{"a": [1,\n]}', 'jsonTrailingComma', 2, 1],
+  ['{"a": "C:\\Users"}', 'jsonUnescaped', 1, 10],
+  ['{"a": "b\nc"}', 'jsonUnescaped', 1, 9],
+  ['{"a": 1}\n{"a": 2}', 'jsonSeveralValues', 2, 1],
+  ['{"a": "b', 'jsonEndsEarly', 1, 9],
+  [' ', 'jsonEndsEarly', 1, 2],
+  ['{a: 1}', 'malformedJsonAt', 1, 2],
+  ['password=hush', 'malformedJsonAt', 1, 1],
+])('names the cause and the place of the fault in %j', (text, code, line, column) => {
+  expect(faultOf(text)).toEqual({ code, params: { line, column, position: expect.any(Number) } });
+});
+
+it('has a position for every text that it refuses', () => {
+  const insert = fc.constantFrom('', ...'"\\,:[]{}0-.e \n\u00a0x');
+  fc.assert(
+    fc.property(fc.json({ maxDepth: 3 }), fc.nat(), fc.nat(2), insert, (valid, place, dropped, inserted) => {
+      const at = place % valid.length;
+      const fault = faultOf(valid.slice(0, at) + inserted + valid.slice(at + dropped));
+      if (fault) expect(fault.params).toHaveProperty('position');
+    }),
+    { seed, numRuns: 2000 },
+  );
+});

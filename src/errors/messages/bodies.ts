@@ -2,7 +2,42 @@ import type { Texts } from './texts.js';
 
 export const bodiesMessages = {
   malformedJson: ['The JSON cannot be read.', '无法解析 JSON。'],
-  malformedJsonAt: ['The JSON cannot be read past character {position}.', 'JSON 在第 {position} 个字符之后无法解析。'],
+  malformedJsonAt: [
+    'The JSON cannot be read at line {line}, column {column}. Check the quotes, commas and brackets there.',
+    'JSON 在第 {line} 行第 {column} 列无法解析。请检查该处的引号、逗号和括号。',
+  ],
+  jsonEndsEarly: [
+    'The JSON ends at line {line}, column {column}, before it is complete. Close its texts and brackets, and send all of it.',
+    'JSON 在第 {line} 行第 {column} 列提前结束。请闭合字符串和括号，并发送完整内容。',
+  ],
+  jsonCodeFence: [
+    'The JSON has a Markdown code fence at line {line}, column {column}. Send it without the backticks.',
+    'JSON 在第 {line} 行第 {column} 列含有 Markdown 代码围栏，请去掉反引号。',
+  ],
+  jsonComment: [
+    'The JSON has a comment at line {line}, column {column}. Remove it: JSON has no comments.',
+    'JSON 在第 {line} 行第 {column} 列含有注释。JSON 不支持注释，请删除。',
+  ],
+  jsonQuotes: [
+    'The JSON has a single or curly quote at line {line}, column {column}. Put names and texts in straight double quotes.',
+    'JSON 在第 {line} 行第 {column} 列使用了单引号或弯引号，请使用英文双引号。',
+  ],
+  jsonForeignValue: [
+    'The value at line {line}, column {column} is not JSON. Send a finite number, or true, false or null in lower case.',
+    '第 {line} 行第 {column} 列的值不是 JSON。请发送有限的数字，或小写的 true、false、null。',
+  ],
+  jsonTrailingComma: [
+    'The JSON has a comma before the closing bracket at line {line}, column {column}. Remove the comma.',
+    'JSON 在第 {line} 行第 {column} 列的右括号之前多了逗号，请删除。',
+  ],
+  jsonUnescaped: [
+    'A text in the JSON has a line break, a control character or a lone backslash at line {line}, column {column}. Escape it.',
+    'JSON 字符串在第 {line} 行第 {column} 列含有换行、控制字符或单独的反斜杠，请转义。',
+  ],
+  jsonSeveralValues: [
+    'A second JSON value starts at line {line}, column {column}. Send one value, or put them all in a list.',
+    '第 {line} 行第 {column} 列出现了第二个 JSON 值。请只发送一个值，或把它们放进列表。',
+  ],
   malformedMultipart: [
     'The multipart body is broken, or its boundary is not the one in Content-Type.',
     'multipart 请求体已损坏，或其分隔符与 Content-Type 中的不一致。',
