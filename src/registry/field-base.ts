@@ -1,4 +1,5 @@
 // What all kinds of field have in common.
+import { catalogue } from '../errors/messages/index.js';
 import type { FieldType, TypeKind, TypeRules } from '../fields/field-type.js';
 import { columnType, createType, rulesByKind } from '../fields/index.js';
 import type { Column, Model } from '../models/metadata.js';
@@ -36,6 +37,8 @@ export const commonOptionKeys = [
   ],
 ];
 
+const messageKeys = [...Object.keys(catalogue), ...Object.values(rulesByKind).flat(), 'invalid'];
+
 function rowRule(
   { scope, model, place }: FieldSite,
   options: FieldOptions,
@@ -72,16 +75,21 @@ interface Implied {
   readonly createOnly?: boolean;
 }
 
+export function asksForInput({ readOnly, writeOnly, write }: FieldOptions): boolean {
+  return readOnly === false || Boolean(writeOnly) || write !== undefined;
+}
+
 export function inputRules(site: FieldSite, options: FieldOptions, implied: Implied): InputRules | undefined {
   const { place } = site;
   const fixed = site.model?.view ? 'it belongs to a view' : implied.fixed;
-  const asked = options.readOnly === false || options.writeOnly || options.write !== undefined;
+  const asked = asksForInput(options);
   if (asked && fixed) place.fail(`it cannot be written, because ${fixed}. Leave it read-only.`);
   if (options.readOnly || fixed || !(asked || implied.writable)) {
     const idle = (['required', 'default', 'validate', 'schema', 'canWrite'] as const).find((name) => options[name]);
     if (idle) place.fail(`it is read-only, so "${idle}" would do nothing. Remove that, or add readOnly: false.`);
     return undefined;
   }
+  place.at('messages').checkOptions(options.messages ?? {}, messageKeys);
   if (options.required && options.default !== undefined) place.fail('it is required and has a default. Keep one.');
   return {
     required: options.required ?? (implied.required && options.default === undefined),

@@ -1,21 +1,25 @@
-import type { Model } from '../models/metadata.js';
+import type { Model, Relation } from '../models/metadata.js';
 import { own } from '../models/values.js';
 import { columnsOf } from './catalog.js';
 import type { KeyPart, RelationField } from './compiled.js';
 import type { Step } from './conditions.js';
 import type { FieldOptions, SerializerDeclaration } from './declarations.js';
-import { commonOptionKeys, type FieldSite, fieldBase, inputRules } from './field-base.js';
+import { asksForInput, commonOptionKeys, type FieldSite, fieldBase, inputRules } from './field-base.js';
 import { leadsToMany, type Path } from './paths.js';
 import { hidesRows } from './policies.js';
 
 const optionKeys = [...commonOptionKeys, 'slug', 'expand', 'write', 'onRemove', 'allowEmpty', 'unique'];
 
-/** What `depth` nests: the model's own serializer if it has one, so that nothing it hides is shown here. */
-function atDepth({ scope }: FieldSite, model: Model, depth: number): SerializerDeclaration {
-  const primary = scope.primary.get(model.name);
-  if (primary && depth === (scope.fieldList(primary).options.depth ?? 0)) return primary;
+/**
+ * What `depth` nests: the model's own serializer if it has one, so that nothing it hides is shown here. Nothing, if
+ * none of the model's viewsets can read.
+ */
+function atDepth({ scope }: FieldSite, model: Model, depth: number): SerializerDeclaration | undefined {
+  const shown = scope.readers.get(model.name)?.serializer;
+  if (!shown && scope.primary.has(model.name)) return undefined;
+  if (shown && depth === (scope.fieldList(shown).options.depth ?? 0)) return shown;
   const name = `${model.name}Depth${depth}`;
-  const layers = [...(primary?.layers ?? [{ fields: 'all' as const }]), { name, depth }];
+  const layers = [...(shown?.layers ?? [{ fields: 'all' as const }]), { name, depth }];
   const derived = scope.derived.get(name) ?? { declares: 'serializer', model: model.name, layers };
   scope.derived.set(name, derived);
   return derived;
@@ -48,6 +52,18 @@ function obstacle(steps: readonly Step[], model: Model, options: FieldOptions): 
   return through && options.write !== 'nested' ? undefined : 'its source is a dotted path';
 }
 
+/** Whether another field of the serializer writes this relation or its foreign key. */
+function isWrittenElsewhere({ scope, owner, name }: FieldSite, relation: Relation): boolean {
+  const fields = [...scope.fieldList(owner).fields];
+  const position = fields.findIndex(([other]) => other === name);
+  return fields.some(([other, { declares, options }], index) => {
+    const source = options.source ?? other;
+    if (index === position || options.readOnly) return false;
+    if (asksForInput(options)) return source === relation.name || relation.from.includes(source);
+    return source === relation.name && declares === 'model' && (!options.onRequest || index < position);
+  });
+}
+
 /** `nestedAs` is the serializer of `field.nested`. */
 export function relationField(
   site: FieldSite,
@@ -70,7 +86,7 @@ export function relationField(
 
   const depth = scope.fieldList(site.owner).options.depth ?? 0;
   const byDepth = !nestedAs && depth > 0 && !options.slug && options.expand === undefined;
-  const expandsTo = options.expand ? scope.resolve(options.expand(), place) : scope.primary.get(model.name);
+  const expandsTo = options.expand ? scope.resolve(options.expand(), place) : scope.readers.get(model.name)?.serializer;
   const target =
     nestedAs ?? (byDepth ? atDepth(site, model, depth - 1) : options.expand === false ? undefined : expandsTo);
   const nested = nestedAs !== undefined || byDepth;
@@ -88,12 +104,17 @@ export function relationField(
   const foreignKey = relation.owner && rest.length === 0 ? columnsOf(first.from, relation.from) : [];
   const reverse = !relation.owner && !relation.joinTable;
   const canUnlink = !reverse || columnsOf(first.to, relation.to).some((column) => column.nullable);
+  // `onRequest` alone leaves a relation read-only, but a new row must be able to get its foreign key.
+  const onlyForCreate =
+    base.onRequest && !asksForInput(options) && foreignKey.length > 0 && !isWrittenElsewhere(site, relation);
+  const mayBeSupplied = onlyForCreate && !scope.createsFromInput.get(site.owner);
+  const needsValue = !relation.nullable && !foreignKey.every((column) => column.default) && !mayBeSupplied;
   const input = inputRules(site, options, {
-    writable: !nested && !reverse && !base.onRequest,
+    writable: !nested && !reverse && (!base.onRequest || onlyForCreate),
     fixed: obstacle(steps, model, options),
-    required: many ? options.allowEmpty === false : !relation.nullable && !foreignKey.every((column) => column.default),
+    required: many ? options.allowEmpty === false : needsValue,
     allowNull: !many && relation.nullable,
-    createOnly: foreignKey.some(({ name }) => first.from.key?.columns.includes(name)),
+    createOnly: onlyForCreate || foreignKey.some(({ name }) => first.from.key?.columns.includes(name)),
   });
   if (input?.allowNull && (many || !relation.nullable)) place.fail('the relation cannot be null. Remove allowNull.');
   const write = input && (options.write === 'nested' ? 'nested' : 'link');
@@ -109,7 +130,7 @@ export function relationField(
     kind: 'relation',
     steps,
     many,
-    nested,
+    nested: nested && target !== undefined,
     input,
     write,
     nullable: !many && mayHide,

@@ -45,6 +45,13 @@ function textLookup(): KeyPart[] {
   return [{ name: 'id', column, type: createType('text', { trim: false }) }];
 }
 
+/** What one row of a viewset is called. The first viewset of a model takes the model's name. */
+export function singularOf(scope: VersionScope, name: string, { singular, serializer }: ViewSetOptions): string {
+  const model = serializer?.model;
+  const isPrimary = model !== undefined && scope.primaryResource.get(model) === name;
+  return camelCase(singular ?? (isPrimary ? model : pluralize.singular(camelCase(name))));
+}
+
 export function compileResource(
   scope: VersionScope,
   name: string,
@@ -57,8 +64,7 @@ export function compileResource(
     declaration &&
     (scope.modelOf(declaration) ?? place.fail('its serializer has no model. Use viewSet() with actions.'));
   const asNamed = camelCase(name);
-  const isPrimary = model !== undefined && scope.primaryResource.get(model.name) === name;
-  const singular = camelCase(options.singular ?? (isPrimary ? model.name : pluralize.singular(asNamed)));
+  const singular = singularOf(scope, name, options);
   const plural = asNamed === singular ? `${asNamed}List` : asNamed;
   const serializer = declaration && compileSerializer(scope, declaration, pascalCase(singular));
   const actions = compileActions({

@@ -38,6 +38,12 @@ export class VersionScope implements Access {
   readonly primary = new Map<string, SerializerDeclaration>();
   /** By model: the name of that viewset. */
   readonly primaryResource = new Map<string, string>();
+  /** By model: its first viewset that can read, and the serializer that it reads with. Relations borrow that one. */
+  readonly readers = new Map<string, { readonly resource: string; readonly serializer: SerializerDeclaration }>();
+  /** The names of viewsets' serializers, which must not depend on whether a relation reaches one first. */
+  readonly nameHints = new Map<SerializerDeclaration, string>();
+  /** For the serializers of built-in creates: whether every one stores the client's input alone, with no hook. */
+  readonly createsFromInput = new Map<SerializerDeclaration, boolean>();
   /** What this version puts in a serializer's place. */
   readonly replacements = new Map<SerializerDeclaration, SerializerDeclaration>();
   /** By model: the viewset that keeps its rows from some callers, while no policy says who may see them. */

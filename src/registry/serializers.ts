@@ -51,7 +51,7 @@ export function compileSerializer(scope: VersionScope, declaration: SerializerDe
   const { description = model?.description, validate, create, update } = list.options;
   const fields = new Map<string, Field>();
   const uniques: UniqueRule[] = [];
-  const name = nameOf(scope, declaration, hint);
+  const name = nameOf(scope, declaration, scope.nameHints.get(declaration) ?? hint);
   const key = model ? scope.key(model, declaration) : [];
   const id = scope.catalog.nextId();
   const serializer: Serializer = {

@@ -62,7 +62,10 @@ export function valueField(site: FieldSite, declared: Declared, path?: Path): Va
   const parts =
     path && column ? columnParts(site, declared.options, path, column) : unboundParts(site, declared.options);
   const optionKeys = column ? [...commonOptionKeys, 'unique'] : commonOptionKeys;
-  return { ...parts, kind: 'value', type: compileType(site, declared, optionKeys, column) };
+  const type = compileType(site, declared, optionKeys, column);
+  // A column says "no file" with an empty name, which reads as null.
+  const mayLackFile = column !== undefined && (type.kind === 'file' || type.kind === 'image');
+  return { ...parts, kind: 'value', type, nullable: parts.nullable || mayLackFile };
 }
 
 export function objectField(

@@ -1,10 +1,12 @@
+import type { Model } from '../models/metadata.js';
 import { mergeActions, overridesOf, stockKinds } from './actions.js';
 import type { Catalog } from './catalog.js';
 import type { Listing, Policy, Resource, Serializer, Version } from './compiled.js';
 import type { Declarations, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
 import { Place } from './faults.js';
+import { pascalCase } from './names.js';
 import { shownListing } from './nested-listings.js';
-import { compileResource, viewSetPlace } from './resources.js';
+import { compileResource, singularOf, viewSetPlace } from './resources.js';
 import { asSerializer, VersionScope } from './scope.js';
 import { checkNesting, compileSerializer } from './serializers.js';
 
@@ -29,7 +31,7 @@ function entriesOf(
       maxPageSize,
       ...base,
       ...changes,
-      actions: mergeActions(base.actions, changes.actions),
+      actions: mergeActions(viewSetPlace(name), base.actions, changes.actions),
     };
     if (base.serializer && changes.serializer) scope.replacements.set(base.serializer, changes.serializer);
     const {
@@ -48,6 +50,41 @@ function isOpen({ options, guards }: Entry): boolean {
   return options.scope === undefined && reads.length > 0 && permissions.every(({ publicRead }) => publicRead);
 }
 
+/** The serializer that a viewset shows stored rows with: its own, unless every read has another. None if it cannot read. */
+function readSerializerOf(options: ViewSetOptions): SerializerDeclaration | undefined {
+  const shown = (['retrieve', 'list', 'events'] as const).flatMap((kind) => {
+    const { declares, output, serializer } = overridesOf(options, kind);
+    if (!declares && !stockKinds(options).includes(kind)) return [];
+    const declared = (declares ? output : serializer) ?? options.serializer;
+    return declared && declared.model === options.serializer?.model ? [declared] : [];
+  });
+  return shown.find((declared) => declared === options.serializer) ?? shown[0];
+}
+
+/** Notes what a model's viewset means for the relations that lead to the model, and for those of its serializer. */
+function surveyViewSet(scope: VersionScope, entry: Entry, model: Model): void {
+  const { name, options } = entry;
+  const resolve = (declared: unknown): SerializerDeclaration => scope.resolve(declared, viewSetPlace(name));
+  if (!scope.primary.has(model.name)) {
+    scope.primary.set(model.name, resolve(options.serializer));
+    scope.primaryResource.set(model.name, name);
+  }
+  const shown = readSerializerOf(options);
+  if (shown && !scope.readers.has(model.name)) {
+    const serializer = resolve(shown);
+    scope.readers.set(model.name, { resource: name, serializer });
+    if (shown === options.serializer) scope.nameHints.set(serializer, pascalCase(singularOf(scope, name, options)));
+  }
+  if (stockKinds(options).includes('create')) {
+    const { serializer = options.serializer, run } = overridesOf(options, 'create');
+    const input = resolve(serializer);
+    const { create, validate } = scope.fieldList(input).options;
+    const hasHook = Boolean(run ?? options.performCreate ?? create ?? validate);
+    scope.createsFromInput.set(input, !hasHook && scope.createsFromInput.get(input) !== false);
+  }
+  if (!isOpen(entry) && !scope.policy(model).scope) scope.unsettled.set(model.name, name);
+}
+
 /** A relation takes all that its rows' viewset offers to anyone. Otherwise it takes only what it shows. */
 function nestedListings(
   scope: VersionScope,
@@ -56,7 +93,9 @@ function nestedListings(
 ): Map<Serializer, Listing> {
   const listings = new Map<Serializer, Listing>();
   for (const serializer of scope.serializers.values()) {
-    const entry = entries.find(({ name }) => name === scope.primaryResource.get(serializer.model?.name ?? ''));
+    const model = serializer.model?.name ?? '';
+    const resource = scope.readers.get(model)?.resource ?? scope.primaryResource.get(model);
+    const entry = entries.find(({ name }) => name === resource);
     const listing = entry && resources.get(entry.name)?.listing;
     if (!entry || !listing) continue;
     const isWhole = listing.serializer === serializer && isOpen(entry);
@@ -106,12 +145,7 @@ export function compileVersion(
     );
     for (const declared of [serializer, ...ofActions]) if (declared) scope.survey(scope.resolve(declared, place), seen);
     const model = serializer && scope.modelOf(asSerializer(serializer, place));
-    if (!model) continue;
-    if (!scope.primary.has(model.name)) {
-      scope.primary.set(model.name, scope.resolve(serializer, place));
-      scope.primaryResource.set(model.name, entry.name);
-    }
-    if (!isOpen(entry) && !scope.policy(model).scope) scope.unsettled.set(model.name, entry.name);
+    if (model) surveyViewSet(scope, entry, model);
   }
   const extras = (declarations.options.serializers ?? []).map((extra) =>
     scope.resolve(extra, new Place('createApi, serializers')),

@@ -126,3 +126,23 @@ createApi({
   permissions: [{ hasPermission: ({ user }) => user?.username === 'root' }],
   throttles: [{ wait: ({ user }) => user?.username.length ?? null }],
 });
+
+// A field's hook returns a value, so a predicate would store true or false.
+// @ts-expect-error a predicate on a column
+serializer('Book', { fields: { name: { validate: (name) => name.length > 2 } } });
+// @ts-expect-error an asynchronous predicate
+serializer('Book', { fields: { name: field.text({ validate: async (name) => name.length > 2 }) } });
+// @ts-expect-error a predicate on a relation
+serializer('Book', { fields: { publisher: { validate: ({ id }) => id > 2 } } });
+// @ts-expect-error a predicate in a plain serializer
+plainSerializer('Amount', { fields: { amount: field.integer({ validate: (amount) => amount > 0 }) } });
+serializer('Book', {
+  fields: {
+    name: { validate: async (name) => name.trim() || undefined },
+    price: { validate: (price) => Number(price) },
+    in_stock: { validate: (inStock) => !inStock },
+    publisher: { validate: async () => {} },
+    authors: { validate: (authors) => authors.slice(0, 3) },
+  },
+});
+plainSerializer('Extra', { fields: { extra: field.json({ validate: () => false }) } });

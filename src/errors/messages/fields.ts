@@ -46,4 +46,8 @@ export const fieldsMessages = {
   invalidBytes: ['Send the bytes in Base64.', '请以 Base64 编码提交字节。'],
   invalidFile: ['Send a file, as a part of a multipart body.', '请通过 multipart 请求体上传文件。'],
   invalidImage: ['This file is not an image, or it is damaged.', '该文件不是图片，或已损坏。'],
+  linkNeedsColumns: [
+    'An id alone cannot add a link here, because each {model} also needs: {columns}. Create the {model} itself.',
+    '此处无法仅凭 id 添加关联，因为每个 {model} 还需要：{columns}。请直接创建 {model}。',
+  ],
 } satisfies Texts;

@@ -32,6 +32,11 @@ export function needsInput(serializer: Serializer, mode: InputMode): boolean {
   return writableFields(serializer, mode).some((field) => isRequired(field, mode));
 }
 
+/** A single child may name its row if its serializer has the key. A part that a field writes is that field. */
+function singleChildKey({ key, fields }: Serializer): KeyPart[] {
+  return key.some(({ name }) => fields.has(name)) ? key.filter(({ name }) => !fields.get(name)?.input) : [];
+}
+
 function itemType(draft: Draft, owner: Serializer, field: Field, mode: InputMode): string | Typing {
   switch (field.kind) {
     case 'value':
@@ -40,7 +45,7 @@ function itemType(draft: Draft, owner: Serializer, field: Field, mode: InputMode
       return inputType(draft, field.target, mode === 'create' ? 'create' : 'update');
     case 'relation':
       return field.write === 'nested' && field.target
-        ? inputType(draft, field.target, 'nested', field.many ? field.key : [])
+        ? inputType(draft, field.target, 'nested', field.many ? field.key : singleChildKey(field.target))
         : keyType(draft, field.key, 'write', field.target?.name ?? field.steps.at(-1)?.to.name ?? owner.name);
     case 'computed':
       return 'JSON';
