@@ -24,5 +24,5 @@ RUN install -d -o node -g node data
 USER node
 VOLUME /app/data
 EXPOSE 4000
-HEALTHCHECK --interval=10s --start-period=30s CMD ["node", "-e", "fetch('http://127.0.0.1:' + process.env.PORT + '/healthz').then((answer) => process.exit(answer.ok ? 0 : 1))"]
+HEALTHCHECK --interval=10s --start-period=30s CMD ["node", "-e", "fetch('http://127.0.0.1:' + process.env.PORT + (process.env.MOUNT_PATH ?? '').trim().replace(/[/]$/, '') + '/healthz').then((response) => process.exit(response.ok ? 0 : 1))"]
 CMD ["node", "dist/cli/main.js", "serve"]

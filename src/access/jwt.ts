@@ -2,6 +2,7 @@ import { createPublicKey, type KeyObject } from 'node:crypto';
 import type { JWTPayload, JWTVerifyGetKey } from 'jose';
 import { NotAuthenticated, Unavailable, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
+import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { columnType, createType } from '../fields/index.js';
 import type { Awaitable, Row } from '../models/values.js';
@@ -14,6 +15,7 @@ import {
   type StockAuthenticator,
 } from './authenticate.js';
 import type { AuthenticationContext } from './contracts.js';
+import { remoteKeySet } from './key-set.js';
 
 export interface JwtOptions extends ActiveUserOption {
   /** A shared secret of 32 bytes or more. Give exactly one of this, `publicKey` and `jwksUrl`. */
@@ -32,10 +34,20 @@ export interface JwtOptions extends ActiveUserOption {
   user?(claims: Readonly<Record<string, unknown>>, context: AuthenticationContext): Awaitable<object | null>;
 }
 
-type Jose = typeof import('jose');
 type KeySource = Uint8Array | KeyObject | URL;
 
 const MIN_SECRET_BYTES = 32;
+const optionKeys: readonly (keyof JwtOptions)[] = [
+  'secret',
+  'publicKey',
+  'jwksUrl',
+  'issuer',
+  'audience',
+  'algorithms',
+  'clockTolerance',
+  'user',
+  'isActive',
+];
 
 function keySource({ secret, publicKey, jwksUrl }: JwtOptions): KeySource {
   if ([secret, publicKey, jwksUrl].filter((given) => given !== undefined).length !== 1) {
@@ -56,23 +68,9 @@ function keySource({ secret, publicKey, jwksUrl }: JwtOptions): KeySource {
   }
 }
 
-function keyFinder(jose: Jose, source: KeySource): JWTVerifyGetKey {
-  if (!(source instanceof URL)) return () => source;
-  const { JWKSNoMatchingKey, JWKSMultipleMatchingKeys, JOSENotSupported } = jose.errors;
-  const published = jose.createRemoteJWKSet(source);
-  return (header, token) =>
-    published(header, token).catch((error: unknown) => {
-      // An issuer that is away is not the caller's fault, and a 401 would log everyone out.
-      const blamesToken = [JWKSNoMatchingKey, JWKSMultipleMatchingKeys, JOSENotSupported].some(
-        (kind) => error instanceof kind,
-      );
-      throw blamesToken ? error : new Unavailable(error);
-    });
-}
-
 async function createVerifier(source: KeySource, options: JwtOptions): Promise<(token: string) => Promise<JWTPayload>> {
   const jose = await import('jose');
-  const findKey = keyFinder(jose, source);
+  const findKey: JWTVerifyGetKey = source instanceof URL ? remoteKeySet(jose, source) : () => source;
   const { issuer, audience, clockTolerance, algorithms } = options;
   const checks = {
     issuer,
@@ -113,6 +111,7 @@ async function subjectOf(claims: JWTPayload, { userModel, find }: Authentication
 
 /** `Authorization: Bearer <JWT>`. A token must state when it expires. The context's `auth` is its claims. */
 export function jwtAuthentication(options: JwtOptions): StockAuthenticator {
+  checkOptions('jwtAuthentication()', options, optionKeys);
   const source = keySource(options);
   let verifier: ReturnType<typeof createVerifier> | undefined;
   return {

@@ -1,40 +1,45 @@
 import type { Middleware } from 'koa';
 import type { Runtime } from '../actions/contracts.js';
-import { StartupError } from '../errors/startup.js';
-import type { GraphqlOptions, GraphqlSettings } from './options.js';
+import type { GraphqlOptions } from './options.js';
 import type { Endpoint } from './transport/endpoint.js';
 
-export { type GraphqlOptions, type GraphqlSettings, type GraphqlTools, graphqlOptionKeys } from './options.js';
+export {
+  checkGraphqlOptions,
+  type GraphqlOptions,
+  type GraphqlSettings,
+  type GraphqlTools,
+  graphqlOptionKeys,
+} from './options.js';
 export { buildSchema } from './schema/build.js';
 
-const settingKeys: readonly string[] = [
-  'extend',
-  'pothos',
-  'yogaPlugins',
-  'graphiql',
-] satisfies (keyof GraphqlSettings)[];
-
-async function endpointsByPath(runtime: Runtime, settings: GraphqlSettings): Promise<Map<string, Endpoint>> {
-  const unknown = Object.keys(settings).find((key) => !settingKeys.includes(key));
-  if (unknown) throw new StartupError(`The graphql option has no "${unknown}". It takes: ${settingKeys.join(', ')}.`);
-  // Commands that serve nothing are spared loading Yoga.
-  const { createEndpoint } = await import('./transport/endpoint.js');
-  const endpoints = new Map<string, Endpoint>();
-  for (const version of runtime.registry.versions.values()) {
-    const endpoint = createEndpoint(runtime, version, settings);
-    const prefixes = version === runtime.registry.defaultVersion ? ['', `/${version.name}`] : [`/${version.name}`];
-    for (const prefix of prefixes) endpoints.set(`${prefix}/graphql`, endpoint).set(`${prefix}/graphql/`, endpoint);
-  }
-  return endpoints;
+export interface Graphql {
+  readonly middleware: Middleware;
+  /** Lets Yoga's plugins finish. It never fails: a plugin's failure is logged. */
+  dispose(): Promise<void>;
 }
 
 /** Serves the default version at `/graphql`, and each version under its name, as `/v2/graphql`. */
-export async function createGraphql(runtime: Runtime, options: GraphqlOptions): Promise<{ middleware: Middleware }> {
-  const endpoints = options.graphql === false ? undefined : await endpointsByPath(runtime, options.graphql ?? {});
-  return {
-    middleware: (ctx, next) => {
-      const endpoint = endpoints?.get(ctx.path);
-      return endpoint ? endpoint(ctx) : next();
-    },
-  };
+export async function createGraphql(runtime: Runtime, { graphql = {} }: GraphqlOptions): Promise<Graphql> {
+  const { registry, logger } = runtime;
+  const endpoints = new Map<string, Endpoint>();
+  async function dispose(): Promise<void> {
+    const report = (error: unknown): void => logger.error({ err: error }, "A Yoga plugin's onDispose failed");
+    await Promise.all([...new Set(endpoints.values())].map((endpoint) => endpoint.dispose().catch(report)));
+  }
+
+  if (graphql !== false) {
+    // Commands that serve nothing are spared loading Yoga.
+    const { createEndpoint } = await import('./transport/endpoint.js');
+    try {
+      for (const version of registry.versions.values()) {
+        const endpoint = createEndpoint(runtime, version, graphql);
+        const prefixes = version === registry.defaultVersion ? ['', `/${version.name}`] : [`/${version.name}`];
+        for (const prefix of prefixes) endpoints.set(`${prefix}/graphql`, endpoint).set(`${prefix}/graphql/`, endpoint);
+      }
+    } catch (error) {
+      await dispose();
+      throw error;
+    }
+  }
+  return { middleware: (ctx, next) => endpoints.get(ctx.path)?.handle(ctx) ?? next(), dispose };
 }

@@ -4,6 +4,7 @@ import type { GraphQLResolveInfo } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import type { AnyUser, Context } from '../access/context.js';
 import type { Permission, Throttle } from '../access/contracts.js';
+import { checkMembers, checkOptions } from '../errors/options.js';
 import type { SchemaShape } from '../models/metadata.js';
 import type { Json, Row } from '../models/values.js';
 
@@ -96,3 +97,11 @@ export interface GraphqlOptions<Shape extends SchemaShape = SchemaShape, User = 
 }
 
 export const graphqlOptionKeys = ['graphql'] as const satisfies readonly (keyof GraphqlOptions)[];
+
+export function checkGraphqlOptions({ graphql }: GraphqlOptions): void {
+  if (!graphql) return;
+  checkOptions('createApi, graphql', graphql, ['extend', 'pothos', 'yogaPlugins', 'graphiql']);
+  if (graphql.graphiql) checkOptions('createApi, graphql.graphiql', graphql.graphiql, ['query']);
+  // Its other options belong to Pothos and its plugins.
+  if (graphql.pothos) checkMembers('createApi, graphql.pothos', graphql.pothos, ['plugins']);
+}

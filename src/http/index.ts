@@ -1,4 +1,6 @@
 export { parseJson } from '../fields/json-text.js';
+export { keepFromSharedCaches } from './caching.js';
+export { clientErrorOf } from './client-error.js';
 export { formParser, parseQuery } from './form.js';
 export { jsonParser } from './json.js';
 export { multipartParser } from './multipart.js';

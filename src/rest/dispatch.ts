@@ -4,7 +4,7 @@ import type { Runtime } from '../actions/contracts.js';
 import { Caller } from '../actions/index.js';
 import { ApiError, NotFound } from '../errors/client.js';
 import { message } from '../errors/message.js';
-import { negotiateLanguage, parseQuery, requestInfo } from '../http/index.js';
+import { keepFromSharedCaches, negotiateLanguage, parseQuery, requestInfo } from '../http/index.js';
 import type { Method } from '../registry/compiled.js';
 import { runAction } from './action-view.js';
 import { admitToRoute } from './admission.js';
@@ -91,6 +91,8 @@ export async function dispatch(ctx: Koa.Context, runtime: Runtime, site: Site, m
   const { request, fault } = open(ctx, runtime, site, match);
   let renderer = request.endpoint.defaultRenderer;
   ctx.state.route = request.route?.name;
+  // Now for a view that writes to the socket itself, and again at the end for one that states its own directives.
+  keepFromSharedCaches(ctx.res);
   try {
     renderer = negotiate(request, match.suffix);
     if (fault) throw fault;
@@ -104,4 +106,5 @@ export async function dispatch(ctx: Koa.Context, runtime: Runtime, site: Site, m
       return send(request, jsonRenderer, answer);
     });
   }
+  keepFromSharedCaches(ctx.res);
 }

@@ -1,6 +1,6 @@
 import Koa from 'koa';
-import { asApiError } from '../actions/index.js';
 import { ApiError, errorBody } from '../errors/client.js';
+import { clientErrorOf } from '../http/index.js';
 import type { Answer, RestRequest } from './contracts.js';
 import type { IncomingRequest } from './request.js';
 
@@ -10,7 +10,7 @@ function fromKoa(error: unknown): unknown {
 }
 
 export function standardFailure(error: unknown, { caller }: RestRequest): Answer {
-  const failure = asApiError(fromKoa(error), caller.runtime, caller.request.id);
+  const failure = clientErrorOf(fromKoa(error), caller.runtime, caller.request.id);
   const data = errorBody(failure, caller.runtime.messages, caller.language);
   return { status: failure.status, data, headers: failure.headers };
 }

@@ -1,5 +1,6 @@
 import type { AnyUser } from '../access/context.js';
-import { createGraphql, type GraphqlOptions, graphqlOptionKeys } from '../graphql/index.js';
+import { checkOptions } from '../errors/options.js';
+import { checkGraphqlOptions, createGraphql, type GraphqlOptions, graphqlOptionKeys } from '../graphql/index.js';
 import type { Models, Provider, SchemaShape } from '../models/metadata.js';
 import type { Registry } from '../registry/compiled.js';
 import { type CoreOptions, compileRegistry, coreOptionKeys, type ViewSetDeclaration } from '../registry/index.js';
@@ -7,7 +8,7 @@ import { createRest, listRoutes, type RestOptions, restOptionKeys, type View, ty
 import { providerOf } from '../store/database/index.js';
 import { openRuntime } from './runtime.js';
 import { Service } from './service.js';
-import { refuseUnknownKeys, resolveSettings, type ServerOptions, type Settings, serverOptionKeys } from './settings.js';
+import { resolveSettings, type ServerOptions, type Settings, serverOptionKeys } from './settings.js';
 
 export type ApiOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> = CoreOptions<User, Shape['client']> &
   ServerOptions &
@@ -29,7 +30,7 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
 
   /** @internal */
   constructor(models: Models<Shape>, user: string | undefined, options: ApiOptions<Shape, User> = {}) {
-    refuseUnknownKeys(options, optionKeys, 'createApi');
+    checkOptions('createApi', options, optionKeys);
     this.models = models;
     this.options = options as unknown as ApiOptions;
     this.#user = user;
@@ -53,6 +54,7 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
    */
   compile(provider: Provider = this.models.provider): Registry {
     const { models, options, routes } = this;
+    checkGraphqlOptions(options);
     const registry = compileRegistry({ models, user: this.#user, options, viewSets: this.#viewSets }, provider);
     listRoutes(registry, options, routes);
     return registry;
@@ -72,7 +74,7 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     const running = await openRuntime(registry, settings, { storage, logger, messages });
     try {
       const rest = createRest(running.runtime, options, [...routes]);
-      return new Service(running, rest, (await createGraphql(running.runtime, options)).middleware);
+      return new Service(running, rest, await createGraphql(running.runtime, options));
     } catch (error) {
       await running.close();
       throw error;

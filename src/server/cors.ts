@@ -2,7 +2,9 @@ import cors from '@koa/cors';
 import type Koa from 'koa';
 
 const exposeHeaders = [
+  'Accept-Ranges',
   'Allow',
+  'Content-Range',
   'ETag',
   'Idempotent-Replayed',
   'Location',

@@ -1,9 +1,8 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type Koa from 'koa';
 import type { Runtime } from '../actions/contracts.js';
-import { asApiError } from '../actions/index.js';
 import { errorBody, NotFound } from '../errors/client.js';
-import { negotiateLanguage } from '../http/index.js';
+import { clientErrorOf, negotiateLanguage } from '../http/index.js';
 import { withCors } from './cors.js';
 import { createEndpoints } from './endpoints.js';
 import type { Running } from './runtime.js';
@@ -23,11 +22,11 @@ const securityHeaders = Object.entries({
 });
 
 function answerError(ctx: Koa.Context, thrown: unknown, runtime: Runtime): void {
-  const error = asApiError(thrown, runtime, ctx.state.requestId);
+  const error = clientErrorOf(thrown, runtime, ctx.state.requestId);
   if (ctx.headerSent) return void ctx.res.destroy();
   ctx.status = error.status;
-  for (const name of ['Content-Length', 'Cache-Control', 'Last-Modified']) ctx.remove(name);
-  ctx.set({ ...error.headers });
+  for (const name of ['Content-Length', 'Content-Disposition', 'ETag', 'Last-Modified']) ctx.remove(name);
+  ctx.set({ 'Cache-Control': 'no-store', ...error.headers });
   ctx.type = 'json';
   ctx.body = errorBody(error, runtime.messages, negotiateLanguage(ctx.get('Accept-Language'), runtime.messages));
 }

@@ -6,6 +6,11 @@ import type { LocalBus } from './change-bus.js';
 /** Without `changes`, it says that its sender failed to publish some. */
 interface Notice {
   readonly from: string;
+  /**
+   * Redis's channels span its numbered databases. The number travels here and not in the channel's name, so that
+   * instances of version 0.1, which send none, hear and are heard during an upgrade.
+   */
+  readonly database?: number;
   readonly changes?: readonly Change[];
 }
 
@@ -37,6 +42,7 @@ export class RedisLink {
   readonly commands: Redis;
   private readonly listener: Redis;
   private readonly channel: string;
+  private readonly database: number;
   private readonly id = randomUUID();
   private readonly heartbeat = setInterval(() => this.beat(), HEARTBEAT_MS).unref();
   private subscribed = false;
@@ -52,10 +58,11 @@ export class RedisLink {
     this.channel = `${prefix}changes`;
     this.commands = new Redis(url, { ...options, keyPrefix: prefix });
     this.listener = new Redis(url, options);
+    this.database = Number(this.commands.options.db) || 0;
     this.commands.on('error', (error) => this.warn(error)).on('ready', () => this.ownUpToLoss());
     this.listener.on('error', (error) => this.warn(error)).on('close', () => this.onDeaf());
     this.listener.on('message', (_channel: string, text: string) => this.onNotice(text));
-    bus.relay = (changes): void => this.send({ from: this.id, changes });
+    bus.relay = (changes): void => this.send(changes);
   }
 
   get isReady(): boolean {
@@ -99,11 +106,13 @@ export class RedisLink {
   private onNotice(text: string): void {
     const notice = noticeIn(text);
     if (typeof notice?.from !== 'string' || notice.from === this.id) return;
+    if ((notice.database ?? this.database) !== this.database) return;
     if (Array.isArray(notice.changes)) this.bus.deliver(notice.changes);
     else this.bus.endStreams();
   }
 
-  private send(notice: Notice): void {
+  private send(changes?: readonly Change[]): void {
+    const notice: Notice = { from: this.id, database: this.database, changes };
     this.commands.publish(this.channel, JSON.stringify(notice)).catch(() => {
       this.changesLost = true;
     });
@@ -112,7 +121,7 @@ export class RedisLink {
   private ownUpToLoss(): void {
     if (!this.changesLost) return;
     this.changesLost = false;
-    this.send({ from: this.id });
+    this.send();
   }
 
   /** A connection that only listens would never notice that the server has gone silent. */

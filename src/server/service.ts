@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { RequestListener, Server } from 'node:http';
 import Koa from 'koa';
-import type { AnyUser, CallOptions } from '../access/context.js';
+import { type AnyUser, type CallOptions, callOptionKeys } from '../access/context.js';
 import { type BoundSerializer, bindSerializer, Caller, callAction } from '../actions/index.js';
+import { checkOptions } from '../errors/options.js';
+import type { Graphql } from '../graphql/index.js';
 import type { SchemaShape } from '../models/metadata.js';
 import type { Json, Row } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
@@ -23,6 +25,9 @@ export interface ScriptCaller<User = AnyUser> {
 /** What Koa reports when a client leaves or sends half a request. */
 const CLIENT_FAULT = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/;
 
+const MIN_DISPOSE_MS = 1000;
+const callerOptionKeys = ['user', 'version', 'language'];
+
 /** A running API, made by `api.open()`. */
 export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   /** The raw Prisma client. It applies no policy. */
@@ -36,13 +41,14 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   readonly runtime: Running['runtime'];
   readonly #running: Running;
   readonly #routes: Koa.Middleware;
+  readonly #graphql: Graphql;
   readonly #traffic: Traffic;
   readonly #scriptRuntime: Running['runtime'];
   readonly #servers: Server[] = [];
   #closed: Promise<void> | undefined;
 
   /** @internal */
-  constructor(running: Running, rest: Rest, graphql: Koa.Middleware) {
+  constructor(running: Running, rest: Rest, graphql: Graphql) {
     const { runtime, settings, metrics } = running;
     this.db = runtime.database.prisma;
     this.settings = settings;
@@ -51,7 +57,8 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     this.runtime = runtime;
     this.#running = running;
     this.#traffic = new Traffic(runtime.logger, metrics);
-    this.#routes = routeAll(running, this.#traffic, rest.middleware, graphql);
+    this.#routes = routeAll(running, this.#traffic, rest.middleware, graphql.middleware);
+    this.#graphql = graphql;
     this.#scriptRuntime = { ...runtime, counters: null };
   }
 
@@ -82,6 +89,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
 
   /** Calls an action from a script, under its permissions and policies but no throttle. Refusals are `ApiError`s. */
   async call(resource: string, action: string, options: CallOptions & ScriptCaller<User> = {}): Promise<Json> {
+    checkOptions('service.call()', options, [...callOptionKeys, ...callerOptionKeys]);
     const caller = this.#caller(options);
     this.#traffic.hold();
     try {
@@ -96,6 +104,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     declaration: SerializerDeclaration & { readonly types?: { readonly value: Data; readonly row?: Stored } },
     caller: ScriptCaller<User> = {},
   ): BoundSerializer<Stored, Data> {
+    checkOptions('service.serializer()', caller, callerOptionKeys);
     return bindSerializer(this.#caller(caller), declaration) as BoundSerializer<Stored, Data>;
   }
 
@@ -110,7 +119,23 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     this.#running.bus.close();
     await this.#traffic.drain(this.settings.shutdownMs);
     for (const server of this.#servers) server.closeAllConnections();
+    await this.#disposePlugins();
     await this.#running.close();
+  }
+
+  /** Before the database closes, as a plugin may flush to it. */
+  async #disposePlugins(): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<'late'>((resolve) => {
+      timer = setTimeout(resolve, Math.max(this.settings.shutdownMs, MIN_DISPOSE_MS), 'late');
+    });
+    if ((await Promise.race([this.#graphql.dispose(), late])) === 'late') {
+      this.runtime.logger.warn(
+        {},
+        "A Yoga plugin's onDispose did not finish in time. Raise SHUTDOWN_MS to wait longer",
+      );
+    }
+    clearTimeout(timer);
   }
 
   #framed(inner: Koa.Middleware, placement: Placement): Koa.Middleware {

@@ -59,14 +59,16 @@ it("builds and starts by the Dockerfile's own commands", { timeout: 300_000 }, a
     ...env,
     HOST: '127.0.0.1',
     PORT: '0',
+    MOUNT_PATH: '/shop/',
   });
   onTestFinished(async () => void (await server.stop()));
-  const healthCheck = async (): Promise<number> =>
-    (await app.run(...commandOf(config.get('HEALTHCHECK')), { PORT: new URL(server.url).port })).code;
+  const healthCheck = async (MOUNT_PATH = '/shop/'): Promise<number> =>
+    (await app.run(...commandOf(config.get('HEALTHCHECK')), { PORT: new URL(server.url).port, MOUNT_PATH })).code;
 
   expect(server.output()).not.toContain('Generating');
   expect(await getJson(server, '/api/books/1/')).toMatchObject({ id: 1 });
   expect(await healthCheck()).toBe(0);
+  expect(await healthCheck('')).toBe(1);
   expect(await server.stop()).toBe(0);
   expect(await healthCheck()).toBe(1);
 });

@@ -81,7 +81,7 @@ describe('options', () => {
   });
 
   it('refuse a misspelt name', async () => {
-    await expect(getPage({ plugins: [] } as Options['graphql'])).rejects.toThrow(/no "plugins".*yogaPlugins/);
+    await expect(getPage({ plugins: [] } as Options['graphql'])).rejects.toThrow(/no option "plugins".*yogaPlugins/);
   });
 });
 

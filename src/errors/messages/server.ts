@@ -6,4 +6,8 @@ export const serverMessages = {
     'The URL and headers together pass the limit of {value} bytes.',
     'URL 和请求头的总长度超过了 {value} 字节的限制。',
   ],
+  rangeNotSatisfiable: [
+    'The range lies outside the file, which has {size} bytes. Ask for bytes within it, or send no Range header.',
+    '请求的范围超出了文件（共 {size} 字节）。请请求文件内的字节，或不发送 Range 请求头。',
+  ],
 } satisfies Texts;

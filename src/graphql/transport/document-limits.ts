@@ -5,7 +5,7 @@ import {
   GraphQLError,
   Kind,
   Lexer,
-  parse,
+  type ParseOptions,
   type SelectionSetNode,
   Source,
   TokenKind,
@@ -29,7 +29,7 @@ function atMost(limits: Limits, limit: keyof Limits, amount: number, allowed = l
 }
 
 /** The parser recurses, and its tree is many times the size of the text, so the tokens are counted first. */
-function checkTokens(text: string, limits: Limits): void {
+export function checkTokens(text: string, limits: Limits): void {
   const lexer = new Lexer(new Source(text));
   const mostNames = Math.max(limits.fields, defaultLimits.fields) * NAMES_FOR_A_FIELD;
   const mostTokens = Math.max(limits.listItems, defaultLimits.listItems) * TOKENS_FOR_AN_ITEM;
@@ -142,15 +142,12 @@ function checkValidationCost(document: DocumentNode, limits: Limits): void {
   atMost(limits, 'fields', cost, Math.max(limits.fields, defaultLimits.fields) * COMPARISONS_FOR_A_FIELD);
 }
 
-export interface Parsed {
-  readonly document: DocumentNode;
-  /** The fields of all its operations, with fragments written out. */
-  readonly fields: number;
+export function parseOptionsFor(text: string): ParseOptions {
+  return text.length > LONGEST_LOCATED_TEXT ? { noLocation: true } : {};
 }
 
-export function parseWithinLimits(text: string, limits: Limits): Parsed {
-  checkTokens(text, limits);
-  const document = parse(text, { noLocation: text.length > LONGEST_LOCATED_TEXT });
+/** Returns the number of fields in all its operations, with fragments written out. */
+export function checkDocument(document: DocumentNode, limits: Limits): number {
   const ruler = new Ruler(document, limits);
   let fields = 0;
   for (const node of document.definitions) {
@@ -162,5 +159,5 @@ export function parseWithinLimits(text: string, limits: Limits): Parsed {
     atMost(limits, 'depth', size.depth, limits.depth + FRAME_DEPTH - 1);
   }
   checkValidationCost(document, limits);
-  return { document, fields };
+  return fields;
 }

@@ -1,8 +1,8 @@
-import { type DocumentNode, Kind } from 'graphql';
+import { type DocumentNode, Kind, parse } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Limits } from '../../errors/limits.js';
 import { type Fragments, VARIANTS } from '../execution/requested.js';
-import { parseWithinLimits } from './document-limits.js';
+import { checkDocument, checkTokens, parseOptionsFor } from './document-limits.js';
 
 export interface KnownDocument {
   readonly document: DocumentNode;
@@ -20,6 +20,7 @@ export class Documents {
     maxSize: CACHE_SIZE,
     maxEntrySize: CACHE_SIZE / 5,
   });
+  readonly #withinLimits = new WeakSet<DocumentNode>();
   readonly #valid = new WeakSet<DocumentNode>();
 
   constructor(private readonly limits: Limits) {}
@@ -27,13 +28,23 @@ export class Documents {
   parse(text: string): DocumentNode {
     const known = this.#cache.get(text);
     if (known) return known.document;
-    const { document, fields } = parseWithinLimits(text, this.limits);
+    checkTokens(text, this.limits);
+    const document = parse(text, parseOptionsFor(text));
+    const fields = checkDocument(document, this.limits);
+    this.#withinLimits.add(document);
     const fragments = Object.create(null);
     for (const node of document.definitions) {
       if (node.kind === Kind.FRAGMENT_DEFINITION) fragments[node.name.value] = node;
     }
     this.#cache.set(text, { document, fragments }, { size: text.length + fields * VARIANTS * SIZE_OF_A_PLANNED_FIELD });
     return document;
+  }
+
+  /** Applies the limits to a document that may come from a plugin's parser or store. */
+  check(document: DocumentNode): void {
+    if (this.#withinLimits.has(document)) return;
+    checkDocument(document, this.limits);
+    this.#withinLimits.add(document);
   }
 
   markValid(document: DocumentNode): void {

@@ -13,7 +13,10 @@ import { readParams } from './params.js';
 import { takeShortcut } from './shortcut.js';
 import { createYogaHandler } from './yoga.js';
 
-export type Endpoint = (ctx: KoaContext) => Promise<void>;
+export interface Endpoint {
+  handle(ctx: KoaContext): Promise<void>;
+  dispose(): Promise<void>;
+}
 
 /** Serves one version. */
 export function createEndpoint(runtime: Runtime, version: Version, settings: GraphqlSettings): Endpoint {
@@ -27,7 +30,7 @@ export function createEndpoint(runtime: Runtime, version: Version, settings: Gra
   // A plugin expects to see every request and every resolver.
   const shortcut = plugins.length === 0 && !pothos?.plugins.length ? { schema, documents } : undefined;
 
-  return async (ctx) => {
+  const handle: Endpoint['handle'] = async (ctx) => {
     ctx.state.route = 'graphql';
     ctx.set('Cache-Control', 'no-store');
     if (page && ctx.method === 'GET' && ctx.get('accept').includes('text/html')) return page(ctx);
@@ -37,6 +40,7 @@ export function createEndpoint(runtime: Runtime, version: Version, settings: Gra
     const sent = readParams(ctx, request, runtime.limits);
     // Yoga reports a body that could not be read, in the format that the client accepts.
     const params = await sent.catch(() => undefined);
-    if (!shortcut || !(await takeShortcut(ctx, exchange, params, shortcut))) await yoga(ctx, exchange, sent);
+    if (!shortcut || !(await takeShortcut(ctx, exchange, params, shortcut))) await yoga.handle(ctx, exchange, sent);
   };
+  return { handle, dispose: yoga.dispose };
 }

@@ -1,10 +1,13 @@
-import { GraphQLError } from 'graphql';
-import { asApiError, type Caller } from '../../actions/index.js';
+import { type ExecutionResult, GraphQLError } from 'graphql';
+import type { Caller } from '../../actions/index.js';
 import { type ApiError, errorBody } from '../../errors/client.js';
+import { clientErrorOf } from '../../http/index.js';
 import type { Json } from '../../models/values.js';
 
 function rootCause(error: GraphQLError): unknown {
   const { originalError } = error;
+  // Yoga's wrapping of a thrown value that is no Error.
+  if (!originalError && error.extensions.unexpected === true) return new Error(error.message);
   return originalError instanceof GraphQLError ? rootCause(originalError) : (originalError ?? error);
 }
 
@@ -21,13 +24,14 @@ function summary(body: Json, path: readonly string[] = []): string | undefined {
 }
 
 /** Gives each failure REST's status and body. What GraphQL itself refused, or a resolver's `GraphQLError`, stays. */
-export function inRestsWords(errors: readonly GraphQLError[], { runtime, language, request }: Caller): GraphQLError[] {
+function maskErrors(errors: readonly GraphQLError[], caller: Caller, setsHeaders: boolean): GraphQLError[] {
+  const { runtime, language, request } = caller;
   // One failed statement can fail a field of every row, and is logged once.
   const told = new Map<unknown, ApiError>();
   return errors.map((error) => {
     const cause = error instanceof GraphQLError ? rootCause(error) : error;
     if (cause instanceof GraphQLError) return error;
-    const failure = told.get(cause) ?? asApiError(cause, runtime, request.id);
+    const failure = told.get(cause) ?? clientErrorOf(cause, runtime, request.id);
     told.set(cause, failure);
     const { status, code, headers } = failure;
     const detail = errorBody(failure, runtime.messages, language);
@@ -36,7 +40,25 @@ export function inRestsWords(errors: readonly GraphQLError[], { runtime, languag
     return new GraphQLError(summary(detail) ?? code, {
       nodes: error.nodes,
       path: error.path,
-      extensions: { status, code, detail, http },
+      extensions: { status, code, detail, ...(setsHeaders && { http }) },
     });
   });
+}
+
+/** `@defer` and `@stream` send errors inside the items of these lists. */
+interface IncrementalResult extends ExecutionResult {
+  readonly incremental?: readonly IncrementalResult[];
+  readonly completed?: readonly IncrementalResult[];
+}
+
+export function maskResult(result: IncrementalResult, caller: Caller, isNested = false): IncrementalResult {
+  const { errors, incremental, completed } = result;
+  if (!errors && !incremental && !completed) return result;
+  const maskItem = (item: IncrementalResult): IncrementalResult => maskResult(item, caller, true);
+  return {
+    ...result,
+    ...(errors && { errors: maskErrors(errors, caller, !isNested) }),
+    ...(incremental && { incremental: incremental.map(maskItem) }),
+    ...(completed && { completed: completed.map(maskItem) }),
+  };
 }

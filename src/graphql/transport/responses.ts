@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Context as KoaContext } from 'koa';
 import type { Limits } from '../../errors/limits.js';
+import { keepFromSharedCaches } from '../../http/index.js';
 
 /** Waits until the client reads again. One that reads nothing for too long is dropped. */
 function drained(res: ServerResponse, milliseconds: number): Promise<void> {
@@ -33,9 +34,11 @@ export async function sendResponse(ctx: KoaContext, response: Response, limits: 
   }
   ctx.status = response.status;
   response.headers.forEach((value, name) => {
-    if (name !== 'set-cookie' && name !== 'content-length' && name !== 'connection') ctx.set(name, value);
+    if (name === 'vary') ctx.vary(value);
+    else if (name !== 'set-cookie' && name !== 'content-length' && name !== 'connection') ctx.set(name, value);
   });
   for (const cookie of response.headers.getSetCookie()) ctx.append('Set-Cookie', cookie);
+  keepFromSharedCaches(ctx.res);
   if (!isStream || !response.body) return;
   ctx.respond = false;
   // Yoga's "none" is no encoding that clients know; this keeps proxies from compressing or buffering instead.

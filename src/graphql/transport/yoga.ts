@@ -1,13 +1,13 @@
 import { finished } from 'node:stream';
-import { type ExecutionArgs, type ExecutionResult, GraphQLError, type GraphQLSchema, getOperationAST } from 'graphql';
+import { type ExecutionArgs, type ExecutionResult, type GraphQLSchema, getOperationAST } from 'graphql';
 import { createYoga, type GraphQLParams, isAsyncIterable, type Plugin } from 'graphql-yoga';
 import type { Context as KoaContext } from 'koa';
 import type { Runtime } from '../../actions/contracts.js';
-import { ApiError } from '../../errors/client.js';
 import type { Exchange, ServerContext } from '../execution/exchange.js';
 import { mapStream } from '../execution/streams.js';
 import type { Documents } from './documents.js';
-import { inRestsWords } from './errors.js';
+import { maskResult } from './errors.js';
+import { withDocumentLimits } from './limit-plugins.js';
 import { withFloats } from './numbers.js';
 import { sendResponse } from './responses.js';
 
@@ -15,15 +15,6 @@ interface RequestContext extends ServerContext {
   readonly koa: KoaContext;
   /** Rejected when the body could not be read. */
   readonly sent: Promise<unknown>;
-}
-
-function parseOrRefuse(documents: Documents, text: string): ReturnType<Documents['parse']> {
-  try {
-    return documents.parse(text);
-  } catch (error) {
-    if (!(error instanceof ApiError)) throw error;
-    throw new GraphQLError(error.message, { originalError: error, extensions: { refusedDocument: true } });
-  }
 }
 
 function roundFloats({ args }: { args: ExecutionArgs }): void {
@@ -36,11 +27,6 @@ function reading(documents: Documents): Plugin<object, RequestContext> {
   return {
     onRequestParse({ serverContext, setRequestParser }) {
       setRequestParser(() => serverContext.sent as Promise<GraphQLParams>);
-    },
-    onParse({ setParseFn }) {
-      setParseFn((source: string | { body: string }) =>
-        parseOrRefuse(documents, typeof source === 'string' ? source : source.body),
-      );
     },
     onValidate({ params }) {
       return ({ valid }) => {
@@ -56,12 +42,12 @@ function reading(documents: Documents): Plugin<object, RequestContext> {
 function telling(): Plugin<object, RequestContext> {
   return {
     onResultProcess({ result, setResult, serverContext: { diptych, koa } }) {
-      const tell = (answer: ExecutionResult): ExecutionResult =>
-        answer.errors ? { ...answer, errors: inRestsWords(answer.errors, diptych.caller) } : answer;
+      const tell = (part: ExecutionResult): ExecutionResult => maskResult(part, diptych.caller);
       if (!isAsyncIterable(result)) return setResult(Array.isArray(result) ? result.map(tell) : tell(result));
-      const stream = mapStream(result, (answer) => {
-        diptych.nextAnswer();
-        return tell(answer);
+      const stream = mapStream(result, (part) => {
+        // The parts of `@defer` and `@stream` are one response, with one row budget.
+        if (!('hasNext' in part)) diptych.nextAnswer();
+        return tell(part);
       });
       // Also when the client has gone already, or accepts no stream, in which cases Yoga never closes it.
       finished(koa.res, () => {
@@ -74,7 +60,11 @@ function telling(): Plugin<object, RequestContext> {
   };
 }
 
-export type YogaHandler = (ctx: KoaContext, exchange: Exchange, sent: Promise<unknown>) => Promise<void>;
+export interface YogaHandler {
+  handle(ctx: KoaContext, exchange: Exchange, sent: Promise<unknown>): Promise<void>;
+  /** Waits for what the plugins gave to `waitUntil`, and calls their `onDispose`. */
+  dispose(): Promise<void>;
+}
 
 export function createYogaHandler(
   { logger, limits }: Runtime,
@@ -85,7 +75,7 @@ export function createYogaHandler(
   const noCache = { get: (): undefined => undefined, set: (): void => undefined };
   const yoga = createYoga<RequestContext>({
     schema,
-    plugins: [reading(documents), ...plugins, telling()],
+    plugins: [reading(documents), ...withDocumentLimits(plugins, documents, limits), telling()],
     // Yoga's own caches of documents and syntax errors are not bounded by size. Its validation results are kept.
     parserAndValidationCache: { documentCache: noCache, errorCache: noCache },
     logging: {
@@ -105,7 +95,7 @@ export function createYogaHandler(
     // It cannot be turned off, and matches the end of a URL, which never has a space.
     healthCheckEndpoint: ' ',
   });
-  return async (ctx, exchange, sent) => {
+  const handle: YogaHandler['handle'] = async (ctx, exchange, sent) => {
     const { origin } = exchange.caller.request;
     const url = `${URL.canParse(origin) ? origin : 'http://localhost'}${ctx.state.mountPath ?? ''}${ctx.path}${ctx.search}`;
     const request = new yoga.fetchAPI.Request(url, {
@@ -114,4 +104,5 @@ export function createYogaHandler(
     });
     await sendResponse(ctx, await yoga.fetch(request, { diptych: exchange, koa: ctx, sent }), limits);
   };
+  return { handle, dispose: async () => yoga.dispose() };
 }
