@@ -34,7 +34,7 @@ const HELP = `npm run bench -- [flags]
   --growth          times single requests to Diptych as the tables grow
   --serve           loads the rows and leaves the servers up until Ctrl-C (Diptych alone, unless --servers)
   --node-flags=…    for Diptych's process, such as --node-flags="--cpu-prof --cpu-prof-dir=/tmp/profile"
-  --drf PATH        a folder whose ./serve runs the bookstore on DRF (../shared/drf-reference)
+  --drf PATH        a folder whose ./serve runs the bookstore on DRF (test/bench/drf-reference)
   --postgres URL    a server on which databases may be made (TEST_POSTGRES_URL, or this user's on 127.0.0.1)`;
 
 function chosen<Name extends string>(flag: string, text: string | undefined, known: readonly Name[]): Name[] {
@@ -80,7 +80,7 @@ export function readOptions(args: string[]): Options | undefined {
     rounds: whole('rounds', text('rounds') ?? (growth ? '1' : '3'), 1),
     books: books.map((size) => whole('books', size, 200)).sort((a, b) => a - b),
     nodeFlags: text('node-flags')?.split(/\s+/).filter(Boolean) ?? [],
-    drfPath: resolve(text('drf') ?? resolve(projectRoot, '..', 'shared', 'drf-reference')),
+    drfPath: resolve(text('drf') ?? resolve(projectRoot, 'test', 'bench', 'drf-reference')),
     postgresUrl: text('postgres') ?? process.env.TEST_POSTGRES_URL ?? ownUrl,
   };
 }
