@@ -43,7 +43,7 @@ export class Session implements Reader {
   ) {
     const { runtime, request, version, language } = caller;
     const store = stores.get(runtime.database);
-    this.store = store ?? new Store(runtime.registry, runtime.limits);
+    this.store = store ?? new Store(runtime.registry, runtime.limits, runtime.database.schema);
     if (!store) stores.set(runtime.database, this.store);
     this.version = version;
     this.executor = runtime.database;

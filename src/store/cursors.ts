@@ -21,7 +21,16 @@ const isText = (value: unknown): value is string => typeof value === 'string' &&
 const isNumeral = (value: unknown): boolean =>
   isText(value) && Math.abs(splitDecimal(value)?.exponent ?? Infinity) < 400;
 
+/** The numbers beyond the numerals, as each database spells them. */
+const NOT_FINITE: Record<Provider, RegExp> = { postgresql: /^(NaN|-?Infinity)$/, sqlite: /^-?9\.0e\+999$/ };
+
+function isTimestamp(text: string, provider: Provider): boolean {
+  if (/^\d{4}-\d\d-\d\dT[\d:.]+$/.test(text)) return !Number.isNaN(Date.parse(`${text}Z`));
+  return provider === 'postgresql' && /^(-?infinity|\d{4,6}-\d\d-\d\dT[\d:.]+( BC)?)$/.test(text);
+}
+
 function isStored(column: Column, value: unknown, provider: Provider): boolean {
+  const notFinite = isText(value) && NOT_FINITE[provider].test(value);
   switch (column.type) {
     case 'Int':
       // SQLite keeps any value in any column.
@@ -29,13 +38,13 @@ function isStored(column: Column, value: unknown, provider: Provider): boolean {
     case 'BigInt':
       return isText(value) && /^-?\d{1,19}$/.test(value);
     case 'Float':
-      return typeof value === 'number' || isNumeral(value);
+      return typeof value === 'number' || isNumeral(value) || notFinite;
     case 'Decimal':
-      return isNumeral(value);
+      return isNumeral(value) || notFinite;
     case 'Boolean':
       return [true, false, 0, 1].includes(value as boolean);
     case 'DateTime':
-      return isText(value) && /^\d{4}-\d\d-\d\dT[\d:.]+$/.test(value) && !Number.isNaN(Date.parse(`${value}Z`));
+      return isText(value) && isTimestamp(value, provider);
     default:
       return isText(value);
   }

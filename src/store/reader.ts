@@ -48,6 +48,8 @@ export class Store {
   constructor(
     readonly registry: Registry,
     readonly limits: Limits,
+    /** Where the tables of models that name no schema are. */
+    private readonly schema?: string,
   ) {
     this.dialect = registry.provider === 'sqlite' ? sqlite : postgresql;
   }
@@ -61,7 +63,7 @@ export class Store {
       const known = this.plans.get(shape.key);
       if (known) return known as Plan;
     }
-    const plan = make(() => new SqlBuilder(this.registry, this.dialect, shape));
+    const plan = make(() => new SqlBuilder(this.registry, this.dialect, shape, this.schema));
     this.rules.set(outline, [...shape.rules.keys()]);
     this.plans.set(shape.key, plan);
     return plan;

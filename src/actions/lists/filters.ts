@@ -154,7 +154,9 @@ export class FilterBuilder {
 
   private isNull(filter: Filter): Condition {
     if (filter.kind === 'relation') return not(someThrough(filter.field.steps, ALWAYS));
-    return filter.kind === 'value' ? someThrough(filter.steps, { kind: 'isNull', operand: filter.operand }) : NEVER;
+    // A list that is null in the table reads as empty, unless a rule may hide it.
+    if (filter.kind !== 'value' || (filter.operand.column.list && filter.operand.guards.length === 0)) return NEVER;
+    return someThrough(filter.steps, { kind: 'isNull', operand: filter.operand });
   }
 
   private linkedTo({ field }: RelationFilter, values: readonly unknown[], parameter: string): Condition {

@@ -18,6 +18,8 @@ export interface Executor {
 
 export interface Database extends Executor {
   readonly provider: Provider;
+  /** Where the tables of models that name no schema are. SQLite has none. */
+  readonly schema?: string;
   /** Runs `work` as if no other write ran beside it. After a conflict it is rolled back and run again. */
   transaction<T>(work: (executor: Executor) => Promise<T>): Promise<T>;
   /** Whether the database answers now. */

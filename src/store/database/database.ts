@@ -14,6 +14,7 @@ type Work<T> = (executor: Executor) => Promise<T>;
 
 export class SharedDatabase implements Database {
   readonly prisma: object;
+  readonly schema: string | undefined;
   private readonly bridge: PrismaBridge;
   /** Bounds the connections that writers hold. Of those writers, `queue` says how many run at once. */
   private readonly connections: WriteQueue;
@@ -28,6 +29,7 @@ export class SharedDatabase implements Database {
   ) {
     this.bridge = new PrismaBridge(Client, driver, this.around, options);
     this.prisma = this.bridge.client;
+    this.schema = driver.schema;
     this.connections = new WriteQueue(driver.writers);
     this.queue = new WriteQueue(driver.writers);
   }
@@ -55,6 +57,7 @@ export class SharedDatabase implements Database {
   }
 
   private async attempts<T>(work: Work<T>): Promise<T> {
+    let outdated = false;
     for (let attempt = 1; ; attempt += 1) {
       // The first retry runs alone in this process. A later one has met another instance, and gives way to it.
       if (attempt > 2) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** attempt));
@@ -62,6 +65,7 @@ export class SharedDatabase implements Database {
       try {
         return await this.bridge.withTransaction(async (transaction, prisma) => {
           current = transaction;
+          if (!outdated) transaction.driverTransaction.prepareStatements?.();
           // A transaction takes its snapshot at its first statement, so it can begin while it waits for its turn.
           await this.queue.enter(attempt > 1);
           let inside = true;
@@ -74,7 +78,9 @@ export class SharedDatabase implements Database {
           return this.commitWork(work, transaction, prisma, attempt === 1 ? leave : undefined).finally(leave);
         });
       } catch (error) {
-        if (!current?.conflicted || attempt === MAX_ATTEMPTS) throw error;
+        const wasOutdated = current?.driverTransaction.wasOutdated?.() ?? false;
+        if (!(current?.conflicted || wasOutdated) || attempt === MAX_ATTEMPTS) throw error;
+        outdated ||= wasOutdated;
       }
     }
   }

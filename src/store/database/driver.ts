@@ -11,6 +11,10 @@ export interface Runner {
 
 /** A connection on which a transaction has begun. Either ending gives the connection back, even if it fails. */
 export interface DriverTransaction extends Runner {
+  /** Lets it use prepared statements. A change of a column can fail those, so the caller must be able to start again. */
+  prepareStatements?(): void;
+  /** Once it has ended: whether a prepared statement failed in such a way. */
+  wasOutdated?(): boolean;
   commit(): Promise<void>;
   /** Never rejects, and does not wait for a statement that is still running. */
   rollback(): Promise<void>;
@@ -20,7 +24,7 @@ export interface DriverTransaction extends Runner {
 export interface Driver extends Runner {
   readonly adapter: { readonly provider: 'postgres' | 'sqlite'; readonly adapterName: string };
   readonly schema?: string;
-  /** How many transactions may be open at once. */
+  /** How many transactions may be open, or waiting in `begin`, at once. */
   readonly writers: number;
   begin(isolation?: IsolationLevel): Promise<DriverTransaction>;
   close(): Promise<void>;

@@ -17,7 +17,7 @@ export class Transaction implements Runner {
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly driverTransaction: DriverTransaction,
+    readonly driverTransaction: DriverTransaction,
     private readonly around: StatementWrapper,
   ) {}
 

@@ -11,6 +11,8 @@ export interface Dialect {
   readonly compiler: Kysely<never>;
   /** Whether it joins well to a correlated subquery: by `lateral`, and by turning `exists` into a join. */
   readonly correlates: boolean;
+  /** Whether a model's `@@schema` means anything to it. */
+  readonly hasSchemas: boolean;
   array(items: readonly Sql[]): Sql;
   /** The JSON values of a select's one column `p0`, in its order, as an item for `array`. */
   list(select: Sql): Sql;
@@ -18,6 +20,8 @@ export interface Dialect {
   nested(json: Sql): Sql;
   /** A column's value as a stored value. With `exact`, it compares equal to the column again. */
   stored(column: Column, value: Sql, exact: boolean): Sql;
+  /** Whether a Json column holds JSON's null. */
+  isJsonNull(column: Column, value: Sql): Sql;
   /** A column's value in the form that it is compared and ordered in. */
   comparable(column: Column, value: Sql): Sql;
   /** A parameter as it is compared with a column, and the stored value as it is sent for that. */

@@ -6,10 +6,41 @@ import { mapItems, textOf } from './postgresql-text.js';
 
 const isTime = ({ native }: Column): boolean => native?.name === 'Time' || native?.name === 'Timetz';
 
+/** In UTC. It goes by the value's real type, which an expression does not declare and a migration may have changed. */
 function timestamp(column: Column, value: Sql): Sql {
-  if (isTime(column)) return sql`(date '1970-01-01' + ${value})::timestamp`;
-  // The session's zone is UTC.
-  return sql`${value}::timestamp`;
+  const moment = isTime(column) ? sql`(date '1970-01-01' + ${value})` : value;
+  // The planner drops the branch, so the value is worked out once.
+  const zoned = sql`pg_typeof(case when false then ${moment} end) = 'timestamptz'::regtype`;
+  return sql`case when ${zoned} then ${moment}::timestamptz at time zone 'UTC' else ${moment}::timestamp end`;
+}
+
+/** A stored time as PostgreSQL reads it under any setting. JavaScript has a year 0, and signs the years past 9999. */
+function timeLiteral(column: Column, stored: string): string {
+  if (stored.endsWith('infinity')) return stored;
+  if (isTime(column))
+    return column.native?.name === 'Time' && stored.startsWith('1970-01-02T00:00:00')
+      ? '24:00:00'
+      : `${stored.slice(11)}Z`;
+  const [, digits, rest, era = ''] = /^([+-]?\d+)(-.*?)( BC)?$/.exec(stored) ?? [];
+  const year = Number(digits);
+  return `${String(year < 1 ? 1 - year : year).padStart(4, '0')}${rest}Z${year < 1 ? ' BC' : era}`;
+}
+
+function storedItem(column: Column, value: Sql): Sql {
+  const sqlType = unsupportedType(column);
+  if (sqlType) return textOf(sqlType, value);
+  if (column.type === 'DateTime') return timestamp(column, value);
+  if (column.type === 'Bytes') return sql`encode(${value}, 'hex')`;
+  if (column.native?.name === 'Oid') return sql`${value}::bigint`;
+  if (column.native?.name === 'Money') return sql`${value}::numeric::text`;
+  return ['BigInt', 'Decimal', 'Json'].includes(column.type) ? sql`${value}::text` : value;
+}
+
+function storedList(column: Column, value: Sql): Sql {
+  if (column.native?.name === 'Money') return sql`${value}::numeric[]::text[]`;
+  if (['BigInt', 'Decimal', 'Json'].includes(column.type)) return sql`${value}::text[]`;
+  const followsSettings = column.native?.name === 'Timestamptz' || column.type === 'Bytes' || unsupportedType(column);
+  return followsSettings ? mapItems(value, (item) => storedItem(column, item)) : value;
 }
 
 /** Other parameters take their type from the column, as an enum's or a UUID's must. */
@@ -22,24 +53,22 @@ export const postgresql: Dialect = {
     createIntrospector: (db) => new PostgresIntrospector(db),
   }),
   correlates: true,
+  hasSchemas: true,
   array: (items) => sql`json_build_array(${sql.join(items)})`,
   list: (select) => sql`array(${select})`,
   nested: (json) => json,
 
-  stored(column, value) {
-    const sqlType = unsupportedType(column);
-    if (sqlType) return column.list ? mapItems(value, (item) => textOf(sqlType, item)) : textOf(sqlType, value);
-    const asText = ['BigInt', 'Decimal', 'Json'].includes(column.type);
-    if (column.list) return asText ? sql`${value}::text[]` : value;
-    if (column.type === 'DateTime') return timestamp(column, value);
-    if (column.type === 'Bytes') return sql`encode(${value}, 'hex')`;
-    if (column.native?.name === 'Oid') return sql`${value}::bigint`;
-    return asText ? sql`${this.comparable(column, value)}::text` : value;
-  },
+  stored: (column, value) => (column.list ? storedList(column, value) : storedItem(column, value)),
+
+  isJsonNull: (column, value) =>
+    // Unlike jsonb, json keeps its spaces, and may hold text that jsonb refuses.
+    column.native?.name === 'Json' || column.dbName === ''
+      ? sql`btrim(${value}::text, ' ' || chr(9) || chr(10) || chr(13)) = 'null'`
+      : sql`${value}::jsonb = 'null'`,
 
   comparable(column, value) {
     if (isGeometric(column)) return sql`${value}::text`;
-    return column.native?.name === 'Money' ? sql`${value}::numeric` : value;
+    return column.native?.name === 'Money' && !column.list ? sql`${value}::numeric` : value;
   },
 
   parameter(column, parameter) {
@@ -50,8 +79,7 @@ export const postgresql: Dialect = {
   encode(column, stored) {
     if (stored === null) return null;
     if (column.type === 'Bytes') return `\\x${stored}`;
-    if (column.type !== 'DateTime') return String(stored);
-    return `${isTime(column) ? String(stored).slice(11) : stored}Z`;
+    return column.type === 'DateTime' ? timeLiteral(column, String(stored)) : String(stored);
   },
 
   oneOf(column, value, parameter) {
@@ -68,8 +96,9 @@ export const postgresql: Dialect = {
   records: (table, columns, parameter) =>
     sql`select ${sql.join(columns.map(({ dbName }) => sql.id(dbName)))} from json_populate_recordset(null::${table}, ${parameter}::text::json)`,
 
+  // A nondeterministic collation refuses patterns. The database's own is never one.
   matches: (value, parameter, insensitive) =>
-    insensitive ? sql`${value}::text ~ ${parameter}` : sql`${value}::text like ${parameter}`,
+    sql`${value}::text collate "default" ${sql.raw(insensitive ? '~' : 'like')} ${parameter}`,
 
   pattern(text, comparison, insensitive) {
     const { start, end } = anchors(comparison);

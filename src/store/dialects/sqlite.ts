@@ -19,6 +19,7 @@ export const sqlite: Dialect = {
     createIntrospector: (db) => new SqliteIntrospector(db),
   }),
   correlates: false,
+  hasSchemas: false,
   array: (items) => sql`json_array(${sql.join(items)})`,
   list: (select) => sql`json((select json_group_array(json(p0)) from (${select})))`,
   nested: (json) => sql`json(${json})`,
@@ -41,6 +42,8 @@ export const sqlite: Dialect = {
         return sql`cast(${value} as text)`;
     }
   },
+
+  isJsonNull: (_column, value) => sql`trim(cast(${value} as text), char(32, 9, 10, 13)) = 'null'`,
 
   comparable(column, value) {
     if (column.type === 'DateTime') return timestamp(value);

@@ -65,14 +65,16 @@ export class SqlBuilder {
     private readonly registry: Registry,
     readonly dialect: Dialect,
     readonly shape: Shape,
+    private readonly defaultSchema?: string,
   ) {}
 
   source(model: Model): Source {
     return { model, alias: `t${++this.names}`, joins: [] };
   }
 
-  table({ schema, table }: Pick<Model, 'schema' | 'table'>): Sql {
-    return schema ? sql.id(schema, table) : sql.id(table);
+  /** The qualified name, so that no search path decides which table is meant. */
+  table({ schema = this.defaultSchema, table }: Pick<Model, 'schema' | 'table'>): Sql {
+    return schema && this.dialect.hasSchemas ? sql.id(schema, table) : sql.id(table);
   }
 
   from({ model, alias }: Source): Sql {

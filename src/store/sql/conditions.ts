@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import type { Column } from '../../models/metadata.js';
 import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { columnsOf } from '../../registry/catalog.js';
-import type { Compare, Condition } from '../../registry/conditions.js';
+import type { Compare, Condition, Operand } from '../../registry/conditions.js';
 import type { Parameter } from '../database/contracts.js';
 import type { Dialect, Sql } from '../dialects/dialect.js';
 import { toStored } from '../stored.js';
@@ -64,6 +64,14 @@ function compareSql(builder: SqlBuilder, node: Compare, source: Source): Sql {
   return sql`${value} ${sql.raw(operators[comparison])} ${isGeometric(column) ? dialect.comparable(column, other) : other}`;
 }
 
+function isNullSql(builder: SqlBuilder, operand: Operand, source: Source): Sql {
+  const { column } = operand;
+  const value = builder.comparable(operand, source);
+  // JSON's null reads as null too.
+  if (column.type === 'Json' && !column.list) return sql`coalesce(${builder.dialect.isJsonNull(column, value)}, true)`;
+  return sql`${value} is null`;
+}
+
 function amongSql(builder: SqlBuilder, node: Extract<Condition, { kind: 'among' }>, source: Source): Sql {
   const { dialect } = builder;
   const { columns } = node;
@@ -103,7 +111,7 @@ export function conditionSql(builder: SqlBuilder, condition: Condition, source: 
     case 'not':
       return sql`not (${conditionSql(builder, condition.part, source)})`;
     case 'isNull':
-      return sql`${builder.comparable(condition.operand, source)} is null`;
+      return isNullSql(builder, condition.operand, source);
     case 'compare':
       return compareSql(builder, condition, source);
     case 'among':

@@ -24,7 +24,7 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
     return database;
   }
 
-  it('sets up each session', async () => {
+  it('sets up each transaction', async () => {
     const names = ['TimeZone', 'jit', 'statement_timeout', 'transaction_isolation'];
     const settings = sql(`select concat_ws(' ', ${names.map((name) => `current_setting('${name}')`)})`);
     expect(await opened.database.transaction((on) => on.queryText(settings))).toBe('UTC off 10s serializable');

@@ -1,25 +1,39 @@
 import { PrismaPg } from '@prisma/adapter-pg';
-import type { SqlQuery, SqlQueryable, SqlResultSet } from '@prisma/driver-adapter-utils';
+import type { IsolationLevel, SqlQuery, SqlQueryable, SqlResultSet } from '@prisma/driver-adapter-utils';
 import pg from 'pg';
 import type { Statement } from '../contracts.js';
-import type { Runner } from '../driver.js';
+import type { DatabaseOptions, Runner } from '../driver.js';
 import { DatabaseFault, withOriginal } from '../failures.js';
-import type { StatementNames } from './statement-names.js';
-import { TextQuery } from './text-query.js';
-import type { Watchdog, Watched } from './watchdog.js';
+import type { Repeats } from '../repeats.js';
+import { Batch, type Command, type Mode, type TextResult } from './batch.js';
+import { parseResult, prepareValue, withZonedTimes } from './prisma-values.js';
+import {
+  isRead,
+  type LocalSettings,
+  localSettings,
+  SESSION_DEFAULTS,
+  type SessionDefaults,
+  type Zone,
+} from './settings.js';
+import { StatementNames } from './statement-names.js';
+import { isFromPooler, type Watchdog, type Watched } from './watchdog.js';
 
 export interface ConnectionConfig extends pg.ClientConfig {
   readonly watchdog: Watchdog;
-  readonly statementNames: () => StatementNames | undefined;
 }
 
-/** Errors after which a connection is of no use: it is closing, or a migration has outdated its statements. */
-const SPOILING = /^(57P|08|25P03|25006|0A000|26000|42P05)/;
+/** Errors after which a connection is of no use: it is closing, or it leads to a standby. */
+const SPOILING = /^(57P|08|25P03|25006)/;
+/** How a prepared statement fails once a column has changed: it keeps the types of its parameters and its result. */
+const OUTDATED = /^(0A000|22|26000|42)/;
+const NOT_SUPPORTED = '0A000';
+const IN_TRANSACTION = '25001';
+const SERIALIZATION_FAILURE = '40001';
+const ROLLBACK = /^\s*rollback\b/i;
 
-/** Text without parameters may hold several statements, which cannot be prepared. */
-function isScript(sql: string, parameters: readonly unknown[] = []): boolean {
-  return parameters.length === 0 && sql.includes(';');
-}
+const sqlState = (error: unknown): string => (error instanceof pg.DatabaseError && error.code) || '';
+
+const unprepared = (sql: string): Command => ({ sql, values: [], name: '', reused: false });
 
 export function unreachable(cause: unknown): DatabaseFault {
   if (cause instanceof DatabaseFault) return cause;
@@ -31,22 +45,35 @@ export function unreachable(cause: unknown): DatabaseFault {
 /** One connection of the pool. It runs one statement at a time. */
 export class PostgresqlConnection extends pg.Client implements Runner, Watched {
   waitingSince: number | undefined;
+  /** While one is open. Its zone is unknown after a rollback to a savepoint. */
+  transaction: { zone?: Zone; prepares: boolean } | undefined;
+  /** Whether a prepared statement has failed in this transaction, or in this run, in a way that a new one may not. */
+  outdated = false;
+  /** Set by pg, from the server's greeting. */
+  declare readonly processID: number | null;
   private spoiled = false;
   private readonly watchdog: Watchdog;
-  private readonly names: StatementNames | undefined;
+  private settings!: LocalSettings;
+  private names: StatementNames | undefined;
   private readonly prepared = new Set<string>();
+  /** How many commands of the running batch have got their parameters and their plan. */
+  private bound = 0;
+  /** How many of them had run to their end when it failed. */
+  private completed = 0;
   private adapter: SqlQueryable | undefined;
   private lastError: unknown;
 
   constructor(config: ConnectionConfig) {
     super(config);
     this.watchdog = config.watchdog;
-    this.names = config.statementNames();
     this.waitingSince = this.watchdog.ticks;
     this.watchdog.watched.add(this);
     this.once('end', () => this.watchdog.watched.delete(this));
     this.on('error', () => {
       this.spoiled = true;
+    });
+    this.connection.on('bindComplete', () => {
+      this.bound += 1;
     });
     // The pool makes a connection for each request in its queue, and each must fail without waiting.
     if (this.watchdog.silent) process.nextTick(() => this.sever());
@@ -56,63 +83,152 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
     return !this.spoiled && !this.names?.full;
   }
 
+  /** Whether its session is its own. A pooler greets with a process number that it has made up. */
+  private direct = false;
+
+  async setUp(schema: string, options: DatabaseOptions, repeats: Repeats): Promise<void> {
+    const { rows } = await this.submit([unprepared(SESSION_DEFAULTS)], 'text');
+    const defaults = JSON.parse(rows[0]?.[0] as string) as SessionDefaults;
+    this.settings = localSettings(schema, defaults, options);
+    this.direct = defaults.backend === this.processID;
+    // Behind a pooler, a name might lead to another client's statement.
+    if (options.prepare && this.direct) this.names = new StatementNames(repeats);
+  }
+
   sever(): void {
     this.spoiled = true;
     this.watchdog.watched.delete(this);
     this.connection.stream.destroy(new Error('it does not answer'));
   }
 
-  queryText(statement: Statement): Promise<string> {
-    const name = this.names?.nameOf(statement.sql);
-    // pg keeps its own account of what Prisma's path has prepared, so this one has names of its own.
-    return this.answered((done) => this.query(new TextQuery(statement, name ? `${name}t` : '', this.prepared, done)));
+  async begin(isolation?: IsolationLevel): Promise<void> {
+    const begin = isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : 'BEGIN';
+    try {
+      await this.submit([unprepared(`${begin}; ${this.settings.forTransaction}`)], 'script');
+    } catch (error) {
+      if (sqlState(error) !== NOT_SUPPORTED) throw error;
+      throw new DatabaseFault(
+        'unavailable',
+        'PostgreSQL is a standby, and takes no writes until it is promoted.',
+        error,
+      );
+    }
+    this.transaction = { zone: 'utc', prepares: false };
+    this.outdated = false;
+  }
+
+  async queryText({ sql, parameters }: Statement): Promise<string> {
+    const { rows } = await this.run(sql, parameters, 'text');
+    return (rows.length > 0 ? rows.at(-1)?.[0] : '') as string;
   }
 
   async execute(statement: Statement): Promise<void> {
-    const { sql, parameters } = statement;
-    await (isScript(sql, parameters) ? this.send({ text: sql, rowMode: 'array' }) : this.queryText(statement));
+    await this.queryText(statement);
   }
 
   queryRaw(query: SqlQuery): Promise<SqlResultSet> {
-    return this.throughAdapter((adapter) => adapter.queryRaw(query));
+    return this.throughAdapter(query, 'queryRaw') as Promise<SqlResultSet>;
   }
 
   executeRaw(query: SqlQuery): Promise<number> {
-    return this.throughAdapter((adapter) => adapter.executeRaw(query));
+    return this.throughAdapter(query, 'executeRaw') as Promise<number>;
   }
 
-  private async throughAdapter<T>(run: (adapter: SqlQueryable) => Promise<T>): Promise<T> {
+  private async throughAdapter(query: SqlQuery, method: 'queryRaw' | 'executeRaw'): Promise<unknown> {
     // Prisma's adapter takes only a pool, so it gets an empty one whose queries come here.
-    this.adapter ??= await new PrismaPg(Object.assign(new pg.Pool(), { query: this.send.bind(this) })).connect();
+    this.adapter ??= await new PrismaPg(Object.assign(new pg.Pool(), { query: this.forAdapter.bind(this) })).connect();
     this.lastError = undefined;
     try {
-      return await run(this.adapter);
+      return await this.adapter[method](this.zoneOf(query.sql) === 'utc' ? query : withZonedTimes(query));
     } catch (error) {
       throw withOriginal(error, this.lastError);
     }
   }
 
-  private send(config: pg.QueryArrayConfig): Promise<pg.QueryArrayResult> {
-    if (!isScript(config.text, config.values)) config.name = this.names?.nameOf(config.text);
-    return this.answered((done) => this.query(config, done));
+  private async forAdapter({ text, values = [], types = pg.types }: pg.QueryConfig<unknown[]>): Promise<object> {
+    try {
+      return parseResult(await this.run(text, values, 'described'), types);
+    } catch (error) {
+      this.lastError = error;
+      throw error;
+    }
   }
 
-  private answered<T>(ask: (done: (error: Error | null, answer: T) => void) => void): Promise<T> {
+  private zoneOf(sql: string): Zone {
+    return this.settings.zoned && !isRead(sql) ? 'own' : 'utc';
+  }
+
+  private command(sql: string, values: Command['values'], prepare: boolean): Command {
+    const name = (prepare && this.names?.nameOf(sql)) || '';
+    return { sql, values, name, reused: this.prepared.has(name) };
+  }
+
+  private async run(sql: string, parameters: readonly unknown[], wanted: Mode): Promise<TextResult> {
+    const values = parameters.map((value) => prepareValue(value));
+    // Text without parameters may hold several statements, which cannot be prepared.
+    const mode = values.length === 0 && sql.includes(';') ? 'script' : wanted;
+    const zone = this.zoneOf(sql);
+    const { transaction, settings } = this;
+    // If a column gained a zone, a parameter that kept its old type would be stored as a local time.
+    const prepare = mode !== 'script' && zone === 'utc' && transaction?.prepares !== false;
+    if (transaction) {
+      // A transaction that has failed takes nothing but a rollback.
+      const next = ROLLBACK.test(sql) ? undefined : zone;
+      const before = settings.zoned && next && next !== transaction.zone ? [unprepared(settings.changeZone[next])] : [];
+      transaction.zone = next;
+      return this.submit([...before, this.command(sql, values, prepare)], mode);
+    }
+    for (let attempt = 1; ; attempt += 1) {
+      this.outdated = false;
+      try {
+        const before = this.command(settings.forStatement[zone], [], mode !== 'script');
+        return await this.submit([before, this.command(sql, values, prepare)], mode);
+      } catch (error) {
+        // Part of a script may have been committed.
+        if (attempt === 3 || this.completed > 1) throw error;
+        if (sqlState(error) === IN_TRANSACTION) return this.runAlone({ ...unprepared(sql), values }, mode);
+        // A read meets a conflict on a standby, or where transactions are serializable by default.
+        if (!this.outdated && sqlState(error) !== SERIALIZATION_FAILURE) throw error;
+      }
+    }
+  }
+
+  /** For such as VACUUM, which shares its transaction with nothing. It gets its path from a session that then ends. */
+  private async runAlone(command: Command, mode: Mode): Promise<TextResult> {
+    this.spoiled ||= this.direct;
+    if (this.direct) await this.submit([unprepared(`SET search_path = ${this.settings.searchPath}`)], 'text');
+    return this.submit([command], mode);
+  }
+
+  private submit(commands: readonly Command[], mode: Mode): Promise<TextResult> {
     this.waitingSince = this.watchdog.ticks;
+    this.bound = 0;
     return new Promise((resolve, reject) => {
-      ask((error, answer) => {
+      const batch = new Batch(commands, mode, (error, result) => {
         this.waitingSince = undefined;
-        if (error) reject(this.failed(error));
-        else resolve(answer);
+        if (error) return reject(this.failed(error, batch, mode));
+        for (const { name } of commands) if (name) this.prepared.add(name);
+        resolve(result as TextResult);
       });
+      this.query(batch);
     });
   }
 
-  private failed(error: Error): Error {
-    const answered = error instanceof pg.DatabaseError;
-    const failure = !answered && this.spoiled ? unreachable(error) : error;
-    this.spoiled ||= !answered || SPOILING.test(error.code ?? '');
-    this.lastError = failure;
-    return failure;
+  private failed(error: Error, { commands, completed }: Batch, mode: Mode): Error {
+    this.completed = completed;
+    if (!(error instanceof pg.DatabaseError) || isFromPooler(error)) {
+      // After pg's `query_timeout`, the statement is still running.
+      this.sever();
+      return unreachable(error);
+    }
+    const inSettings = completed < commands.length - 1;
+    // The server would skip the script, and wait for the end of the batch.
+    if (inSettings && mode === 'script') this.sever();
+    this.spoiled ||= inSettings || SPOILING.test(sqlState(error));
+    if (commands[completed]?.reused && this.bound === completed && OUTDATED.test(sqlState(error))) {
+      this.outdated = true;
+      this.prepared.clear();
+    }
+    return error;
   }
 }

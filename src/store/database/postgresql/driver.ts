@@ -6,7 +6,6 @@ import type { Statement } from '../contracts.js';
 import type { DatabaseOptions, Driver, DriverTransaction } from '../driver.js';
 import { Repeats } from '../repeats.js';
 import { type ConnectionConfig, PostgresqlConnection, unreachable } from './connection.js';
-import { StatementNames } from './statement-names.js';
 import { Watchdog } from './watchdog.js';
 
 type Pooled = PostgresqlConnection & pg.PoolClient;
@@ -18,31 +17,32 @@ function plain(sql: string): Statement {
   return { sql, parameters: [] };
 }
 
-/** Set by a statement, as PgBouncer refuses most start-up parameters. */
-function sessionSettings(schema: string, { statementMs, transactionMs, timeoutMs }: DatabaseOptions): Statement {
-  const sql = `select set_config('TimeZone', 'UTC', false), set_config('DateStyle', 'ISO, YMD', false),
-    set_config('extra_float_digits', '3', false), set_config('jit', 'off', false), set_config('statement_timeout', $1, false),
-    set_config('idle_in_transaction_session_timeout', $2, false),
-    set_config('search_path', concat_ws(', ', quote_ident($3), nullif(current_setting('search_path'), '')), false)`;
-  return { sql, parameters: [statementMs, Math.min(transactionMs + timeoutMs, 2 ** 31 - 1), schema] };
-}
-
 function release(connection: Pooled): void {
+  connection.transaction = undefined;
   connection.release(!connection.reusable);
 }
 
 function transactionOn(connection: Pooled): DriverTransaction {
+  let outdated = false;
+  const end = (): void => {
+    outdated = connection.outdated;
+    release(connection);
+  };
   return {
+    prepareStatements(): void {
+      if (connection.transaction) connection.transaction.prepares = true;
+    },
+    wasOutdated: () => outdated,
     queryText: (statement) => connection.queryText(statement),
     execute: (statement) => connection.execute(statement),
     queryRaw: (query) => connection.queryRaw(query),
     executeRaw: (query) => connection.executeRaw(query),
-    commit: () => connection.execute(plain('COMMIT')).finally(() => release(connection)),
+    commit: () => connection.execute(plain('COMMIT')).finally(end),
     async rollback(): Promise<void> {
       // Closing the connection rolls back too, and need not wait for a statement.
       if (connection.waitingSince !== undefined) connection.sever();
       else await connection.execute(plain('ROLLBACK')).catch(() => connection.sever());
-      release(connection);
+      end();
     },
   };
 }
@@ -63,18 +63,14 @@ class PostgresqlDriver implements Driver {
     // The other half of the pool is for readers.
     this.writers = Math.ceil(options.poolSize / 2);
     this.watchdog = new Watchdog(base, options);
-    const settings = sessionSettings(this.schema, options);
-    const config: ConnectionConfig = {
-      ...base,
-      watchdog: this.watchdog,
-      statementNames: () => (prepare ? new StatementNames(repeats) : undefined),
-    };
+    const config: ConnectionConfig = { ...base, watchdog: this.watchdog };
     this.pool = new pg.Pool({
       ...config,
       Client: PostgresqlConnection as unknown as new () => pg.ClientBase,
       max: options.poolSize,
       idleTimeoutMillis: IDLE_CONNECTION_MS,
-      onConnect: (connection) => (connection as PostgresqlConnection).execute(settings),
+      onConnect: (connection) =>
+        (connection as PostgresqlConnection).setUp(this.schema, { ...options, prepare }, repeats),
     });
     // The pool has already dropped the idle connection that failed. Without a listener, the process would end.
     this.pool.on('error', () => undefined);
@@ -99,7 +95,7 @@ class PostgresqlDriver implements Driver {
   async begin(isolation?: IsolationLevel): Promise<DriverTransaction> {
     const connection = await this.acquire();
     try {
-      await connection.execute(plain(isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : 'BEGIN'));
+      await connection.begin(isolation);
       return transactionOn(connection);
     } catch (error) {
       connection.release(true);

@@ -8,6 +8,12 @@ const SUSPICIOUS_TICKS = 5;
 /** Other failures to connect, such as a lack of file descriptors, say nothing of the connections that are open. */
 const SERVER_GONE = /^E(CONNREFUSED|HOSTUNREACH|NETUNREACH|TIMEDOUT)$/;
 
+/** How PgBouncer says that it has tried the server, and failed. */
+const POOLER_HAS_NO_SERVER = /login has been failing|cannot connect to server/;
+
+/** PgBouncer reports all its troubles as protocol violations. PostgreSQL's own errors name their place in its source. */
+export const isFromPooler = (error: pg.DatabaseError): boolean => error.code === '08P01' && error.file === undefined;
+
 export interface Watched {
   /** The tick at which it began to wait for the server, while it does. */
   readonly waitingSince: number | undefined;
@@ -17,6 +23,7 @@ export interface Watched {
 /**
  * Tells a slow statement from a server that has stopped answering. When a connection waits for long, it tries a new
  * one. If that gets no answer either, every connection is cut, and requests are refused until the server is back.
+ * A pooler that lets it in but has no server for it may only be busy, so then the running statements are left alone.
  */
 export class Watchdog {
   ticks = 0;
@@ -25,7 +32,7 @@ export class Watchdog {
   private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
   private readonly patience: number;
   private readonly statementPatience: number;
-  private probe?: { readonly client: pg.Client; readonly since: number };
+  private probe?: { readonly client: pg.Client; readonly since: number; connected: boolean };
   private lastAnswer = 0;
 
   constructor(
@@ -52,9 +59,9 @@ export class Watchdog {
       longestWait = Math.max(longestWait, waited);
     }
     if (this.probe && this.ticks - this.probe.since > this.patience) {
+      if (!this.probe.connected) this.severAll();
       this.dropProbe();
       this.silent = true;
-      this.severAll();
     }
     const suspicious = Math.min(longestWait, this.ticks - this.lastAnswer) >= SUSPICIOUS_TICKS;
     if (!this.probe && (this.silent || suspicious)) void this.askServer();
@@ -63,11 +70,17 @@ export class Watchdog {
   private async askServer(): Promise<void> {
     const client = new pg.Client(this.config);
     client.on('error', () => client.connection.stream.destroy());
-    this.probe = { client, since: this.ticks };
-    const gone = await client.connect().then(
-      () => false,
-      (error: NodeJS.ErrnoException) => SERVER_GONE.test(error.code ?? ''),
-    );
+    const probe = { client, since: this.ticks, connected: false };
+    this.probe = probe;
+    let gone = false;
+    try {
+      await client.connect();
+      probe.connected = true;
+      await client.query('select 1');
+    } catch (error) {
+      const { code = '', message } = error as NodeJS.ErrnoException;
+      gone = SERVER_GONE.test(code) || POOLER_HAS_NO_SERVER.test(message);
+    }
     if (this.probe?.client !== client) return;
     this.probe = undefined;
     void client.end();

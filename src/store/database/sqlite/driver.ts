@@ -18,10 +18,13 @@ const RETRY_MS = 10;
  */
 class SqliteDriver implements Driver {
   readonly adapter = { provider: 'sqlite', adapterName: '@prisma/adapter-libsql' } as const;
-  readonly writers = 1;
+  /** They wait at `writerLock`, where it is known how long another process has held each up. */
+  readonly writers = Infinity;
   private readonly writerLock = new WriteQueue(1);
   private reader: SqliteConnection | undefined;
   private writer: SqliteConnection | undefined;
+  /** All the time that writers have spent on locks that other processes held. */
+  private readonly blocked = { ms: 0 };
   private logsAhead = false;
   private closed = false;
 
@@ -125,15 +128,20 @@ class SqliteDriver implements Driver {
 
   /** Answers the writer, in a transaction that holds the file's write lock. */
   private async lockWriter(): Promise<SqliteConnection> {
+    const arrival = this.blocked.ms;
     await this.writerLock.enter();
     try {
-      return await this.whenFree(() => {
-        this.writer ??= this.open('pragma foreign_keys = on');
-        if (!this.logsAhead) this.writer.exec('pragma journal_mode = wal; pragma synchronous = full');
-        this.logsAhead = true;
-        this.writer.exec('begin immediate');
-        return this.writer;
-      });
+      return await this.whenFree(
+        () => {
+          this.writer ??= this.open('pragma foreign_keys = on');
+          if (!this.logsAhead) this.writer.exec('pragma journal_mode = wal; pragma synchronous = full');
+          this.logsAhead = true;
+          this.writer.exec('begin immediate');
+          return this.writer;
+        },
+        this.blocked,
+        arrival,
+      );
     } catch (error) {
       this.writerLock.leave();
       throw error;
@@ -151,14 +159,14 @@ class SqliteDriver implements Driver {
     this.writerLock.leave();
   }
 
-  /** Tries again while another process holds the lock. */
-  private async whenFree<T>(attempt: () => T): Promise<T> {
-    for (let waited = 0; ; waited += RETRY_MS) {
+  /** Tries again while another process holds the lock. Those in one queue share a clock, and so their wait. */
+  private async whenFree<T>(attempt: () => T, clock = { ms: 0 }, since = 0): Promise<T> {
+    for (; ; clock.ms += RETRY_MS) {
       this.checkOpen();
       try {
         return attempt();
       } catch (error) {
-        if (sqliteCode(error) !== sqliteCodes.busy || waited >= this.timeoutMs) throw error;
+        if (sqliteCode(error) !== sqliteCodes.busy || clock.ms - since >= this.timeoutMs) throw error;
       }
       await sleep(RETRY_MS * (0.5 + Math.random()));
     }

@@ -1,0 +1,89 @@
+import type pg from 'pg';
+
+export interface Command {
+  readonly sql: string;
+  readonly values: readonly (string | Buffer | null)[];
+  /** Empty for a statement that is not kept prepared. */
+  readonly name: string;
+  /** Whether the connection has prepared it already. */
+  readonly reused: boolean;
+}
+
+/** A result as PostgreSQL sent it. */
+export interface TextResult {
+  fields: pg.FieldDef[];
+  rows: (string | null)[][];
+  /** Such as `UPDATE 3`. */
+  tag: string;
+}
+
+/** `text` spares both ends the description of the columns. A `script` may hold several statements. */
+export type Mode = 'text' | 'described' | 'script';
+
+/**
+ * A statement and the command that makes its settings, in one round trip and so in one transaction, which a pooler
+ * cannot part. It has pg's interface for custom queries: pg calls the `handle…` methods, and pg's `query_timeout` and
+ * its instrumentation replace `callback`.
+ */
+export class Batch implements pg.Submittable {
+  readonly text: string;
+  /** How many commands have run to their end. */
+  completed = 0;
+  private result: TextResult = { fields: [], rows: [], tag: '' };
+
+  constructor(
+    readonly commands: readonly Command[],
+    private readonly mode: Mode,
+    public callback: (error: Error | null, result?: TextResult) => void,
+  ) {
+    this.text = commands.at(-1)?.sql ?? '';
+  }
+
+  submit(connection: pg.Connection): void {
+    const script = this.mode === 'script';
+    connection.stream.cork();
+    for (const command of script ? this.commands.slice(0, -1) : this.commands) {
+      const { sql, values, name, reused } = command;
+      // An earlier run may have prepared it and then failed.
+      if (name && !reused) connection.close({ type: 'S', name }, true);
+      if (!reused) connection.parse({ name, text: sql, types: [] }, true);
+      connection.bind({ statement: name, values: values as Command['values'][number][] }, true);
+      if (this.mode === 'described' && command === this.commands.at(-1)) connection.describe({ type: 'P' }, true);
+      connection.execute(null, true);
+    }
+    if (script) connection.query(this.text);
+    else connection.sync();
+    connection.stream.uncork();
+  }
+
+  handleRowDescription({ fields }: Pick<TextResult, 'fields'>): void {
+    this.result = { fields, rows: [], tag: '' };
+  }
+
+  handleDataRow({ fields }: { fields: (string | null)[] }): void {
+    if (this.completed >= this.commands.length - 1) this.result.rows.push(fields);
+  }
+
+  handleCommandComplete({ text }: { text: string }): void {
+    this.completed += 1;
+    this.result.tag = text;
+  }
+
+  handleReadyForQuery(): void {
+    this.callback(null, this.result);
+  }
+
+  handleError(error: Error): void {
+    this.callback(error);
+  }
+
+  handleCopyInResponse(connection: pg.Connection & { sendCopyFail(reason: string): void }): void {
+    connection.sendCopyFail('COPY FROM STDIN needs a connection of your own.');
+    // The server ignored the first one, as it was waiting for data.
+    if (this.mode !== 'script') connection.sync();
+  }
+
+  handleCopyData(): void {}
+
+  handleEmptyQuery(): void {}
+}

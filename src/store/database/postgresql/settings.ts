@@ -1,0 +1,92 @@
+// Statements get their settings for one transaction at a time. Behind a pooler, a session's settings would pass to
+// other clients, and theirs would pass to us.
+import pg from 'pg';
+import type { DatabaseOptions } from '../driver.js';
+
+/** What the database and the role give a new session, whatever this session has been set to since. */
+export const SESSION_DEFAULTS = `select json_build_object('backend', pg_backend_pid(),
+  'searchPath', set_config('search_path', null, true), 'timeZone', set_config('TimeZone', null, true))::text`;
+
+export interface SessionDefaults {
+  readonly backend: number;
+  readonly searchPath: string;
+  readonly timeZone: string;
+}
+
+/**
+ * A read runs in UTC, so that an application's SQL sees times as Prisma stores them. Anything else runs in the
+ * database's own zone, in which its defaults and triggers expect to run.
+ */
+export type Zone = 'utc' | 'own';
+
+const SELECT = /^[\s(]*select\b/i;
+const WITH = /^[\s(]*with\b/i;
+const CHANGES_ROWS = /[()]\s*(?:insert|update|delete|merge)\s/i;
+
+export const isRead = (sql: string): boolean => SELECT.test(sql) || (WITH.test(sql) && !CHANGES_ROWS.test(sql));
+
+/** Each name of a search path, quoted. */
+function pathNames(path: string): string[] {
+  const names = path.match(/"(?:[^"]|"")*"|[^\s,]+/g) ?? [];
+  return names.filter((name) => name !== '""').map((name) => (name[0] === '"' ? name : `"${name.toLowerCase()}"`));
+}
+
+/** A value, a list of quoted names, or null for the database's own value. */
+type Setting = readonly [name: string, value: string | readonly string[] | null];
+
+/** Unlike a select, this takes no snapshot. */
+function setLocal([name, value]: Setting): string {
+  const text = value === null ? 'DEFAULT' : typeof value === 'string' ? pg.escapeLiteral(value) : value.join(', ');
+  return `SET LOCAL ${name} = ${text}`;
+}
+
+/** Unlike SET LOCAL, this works outside a transaction block. */
+function selectLocal(settings: readonly Setting[]): string {
+  const calls = settings.map(([name, value]) => {
+    const text = value === null ? 'null' : pg.escapeLiteral([value].flat().join(', '));
+    return `set_config('${name}', ${text}, true)`;
+  });
+  return `select ${calls.join(', ')}`;
+}
+
+/** The SQL that makes the settings. */
+export interface LocalSettings {
+  /** Whether the two zones differ. */
+  readonly zoned: boolean;
+  /** Goes before a statement outside a transaction. */
+  readonly forStatement: Readonly<Record<Zone, string>>;
+  /** Follows BEGIN, and leaves the transaction in UTC. */
+  readonly forTransaction: string;
+  readonly changeZone: Readonly<Record<Zone, string>>;
+  readonly searchPath: string;
+}
+
+export function localSettings(
+  schema: string,
+  defaults: SessionDefaults,
+  { statementMs, transactionMs, timeoutMs }: DatabaseOptions,
+): LocalSettings {
+  const searchPath = [pg.escapeIdentifier(schema), ...pathNames(defaults.searchPath)];
+  const settings: Setting[] = [
+    ['statement_timeout', String(statementMs)],
+    // Compiling a nested read takes far longer than running it.
+    ['jit', 'off'],
+    // For an application's own SQL, and the operators of extensions. Our statements qualify their tables.
+    ['search_path', searchPath],
+    // Prisma's adapter parses ISO alone. The order of day and month in input stays the database's.
+    ['DateStyle', 'ISO'],
+    ['extra_float_digits', '3'],
+    // It decides what the number in a money column means.
+    ['lc_monetary', null],
+  ];
+  const zones: Record<Zone, Setting> = { utc: ['TimeZone', 'UTC'], own: ['TimeZone', defaults.timeZone] };
+  const idleMs = Math.min(transactionMs + timeoutMs, 2 ** 31 - 1);
+  const idle: Setting = ['idle_in_transaction_session_timeout', String(idleMs)];
+  return {
+    zoned: !/^(Etc\/)?(UTC|GMT)$/.test(defaults.timeZone),
+    forStatement: { utc: selectLocal([...settings, zones.utc]), own: selectLocal([...settings, zones.own]) },
+    forTransaction: [...settings, zones.utc, idle].map(setLocal).join('; '),
+    changeZone: { utc: setLocal(zones.utc), own: setLocal(zones.own) },
+    searchPath: searchPath.join(', '),
+  };
+}
