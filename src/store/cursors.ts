@@ -22,7 +22,7 @@ const isNumeral = (value: unknown): boolean =>
   isText(value) && Math.abs(splitDecimal(value)?.exponent ?? Infinity) < 400;
 
 /** The numbers beyond the numerals, as each database spells them. */
-const NOT_FINITE: Record<Provider, RegExp> = { postgresql: /^(NaN|-?Infinity)$/, sqlite: /^-?9\.0e\+999$/ };
+const NOT_FINITE: Record<Provider, RegExp> = { postgresql: /^(NaN|-?Infinity)$/, sqlite: /^-?(Infinity|9\.0e\+999)$/ };
 
 function isTimestamp(text: string, provider: Provider): boolean {
   if (/^\d{4}-\d\d-\d\dT[\d:.]+$/.test(text)) return !Number.isNaN(Date.parse(`${text}Z`));

@@ -38,6 +38,21 @@ describe('the metadata', () => {
     expect(Person?.relations.seats).toMatchObject({ owner: false, from: ['id'], to: ['person_id'] });
   });
 
+  it("has a default's arguments, and the Unsupported columns that are served as text", () => {
+    const fields = `id String @id @default(uuid(7))\n words Unsupported("tsvector")?
+      wait Unsupported("interval day to second(3)") @default(dbgenerated("'1 day'")) @map("w")`;
+    const schema = `${emptySchema('postgresql')}model A {\n ${fields}\n}\n`;
+    expect(Object.values(describeModels(schema).A?.columns ?? {})).toMatchObject([
+      { name: 'id', default: { generator: 'uuid', args: [7] } },
+      {
+        dbName: 'w',
+        type: 'String',
+        native: { name: 'Unsupported', args: ['interval day to second(3)'] },
+        default: { generator: 'dbgenerated', args: ["'1 day'"] },
+      },
+    ]);
+  });
+
   it('has the schema of each table', () => {
     const schema = `datasource db {\n provider = "postgresql"\n schemas = ["a", "b"]\n}
       model Z {\n id Int @id\n ys Y[]\n @@schema("a")\n}\nmodel Y {\n id Int @id\n zs Z[]\n @@schema("b")\n}\n`;

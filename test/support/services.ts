@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { inject, it } from 'vitest';
 import type { Provider } from '../../src/models/metadata.js';
@@ -9,8 +9,14 @@ export { projectRoot };
 
 const run = inject('run');
 
+/** Debian keeps servers off a user's path. */
+function serverFolders(): string[] {
+  const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : [];
+  return ['/usr/sbin', ...versions.map((version) => `/usr/lib/postgresql/${version}/bin`)];
+}
+
 function findProgram(...names: string[]): string | undefined {
-  const folders = (process.env.PATH ?? '').split(delimiter);
+  const folders = [...(process.env.PATH ?? '').split(delimiter), ...serverFolders()];
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
 }
 
@@ -18,15 +24,21 @@ function findProgram(...names: string[]): string | undefined {
 export const sharedPath = resolve(projectRoot, '..', 'shared');
 export const redisUrl = run.redisUrl;
 export const chromiumPath = process.env.CHROMIUM_PATH ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
+export const pgbouncerPath = findProgram('pgbouncer');
+export const initdbPath = findProgram('initdb');
 
 export const hasPostgres = run.hasPostgres;
 export const hasRedis = run.hasRedis;
 export const hasChromium = chromiumPath !== undefined;
+export const hasPgBouncer = pgbouncerPath !== undefined;
+export const hasInitdb = initdbPath !== undefined;
 export const hasShared = existsSync(join(sharedPath, 'chinook'));
 
 export const providers: Provider[] = hasPostgres ? ['sqlite', 'postgresql'] : ['sqlite'];
 
-const absent = Object.entries({ hasPostgres, hasRedis, hasChromium }).filter(([, present]) => !present);
+const absent = Object.entries({ hasPostgres, hasPgBouncer, hasInitdb, hasRedis, hasChromium }).filter(
+  ([, present]) => !present,
+);
 if (process.env.REQUIRE_SERVICES && absent.length > 0) {
   throw new Error(`No test may be skipped here, but these are false: ${absent.map(([name]) => name).join(', ')}.`);
 }

@@ -9,8 +9,8 @@ function timestamp(value: Sql): Sql {
   return sql`case typeof(${value}) when 'integer' then ${counted} else ${text} end`;
 }
 
-/** JSON keeps 15 digits of a float; `quote` keeps them all. */
-const allDigits = (value: Sql): Sql => sql`nullif(quote(${value} + 0), 'NULL')`;
+/** JSON keeps 15 digits of a float; `quote` keeps them all, but shortens the word for infinity. */
+const allDigits = (value: Sql): Sql => sql`replace(nullif(quote(${value} + 0), 'NULL'), 'Inf', 'Infinity')`;
 
 export const sqlite: Dialect = {
   compiler: compilerFor({

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import Libsql from 'libsql';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { models } from '../../../prisma/generated/models.js';
@@ -47,6 +48,18 @@ describe('SQLite', () => {
     await waiting;
     await database.transaction((transaction) => prisma(transaction).publisher.create({ data: { name: 'busy' } }));
     expect(await publishersNamed(database, 'busy')).toBe(2);
+  });
+
+  it('refuses all the writers behind a held lock after one wait, not one each', async () => {
+    const { database, url } = opened;
+    const other = new Libsql(url.slice('file:'.length));
+    other.exec('begin immediate');
+    const writes = Array.from({ length: 6 }, () => failureOf(database.transaction(async () => 1)));
+    // A writer that began a wait of its own would now get the lock.
+    await writes[0];
+    await setImmediate();
+    other.exec('commit');
+    expect((await Promise.all(writes)).map(classifyFailure)).toEqual(Array(6).fill({ kind: 'conflict' }));
   });
 
   it.skipIf(!existsSync('/proc/self/fd'))('opens no file for a transaction', async () => {

@@ -8,6 +8,7 @@ import type { Repeats } from '../repeats.js';
 import { Batch, type Command, type Mode, type TextResult } from './batch.js';
 import { parseResult, prepareValue, withZonedTimes } from './prisma-values.js';
 import {
+  IS_READ_ONLY,
   isRead,
   type LocalSettings,
   localSettings,
@@ -35,6 +36,13 @@ const sqlState = (error: unknown): string => (error instanceof pg.DatabaseError 
 
 const unprepared = (sql: string): Command => ({ sql, values: [], name: '', reused: false });
 
+const takesNoWrites = (reason: string, cause?: unknown): DatabaseFault =>
+  new DatabaseFault(
+    'unavailable',
+    `PostgreSQL takes no writes: ${reason}, or point DATABASE_URL at the primary.`,
+    cause,
+  );
+
 export function unreachable(cause: unknown): DatabaseFault {
   if (cause instanceof DatabaseFault) return cause;
   // A name with several addresses fails with an AggregateError, which has a code but no message.
@@ -51,6 +59,8 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
   outdated = false;
   /** Set by pg, from the server's greeting. */
   declare readonly processID: number | null;
+  /** Whether its session is its own. A pooler greets with a process number that it has made up. */
+  private direct = false;
   private spoiled = false;
   private readonly watchdog: Watchdog;
   private settings!: LocalSettings;
@@ -83,9 +93,6 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
     return !this.spoiled && !this.names?.full;
   }
 
-  /** Whether its session is its own. A pooler greets with a process number that it has made up. */
-  private direct = false;
-
   async setUp(schema: string, options: DatabaseOptions, repeats: Repeats): Promise<void> {
     const { rows } = await this.submit([unprepared(SESSION_DEFAULTS)], 'text');
     const defaults = JSON.parse(rows[0]?.[0] as string) as SessionDefaults;
@@ -102,17 +109,14 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
   }
 
   async begin(isolation?: IsolationLevel): Promise<void> {
-    const begin = isolation ? `BEGIN ISOLATION LEVEL ${isolation}` : 'BEGIN';
-    try {
-      await this.submit([unprepared(`${begin}; ${this.settings.forTransaction}`)], 'script');
-    } catch (error) {
-      if (sqlState(error) !== NOT_SUPPORTED) throw error;
-      throw new DatabaseFault(
-        'unavailable',
-        'PostgreSQL is a standby, and takes no writes until it is promoted.',
-        error,
-      );
-    }
+    // Behind a pooler, another client may have left the session read-only. Only the database's own word counts.
+    const checksMode = !this.direct && isolation === 'SERIALIZABLE';
+    const begin = `BEGIN${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${checksMode ? ' READ WRITE' : ''}`;
+    const script = [begin, this.settings.forTransaction, ...(checksMode ? [IS_READ_ONLY] : [])].join('; ');
+    const { rows } = await this.submit([unprepared(script)], 'script').catch((error: unknown) => {
+      throw sqlState(error) === NOT_SUPPORTED ? takesNoWrites('it is a standby. Promote it', error) : error;
+    });
+    if (rows[0]?.[0] === 'on') throw takesNoWrites('default_transaction_read_only is on. Turn it off');
     this.transaction = { zone: 'utc', prepares: false };
     this.outdated = false;
   }

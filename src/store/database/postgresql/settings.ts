@@ -7,6 +7,9 @@ import type { DatabaseOptions } from '../driver.js';
 export const SESSION_DEFAULTS = `select json_build_object('backend', pg_backend_pid(),
   'searchPath', set_config('search_path', null, true), 'timeZone', set_config('TimeZone', null, true))::text`;
 
+/** Shows whether the database or the role is read-only. It takes no snapshot. */
+export const IS_READ_ONLY = 'SET LOCAL default_transaction_read_only = DEFAULT; SHOW default_transaction_read_only';
+
 export interface SessionDefaults {
   readonly backend: number;
   readonly searchPath: string;
