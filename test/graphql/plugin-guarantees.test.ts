@@ -126,3 +126,11 @@ describe('at shutdown', () => {
     expect(logger.warn.mock.calls[0]?.[1]).toContain('onDispose');
   });
 });
+
+it('streams and defers generated fields', async () => {
+  const app = await openWorkshop('sqlite', viewSets, { graphql: { yogaPlugins: [incrementalDelivery()] } });
+  const query = '{ skills { nodes @stream { id ... @defer { name } } } }';
+  const { text } = await app.graphql(query, {}, { headers: { accept: 'multipart/mixed' } });
+  expect(text.match(/(?<="name":")\w+/g)?.sort()).toEqual(['css', 'spying', 'sql']);
+  expect(text).not.toContain('"errors"');
+});

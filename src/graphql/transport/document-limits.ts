@@ -6,6 +6,7 @@ import {
   Kind,
   Lexer,
   type ParseOptions,
+  parse,
   type SelectionSetNode,
   Source,
   TokenKind,
@@ -160,4 +161,10 @@ export function checkDocument(document: DocumentNode, limits: Limits): number {
   }
   checkValidationCost(document, limits);
   return fields;
+}
+
+export function parseWithinLimits(text: string, limits: Limits): { document: DocumentNode; fields: number } {
+  checkTokens(text, limits);
+  const document = parse(text, parseOptionsFor(text));
+  return { document, fields: checkDocument(document, limits) };
 }

@@ -1,8 +1,8 @@
-import { type DocumentNode, Kind, parse } from 'graphql';
+import { type DocumentNode, Kind } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Limits } from '../../errors/limits.js';
 import { type Fragments, VARIANTS } from '../execution/requested.js';
-import { checkDocument, checkTokens, parseOptionsFor } from './document-limits.js';
+import { checkDocument, parseWithinLimits } from './document-limits.js';
 
 export interface KnownDocument {
   readonly document: DocumentNode;
@@ -28,9 +28,7 @@ export class Documents {
   parse(text: string): DocumentNode {
     const known = this.#cache.get(text);
     if (known) return known.document;
-    checkTokens(text, this.limits);
-    const document = parse(text, parseOptionsFor(text));
-    const fields = checkDocument(document, this.limits);
+    const { document, fields } = parseWithinLimits(text, this.limits);
     this.#withinLimits.add(document);
     const fragments = Object.create(null);
     for (const node of document.definitions) {
