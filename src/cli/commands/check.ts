@@ -2,13 +2,15 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { buildSchema, findBreakingChanges } from 'graphql';
 import { StartupError } from '../../errors/startup.js';
+import type { Api } from '../../server/api.js';
 import { loadApi } from '../application.js';
 import { breakingRestChanges } from '../changes/openapi.js';
-import { type Flags, textFlag } from '../command.js';
+import { type Flags, progress, textFlag } from '../command.js';
 import { contractsOf, graphqlFile, openApiFile } from '../contracts.js';
 import { readText } from '../environment.js';
 import { layout } from '../layout.js';
 import { plannedMigrations } from '../migration-plan.js';
+import { describeDifference, findDrift } from '../pull/drift.js';
 
 type Contracts = ReadonlyMap<string, string>;
 
@@ -25,6 +27,22 @@ async function staleMigrations(): Promise<string[]> {
   return planned.map(
     ({ provider }) => `${layout.migrations(provider)} is behind the models. Run \`npx diptych migrate\`.`,
   );
+}
+
+/** Finds nothing where there is no database to compare, as in CI. */
+async function drift(api: Api): Promise<string[]> {
+  try {
+    const { differences } = (await findDrift(api.settings().databaseUrl)).merge;
+    if (differences.length === 0) return [];
+    return [
+      'The database was changed outside Diptych. Run `npx diptych pull`.',
+      ...differences.map(describeDifference),
+    ];
+  } catch (error) {
+    if (!(error instanceof StartupError)) throw error;
+    progress(`The database was not compared with the models. ${error.message}`);
+    return [];
+  }
 }
 
 function contractFilesIn(folder: string): string[] {
@@ -55,11 +73,13 @@ function breakingChanges(contracts: Contracts, folder: string): string[] {
 }
 
 export async function run(flags: Flags): Promise<void> {
-  const contracts = contractsOf(await loadApi());
+  const api = await loadApi();
+  const contracts = contractsOf(api);
   const against = textFlag(flags, 'against');
   const faults = [
     ...staleFiles(contracts, textFlag(flags, 'out') ?? layout.declarations),
     ...(await staleMigrations()),
+    ...(flags['no-database'] ? [] : await drift(api)),
     ...(against === undefined ? [] : breakingChanges(contracts, against)),
   ];
   if (faults.length > 0) {

@@ -25,6 +25,11 @@ export const commands: Readonly<Record<string, Command>> = {
     },
     load: () => import('./migrate.js'),
   },
+  pull: {
+    summary: 'Update the models to follow a change that was made to the database outside Diptych',
+    options: { 'dry-run': { help: 'print the changes, and write nothing' } },
+    load: () => import('./pull.js'),
+  },
   generate: {
     summary: "Write prisma/generated: the models' types and the Prisma clients",
     options: {},
@@ -41,10 +46,12 @@ export const commands: Readonly<Record<string, Command>> = {
     load: () => import('./routes.js'),
   },
   check: {
-    summary: 'Fail when schema.graphql, openapi.json or the migrations are stale, or a change would break a client',
+    summary:
+      'Fail when schema.graphql, openapi.json or the migrations are stale, the database has drifted, or a change would break a client',
     options: {
       out: { value: 'FOLDER', help: 'where `schema` wrote the files (default: schema)' },
       against: { value: 'FOLDER', help: 'an older schema.graphql and openapi.json to compare with' },
+      'no-database': { help: 'do not compare the database with the models' },
     },
     load: () => import('./check.js'),
   },

@@ -5,9 +5,10 @@ import { prefixOf } from '../../rest/settings.js';
 import type { Api } from '../../server/api.js';
 import type { Service } from '../../server/service.js';
 import { importDefault, loadApi } from '../application.js';
-import type { Flags } from '../command.js';
+import { type Flags, progress } from '../command.js';
 import { applyPending, migrationsFor, migrationUrl } from '../database.js';
 import { layout } from '../layout.js';
+import { requireColumns } from '../missing-columns.js';
 import { onStop } from '../stopping.js';
 import { table } from '../table.js';
 import { serveAndWatch } from '../watch.js';
@@ -22,12 +23,20 @@ async function open(api: Api): Promise<Service> {
   const databaseUrl = await migrationUrl(api.settings());
   const migrations = await migrationsFor(databaseUrl);
   const hasSeed = existsSync(layout.seed);
-  if (migrations.length === 0 && !hasSeed) return api.open();
+  const start = async (): Promise<Service> => {
+    const service = await api.open();
+    try {
+      if (hasSeed) await seed(service);
+    } finally {
+      // After the seed, which may make a view. If the seed failed, a missing column is the likelier cause.
+      await requireColumns(databaseUrl, service.runtime.registry, progress);
+    }
+    return service;
+  };
+  if (migrations.length === 0 && !hasSeed) return start();
   return withDatabaseLock(databaseUrl, async () => {
     await applyPending(databaseUrl, migrations);
-    const service = await api.open();
-    if (hasSeed) await seed(service);
-    return service;
+    return start();
   });
 }
 

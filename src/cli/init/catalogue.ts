@@ -33,6 +33,8 @@ export interface TableColumn {
   readonly sqlType: string;
   /** Absent when it cannot be served. */
   readonly type?: ValueType;
+  /** Other types that a model may give it. SQLite's declarations leave a choice. */
+  readonly alsoSuits?: readonly ColumnType[];
   readonly nullable: boolean;
   /** An SQL expression. */
   readonly default?: string;
@@ -70,7 +72,16 @@ export interface Omission {
 
 export interface Catalogue {
   readonly tables: readonly Table[];
+  /** Absent when the database has no such types. */
+  readonly enums?: readonly DatabaseEnum[];
   readonly omissions: readonly Omission[];
+}
+
+export interface CatalogueScope {
+  /** Absent for all schemas but the database's own. */
+  readonly schemas?: readonly string[];
+  /** The enums that the models have already. These stay enums whatever their labels are. */
+  readonly enums?: readonly TableName[];
 }
 
 export function displayName({ schema, name }: TableName): string {

@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { StartupError } from '../../errors/startup.js';
 import { readDatamodel } from '../../models/generator/datamodel.js';
 import { withConnection } from '../../models/migrations/connection.js';
@@ -8,8 +7,7 @@ import { layout } from '../layout.js';
 import type { Omission } from './catalogue.js';
 import type { Files } from './files.js';
 import { planApplication } from './plan.js';
-import { readPostgres } from './read-postgres.js';
-import { readSqlite } from './read-sqlite.js';
+import { readCatalogue, requireDatabase } from './read-catalogue.js';
 import { renderDeclarations } from './render-declarations.js';
 import { renderSchema } from './render-schema.js';
 
@@ -34,13 +32,10 @@ function listOmissions(omissions: readonly Omission[]): string[] {
 /** An application over a database that exists. The database is only read. */
 export async function scaffoldExisting(url: string): Promise<Scaffold> {
   const location = locate(url);
-  if (location.provider === 'sqlite' && !statSync(location.path, { throwIfNoEntry: false })?.isFile()) {
-    throw new StartupError(`There is no database file at ${location.path}. Check the path after "file:".`);
-  }
+  requireDatabase(location);
   progress(`Reading the ${providerNames[location.provider]} database…`);
-  const catalogue = await withConnection(url, (connection) =>
-    location.provider === 'sqlite' ? readSqlite(connection) : readPostgres(connection, location.schema),
-  );
+  const schemas = 'schema' in location && location.schema ? [location.schema] : undefined;
+  const catalogue = await withConnection(url, (connection) => readCatalogue(connection, { schemas }));
   const plan = planApplication(catalogue);
   const resources = plan.models.flatMap(({ resource }) => resource ?? []);
   const omissions = listOmissions(plan.omissions);

@@ -12,6 +12,8 @@ export interface TypeRow {
   /** The type of an array's items. */
   readonly element: number;
   readonly labels: string[] | null;
+  /** The models have it as an enum, with names of their own for its labels. */
+  readonly isModelled?: boolean;
 }
 
 export const typesQuery = `
@@ -69,9 +71,9 @@ function builtInType(name: string, modifier: number): ValueType | undefined {
   return name === 'numeric' ? decimalType(modifier) : own(plainTypes, name);
 }
 
-function enumType({ schema, name }: TypeRow, labels: readonly string[]): ValueType {
+function enumType({ schema, name, isModelled }: TypeRow, labels: readonly string[]): ValueType {
   const isName = (label: string): boolean => /^(?!(true|false|null)$)[A-Za-z]\w*$/.test(label);
-  return labels.every(isName)
+  return isModelled || labels.every(isName)
     ? { scalar: 'Enum', enum: { schema, name, labels } }
     : { scalar: 'String', choices: labels };
 }

@@ -2,6 +2,7 @@ import { type Connection, quoteText } from '../../models/migrations/connection.j
 import { isServedAsText } from '../../models/text-types.js';
 import {
   type Catalogue,
+  type CatalogueScope,
   displayName,
   type ForeignKey,
   type Omission,
@@ -70,8 +71,8 @@ const refusal = `case
     then 'this database user may not read it'
   when not c.relispopulated then 'it is a materialized view that has not been refreshed yet' end`;
 
-function tablesQuery(schema: string | undefined): string {
-  const chosen = schema ? `= ${quoteText(schema)}` : `!~ '^(pg_|information_schema$)'`;
+function tablesQuery(schemas: CatalogueScope['schemas']): string {
+  const chosen = schemas ? `in (${schemas.map(quoteText)})` : `!~ '^(pg_|information_schema$)'`;
   return `
     select n.nspname as schema, c.relname as name, c.relkind in ('v', 'm') as view, ${refusal} as refusal,
       obj_description(c.oid, 'pg_class') as comment,
@@ -107,13 +108,14 @@ function toTable(row: TableRow, types: ReadonlyMap<number, TypeRow>): Table {
   };
 }
 
-/** Reads one schema, or all that are not PostgreSQL's own. */
-export async function readPostgres(connection: Connection, schema: string | undefined): Promise<Catalogue> {
+export async function readPostgres(connection: Connection, scope: CatalogueScope): Promise<Catalogue> {
   await connection.run('begin read only');
-  const types = new Map((await connection.query<TypeRow>(typesQuery)).map((type) => [type.id, type]));
+  const rows = await connection.query<TypeRow>(typesQuery);
+  const modelled = new Set(scope.enums?.map(displayName));
+  const types = new Map(rows.map((type) => [type.id, { ...type, isModelled: modelled.has(displayName(type)) }]));
   const tables: Table[] = [];
   const omissions: Omission[] = [];
-  for (const row of await connection.query<TableRow>(tablesQuery(schema))) {
+  for (const row of await connection.query<TableRow>(tablesQuery(scope.schemas))) {
     const subject = displayName(row);
     if (row.refusal) {
       omissions.push({ subject, reason: row.refusal });
@@ -124,5 +126,6 @@ export async function readPostgres(connection: Connection, schema: string | unde
       omissions.push({ subject: `${subject}.${name}`, reason: 'this database user may not read it' });
     }
   }
-  return { tables, omissions };
+  const enums = rows.flatMap(({ schema, name, labels }) => (labels ? { schema, name, labels } : []));
+  return { tables, enums, omissions };
 }

@@ -1,6 +1,6 @@
 import { type Connection, quoteName, quoteText } from '../../models/migrations/connection.js';
 import type { Catalogue, ForeignKey, Omission, Table, TableColumn } from './catalogue.js';
-import { type Contents, declaredDecimal, sqliteType } from './sqlite-types.js';
+import { type Contents, declaredDecimal, sqliteType, suitedTypes } from './sqlite-types.js';
 
 interface TableRow {
   readonly name: string;
@@ -111,6 +111,7 @@ async function readTable(connection: Connection, { name, type, wr }: TableRow): 
       name: row.name,
       sqlType: row.type,
       type: sqliteType(row.type, held, isKey),
+      alsoSuits: suitedTypes(row.type, held),
       // A key that is not declared NOT NULL may hold nulls in SQLite, and hardly ever does.
       nullable: row.pk > 0 ? held.kinds.includes('null') : row.notnull === 0 || type === 'view',
       default: row.dflt_value ?? undefined,

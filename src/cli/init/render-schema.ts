@@ -6,6 +6,9 @@ import type { Plan, PlannedField, PlannedModel, PlannedRelation } from './plan.j
 
 const quote = JSON.stringify;
 
+export const keylessNote = '// A table without a usable key, which Prisma can read only as a view.';
+export const assumedKeyNote = '// A join table. Prisma needs the key below, which the database does not have.';
+
 function fieldList(fields: readonly PlannedField[]): string {
   return `[${fields.map(({ name }) => name).join(', ')}]`;
 }
@@ -77,8 +80,8 @@ function renderModel(model: PlannedModel, plan: Plan, withSchemas: boolean): str
   const { name, table, keys, fields, relations } = model;
   const isKeyless = keys.length === 0;
   return [
-    ...(isKeyless && !table.view ? ['// A table without a usable key, which Prisma can read only as a view.'] : []),
-    ...(table.hasAssumedKey ? ['// A join table. Prisma needs the key below, which the database does not have.'] : []),
+    ...(isKeyless && !table.view ? [keylessNote] : []),
+    ...(table.hasAssumedKey ? [assumedKeyNote] : []),
     ...comment(table.comment),
     `${isKeyless ? 'view' : 'model'} ${name} {`,
     ...fields.flatMap((field) => renderField(field, model, plan)),

@@ -1,3 +1,4 @@
+import type { ColumnType } from '../../models/metadata.js';
 import type { ValueType } from './catalogue.js';
 
 /** What a column was seen to hold. SQLite lets any column hold anything, so its declared type is only a claim. */
@@ -50,6 +51,27 @@ function declaredType(sqlType: string, contents: Contents): ValueType | undefine
   if (declares(/CHAR|CLOB|TEXT|STRING|UUID|GUID|TIME/, 'text')) return { scalar: 'String' };
   if (declares(/BLOB|BINARY|IMAGE/, 'blob')) return { scalar: 'Bytes' };
   return undefined;
+}
+
+const suitedByDeclaration: readonly [RegExp, ...ColumnType[]][] = [
+  [/^(BOOL|BIT\b)/, 'Boolean', 'Int'],
+  [/BIG ?INT|INT8/, 'BigInt'],
+  [/INT(EGER|\d)?\b|SERIAL|YEAR/, 'Int', 'BigInt'],
+  [/REAL|FLOA|DOUB/, 'Float'],
+  [/NUMERIC|NUMBER|DEC|MONEY/, 'Decimal', 'Int', 'BigInt'],
+  [/DATE|TIMESTAMP/, 'DateTime'],
+  [/JSON/, 'Json'],
+  [/CHAR|CLOB|TEXT|STRING|UUID|GUID|TIME/, 'String', 'Enum', 'Json'],
+  [/BLOB|BINARY|IMAGE/, 'Bytes'],
+];
+
+/** The types that a model may rightly give a column, so that neither new rows nor a user's choice look like a new type. */
+export function suitedTypes(sqlType: string, contents: Contents): ColumnType[] {
+  const declared = suitedByDeclaration.find(([pattern]) => pattern.test(sqlType.toUpperCase()));
+  const [, ...types] = declared ?? [undefined, ...suitedByDeclaration.flatMap(([, ...each]) => each)];
+  const holdsFlags =
+    holdsOnly(contents, 'integer') && contents.least !== null && contents.least >= 0 && (contents.greatest ?? 0) <= 1;
+  return holdsFlags ? [...types, 'Boolean'] : types;
 }
 
 /** Absent when bytes are mixed with other values, since no type holds both. */

@@ -1,0 +1,25 @@
+import { statSync } from 'node:fs';
+import { StartupError } from '../../errors/startup.js';
+import type { Provider } from '../../models/metadata.js';
+import type { Connection } from '../../models/migrations/connection.js';
+import type { DatabaseLocation } from '../../models/migrations/database-url.js';
+import type { Catalogue, CatalogueScope } from './catalogue.js';
+import { readPostgres } from './read-postgres.js';
+import { readSqlite } from './read-sqlite.js';
+
+const readers: Record<Provider, (connection: Connection, scope: CatalogueScope) => Promise<Catalogue>> = {
+  postgresql: readPostgres,
+  sqlite: readSqlite,
+};
+
+/** Opening a SQLite file that is not there would make it. */
+export function requireDatabase(location: DatabaseLocation): void {
+  if ('path' in location && !statSync(location.path, { throwIfNoEntry: false })?.isFile()) {
+    throw new StartupError(`There is no database file at ${location.path}. Check the path after "file:".`);
+  }
+}
+
+/** Leaves the connection read-only. */
+export function readCatalogue(connection: Connection, scope: CatalogueScope): Promise<Catalogue> {
+  return readers[connection.provider](connection, scope);
+}

@@ -1,0 +1,131 @@
+// The check at start-up that the database has what the models name. `check` and `pull` compare far more, at more cost.
+import { StartupError } from '../errors/startup.js';
+import type { Model, Provider } from '../models/metadata.js';
+import { quoteText, withConnection } from '../models/migrations/connection.js';
+import { locate } from '../models/migrations/database-url.js';
+import type { Field, Registry } from '../registry/compiled.js';
+import type { Operand, Step } from '../registry/conditions.js';
+
+interface ColumnRow {
+  readonly schema: string | null;
+  readonly table: string;
+  /** Null for a table without columns. */
+  readonly column: string | null;
+}
+
+interface CatalogueReader {
+  /** One statement that only reads, so that it runs behind a pooler and on a standby. */
+  statement(tables: readonly string[]): string;
+  /** Equal for two spellings of one name. */
+  fold(name: string): string;
+  readonly defaultSchema?: string;
+}
+
+const readers: Record<Provider, CatalogueReader> = {
+  postgresql: {
+    statement: (tables) => `
+      select n.nspname as schema, c.relname as "table", a.attname as "column"
+      from pg_catalog.pg_class c join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+        left join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped
+      where c.relkind in ('r', 'p', 'f', 'v', 'm') and c.relname in (${tables.map(quoteText)})`,
+    fold: (name) => name,
+    defaultSchema: 'public',
+  },
+  sqlite: {
+    // A view over a missing table has no columns, and asking for them is an error.
+    statement: (tables) => `
+      with listed as materialized (
+        select name from pragma_table_list
+        where schema = 'main' and ncol > 0 and name collate nocase in (${tables.map(quoteText)}))
+      select null as schema, listed.name as "table", info.name as "column" from listed, pragma_table_xinfo(listed.name) info`,
+    fold: (name) => name.toLowerCase(),
+  },
+};
+
+/** The models, columns and relations that a serializer reads or writes. */
+function servedParts({ versions, policies, userModel }: Registry): Set<object | undefined> {
+  const parts = new Set<object | undefined>([userModel]);
+  const addColumns = (model: Model, names: readonly string[]): void => {
+    parts.add(model).add(policies.get(model.name)?.softDelete);
+    for (const name of names) parts.add(model.columns[name]);
+  };
+  const addStep = ({ relation, from, to }: Step): void => {
+    parts.add(relation);
+    addColumns(from, relation.from);
+    addColumns(to, relation.to);
+  };
+  const addOperand = (operand: Operand | undefined): void => {
+    parts.add(operand?.column);
+    if (operand?.kind === 'related') addStep(operand.step);
+    if (operand?.kind === 'expression') for (const input of Object.values(operand.inputs)) addOperand(input);
+  };
+  const addField = (field: Field): void => {
+    if (field.kind === 'relation') for (const step of field.steps) addStep(step);
+    else if (field.kind === 'computed') for (const { operand } of field.needs.columns) addOperand(operand);
+    else addOperand(field.operand);
+  };
+  for (const { model, fields } of [...versions.values()].flatMap(({ serializers }) => serializers)) {
+    if (model) addColumns(model, model.key?.columns ?? []);
+    for (const field of fields.values()) addField(field);
+  }
+  return parts;
+}
+
+interface Missing {
+  /** As `the column book.title (Book.title)`. */
+  readonly subject: string;
+  readonly isServed: boolean;
+}
+
+async function findMissing(url: string, registry: Registry): Promise<Missing[]> {
+  const location = locate(url);
+  const { statement, fold, defaultSchema } = readers[location.provider];
+  const models = Object.values(registry.models.models);
+  const joins = models.flatMap((model) =>
+    Object.values(model.relations).flatMap((relation) =>
+      relation.joinTable?.own === 'A' ? { model, relation, ...relation.joinTable } : [],
+    ),
+  );
+  if (models.length === 0) return [];
+  const sql = statement([...models.map(({ table }) => table), ...joins.map(({ name }) => name)]);
+  const rows = await withConnection(url, (connection) => connection.query<ColumnRow>(sql));
+  const id = (...names: (string | null | undefined)[]): string => fold(JSON.stringify(names));
+  const present = new Set(rows.flatMap(({ schema, table, column }) => [id(schema, table), id(schema, table, column)]));
+  const home = ('schema' in location && location.schema) || defaultSchema;
+  const has = (schema: string | undefined, ...names: string[]): boolean =>
+    present.has(id(home && (schema ?? home), ...names));
+
+  const served = servedParts(registry);
+  const ofModels = models.flatMap((model): Missing[] => {
+    const { name, schema, table, view } = model;
+    if (!has(schema, table))
+      return [{ subject: `the ${view ? 'view' : 'table'} ${table} (${name})`, isServed: served.has(model) }];
+    return Object.values(model.columns)
+      .filter(({ dbName }) => !has(schema, table, dbName))
+      .map((column) => ({
+        subject: `the column ${table}.${column.dbName} (${name}.${column.name})`,
+        isServed: served.has(column),
+      }));
+  });
+  const ofJoins = joins
+    .filter(({ schema, name }) => !has(schema, name))
+    .map(({ model, relation, name }) => ({
+      subject: `the table ${name} (${model.name}.${relation.name})`,
+      isServed: served.has(relation),
+    }));
+  return [...ofModels, ...ofJoins];
+}
+
+/** Throws if the API needs something that is missing. What only the models name is a warning, as the API still works. */
+export async function requireColumns(url: string, registry: Registry, warn: (message: string) => void): Promise<void> {
+  const missing = await findMissing(url, registry);
+  if (missing.length === 0) return;
+  const sorted = missing.toSorted((a, b) => Number(b.isServed) - Number(a.isServed));
+  const named = sorted.slice(0, 20).map(({ subject }) => subject);
+  const message =
+    `The database lacks ${named.join(', ')}${missing.length > named.length ? ` and ${missing.length - named.length} more` : ''}. ` +
+    'If the database was changed outside Diptych, run `npx diptych pull`; if the models were, `npx diptych migrate`. ' +
+    'Otherwise check DATABASE_URL.';
+  if (sorted[0]?.isServed) throw new StartupError(message);
+  warn(message);
+}

@@ -1,0 +1,92 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { StartupError } from '../../errors/startup.js';
+import { readSchema } from '../../models/generator/index.js';
+import type { Provider } from '../../models/metadata.js';
+import { type Connection, withConnection } from '../../models/migrations/connection.js';
+import { locate, providerNames } from '../../models/migrations/database-url.js';
+import { readMigrations, snapshotFile } from '../../models/migrations/history.js';
+import { readCatalogue, requireDatabase } from '../init/read-catalogue.js';
+import { layout } from '../layout.js';
+import { type Naming, SchemaDocument } from './document.js';
+import { type Difference, Merge } from './merge.js';
+import { followDatabase } from './tables.js';
+
+const namings: Record<Provider, (schema: string | undefined) => Naming> = {
+  postgresql: (schema = 'public') => ({ defaultSchema: schema, fold: (name) => name }),
+  sqlite: () => ({ fold: (name) => name.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase()) }),
+};
+
+export interface Drift {
+  readonly snapshotPath: string;
+  readonly merge: Merge;
+}
+
+function latestSnapshot(provider: Provider): string {
+  const folder = layout.migrations(provider);
+  const last = readMigrations(folder).at(-1);
+  const path = last ? join(folder, last.name, snapshotFile) : layout.baseline(provider);
+  if (existsSync(path)) return path;
+  throw new StartupError(
+    last
+      ? `The last migration in ${folder} has no ${snapshotFile}. Copy the Prisma schema that it leads to into its folder under that name.`
+      : `${folder} has no snapshot to compare a ${providerNames[provider]} database with. Check DATABASE_URL, or run \`npx diptych migrate\`.`,
+  );
+}
+
+/** A database that is behind the migrations differs from the snapshot without any change from outside. */
+async function requireMigrated(connection: Connection): Promise<void> {
+  const migrations = readMigrations(layout.migrations(connection.provider));
+  if (migrations.length === 0) return;
+  const history =
+    'select migration_name as name from "_prisma_migrations" where finished_at is not null and rolled_back_at is null';
+  const applied = await connection.query<{ name: string }>(history).catch(() => []);
+  const lacking = migrations.find(({ name }) => !applied.some((row) => row.name === name));
+  if (lacking)
+    throw new StartupError(
+      `The database lacks the migration ${lacking.name}. Run \`npx diptych migrate --deploy\` first.`,
+    );
+}
+
+export interface Sources {
+  readonly snapshot: string;
+  readonly models: string;
+  /** Whether `init` read the first snapshot from a database. */
+  readonly isIntrospected: boolean;
+}
+
+/** Compares a database with a snapshot, and works out the edits that follow it. It writes nothing. */
+export async function compareDatabase(url: string, sources: Sources): Promise<Merge> {
+  const location = locate(url);
+  const chosen = 'schema' in location ? location.schema : undefined;
+  const naming = namings[location.provider](chosen);
+  const snapshot = new SchemaDocument(sources.snapshot, naming);
+  const modelled = snapshot.schemas.length > 0 ? snapshot.schemas : [naming.defaultSchema ?? ''];
+  const scope = {
+    // `init` read every schema, unless the URL chose one.
+    schemas: sources.isIntrospected && !chosen ? undefined : modelled,
+    enums: snapshot.enums.map((block) => snapshot.placeOf(block)),
+  };
+  const catalogue = await withConnection(url, (connection) => readCatalogue(connection, scope));
+  const merge = new Merge(snapshot, new SchemaDocument(sources.models, naming), sources.isIntrospected);
+  followDatabase(merge, sources.snapshot, catalogue);
+  return merge;
+}
+
+/** Compares a database with the latest snapshot of the application in this folder. */
+export async function findDrift(url: string): Promise<Drift> {
+  const location = locate(url);
+  const snapshotPath = latestSnapshot(location.provider);
+  requireDatabase(location);
+  await withConnection(url, requireMigrated);
+  const merge = await compareDatabase(url, {
+    snapshot: readSchema(snapshotPath),
+    models: readSchema(layout.schemaPath),
+    isIntrospected: existsSync(layout.baseline(location.provider)),
+  });
+  return { snapshotPath, merge };
+}
+
+export function describeDifference({ kind, subject }: Difference): string {
+  return `  ${kind.padEnd('changed'.length)}  ${subject}`;
+}
