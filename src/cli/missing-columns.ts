@@ -111,7 +111,9 @@ async function findMissing(url: string, registry: Registry): Promise<Missing[]> 
     .filter(({ schema, name }) => !has(schema, name))
     .map(({ model, relation, name }) => ({
       subject: `the table ${name} (${model.name}.${relation.name})`,
-      isServed: served.has(relation),
+      isServed:
+        served.has(relation) ||
+        served.has(registry.models.models[relation.target]?.relations[relation.opposite] ?? relation),
     }));
   return [...ofModels, ...ofJoins];
 }

@@ -1,35 +1,24 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { type Application, getJson, linkedApplication, postJson } from '../support/application.js';
+import { type Application, getJson, linkedApplication } from '../support/application.js';
 import { emptyDatabase, querySql, runSql } from '../support/databases.js';
-import { providers } from '../support/services.js';
 
-describe.each(providers)('a change made outside Diptych to a %s database', (provider) => {
+// What differs between the databases is tested in one process, in pull.test.ts and missing-columns.test.ts.
+describe('a change made outside Diptych', () => {
   let app: Application;
   let url: string;
 
   beforeAll(async () => {
-    ({ url } = await emptyDatabase(provider));
+    ({ url } = await emptyDatabase('sqlite'));
     await runSql(
       url,
-      `create table author (id integer primary key, name text, age int, password_hash text not null, api_key text);
+      `create table author (id integer primary key, name text, age int);
       create table book (id integer primary key, title text, author_id int references author);
-      insert into author values (1, 'Ann', 30, 'x', 'y');
+      insert into author values (1, 'Ann', 30);
       insert into book values (1, 'Emma', 1);`,
     );
     app = linkedApplication();
     await app.mustDiptych('init', '--database', url, '--no-install');
     app.edit('schema/books.ts', /fields: \{[^}]*\}/, "fields: 'all'");
-    app.edit('schema/authors.ts', /readOnlyModelViewSet/g, 'modelViewSet');
-    app.edit('schema/index.ts', /\breadOnly\b/g, 'allowAny');
-  });
-
-  it('is only a warning of serve when nothing that is served is missing', async () => {
-    await runSql(url, 'alter table author drop api_key');
-    const server = await app.serve();
-    const { status } = await postJson(server, '/api/authors/', { id: 2, name: 'Without a password' });
-    await server.stop();
-    expect(server.output()).toContain('lacks the column author.api_key');
-    expect(status).toBeOneOf([400, 409]);
   });
 
   it('is named by serve and by check', async () => {

@@ -65,8 +65,9 @@ export async function run(flags: Flags): Promise<void> {
   const before = new SchemaDocument(source, models.naming);
   const [added, gone] = [onlyIn(models.names(), before.names()), onlyIn(before.names(), models.names())];
   const files = readDeclarations();
-  const hasNewFields = added.some((name) => name.includes('.'));
-  const heldBack = hasNewFields ? holdBack(models, added, await servedWholeTest(files)) : [];
+  const isServedWhole = added.some((name) => name.includes('.')) ? await servedWholeTest(files) : () => false;
+  const heldBack = holdBack(models, added, isServedWhole);
+  holdBack(merge.snapshot, added, isServedWhole);
   const [snapshot, schema] = [validated(merge.snapshot, snapshotPath), validated(models, layout.schemaPath)];
   if (!flags['dry-run']) {
     // The models come first: a pull that is cut short here finds the same differences again.
