@@ -1,18 +1,18 @@
+import { ActionContext } from '../context/action-context.js';
 import { NotFound } from '../errors/client.js';
 import type { Json, Row } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import { Answer } from '../store/answer.js';
+import { byKeys, representRows } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
-import { asItems, saveAll } from './bulk.js';
+import { save } from '../writes/save.js';
+import { write } from '../writes/transaction.js';
+import { validateOne } from '../writes/validate.js';
+import { ValidatedInput } from '../writes/validation/validated-input.js';
+import { bulkItems, validateAndSaveAll } from './bulk.js';
 import type { Caller } from './caller.js';
 import { asFieldError } from './failures.js';
 import { selectionFor } from './parse-selection.js';
-import { byKeys, showRows } from './rows.js';
-import { saveDraft } from './saving/save.js';
-import { type Session, sessionOf } from './session.js';
-import { write } from './unit.js';
-import { Draft } from './validation/draft.js';
-import { validateAll } from './validation/validate.js';
 
 interface Target {
   /** The row to change, of which the key is enough. Without it, a new row is meant. */
@@ -42,50 +42,50 @@ export function bindSerializer(caller: Caller, declaration: SerializerDeclaratio
   if (!serializer) throw new Error('No viewset leads to this serializer. List it in the "serializers" of createApi.');
   const { model } = serializer;
 
-  async function open(): Promise<Session> {
+  async function open(): Promise<ActionContext> {
     caller.renewBudget();
-    return sessionOf(await caller.context());
+    return ActionContext.of(await caller.context());
   }
 
-  const validDraft = async (session: Session, input: unknown, { row, partial }: Target): Promise<Draft> => {
-    const [stored] = row && model ? await findRows(session, { model, where: byKeys(model, [row as Row]) }) : [];
+  const validInput = async (
+    context: ActionContext,
+    raw: unknown,
+    { row, partial }: Target,
+  ): Promise<ValidatedInput> => {
+    const [stored] = row && model ? await findRows(context, { model, where: byKeys(model, [row as Row]) }) : [];
     if (row && model && !stored) throw new NotFound();
-    const draft = new Draft(serializer, input, stored, partial);
-    await validateAll(session, [draft], false);
-    draft.assertValid();
-    return draft;
+    const input = new ValidatedInput(serializer, raw, stored, partial);
+    await validateOne(context, input);
+    return input;
   };
 
-  const writing = async <T>(work: (session: Session) => Promise<T>): Promise<T> => {
+  const writing = async <T>(work: (context: ActionContext) => Promise<T>): Promise<T> => {
     if (!model) throw new Error(`${serializer.name} has no model to save to.`);
-    const session = await open();
-    session.context.writes = true;
-    return write(session, true, () => work(session)).catch((error: unknown) => {
-      throw asFieldError(error, serializer);
+    const context = await open();
+    context.hookContext.writes = true;
+    return write(context, true, work).catch(async (error: unknown) => {
+      throw await asFieldError(context, error, serializer);
     });
   };
 
   return {
-    validate: async (input, options = {}) => (await validDraft(await open(), input, options)).data,
-    save: (input, options = {}) =>
-      writing(async (session) =>
-        saveDraft(session, await validDraft(session, input, options), {}, options.extra as Row),
+    validate: async (raw, options = {}) => (await validInput(await open(), raw, options)).data,
+    save: (raw, options = {}) =>
+      writing(
+        async (context) =>
+          (await save(context, [await validInput(context, raw, options)], {}, options.extra as Row))[0] as Row,
       ),
-    saveMany: (inputs, { extra } = {}) =>
-      writing((session) =>
-        saveAll(
-          session,
-          asItems(session, inputs).map((input) => new Draft(serializer, input)),
-          {},
-          extra as Row,
-        ),
-      ),
+    saveMany: (items, { extra } = {}) =>
+      writing((context) => {
+        const inputs = bulkItems(context, items).map((raw) => new ValidatedInput(serializer, raw));
+        return validateAndSaveAll(context, inputs, {}, extra as Row);
+      }),
     async represent(row, { fields, expand } = {}) {
-      const session = await open();
+      const context = await open();
       const selection = selectionFor(caller.runtime, serializer, fields, expand);
-      if (model) return (await showRows(session, selection, [row as Row]))[0] ?? null;
-      const answer = new Answer(session);
-      return (await answer.finish(answer.plain(selection, row as Row))) as Json;
+      if (model) return (await representRows(context, selection, [row as Row]))[0] ?? null;
+      const output = new Answer(context);
+      return (await output.finish(output.plain(selection, row as Row))) as Json;
     },
   };
 }

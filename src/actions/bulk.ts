@@ -1,110 +1,94 @@
-// Many rows at once, all or nothing. A refusal has one entry for each item.
+// Many rows at once, all or nothing. A 400 has one entry for each item.
+import type { ActionContext } from '../context/action-context.js';
+import { checkObjectPermissions } from '../context/permissions.js';
 import { NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import { isPlainObject, own, type Row } from '../models/values.js';
-import type { Resource, Serializer } from '../registry/compiled.js';
-import { all } from '../registry/conditions.js';
-import { findRows } from '../store/read.js';
-import { permitRow } from './admission.js';
-import type { Outcome } from './contracts.js';
-import { type ModelJob, represent } from './job.js';
-import { byParts, identifyBy, parseKey, representKey } from './rows.js';
-import { insertAll, isPlainInsert, saveDraft } from './saving/save.js';
-import type { Session } from './session.js';
-import { adopt, checkAdopted, destroyAll } from './stock.js';
-import { Draft } from './validation/draft.js';
-import { shown } from './validation/links.js';
-import { validateFields, validateWhole } from './validation/validate.js';
+import { columnsOfKey, findByColumns, identify, parseKey } from '../store/lookups.js';
+import { independentRuns } from '../writes/order.js';
+import { save } from '../writes/save.js';
+import { saveHooksOf, type ViewSetHooks } from '../writes/save-hooks.js';
+import { runObjectHook, validateFields } from '../writes/validate.js';
+import { quoted } from '../writes/validation/links.js';
+import { SaveError, ValidatedInput } from '../writes/validation/validated-input.js';
+import type { ModelRequest } from './parsed-request.js';
 
-export function asItems({ runtime: { limits } }: Session, data: unknown): unknown[] {
+export function bulkItems({ runtime: { limits } }: ActionContext, data: unknown): unknown[] {
   if (!Array.isArray(data)) throw new ValidationError({ [NON_FIELD_ERRORS]: message('notList') });
   if (data.length > limits.listItems) throw limitExceeded(limits, 'listItems');
   return data;
 }
 
-export function assertAllValid(drafts: readonly Draft[]): void {
-  if (drafts.some((draft) => !draft.valid)) throw new ValidationError(drafts.map((draft) => draft.detail));
+export function assertAllValid(inputs: readonly ValidatedInput[]): void {
+  if (inputs.some((input) => !input.valid)) throw new ValidationError(inputs.map((input) => input.detail));
 }
 
-/** With hooks, each item is stored before the next is judged, so that a hook which reads the table sees the earlier ones. */
-export async function saveAll(
-  session: Session,
-  drafts: readonly Draft[],
-  hooks: Pick<Resource, 'performCreate' | 'performUpdate'> = {},
-  extra?: Row,
-): Promise<Row[]> {
-  await validateFields(
-    session,
-    drafts.filter((draft) => draft.valid),
-    false,
-  );
-  if (!drafts[0]?.serializer.validate) assertAllValid(drafts);
-  if (!hooks.performCreate && !extra && drafts.every(isPlainInsert)) return insertAll(session, drafts);
-  const rows: Row[] = [];
-  for (const draft of drafts) {
-    await validateWhole(session, draft);
-    try {
-      if (draft.valid) rows.push(await saveDraft(session, draft, hooks, extra));
-    } catch (error) {
-      draft.reportAll(error);
-    }
-  }
-  assertAllValid(drafts);
-  return rows;
-}
-
-/** A draft for each item, on the row that it names. Where there is none, the draft says so. */
-async function loadAll(job: ModelJob, serializer: Serializer, needsObjects: boolean): Promise<Draft[]> {
-  const { session, resource, action, model, scope } = job;
+/** An input for each item, on the row that it names. Where there is none, the input says so. */
+export async function loadItems(context: ActionContext, request: ModelRequest): Promise<ValidatedInput[]> {
+  const { resource, action, model, listing, scope } = request;
   const { lookup } = resource;
-  const items = asItems(session, job.body().data);
+  const items = bulkItems(context, request.body().data);
   // A single key may always be called `id`, as it is in GraphQL.
-  const rawOf = (item: unknown): unknown[] =>
+  const rawKeyOf = (item: unknown): unknown[] =>
     isPlainObject(item)
       ? lookup.map(({ name }) => own(item, name) ?? (lookup.length === 1 ? item.id : undefined))
       : [item];
   const keys: (Row | undefined)[] = [];
-  for (const item of items) keys.push(await parseKey(lookup, rawOf(item)));
-  const known = keys.filter((key) => key !== undefined);
-  const rows = known.length > 0 ? await findRows(session, { model, where: all([byParts(lookup, known), scope]) }) : [];
-  for (const row of rows) await permitRow(session, action, row);
-  const found = new Map(rows.map((row) => [identifyBy(lookup, row), row]));
-  const taken = new Set<Row>();
-  return items.map((item, index) => {
-    const key = keys[index];
-    const row = key && found.get(identifyBy(lookup, key));
-    const draft = new Draft(serializer, item, row, true);
-    const name = lookup[0]?.name ?? 'id';
-    const raw = rawOf(item);
-    if (needsObjects && !isPlainObject(item)) draft.report(NON_FIELD_ERRORS, message('notObject'));
-    else if (!key) draft.report(name, message(raw.includes(undefined) ? 'required' : 'notKey'));
-    else if (!row) draft.report(name, message('noSuchRow', { value: raw.map(shown).join(', ') }));
-    else if (taken.has(row)) draft.report(name, message('repeatedRow'));
-    else taken.add(row);
-    return draft;
-  });
-}
-
-export async function bulkCreate(job: ModelJob): Promise<Outcome> {
-  const { session, resource, action } = job;
-  const drafts = asItems(session, job.body().data).map((item) =>
-    adopt(job, new Draft(action.input as Serializer, item)),
+  for (const item of items) keys.push(await parseKey(lookup, rawKeyOf(item)));
+  const find = await findByColumns(
+    context,
+    { model, where: scope },
+    columnsOfKey(lookup),
+    keys.filter((key) => key !== undefined),
   );
-  const rows = await saveAll(session, drafts, resource);
-  await checkAdopted(job, rows);
-  return { data: await represent(job, rows) };
+  const name = lookup[0]?.name ?? 'id';
+  const taken = new Set<string>();
+  const inputs: ValidatedInput[] = [];
+  for (const [index, item] of items.entries()) {
+    const key = keys[index];
+    const row = key && find(key)[0];
+    if (row) await checkObjectPermissions(context, action, row);
+    const input = new ValidatedInput(action.input ?? listing.serializer, item, row, true);
+    const raw = rawKeyOf(item);
+    if (action.input && !isPlainObject(item)) input.report(NON_FIELD_ERRORS, message('notObject'));
+    else if (!key) input.report(name, message(raw.includes(undefined) ? 'required' : 'notKey'));
+    else if (!row) input.report(name, message('noSuchRow', { value: raw.map(quoted).join(', ') }));
+    else if (taken.has(identify(model, row))) input.report(name, message('repeatedRow'));
+    else taken.add(identify(model, row));
+    inputs.push(input);
+  }
+  return inputs;
 }
 
-export async function bulkUpdate(job: ModelJob): Promise<Outcome> {
-  const drafts = await loadAll(job, job.action.input as Serializer, true);
-  return { data: await represent(job, await saveAll(job.session, drafts, job.resource)) };
+function hasSaveHooks(input: ValidatedInput, viewSet: ViewSetHooks = {}): boolean {
+  const children = [...input.nested.values()].flatMap((nested) => nested.children);
+  return saveHooksOf(input, viewSet).length > 0 || children.some((child) => hasSaveHooks(child));
 }
 
-export async function bulkDestroy(job: ModelJob): Promise<Outcome> {
-  const drafts = await loadAll(job, job.listing.serializer, false);
-  assertAllValid(drafts);
-  const rows = drafts.map(({ stored }) => stored as Row);
-  await destroyAll(job, rows);
-  return { data: rows.map((row) => representKey(job.session, job.resource.lookup, row)) };
+/** With hooks, each item is stored before the next is validated, so that a hook which reads the table sees the earlier ones. */
+export async function validateAndSaveAll(
+  context: ActionContext,
+  inputs: readonly ValidatedInput[],
+  viewSet: ViewSetHooks = {},
+  extra?: Row,
+): Promise<Row[]> {
+  await validateFields(context, inputs);
+  const hasObjectHook = inputs[0]?.serializer.validate !== undefined;
+  if (!hasObjectHook) assertAllValid(inputs);
+  // Outside a transaction, only a single save is all or nothing.
+  const inTurn = context.unit?.inTransaction && (hasObjectHook || inputs.some((input) => hasSaveHooks(input, viewSet)));
+  const rows: Row[] = [];
+  for (const run of inTurn ? independentRuns(inputs) : [inputs]) {
+    for (const input of run) await runObjectHook(context, input);
+    if (!run[0] || run.some((input) => !input.valid)) continue;
+    try {
+      rows.push(...(await save(context, run, viewSet, extra)));
+    } catch (error) {
+      (error instanceof SaveError && run.includes(error.root) ? error.root : run[0]).reportAll(error);
+      if (context.unit?.failure) break;
+    }
+  }
+  assertAllValid(inputs);
+  return rows;
 }

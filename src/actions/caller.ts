@@ -1,14 +1,26 @@
 import { authenticate } from '../access/authenticate.js';
-import type { AnyUser, Context, RequestInfo } from '../access/context.js';
+import type { AnyUser, CallOptions, Context, RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
+import { ActionContext, type RequestContext } from '../context/action-context.js';
+import { authenticationContext } from '../context/authentication.js';
+import { withChallenge } from '../context/permissions.js';
+import type { Runtime } from '../context/runtime.js';
+import type { Json } from '../models/values.js';
 import type { Version } from '../registry/compiled.js';
 import { Budget } from '../store/budget.js';
-import { withChallenge } from './admission.js';
-import type { CallerOptions, Runtime } from './contracts.js';
-import { authenticationContext, Session } from './session.js';
+import { rawKey } from '../store/lookups.js';
+import type { Call, CallerOptions } from './contracts.js';
+import { selectionFor } from './parse-selection.js';
+import { perform } from './perform.js';
+
+function named<T>(what: string, name: string, known: ReadonlyMap<string, T>): T {
+  const found = known.get(name);
+  if (!found) throw new Error(`There is no ${what} "${name}". Use one of: ${[...known.keys()].join(', ')}.`);
+  return found;
+}
 
 /** Whoever makes one request, which may call several actions. */
-export class Caller {
+export class Caller implements RequestContext {
   readonly request: RequestInfo;
   readonly version: Version;
   readonly language: string;
@@ -31,13 +43,12 @@ export class Caller {
     this.assumed = Promise.resolve(user && { user });
   }
 
-  /** Credentials are checked once, however many actions ask. */
   identify(authenticators: readonly Authenticator[]): Promise<Identity | null> {
     if (this.assumed) return this.assumed;
     this.identities ??= new Map();
     let identity = this.identities.get(authenticators);
     if (!identity) {
-      const context = authenticationContext(new Session(this, null));
+      const context = authenticationContext(new ActionContext(this, null));
       identity = authenticate(authenticators, this.request, context).catch((error: unknown) => {
         throw withChallenge(error, authenticators);
       });
@@ -46,18 +57,31 @@ export class Caller {
     return identity;
   }
 
-  /** Makes the next action check the credentials again, as a stream must now and then. */
   forgetIdentity(): void {
     this.identities = undefined;
   }
 
-  /** Starts the row budget afresh, for a caller that outlives one answer. */
   renewBudget(): void {
     this.budget = new Budget(this.runtime.limits);
   }
 
   /** The context of code that runs outside any action, such as a hand-written resolver. */
   async context(): Promise<Context> {
-    return new Session(this, await this.identify(this.runtime.registry.authenticators)).context;
+    return new ActionContext(this, await this.identify(this.runtime.registry.authenticators)).hookContext;
+  }
+
+  async call(resourceName: string, actionName: string, options: CallOptions, outer?: ActionContext): Promise<Json> {
+    const resource = named('viewset', resourceName, this.version.resources);
+    const action = named(`action of "${resourceName}"`, actionName, resource.actions);
+    if (action.kind === 'events') throw new Error('A stream of events cannot be called. Subscribe on either surface.');
+    const { id, input, fields, expand, where, search, ordering, first = resource.listing?.pageSize, offset } = options;
+    const request: Call = {
+      lookup: rawKey(resource.lookup, id),
+      body: () => ({ data: input, form: false }),
+      select: (output) => selectionFor(this.runtime, output, fields, expand),
+      query: { where, search, ordering },
+      window: () => ({ first, offset }),
+    };
+    return (await perform(this, resource, action, request, outer)).data;
   }
 }

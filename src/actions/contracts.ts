@@ -1,53 +1,10 @@
 import type { Context, RequestInfo } from '../access/context.js';
-import type { Counters } from '../access/contracts.js';
-import type { Limits } from '../errors/limits.js';
-import type { Messages } from '../errors/message.js';
-import type { Storage } from '../fields/upload.js';
+import type { RowEvent } from '../context/runtime.js';
 import type { Awaitable, Json } from '../models/values.js';
-import type { Registry, Serializer, Version } from '../registry/compiled.js';
-import type { Database } from '../store/database/contracts.js';
+import type { Serializer, Version } from '../registry/compiled.js';
 import type { Selection } from '../store/selection.js';
 
-export interface Logger {
-  error(details: object, message: string): void;
-  warn(details: object, message: string): void;
-  info(details: object, message: string): void;
-}
-
-/** A committed change, as plain JSON so that it can cross to other instances. */
-export interface Change {
-  readonly model: string;
-  readonly action: 'created' | 'updated' | 'deleted' | 'restored';
-  /** The key's values, as text. */
-  readonly key: readonly string[];
-  /** The columns of a row that is gone for good, by which each subscriber's policy judges it. */
-  readonly last?: Readonly<Record<string, string | number | null>>;
-}
-
-export interface ChangeBus {
-  /** Never throws, and does not wait. */
-  publish(changes: readonly Change[]): void;
-  /** `onEnd` is called when the bus closes or may have lost changes. Answers the function that unsubscribes. */
-  subscribe(onChanges: (changes: readonly Change[]) => void, onEnd: () => void): () => void;
-}
-
-/** Everything that a running application gives its actions and surfaces. */
-export interface Runtime {
-  readonly registry: Registry;
-  readonly database: Database;
-  readonly limits: Limits;
-  readonly messages: Messages;
-  readonly storage: Storage;
-  /** Null when throttling is off. */
-  readonly counters: Counters | null;
-  readonly changes: ChangeBus;
-  readonly logger: Logger;
-  /** Whether an unknown parameter or ordering is a 400. */
-  readonly strictParameters: boolean;
-  readonly idempotencySeconds: number;
-  /** Wraps each action, for spans and metrics. */
-  observe<T>(resource: string, action: string, work: () => Promise<T>): Promise<T>;
-}
+export type { EventBus as ChangeBus, Logger, RowEvent as Change, Runtime } from '../context/runtime.js';
 
 export interface CallerOptions {
   readonly request: RequestInfo;
@@ -98,6 +55,7 @@ export interface Call {
   readonly window?: () => Window;
   /** The `If-Match` header, or GraphQL's `ifMatch`. */
   readonly ifMatch?: string;
+  readonly ifNoneMatch?: string;
   /** The header, and for a mutation its response name. */
   readonly idempotency?: { readonly key: string; readonly scope: string };
 }
@@ -111,7 +69,7 @@ export interface Page {
 }
 
 export interface ChangeEvent {
-  readonly action: Change['action'];
+  readonly action: RowEvent['action'];
   readonly id: Json;
   /** Null for a delete. */
   readonly node: Json;

@@ -1,31 +1,99 @@
+// Actions that the application writes: its own, and those that override a built-in one.
+import type { ActionContext } from '../context/action-context.js';
 import { NotFound } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
 import { asJson } from '../fields/as-json.js';
 import type { Json, Row } from '../models/values.js';
-import type { Action, Serializer } from '../registry/compiled.js';
-import { all, type Operand } from '../registry/conditions.js';
+import type { Serializer } from '../registry/compiled.js';
+import { all, NEVER, type Operand } from '../registry/conditions.js';
 import { type Aggregation, aggregate, countRows } from '../store/aggregate.js';
 import { Answer } from '../store/answer.js';
+import { rowChange } from '../store/changes.js';
+import { byKeys, representKey } from '../store/lookups.js';
 import type { RowSet } from '../store/query.js';
 import { findRows } from '../store/read.js';
+import { copyRow } from '../store/stored.js';
+import { addEvents } from '../writes/events.js';
+import { saveRows } from '../writes/save.js';
+import { acceptStored } from '../writes/save-hooks.js';
+import { inputOf, validateOne } from '../writes/validate.js';
+import { ValidatedInput } from '../writes/validation/validated-input.js';
 import type { Outcome } from './contracts.js';
-import { draftOf, type Job, type ModelJob, represent } from './job.js';
+import { list } from './lists/list.js';
 import { chosenOrder, listFilters, totalOrder } from './lists/query.js';
-import { representKey } from './rows.js';
-import { storeDraft } from './saving/save.js';
-import { Draft } from './validation/draft.js';
-import { validateAll } from './validation/validate.js';
+import type { ModelRequest, ParsedRequest } from './parsed-request.js';
+import { represent, respondWithRow } from './respond.js';
 
-async function filteredRows({ session, model, listing, scope, call }: ModelJob): Promise<RowSet> {
-  const { where, named, check } = listFilters(session, listing, call.query);
+/** `row` is the loaded row of an action on one. */
+export async function runCustom(
+  context: ActionContext,
+  request: ParsedRequest | ModelRequest,
+  row?: Row,
+): Promise<Outcome> {
+  const { action, raw } = request;
+  const model = 'model' in request ? request.model : undefined;
+  const tools = !('model' in request)
+    ? { id: raw.lookup?.[0] }
+    : row
+      ? rowTools(context, request, row)
+      : await listTools(context, request);
+  const input = action.input && (await validData(context, request, action.input));
+  const result = await action.run?.({ ...tools, input } as never, context.hookContext);
+  // It may have changed its row through the raw client.
+  if (row && model) addEvents(context, [rowChange('update', model, row)]);
+  const returnsRow = result === undefined && model !== undefined && action.output?.model === model;
+  return { data: await responseData(context, request, returnsRow ? row : result) };
+}
+
+/** An override returns what the built-in action gave it, or else rows, which are shown as that action would show them. */
+export async function runOverride(
+  context: ActionContext,
+  request: ModelRequest,
+  row: Row | undefined,
+  builtIn: () => Promise<Outcome>,
+): Promise<Outcome> {
+  const { resource, action, model } = request;
+  let outcome: Outcome | undefined;
+  const next = async (): Promise<Outcome> => {
+    outcome = await builtIn();
+    return outcome;
+  };
+  const result = await action.run?.(
+    { row: row && copyRow(row), data: request.body().data, next } as never,
+    context.hookContext,
+  );
+  if (outcome && (result === outcome || result === undefined)) return outcome;
+  if (!action.output) return { data: row ? representKey(context, resource.lookup, row) : [] };
+  if (Array.isArray(result) && action.kind === 'list')
+    return list(context, request, result.length > 0 ? byKeys(model, result) : NEVER);
+  if (Array.isArray(result) && action.many) return { data: await represent(context, request, result) };
+  const shown = (result ?? row) as Row | undefined;
+  if (!shown || action.kind === 'events')
+    throw new Error(`The override of "${action.name}" must return what next() gave, or its rows.`);
+  if (action.writes && !outcome) await acceptStored(context, model, row, shown);
+  return respondWithRow(context, request, shown);
+}
+
+function rowTools(context: ActionContext, { resource, listing }: ModelRequest, row: Row): object {
+  let current = row;
+  const save = async (extra: Row = {}): Promise<Row> => {
+    const input = new ValidatedInput(listing.serializer, {}, current, true);
+    [current = row] = await saveRows(context, [{ input, extra }]);
+    return copyRow(current);
+  };
+  return { row: copyRow(row), save, id: String(representKey(context, resource.lookup.slice(0, 1), row)) };
+}
+
+async function filteredRows(context: ActionContext, { model, listing, scope, raw }: ModelRequest): Promise<RowSet> {
+  const { where, named, check } = listFilters(context, listing, raw.query);
   const counts: number[] = [];
-  for (const rows of named) counts.push(await countRows(session, rows));
+  for (const rows of named) counts.push(await countRows(context, rows));
   check(counts);
   return { model, where: all([scope, where]) };
 }
 
 /** A column as the viewset shows it, so that a total leaves out the values that its rules hide. */
-function totalled({ model, listing }: ModelJob, name: string): Operand {
+function totalled({ model, listing }: ModelRequest, name: string): Operand {
   const column = model.columns[name];
   if (!column) throw new Error(`${model.name} has no column "${name}" to aggregate.`);
   const guards = [...listing.serializer.fields.values()].flatMap(({ source, canRead }) =>
@@ -34,83 +102,61 @@ function totalled({ model, listing }: ModelJob, name: string): Operand {
   return { kind: 'column', column, guards };
 }
 
-async function listTools(job: ModelJob): Promise<object> {
-  const { session, listing, call } = job;
-  const { limits } = session.runtime;
-  const set = await filteredRows(job);
+async function listTools(context: ActionContext, request: ModelRequest): Promise<object> {
+  const { listing, raw } = request;
+  const { limits } = context.runtime;
+  const set = await filteredRows(context, request);
   return {
     async rows(): Promise<Row[]> {
-      const chosen = chosenOrder(session, listing, call.query?.ordering);
+      const chosen = chosenOrder(context, listing, raw.query?.ordering);
       const order = totalOrder(chosen.length > 0 ? chosen : listing.defaultOrdering, listing.ties);
-      const rows = await findRows(session, { ...set, order, limit: limits.rows + 1 });
+      const rows = await findRows(context, { ...set, order, limit: limits.rows + 1 });
       if (rows.length > limits.rows) throw limitExceeded(limits, 'rows');
       return rows;
     },
     async aggregate(wanted: Readonly<Record<string, object>>): Promise<Row> {
       const aggregations = Object.values(wanted).map((one): Aggregation => {
         const [[kind, name] = []] = Object.entries(one);
-        if (kind === 'min' || kind === 'max' || kind === 'sum') return { kind, operand: totalled(job, name) };
+        if (kind === 'min' || kind === 'max' || kind === 'sum') return { kind, operand: totalled(request, name) };
         if (kind === 'count') return { kind };
         throw new Error('An aggregate is one of count, min, max and sum.');
       });
-      const totals = await aggregate(session, set, aggregations);
+      const totals = await aggregate(context, set, aggregations);
       return Object.fromEntries(Object.keys(wanted).map((name, index) => [name, totals[index]]));
     },
   };
 }
 
-function rowTools({ session, resource, listing }: ModelJob, row: Row): object {
-  let current = row;
-  const save = async (changes: Row = {}): Promise<Row> => {
-    current = await storeDraft(session, new Draft(listing.serializer, {}, current, true), changes);
-    return current;
-  };
-  return { row, save, id: String(representKey(session, resource.lookup.slice(0, 1), row)) };
+async function validData(context: ActionContext, request: ParsedRequest, serializer: Serializer): Promise<Row> {
+  const body = request.body();
+  const input = inputOf(body, serializer, undefined, request.action.method === 'PATCH');
+  await validateOne(context, input, body);
+  return input.data;
 }
 
-async function validInput(job: Job, serializer: Serializer): Promise<Row> {
-  const body = job.body();
-  const draft = draftOf(body, serializer, undefined, job.action.method === 'PATCH');
-  await validateAll(job.session, [draft], body.form);
-  draft.assertValid();
-  return draft.data;
-}
-
-/** A wrong answer is the application's fault, so the error tells its author what to change. */
-function checkAnswer({ resource, action }: Job, output: Serializer, items: unknown): void {
+/** A wrong result is the application's fault, so the error tells its author what to change. */
+function checkResult({ resource, action }: ParsedRequest, output: Serializer, items: unknown): void {
   const fits = (item: Row | null): boolean =>
     typeof item === 'object' && item !== null && output.key.every(({ column }) => item[column.name] !== undefined);
   if (Array.isArray(items) && items.every(fits)) return;
   const wanted = `${action.many ? 'a list of objects' : 'an object'} of ${output.name}${output.model ? ', with its key' : ''}`;
   throw new Error(
-    `The action "${action.name}" of "${resource.name}" must answer ${wanted}. ` +
+    `The action "${action.name}" of "${resource.name}" must return ${wanted}. ` +
       'For anything else, give it another "output", or output: false for untyped JSON, or status: 204.',
   );
 }
 
-async function answerOf(job: Job, result: unknown): Promise<Json> {
-  const { session, action, selection } = job;
+async function responseData(context: ActionContext, request: ParsedRequest, result: unknown): Promise<Json> {
+  const { action, selection } = request;
   if (!action.output || !selection) return action.status === 204 ? null : (asJson(result) ?? null);
   if (!action.many && (result === null || result === undefined)) throw new NotFound();
   const items = (action.many ? result : [result]) as Row[];
-  checkAnswer(job, action.output, items);
-  const answer = new Answer(session);
-  const outputs = action.output.model
-    ? await represent(job, items)
-    : await answer.finish(items.map((item) => answer.plain(selection, item)));
-  if (action.many) return outputs.filter((output) => output !== null) as Json;
-  if (!outputs[0] && !action.writes) throw new NotFound();
-  return outputs[0] as Json;
-}
-
-/** `row` is the loaded row of an action on one. */
-export async function custom(job: Job | ModelJob, row?: Row): Promise<Outcome> {
-  const { session, action, call } = job;
-  const tools = !('model' in job) ? { id: call.lookup?.[0] } : row ? rowTools(job, row) : await listTools(job);
-  const input = action.input && (await validInput(job, action.input));
-  const result = await (action.run as NonNullable<Action['run']>)({ ...tools, input } as never, session.context);
-  // It may have changed its row through the raw client.
-  if (row && 'model' in job) session.unit?.announce(job.model, 'updated', row);
-  const answersRow = result === undefined && 'model' in job && action.output?.model === job.model;
-  return { data: await answerOf(job, answersRow ? row : result) };
+  checkResult(request, action.output, items);
+  const output = new Answer(context);
+  const shown = action.output.model
+    ? await represent(context, request, items)
+    : await output.finish(items.map((item) => output.plain(selection, item)));
+  if (action.many) return shown.filter((one) => one !== null) as Json;
+  if (!shown[0] && !action.writes) throw new NotFound();
+  return shown[0] as Json;
 }

@@ -1,14 +1,16 @@
+import type { ActionContext } from '../context/action-context.js';
+import { checkObjectPermissions, checkPermissions, hasObjectPermissions, isAllowed } from '../context/permissions.js';
+import type { RowEvent } from '../context/runtime.js';
 import { ApiError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Json, Row } from '../models/values.js';
 import { keyColumns } from '../registry/catalog.js';
 import { all } from '../registry/conditions.js';
+import { byKeys, identify, representKey, representRows } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import { decoderOf } from '../store/stored.js';
-import { judgesRows, passes, permit, permitRow } from './admission.js';
-import type { Change, ChangeEvent } from './contracts.js';
-import type { ModelJob } from './job.js';
-import { byKeys, identify, representKey, showRows } from './rows.js';
+import type { ChangeEvent } from './contracts.js';
+import type { ModelRequest } from './parsed-request.js';
 
 const BATCH = 50;
 /** How long a stream trusts credentials before it checks them again. */
@@ -17,7 +19,7 @@ const DONE: IteratorResult<ChangeEvent> = { done: true, value: undefined };
 
 /** One subscriber's changes. They wait as keys, and are read only when the subscriber is ready, as it may see them. */
 export class EventStream implements AsyncIterableIterator<ChangeEvent> {
-  private waiting: Change[] = [];
+  private waiting: RowEvent[] = [];
   private ready: ChangeEvent[] = [];
   private ended = false;
   private failure: ApiError | undefined;
@@ -25,8 +27,11 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
   private checkedAt = Date.now();
   private readonly unsubscribe: () => void;
 
-  constructor(private readonly job: ModelJob) {
-    this.unsubscribe = job.session.runtime.changes.subscribe(
+  constructor(
+    private readonly context: ActionContext,
+    private readonly request: ModelRequest,
+  ) {
+    this.unsubscribe = context.runtime.changes.subscribe(
       (changes) => this.receive(changes),
       () => this.end(),
     );
@@ -69,17 +74,17 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     this.wake?.();
   }
 
-  private receive(changes: readonly Change[]): void {
-    const { model, session } = this.job;
+  private receive(changes: readonly RowEvent[]): void {
+    const { model } = this.request;
     for (const change of changes) if (change.model === model.name) this.waiting.push(change);
     this.wake?.();
-    if (this.waiting.length <= session.runtime.limits.subscriberBacklog) return;
+    if (this.waiting.length <= this.context.runtime.limits.subscriberBacklog) return;
     this.failure = new ApiError(429, 'limit_exceeded', message('slowSubscriber'));
     this.end();
   }
 
   /** Changes of one kind that follow each other, as a bulk write's do, are read together. */
-  private takeBatch(): Change[] {
+  private takeBatch(): RowEvent[] {
     const [first] = this.waiting;
     const differs = this.waiting.findIndex(
       (change, index) => index === BATCH || change.action !== first?.action || !change.last !== !first.last,
@@ -88,36 +93,36 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
   }
 
   private async checkCredentials(): Promise<void> {
-    const { session, action } = this.job;
+    const { action } = this.request;
     if (Date.now() - this.checkedAt < TRUST_MS) return;
     this.checkedAt = Date.now();
-    session.caller.forgetIdentity();
-    const identity = await session.caller.identify(action.authenticators);
-    Object.assign(session.context, { user: identity?.user ?? null, auth: identity?.auth });
-    await permit(session, action);
+    this.context.caller.forgetIdentity();
+    const identity = await this.context.caller.identify(action.authenticators);
+    Object.assign(this.context.hookContext, { user: identity?.user ?? null, auth: identity?.auth });
+    await checkPermissions(this.context, action);
   }
 
   /** The changed rows that this subscriber may see. A row that is gone for good is judged by what it last held. */
-  private async visibleRows(changes: readonly Change[], keys: readonly Row[]): Promise<Map<string, Row>> {
-    const { session, model, scope, action } = this.job;
+  private async visibleRows(changes: readonly RowEvent[], keys: readonly Row[]): Promise<Map<string, Row>> {
+    const { model, scope, action } = this.request;
     const columns = Object.values(model.columns);
     const given = changes[0]?.last && {
       columns,
       value: changes.map(({ last }) => columns.map(({ name }) => last?.[name] ?? null)),
     };
     const visibility = changes[0]?.action === 'deleted' ? 'visibleOrDeleted' : 'visible';
-    const rows = await findRows(session, { model, where: all([byKeys(model, keys), scope]), visibility, given });
+    const rows = await findRows(this.context, { model, where: all([byKeys(model, keys), scope]), visibility, given });
     const visible = new Map<string, Row>();
     for (const row of rows)
-      if (!judgesRows(action) || (await passes(permitRow(session, action, row))))
+      if (!hasObjectPermissions(action) || (await isAllowed(checkObjectPermissions(this.context, action, row))))
         visible.set(identify(model, row), row);
     return visible;
   }
 
-  private async read(changes: readonly Change[]): Promise<ChangeEvent[]> {
-    const { session, resource, model, selection, scope } = this.job;
+  private async read(changes: readonly RowEvent[]): Promise<ChangeEvent[]> {
+    const { resource, model, selection, scope } = this.request;
     await this.checkCredentials();
-    session.caller.renewBudget();
+    this.context.caller.renewBudget();
     const keys = changes.map(({ key }) =>
       Object.fromEntries(
         keyColumns(model).map((column, index) => [
@@ -128,11 +133,14 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     );
     const visible = await this.visibleRows(changes, keys);
     const rows = keys.map((key) => visible.get(identify(model, key))).filter((row) => row !== undefined);
-    const { action } = changes[0] as Change;
-    const nodes: (Json | null)[] = action === 'deleted' ? [] : await showRows(session, selection, rows, scope);
+    const { action } = changes[0] as RowEvent;
+    const nodes: (Json | null)[] =
+      action === 'deleted' ? [] : await representRows(this.context, selection, rows, scope);
     return rows.flatMap((row, index) => {
       const node = nodes[index] ?? null;
-      return node || action === 'deleted' ? [{ action, id: representKey(session, resource.lookup, row), node }] : [];
+      return node || action === 'deleted'
+        ? [{ action, id: representKey(this.context, resource.lookup, row), node }]
+        : [];
     });
   }
 }

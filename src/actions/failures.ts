@@ -1,32 +1,38 @@
+import type { ActionContext } from '../context/action-context.js';
+import type { Runtime } from '../context/runtime.js';
 import { ApiError, Conflict, Unavailable, ValidationError } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import type { Serializer } from '../registry/compiled.js';
-import { classifyFailure } from '../store/database/failures.js';
-import type { Runtime } from './contracts.js';
-import { uniqueMessage } from './validation/uniques.js';
+import { classifyFailure, isConstraintFailure } from '../store/database/failures.js';
+import { constraintErrors, constraintMessage } from '../writes/constraints.js';
 
-/** A unique constraint that the checks could not foresee, as the field error that they would have given. */
-export function asFieldError(error: unknown, serializer: Serializer | undefined): unknown {
+/** A constraint that a hook's own statement or the commit broke, as a field error where its table and columns are known. */
+export async function asFieldError(
+  context: ActionContext,
+  error: unknown,
+  serializer: Serializer | undefined,
+): Promise<unknown> {
   const failure = error instanceof ApiError ? undefined : classifyFailure(error);
-  if (failure?.kind !== 'unique' || (failure.table && failure.table !== serializer?.model?.table)) return error;
-  const rule = serializer?.uniques.find(
-    ({ columns }) =>
-      columns.length === failure.columns.length && columns.every(({ dbName }) => failure.columns.includes(dbName)),
-  );
-  return rule ? new ValidationError({ [rule.reportOn]: uniqueMessage(rule) }) : error;
+  const detail =
+    serializer &&
+    isConstraintFailure(failure) &&
+    failure.table &&
+    (await constraintErrors(context, failure, serializer));
+  return detail ? new ValidationError(detail) : error;
 }
 
 /** What a client is told of an error. One that it cannot act on is logged, and masked. */
 export function asApiError(error: unknown, runtime: Runtime, requestId?: string): ApiError {
   if (error instanceof ApiError) return error;
-  switch (classifyFailure(error)?.kind) {
+  const failure = classifyFailure(error);
+  switch (failure?.kind) {
     case 'conflict':
       return new Conflict();
     case 'unique':
     case 'notNull':
     case 'constraint':
-      return new Conflict(message('constraint'));
+      return new Conflict(constraintMessage(failure));
     case 'badValue':
       return new ApiError(400, 'invalid', message('badValue'));
     case 'statementTimeout':

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import type { ActionContext } from '../context/action-context.js';
 import { ApiError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import { ExactNumber } from '../fields/exact-number.js';
@@ -6,13 +7,16 @@ import { Upload } from '../fields/upload.js';
 import type { Model } from '../models/metadata.js';
 import { isPlainObject, own, type Row } from '../models/values.js';
 import { among, plainOperand } from '../registry/conditions.js';
+import { rowChange } from '../store/changes.js';
+import { defaultValues } from '../store/defaults.js';
+import { identify } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
-import { deleteRows, insertRows } from '../store/writes.js';
-import type { Call, Outcome } from './contracts.js';
-import type { Job } from './job.js';
-import { identify } from './rows.js';
-import type { Session } from './session.js';
+import { storeChanges } from '../store/writes.js';
+import type { Outcome } from './contracts.js';
+import type { ParsedRequest } from './parsed-request.js';
+
+type Run = (context: ActionContext, request: ParsedRequest) => Promise<Outcome>;
 
 const MODEL = 'IdempotencyKey';
 const COLUMNS = ['digest', 'fingerprint', 'answer', 'expires_at'];
@@ -37,7 +41,7 @@ function outline(selection: Selection | undefined): unknown {
   );
 }
 
-function ownerOf({ context: { user }, runtime }: Session): string {
+function ownerOf({ hookContext: { user }, runtime }: ActionContext): string {
   const { userModel } = runtime.registry;
   const row = user as Row | null;
   if (row && userModel?.key?.columns.every((name) => name in row)) return identify(userModel, row);
@@ -46,55 +50,54 @@ function ownerOf({ context: { user }, runtime }: Session): string {
   return String(id);
 }
 
-async function sweep(session: Session, model: Model): Promise<void> {
-  const operand = plainOperand(model.columns.expires_at as NonNullable<Model['columns'][string]>);
-  const where = { kind: 'compare', operand, comparison: 'lt', value: new Date() } as const;
-  await deleteRows(
-    session,
-    model,
-    await findRows(session, { model, where, limit: SWEEP_ONE_IN * 4, visibility: 'all' }),
-  );
+async function forget(context: ActionContext, model: Model, rows: readonly Row[]): Promise<void> {
+  if (rows.length > 0)
+    await storeChanges(
+      context,
+      rows.map((row) => rowChange('delete', model, row, {}, 'internal')),
+    );
 }
 
-/** Checks the key, and answers what wraps the write inside its transaction. */
+async function sweep(context: ActionContext, model: Model): Promise<void> {
+  const operand = plainOperand(model.columns.expires_at as NonNullable<Model['columns'][string]>);
+  const where = { kind: 'compare', operand, comparison: 'lt', value: new Date() } as const;
+  await forget(context, model, await findRows(context, { model, where, limit: SWEEP_ONE_IN * 4, visibility: 'all' }));
+}
+
+/** Checks the request's key, if it has one, and returns a `run` that does the write at most once for that key. */
 export function idempotently(
-  job: Job,
-  { key, scope }: NonNullable<Call['idempotency']>,
-): (work: () => Promise<Outcome>) => Promise<Outcome> {
-  const { session, resource, action, call } = job;
-  const { registry, idempotencySeconds } = session.runtime;
+  outer: ActionContext,
+  { resource, action, raw, selection, body }: ParsedRequest,
+  run: Run,
+): Run | undefined {
+  if (!raw.idempotency || action.secret) return undefined;
+  const { key, scope } = raw.idempotency;
+  const { registry, idempotencySeconds } = outer.runtime;
   const model = own(registry.models.models, MODEL);
   if (!model?.columns.digest || !COLUMNS.every((name) => name in model.columns))
     throw refusal('idempotencyUnsupported');
   if (key.length === 0 || key.length > 255) throw refusal('idempotencyLength');
-  const digest = digestOf(ownerOf(session), key, scope);
+  const digest = digestOf(ownerOf(outer), key, scope);
   const where = among([model.columns.digest], [[digest]]);
+  const asked = [outer.version.name, resource.name, action.name, raw.lookup, raw.parent, raw.query, outline(selection)];
+  // The key is part of it, so that the table is no help in guessing a password that a body held.
+  const fingerprint = (): string => digestOf(key, asked, body().data);
 
-  return async (work) => {
-    const request = [
-      session.version.name,
-      resource.name,
-      action.name,
-      call.lookup,
-      call.parent,
-      call.query,
-      outline(job.selection),
-    ];
-    // The key is part of it, so that the table is no help in guessing a password that a body held.
-    const fingerprint = (): string => digestOf(key, request, job.body().data);
-    const [earlier] = await findRows(session, { model, where, visibility: 'all' });
-    if (earlier && (earlier.expires_at as Date).getTime() > Date.now()) {
-      if (earlier.fingerprint !== fingerprint())
+  return async (context, request) => {
+    const earlier = await findRows(context, { model, where, visibility: 'all' });
+    if (earlier[0] && (earlier[0].expires_at as Date).getTime() > Date.now()) {
+      if (earlier[0].fingerprint !== fingerprint())
         throw new ApiError(422, 'idempotency_mismatch', message('idempotencyMismatch'));
-      return { ...(JSON.parse(earlier.answer as string) as Outcome), replayed: true };
+      return { ...(JSON.parse(earlier[0].answer as string) as Outcome), replayed: true };
     }
-    const outcome = await work();
-    if (earlier) await deleteRows(session, model, [earlier]);
+    const outcome = await run(context, request);
+    await forget(context, model, earlier);
     const expires = new Date(Date.now() + idempotencySeconds * 1000);
-    await insertRows(session, model, [
-      { digest, fingerprint: fingerprint(), answer: JSON.stringify(outcome), expires_at: expires },
+    const row = { digest, fingerprint: fingerprint(), answer: JSON.stringify(outcome), expires_at: expires };
+    await storeChanges(context, [
+      rowChange('create', model, undefined, { ...defaultValues(model, row, new Date()), ...row }, 'internal'),
     ]);
-    if (Math.random() * SWEEP_ONE_IN < 1) session.context.afterCommit(() => sweep(session, model));
+    if (Math.random() * SWEEP_ONE_IN < 1) context.hookContext.afterCommit(() => sweep(context, model));
     return outcome;
   };
 }

@@ -1,13 +1,9 @@
 export { entityTag, tagOfJson } from '../store/entity-tag.js';
 export { rowOf } from '../store/read.js';
-export { admit } from './admission.js';
 export { type BoundSerializer, bindSerializer } from './bound-serializer.js';
-export { callAction } from './call.js';
 export { Caller } from './caller.js';
 export { asApiError } from './failures.js';
 export { type FilterParameter, filterParameters } from './lists/parameters.js';
 export { listArguments } from './lists/query.js';
 export { selectionFor } from './parse-selection.js';
-export { perform, permits } from './perform.js';
-export { readRows } from './rows.js';
-export { authenticationContextOf } from './session.js';
+export { admit, perform, permits } from './perform.js';

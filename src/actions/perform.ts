@@ -1,168 +1,117 @@
 // Every operation, on either surface, is one call of `perform`.
+import { ActionContext, type ActionName, type RequestContext } from '../context/action-context.js';
+import {
+  type AccessControl,
+  checkObjectPermissions,
+  checkPermissions,
+  checkThrottles,
+  isAllowed,
+  withChallenge,
+} from '../context/permissions.js';
 import type { Row } from '../models/values.js';
-import type { Action, ActionKind, Resource } from '../registry/compiled.js';
-import { all, NEVER } from '../registry/conditions.js';
-import { defaultSelection } from '../store/default-selection.js';
-import type { Selection } from '../store/selection.js';
-import { openSession, passes, permit, permitRow, withChallenge } from './admission.js';
-import { bulkCreate, bulkDestroy, bulkUpdate } from './bulk.js';
-import type { Caller } from './caller.js';
-import type { Body, Call, Outcome } from './contracts.js';
-import { custom } from './custom.js';
-import { EventStream } from './events.js';
+import type { Action, Resource } from '../registry/compiled.js';
+import { write } from '../writes/transaction.js';
+import { builtInActions } from './built-in.js';
+import type { Call, Outcome } from './contracts.js';
+import { runCustom, runOverride } from './custom.js';
 import { asFieldError } from './failures.js';
 import { idempotently } from './idempotency.js';
-import { type Job, loadParent, loadRow, type ModelJob, represent, scopeOf } from './job.js';
-import { list } from './lists/list.js';
-import { filterCondition } from './lists/query.js';
-import { checkIfMatch } from './preconditions.js';
-import { byKeys, representKey } from './rows.js';
-import { Session } from './session.js';
-import { answerRow, create, destroy, restore, retrieve, update } from './stock.js';
-import { write } from './unit.js';
+import { loadRow, type ModelRequest, type ParsedRequest, parseRequest, scopeOf, withModel } from './parsed-request.js';
+import { checkPreconditions } from './preconditions.js';
 
-type Step = (job: ModelJob, row: Row) => Promise<Outcome>;
-
-const NO_BODY: Body = { data: undefined, form: false };
-
-function stepOf(kind: ActionKind): Step {
-  const steps: Record<ActionKind, Step> = {
-    list: (job) => list(job),
-    events: async (job) => ({ data: null, events: new EventStream(job) }),
-    partialUpdate: update,
-    retrieve,
-    create,
-    update,
-    destroy,
-    restore,
-    bulkCreate,
-    bulkUpdate,
-    bulkDestroy,
-    custom,
-  };
-  return steps[kind];
-}
-
-/** An override answers what the stock action gave it, or else rows, which are answered as that action would. */
-async function override(job: ModelJob, run: NonNullable<Action['run']>, row: Row | undefined): Promise<Outcome> {
-  const { session, resource, action, model } = job;
-  let outcome: Outcome | undefined;
-  const next = async (): Promise<Outcome> => {
-    outcome = await stepOf(action.kind)(job, row as Row);
-    return outcome;
-  };
-  const result = await run({ row, data: job.body().data, next } as never, session.context);
-  if (outcome && (result === outcome || result === undefined)) return outcome;
-  if (!action.output) return { data: row ? representKey(session, resource.lookup, row) : [] };
-  if (Array.isArray(result) && action.kind === 'list')
-    return list(job, result.length > 0 ? byKeys(model, result) : NEVER);
-  if (Array.isArray(result) && action.many) return { data: await represent(job, result) };
-  const answered = (result ?? row) as Row | undefined;
-  if (!answered || action.kind === 'events')
-    throw new Error(`The override of "${action.name}" must answer what next() gave, or its rows.`);
-  if (action.writes) session.unit?.record(model, row ? 'updated' : 'created', answered);
-  return answerRow(job, answered);
-}
-
-async function carryOut(job: Job): Promise<Outcome> {
-  const { session, resource, action, call } = job;
-  const { listing } = resource;
-  const model = resource.serializer?.model;
-  if (!model || !listing) return custom(job);
-  const parent = call.parent && (await loadParent(job, call.parent));
-  // As in DRF, the list's filters narrow a lookup too.
-  const filters = action.detail && call.query ? filterCondition(session, listing, call.query) : undefined;
-  const scope = all([scopeOf(resource), parent?.children, filters]);
-  const selection = job.selection as Selection;
-  // Spelt out, because a spread that adds keys is slow and every request passes here.
-  const onModel: ModelJob = {
-    session,
-    resource,
-    action,
-    call,
-    body: job.body,
-    selection,
-    model,
-    listing,
-    scope,
-    parent,
-  };
-  const run = action.kind === 'custom' ? undefined : action.run;
-  let row: Row | undefined;
-  if (action.detail && (action.kind !== 'retrieve' || run)) {
-    row = await loadRow(
-      session,
-      resource,
-      scope,
-      call.lookup,
-      action.kind === 'restore' ? 'visibleOrDeleted' : 'visible',
-    );
-    await permitRow(session, action, row);
-    if (call.ifMatch !== undefined && action.writes) await checkIfMatch(onModel, row, call.ifMatch);
-  }
-  return run ? override(onModel, run, row) : stepOf(action.kind)(onModel, row as Row);
-}
-
-/** Reads the body now, so that a slow client holds no transaction, and keeps its fault until the row is loaded. */
-async function readBody(read: NonNullable<Call['body']>): Promise<() => Body> {
-  try {
-    const body = await read();
-    return () => body;
-  } catch (error) {
-    return () => {
-      throw error;
-    };
-  }
-}
-
-const noBody = (): Body => NO_BODY;
-
-/** `outer` is the session of the action or resolver that calls this one. */
+/** `outer` is the context of the action or the resolver that calls this one. */
 export function perform(
-  caller: Caller,
+  caller: RequestContext,
   resource: Resource,
   action: Action,
-  call: Call,
-  outer?: Session,
+  raw: Call,
+  outer?: ActionContext,
 ): Promise<Outcome> {
   return caller.runtime.observe(resource.name, action.name, async () => {
-    const session = await openSession(
-      caller,
-      { resource: resource.name, name: action.name, writes: action.writes },
-      action,
-      outer,
-    );
+    const context = await admit(caller, nameOf(resource, action), action, outer);
     try {
-      const takesBody = action.input !== undefined || action.kind === 'bulkDestroy' || action.run !== undefined;
-      const body = call.body && takesBody ? await readBody(call.body) : noBody;
-      const selection =
-        action.output && (call.select?.(action.output, session.context) ?? defaultSelection(action.output));
-      const job: Job = { session, resource, action, call, selection, body };
-      if (!action.writes) return await carryOut(job);
-      const once = call.idempotency && !action.secret ? idempotently(job, call.idempotency) : undefined;
-      return await write(session, action.atomic || once !== undefined, () =>
-        once ? once(() => carryOut(job)) : carryOut(job),
+      const request = await parseRequest(context, resource, action, raw);
+      if (!action.writes) return await run(context, request);
+      const runOnce = idempotently(context, request, run);
+      return await write(context, action.atomic || runOnce !== undefined, (writing) =>
+        (runOnce ?? run)(writing, request),
       );
     } catch (error) {
-      throw withChallenge(action.many ? error : asFieldError(error, action.input), action.authenticators);
+      throw withChallenge(
+        await asFieldError(context, error, action.many ? undefined : action.input),
+        action.authenticators,
+      );
     }
   });
 }
 
+/** The first steps of every action, and of a view that is none: authenticate, check permissions, throttle. */
+export async function admit(
+  caller: RequestContext,
+  name: ActionName,
+  access: AccessControl,
+  outer?: ActionContext,
+): Promise<ActionContext> {
+  // A resolver's context has met only the application's authenticators, so the action's own are asked.
+  const context = outer?.hookContext.action
+    ? outer.fork(name)
+    : new ActionContext(caller, await caller.identify(access.authenticators), name);
+  await checkPermissions(context, access);
+  if (access.throttles.length > 0) await checkThrottles(context, access);
+  return context;
+}
+
+async function run(context: ActionContext, parsed: ParsedRequest): Promise<Outcome> {
+  const { resource, action } = parsed;
+  if (!resource.listing) return runCustom(context, parsed);
+  const request = await withModel(context, parsed, resource.listing);
+  // A plain retrieve loads its row and reads its response in one statement.
+  const needsRow = action.detail && (action.kind !== 'retrieve' || action.run);
+  const row = needsRow ? await loadObject(context, request) : undefined;
+  if (action.kind === 'custom') return runCustom(context, request, row);
+  const builtIn = builtInActions[action.kind];
+  const next = (): Promise<Outcome> => builtIn(context, request, row as Row);
+  return action.run ? runOverride(context, request, row, next) : next();
+}
+
+async function loadObject(context: ActionContext, request: ModelRequest): Promise<Row> {
+  const { resource, action, raw, scope } = request;
+  const row = await loadRow(
+    context,
+    resource,
+    scope,
+    raw.lookup,
+    action.kind === 'restore' ? 'visibleOrDeleted' : 'visible',
+  );
+  await checkObjectPermissions(context, action, row);
+  if (action.writes) await checkPreconditions(context, request, row);
+  return row;
+}
+
+const nameOf = (resource: Resource, { name, writes }: Action): ActionName => ({
+  resource: resource.name,
+  action: name,
+  writes,
+});
+
 /** Whether the caller would be let into an action, on the row if one is named. No throttle counts it. */
 export function permits(
-  caller: Caller,
+  caller: RequestContext,
   resource: Resource,
   action: Action,
   lookup?: readonly unknown[],
 ): Promise<boolean> {
   const check = async (): Promise<void> => {
-    const purpose = { resource: resource.name, name: action.name, writes: action.writes };
-    const session = new Session(caller, await caller.identify(action.authenticators), purpose);
-    await permit(session, action);
+    const context = await admit(caller, nameOf(resource, action), { ...action, throttles: [] });
     if (!lookup || !resource.serializer) return;
-    const visibility = action.kind === 'restore' ? 'deleted' : 'visible';
-    await permitRow(session, action, await loadRow(session, resource, scopeOf(resource), lookup, visibility));
+    const row = await loadRow(
+      context,
+      resource,
+      scopeOf(resource),
+      lookup,
+      action.kind === 'restore' ? 'deleted' : 'visible',
+    );
+    await checkObjectPermissions(context, action, row);
   };
-  return passes(check());
+  return isAllowed(check());
 }

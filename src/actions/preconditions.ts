@@ -1,10 +1,11 @@
+import type { ActionContext } from '../context/action-context.js';
 import { ApiError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Row } from '../models/values.js';
 import { defaultSelection } from '../store/default-selection.js';
 import { entityTag } from '../store/entity-tag.js';
-import type { ModelJob } from './job.js';
-import { showRows } from './rows.js';
+import { representRows } from '../store/lookups.js';
+import type { ModelRequest } from './parsed-request.js';
 
 /** The tags in a header, without the suffix that another format adds. Proxies weaken tags, so that is overlooked. */
 function tagsIn(header: string): string[] {
@@ -12,12 +13,9 @@ function tagsIn(header: string): string[] {
 }
 
 /** The tag may be that of the row as it reads by default, or as this request selects it. */
-export async function checkIfMatch(
-  { session, resource, listing, action, selection }: ModelJob,
-  row: Row,
-  header: string,
-): Promise<void> {
-  if (header.trim() === '*') return;
+async function matches(context: ActionContext, request: ModelRequest, row: Row, header: string): Promise<boolean> {
+  if (header.trim() === '*') return true;
+  const { resource, listing, action, selection } = request;
   const tags = tagsIn(header);
   const serializer = resource.actions.get('retrieve')?.output ?? listing.serializer;
   const selections = new Set([
@@ -25,8 +23,17 @@ export async function checkIfMatch(
     ...(action.output?.model === serializer.model ? [selection] : []),
   ]);
   for (const one of selections) {
-    const [data] = await showRows(session, one, [row]);
-    if (data && tags.includes(entityTag(data))) return;
+    const [data] = await representRows(context, one, [row]);
+    if (data && tags.includes(entityTag(data))) return true;
   }
-  throw new ApiError(412, 'precondition_failed', message('preconditionFailed'));
+  return false;
+}
+
+/** Holds a write to a row to its `If-Match` and `If-None-Match`. */
+export async function checkPreconditions(context: ActionContext, request: ModelRequest, row: Row): Promise<void> {
+  const { ifMatch, ifNoneMatch } = request.raw;
+  if (ifMatch !== undefined && !(await matches(context, request, row, ifMatch)))
+    throw new ApiError(412, 'precondition_failed', message('preconditionFailed'));
+  if (ifNoneMatch !== undefined && (await matches(context, request, row, ifNoneMatch)))
+    throw new ApiError(412, 'precondition_failed', message('noneMatchFailed'));
 }

@@ -4,7 +4,8 @@ import { PasswordCheck, type PasswordOptions, passwordOptionKeys } from '../acce
 import { allowAny, isAuthenticated } from '../access/permissions.js';
 import { scopedThrottle } from '../access/throttles.js';
 import { issueToken, revokeDigest, type TokenModelOption } from '../access/tokens.js';
-import { authenticationContextOf } from '../actions/index.js';
+import { ActionContext } from '../context/action-context.js';
+import { authenticationContext } from '../context/authentication.js';
 import { NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import { checkOptions } from '../errors/options.js';
@@ -37,7 +38,7 @@ export function tokenLogin(options: TokenLoginOptions = {}): ViewSet {
   const check = new PasswordCheck(options);
 
   async function logIn(input: { username: string; password: string }, context: Context): Promise<{ token: string }> {
-    const authentication = authenticationContextOf(context);
+    const authentication = authenticationContext(ActionContext.of(context));
     const user = await check.userOf({ ...input, ip: context.request.ip }, authentication);
     if (!user) throw new ValidationError({ [NON_FIELD_ERRORS]: message('badCredentials') });
     const userColumn = authentication.userModel?.key?.name;

@@ -53,6 +53,9 @@ export class PermissionDenied extends ApiError {
   }
 }
 
+export const fieldForbidden = (field: string): PermissionDenied =>
+  new PermissionDenied(message('fieldForbidden', { field }));
+
 export class NotFound extends ApiError {
   constructor(detail: Wording = message('notFound')) {
     super(404, 'not_found', detail);

@@ -38,22 +38,34 @@ export function withinYears(date: Date): Date {
 }
 
 const MICROSECONDS = Symbol('microseconds');
-type FineDate = Date & { readonly [MICROSECONDS]?: string };
+const STORED_TEXT = Symbol('stored text');
+type FineDate = Date & { readonly [MICROSECONDS]?: string; readonly [STORED_TEXT]?: string };
 
-/** Lets a `Date` carry the microseconds of the text that it was read from, without which it would not find its row. */
-export function keepMicroseconds<Value>(value: Value, text: unknown): Value {
-  if (!(value instanceof Date) || typeof text !== 'string') return value;
-  const digits = /:\d\d?[.,]\d{3}(\d{1,3})/.exec(text)?.[1]?.replace(/0+$/, '');
-  return digits ? Object.defineProperty(value, MICROSECONDS, { value: digits }) : value;
+/** Lets a `Date` carry the microseconds of the text or the `Date` that it was read from. */
+export function keepMicroseconds(date: Date, source: unknown): Date {
+  const inText = typeof source === 'string' ? /:\d\d?[.,]\d{3}(\d{1,3})/.exec(source)?.[1] : undefined;
+  const digits = source instanceof Date ? (source as FineDate)[MICROSECONDS] : inText?.replace(/0+$/, '');
+  return digits ? Object.defineProperty(date, MICROSECONDS, { value: digits }) : date;
 }
 
-export const hasMicroseconds = (value: unknown): boolean => value instanceof Date && MICROSECONDS in value;
+/** A stored time. One that no `Date` can hold, such as `infinity`, is an invalid `Date` that carries its text. */
+export function storedDate(text: string): Date {
+  const moment = /^\d\d:/.test(text) ? `1970-01-01T${text}` : text;
+  const date = new Date(moment.length === 10 || /(Z|[+-]\d\d:\d\d)$/.test(moment) ? moment : `${moment}Z`);
+  const isHeld = !Number.isNaN(date.getTime()) && /^\d{4}-.*[\dZ]$/.test(moment);
+  return isHeld
+    ? keepMicroseconds(date, text)
+    : Object.defineProperty(new Date(Number.NaN), STORED_TEXT, { value: text });
+}
+
+/** The reverse of `storedDate`: in UTC, without a zone. */
+export const storedText = (date: FineDate): string => date[STORED_TEXT] ?? isoText(date).slice(0, -1);
 
 /** ISO 8601 for a `Date`, or for what a computed field gave in its place. */
 export function isoText(value: Date | string | number): string {
   const date: FineDate = value instanceof Date ? value : new Date(value);
   const digits = date[MICROSECONDS];
-  return digits ? `${date.toISOString().slice(0, -1)}${digits}Z` : date.toISOString();
+  return digits ? `${date.toISOString().slice(0, -1)}${digits}Z` : (date[STORED_TEXT] ?? date.toISOString());
 }
 
 /** Gives a text that ends in seconds at least three places, and drops the zeros after those. */

@@ -1,4 +1,12 @@
-import { calendarText, dayStart, isoText, timeOfDay, withinYears, withMilliseconds } from './calendar.js';
+import {
+  calendarText,
+  dayStart,
+  isoText,
+  keepMicroseconds,
+  timeOfDay,
+  withinYears,
+  withMilliseconds,
+} from './calendar.js';
 import { naturalScale, range } from './checks.js';
 import type { FieldType, TypeRules } from './field-type.js';
 import { refusal } from './refusal.js';
@@ -15,7 +23,7 @@ function instant(text: string): number {
 function readDateTime(input: unknown, form = false): Date {
   const time = input instanceof Date ? input.getTime() : instant(calendarText(input, form));
   if (Number.isNaN(time)) throw refusal('invalidDateTime');
-  return withinYears(new Date(time));
+  return withinYears(keepMicroseconds(new Date(time), input));
 }
 
 function representTimestamp(text: string): string {

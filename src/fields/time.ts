@@ -1,4 +1,4 @@
-import { calendarText, DAY_MS, isoText, timeOfDay, withMilliseconds } from './calendar.js';
+import { calendarText, DAY_MS, isoText, keepMicroseconds, timeOfDay, withMilliseconds } from './calendar.js';
 import { naturalScale, range } from './checks.js';
 import type { FieldType, TypeRules } from './field-type.js';
 import { refusal } from './refusal.js';
@@ -6,7 +6,7 @@ import { refusal } from './refusal.js';
 function readTime(input: unknown, form = false): Date {
   const time = input instanceof Date ? input.getTime() : timeOfDay(calendarText(input, form));
   if (!(time >= 0 && time < DAY_MS)) throw refusal('invalidTime');
-  return new Date(time);
+  return keepMicroseconds(new Date(time), input);
 }
 
 function timePart(timestamp: string): string {

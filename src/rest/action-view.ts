@@ -32,7 +32,8 @@ function callOf(request: IncomingRequest, action: Action, window?: () => Window)
     select: (output) => askedSelection(request, output),
     query: listQuery(request, action),
     window,
-    ifMatch: action.writes ? headers['if-match'] : undefined,
+    ifMatch: headers['if-match'],
+    ifNoneMatch: headers['if-none-match'],
     idempotency: typeof key === 'string' ? { key, scope: '' } : undefined,
   };
 }

@@ -1,7 +1,7 @@
 import type Koa from 'koa';
-import { withChallenge } from '../actions/admission.js';
 import type { Runtime } from '../actions/contracts.js';
 import { Caller } from '../actions/index.js';
+import { withChallenge } from '../context/permissions.js';
 import { ApiError, NotFound } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import { keepFromSharedCaches, negotiateLanguage, parseQuery, requestInfo } from '../http/index.js';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { RequestListener, Server } from 'node:http';
 import Koa from 'koa';
 import { type AnyUser, type CallOptions, callOptionKeys } from '../access/context.js';
-import { type BoundSerializer, bindSerializer, Caller, callAction } from '../actions/index.js';
+import { type BoundSerializer, bindSerializer, Caller } from '../actions/index.js';
 import { checkOptions } from '../errors/options.js';
 import type { Graphql } from '../graphql/index.js';
 import type { SchemaShape } from '../models/metadata.js';
@@ -93,7 +93,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     const caller = this.#caller(options);
     this.#traffic.hold();
     try {
-      return await callAction(caller, resource, action, options);
+      return await caller.call(resource, action, options);
     } finally {
       this.#traffic.release();
     }

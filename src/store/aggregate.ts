@@ -14,7 +14,7 @@ export type Aggregation =
 export async function aggregate(reader: Reader, rows: RowSet, wanted: readonly Aggregation[]): Promise<unknown[]> {
   const { dialect } = reader.store;
   const names = wanted.map((one) => (one.kind === 'count' ? one.kind : `${one.kind} ${operandKey(one.operand)}`));
-  const shape = new Shape(`aggregate ${names.join()}`, () => reader.context);
+  const shape = new Shape(`aggregate ${names.join()}`, () => reader.hookContext);
   addRowSet(shape, rows);
   const statement = reader.store.plan(shape, (newBuilder) => {
     const builder = newBuilder();

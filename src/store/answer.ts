@@ -35,7 +35,7 @@ export class Answer {
       waiting.push({ row, deliver });
       return null;
     }
-    const value = field.get(row, this.reader.context);
+    const value = field.get(row, this.reader.hookContext);
     if (!isPromise(value)) return this.represent(field, selection, value);
     this.wait(Promise.resolve(value).then(deliver));
     return null;
@@ -90,7 +90,7 @@ export class Answer {
   private async runBatch(field: ComputedField, waiting: readonly Waiting[]): Promise<void> {
     const values = await field.batch?.(
       waiting.map(({ row }) => row),
-      this.reader.context,
+      this.reader.hookContext,
     );
     if (values?.length !== waiting.length)
       throw new Error(`The batch of "${field.name}" must answer one value for each row.`);

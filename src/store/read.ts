@@ -79,7 +79,7 @@ export function addRowSet(shape: Shape, { model, where, visibility = 'visible' }
 function shapeOf(reader: Reader, what: string, query: Query): Shape {
   const { order, limit, offset, seek, peek, positions, counts, given } = query;
   const flags = `${peek ? 'k' : ''}${positions ? 'p' : ''}${offset ? 'o' : ''}${given ? `g${given.columns.length}` : ''}${seek ? 's' : ''}`;
-  const shape = new Shape(`${what} ${order ? orderKey(order) : ''} ${limit} ${flags}`, () => reader.context);
+  const shape = new Shape(`${what} ${order ? orderKey(order) : ''} ${limit} ${flags}`, () => reader.hookContext);
   addRowSet(shape, query);
   if (offset) shape.addValue(offset);
   if (given) shape.addValue(given);

@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Context } from '../access/context.js';
 import type { Limits } from '../errors/limits.js';
 import type { RepresentContext } from '../fields/field-type.js';
+import type { Model } from '../models/metadata.js';
 import type { Registry, Version } from '../registry/compiled.js';
 import type { Rule } from '../registry/conditions.js';
 import type { Budget } from './budget.js';
@@ -9,6 +10,7 @@ import type { Executor } from './database/contracts.js';
 import type { Dialect } from './dialects/dialect.js';
 import { postgresql } from './dialects/postgresql.js';
 import { sqlite } from './dialects/sqlite.js';
+import { type Encoder, encoderOf } from './encoding.js';
 import type { Shape } from './shape.js';
 import { SqlBuilder } from './sql/builder.js';
 
@@ -16,7 +18,8 @@ import { SqlBuilder } from './sql/builder.js';
 export interface Reader extends RepresentContext {
   readonly store: Store;
   readonly executor: Executor;
-  readonly context: Context;
+  /** What hooks, rules and computed fields are given. */
+  readonly hookContext: Context;
   readonly version: Version;
   readonly budget: Budget;
 }
@@ -32,6 +35,7 @@ const MOST_CHARACTERS = 2_000_000;
 /** The plans of one running application. */
 export class Store {
   readonly dialect: Dialect;
+  private readonly encoders = new Map<Model, Encoder>();
   /** By a read's own shape: the rules that its statement turned out to need. */
   private readonly rules = new LRUCache<string, readonly Rule[]>({
     max: MOST_PLANS,
@@ -52,6 +56,13 @@ export class Store {
     private readonly schema?: string,
   ) {
     this.dialect = registry.provider === 'sqlite' ? sqlite : postgresql;
+  }
+
+  /** How the model's values are written. It may ask the database, once. */
+  async encoder(executor: Executor, model: Model): Promise<Encoder> {
+    const encoder = this.encoders.get(model) ?? (await encoderOf(this.dialect, executor, model));
+    this.encoders.set(model, encoder);
+    return encoder;
   }
 
   /** The plan for a shape, to which the rules that it needs are added. */

@@ -1,6 +1,6 @@
 // Values inside statements and their JSON are "stored" values: decimals and big integers as text, times as UTC text
 // without a zone, bytes as hex, JSON as its text, and enums by their database names.
-import { isoText, keepMicroseconds } from '../fields/calendar.js';
+import { storedDate, storedText } from '../fields/calendar.js';
 import { formatDecimal, splitDecimal } from '../fields/decimal-text.js';
 import type { Column, Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
@@ -40,12 +40,7 @@ function itemDecoder(column: Column): Decoder {
     case 'Boolean':
       return (stored) => stored === true || stored === 1;
     case 'DateTime':
-      return (stored) => {
-        const text = stored as string;
-        if (text.length === 10) return new Date(text);
-        const moment = text.includes('T') ? text : `1970-01-01T${text}`;
-        return keepMicroseconds(new Date(/(Z|[+-]\d\d:\d\d)$/.test(moment) ? moment : `${moment}Z`), text);
-      };
+      return (stored) => storedDate(stored as string);
     case 'Json':
       return parseJson;
     case 'Bytes':
@@ -95,7 +90,7 @@ export function toStored(column: Column, value: unknown): Parameter {
       return value ? 1 : 0;
     case 'DateTime':
       // A cursor's time is text already.
-      return value instanceof Date ? isoText(value).slice(0, -1) : String(value);
+      return value instanceof Date ? storedText(value) : String(value);
     case 'Json':
       return JSON.stringify(value);
     case 'Bytes':
@@ -107,9 +102,30 @@ export function toStored(column: Column, value: unknown): Parameter {
   }
 }
 
+/** Whether the column would hold the same for both values. */
+export function isSameValue(column: Column, left: unknown, right: unknown): boolean {
+  if (left === right) return true;
+  if (!column.list || !Array.isArray(left) || !Array.isArray(right))
+    return !column.list && toStored(column, left) === toStored(column, right);
+  return (
+    left.length === right.length &&
+    left.every((item, index) => toStored(column, item) === toStored(column, right[index]))
+  );
+}
+
 /** A text that is the same for equal values of these columns. */
 export function identityOf(columns: readonly Column[], row: Row): string {
   const [only] = columns;
   if (only && columns.length === 1) return String(toStored(only, row[only.name]));
   return JSON.stringify(columns.map((column) => String(toStored(column, row[column.name]))));
 }
+
+function copyValue(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (value instanceof Date) return storedDate(storedText(value));
+  return Array.isArray(value) ? value.map(copyValue) : structuredClone(value);
+}
+
+/** A row for the application, which may change it in place. The original still tells what the database holds. */
+export const copyRow = (row: Row): Row =>
+  Object.fromEntries(Object.entries(row).map(([name, value]) => [name, copyValue(value)]));

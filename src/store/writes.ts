@@ -1,153 +1,169 @@
-// Stores rows through Prisma, and the links of implicit many-to-many relations beside it.
-import { DbNull, JsonNull } from '@prisma/client/runtime/client';
+// The one function that stores changes, and its SQL. Prisma's client would lose microseconds and respell SQLite's dates.
 import { sql } from 'kysely';
 import { Conflict } from '../errors/client.js';
-import { message } from '../errors/message.js';
-import { hasMicroseconds } from '../fields/calendar.js';
 import type { Column, Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
-import { columnsOf } from '../registry/catalog.js';
+import { columnsOf, keyColumns, stepOf } from '../registry/catalog.js';
 import type { Step } from '../registry/conditions.js';
+import { type Change, hasValues, type LinkChange, type RowChange, removesRow } from './changes.js';
+import type { Parameter, Statement } from './database/contracts.js';
+import { classifyFailure, refusesValues } from './database/failures.js';
+import type { Sql } from './dialects/dialect.js';
+import { byKeys, identify } from './lookups.js';
 import type { Reader } from './reader.js';
 import { Shape } from './shape.js';
-import { encodeRecords } from './sql/conditions.js';
-import { decimalText } from './stored.js';
+import type { SqlBuilder } from './sql/builder.js';
+import { conditionSql, encodeRecords } from './sql/conditions.js';
+import { wideArray } from './sql/rows.js';
+import { decodeRow } from './stored.js';
 
-interface Delegate {
-  create(args: object): Promise<Row>;
-  createManyAndReturn(args: object): Promise<Row[]>;
-  update(args: object): Promise<Row>;
-  updateMany(args: object): Promise<unknown>;
-  deleteMany(args: object): Promise<unknown>;
-}
+/** Bounds a statement's parameters, and the number of statements that are worth keeping prepared. */
+const VALUES_PER_INSERT = 2000;
 
-/** Prisma allows 999 parameters on SQLite. */
-const KEYS_PER_STATEMENT = 200;
-/** Prisma compiles each insert of many rows afresh, which blocks the process and takes memory by their number. */
-const ROWS_PER_INSERT = 100;
-
-function delegateOf({ executor }: Reader, { name }: Model): Delegate {
-  return (executor.prisma as Record<string, Delegate>)[name.charAt(0).toLowerCase() + name.slice(1)] as Delegate;
-}
-
-function toPrisma(model: Model, values: Row): Row {
-  const data: Row = {};
-  for (const [name, value] of Object.entries(values)) {
-    const column = model.columns[name];
-    data[name] = value === null && column?.type === 'Json' ? (column.nullable ? DbNull : JsonNull) : value;
+/** Stores a batch of changes that are alike, as `batches` makes them, and completes each one's `after`. */
+export async function storeChanges(reader: Reader, batch: readonly Change[]): Promise<void> {
+  const [first] = batch as [Change];
+  if ('step' in first) {
+    const pairs = (batch as LinkChange[]).map(({ from, to }) => [from, to]);
+    return changeLinks(reader, first.step, first.action, pairs);
   }
-  return data;
+  const changes = batch as RowChange[];
+  if (first.action === 'create') await insertRows(reader, first.model, changes);
+  else if (removesRow(first)) await deleteRows(reader, first.model, changes);
+  else if (hasValues(first)) await updateRows(reader, first.model, changes);
 }
 
-/** A row of Prisma's as hooks see it. */
-export function fromPrisma(model: Model, row: Row): Row {
-  const converted = { ...row };
-  for (const column of Object.values(model.columns)) {
-    const value = row[column.name];
-    if (column.type !== 'Decimal' || value === null || value === undefined) continue;
-    converted[column.name] = Array.isArray(value)
-      ? value.map((item) => decimalText(column, item))
-      : decimalText(column, value);
-  }
-  return converted;
-}
-
-/** Prisma drops a time's microseconds, and would then change another row or none. */
-function keyValue(value: unknown): unknown {
-  if (!hasMicroseconds(value)) return value;
-  throw new Conflict(message('keyTooFine'));
-}
-
-const pick = (row: Row, names: readonly string[]): Row =>
-  Object.fromEntries(names.map((name) => [name, keyValue(row[name])]));
-
-/** Answers the stored rows, in the order given. */
-export async function insertRows(reader: Reader, model: Model, rows: readonly Row[]): Promise<Row[]> {
-  const delegate = delegateOf(reader, model);
-  const [only] = rows;
-  if (only && rows.length === 1) return [fromPrisma(model, await delegate.create({ data: toPrisma(model, only) }))];
-  // On SQLite, Prisma regroups rows that name different columns, which would lose their order.
-  const runs: { names: string; data: Row[] }[] = [];
-  for (const row of rows) {
-    const names = Object.keys(row).sort().join();
-    if (runs.at(-1)?.names !== names || runs.at(-1)?.data.length === ROWS_PER_INSERT) runs.push({ names, data: [] });
-    runs.at(-1)?.data.push(toPrisma(model, row));
-  }
-  const stored: Row[] = [];
-  for (const { data } of runs)
-    for (const row of await delegate.createManyAndReturn({ data })) stored.push(fromPrisma(model, row));
-  return stored;
-}
-
-export async function updateRow(reader: Reader, model: Model, row: Row, changes: Row): Promise<Row> {
-  const stamps = Object.values(model.columns).flatMap(({ name, updatedAt }) => (updatedAt ? [name] : []));
-  const changed = [...Object.keys(changes), ...stamps];
-  if (changed.length === 0 || !model.key) return row;
-  const { name, columns } = model.key;
-  const key = pick(row, columns);
-  const stored = await delegateOf(reader, model).update({
-    where: columns.length > 1 ? { [name]: key } : key,
-    data: toPrisma(model, changes),
-    // Only what changed is read back: another program may have stored values that Prisma cannot read.
-    select: Object.fromEntries(changed.map((column) => [column, true])),
-  });
-  return { ...row, ...fromPrisma(model, stored) };
-}
-
-async function inChunks(
-  names: readonly string[],
-  rows: readonly Row[],
-  run: (where: object) => Promise<unknown>,
-): Promise<void> {
-  const [only] = names;
-  for (let start = 0; start < rows.length; start += KEYS_PER_STATEMENT) {
-    const chunk = rows.slice(start, start + KEYS_PER_STATEMENT);
-    await run(
-      only && names.length === 1
-        ? { [only]: { in: chunk.map((row) => keyValue(row[only])) } }
-        : { OR: chunk.map((row) => pick(row, names)) },
-    );
-  }
-}
-
-export function updateRows(reader: Reader, model: Model, rows: readonly Row[], changes: Row): Promise<void> {
-  const data = toPrisma(model, changes);
-  return inChunks(model.key?.columns ?? [], rows, (where) => delegateOf(reader, model).updateMany({ where, data }));
-}
-
-export function deleteRows(reader: Reader, model: Model, rows: readonly Row[]): Promise<void> {
-  return inChunks(model.key?.columns ?? [], rows, (where) => delegateOf(reader, model).deleteMany({ where }));
-}
-
-/** Adds or removes links in a relation's join table. `clear` removes all the links of each first row. */
-export async function changeLinks(
-  reader: Reader,
-  step: Step,
-  change: 'add' | 'remove' | 'clear',
-  pairs: readonly (readonly Row[])[],
-): Promise<void> {
-  const { joinTable, from, to, name } = step.relation;
-  if (!joinTable || pairs.length === 0) return;
-  const { dialect } = reader.store;
-  const keys = [...columnsOf(step.from, from), ...(change === 'clear' ? [] : columnsOf(step.to, to))];
-  const columns = keys.map((key, index): Column => ({ ...key, dbName: index === 0 ? joinTable.own : joinTable.other }));
-  const tuples = { value: pairs.map((pair) => keys.map((key, index) => pair[index]?.[key.name])) };
-  const shape = new Shape(`${change} ${step.from.name}.${name}`, () => reader.context);
-  shape.addValue(tuples);
-  const statement = reader.store.plan(shape, (newBuilder) => {
+function statementOf(reader: Reader, shape: Shape, build: (builder: SqlBuilder) => Sql): Statement {
+  return reader.store.plan(shape, (newBuilder) => {
     const builder = newBuilder();
-    const table = builder.table({ schema: joinTable.schema, table: joinTable.name });
-    const names = sql.join(columns.map(({ dbName }) => sql.id(dbName)));
-    const records = dialect.records(
-      table,
-      columns,
-      builder.parameter(tuples, (value: unknown[][]) => encodeRecords(dialect, columns, value)),
+    return builder.finish(build(builder));
+  })(shape.values);
+}
+
+const namesSql = (columns: readonly Column[]): Sql => sql.join(columns.map(({ dbName }) => sql.id(dbName)));
+
+/** Runs an insert or an update of these values, and returns its rows. `build` gets a parameter for each value. */
+async function writeRows(
+  reader: Reader,
+  model: Model,
+  shape: Shape,
+  columns: readonly Column[],
+  rows: readonly Row[],
+  build: (builder: SqlBuilder, parameters: Sql[][]) => Sql,
+): Promise<Row[]> {
+  const { store, executor } = reader;
+  const { dialect } = store;
+  const encode = await store.encoder(executor, model);
+  const encoded = { value: rows.map((row) => columns.map((column) => encode(column, row[column.name]))) };
+  shape.key += `${model.name} ${rows.length} ${columns.map(({ name }) => name)}`;
+  shape.addValue(encoded);
+  const statement = statementOf(reader, shape, (builder) => {
+    const parameters = rows.map((_, row) =>
+      columns.map((column, index) => {
+        const parameter = builder.parameter(encoded, (all: Parameter[][]) => all[row]?.[index] ?? null);
+        return dialect.assigned(column, parameter);
+      }),
     );
-    return builder.finish(
-      change === 'add'
-        ? sql`insert into ${table} (${names}) ${records} where true on conflict do nothing`
-        : sql`delete from ${table} where (${names}) in (${records})`,
-    );
+    const stored = Object.values(model.columns).map((column) => dialect.stored(column, sql.id(column.dbName), false));
+    return sql`${build(builder, parameters)} returning ${dialect.returned(wideArray(dialect, stored))}`;
   });
-  await reader.executor.execute(statement(shape.values));
+  const width = Object.keys(model.columns).length;
+  const returned = JSON.parse(`[${await executor.queryText(statement)}]`) as unknown[][];
+  return returned.map((row) => decodeRow(model, row.length < width ? row.flat() : row));
+}
+
+async function insertRows(reader: Reader, model: Model, changes: readonly RowChange[]): Promise<void> {
+  const columns = Object.values(model.columns).filter(({ name }) => changes.some(({ values }) => name in values));
+  const size = columns.length === 0 ? 1 : Math.ceil(VALUES_PER_INSERT / columns.length);
+  for (let start = 0; start < changes.length; start += size) {
+    const chunk = changes.slice(start, start + size);
+    const shape = new Shape('insert ', () => reader.hookContext);
+    const values = chunk.map((change) => change.values);
+    const rows = await writeRows(reader, model, shape, columns, values, (builder, parameters) => {
+      if (columns.length === 0) return sql`insert into ${builder.table(model)} default values`;
+      const tuples = parameters.map((row) => sql`(${sql.join(row)})`);
+      return sql`insert into ${builder.table(model)} (${namesSql(columns)}) values ${sql.join(tuples)}`;
+    });
+    if (rows.length < chunk.length) throw new Error(`A trigger or a rule of ${model.table} kept a new row out of it.`);
+    for (const [index, change] of chunk.entries()) Object.assign(change.after, rows[index]);
+  }
+}
+
+const rowsBefore = (changes: readonly RowChange[]): Row[] => changes.map(({ before }) => before as Row);
+
+async function updateRows(reader: Reader, model: Model, changes: readonly RowChange[]): Promise<void> {
+  const { values } = changes[0] as RowChange;
+  const columns = Object.values(model.columns).filter(({ name }) => name in values);
+  const where = byKeys(model, rowsBefore(changes));
+  const shape = new Shape('update ', () => reader.hookContext);
+  shape.add(where);
+  const rows = await writeRows(reader, model, shape, columns, [values], (builder, [parameters]) => {
+    const source = builder.source(model);
+    const assignments = columns.map(({ dbName }, index) => sql`${sql.id(dbName)} = ${parameters?.[index]}`);
+    return sql`update ${builder.from(source)} set ${sql.join(assignments)} where ${conditionSql(builder, where, source)}`;
+  });
+  const stored = new Map(rows.map((row) => [identify(model, row), row]));
+  for (const { after } of changes) {
+    const row = changes.length === 1 ? rows[0] : stored.get(identify(model, after));
+    // Another change of this write has deleted it.
+    if (!row) throw new Conflict();
+    Object.assign(after, row);
+  }
+}
+
+async function deleteRows(reader: Reader, model: Model, changes: readonly RowChange[]): Promise<void> {
+  const rows = rowsBefore(changes);
+  for (const relation of Object.values(model.relations).filter(({ joinTable }) => joinTable)) {
+    const step = stepOf(reader.store.registry.models, model, relation);
+    await changeLinks(
+      reader,
+      step,
+      'unlink',
+      rows.map((row) => [row]),
+    );
+  }
+  const where = byKeys(model, rows);
+  const shape = new Shape(`delete ${model.name}`, () => reader.hookContext);
+  shape.add(where);
+  const statement = statementOf(reader, shape, (builder) => {
+    const source = builder.source(model);
+    return sql`delete from ${builder.from(source)} where ${conditionSql(builder, where, source)}`;
+  });
+  await reader.executor.execute(statement);
+}
+
+/** Adds or removes links in a relation's join table. A row that is not paired loses all its links. */
+async function changeLinks(reader: Reader, step: Step, action: LinkChange['action'], pairs: Row[][]): Promise<void> {
+  const { dialect } = reader.store;
+  const { name, schema, own, other } = step.relation.joinTable as NonNullable<Step['relation']['joinTable']>;
+  const keys = [...columnsOf(step.from, step.relation.from), ...keyColumns(step.to)].slice(0, pairs[0]?.length);
+  const columns = keys.map((key, index): Column => ({ ...key, dbName: index === 0 ? own : other }));
+  const tuples = { value: pairs.map((pair) => keys.map((key, index) => pair[index]?.[key.name])) };
+  const shape = new Shape(`${action} ${step.from.name}.${step.relation.name} ${keys.length}`, () => reader.hookContext);
+  shape.addValue(tuples);
+  const statement = statementOf(reader, shape, (builder) => {
+    const table = builder.table({ schema, table: name });
+    const parameter = builder.parameter(tuples, (value: unknown[][]) => encodeRecords(dialect, columns, value));
+    const records = dialect.records(table, columns, parameter);
+    return action === 'link'
+      ? sql`insert into ${table} (${namesSql(columns)}) ${records} where true on conflict do nothing`
+      : sql`delete from ${table} where (${namesSql(columns)}) in (${records})`;
+  });
+  await reader.executor.execute(statement);
+}
+
+/** Stores a batch unless the database refuses its values, which leaves the transaction usable. Returns whether it did. */
+export async function tryStoreChanges(reader: Reader, batch: readonly Change[]): Promise<boolean> {
+  const run = (command: string): Promise<void> =>
+    reader.executor.execute({ sql: `${command} diptych`, parameters: [] });
+  await run('SAVEPOINT');
+  try {
+    await storeChanges(reader, batch);
+  } catch (error) {
+    if (!refusesValues(classifyFailure(error))) throw error;
+    await run('ROLLBACK TO SAVEPOINT');
+    return false;
+  }
+  await run('RELEASE SAVEPOINT');
+  return true;
 }

@@ -1,8 +1,9 @@
 // Turns both surfaces' filters into conditions. An error is keyed by the REST parameter, on both.
+
+import type { ActionContext } from '../../context/action-context.js';
 import { type ErrorDetail, ValidationError } from '../../errors/client.js';
 import { limitExceeded } from '../../errors/limits.js';
 import { message } from '../../errors/message.js';
-import { keepMicroseconds } from '../../fields/calendar.js';
 import { isPlainObject } from '../../models/values.js';
 import type { Filter, Listing, Lookup, Version } from '../../registry/compiled.js';
 import { ALWAYS, all, among, any, type Comparison, type Condition, NEVER, not } from '../../registry/conditions.js';
@@ -10,7 +11,6 @@ import { compareOn } from '../../registry/listing.js';
 import { someThrough } from '../../registry/paths.js';
 import type { RowSet } from '../../store/query.js';
 import { toStored } from '../../store/stored.js';
-import type { Session } from '../session.js';
 
 export type RelationFilter = Extract<Filter, { kind: 'relation' }>;
 
@@ -51,7 +51,7 @@ export class FilterBuilder {
   private readonly errors = new Map<string, ErrorDetail>();
   private size = 0;
 
-  constructor(readonly session: Session) {}
+  constructor(readonly context: ActionContext) {}
 
   refuse(parameter: string, detail: ErrorDetail): Condition {
     this.errors.set(parameter, detail);
@@ -59,7 +59,7 @@ export class FilterBuilder {
   }
 
   count(depth: number): void {
-    const { limits } = this.session.runtime;
+    const { limits } = this.context.runtime;
     if (++this.size > limits.filterSize) throw limitExceeded(limits, 'filterSize');
     if (depth > limits.filterDepth) throw limitExceeded(limits, 'filterDepth');
   }
@@ -77,7 +77,7 @@ export class FilterBuilder {
   /** `raw` is a boolean for `isnull`, and a list for `in` and `range`. */
   test(filter: Filter, lookup: Lookup, raw: unknown, parameter: string, form: boolean): Condition {
     this.count(0);
-    const { limits } = this.session.runtime;
+    const { limits } = this.context.runtime;
     if (lookup === 'isnull') return raw ? this.isNull(filter) : not(this.isNull(filter));
     const given = lookup === 'in' || lookup === 'range' ? [raw].flat() : [raw];
     if (given.length > limits.listItems) throw limitExceeded(limits, 'listItems');
@@ -87,7 +87,7 @@ export class FilterBuilder {
     if (given.includes(null)) return this.refuse(parameter, message('null'));
     let values: unknown[];
     try {
-      values = given.map((value) => keepMicroseconds(filter.type.parse(value, { form }), value));
+      values = given.map((value) => filter.type.parse(value, { form }));
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
       return this.refuse(parameter, error.detail);
@@ -95,7 +95,7 @@ export class FilterBuilder {
     if (values.some((value) => value instanceof Promise))
       throw new Error(`The type of the filter "${filter.name}" must parse at once.`);
     if (values.length === 0) return NEVER;
-    if (filter.kind === 'own') return filter.where(values[0], this.session.context);
+    if (filter.kind === 'own') return filter.where(values[0], this.context.hookContext);
     if (filter.kind === 'relation') return this.linkedTo(filter, values, parameter);
     const compare = (comparison: Comparison, value: unknown, insensitive?: true): Condition =>
       compareOn(filter.operand, { comparison, value, insensitive });
@@ -139,7 +139,7 @@ export class FilterBuilder {
       return this.test(filter, 'isnull', true, name, false);
     if (value === null || value === undefined) return undefined;
     if (lookup) return this.test(filter, lookup, value, parameterName(name, lookup), false);
-    const beyond = listingBeyond(this.session.version, filter);
+    const beyond = listingBeyond(this.context.version, filter);
     if (
       !beyond ||
       filter.kind !== 'relation' ||

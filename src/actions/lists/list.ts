@@ -1,3 +1,4 @@
+import type { ActionContext } from '../../context/action-context.js';
 import { ValidationError } from '../../errors/client.js';
 import { message } from '../../errors/message.js';
 import type { Json } from '../../models/values.js';
@@ -7,7 +8,7 @@ import { decodeCursor, encodeCursors, numberCursors, reversed, rowsAfter, splitC
 import type { Query } from '../../store/query.js';
 import { read } from '../../store/read.js';
 import type { Outcome } from '../contracts.js';
-import type { ModelJob } from '../job.js';
+import type { ModelRequest } from '../parsed-request.js';
 import { checkCount, chosenOrder, listFilters, totalOrder } from './query.js';
 
 interface Past {
@@ -18,7 +19,8 @@ interface Past {
 }
 
 function past(
-  { session, model }: ModelJob,
+  context: ActionContext,
+  { model }: ModelRequest,
   order: readonly OrderTerm[],
   name: 'after' | 'before',
   cursor: string | undefined,
@@ -26,34 +28,34 @@ function past(
 ): Past | undefined {
   if (cursor === undefined || cursor === null) return undefined;
   const split = model.key ? { position: cursor, had: 0 } : splitCursor(cursor, backwards);
-  const values = decodeCursor(order, split.position, session.runtime.registry.provider);
+  const values = decodeCursor(order, split.position, context.runtime.registry.provider);
   if (!values) throw new ValidationError({ [name]: message('badCursor') });
   const had = (name === 'before') === backwards ? split.had : 0;
   return { ...split, had, rows: rowsAfter(name === 'after' ? order : reversed(order), values, had > 0) };
 }
 
 /** One page, its count and the check of the rows that its filters name, all in one statement. */
-export async function list(job: ModelJob, only?: Condition): Promise<Outcome> {
-  const { session, call, model, listing } = job;
-  const { where: filters, named, check } = listFilters(session, listing, call.query);
-  const chosen = chosenOrder(session, listing, call.query?.ordering);
+export async function list(context: ActionContext, request: ModelRequest, only?: Condition): Promise<Outcome> {
+  const { raw, model, listing } = request;
+  const { where: filters, named, check } = listFilters(context, listing, raw.query);
+  const chosen = chosenOrder(context, listing, raw.query?.ordering);
   const order = totalOrder(chosen.length > 0 ? chosen : listing.defaultOrdering, listing.ties);
-  const window = call.window?.() ?? {};
+  const window = raw.window?.() ?? {};
   const first = checkCount('first', window.first);
   const last = checkCount('last', window.last);
   const offset = checkCount('offset', window.offset) ?? 0;
   if (first !== undefined && last !== undefined) throw new ValidationError({ last: message('firstAndLast') });
   const backwards = last !== undefined;
-  const after = past(job, order, 'after', window.after, backwards);
-  const before = past(job, order, 'before', window.before, backwards);
+  const after = past(context, request, order, 'after', window.after, backwards);
+  const before = past(context, request, order, 'before', window.before, backwards);
 
   const [seek, stop] = backwards ? [before, after] : [after, before];
   const skipped = offset + (seek?.had ?? 0);
-  const where = all([job.scope, filters, only]);
+  const where = all([request.scope, filters, only]);
   const size = last ?? first;
   // The count already tells whether more rows follow, unless a cursor comes into it.
   const peek = size !== undefined && !(window.count && !seek && !stop);
-  const limit = size ?? session.runtime.limits.rows + 1;
+  const limit = size ?? context.runtime.limits.rows + 1;
   const query: Query = {
     model,
     where: stop ? all([where, any(stop.rows)]) : where,
@@ -65,7 +67,7 @@ export async function list(job: ModelJob, only?: Condition): Promise<Outcome> {
     positions: window.cursors,
     counts: window.count ? [...named, { model, where }] : named,
   };
-  const { rows, more, counts, positions } = await read(session, job.selection, query, limit);
+  const { rows, more, counts, positions } = await read(context, request.selection, query, limit);
   check(counts);
 
   const count = window.count ? counts.at(-1) : undefined;

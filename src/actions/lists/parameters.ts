@@ -60,7 +60,7 @@ function test(
   if (lookup !== 'isnull' && filter.type.kind !== 'boolean') return builder.test(filter, lookup, text, name, true);
   const flag = booleans.get(text.toLowerCase());
   if (flag !== undefined) return builder.test(filter, lookup, flag, name, true);
-  return builder.session.runtime.strictParameters ? builder.refuse(name, message('badFlag')) : undefined;
+  return builder.context.runtime.strictParameters ? builder.refuse(name, message('badFlag')) : undefined;
 }
 
 /** `rest` is what is left of the name once the relations before it are followed. */
@@ -75,13 +75,13 @@ function follow(
   const parameter = parametersOf(listing).get(rest);
   if (parameter) return test(builder, parameter, name, given);
   for (const filter of listing.filters.values()) {
-    const beyond = rest.startsWith(`${filter.name}__`) && listingBeyond(builder.session.version, filter);
+    const beyond = rest.startsWith(`${filter.name}__`) && listingBeyond(builder.context.version, filter);
     if (!beyond || filter.kind !== 'relation') continue;
     builder.count(depth + 1);
     const inner = follow(builder, beyond, name, rest.slice(filter.name.length + 2), given, depth + 1);
     return inner && someThrough(filter.field.steps, inner);
   }
-  return builder.session.runtime.strictParameters ? builder.refuse(name, message('unknownParameter')) : undefined;
+  return builder.context.runtime.strictParameters ? builder.refuse(name, message('unknownParameter')) : undefined;
 }
 
 export function parameterConditions(

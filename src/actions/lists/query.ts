@@ -1,4 +1,5 @@
 import type { Context } from '../../access/context.js';
+import { ActionContext } from '../../context/action-context.js';
 import { ValidationError } from '../../errors/client.js';
 import { limitExceeded } from '../../errors/limits.js';
 import { message } from '../../errors/message.js';
@@ -7,13 +8,12 @@ import { ALWAYS, all, type Condition } from '../../registry/conditions.js';
 import type { ListArguments } from '../../store/selection.js';
 import { operandKey } from '../../store/shape.js';
 import type { ListQuery } from '../contracts.js';
-import { type Session, sessionOf } from '../session.js';
 import { FilterBuilder, type NamedRows } from './filters.js';
 import { parameterConditions } from './parameters.js';
 
 /** Each word must be found, in any of the searched fields. */
 function searchConditions(builder: FilterBuilder, { search }: Listing, text: string): Condition {
-  const { runtime, context } = builder.session;
+  const { runtime, hookContext } = builder.context;
   if (!search) return runtime.strictParameters ? builder.refuse('search', message('unknownParameter')) : ALWAYS;
   if (text.length > runtime.limits.filterText) throw limitExceeded(runtime.limits, 'filterText');
   const terms = new Set(text.replaceAll('\0', '').split(/[\s,]+/));
@@ -21,7 +21,7 @@ function searchConditions(builder: FilterBuilder, { search }: Listing, text: str
   return all(
     [...terms].map((term) => {
       builder.count(0);
-      return search(term, context);
+      return search(term, hookContext);
     }),
   );
 }
@@ -33,8 +33,8 @@ export interface ListFilters {
   check(counts?: readonly number[]): void;
 }
 
-export function listFilters(session: Session, listing: Listing, query: ListQuery = {}): ListFilters {
-  const builder = new FilterBuilder(session);
+export function listFilters(context: ActionContext, listing: Listing, query: ListQuery = {}): ListFilters {
+  const builder = new FilterBuilder(context);
   const where = all([
     query.parameters && parameterConditions(builder, listing, query.parameters),
     builder.where(listing, query.where),
@@ -45,13 +45,13 @@ export function listFilters(session: Session, listing: Listing, query: ListQuery
 }
 
 /** Filters in which a named row that is not there just matches nothing. */
-export function filterCondition(session: Session, listing: Listing, query: ListQuery): Condition {
-  const { where, check } = listFilters(session, listing, query);
+export function filterCondition(context: ActionContext, listing: Listing, query: ListQuery): Condition {
+  const { where, check } = listFilters(context, listing, query);
   check();
   return where;
 }
 
-export function chosenOrder({ runtime }: Session, listing: Listing, names: ListQuery['ordering']): OrderTerm[] {
+export function chosenOrder({ runtime }: ActionContext, listing: Listing, names: ListQuery['ordering']): OrderTerm[] {
   return (names ?? []).flatMap((name) => {
     const term = name.trim();
     const descending = term.startsWith('-');
@@ -83,12 +83,12 @@ export function checkCount(name: string, value: number | null | undefined): numb
 
 /** The arguments of a nested list. */
 export function listArguments(
-  context: Context,
+  hookContext: Context,
   listing: Listing | undefined,
   query: ListQuery & { readonly first?: number | null },
 ): ListArguments {
-  const session = sessionOf(context);
-  const where = listing && query.where ? filterCondition(session, listing, { where: query.where }) : undefined;
-  const ordering = listing && totalOrder(chosenOrder(session, listing, query.ordering), []);
+  const context = ActionContext.of(hookContext);
+  const where = listing && query.where ? filterCondition(context, listing, { where: query.where }) : undefined;
+  const ordering = listing && totalOrder(chosenOrder(context, listing, query.ordering), []);
   return { where: where === ALWAYS ? undefined : where, ordering, first: checkCount('first', query.first) };
 }

@@ -23,10 +23,28 @@ export const actionsMessages = {
   fieldForbidden: ['You are not allowed to set {field}.', '你无权设置 {field}。'],
   outsideScope: ['This change would put the row out of your reach.', '此修改会使该记录超出你的可见范围。'],
   otherParent: ['This is not the one that the URL names.', '与 URL 中指定的记录不符。'],
-  cannotUnlink: ['A row that is linked here cannot be left without one.', '已关联的记录不能解除关联。'],
+  cannotUnlink: [
+    'This leaves out a related row whose link is required. Send that row too, or move or delete it first.',
+    '遗漏了一条必须保持关联的记录。请一并提交该记录，或先将其移走或删除。',
+  ],
+  cannotSwap: [
+    'These rows cannot swap unique values, as no temporary value fits the column. Change them in separate requests.',
+    '该列没有可用的临时值，这些记录无法互换唯一值。请分多次请求修改。',
+  ],
+  sharedColumn: [
+    'This row and "{relation}" must have the same {column}. Send two that do.',
+    '该记录与“{relation}”的 {column} 必须相同，请提交相符的记录。',
+  ],
+  dotSegment: [
+    '"." and ".." cannot be part of a URL. Send another value.',
+    '“.”和“..”不能用作 URL 的一部分，请提交其他值。',
+  ],
+  invalidValue: ['This value is not accepted.', '不接受该值。'],
   protected: ['This cannot be deleted while it has {relation}.', '仍有关联的 {relation}，无法删除。'],
   constraint: ['The database refused this change, as it breaks a constraint.', '此修改违反了数据库约束。'],
+  namedConstraint: ['This breaks the database constraint "{name}".', '违反了数据库约束“{name}”。'],
   badValue: ['The database cannot take one of these values.', '数据库无法接受其中的某个值。'],
+  /** @deprecated It is never sent. The code stays, as applications may have translated it. */
   keyTooFine: [
     'A row whose key holds a time finer than a millisecond cannot be changed or deleted.',
     '主键含有毫秒以下时间的记录无法修改或删除。',
@@ -46,6 +64,10 @@ export const actionsMessages = {
     '“{name}”超过 {value} 行（限制“nestedRows”），请改用分页列表“{list}”。',
   ],
   preconditionFailed: ['The row has changed since it was read.', '该记录在读取之后已被修改。'],
+  noneMatchFailed: [
+    'The row exists and matches If-None-Match. Leave that header out to change it.',
+    '该记录已存在且与 If-None-Match 匹配。如需修改，请去掉该请求头。',
+  ],
   idempotencyAnonymous: ['An Idempotency-Key needs a login.', '使用 Idempotency-Key 需要登录。'],
   idempotencyUnsupported: [
     'This application has no table for idempotency keys, so it cannot honour an Idempotency-Key.',

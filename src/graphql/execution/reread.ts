@@ -10,9 +10,10 @@ import {
   isListType,
   isObjectType,
 } from 'graphql';
-import { readRows } from '../../actions/index.js';
+import { ActionContext } from '../../context/action-context.js';
 import type { Json, Row } from '../../models/values.js';
 import type { Serializer } from '../../registry/compiled.js';
+import { representRows } from '../../store/lookups.js';
 import { serializerOf } from '../roles.js';
 import { exchangeOf } from './exchange.js';
 import { bind, readerOf } from './selections.js';
@@ -109,7 +110,7 @@ async function readWanted(
   const reader = readerOf(planner.requested(info), type);
   if (!reader) throw new Error(`${type.name} has no serializer.`);
   const binding = { variables: info.variableValues, context: await caller.context(), version: caller.version };
-  return readRows(binding.context, bind(reader.selection, binding), keys);
+  return representRows(ActionContext.of(binding.context), bind(reader.selection, binding), keys);
 }
 
 function flush(batch: Batch, context: object, info: GraphQLResolveInfo): void {

@@ -15,6 +15,8 @@ import {
 } from 'graphql';
 import type { Context } from '../../access/context.js';
 import { admit, rowOf } from '../../actions/index.js';
+import type { ActionName } from '../../context/action-context.js';
+import type { AccessControl } from '../../context/permissions.js';
 import type { Row } from '../../models/values.js';
 import type { Arguments, Resolving, Wrapping } from '../options.js';
 import { generatedAs, type OperationRole, type Role, serializerOf } from '../roles.js';
@@ -104,12 +106,10 @@ function readingAgain(resolve: Resolver): Resolver {
       : resolve(parent, args, context, info);
 }
 
-type Gate = Parameters<typeof admit>[1];
-
-function admitting(gate: (exchange: Exchange) => Gate, resolve: Resolver): Resolver {
+function admitting(name: ActionName, access: (exchange: Exchange) => AccessControl, resolve: Resolver): Resolver {
   return async (parent, args, context, info) => {
     const exchange = exchangeOf(context);
-    await admit(exchange.caller, gate(exchange));
+    await admit(exchange.caller, name, access(exchange));
     return resolve(parent, args, context, info);
   };
 }
@@ -132,9 +132,8 @@ export function wireGenerated(role: Role, override: Override | undefined): Wirin
   if (override.kind === 'wrap' || role.kind !== 'operation' || stock.subscribe) {
     return { ...stock, override: override.kind, resolve };
   }
-  const { name, writes, authenticators, permissions, throttles } = role.action;
-  const gate = { resource: role.resource.name, name, writes, authenticators, permissions, throttles };
-  return { override: override.kind, resolve: admitting(() => gate, resolve) };
+  const name = { resource: role.resource.name, action: role.action.name, writes: role.action.writes };
+  return { override: override.kind, resolve: admitting(name, () => role.action, resolve) };
 }
 
 function guardHandWritten(schema: GraphQLSchema, type: GraphQLObjectType, field: GraphQLField<unknown, object>): void {
@@ -143,13 +142,14 @@ function guardHandWritten(schema: GraphQLSchema, type: GraphQLObjectType, field:
     readingAgain((parent, args, context, info) => resolve(parentRow(parent, context, info), args, context, info)),
   );
   const writes = type === schema.getMutationType();
-  const gate = ({ caller }: Exchange): Gate => {
+  const action = { resource: 'graphql', action: name, writes };
+  const access = ({ caller }: Exchange): AccessControl => {
     const { authenticators, ...own } = caller.runtime.registry;
     const { permissions = own.permissions, throttles = own.throttles } = extensions;
-    return { resource: 'graphql', name, writes, authenticators, permissions, throttles };
+    return { authenticators, permissions, throttles };
   };
-  field.resolve = writes || type === schema.getQueryType() ? admitting(gate, guarded) : guarded;
-  if (type === schema.getSubscriptionType()) field.subscribe = admitting(gate, withContext(subscribe));
+  field.resolve = writes || type === schema.getQueryType() ? admitting(action, access, guarded) : guarded;
+  if (type === schema.getSubscriptionType()) field.subscribe = admitting(action, access, withContext(subscribe));
 }
 
 /** A row that was read again no longer looks like what its resolver gave, so its type is judged by the original. */

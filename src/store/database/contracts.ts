@@ -11,7 +11,7 @@ export interface Statement {
 export interface Executor {
   /** The Prisma client that runs on it. */
   readonly prisma: object;
-  /** Runs a statement that gives one row with one text column, and answers that text. */
+  /** Runs a statement that gives one column of text, and returns that text: of several rows, with commas between. */
   queryText(statement: Statement): Promise<string>;
   execute(statement: Statement): Promise<void>;
 }
@@ -29,11 +29,18 @@ export interface Database extends Executor {
   close(): Promise<void>;
 }
 
+export interface ConstraintFailure {
+  /** `constraint` is a foreign key, a check, an exclusion or a trigger. */
+  readonly kind: 'unique' | 'notNull' | 'constraint';
+  /** These are as much as the database tells. */
+  readonly name?: string;
+  readonly schema?: string;
+  readonly table?: string;
+  readonly columns: readonly string[];
+}
+
 export type DatabaseFailure =
-  | { readonly kind: 'unique'; readonly table?: string; readonly columns: readonly string[] }
-  | { readonly kind: 'notNull'; readonly columns: readonly string[] }
-  /** A foreign key, a check, an exclusion or a trigger. */
-  | { readonly kind: 'constraint' }
+  | ConstraintFailure
   /** A value that its column's type cannot hold. */
   | { readonly kind: 'badValue' }
   /** A serialization failure, a deadlock or a lock that was not had. */

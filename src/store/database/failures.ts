@@ -1,4 +1,4 @@
-import type { DatabaseFailure } from './contracts.js';
+import type { ConstraintFailure, DatabaseFailure } from './contracts.js';
 
 type FaultKind = 'unavailable' | 'transactionTimeout';
 
@@ -22,6 +22,8 @@ interface Reported {
   readonly message?: string;
   readonly severity?: unknown;
   readonly detail?: string;
+  readonly constraint?: string;
+  readonly schema?: string;
   readonly table?: string;
   readonly column?: string;
   readonly rawCode?: unknown;
@@ -49,10 +51,11 @@ function keyColumns(detail = ''): string[] {
   return (list?.match(name) ?? []).map((text) => text.replace(/^"|"$/g, '').replaceAll('""', '"'));
 }
 
-function ofPostgresql(code: string, { detail, table, column }: Reported): DatabaseFailure | undefined {
-  if (code === '23505') return { kind: 'unique', table, columns: keyColumns(detail) };
-  if (code === '23502') return { kind: 'notNull', columns: column === undefined ? [] : [column] };
-  if (/^(23|27|44|P0001)/.test(code)) return { kind: 'constraint' };
+function ofPostgresql(code: string, reported: Reported): DatabaseFailure | undefined {
+  const { detail, constraint: name, schema, table, column } = reported;
+  if (code === '23505') return { kind: 'unique', name, schema, table, columns: keyColumns(detail) };
+  if (code === '23502') return { kind: 'notNull', table, columns: column === undefined ? [] : [column] };
+  if (/^(23|27|44|P0001)/.test(code)) return { kind: 'constraint', name, schema, table, columns: [] };
   // 54000 is a value too large for an index.
   if (/^(22|54000)/.test(code)) return { kind: 'badValue' };
   if (/^(40001|40P01|55P03)/.test(code)) return { kind: 'conflict' };
@@ -93,20 +96,20 @@ function failedColumns(message = ''): { table?: string; columns: string[] } {
   return { table: names[0]?.slice(0, names[0].indexOf('.')), columns };
 }
 
-function ofSqlite(code: number, { message }: Reported): DatabaseFailure | undefined {
+function ofSqlite(code: number, { message = '' }: Reported): DatabaseFailure | undefined {
   switch (code) {
     case sqliteCodes.unique:
     case sqliteCodes.primaryKey:
     case sqliteCodes.rowId:
-      return { kind: 'unique', ...failedColumns(message) };
+      return { kind: 'unique', name: /failed: index '(.*)'$/s.exec(message)?.[1], ...failedColumns(message) };
     case sqliteCodes.notNull:
-      return { kind: 'notNull', columns: failedColumns(message).columns };
+      return { kind: 'notNull', ...failedColumns(message) };
     case sqliteCodes.dataType:
       return { kind: 'badValue' };
   }
   switch (code & 0xff) {
     case sqliteCodes.constraint:
-      return { kind: 'constraint' };
+      return { kind: 'constraint', name: /CHECK constraint failed: (.*)$/s.exec(message)?.[1], columns: [] };
     case sqliteCodes.tooBig:
     case sqliteCodes.mismatch:
       return { kind: 'badValue' };
@@ -119,7 +122,7 @@ function ofSqlite(code: number, { message }: Reported): DatabaseFailure | undefi
     case sqliteCodes.cannotOpen:
       return { kind: 'unavailable' };
   }
-  return /^(integer overflow|LIKE or GLOB pattern too complex)/.test(message ?? '') ? { kind: 'badValue' } : undefined;
+  return /^(integer overflow|LIKE or GLOB pattern too complex)/.test(message) ? { kind: 'badValue' } : undefined;
 }
 
 /** Failures that Prisma finds by itself. */
@@ -140,5 +143,12 @@ export function classifyFailure(error: unknown): DatabaseFailure | undefined {
   if (typeof reported.rawCode === 'number') return ofSqlite(reported.rawCode, reported);
   if (typeof reported.severity === 'string') return ofPostgresql(String(reported.code), reported);
   const kind = reported.name === 'PrismaClientKnownRequestError' ? prismaKinds.get(reported.code) : undefined;
-  return kind && { kind };
+  return kind === 'constraint' ? { kind, columns: [] } : kind && { kind };
 }
+
+export const isConstraintFailure = (failure: DatabaseFailure | undefined): failure is ConstraintFailure =>
+  failure !== undefined && 'columns' in failure;
+
+/** Whether the values were at fault, so that others might be stored. */
+export const refusesValues = (failure: DatabaseFailure | undefined): boolean =>
+  failure?.kind === 'badValue' || isConstraintFailure(failure);

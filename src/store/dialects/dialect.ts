@@ -1,7 +1,7 @@
 import { DummyDriver, Kysely, type Dialect as KyselyDialect, type RawBuilder } from 'kysely';
-import type { Column } from '../../models/metadata.js';
+import type { Column, Model } from '../../models/metadata.js';
 import type { Comparison } from '../../registry/conditions.js';
-import type { Parameter } from '../database/contracts.js';
+import type { ConstraintFailure, Executor, Parameter } from '../database/contracts.js';
 
 export type Sql = RawBuilder<unknown>;
 
@@ -34,7 +34,18 @@ export interface Dialect {
   /** Matches text literally. `pattern` makes the parameter. */
   matches(value: Sql, parameter: Sql, insensitive: boolean): Sql;
   pattern(text: string, comparison: Comparison, insensitive: boolean): string;
+  /** A parameter as an insert or an update gives it to a column. */
+  assigned(column: Column, parameter: Sql): Sql;
+  /** A row's JSON as a `returning` clause gives it. */
+  returned(json: Sql): Sql;
+  /** How each of the model's time columns takes a value. */
+  timeFormats(executor: Executor, model: Model): Promise<Map<Column, TimeFormat>>;
+  /** The columns of a constraint that a failure only names, by their names in the database. */
+  constraintColumns(executor: Executor, model: Model, failure: ConstraintFailure): Promise<string[]>;
 }
+
+/** From a time as UTC text without a zone, to the parameter that writes it. */
+export type TimeFormat = (stored: string) => Parameter;
 
 /** Databases cap a function's arguments, so a longer array is split into arrays of this many. */
 export const ARRAY_WIDTH = 100;

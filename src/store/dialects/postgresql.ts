@@ -2,6 +2,7 @@ import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler, sql } fro
 import type { Column } from '../../models/metadata.js';
 import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
+import { constraintColumns } from './postgresql-constraints.js';
 import { mapItems, textOf } from './postgresql-text.js';
 
 const isTime = ({ native }: Column): boolean => native?.name === 'Time' || native?.name === 'Timetz';
@@ -24,6 +25,12 @@ function timeLiteral(column: Column, stored: string): string {
   const [, digits, rest, era = ''] = /^([+-]?\d+)(-.*?)( BC)?$/.exec(stored) ?? [];
   const year = Number(digits);
   return `${String(year < 1 ? 1 - year : year).padStart(4, '0')}${rest}Z${year < 1 ? ' BC' : era}`;
+}
+
+/** Cuts off the digits that the column cannot hold. PostgreSQL would round them, perhaps into the next day. */
+function withPrecision({ native }: Column, stored: string): string {
+  const digits = Number(native ? (native.args[0] ?? 6) : 3);
+  return stored.replace(/\.\d+/, (fraction) => fraction.slice(0, digits === 0 ? 0 : digits + 1));
 }
 
 function storedItem(column: Column, value: Sql): Sql {
@@ -91,7 +98,8 @@ export const postgresql: Dialect = {
     return sql`${value} = any(${parameter}${sql.raw(cast ? `::${cast}[]` : '')})`;
   },
 
-  encodeList: (encoded) => `{${encoded.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`).join(',')}}`,
+  encodeList: (encoded) =>
+    `{${encoded.map((item) => (item === null ? 'NULL' : `"${String(item).replace(/["\\]/g, '\\$&')}"`)).join(',')}}`,
 
   records: (table, columns, parameter) =>
     sql`select ${sql.join(columns.map(({ dbName }) => sql.id(dbName)))} from json_populate_recordset(null::${table}, ${parameter}::text::json)`,
@@ -109,4 +117,16 @@ export const postgresql: Dialect = {
     });
     return `${start ? '^' : ''}${letters.join('')}${end ? '$' : ''}`;
   },
+
+  // The text of an amount of money follows the locale, and that of a number does not.
+  assigned: ({ native, list }, parameter) =>
+    native?.name === 'Money' ? sql`${parameter}::numeric${sql.raw(list ? '[]' : '')}` : parameter,
+  returned: (json) => sql`cast(${json} as text)`,
+
+  async timeFormats(_executor, model) {
+    const columns = Object.values(model.columns).filter(({ type }) => type === 'DateTime');
+    return new Map(columns.map((column) => [column, (stored) => timeLiteral(column, withPrecision(column, stored))]));
+  },
+
+  constraintColumns,
 };

@@ -1,12 +1,17 @@
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kysely';
 import { placesOf } from '../stored.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
+import { constraintColumns } from './sqlite-constraints.js';
+import { timeFormats } from './sqlite-times.js';
 
 /** Times are stored in several spellings: any ISO form, or milliseconds as Prisma counts them. */
 function timestamp(value: Sql): Sql {
-  const text = sql`strftime('%Y-%m-%dT%H:%M:%f', ${value})`;
   const counted = sql`strftime('%Y-%m-%dT%H:%M:%f', ${value} / 1000.0, 'unixepoch')`;
-  return sql`case typeof(${value}) when 'integer' then ${counted} else ${text} end`;
+  // The time functions round to milliseconds, so finer digits go past them.
+  const zone = sql`ltrim(substr(${value}, 21), '0123456789')`;
+  const digits = sql`substr(${value}, 21, length(${value}) - 20 - length(${zone}))`;
+  const fine = sql`strftime('%Y-%m-%dT%H:%M:%S', substr(${value}, 1, 19) || ${zone}) || substr(${value}, 20, 4) || rtrim(substr(${digits}, 4, 3), '0')`;
+  return sql`case when typeof(${value}) = 'integer' then ${counted} when ${value} glob '*:??.???[0-9]*' then ${fine} else strftime('%Y-%m-%dT%H:%M:%f', ${value}) end`;
 }
 
 /** JSON keeps 15 digits of a float; `quote` keeps them all, but shortens the word for infinity. */
@@ -59,8 +64,6 @@ export const sqlite: Dialect = {
 
   encode(column, stored) {
     if (stored === null) return null;
-    // Its time functions go no finer than milliseconds.
-    if (column.type === 'DateTime') return String(stored).replace(/(\.\d{3})\d+$/, '$1');
     // SQLite holds a decimal as a float, so it is compared as one.
     return ['Decimal', 'Int'].includes(column.type) ? Number(stored) : stored;
   },
@@ -89,4 +92,13 @@ export const sqlite: Dialect = {
     });
     return `${start ? '' : '*'}${letters.join('')}${end ? '' : '*'}`;
   },
+
+  assigned(column, parameter) {
+    return this.parameter(column, parameter);
+  },
+
+  // As bytes, since libsql ends the process on stored text that is not valid UTF-8.
+  returned: (json) => sql`cast(${json} as blob)`,
+  timeFormats,
+  constraintColumns,
 };

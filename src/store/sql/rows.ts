@@ -3,7 +3,7 @@ import { sql } from 'kysely';
 import type { Limits } from '../../errors/limits.js';
 import { keyColumns } from '../../registry/catalog.js';
 import type { Step } from '../../registry/conditions.js';
-import { ARRAY_WIDTH, type Sql } from '../dialects/dialect.js';
+import { ARRAY_WIDTH, type Dialect, type Sql } from '../dialects/dialect.js';
 import type { Fetch, ListFetch, RelatedSlot, Slot } from '../fetch.js';
 import { type Level, orderSql, type Source, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql } from './conditions.js';
@@ -92,13 +92,19 @@ function slotsSql(builder: SqlBuilder, fetch: Fetch, source: Source, limits: Lim
   });
 }
 
-export function rowSql(builder: SqlBuilder, fetch: Fetch, source: Source, limits: Limits): Sql {
-  const { dialect } = builder;
-  const bySlot = new Map(slotsSql(builder, fetch, source, limits));
-  const items = fetch.array.map((slot) => bySlot.get(slot) as Sql);
+/** An array of any length: a long one is an array of arrays, to be flattened. */
+export function wideArray(dialect: Dialect, items: readonly Sql[]): Sql {
   if (items.length <= ARRAY_WIDTH) return dialect.array(items);
   const parts = Array.from({ length: Math.ceil(items.length / ARRAY_WIDTH) }, (_, part) =>
     dialect.array(items.slice(part * ARRAY_WIDTH, (part + 1) * ARRAY_WIDTH)),
   );
   return dialect.array(parts);
+}
+
+export function rowSql(builder: SqlBuilder, fetch: Fetch, source: Source, limits: Limits): Sql {
+  const bySlot = new Map(slotsSql(builder, fetch, source, limits));
+  return wideArray(
+    builder.dialect,
+    fetch.array.map((slot) => bySlot.get(slot) as Sql),
+  );
 }

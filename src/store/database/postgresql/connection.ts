@@ -123,7 +123,7 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
 
   async queryText({ sql, parameters }: Statement): Promise<string> {
     const { rows } = await this.run(sql, parameters, 'text');
-    return (rows.length > 0 ? rows.at(-1)?.[0] : '') as string;
+    return rows.length === 1 ? (rows[0]?.[0] as string) : rows.map(([text]) => text).join();
   }
 
   async execute(statement: Statement): Promise<void> {

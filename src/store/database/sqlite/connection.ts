@@ -73,12 +73,11 @@ export class SqliteConnection implements Runner {
 
   async queryText({ sql, parameters }: Statement): Promise<string> {
     const values = parameters.map(bound);
-    if (!SELECT.test(sql)) return this.use(sql, sql, ({ statement }) => (statement.all(values) as [[string]])[0][0]);
     // Read as bytes, since libsql ends the process on stored text that is not valid UTF-8.
-    const wrapped = `select cast((${sql}\n) as blob)`;
-    const [bytes] = this.use(sql, wrapped, ({ statement }) => statement.get(values) as [Uint8Array | null]);
-    this.decoder ??= new TextDecoder(this.encoding(), { ignoreBOM: true });
-    return this.decoder.decode(bytes ?? undefined);
+    const rows = SELECT.test(sql)
+      ? this.use(sql, `select cast((${sql}\n) as blob)`, ({ statement }) => [statement.get(values)])
+      : this.use(sql, sql, ({ statement }) => statement.all(values));
+    return (rows as [Uint8Array | string | null][]).map(([text]) => this.decode(text)).join();
   }
 
   async execute({ sql, parameters }: Statement): Promise<void> {
@@ -96,6 +95,11 @@ export class SqliteConnection implements Runner {
   close(): void {
     this.prepared.clear();
     if (this.native.open) this.native.close();
+  }
+
+  private decode(text: Uint8Array | string | null): string {
+    this.decoder ??= new TextDecoder(this.encoding(), { ignoreBOM: true });
+    return typeof text === 'string' ? text : this.decoder.decode(text ?? undefined);
   }
 
   private encoding(): string {

@@ -1,0 +1,126 @@
+// An action's request once its caller is let in: the body is read, and the rows that it may reach are known.
+import type { ActionContext } from '../context/action-context.js';
+import { checkObjectPermissions, checkPermissions } from '../context/permissions.js';
+import { NotFound } from '../errors/client.js';
+import type { Model } from '../models/metadata.js';
+import type { Row } from '../models/values.js';
+import type { Action, Listing, RelationField, Resource } from '../registry/compiled.js';
+import { all, type Condition } from '../registry/conditions.js';
+import { someThrough } from '../registry/paths.js';
+import { defaultSelection } from '../store/default-selection.js';
+import { byColumns, byKeys, columnsOfKey, parseKey } from '../store/lookups.js';
+import { findRows } from '../store/read.js';
+import type { Selection } from '../store/selection.js';
+import type { Visibility } from '../store/sql/builder.js';
+import type { Body, Call } from './contracts.js';
+import { filterCondition } from './lists/query.js';
+
+export interface ParsedRequest {
+  readonly resource: Resource;
+  readonly action: Action;
+  /** As the surface gave it. */
+  readonly raw: Call;
+  /** Absent when the action has no output serializer. */
+  readonly selection: Selection | undefined;
+  /** Throws if the body could not be read. */
+  body(): Body;
+}
+
+/** The request of a viewset over a model. */
+export interface ModelRequest extends ParsedRequest {
+  readonly model: Model;
+  readonly listing: Listing;
+  readonly selection: Selection;
+  /** The viewset's scope and, on a nested route, the parent's rows. */
+  readonly scope: Condition;
+  readonly parent?: { readonly field: RelationField; readonly row: Row; readonly children: Condition };
+}
+
+const NO_BODY: Body = { data: undefined, form: false };
+const noBody = (): Body => NO_BODY;
+
+/** Reads the body now, so that a slow client holds no transaction, and keeps its error until the row is loaded. */
+async function readBody(read: NonNullable<Call['body']>): Promise<() => Body> {
+  try {
+    const body = await read();
+    return () => body;
+  } catch (error) {
+    return () => {
+      throw error;
+    };
+  }
+}
+
+export async function parseRequest(
+  context: ActionContext,
+  resource: Resource,
+  action: Action,
+  raw: Call,
+): Promise<ParsedRequest> {
+  const { input, output, kind, run } = action;
+  const takesBody = input !== undefined || kind === 'bulkDestroy' || run !== undefined;
+  const body = raw.body && takesBody ? await readBody(raw.body) : noBody;
+  const selection = output && (raw.select?.(output, context.hookContext) ?? defaultSelection(output));
+  return { resource, action, raw, selection, body };
+}
+
+export const scopeOf = ({ scope }: Resource): Condition => all([scope && { kind: 'rule', rule: scope }]);
+
+export async function withModel(
+  context: ActionContext,
+  request: ParsedRequest,
+  listing: Listing,
+): Promise<ModelRequest> {
+  const { resource, action, raw, selection, body } = request;
+  const parent = raw.parent && (await loadParent(context, resource, raw.parent));
+  // As in DRF, the list's filters narrow a lookup too.
+  const filters = action.detail && raw.query ? filterCondition(context, listing, raw.query) : undefined;
+  const scope = all([scopeOf(resource), parent?.children, filters]);
+  const model = listing.serializer.model as Model;
+  // Spelt out, because a spread that adds keys is slow and every request comes here.
+  return { resource, action, raw, body, selection: selection as Selection, model, listing, scope, parent };
+}
+
+/** The row that a lookup means, as a condition. A value that no row could have is a row that is not there. */
+export async function lookupCondition(
+  { lookup: parts }: Resource,
+  lookup: readonly unknown[] = [],
+): Promise<Condition> {
+  const key = await parseKey(parts, lookup);
+  if (!key) throw new NotFound();
+  return byColumns(columnsOfKey(parts), [key]);
+}
+
+export async function loadRow(
+  context: ActionContext,
+  resource: Resource,
+  scope: Condition,
+  lookup?: readonly unknown[],
+  visibility?: Visibility,
+): Promise<Row> {
+  const model = resource.serializer?.model as Model;
+  const [row] = await findRows(context, {
+    model,
+    where: all([await lookupCondition(resource, lookup), scope]),
+    visibility,
+  });
+  if (!row) throw new NotFound();
+  return row;
+}
+
+/** The parent on a nested route must be one that the caller could retrieve. */
+async function loadParent(
+  context: ActionContext,
+  resource: Resource,
+  { resource: name, lookup }: NonNullable<Call['parent']>,
+): Promise<ModelRequest['parent']> {
+  const field = resource.parents.find((parent) => parent.resource === name)?.field;
+  const parent = context.version.resources.get(name);
+  if (!field || !parent?.serializer?.model) throw new NotFound();
+  const retrieve = parent.actions.get('retrieve');
+  const reading = context.fork({ resource: name, action: 'retrieve', writes: false });
+  if (retrieve) await checkPermissions(reading, retrieve);
+  const row = await loadRow(reading, parent, scopeOf(parent), lookup);
+  if (retrieve) await checkObjectPermissions(reading, retrieve, row);
+  return { field, row, children: someThrough(field.steps, byKeys(parent.serializer.model, [row])) };
+}

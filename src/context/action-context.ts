@@ -1,0 +1,119 @@
+import type { CallOptions, Context, RequestInfo } from '../access/context.js';
+import type { Authenticator, Identity } from '../access/contracts.js';
+import type { Model } from '../models/metadata.js';
+import type { Awaitable, Json } from '../models/values.js';
+import type { Policy, Version } from '../registry/compiled.js';
+import type { Budget } from '../store/budget.js';
+import type { RowChange } from '../store/changes.js';
+import type { Executor } from '../store/database/contracts.js';
+import { type Reader, Store } from '../store/reader.js';
+import type { Runtime } from './runtime.js';
+import type { UnitOfWork } from './unit-of-work.js';
+
+/** What all the actions of one request share. */
+export interface RequestContext {
+  readonly runtime: Runtime;
+  readonly request: RequestInfo;
+  readonly version: Version;
+  readonly language: string;
+  readonly budget: Budget;
+  /** Credentials are checked once, however many actions ask. */
+  identify(authenticators: readonly Authenticator[]): Promise<Identity | null>;
+  /** Makes the next action check the credentials again, as a stream must now and then. */
+  forgetIdentity(): void;
+  /** Starts the row budget afresh, for a caller that outlives one response. */
+  renewBudget(): void;
+  /** Calls an action by name. `outer` is the context of the action or the resolver that calls this one. */
+  call(resource: string, action: string, options: CallOptions, outer?: ActionContext): Promise<Json>;
+}
+
+export type ActionName = Pick<Context, 'resource' | 'action' | 'writes'>;
+
+const NO_ACTION: ActionName = { resource: '', action: '', writes: false };
+const OWNER = Symbol('action context');
+const stores = new WeakMap<Runtime['database'], Store>();
+
+type HookContext = { -readonly [Key in keyof Context]: Context[Key] } & { readonly [OWNER]: ActionContext };
+
+/** Who runs an action, and on which connection. Every stage gets it; the application sees only its `hookContext`. */
+export class ActionContext implements Reader {
+  readonly runtime: Runtime;
+  readonly store: Store;
+  readonly version: Version;
+  readonly hookContext: HookContext;
+  executor: Executor;
+  /** The write that is under way. */
+  unit: UnitOfWork | undefined;
+  /** What this action has stored, and is still to be checked. */
+  readonly stored: RowChange[] = [];
+
+  constructor(
+    readonly caller: RequestContext,
+    identity: Identity | null,
+    { resource, action, writes }: ActionName = NO_ACTION,
+  ) {
+    const { runtime, request, version, language } = caller;
+    const { database, registry, limits } = runtime;
+    this.store = stores.get(database) ?? new Store(registry, limits, database.schema);
+    stores.set(database, this.store);
+    this.runtime = runtime;
+    this.version = version;
+    this.executor = database;
+    this.hookContext = {
+      [OWNER]: this,
+      user: identity?.user ?? null,
+      auth: identity?.auth,
+      request,
+      version: version.name,
+      language,
+      resource,
+      action,
+      writes,
+      db: database.prisma,
+      afterCommit: (effect) => void (this.unit ? this.unit.effects.push(effect) : this.runEffect(effect)),
+      actAs: (user) => {
+        this.hookContext.user = user;
+      },
+      call: (other, name, options = {}) => caller.call(other, name, options, this),
+    };
+  }
+
+  static of(hookContext: Context): ActionContext {
+    return (hookContext as HookContext)[OWNER];
+  }
+
+  get budget(): Budget {
+    return this.caller.budget;
+  }
+
+  /** The same user in the same transaction, for another action or for another attempt at this one. */
+  fork(name: ActionName = this.hookContext): ActionContext {
+    const { user, auth } = this.hookContext;
+    return new ActionContext(this.caller, user && { user, auth }, name).runOn(this.executor, this.unit);
+  }
+
+  runOn(executor: Executor, unit: UnitOfWork | undefined): this {
+    this.executor = executor;
+    this.hookContext.db = executor.prisma;
+    this.unit = unit;
+    return this;
+  }
+
+  policy(model: Model): Policy {
+    return this.runtime.registry.policies.get(model.name) as Policy;
+  }
+
+  fileUrl(name: string): string {
+    const url = this.runtime.storage.url(name);
+    return url.startsWith('/') && !url.startsWith('//') ? this.caller.request.origin + url : url;
+  }
+
+  /** The write has been acknowledged by now, so a failure here is only logged. */
+  async runEffect(effect: () => Awaitable<unknown>): Promise<void> {
+    try {
+      await effect();
+    } catch (error) {
+      this.runtime.logger.error({ err: error, requestId: this.caller.request.id }, 'An after-commit effect failed');
+    }
+  }
+}

@@ -1,0 +1,47 @@
+import type { Counters } from '../access/contracts.js';
+import type { Limits } from '../errors/limits.js';
+import type { Messages } from '../errors/message.js';
+import type { Storage } from '../fields/upload.js';
+import type { Registry } from '../registry/compiled.js';
+import type { Database } from '../store/database/contracts.js';
+
+export interface Logger {
+  error(details: object, message: string): void;
+  warn(details: object, message: string): void;
+  info(details: object, message: string): void;
+}
+
+/** A committed change, as plain JSON so that it can cross to other instances. */
+export interface RowEvent {
+  readonly model: string;
+  readonly action: 'created' | 'updated' | 'deleted' | 'restored';
+  /** The key's values, as text. */
+  readonly key: readonly string[];
+  /** The columns of a row that is gone for good, by which each subscriber's policy judges it. */
+  readonly last?: Readonly<Record<string, string | number | null>>;
+}
+
+export interface EventBus {
+  /** Never throws, and does not wait. */
+  publish(events: readonly RowEvent[]): void;
+  /** `onEnd` is called when the bus closes or may have lost events. Returns the function that unsubscribes. */
+  subscribe(onEvents: (events: readonly RowEvent[]) => void, onEnd: () => void): () => void;
+}
+
+/** Everything that a running application gives its actions and surfaces. */
+export interface Runtime {
+  readonly registry: Registry;
+  readonly database: Database;
+  readonly limits: Limits;
+  readonly messages: Messages;
+  readonly storage: Storage;
+  /** Null when throttling is off. */
+  readonly counters: Counters | null;
+  readonly changes: EventBus;
+  readonly logger: Logger;
+  /** Whether an unknown parameter or ordering is a 400. */
+  readonly strictParameters: boolean;
+  readonly idempotencySeconds: number;
+  /** Wraps each action, for spans and metrics. */
+  observe<T>(resource: string, action: string, work: () => Promise<T>): Promise<T>;
+}

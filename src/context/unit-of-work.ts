@@ -1,0 +1,29 @@
+import type { Awaitable } from '../models/values.js';
+import type { RowEvent } from './runtime.js';
+
+/** What one write has done so far, and what must follow its commit. Actions that it calls share it. */
+export class UnitOfWork {
+  readonly effects: (() => Awaitable<unknown>)[] = [];
+  /** The names of uploads that were stored, and must go again if the write fails. */
+  readonly uploads: string[] = [];
+  /** By the row's `globalIdentity`. */
+  readonly events = new Map<string, RowEvent>();
+  /** Counts the saves that have begun. */
+  saves = 0;
+  /** The error of a save, or of an inner action that had begun one. It fails the write even if it was caught. */
+  failure: unknown;
+
+  /** Without a transaction, as for `atomic: false`, each save takes one of its own. */
+  constructor(readonly inTransaction: boolean) {}
+
+  /** Runs work that must be stored whole or not at all, whoever catches its failure. */
+  async allOrNothing<T>(work: () => Promise<T>): Promise<T> {
+    const { saves } = this;
+    try {
+      return await work();
+    } catch (error) {
+      if (this.saves !== saves) this.failure ??= error;
+      throw error;
+    }
+  }
+}

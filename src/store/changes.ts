@@ -1,0 +1,89 @@
+// Whatever changes a row, by any path, is one of these in a write's list.
+import type { Upload } from '../fields/upload.js';
+import type { Model } from '../models/metadata.js';
+import type { Row } from '../models/values.js';
+import type { Rule, Step } from '../registry/conditions.js';
+
+/** A foreign key whose values are known once another change is stored. */
+export interface Reference {
+  readonly columns: readonly string[];
+  readonly referenced: readonly string[];
+  readonly target: RowChange;
+}
+
+/** A write rule of a field that a change sets, and the name to blame when it fails. */
+export interface FieldRule {
+  readonly field: string;
+  readonly rule: Rule;
+}
+
+export interface RowChange {
+  readonly action: 'create' | 'update' | 'delete' | 'restore';
+  readonly model: Model;
+  readonly before: Row | undefined;
+  /** The row as it will be, as far as that is known. Storing completes it. */
+  readonly after: Row;
+  /** The columns to write. A delete has none, unless it is a soft one. */
+  readonly values: Row;
+  readonly references: Reference[];
+  /** Files to keep, by the names that `values` gives them. */
+  readonly uploads: Map<string, Upload>;
+  readonly dependsOn: Change[];
+  readonly fieldRules: FieldRule[];
+  /**
+   * Why it is made. A `sideEffect` follows from another change, so the caller need not be able to see its row.
+   * An `internal` one serves the library alone: no rule, hook or event comes into it.
+   */
+  readonly cause: 'request' | 'sideEffect' | 'internal';
+  /** For the child of a nested write: whether it is a part of its parent, as an invoice's line is. */
+  nested?: { readonly isPart: boolean };
+  /** Whether its links or its nested rows change. */
+  relationsChange?: boolean;
+  /** For a delete that may not be made: the relation whose rows protect this one. */
+  protectedBy?: string;
+}
+
+/** A link of an implicit many-to-many, which has no model. */
+export interface LinkChange {
+  readonly action: 'link' | 'unlink';
+  readonly step: Step;
+  readonly from: Row;
+  readonly to: Row;
+  readonly dependsOn: Change[];
+}
+
+export type Change = RowChange | LinkChange;
+
+export const isRowChange = (change: Change): change is RowChange => 'model' in change;
+
+export const hasValues = ({ values, references }: RowChange): boolean =>
+  references.length > 0 || Object.keys(values).length > 0;
+
+export const removesRow = (change: RowChange): boolean => change.action === 'delete' && !hasValues(change);
+
+export function rowChange(
+  action: RowChange['action'],
+  model: Model,
+  before: Row | undefined,
+  values: Row = {},
+  cause: RowChange['cause'] = 'request',
+): RowChange {
+  const after = { ...before, ...values };
+  return {
+    action,
+    model,
+    before,
+    after,
+    values: { ...values },
+    cause,
+    references: [],
+    uploads: new Map(),
+    dependsOn: [],
+    fieldRules: [],
+  };
+}
+
+export function setValues(change: RowChange, values: Row): void {
+  Object.assign(change.values, values);
+  Object.assign(change.after, values);
+}

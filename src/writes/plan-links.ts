@@ -1,0 +1,160 @@
+// The changes that link and unlink rows, where the key is not in the row itself.
+import type { ActionContext } from '../context/action-context.js';
+import { message } from '../errors/message.js';
+import type { Row } from '../models/values.js';
+import type { RelationField } from '../registry/compiled.js';
+import type { Step } from '../registry/conditions.js';
+import { foreignKey, nullForeignKey } from '../registry/foreign-keys.js';
+import { type Change, type FieldRule, type RowChange, rowChange } from '../store/changes.js';
+import { identify, relatedRows, without } from '../store/lookups.js';
+import { SaveError, type ValidatedInput } from './validation/validated-input.js';
+
+/** A plan while it is being made. */
+export interface Planner {
+  readonly context: ActionContext;
+  changes: Change[];
+  /** The rows to delete, before their policies' rules are followed. */
+  readonly deletes: RowChange[];
+  readonly inputs: Map<RowChange, ValidatedInput>;
+}
+
+/** What it takes to change a relation's links. */
+export type Linkage = Pick<RelationField, 'name' | 'steps' | 'farWriteRules'>;
+
+/** What one row gains and loses. A row that the write also makes or changes comes as its change. */
+export interface Relink {
+  readonly change: RowChange;
+  readonly added: readonly (Row | RowChange)[];
+  readonly dropped: readonly Row[];
+}
+
+interface LinkChanges {
+  readonly unlinks: Change[];
+  readonly links: Change[];
+}
+
+/** Linking or unlinking a row writes its own end of the relation, so the write rules of that end hold. */
+export const farRules = ({ name, farWriteRules }: Linkage): FieldRule[] =>
+  farWriteRules.map((rule) => ({ field: name, rule }));
+
+/** Makes a change's foreign key point at the row of another, which is then stored first. */
+export function pointAt(
+  change: RowChange,
+  columns: readonly string[],
+  referenced: readonly string[],
+  target: RowChange,
+): void {
+  change.references.push({ columns, referenced, target });
+  change.dependsOn.push(target);
+  const key = foreignKey(columns, referenced, target.after);
+  Object.assign(change.values, key);
+  Object.assign(change.after, key);
+}
+
+function farChange(linkage: Linkage, row: Row, values: Row, cause: RowChange['cause']): RowChange {
+  const change = rowChange('update', (linkage.steps[0] as Step).to, row, values, cause);
+  change.fieldRules.push(...farRules(linkage));
+  return change;
+}
+
+const isChange = (item: Row | RowChange): item is RowChange => item.uploads instanceof Map;
+
+/** Whether the API lets the rows at the far end change these links themselves, so that the links are theirs too. */
+function isWritableFromFarEnd({ version }: ActionContext, { relation, to }: Step): boolean {
+  return version.serializers.some(
+    ({ model, fields }) =>
+      model === to && [...fields.values()].some(({ input, source }) => input && source === relation.opposite),
+  );
+}
+
+function relinkJoinTable(context: ActionContext, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
+  const [step] = linkage.steps as [Step];
+  const farRows = new Map<string, Row>();
+  const link = (action: 'link' | 'unlink', change: RowChange, item: Row | RowChange): Change => {
+    if (isChange(item)) return { action, step, from: change.after, to: item.after, dependsOn: [change, item] };
+    farRows.set(identify(step.to, item), item);
+    return { action, step, from: change.after, to: item, dependsOn: [change] };
+  };
+  const unlinks = relinks.flatMap(({ change, dropped }) => dropped.map((row) => link('unlink', change, row)));
+  const links = relinks.flatMap(({ change, added }) => added.map((item) => link('link', change, item)));
+  const relationsChange = farRows.size > 0 && isWritableFromFarEnd(context, step);
+  for (const row of farRows.values()) links.push({ ...farChange(linkage, row, {}, 'sideEffect'), relationsChange });
+  return { unlinks, links };
+}
+
+function relinkForeignKeys({ inputs }: Planner, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
+  const [{ relation, to }] = linkage.steps as [Step];
+  const nulls = nullForeignKey(to, relation.to);
+  const dropped = relinks.flatMap((one) => one.dropped);
+  const stranding = Object.keys(nulls).length === 0 && relinks.find((one) => one.dropped.length > 0);
+  if (stranding)
+    throw new SaveError(inputs.get(stranding.change) as ValidatedInput, { [linkage.name]: message('cannotUnlink') });
+  const links = relinks.flatMap(({ change: parent, added }) =>
+    added.flatMap((item) => {
+      const child = isChange(item) ? item : farChange(linkage, item, {}, 'request');
+      pointAt(child, relation.to, relation.from, parent);
+      return child === item ? [] : [child];
+    }),
+  );
+  return { unlinks: dropped.map((row) => farChange(linkage, row, nulls, 'sideEffect')), links };
+}
+
+/** The changes that unlink the dropped rows, and those that link the added ones. */
+export function relink(planner: Planner, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
+  for (const { change, added, dropped } of relinks) change.relationsChange ||= added.length + dropped.length > 0;
+  const [step] = linkage.steps as [Step];
+  return step.relation.joinTable
+    ? relinkJoinTable(planner.context, linkage, relinks)
+    : relinkForeignKeys(planner, linkage, relinks);
+}
+
+interface WantedLinks {
+  readonly change: RowChange;
+  readonly rows: readonly Row[];
+}
+
+/** A many-to-many through a model: its rows are made and deleted as links are. */
+async function planJoinRows(
+  planner: Planner,
+  linkage: Linkage,
+  wanted: readonly WantedLinks[],
+  joinRows: readonly Row[][],
+): Promise<void> {
+  const [step, through] = linkage.steps as [Step, Step];
+  const allTargets = await relatedRows(planner.context, through, joinRows.flat());
+  for (const [index, { change: parent, rows }] of wanted.entries()) {
+    const before = joinRows[index] ?? [];
+    const targets = allTargets.splice(0, before.length);
+    const unwanted = new Set(without(through.to, targets.flat(), rows));
+    const dropped = before
+      .filter((_, position) => targets[position]?.some((row) => unwanted.has(row)))
+      .map((row) => rowChange('delete', step.to, row));
+    const added = without(through.to, rows, targets.flat()).map((row) =>
+      rowChange('create', step.to, undefined, foreignKey(through.relation.from, through.relation.to, row)),
+    );
+    for (const change of added) pointAt(change, step.relation.to, step.relation.from, parent);
+    for (const change of [...dropped, ...added]) {
+      change.fieldRules.push(...farRules(linkage));
+      (change.before ? planner.deletes : planner.changes).push(change);
+      parent.relationsChange = true;
+    }
+  }
+}
+
+/** Makes each row's links those that are wanted. Links to rows that the caller cannot see stay as they are. */
+export async function planLinks(planner: Planner, linkage: Linkage, wanted: readonly WantedLinks[]): Promise<void> {
+  const [step, through] = linkage.steps as [Step, ...Step[]];
+  const stored = await relatedRows(
+    planner.context,
+    step,
+    wanted.flatMap(({ change }) => (change.before ? [change.before] : [])),
+  );
+  const related = wanted.map(({ change }) => (change.before && stored.shift()) || []);
+  if (through) return planJoinRows(planner, linkage, wanted, related);
+  const relinks = wanted.map(({ change, rows }, index) => {
+    const before = related[index] ?? [];
+    return { change, added: without(step.to, rows, before), dropped: without(step.to, before, rows) };
+  });
+  const { unlinks, links } = relink(planner, linkage, relinks);
+  planner.changes = planner.changes.concat(unlinks, links);
+}

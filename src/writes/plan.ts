@@ -1,0 +1,208 @@
+// Validated input → the list of changes that it asks for. Nothing is stored here.
+import type { ActionContext } from '../context/action-context.js';
+import { storedName } from '../fields/file.js';
+import { Upload } from '../fields/upload.js';
+import type { Model } from '../models/metadata.js';
+import { own, type Row } from '../models/values.js';
+import { stepOf } from '../registry/catalog.js';
+import type { Field, RelationField } from '../registry/compiled.js';
+import type { Step } from '../registry/conditions.js';
+import { isReverse, linkValues } from '../registry/foreign-keys.js';
+import { type Change, hasValues, isRowChange, type RowChange, rowChange, setValues } from '../store/changes.js';
+import { columnValue } from '../store/column-values.js';
+import { blankRow, defaultValues, updateTimes } from '../store/defaults.js';
+import { isSameValue } from '../store/stored.js';
+import { deletionMark, planDeletes } from './plan-deletes.js';
+import { farRules, type Linkage, type Planner, planLinks, pointAt, type Relink, relink } from './plan-links.js';
+import { changesRow } from './validation/unchanged.js';
+import type { ValidatedInput } from './validation/validated-input.js';
+
+/** A validated input, and the values that the application lays over it. */
+export interface RowToSave {
+  readonly input: ValidatedInput;
+  readonly extra: Row;
+}
+
+export interface Plan {
+  readonly changes: readonly Change[];
+  /** The changes of the rows that were asked for, in that order. */
+  readonly roots: readonly RowChange[];
+  readonly inputs: ReadonlyMap<RowChange, ValidatedInput>;
+  /** Nested rows whose serializer has a save hook. What the hook then saves is planned in its turn. */
+  readonly hooked: ReadonlyMap<Change, RelationField>;
+}
+
+interface RowPlanner extends Planner {
+  readonly hooked: Map<Change, RelationField>;
+}
+
+interface PlannedRow extends RowToSave {
+  readonly change: RowChange;
+}
+
+export function planSave(context: ActionContext, rows: readonly RowToSave[]): Promise<Plan> {
+  return plan(context, async (planner) => {
+    const planned = rows.map(({ input, extra }) => ({ input, extra, change: changeOf(planner, input, extra) }));
+    await planRows(planner, planned);
+    return planned.map(({ change }) => change);
+  });
+}
+
+export function planDestroy(context: ActionContext, model: Model, rows: readonly Row[]): Promise<Plan> {
+  return plan(context, async ({ deletes }) => {
+    for (const row of rows) deletes.push(rowChange('delete', model, row));
+    return [];
+  });
+}
+
+export function planRestore(context: ActionContext, model: Model, row: Row): Promise<Plan> {
+  return plan(context, async ({ changes }) => {
+    const change = rowChange('restore', model, row, deletionMark(context.policy(model), false));
+    changes.push(change);
+    return [change];
+  });
+}
+
+async function plan(context: ActionContext, add: (planner: RowPlanner) => Promise<RowChange[]>): Promise<Plan> {
+  const planner: RowPlanner = { context, changes: [], deletes: [], inputs: new Map(), hooked: new Map() };
+  const roots = await add(planner);
+  // Deletes are planned last, as they must know which rows move away, and go first, as they make room.
+  const changes = [...(await planDeletes(context, planner.deletes, planner.changes)), ...planner.changes];
+  const now = new Date();
+  for (const change of changes) {
+    if (!isRowChange(change) || change.cause === 'internal') continue;
+    const { model, values, before } = change;
+    const isTouched = hasValues(change) || change.relationsChange;
+    const generated = before ? (isTouched ? updateTimes(model, values, now) : {}) : defaultValues(model, values, now);
+    for (const [name, value] of Object.entries(generated)) setColumn(change, name, value, true);
+    if (!before) Object.assign(change.after, { ...blankRow(model), ...change.after });
+  }
+  return { changes, roots, inputs: planner.inputs, hooked: planner.hooked };
+}
+
+/** A value that the row holds already is not written, so that the database keeps all that it has of it. */
+function setColumn(change: RowChange, name: string, given: unknown, always = false): void {
+  const { model, before } = change;
+  const column = own(model.columns, name);
+  if (!column || given === undefined || (!always && before && isSameValue(column, given, before[name]))) return;
+  setValues(change, { [name]: columnValue(model, column, given) });
+}
+
+const fieldOf = ({ serializer }: ValidatedInput, source: string): Field | undefined =>
+  [...serializer.fields.values()].find((field) => field.input && field.source === source);
+
+/** The values for the row's own columns. Validation has set those of the relations that its fields link. */
+export function columnsToSave(input: ValidatedInput, extra: Row): Row {
+  const { model, data } = input;
+  const columns: Row = {};
+  for (const values of [data, extra]) {
+    for (const [source, value] of Object.entries(values)) {
+      if (value === undefined) continue;
+      const relation = own(model.relations, source);
+      if (own(model.columns, source)) columns[source] = value;
+      else if (relation?.owner && (values === extra || !fieldOf(input, source)))
+        Object.assign(columns, linkValues(model, relation, value as Row | null));
+      else if (!relation && !fieldOf(input, source)) throw new Error(`${model.name} has no field "${source}" to save.`);
+    }
+  }
+  return columns;
+}
+
+/** The change to the input's own row. */
+function changeOf(planner: RowPlanner, input: ValidatedInput, extra: Row): RowChange {
+  const { model, serializer, stored, within } = input;
+  const change = rowChange(stored ? 'update' : 'create', model, stored);
+  planner.inputs.set(change, input);
+  for (const [name, value] of Object.entries(columnsToSave(input, extra))) {
+    const field = value instanceof Upload ? fieldOf(input, name) : undefined;
+    const fileName = value instanceof Upload && storedName(value, field?.kind === 'value' ? field.type.rules : {});
+    if (fileName) change.uploads.set(fileName, value);
+    setColumn(change, name, fileName || value);
+  }
+  // Validation has tested these rules on a stored row.
+  for (const field of stored ? [] : serializer.fields.values()) {
+    const rule = field.input?.canWrite;
+    if (rule && input.rawValue(field) !== undefined && !input.presetFields.includes(field))
+      change.fieldRules.push({ field: field.name, rule });
+  }
+  if (within && !within.kept.has(input)) change.fieldRules.push(...farRules(within.field));
+  return change;
+}
+
+/** Plans rows of one serializer together, level by level, so that changes which are alike follow each other. */
+async function planRows(planner: RowPlanner, rows: readonly PlannedRow[]): Promise<void> {
+  const fields = new Set(rows.flatMap(({ input }) => [...input.nested.keys()]));
+  const holdsKey = (field: RelationField): boolean => field.steps[0]?.relation.owner === true;
+  for (const field of fields) if (holdsKey(field)) await planChildren(planner, field, rows);
+  for (const { change } of rows) planner.changes.push(change);
+  const sources = new Set(rows.flatMap(({ input, extra }) => [...Object.keys(input.data), ...Object.keys(extra)]));
+  for (const source of sources) await planLinksOf(planner, source, rows);
+  for (const field of fields) if (!holdsKey(field)) await planChildren(planner, field, rows);
+}
+
+/** Plans the links that the rows give under one source, where the key is not in the row itself. */
+async function planLinksOf(planner: RowPlanner, source: string, rows: readonly PlannedRow[]): Promise<void> {
+  const { input: first } = rows[0] as PlannedRow;
+  const relation = own(first.model.relations, source);
+  const named = fieldOf(first, source);
+  const field = named?.kind === 'relation' ? named : undefined;
+  if (relation ? relation.owner : !field) return;
+  const steps = relation
+    ? [stepOf(planner.context.runtime.registry.models, first.model, relation)]
+    : (field?.steps ?? []);
+  const wanted = (isExtra: boolean) =>
+    rows.flatMap(({ input, extra, change }) => {
+      const value = isExtra
+        ? extra[source]
+        : source in extra || (field && input.nested.has(field))
+          ? undefined
+          : input.data[source];
+      return value === undefined ? [] : [{ change, rows: [value ?? []].flat() as Row[] }];
+    });
+  // A serializer's write rules are for what the caller sent, and not for what the application adds.
+  const unruled: Linkage = { name: field?.name ?? source, steps, farWriteRules: [] };
+  await planLinks(planner, field ? { ...field, steps } : unruled, wanted(false));
+  await planLinks(planner, unruled, wanted(true));
+}
+
+async function planChildren(planner: RowPlanner, field: RelationField, parents: readonly PlannedRow[]): Promise<void> {
+  const [step] = field.steps as [Step];
+  const { relation, to: model } = step;
+  const planned: PlannedRow[] = [];
+  const relinks: Relink[] = [];
+  for (const { input, extra, change: parent } of parents) {
+    const nested = field.source in extra ? undefined : input.nested.get(field);
+    if (!nested) continue;
+    const added: (Row | RowChange)[] = [];
+    for (const child of nested.children) {
+      const isKept = nested.kept.has(child);
+      const change = (await changesRow(planner.context, child)) ? changeOf(planner, child, {}) : undefined;
+      if (change) {
+        change.nested = { isPart: isReverse(relation) && (isKept || !child.stored) };
+        parent.relationsChange = true;
+        planned.push({ input: child, extra: {}, change });
+      }
+      if (!isKept && !relation.owner) added.push(change ?? (child.stored as Row));
+      if (!isKept && relation.owner && change) pointAt(parent, relation.from, relation.to, change);
+    }
+    const deletes = field.onRemove === 'delete';
+    for (const row of deletes ? nested.dropped : []) {
+      const change = rowChange('delete', model, row);
+      change.nested = { isPart: isReverse(relation) };
+      change.fieldRules.push(...farRules(field));
+      planner.deletes.push(change);
+      parent.relationsChange = true;
+    }
+    const staysLinked = relation.owner || (deletes && !relation.joinTable);
+    relinks.push({ change: parent, added, dropped: staysLinked ? [] : nested.dropped });
+  }
+  const { unlinks, links } = relink(planner, field, relinks);
+  planner.changes = planner.changes.concat(unlinks);
+  if (field.target?.create || field.target?.update) {
+    for (const { change } of planned) {
+      planner.hooked.set(change, field);
+      planner.changes.push(change);
+    }
+  } else await planRows(planner, planned);
+  planner.changes = planner.changes.concat(links);
+}

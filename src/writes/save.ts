@@ -1,0 +1,131 @@
+// Validated input → stored rows. Every path to a row ends in `apply`: plan, authorize, store.
+import type { ActionContext } from '../context/action-context.js';
+import type { UnitOfWork } from '../context/unit-of-work.js';
+import { NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
+import { message } from '../errors/message.js';
+import type { Model } from '../models/metadata.js';
+import type { Row } from '../models/values.js';
+import { foreignKey } from '../registry/foreign-keys.js';
+import { type Change, isRowChange, type RowChange, setValues } from '../store/changes.js';
+import { classifyFailure, isConstraintFailure } from '../store/database/failures.js';
+import { storeChanges, tryStoreChanges } from '../store/writes.js';
+import { authorize } from './authorize.js';
+import { constraintErrors } from './constraints.js';
+import { addEvents } from './events.js';
+import { batches, independentRuns, order, type Vacate } from './order.js';
+import { columnsToSave, type Plan, planDestroy, planRestore, planSave, type RowToSave } from './plan.js';
+import { type ViewSetHooks, withSaveHooks } from './save-hooks.js';
+import { vacate } from './temporary-values.js';
+import { atomically } from './transaction.js';
+import { findDuplicates, uniqueMessage } from './validation/uniques.js';
+import { SaveError, type ValidatedInput } from './validation/validated-input.js';
+
+/** Saves valid inputs of one serializer, through the viewset's hooks and the serializer's. Returns the stored rows. */
+export function save(
+  context: ActionContext,
+  inputs: readonly ValidatedInput[],
+  viewSet: ViewSetHooks = {},
+  extra: Row = {},
+): Promise<Row[]> {
+  const rows = inputs.map((input) => ({ input, extra }));
+  return withSaveHooks(context, rows, viewSet, (ready) => saveRows(context, ready));
+}
+
+/** Saves rows as they are, past their hooks. */
+export function saveRows(outer: ActionContext, rows: readonly RowToSave[]): Promise<Row[]> {
+  return atomically(outer, async (context) => {
+    await recheckUniques(context, rows);
+    return apply(context, () => planSave(context, rows));
+  });
+}
+
+export async function destroyRows(outer: ActionContext, model: Model, rows: readonly Row[]): Promise<void> {
+  await atomically(outer, (context) => apply(context, () => planDestroy(context, model, rows)));
+}
+
+export async function restoreRow(outer: ActionContext, model: Model, row: Row): Promise<Row> {
+  return (await atomically(outer, (context) => apply(context, () => planRestore(context, model, row))))[0] as Row;
+}
+
+async function apply(context: ActionContext, makePlan: () => Promise<Plan>): Promise<Row[]> {
+  (context.unit as UnitOfWork).saves += 1;
+  const plan = await makePlan();
+  await authorize(context, plan.changes);
+  for (const batch of batches(order(plan.changes, plan.hooked), plan.hooked)) {
+    if (!Array.isArray(batch)) await makeRoom(context, plan, batch);
+    else if (plan.hooked.has(batch[0] as Change)) await saveThroughHooks(context, plan, batch as RowChange[]);
+    else await store(context, plan, batch);
+  }
+  return plan.roots.map(({ after }) => after);
+}
+
+/** Values that were added after validation may break a unique rule too. */
+async function recheckUniques(context: ActionContext, rows: readonly RowToSave[]): Promise<void> {
+  const rules = rows[0]?.input.serializer.uniques ?? [];
+  if (rules.length === 0 || rows.every(({ extra }) => Object.keys(extra).length === 0)) return;
+  const final = new Map(rows.map(({ input, extra }) => [input, columnsToSave(input, extra)]));
+  const rowOf = (input: ValidatedInput): Row => ({ ...input.merged, ...final.get(input) });
+  for (const rule of rules) {
+    const isAltered = [...final].some(([{ data }, columns]) =>
+      rule.columns.some(({ name }) => columns[name] !== data[name]),
+    );
+    const [duplicate] = isAltered ? await findDuplicates(context, rule, [...final.keys()], { rowOf }) : [];
+    if (duplicate) throw new SaveError(duplicate, { [rule.reportOn]: uniqueMessage(rule) });
+  }
+}
+
+/** The keys of the rows that a change points at, which are stored by now. */
+const referencedKeys = ({ references }: RowChange): Row =>
+  Object.assign(
+    {},
+    ...references.map(({ columns, referenced, target }) => foreignKey(columns, referenced, target.after)),
+  );
+
+async function store(context: ActionContext, plan: Plan, batch: readonly Change[]): Promise<void> {
+  const changes = batch.filter(isRowChange);
+  for (const change of changes) {
+    setValues(change, referencedKeys(change));
+    for (const [name, upload] of change.uploads) {
+      context.unit?.uploads.push(name);
+      await context.runtime.storage.save(name, upload.bytes);
+    }
+  }
+  // The database does not say which row of a statement it refused, so the rows of a refused one go singly.
+  if (changes.length < 2 || !plan.inputs.has(changes[0] as RowChange)) await storeAlone(context, plan, batch);
+  else if (!(await tryStoreChanges(context, batch)))
+    for (const change of changes) await storeAlone(context, plan, [change]);
+  const made = changes.filter(({ cause }) => cause !== 'internal');
+  for (const change of made) context.stored.push(change);
+  addEvents(context, made);
+}
+
+async function storeAlone(context: ActionContext, { inputs }: Plan, batch: readonly Change[]): Promise<void> {
+  try {
+    await storeChanges(context, batch);
+  } catch (error) {
+    const failure = classifyFailure(error);
+    const input = inputs.get(batch[0] as RowChange);
+    const detail =
+      input && isConstraintFailure(failure) && (await constraintErrors(context, failure, input.serializer));
+    throw detail ? new SaveError(input, detail, error) : error;
+  }
+}
+
+async function saveThroughHooks(context: ActionContext, plan: Plan, batch: readonly RowChange[]): Promise<void> {
+  const changes = new Map(batch.map((change) => [plan.inputs.get(change) as ValidatedInput, change]));
+  for (const [input, change] of changes) Object.assign(input.data, referencedKeys(change));
+  for (const run of independentRuns([...changes.keys()])) {
+    const rows = await save(context, run);
+    for (const [index, input] of run.entries()) Object.assign((changes.get(input) as RowChange).after, rows[index]);
+  }
+}
+
+async function makeRoom(context: ActionContext, { changes, inputs }: Plan, step: Vacate): Promise<void> {
+  if (await vacate(context, step, changes)) return;
+  const input = inputs.get(step.change);
+  const rule = input?.serializer.uniques.find(({ columns }) =>
+    step.columns.every((column) => columns.includes(column)),
+  );
+  const detail = { [rule?.reportOn ?? NON_FIELD_ERRORS]: message('cannotSwap') };
+  throw input ? new SaveError(input, detail) : new ValidationError(detail);
+}

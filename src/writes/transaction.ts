@@ -1,0 +1,67 @@
+// A write from its start to what follows its commit.
+import type { ActionContext } from '../context/action-context.js';
+import { UnitOfWork } from '../context/unit-of-work.js';
+import type { Executor } from '../store/database/contracts.js';
+import { classifyFailure } from '../store/database/failures.js';
+import { authorizeStored } from './authorize.js';
+import { publishEvents } from './events.js';
+
+type Work<T> = (context: ActionContext) => Promise<T>;
+
+/** Checks what an action has stored. It runs once the action's hooks have returned, before its response is read. */
+export async function settle(context: ActionContext): Promise<void> {
+  if (context.stored.length > 0) await authorizeStored(context, context.stored.splice(0));
+}
+
+function runAndSettle<T>(context: ActionContext, unit: UnitOfWork, work: Work<T>): Promise<T> {
+  return unit.allOrNothing(async () => {
+    const result = await work(context);
+    await settle(context);
+    return result;
+  });
+}
+
+/** Runs an action that writes: in the transaction that is under way, in one of its own, or unless `atomic` in none. */
+export async function write<T>(outer: ActionContext, atomic: boolean, work: Work<T>): Promise<T> {
+  if (outer.unit && (outer.unit.inTransaction || !atomic)) return runAndSettle(outer, outer.unit, work);
+  const { runtime, budget } = outer;
+  const { database, storage } = runtime;
+  const { spent, size } = budget;
+  let context = outer;
+  let unit = new UnitOfWork(atomic);
+  let committing = false;
+  const discardUploads = async (): Promise<void> => {
+    for (const name of unit.uploads.splice(0)) await outer.runEffect(() => storage.delete(name));
+  };
+  const attempt = async (executor: Executor): Promise<T> => {
+    committing = false;
+    await discardUploads();
+    Object.assign(budget, { spent, size });
+    unit = new UnitOfWork(atomic);
+    context = outer.fork().runOn(executor, unit);
+    const result = await runAndSettle(context, unit, work);
+    if (unit.failure) throw unit.failure;
+    committing = true;
+    return result;
+  };
+  let result: T;
+  try {
+    result = await (atomic ? database.transaction(attempt) : attempt(database));
+  } catch (error) {
+    // A commit that got no reply may have stored rows that name the files.
+    if (!committing || classifyFailure(error)?.kind !== 'unavailable') await discardUploads();
+    throw error;
+  }
+  // After a failure the context stays on the ended transaction, so that work which outlives it can store nothing.
+  context.runOn(database, undefined);
+  publishEvents(runtime, unit);
+  for (const effect of unit.effects) await context.runEffect(effect);
+  return result;
+}
+
+/** Runs a save whole or not at all, whoever catches its failure, and also in an action that is not atomic. */
+export function atomically<T>(context: ActionContext, work: Work<T>): Promise<T> {
+  const { unit } = context;
+  if (!unit) throw new Error('Only an action that writes can save. Give it a method other than GET.');
+  return unit.inTransaction ? unit.allOrNothing(() => work(context)) : write(context, true, work);
+}
