@@ -66,7 +66,7 @@ it("builds and starts by the Dockerfile's own commands", { timeout: 300_000 }, a
     (await app.run(...commandOf(config.get('HEALTHCHECK')), { PORT: new URL(server.url).port, MOUNT_PATH })).code;
 
   expect(server.output()).not.toContain('Generating');
-  expect(await getJson(server, '/api/books/1/')).toMatchObject({ id: 1 });
+  expect(await getJson(server, '/shop/api/books/1/')).toMatchObject({ id: 1 });
   expect(await healthCheck()).toBe(0);
   expect(await healthCheck('')).toBe(1);
   expect(await server.stop()).toBe(0);
