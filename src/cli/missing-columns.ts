@@ -1,7 +1,7 @@
 // The check at start-up that the database has what the models name. `check` and `pull` compare far more, at more cost.
 import { StartupError } from '../errors/startup.js';
 import type { Model, Provider } from '../models/metadata.js';
-import { quoteText, withConnection } from '../models/migrations/connection.js';
+import { type Connection, quoteText, withConnection } from '../models/migrations/connection.js';
 import { locate } from '../models/migrations/database-url.js';
 import type { Field, Registry } from '../registry/compiled.js';
 import type { Operand, Step } from '../registry/conditions.js';
@@ -15,31 +15,32 @@ interface ColumnRow {
 
 interface CatalogueReader {
   /** One statement that only reads, so that it runs behind a pooler and on a standby. */
-  statement(tables: readonly string[]): string;
+  read(connection: Connection, tables: readonly string[]): Promise<ColumnRow[]>;
   /** Equal for two spellings of one name. */
   fold(name: string): string;
   readonly defaultSchema?: string;
 }
 
+function readPostgres({ query }: Connection, tables: readonly string[]): Promise<ColumnRow[]> {
+  return query(`
+    select n.nspname as schema, c.relname as "table", a.attname as "column"
+    from pg_catalog.pg_class c join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+      left join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped
+    where c.relkind in ('r', 'p', 'f', 'v', 'm') and c.relname in (${tables.map(quoteText)})`);
+}
+
+async function readSqlite({ query }: Connection, tables: readonly string[]): Promise<ColumnRow[]> {
+  const read = (names: readonly string[]): Promise<ColumnRow[]> =>
+    query(`
+      select null as schema, listed.value as "table", info.name as "column"
+      from json_each(${quoteText(JSON.stringify(names))}) listed, pragma_table_xinfo(listed.value) info`);
+  // A view over a missing table fails the whole statement. It counts as missing itself.
+  return read(tables).catch(async () => (await Promise.all(tables.map((name) => read([name]).catch(() => [])))).flat());
+}
+
 const readers: Record<Provider, CatalogueReader> = {
-  postgresql: {
-    statement: (tables) => `
-      select n.nspname as schema, c.relname as "table", a.attname as "column"
-      from pg_catalog.pg_class c join pg_catalog.pg_namespace n on n.oid = c.relnamespace
-        left join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped
-      where c.relkind in ('r', 'p', 'f', 'v', 'm') and c.relname in (${tables.map(quoteText)})`,
-    fold: (name) => name,
-    defaultSchema: 'public',
-  },
-  sqlite: {
-    // A view over a missing table has no columns, and asking for them is an error.
-    statement: (tables) => `
-      with listed as materialized (
-        select name from pragma_table_list
-        where schema = 'main' and ncol > 0 and name collate nocase in (${tables.map(quoteText)}))
-      select null as schema, listed.name as "table", info.name as "column" from listed, pragma_table_xinfo(listed.name) info`,
-    fold: (name) => name.toLowerCase(),
-  },
+  postgresql: { read: readPostgres, fold: (name) => name, defaultSchema: 'public' },
+  sqlite: { read: readSqlite, fold: (name) => name.toLowerCase() },
 };
 
 /** The models, columns and relations that a serializer reads or writes. */
@@ -79,7 +80,7 @@ interface Missing {
 
 async function findMissing(url: string, registry: Registry): Promise<Missing[]> {
   const location = locate(url);
-  const { statement, fold, defaultSchema } = readers[location.provider];
+  const { read, fold, defaultSchema } = readers[location.provider];
   const models = Object.values(registry.models.models);
   const joins = models.flatMap((model) =>
     Object.values(model.relations).flatMap((relation) =>
@@ -87,8 +88,8 @@ async function findMissing(url: string, registry: Registry): Promise<Missing[]> 
     ),
   );
   if (models.length === 0) return [];
-  const sql = statement([...models.map(({ table }) => table), ...joins.map(({ name }) => name)]);
-  const rows = await withConnection(url, (connection) => connection.query<ColumnRow>(sql));
+  const tables = [...models.map(({ table }) => table), ...joins.map(({ name }) => name)];
+  const rows = await withConnection(url, (connection) => read(connection, tables));
   const id = (...names: (string | null | undefined)[]): string => fold(JSON.stringify(names));
   const present = new Set(rows.flatMap(({ schema, table, column }) => [id(schema, table), id(schema, table, column)]));
   const home = ('schema' in location && location.schema) || defaultSchema;

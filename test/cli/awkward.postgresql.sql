@@ -23,6 +23,8 @@ INSERT INTO refund VALUES (1, 2, 1);
 CREATE TABLE invoice (order_id int PRIMARY KEY REFERENCES "order", paid boolean NOT NULL DEFAULT false);
 INSERT INTO invoice VALUES (1, true);
 
+CREATE TABLE member (id int PRIMARY KEY, hmac_key text NOT NULL);
+
 CREATE TABLE tag (id int PRIMARY KEY, label text);
 INSERT INTO tag VALUES (1, 'busy'), (2, 'small');
 CREATE TABLE airport_tag (airport_id int REFERENCES airport, tag_id int REFERENCES tag, PRIMARY KEY (airport_id, tag_id));

@@ -26,6 +26,8 @@ INSERT INTO Refund VALUES (1, 2, 1);
 CREATE TABLE Invoice (OrderID integer PRIMARY KEY REFERENCES "Order", paid bit NOT NULL DEFAULT 0);
 INSERT INTO Invoice VALUES (1, 1);
 
+CREATE TABLE member (id int PRIMARY KEY, hmac_key text NOT NULL);
+
 CREATE TABLE tag (id int PRIMARY KEY, label text);
 INSERT INTO tag VALUES (1, 'busy'), (2, 'small');
 CREATE TABLE airport_tag (airport_id int REFERENCES airport, tag_id int REFERENCES tag, PRIMARY KEY (airport_id, tag_id));

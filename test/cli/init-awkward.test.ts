@@ -265,7 +265,7 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
       /createApi\(.*/,
       `${/createApi\(.*/.exec(advice)?.[0]};\n${/api\.register.*/.exec(advice)?.[0]};`,
     );
-    for (const name of ['orders', 'order_details', 'oddities'])
+    for (const name of ['orders', 'order_details', 'oddities', 'members'])
       app.edit(`schema/${name}.ts`, /readOnlyModelViewSet/g, 'modelViewSet');
     if (provider === 'postgresql') app.edit('schema/payments.ts', /readOnlyModelViewSet/g, 'modelViewSet');
 
@@ -282,7 +282,10 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     expect(await created.json()).toMatchObject({ ...line, unit_price: '2.50' });
     const odd = provider === 'sqlite' ? { day: '2021-01-31' } : { rating: '中', moods: ['wild'], mood: 'wild' };
     const oddity = await postJson(server, '/api/oddities/', odd, { authorization: headers.authorization });
-    expect(await oddity.json()).toMatchObject(odd);
+    expect(await oddity.json()).toMatchObject({ ...odd, noted: expect.stringMatching(/^2\d{3}-/) });
+    // Its required secret is held back, so the row cannot be stored.
+    const member = await postJson(server, '/api/members/', { id: 1 }, { authorization: headers.authorization });
+    expect(member.status).toBeOneOf([400, 409]);
   });
 
   if (provider === 'postgresql') {
@@ -291,9 +294,10 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
       const headers = { authorization: `Token ${(await login.json()).token}` };
       const path = `${server.url}/api/payments/1,2020-06-01T12:00:00.12345Z/`;
       const changed = await fetch(path, { method: 'PATCH', headers, body: new URLSearchParams({ order: '' }) });
-      expect(changed.status).toBe(409);
-      expect((await fetch(path, { method: 'DELETE', headers })).status).toBe(409);
-      expect((await list('payments/')).results).toMatchObject([{ order: 1 }, { order: 1 }]);
+      expect(changed.status).toBe(200);
+      expect((await list('payments/')).results).toMatchObject([{ order: 1 }, { order: null }]);
+      expect((await fetch(path, { method: 'DELETE', headers })).status).toBe(204);
+      expect((await list('payments/')).results).toMatchObject([{ order: 1 }]);
     });
   }
 });

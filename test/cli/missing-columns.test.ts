@@ -35,6 +35,13 @@ describe.each(providers)('the check at start-up on %s', (provider) => {
     await expect(warningsAfter(script)).rejects.toThrow(named);
   });
 
+  if (provider === 'sqlite') {
+    it('takes a view that cannot be read for missing, and still finds the rest', async () => {
+      const script = `drop table ${quoted(Comment?.table)}; create view ${quoted(Comment?.table)} as select * from gone`;
+      expect(await warningsAfter(script)).toEqual([expect.stringMatching(/lacks the table \S+ \(Comment\)\./)]);
+    });
+  }
+
   it.each([
     [rename('price'), '(Book.price)'],
     [`drop table ${quoted(Comment?.table)}`, '(Comment)'],
