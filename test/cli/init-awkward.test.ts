@@ -12,61 +12,10 @@ import { type Application, askGraphql, getJson, linkedApplication, postJson } fr
 import { emptyDatabase, querySql, runSql } from '../support/databases.js';
 import type { ServerProcess } from '../support/process.js';
 import { providers } from '../support/services.js';
+import { oddValues, omissions } from './awkward.js';
 
 type Row = Record<string, unknown>;
 type Page = { count: number; results: Row[] };
-
-const oddValues = {
-  sqlite: {
-    column_2nd: 'b',
-    column_3: '李',
-    a_b: 1,
-    a_b_2: 2,
-    untyped: 1.5,
-    mixed: '5',
-    huge: '9007199254740993',
-    day: '2020-02-29',
-    not_a_day: 'soon',
-    epoch: 1600000000,
-    clock: '10:30',
-    picture: 'aGk=',
-    doc: { a: [1] },
-    constructor_value: 'c',
-    twice: 2,
-  },
-  postgresql: {
-    id: '1',
-    rating: 'PG-13',
-    mood: 'calm',
-    moods: ['calm', 'wild'],
-    tags: ['a', 'b c'],
-    made: 2006,
-    cost: '1234.50',
-    exact: '12345678901234567890.5',
-    day: '2020-02-29',
-    picture: 'aGk=',
-    doc: { a: [1] },
-    markup: '<a/>',
-    bits: '101',
-    who: 'me',
-    twice: '2',
-    wait: expect.stringMatching(/3/),
-    place: '(1.5,2)',
-  },
-};
-
-const omissions = {
-  sqlite: [
-    'broken: SQLite cannot read it',
-    'Oddity.anything: Prisma has no type',
-    'Query.ghost: it is served as a plain',
-  ],
-  postgresql: [
-    'broken: it is a materialized view',
-    'oddity.words: Prisma has no type',
-    'payment_2020: it is a partition',
-  ],
-};
 
 describe.each(providers)('init over an awkward %s database', (provider) => {
   let app: Application;
@@ -202,7 +151,7 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
   });
 
   it('leaves a time default to the database, and lets a client override it but no computed column', () => {
-    const expression = provider === 'sqlite' ? "datetime('now', 'localtime')" : 'now()';
+    const expression = provider === 'sqlite' ? "(datetime('now', 'localtime'))" : 'now()';
     expect(app.read('prisma/schema.prisma')).toContain(`@default(dbgenerated("${expression}"))`);
     expect(app.read('schema/oddities.ts')).toContain('noted: { readOnly: false }');
     expect(app.read('schema/oddities.ts')).toContain('twice: { readOnly: true }');

@@ -149,37 +149,7 @@ const changes: [name: string, told: RegExp, postgresql: string | undefined, sqli
   ],
 ];
 
-const handWritten = `datasource db {
-  provider = "postgresql"
-}
-
-/// Who writes.
-model Writer {
-  // Made by us.
-  id       String   @id @default(uuid())
-  fullName String   @default("a \\"b\\" // c") @map("full_name") @db.VarChar(30) // As printed.
-  rating   Rating   @default(TEEN)
-  changed  DateTime @updatedAt
-  made     DateTime @default(now())
-  extras   Json     @default("{\\"a\\": [1]}")
-  balance  Decimal  @default(-1.50)
-  age      Int?
-  works    Work[]
-
-  @@index([age, made])
-  @@map("writers")
-}
-
-model Work {
-  id      Int      @id
-  writers Writer[]
-}
-
-enum Rating {
-  ALL
-  TEEN @map("PG-13")
-}
-`;
+const handWritten = readSchema(join(projectRoot, 'test', 'cli', 'hand-written.prisma'));
 
 describe.each(providers)('pull on %s', (provider) => {
   const cases = changes.flatMap(([name, told, postgresql, sqlite = postgresql]) => {
@@ -286,6 +256,17 @@ describe.each(providers)('pull on %s', (provider) => {
       expect((await pull(url, sources)).told).toEqual([]);
     });
   } else {
+    it('writes an expression as a default that SQLite takes, and keeps an earlier spelling of it', async () => {
+      const url = await databaseWith(
+        provider,
+        `create table a (id integer primary key, made datetime default (date('now')))`,
+      );
+      const sources = await introspect(url);
+      await databaseWith(provider, (await diffSchemas(emptySchema(provider), sources.snapshot)) ?? 'no script');
+      const snapshot = sources.snapshot.replace(`(date('now'))`, `date('now')`);
+      expect((await pull(url, { ...sources, snapshot })).told).toEqual([]);
+    });
+
     it('takes new rows for no change of a type', async () => {
       const url = await databaseWith(provider, `${shop}; alter table book add loose`);
       const sources = await introspect(url);

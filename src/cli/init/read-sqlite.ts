@@ -37,6 +37,11 @@ const deleteRules: Record<string, ForeignKey['onDelete']> = {
   'SET DEFAULT': 'SetDefault',
 };
 
+/** SQLite reports an expression without the brackets that a table's definition needs around it. */
+function asDeclared(fallback: string): string {
+  return /^(?:x?'(?:[^']|'')*'|"[^"]*"|[+-]?[\w.]+)$/i.test(fallback) ? fallback : `(${fallback})`;
+}
+
 function contentsOf({ name, type }: ColumnRow): string {
   const value = quoteName(name);
   const number = `iif(typeof(${value}) in ('integer', 'real'), cast(${value} as real), null)`;
@@ -114,7 +119,7 @@ async function readTable(connection: Connection, { name, type, wr }: TableRow): 
       alsoSuits: suitedTypes(row.type, held),
       // A key that is not declared NOT NULL may hold nulls in SQLite, and hardly ever does.
       nullable: row.pk > 0 ? held.kinds.includes('null') : row.notnull === 0 || type === 'view',
-      default: row.dflt_value ?? undefined,
+      default: row.dflt_value === null ? undefined : asDeclared(row.dflt_value),
       numbered: row.pk > 0 && key.length === 1 && wr === 0 && row.type.toUpperCase() === 'INTEGER',
       generated: row.hidden > 1,
     };
