@@ -1,11 +1,12 @@
 export interface Option {
   /** What help calls its value. A switch has none. */
   readonly value?: string;
+  readonly repeatable?: boolean;
   readonly help: string;
 }
 
 /** The options that were given: a switch is `true`. */
-export type Flags = Readonly<Record<string, string | boolean | undefined>>;
+export type Flags = Readonly<Record<string, string | boolean | readonly (string | boolean)[] | undefined>>;
 
 export interface Command {
   readonly summary: string;
@@ -17,6 +18,10 @@ export interface Command {
 export function textFlag(flags: Flags, name: string): string | undefined {
   const value = flags[name];
   return typeof value === 'string' ? value : undefined;
+}
+
+export function listFlag(flags: Flags, name: string): string[] {
+  return [flags[name] ?? []].flat().map(String);
 }
 
 /** Progress goes to standard error, so that a command's result can be piped. */

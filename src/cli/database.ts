@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { StartupError } from '../errors/startup.js';
-import { applyMigrations } from '../models/migrations/apply.js';
+import { type ApplyOptions, applyMigrations } from '../models/migrations/apply.js';
 import { withConnection } from '../models/migrations/connection.js';
 import { locate, providerNames, withParameter } from '../models/migrations/database-url.js';
 import { type Migration, readMigrations } from '../models/migrations/history.js';
@@ -34,7 +34,7 @@ export async function migrationUrl({
 }
 
 /** The application's migrations for this database, once it is clear that the application can run on it. */
-export async function migrationsFor(url: string): Promise<Migration[]> {
+export async function migrationsFor(url: string, mayCreate = false): Promise<Migration[]> {
   const location = locate(url);
   const { provider } = location;
   const other = provider === 'sqlite' ? 'postgresql' : 'sqlite';
@@ -45,7 +45,7 @@ export async function migrationsFor(url: string): Promise<Migration[]> {
   }
   const migrations = readMigrations(layout.migrations(provider));
   const isIntrospected = existsSync(layout.baseline(provider));
-  if (migrations.length > 0 && !isIntrospected) return migrations;
+  if ((mayCreate || migrations.length > 0) && !isIntrospected) return migrations;
   // No migration makes these tables, so the database must be there. SQLite would make an empty one.
   if (provider === 'sqlite' && !existsSync(location.path)) {
     const remedy = isIntrospected ? 'Set DATABASE_URL, in .env or the environment' : 'Run `npx diptych migrate`';
@@ -55,6 +55,10 @@ export async function migrationsFor(url: string): Promise<Migration[]> {
   return migrations;
 }
 
-export async function applyPending(url: string, migrations: readonly Migration[]): Promise<void> {
-  await applyMigrations(url, migrations, (name) => progress(`Applying the migration ${name}…`));
+export async function applyPending(
+  url: string,
+  migrations: readonly Migration[],
+  judge?: ApplyOptions['judge'],
+): Promise<void> {
+  await applyMigrations(url, migrations, { report: progress, judge });
 }

@@ -19,7 +19,8 @@ function help(name: string, { summary, options }: Command): string {
 
 function parseFlags(name: string, command: Command, args: string[]): Flags {
   const options = Object.entries(command.options).map(
-    ([flag, { value }]) => [flag, { type: value ? 'string' : 'boolean' }] as const,
+    ([flag, { value, repeatable = false }]) =>
+      [flag, { type: value ? 'string' : 'boolean', multiple: repeatable }] as const,
   );
   try {
     return parseArgs({ args, options: Object.fromEntries(options) }).values;

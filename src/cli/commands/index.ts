@@ -21,7 +21,12 @@ export const commands: Readonly<Record<string, Command>> = {
       add: { value: 'MODELS', help: 'first add the models for logins, idempotency, or both with a comma between' },
       draft: { help: 'write the migration to be edited, and apply nothing' },
       deploy: { help: 'apply the migrations that exist, and write none' },
-      'accept-data-loss': { help: 'allow a migration that drops a table or a column' },
+      rename: {
+        value: 'Model.old=new',
+        repeatable: true,
+        help: 'rename a column or an enum value, or with Old=New a table or an enum',
+      },
+      'accept-data-loss': { help: 'allow what a migration was refused for, and record that with it' },
     },
     load: () => import('./migrate.js'),
   },

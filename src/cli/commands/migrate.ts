@@ -1,56 +1,133 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { StartupError } from '../../errors/startup.js';
-import { describeModels } from '../../models/generator/describe.js';
 import { generate, readSchema } from '../../models/generator/index.js';
+import type { Provider } from '../../models/metadata.js';
+import { MigrationError } from '../../models/migrations/apply.js';
+import { describeLosses, type Loss } from '../../models/migrations/audit/losses.js';
 import { withDatabaseLock } from '../../models/migrations/connection.js';
+import { locate, providerNames } from '../../models/migrations/database-url.js';
+import { type Migration, readMigrations, writeReview } from '../../models/migrations/history.js';
+import { parseRename } from '../../models/migrations/plan/renames.js';
 import { resolveSettings } from '../../server/settings.js';
 import { loadApi } from '../application.js';
-import { type Flags, progress, textFlag } from '../command.js';
+import { type Flags, listFlag, progress, textFlag } from '../command.js';
 import { applyPending, migrationsFor, migrationUrl } from '../database.js';
 import { words } from '../init/names.js';
 import { layout } from '../layout.js';
-import { type PlannedMigration, plannedMigrations, requireSnapshots, writeMigrations } from '../migration-plan.js';
+import {
+  fittedMigrations,
+  nextName,
+  type PlannedMigration,
+  requireSnapshots,
+  writeMigrations,
+} from '../migration-plan.js';
 import { withOptionalModels } from '../optional-models.js';
 
-function storedNames(schema: string): string[] {
-  return Object.values(describeModels(schema))
-    .filter(({ view }) => !view)
-    .flatMap(({ table, columns, relations }) => [
-      table,
-      ...Object.values(columns).map(({ dbName }) => `${table}.${dbName}`),
-      ...Object.values(relations).flatMap(({ joinTable }) => joinTable?.name ?? []),
-    ]);
+async function databaseUrl(): Promise<string> {
+  // Without the variable, the application's own options may name the database.
+  const isNamed = process.env.DATABASE_URL || !existsSync(layout.entry);
+  return migrationUrl(isNamed ? resolveSettings({}, {}, process.env) : (await loadApi()).settings());
 }
 
-/** The tables and columns that a migration drops. A rename looks like a drop, too. */
-function losses({ from, schema }: PlannedMigration): string[] {
-  const kept = storedNames(schema);
-  const lost = [...new Set(storedNames(from))].filter((name) => !kept.includes(name));
-  return lost.filter((name) => !lost.some((table) => name.startsWith(`${table}.`)));
+/** Adds to the migration's review for each database, so that it deploys with these losses and no others. */
+function recordAcceptance({ name }: Migration, losses: readonly Loss[]): void {
+  if (losses.length === 0) return;
+  progress(`Accepted: the migration\n${describeLosses(losses)}`);
+  for (const directory of (Object.keys(providerNames) as Provider[]).map(layout.migrations)) {
+    const review = readMigrations(directory).find((migration) => migration.name === name)?.review;
+    if (!review) continue;
+    const accepted = [...new Set([...review.accepted, ...losses.map(({ subject }) => subject)])];
+    writeReview(directory, name, { ...review, accepted });
+  }
 }
 
-function refuseDataLoss(planned: readonly PlannedMigration[]): void {
-  const lost = new Set(planned.flatMap(losses));
-  if (lost.size === 0) return;
-  throw new StartupError(
-    `This migration would drop ${[...lost].join(', ')}, with the data. Nothing was written. ` +
-      'Repeat with --accept-data-loss, or with --draft to edit its SQL first, as for a rename.',
-  );
+function renameHint(planned: readonly PlannedMigration[]): string {
+  const suggestions = [...new Set(planned.flatMap((each) => each.suggestions))];
+  return suggestions.length === 0 ? '' : `If this is a rename, repeat with ${suggestions.join(' ')}\n`;
 }
 
-async function recordChanges(flags: Flags): Promise<void> {
-  const features = textFlag(flags, 'add');
+/** The files are written only once the database has taken the migration, just before its commit. */
+async function applyNew(
+  url: string,
+  planned: readonly PlannedMigration[],
+  label: string,
+  accepts: boolean,
+): Promise<string[]> {
+  const own = planned.find(({ provider }) => provider === locate(url).provider);
+  if (!own) return writeMigrations(planned, label);
+  const name = nextName(planned, label);
+  let paths: string[] = [];
+  await applyPending(url, [{ name, script: own.script, review: own.review }], (migration, losses) => {
+    if (losses.length > 0 && !accepts) {
+      throw new StartupError(
+        `This migration was neither applied nor written, as it\n${describeLosses(losses)}\n${renameHint(planned)}` +
+          'Repeat with --accept-data-loss to allow this, or with --draft to edit its SQL first.',
+      );
+    }
+    paths = writeMigrations(planned, label, name);
+    recordAcceptance(migration, losses);
+  }).catch((error: unknown) => {
+    if (!(error instanceof MigrationError)) throw error;
+    throw new StartupError(
+      `This migration was neither applied nor written: ${error.reason}.\n${renameHint(planned)}` +
+        'Remove the cause, or repeat with --draft to edit its SQL first.',
+    );
+  });
+  return paths;
+}
+
+async function migrate(flags: Flags, schema: string): Promise<string[]> {
+  const accepts = flags['accept-data-loss'] === true;
+  const renames = listFlag(flags, 'rename').map(parseRename);
+  const label = words(textFlag(flags, 'name') ?? textFlag(flags, 'add') ?? '').join('_') || 'models';
+  async function plan(url: string | undefined): Promise<PlannedMigration[]> {
+    progress('Comparing the models with the last migration…');
+    const planned = await fittedMigrations(schema, renames, url);
+    return planned.map((each) => ({ ...each, review: { ...each.review, accepted: accepts ? each.drops : [] } }));
+  }
+
+  if (await generate(layout)) progress(`Generated ${layout.outDir}.`);
+  if (flags.draft) {
+    // A draft needs neither a database nor declarations that fit the new models.
+    const planned = await plan(await databaseUrl().catch(() => undefined));
+    if (renameHint(planned)) progress(`The draft drops and adds things that look alike. ${renameHint(planned)}`);
+    return writeMigrations(planned, label);
+  }
+  const url = await databaseUrl();
+  const migrations = await migrationsFor(url, true);
+  return withDatabaseLock(url, async () => {
+    await applyPending(url, migrations, accepts ? recordAcceptance : undefined);
+    return applyNew(url, await plan(url), label, accepts);
+  });
+}
+
+async function deploy(flags: Flags): Promise<void> {
+  if (Object.keys(flags).some((flag) => flag !== 'deploy' && flag !== 'accept-data-loss')) {
+    throw new StartupError('--deploy takes no other option than --accept-data-loss.');
+  }
+  if (await generate(layout)) progress(`Generated ${layout.outDir}.`);
+  const url = await databaseUrl();
+  const migrations = await migrationsFor(url);
+  const accept = ({ name }: Migration, losses: readonly Loss[]): void => {
+    if (losses.length > 0) progress(`Accepted: the migration ${name}\n${describeLosses(losses)}`);
+  };
+  if (migrations.length === 0) return;
+  await withDatabaseLock(url, () => applyPending(url, migrations, flags['accept-data-loss'] ? accept : undefined));
+}
+
+async function followModels(flags: Flags): Promise<void> {
   const current = readSchema(layout.schemaPath);
-  const { schema, additions } = withOptionalModels(current, features?.split(',') ?? []);
+  const { schema, additions } = withOptionalModels(current, textFlag(flags, 'add')?.split(',') ?? []);
   requireSnapshots(schema);
-  progress('Comparing the models with the last migration…');
-  const planned = await plannedMigrations(schema);
-  if (!flags.draft && !flags['accept-data-loss']) refuseDataLoss(planned);
+  // The declarations are loaded against the new models, so those are written first and taken back on a refusal.
+  const original = readFileSync(layout.schemaPath);
   if (schema !== current) writeFileSync(layout.schemaPath, schema);
-
-  const label = words(textFlag(flags, 'name') ?? features ?? '').join('_') || 'models';
-  for (const path of writeMigrations(planned, label)) console.log(`Wrote ${path}`);
-  if (planned.length === 0) console.log('The models need no new migration.');
+  const paths = await migrate(flags, schema).catch((error: unknown) => {
+    if (schema !== current) writeFileSync(layout.schemaPath, original);
+    throw error;
+  });
+  for (const path of paths) console.log(`Wrote ${path}`);
+  if (paths.length === 0) console.log('The models need no new migration.');
   for (const { seed, advice } of additions) {
     if (seed && !existsSync(layout.seed)) writeFileSync(layout.seed, seed);
     console.log(`\n${advice}\n`);
@@ -58,16 +135,8 @@ async function recordChanges(flags: Flags): Promise<void> {
 }
 
 export async function run(flags: Flags): Promise<void> {
-  if (flags.deploy && Object.keys(flags).length > 1) throw new StartupError('--deploy takes no other option.');
-  const settings = resolveSettings({}, {}, process.env);
-  if (!flags.deploy) await recordChanges(flags);
-  if (await generate(layout)) progress(`Generated ${layout.outDir}.`);
-  if (flags.draft) return;
-  // Without the variable, the application's own options may name the database.
-  const url = await migrationUrl(
-    process.env.DATABASE_URL || !existsSync(layout.entry) ? settings : (await loadApi()).settings(),
-  );
-  const migrations = await migrationsFor(url);
-  if (migrations.length > 0) await withDatabaseLock(url, () => applyPending(url, migrations));
-  console.log('The database is up to date.');
+  // A wrong setting stops the command before it writes anything.
+  resolveSettings({}, {}, process.env);
+  await (flags.deploy ? deploy(flags) : followModels(flags));
+  if (!flags.draft) console.log('The database is up to date.');
 }

@@ -1,98 +1,104 @@
-import { createHash, randomUUID } from 'node:crypto';
 import { StartupError } from '../../errors/startup.js';
-import type { Provider } from '../metadata.js';
-import { type Connection, quoteName, quoteText, withConnection } from './connection.js';
+import { runAudited } from './audit/index.js';
+import { DataLossError, type Loss } from './audit/losses.js';
+import { type Connection, withConnection } from './connection.js';
 import { locate } from './database-url.js';
+import { dialects } from './dialects.js';
 import type { Migration } from './history.js';
+import { pendingMigrations, recordMigration } from './history-table.js';
+import { splitStatements } from './sql/tokens.js';
+import { inTransaction } from './transaction.js';
 
-interface HistoryRow {
-  readonly migration_name: string;
-  readonly checksum: string;
-  readonly finished_at: unknown;
+export interface ApplyOptions {
+  readonly report?: (message: string) => void;
+  /** Called before the commit, with what the migration takes beyond its review. It throws to refuse, as by default. */
+  readonly judge?: (migration: Migration, losses: readonly Loss[]) => void;
+  /** How long to keep trying for a lock. */
+  readonly patienceMs?: number;
 }
 
-const hasHistory: Record<Provider, string> = {
-  postgresql: `select 1 from pg_tables where tablename = '_prisma_migrations' and schemaname = current_schema()`,
-  sqlite: `select 1 from sqlite_master where name = '_prisma_migrations'`,
-};
-
-/** Prisma's own table, so that its CLI can take over. */
-function historyTable(provider: Provider): string {
-  const time = provider === 'sqlite' ? 'DATETIME' : 'TIMESTAMPTZ';
-  return `CREATE TABLE IF NOT EXISTS "_prisma_migrations" (
-    "id" VARCHAR(36) PRIMARY KEY NOT NULL,
-    "checksum" VARCHAR(64) NOT NULL,
-    "finished_at" ${time},
-    "migration_name" VARCHAR(255) NOT NULL,
-    "logs" TEXT,
-    "rolled_back_at" ${time},
-    "started_at" ${time} NOT NULL DEFAULT current_timestamp,
-    "applied_steps_count" INTEGER NOT NULL DEFAULT 0
-  )`;
-}
-
-function checksum(script: string): string {
-  return createHash('sha256').update(script).digest('hex');
-}
-
-function record({ name, script }: Migration): string {
-  const values = [randomUUID(), checksum(script), name].map(quoteText).join(', ');
-  return `INSERT INTO "_prisma_migrations" (id, checksum, migration_name, finished_at, applied_steps_count)
-    VALUES (${values}, current_timestamp, 1)`;
-}
-
-async function pending(connection: Connection, migrations: readonly Migration[]): Promise<readonly Migration[]> {
-  if ((await connection.query(hasHistory[connection.provider])).length === 0) return migrations;
-  const history = await connection.query<HistoryRow>(
-    'select migration_name, cast(finished_at as text) as finished_at from "_prisma_migrations" where rolled_back_at is null',
-  );
-  const failed = history.find((row) => row.finished_at === null);
-  if (failed) {
-    throw new StartupError(
-      `The migration ${failed.migration_name} failed part-way under Prisma's CLI. Run \`prisma migrate resolve\`.`,
-    );
+export class MigrationError extends StartupError {
+  constructor(
+    migration: string,
+    readonly reason: string,
+  ) {
+    super(`The migration ${migration} failed: ${reason}. Remove the cause or correct its SQL, and run this again.`);
   }
-  return migrations.filter(({ name }) => !history.some((row) => row.migration_name === name));
+}
+
+export function refuseLosses({ name }: Migration, losses: readonly Loss[]): void {
+  if (losses.length > 0) throw new DataLossError(name, losses);
+}
+
+/** The statements of each transaction. A reviewed script has one, but PostgreSQL must commit new enum values first. */
+export function transactionsOf(connection: Connection, { script, review }: Migration): string[][] {
+  const transactions: string[][] = [[]];
+  for (const statement of splitStatements(connection.provider, script)) {
+    const current = transactions.at(-1) as string[];
+    if (/^(?:COMMIT|END)\b/i.test(statement)) {
+      const addsValues = current.every((each) => /^ALTER\s+TYPE\b.*\bADD\s+VALUE\b/is.test(each));
+      if (current.length > 0 && (addsValues || !review)) transactions.push([]);
+    } else if (review && /^(?:ROLLBACK|ABORT)\b(?!.*\bTO\b)/is.test(statement)) {
+      throw new Error('it has a ROLLBACK, after which it could not be checked');
+    } else if (!/^(?:BEGIN|START)\b/i.test(statement)) current.push(statement);
+  }
+  return transactions;
 }
 
 /** A migration and its record commit together, so a crash leaves neither. */
-async function apply(connection: Connection, migration: Migration): Promise<void> {
-  const { provider, run } = connection;
-  // SQLite ignores this inside a transaction, and with it on, rebuilding a table would cascade to its children.
-  if (provider === 'sqlite') await run('pragma foreign_keys = off');
-  const atomic = provider === 'sqlite' || !/\bINDEX\s+CONCURRENTLY\b/i.test(migration.script);
-  try {
-    if (atomic) await run(provider === 'sqlite' ? 'begin immediate' : 'begin');
-    await run(migration.script);
-    await run(`${historyTable(provider)}; ${record(migration)}`);
-    if (atomic) await run('commit');
-  } catch (error) {
-    // The fault may have ended the transaction already.
-    await run('rollback').catch(() => undefined);
-    throw new StartupError(
-      `The migration ${migration.name} failed: ${(error as Error).message}. Correct or delete it, and run this again.`,
+async function apply(connection: Connection, migration: Migration, options: ApplyOptions): Promise<void> {
+  const { report, judge = refuseLosses, patienceMs } = options;
+  const { name, review } = migration;
+  const dialect = dialects[connection.provider];
+  const onLockWait = (attempt: number): void =>
+    report?.(
+      `The migration ${name} waits for a lock that another transaction holds. Retrying (attempt ${attempt + 1})…`,
     );
+  const transact = (end: 'commit' | 'rollback', work: () => Promise<void>): Promise<void> =>
+    inTransaction(connection, end, { onLockWait, patienceMs }, work);
+  const run = async (statements: readonly string[]): Promise<void> => {
+    for (const statement of statements) await connection.run(statement);
+  };
+  const check = async (statements: readonly string[]): Promise<void> =>
+    review ? judge(migration, await runAudited(connection, statements, review)) : run(statements);
+
+  const transactions = transactionsOf(connection, migration);
+  const last = transactions.pop() as string[];
+  for (const statements of transactions) await transact('commit', () => run(statements));
+  const [only = ''] = last;
+  if (last.length === 1 && dialect.isConcurrent(only)) {
+    const rehearsed = /^DROP\b/i.test(only) ? [only.replace(/\bCONCURRENTLY\b/i, '')] : [];
+    if (review) await transact('rollback', () => check(rehearsed));
+    await dialect.runConcurrent(connection, only);
+    return transact('commit', () => recordMigration(connection, migration));
   }
+  await transact('commit', async () => {
+    // First, as the script may change where names are looked up.
+    await recordMigration(connection, migration);
+    await check(last);
+  });
 }
 
 /** Applies what the database lacks. Call it under `withDatabaseLock`. */
 export function applyMigrations(
   url: string,
   migrations: readonly Migration[],
-  onStart?: (name: string) => void,
+  options: ApplyOptions = {},
 ): Promise<void> {
   const location = locate(url);
   return withConnection(url, async (connection) => {
-    const missing = await pending(connection, migrations);
-    if (missing.length > 0 && location.provider === 'postgresql' && location.schema) {
-      const found = await connection.query(`select 1 from pg_namespace where nspname = ${quoteText(location.schema)}`);
-      if (found.length === 0) await connection.run(`create schema ${quoteName(location.schema)}`);
-    }
-    // Readers then never wait for a writer. The mode is stored in the file, so only a migrated one is given it.
-    if (missing.length > 0 && location.provider === 'sqlite') await connection.run('pragma journal_mode = wal');
+    const dialect = dialects[connection.provider];
+    const missing = await pendingMigrations(connection, migrations);
+    if (missing.length === 0) return;
+    await dialect.prepare(connection, 'schema' in location ? location.schema : undefined);
     for (const migration of missing) {
-      onStart?.(migration.name);
-      await apply(connection, migration);
+      options.report?.(`Applying the migration ${migration.name}…`);
+      await apply(connection, migration, options).catch((error: Error & { detail?: string }) => {
+        if (error instanceof StartupError) throw error;
+        const reason = error.detail ? `${error.message} (${error.detail.replace(/\.$/, '')})` : error.message;
+        throw new MigrationError(migration.name, reason);
+      });
     }
+    await dialect.finish(connection);
   });
 }

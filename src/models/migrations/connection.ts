@@ -6,10 +6,13 @@ import { StartupError } from '../../errors/startup.js';
 import { withFileLock } from '../file-lock.js';
 import type { Provider } from '../metadata.js';
 import { type DatabaseLocation, locate, withParameter } from './database-url.js';
+import { splitStatements } from './sql/tokens.js';
 
 /** A plain connection, for work on the schema. On PostgreSQL it neither rests on session settings nor leaves any. */
 export interface Connection {
   readonly provider: Provider;
+  /** Whether the URL says that a pooler shares its sessions. */
+  readonly isPooled?: boolean;
   query<Result>(sql: string): Promise<Result[]>;
   /** Runs several statements, outside any transaction. */
   run(script: string): Promise<void>;
@@ -98,11 +101,17 @@ async function withPostgres<T>(location: Postgres, work: (connection: Connection
         // An error arrives before the transaction's new state does.
         await client.query('').catch(() => undefined);
         const refusesTransaction = (error as { code?: string }).code === '25001';
-        if (wasIdle && isIdle && refusesTransaction) return (await client.query(sql)).rows;
+        const isAlone = refusesTransaction && splitStatements('postgresql', sql).length === 1;
+        if (wasIdle && isAlone) return (await client.query(sql)).rows;
         throw error;
       }
     };
-    return await work({ provider: 'postgresql', query, run: async (script) => void (await query(script)) });
+    return await work({
+      provider: 'postgresql',
+      isPooled: /[?&]pgbouncer=true\b/.test(location.url),
+      query,
+      run: async (script) => void (await query(script)),
+    });
   } finally {
     await client.end();
   }

@@ -1,30 +1,84 @@
 import { describeModels } from '../generator/describe.js';
-import type { Model, Provider } from '../metadata.js';
-import { quoteName, quoteText } from './connection.js';
+import { emptySchema } from '../generator/schema-text.js';
+import type { Provider } from '../metadata.js';
+import type { Catalogue } from './catalogue.js';
 import { diffSchemas } from './engine.js';
+import { emptyReview, type Review } from './history.js';
+import { compareStructures, droppedSubjects, requestedSubjects, type ScriptWriter } from './plan/changes.js';
+import { renamedValues, renameStructure } from './plan/rename-structure.js';
+import { type RenameRequest, resolveRenames } from './plan/renames.js';
+import { readStructure } from './plan/structure.js';
+import { postgresqlWriter } from './postgresql/writer.js';
+import { sqliteWriter } from './sqlite/writer.js';
 
-/** SQLite numbers a key by itself only when its type is spelt INTEGER. */
-function numberBigKeys(script: string, models: readonly Model[]): string {
-  return script.replace(/CREATE TABLE ("[^"]+") \([^;]*/g, (statement, table: string) => {
-    const model = models.find((each) => [each.table, `new_${each.table}`].map(quoteName).includes(table));
-    const key = model?.columns[model.key?.name ?? '']?.default;
-    const numbered = key !== undefined && 'generator' in key && key.generator === 'autoincrement';
-    return numbered
-      ? statement.replace('BIGINT NOT NULL PRIMARY KEY', 'INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT')
-      : statement;
-  });
+const writers: Record<Provider, ScriptWriter> = { postgresql: postgresqlWriter, sqlite: sqliteWriter };
+
+export interface PlanOptions {
+  readonly renames?: readonly RenameRequest[];
+  /** What a database of the old schema would hold after these statements. It has what the models cannot say. */
+  readonly inspect?: (statements: readonly string[]) => Promise<Catalogue | undefined>;
 }
 
-/** Prisma writes SQLite's JSON defaults without quotes, and its byte defaults as text. */
-function quoteDefaults(script: string): string {
-  return script
-    .replace(/(" JSONB(?: NOT NULL)? DEFAULT )(.+?)([,;]?)$/gm, (_, head, json, tail) => head + quoteText(json) + tail)
-    .replace(/(" BLOB(?: NOT NULL)? DEFAULT )'/g, "$1x'");
+export interface Plan {
+  /** Empty when the tables are the same. */
+  readonly script: string;
+  readonly review: Review;
+  /** The tables and columns that it drops, as a review names them. */
+  readonly drops: readonly string[];
+  /** Whether an enum's values differ, which SQLite's tables do not show. */
+  readonly changesValues: boolean;
+  readonly unmatched: readonly RenameRequest[];
+  readonly suggestions: readonly string[];
+}
+
+async function creationScript(provider: Provider, schema: string): Promise<string> {
+  return writers[provider].repair((await diffSchemas(emptySchema(provider), schema)) ?? '', schema);
+}
+
+/** Prisma's engine says what tables each schema stands for. Its way from one to the other would lose data. */
+export async function planMigration(
+  provider: Provider,
+  from: string,
+  to: string,
+  options: PlanOptions = {},
+): Promise<Plan> {
+  const writer = writers[provider];
+  const [oldModels, newModels] = [Object.values(describeModels(from)), Object.values(describeModels(to))];
+  const renames = resolveRenames(oldModels, newModels, options.renames ?? []);
+  const { unmatched, suggestions } = renames;
+  const [oldScript, newScript] = [await creationScript(provider, from), await creationScript(provider, to)];
+  if (oldScript === '')
+    return { script: newScript, review: emptyReview, drops: [], changesValues: false, unmatched, suggestions };
+
+  const [before, after] = [
+    readStructure(provider, oldScript, oldModels),
+    readStructure(provider, newScript, newModels),
+  ];
+  const values = renamedValues(oldModels, renames);
+  const changes = compareStructures(renameStructure(before, renames, values), after, values);
+  const first = [
+    after.preamble.filter((statement) => !before.preamble.includes(statement)),
+    writer.renames(before, renames),
+  ];
+  const differs =
+    oldScript !== newScript || JSON.stringify(before) !== JSON.stringify(after) || first.flat().length > 0;
+  const stored = differs
+    ? ((await options.inspect?.(first.flat())) ?? (await writer.scratch(oldScript, first.flat())))
+    : undefined;
+  const groups = differs ? [...first, ...writer.changes(changes, stored)].filter((group) => group.length > 0) : [];
+  return {
+    script: groups.map((group) => group.map((statement) => `${statement};\n`).join('')).join('\n'),
+    review: { requested: [...new Set(requestedSubjects(changes))], accepted: [], renamedValues: values },
+    drops: droppedSubjects(changes),
+    changesValues: changes.altered.some(({ columns }) =>
+      columns.kept.some((pair) => pair.to.labels?.some((label) => !pair.from.labels?.includes(label))),
+    ),
+    unmatched,
+    suggestions,
+  };
 }
 
 /** The SQL that leads from one schema to another, or `undefined` when their tables are the same. */
 export async function migrationScript(provider: Provider, from: string, to: string): Promise<string | undefined> {
-  const script = await diffSchemas(from, to);
-  if (script === undefined || provider !== 'sqlite') return script;
-  return quoteDefaults(numberBigKeys(script, Object.values(describeModels(to))));
+  return (await planMigration(provider, from, to)).script || undefined;
 }

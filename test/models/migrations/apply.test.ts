@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { emptySchema } from '../../src/models/generator/schema-text.js';
-import { applyMigrations } from '../../src/models/migrations/apply.js';
-import { migrationScript } from '../../src/models/migrations/script.js';
-import { emptyDatabase, querySql, runSql } from '../support/databases.js';
-import { hasPostgres, providers } from '../support/services.js';
+import { emptySchema } from '../../../src/models/generator/schema-text.js';
+import { applyMigrations } from '../../../src/models/migrations/apply.js';
+import { migrationScript } from '../../../src/models/migrations/script.js';
+import { emptyDatabase, querySql, runSql } from '../../support/databases.js';
+import { hasPostgres, providers } from '../../support/services.js';
 
 const first = { name: '1_first', script: `CREATE TABLE a (note TEXT); INSERT INTO a VALUES ('one; two');` };
 
@@ -25,6 +25,13 @@ describe.each(providers)('migrations on %s', (provider) => {
     await expect(applyMigrations(url, [broken])).rejects.toThrow(/The migration 1_first failed: .*nowhere/);
     await applyMigrations(url, [first]);
     expect(await querySql(url, 'select note from a')).toHaveLength(1);
+  });
+
+  it('applies one without a review as it stands, with its own transactions', async () => {
+    const { url } = await emptyDatabase(provider);
+    const script = 'BEGIN; DELETE FROM a; COMMIT; ALTER TABLE a ADD b TEXT; ALTER TABLE a DROP note;';
+    await applyMigrations(url, [first, { name: '2', script }]);
+    expect(await querySql(url, 'select b from a')).toEqual([]);
   });
 
   it("keeps a table's children when it changes the table", async () => {

@@ -1,0 +1,30 @@
+import { StartupError } from '../../../errors/startup.js';
+import { rowsText } from '../sql/rows.js';
+
+export interface Loss {
+  /** Such as `column Note.body` or `trigger touch on Note`. A review lists these. */
+  readonly subject: string;
+  readonly effect: 'drop' | 'change' | 'delete' | 'drop or change';
+  /** The rows that lose something, or those of the table that an object belongs to. */
+  readonly rows?: number;
+}
+
+export function describeLosses(losses: readonly Loss[]): string {
+  const lines = losses.map(({ subject, effect, rows }) => {
+    const thing = subject.replace(/^column /, '').replace(/^(values|rows) /, '$1 of ');
+    return `  would ${effect} ${thing}${rows === undefined ? '' : ` (${rowsText(rows)})`}`;
+  });
+  return lines.join('\n');
+}
+
+export class DataLossError extends StartupError {
+  constructor(
+    migration: string,
+    readonly losses: readonly Loss[],
+  ) {
+    super(
+      `The migration ${migration} was not applied, as it\n${describeLosses(losses)}\n` +
+        'Correct its SQL or the rows, or allow this with `npx diptych migrate --deploy --accept-data-loss`.',
+    );
+  }
+}

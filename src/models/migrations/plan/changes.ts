@@ -1,0 +1,166 @@
+import { type Catalogue, type StoredObject, subjectOf } from '../catalogue.js';
+import { quoteName } from '../connection.js';
+import type { RenamedValue } from '../history.js';
+import type { Renamed, Renames } from './renames.js';
+import { type Column, idOf, type Key, type Structure, sqlName, type Table } from './structure.js';
+
+export interface Difference<T> {
+  readonly added: readonly T[];
+  readonly removed: readonly T[];
+  readonly kept: readonly Renamed<T>[];
+}
+
+export interface TableChange {
+  readonly table: Table;
+  readonly columns: Difference<Column>;
+  readonly keys: Difference<Key>;
+}
+
+/** What differs between the structure after the renames and the new one. */
+export interface Changes {
+  readonly before: Structure;
+  readonly after: Structure;
+  readonly tables: Difference<Table>;
+  /** One for each table that stays, whether or not it differs. */
+  readonly altered: readonly TableChange[];
+  readonly renamedValues: readonly RenamedValue[];
+}
+
+/** What writing a script does differently for each database. */
+export interface ScriptWriter {
+  /** Corrects the script in which Prisma's engine makes tables from nothing. */
+  repair(script: string, schema: string): string;
+  renames(before: Structure, renames: Renames): string[];
+  /** Stands in for a database that has the tables of `script`, if the writer cannot do without one. */
+  scratch(script: string, statements: readonly string[]): Promise<Catalogue | undefined>;
+  /** Groups of statements. `stored` is what a database holds after the renames. */
+  changes(changes: Changes, stored: Catalogue | undefined): string[][];
+}
+
+export function differenceOf<T>(
+  before: readonly T[],
+  after: readonly T[],
+  identify: (item: T) => string,
+): Difference<T> {
+  const added = [...after];
+  const identities = after.map(identify);
+  const removed: T[] = [];
+  const kept: Renamed<T>[] = [];
+  for (const from of before) {
+    const index = identities.indexOf(identify(from));
+    if (index < 0) removed.push(from);
+    else {
+      identities.splice(index, 1);
+      kept.push({ from, to: added.splice(index, 1)[0] as T });
+    }
+  }
+  return { added, removed, kept };
+}
+
+function linkOf({ kind, columns, target }: Key): string {
+  return JSON.stringify([kind, columns, target && idOf(target), target?.columns]);
+}
+
+export function compareStructures(
+  before: Structure,
+  after: Structure,
+  renamedValues: readonly RenamedValue[],
+): Changes {
+  const tables = differenceOf(before.tables, after.tables, idOf);
+  const altered = tables.kept.map(({ from, to }) => ({
+    table: to,
+    columns: differenceOf(from.columns, to.columns, ({ name }) => name),
+    keys: differenceOf(from.keys, to.keys, (key) => linkOf(key) + key.tail),
+  }));
+  return { before, after, tables, altered, renamedValues };
+}
+
+export function changesType({ from, to }: Renamed<Column>): boolean {
+  return from.type.replace('"public".', '') !== to.type.replace('"public".', '');
+}
+
+export function changesColumn(pair: Renamed<Column>): boolean {
+  const { from, to } = pair;
+  return (
+    changesType(pair) ||
+    from.isRequired !== to.isRequired ||
+    from.default !== to.default ||
+    from.isNumbered !== to.isNumbered
+  );
+}
+
+/** The foreign keys whose actions alone have changed. */
+export function changedActions({ added, removed }: Difference<Key>): readonly Renamed<Key>[] {
+  return differenceOf(removed, added, linkOf).kept.filter(({ to }) => to.kind === 'foreign key');
+}
+
+/** A foreign key as the database spells it, with only those actions replaced that the models have changed. */
+export function withActions(definition: string, { from, to }: Renamed<Key>): string {
+  return ['DELETE', 'UPDATE'].reduce((sql, event) => {
+    const pattern = new RegExp(`\\s*ON\\s+${event}\\s+(?:(?:SET|NO)\\s+)?\\w+`, 'i');
+    const [old, action = ''] = [from, to].map(({ tail }) => pattern.exec(tail)?.[0].trim());
+    if (old === action) return sql;
+    return sql.replace(pattern, '').replace(/\s+(?:NOT\s+)?DEFERRABLE\b|$/i, (end) => ` ${action}${end}`);
+  }, definition);
+}
+
+/** The database's own object for a key. One that Diptych did not make has a name of its own. */
+export function storedKey(stored: Catalogue | undefined, table: Table, key: Key): StoredObject | undefined {
+  const own =
+    stored?.objects.filter((object) => object.kind === key.kind && isTable(stored, object.table, table)) ?? [];
+  const alike = own.filter(({ columns }) => columns?.join('\0') === key.columns.join('\0'));
+  return alike.find(({ name }) => name === key.name) ?? alike[0] ?? own.find(({ name }) => name && name === key.name);
+}
+
+export function isTable(stored: Catalogue, id: string | undefined, table: Table): boolean {
+  return id === idOf(table) || (table.schema === stored.schema && id === table.name);
+}
+
+export function columnList(names: readonly string[]): string {
+  return `(${names.map(quoteName).join(', ')})`;
+}
+
+export function constraintSql({ kind, columns, target, tail }: Key): string {
+  const reference = target ? ` REFERENCES ${sqlName(target)} ${columnList(target.columns)} ${tail}` : '';
+  return `${kind.toUpperCase()} ${columnList(columns)}${reference}`;
+}
+
+export function isIndex({ kind }: Key): boolean {
+  return kind === 'index' || kind === 'unique';
+}
+
+export function createIndex(table: Table, { kind, name = '', tail }: Key): string {
+  return `CREATE ${kind === 'unique' ? 'UNIQUE ' : ''}INDEX ${quoteName(name)} ON ${sqlName(table)}${tail}`;
+}
+
+/** The indexes, constraints and attributes that the user took out of the models, or replaced there. */
+export function requestedSubjects({ tables, altered }: Changes): string[] {
+  const keySubjects = (table: Table, keys: readonly Key[]): string[] =>
+    keys.map(({ kind, name, columns, tail }) =>
+      subjectOf({ kind, name, table: idOf(table), columns: /\) WHERE /.test(tail) ? undefined : columns }),
+    );
+  const columnSubjects = (table: Table, pair: Renamed<Column>): string[] => {
+    const { from, to } = pair;
+    const isUnnumbered = from.isNumbered && !to.isNumbered;
+    const kinds = [
+      (isUnnumbered || (from.default !== undefined && (from.default !== to.default || changesType(pair)))) && 'default',
+      from.isRequired && !to.isRequired && 'not null',
+      isUnnumbered && 'sequence',
+    ];
+    return kinds.flatMap((kind) => (kind ? subjectOf({ kind, table: idOf(table), columns: [to.name] }) : []));
+  };
+  return [
+    ...tables.removed.flatMap((table) => keySubjects(table, table.keys)),
+    ...altered.flatMap(({ table, columns, keys }) => [
+      ...keySubjects(table, keys.removed),
+      ...columns.kept.flatMap((pair) => columnSubjects(table, pair)),
+    ]),
+  ];
+}
+
+export function droppedSubjects({ tables, altered }: Changes): string[] {
+  return [
+    ...tables.removed.map((table) => `table ${idOf(table)}`),
+    ...altered.flatMap(({ table, columns }) => columns.removed.map(({ name }) => `column ${idOf(table)}.${name}`)),
+  ];
+}
