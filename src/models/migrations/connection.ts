@@ -11,7 +11,7 @@ import { splitStatements } from './sql/tokens.js';
 /** A plain connection, for work on the schema. On PostgreSQL it neither rests on session settings nor leaves any. */
 export interface Connection {
   readonly provider: Provider;
-  /** Whether the URL says that a pooler shares its sessions. */
+  /** Whether a pooler may share its session with other clients. */
   readonly isPooled?: boolean;
   query<Result>(sql: string): Promise<Result[]>;
   /** Runs several statements, outside any transaction. */
@@ -106,9 +106,12 @@ async function withPostgres<T>(location: Postgres, work: (connection: Connection
         throw error;
       }
     };
+    // A pooler greets its client with a process id of its own.
+    const [backend] = await query<{ pid: number }>('select pg_backend_pid() as pid');
     return await work({
       provider: 'postgresql',
-      isPooled: /[?&]pgbouncer=true\b/.test(location.url),
+      isPooled:
+        /[?&]pgbouncer=true\b/.test(location.url) || backend?.pid !== (client as { processID?: number }).processID,
       query,
       run: async (script) => void (await query(script)),
     });

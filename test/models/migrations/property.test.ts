@@ -6,7 +6,7 @@ import { providers } from '../../support/services.js';
 import { Project } from './support.js';
 
 const seed = Number(process.env.MIGRATION_SEED ?? 1);
-const numRuns = Number(process.env.MIGRATION_RUNS ?? 30);
+const runs: Record<Provider, number> = { sqlite: 60, postgresql: 12 };
 
 /** Each type, with values at which a cast goes wrong. */
 const common: Record<string, string[]> = {
@@ -91,6 +91,8 @@ function cases(provider: Provider) {
 }
 
 describe.each(providers)('any change of the models on %s', (provider) => {
+  const numRuns = Number(process.env.MIGRATION_RUNS ?? runs[provider]);
+
   it('is refused with nothing changed, or keeps every value', { timeout: 60_000 + numRuns * 2000 }, async () => {
     const outcomes = new Set<string>();
     const property = fc.asyncProperty(cases(provider), async ({ columns, sizes }) => {

@@ -74,7 +74,13 @@ async function prepare(connection: Connection, schema: string | undefined): Prom
 /** Such a statement takes no `SET LOCAL`. It waits for other transactions, but keeps no request waiting. */
 async function runConcurrent(connection: Connection, statement: string): Promise<void> {
   if (connection.isPooled) {
-    throw new Error('CONCURRENTLY needs a session of its own, which a pooler does not give. Set DIRECT_URL');
+    // After the commit, the session's own search_path is back.
+    const [own] = await connection.query<{ schema: string }>('select current_schema() as schema');
+    const [bare] = await connection.query<{ schema: string }>('begin; commit; select current_schema() as schema');
+    if (own?.schema === bare?.schema) return connection.run(statement);
+    throw new Error(
+      'in this schema CONCURRENTLY needs a session of its own, which a pooler does not give. Set DIRECT_URL',
+    );
   }
   await connection.run(`select set_config(name, setting, false) from pg_settings where source = 'session'`);
   try {
