@@ -116,6 +116,9 @@ describe.skipIf(!hasPostgres)('values under odd settings of the database', () =>
     const boxes = await app.graphql('{ shapes(where: { area: { in: ["0,0,2,2"] } }) { edges { node { place } } } }');
     expect(boxes.body).toEqual({ data: { shapes: { edges: [{ node: { place: '(1,2)' } }] } } });
     expect(await walk(app, '/api/shapes/?search=t0s')).toEqual([2]);
+    const json = { ...first, pauses, device: '08:00:2b:01:02:04' };
+    expect((await app.rest('POST', '/api/shapes/', { json })).body).toEqual({ ...json, id: 4 });
+    expect((await app.rest('PATCH', '/api/shapes/3/', { json: { place: 'nonsense' } })).status).toBe(400);
     expect((await app.rest('GET', '/api/outlines/1/')).body).toEqual({ id: 1 });
   });
 });
