@@ -40,7 +40,8 @@ function singleChildKey({ key, fields }: Serializer): KeyPart[] {
 function itemType(draft: Draft, owner: Serializer, field: Field, mode: InputMode): string | Typing {
   switch (field.kind) {
     case 'value':
-      return valueType(draft, field.type, 'write', owner.name, field.name);
+      // A stored list may hold nulls, and what a read gave can be sent back.
+      return valueType(draft, field.type, field.type.kind === 'list' && field.operand && mode !== 'create' ? 'read' : 'write', owner.name, field.name);
     case 'object':
       return inputType(draft, field.target, mode === 'create' ? 'create' : 'update');
     case 'relation':
