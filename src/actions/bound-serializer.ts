@@ -1,10 +1,12 @@
 import { ActionContext } from '../context/action-context.js';
 import { NotFound } from '../errors/client.js';
+import { checkOptions } from '../errors/options.js';
 import type { Json, Row } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import { Answer } from '../store/answer.js';
 import { byKeys, representRows } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
+import { authorizeAction } from '../writes/authorize.js';
 import { save } from '../writes/save.js';
 import { write } from '../writes/transaction.js';
 import { validateOne } from '../writes/validate.js';
@@ -55,7 +57,9 @@ export function bindSerializer(caller: Caller, declaration: SerializerDeclaratio
     const [stored] = row && model ? await findRows(context, { model, where: byKeys(model, [row as Row]) }) : [];
     if (row && model && !stored) throw new NotFound();
     const input = new ValidatedInput(serializer, raw, stored, partial);
-    await validateOne(context, input);
+    const saves = context.unit !== undefined;
+    if (saves && stored) await authorizeAction(context, { kind: 'update' }, input.model, [stored]);
+    await validateOne(context, input, { saves });
     return input;
   };
 
@@ -69,20 +73,28 @@ export function bindSerializer(caller: Caller, declaration: SerializerDeclaratio
   };
 
   return {
-    validate: async (raw, options = {}) => (await validInput(await open(), raw, options)).data,
-    save: (raw, options = {}) =>
-      writing(
-        async (context) =>
-          (await save(context, [await validInput(context, raw, options)], {}, options.extra as Row))[0] as Row,
-      ),
-    saveMany: (items, { extra } = {}) =>
-      writing((context) => {
+    async validate(raw, options = {}) {
+      checkOptions('validate()', options, ['row', 'partial', 'extra']);
+      return (await validInput(await open(), raw, options)).data;
+    },
+    async save(raw, options = {}) {
+      checkOptions('save()', options, ['row', 'partial', 'extra']);
+      const [row] = await writing(async (context) =>
+        save(context, [await validInput(context, raw, options)], {}, options.extra as Row),
+      );
+      return row as Row;
+    },
+    async saveMany(items, options = {}) {
+      checkOptions('saveMany()', options, ['extra']);
+      return writing((context) => {
         const inputs = bulkItems(context, items).map((raw) => new ValidatedInput(serializer, raw));
-        return validateAndSaveAll(context, inputs, {}, extra as Row);
-      }),
-    async represent(row, { fields, expand } = {}) {
+        return validateAndSaveAll(context, inputs, {}, options.extra as Row);
+      });
+    },
+    async represent(row, options = {}) {
+      checkOptions('represent()', options, ['fields', 'expand']);
       const context = await open();
-      const selection = selectionFor(caller.runtime, serializer, fields, expand);
+      const selection = selectionFor(caller.runtime, serializer, options.fields, options.expand);
       if (model) return (await representRows(context, selection, [row as Row]))[0] ?? null;
       const output = new Answer(context);
       return (await output.finish(output.plain(selection, row as Row))) as Json;

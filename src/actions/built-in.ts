@@ -20,7 +20,7 @@ import { assertAllValid, bulkItems, loadItems, validateAndSaveAll } from './bulk
 import type { Outcome } from './contracts.js';
 import { EventStream } from './events.js';
 import { list } from './lists/list.js';
-import { checkParent, withParent } from './nested-routes.js';
+import { withParent } from './nested-routes.js';
 import { lookupCondition, type ModelRequest } from './parsed-request.js';
 import { represent, respondWithRow } from './respond.js';
 
@@ -40,17 +40,16 @@ const retrieve: BuiltInAction = async (context, { resource, action, raw, model, 
 const create: BuiltInAction = async (context, request) => {
   const body = request.body();
   const input = withParent(context, request, inputOf(body, request.action.input as Serializer));
-  await validateOne(context, input, body);
-  const rows = await save(context, [input], request.resource);
-  await checkParent(context, request, rows);
-  return respondWithRow(context, request, rows[0] as Row);
+  await validateOne(context, input, { form: body.form, saves: true });
+  const [row] = await save(context, [input], request.resource);
+  return respondWithRow(context, request, row as Row);
 };
 
 const update: BuiltInAction = async (context, request, stored) => {
   const { action, resource } = request;
   const body = request.body();
   const input = inputOf(body, action.input as Serializer, stored, action.kind === 'partialUpdate');
-  await validateOne(context, input, body);
+  await validateOne(context, input, { form: body.form, saves: true });
   const [row] = await save(context, [input], resource);
   return respondWithRow(context, request, row as Row);
 };
@@ -86,7 +85,6 @@ const bulkCreate: BuiltInAction = async (context, request) => {
     withParent(context, request, new ValidatedInput(request.action.input as Serializer, item)),
   );
   const rows = await validateAndSaveAll(context, inputs, request.resource);
-  await checkParent(context, request, rows);
   return { data: await represent(context, request, rows) };
 };
 

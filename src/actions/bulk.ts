@@ -5,7 +5,10 @@ import { NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import { isPlainObject, own, type Row } from '../models/values.js';
+import { all } from '../registry/conditions.js';
 import { columnsOfKey, findByColumns, identify, parseKey } from '../store/lookups.js';
+import { authorizeAction } from '../writes/authorize.js';
+import { authorizeInvalid } from '../writes/invalid-input.js';
 import { independentRuns } from '../writes/order.js';
 import { save } from '../writes/save.js';
 import { saveHooksOf, type ViewSetHooks } from '../writes/save-hooks.js';
@@ -38,7 +41,7 @@ export async function loadItems(context: ActionContext, request: ModelRequest): 
   for (const item of items) keys.push(await parseKey(lookup, rawKeyOf(item)));
   const find = await findByColumns(
     context,
-    { model, where: scope },
+    { model, where: all([scope, resource.lookupScope]) },
     columnsOfKey(lookup),
     keys.filter((key) => key !== undefined),
   );
@@ -58,6 +61,12 @@ export async function loadItems(context: ActionContext, request: ModelRequest): 
     else taken.add(identify(model, row));
     inputs.push(input);
   }
+  await authorizeAction(
+    context,
+    action,
+    model,
+    inputs.flatMap(({ stored }) => (stored ? [stored] : [])),
+  );
   return inputs;
 }
 
@@ -73,9 +82,15 @@ export async function validateAndSaveAll(
   viewSet: ViewSetHooks = {},
   extra?: Row,
 ): Promise<Row[]> {
+  // An item that names no row is no write at all.
+  const writes = inputs.filter((input) => input.valid);
+  const throwErrors = async (): Promise<void> => {
+    if (!context.unit?.failure) await authorizeInvalid(context, writes);
+    assertAllValid(inputs);
+  };
   await validateFields(context, inputs);
   const hasObjectHook = inputs[0]?.serializer.validate !== undefined;
-  if (!hasObjectHook) assertAllValid(inputs);
+  if (!hasObjectHook) await throwErrors();
   // Outside a transaction, only a single save is all or nothing.
   const inTurn = context.unit?.inTransaction && (hasObjectHook || inputs.some((input) => hasSaveHooks(input, viewSet)));
   const rows: Row[] = [];
@@ -89,6 +104,6 @@ export async function validateAndSaveAll(
       if (context.unit?.failure) break;
     }
   }
-  assertAllValid(inputs);
+  await throwErrors();
   return rows;
 }

@@ -1,10 +1,11 @@
 import { authenticate } from '../access/authenticate.js';
-import type { AnyUser, CallOptions, Context, RequestInfo } from '../access/context.js';
+import { type AnyUser, type CallOptions, type Context, callOptionKeys, type RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
 import { ActionContext, type RequestContext } from '../context/action-context.js';
 import { authenticationContext } from '../context/authentication.js';
 import { withChallenge } from '../context/permissions.js';
 import type { Runtime } from '../context/runtime.js';
+import { checkOptions } from '../errors/options.js';
 import type { Json } from '../models/values.js';
 import type { Version } from '../registry/compiled.js';
 import { Budget } from '../store/budget.js';
@@ -71,6 +72,7 @@ export class Caller implements RequestContext {
   }
 
   async call(resourceName: string, actionName: string, options: CallOptions, outer?: ActionContext): Promise<Json> {
+    if (outer) checkOptions('context.call()', options, callOptionKeys);
     const resource = named('viewset', resourceName, this.version.resources);
     const action = named(`action of "${resourceName}"`, actionName, resource.actions);
     if (action.kind === 'events') throw new Error('A stream of events cannot be called. Subscribe on either surface.');

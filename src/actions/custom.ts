@@ -78,7 +78,7 @@ function rowTools(context: ActionContext, { resource, listing }: ModelRequest, r
   let current = row;
   const save = async (extra: Row = {}): Promise<Row> => {
     const input = new ValidatedInput(listing.serializer, {}, current, true);
-    [current = row] = await saveRows(context, [{ input, extra }]);
+    [current = row] = await saveRows(context, [{ input, extra, isUnvalidated: true }]);
     return copyRow(current);
   };
   return { row: copyRow(row), save, id: String(representKey(context, resource.lookup.slice(0, 1), row)) };
@@ -92,14 +92,11 @@ async function filteredRows(context: ActionContext, { model, listing, scope, raw
   return { model, where: all([scope, where]) };
 }
 
-/** A column as the viewset shows it, so that a total leaves out the values that its rules hide. */
+/** A column under its read rules, so that a total leaves out the values that they hide. */
 function totalled({ model, listing }: ModelRequest, name: string): Operand {
-  const column = model.columns[name];
-  if (!column) throw new Error(`${model.name} has no column "${name}" to aggregate.`);
-  const guards = [...listing.serializer.fields.values()].flatMap(({ source, canRead }) =>
-    source === name && canRead ? [canRead] : [],
-  );
-  return { kind: 'column', column, guards };
+  const operand = listing.columns.get(name);
+  if (!operand) throw new Error(`${model.name} has no column "${name}" to aggregate.`);
+  return operand;
 }
 
 async function listTools(context: ActionContext, request: ModelRequest): Promise<object> {

@@ -104,14 +104,19 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
 
   /** The changed rows that this subscriber may see. A row that is gone for good is judged by what it last held. */
   private async visibleRows(changes: readonly RowEvent[], keys: readonly Row[]): Promise<Map<string, Row>> {
-    const { model, scope, action } = this.request;
+    const { resource, model, scope, action } = this.request;
     const columns = Object.values(model.columns);
     const given = changes[0]?.last && {
       columns,
       value: changes.map(({ last }) => columns.map(({ name }) => last?.[name] ?? null)),
     };
     const visibility = changes[0]?.action === 'deleted' ? 'visibleOrDeleted' : 'visible';
-    const rows = await findRows(this.context, { model, where: all([byKeys(model, keys), scope]), visibility, given });
+    const rows = await findRows(this.context, {
+      model,
+      where: all([byKeys(model, keys), scope, resource.lookupScope]),
+      visibility,
+      given,
+    });
     const visible = new Map<string, Row>();
     for (const row of rows)
       if (!hasObjectPermissions(action) || (await isAllowed(checkObjectPermissions(this.context, action, row))))

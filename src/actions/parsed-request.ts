@@ -5,7 +5,7 @@ import { NotFound } from '../errors/client.js';
 import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type { Action, Listing, RelationField, Resource } from '../registry/compiled.js';
-import { all, type Condition } from '../registry/conditions.js';
+import { all, type Condition, fixedRule, type Rule } from '../registry/conditions.js';
 import { someThrough } from '../registry/paths.js';
 import { defaultSelection } from '../store/default-selection.js';
 import { byColumns, byKeys, columnsOfKey, parseKey } from '../store/lookups.js';
@@ -33,7 +33,13 @@ export interface ModelRequest extends ParsedRequest {
   readonly selection: Selection;
   /** The viewset's scope and, on a nested route, the parent's rows. */
   readonly scope: Condition;
-  readonly parent?: { readonly field: RelationField; readonly row: Row; readonly children: Condition };
+  readonly parent?: {
+    readonly field: RelationField;
+    readonly row: Row;
+    /** Its rows as the caller may see them, and as they are. */
+    readonly children: Condition;
+    readonly isChild: Rule;
+  };
 }
 
 const NO_BODY: Body = { data: undefined, form: false };
@@ -83,12 +89,12 @@ export async function withModel(
 
 /** The row that a lookup means, as a condition. A value that no row could have is a row that is not there. */
 export async function lookupCondition(
-  { lookup: parts }: Resource,
+  { lookup: parts, lookupScope }: Resource,
   lookup: readonly unknown[] = [],
 ): Promise<Condition> {
   const key = await parseKey(parts, lookup);
   if (!key) throw new NotFound();
-  return byColumns(columnsOfKey(parts), [key]);
+  return all([byColumns(columnsOfKey(parts), [key]), lookupScope]);
 }
 
 export async function loadRow(
@@ -122,5 +128,7 @@ async function loadParent(
   if (retrieve) await checkPermissions(reading, retrieve);
   const row = await loadRow(reading, parent, scopeOf(parent), lookup);
   if (retrieve) await checkObjectPermissions(reading, retrieve, row);
-  return { field, row, children: someThrough(field.steps, byKeys(parent.serializer.model, [row])) };
+  const isParent = byKeys(parent.serializer.model, [row]);
+  const steps = field.steps.map((step) => ({ ...step, guards: [], unscoped: true }));
+  return { field, row, children: someThrough(field.steps, isParent), isChild: fixedRule(someThrough(steps, isParent)) };
 }

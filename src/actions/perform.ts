@@ -8,8 +8,10 @@ import {
   isAllowed,
   withChallenge,
 } from '../context/permissions.js';
+import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type { Action, Resource } from '../registry/compiled.js';
+import { authorizeAction } from '../writes/authorize.js';
 import { write } from '../writes/transaction.js';
 import { builtInActions } from './built-in.js';
 import type { Call, Outcome } from './contracts.js';
@@ -84,7 +86,9 @@ async function loadObject(context: ActionContext, request: ModelRequest): Promis
     action.kind === 'restore' ? 'visibleOrDeleted' : 'visible',
   );
   await checkObjectPermissions(context, action, row);
-  if (action.writes) await checkPreconditions(context, request, row);
+  if (!action.writes) return row;
+  await authorizeAction(context, action, request.model, [row]);
+  await checkPreconditions(context, request, row);
   return row;
 }
 
@@ -112,6 +116,7 @@ export function permits(
       action.kind === 'restore' ? 'deleted' : 'visible',
     );
     await checkObjectPermissions(context, action, row);
+    await authorizeAction(context, action, resource.serializer.model as Model, [row]);
   };
   return isAllowed(check());
 }

@@ -49,7 +49,8 @@ export class ActionContext implements Reader {
 
   constructor(
     readonly caller: RequestContext,
-    identity: Identity | null,
+    /** Whom it began as. A hook may act as another user. */
+    readonly identity: Identity | null,
     { resource, action, writes }: ActionName = NO_ACTION,
   ) {
     const { runtime, request, version, language } = caller;
@@ -90,6 +91,11 @@ export class ActionContext implements Reader {
   fork(name: ActionName = this.hookContext): ActionContext {
     const { user, auth } = this.hookContext;
     return new ActionContext(this.caller, user && { user, auth }, name).runOn(this.executor, this.unit);
+  }
+
+  /** Reads what was committed before this write, even once a failed statement has spoilt its transaction. */
+  besideTransaction(): ActionContext {
+    return this.fork().runOn(this.runtime.database, this.unit);
   }
 
   runOn(executor: Executor, unit: UnitOfWork | undefined): this {

@@ -1,4 +1,5 @@
 import type { Awaitable } from '../models/values.js';
+import type { RowChange } from '../store/changes.js';
 import type { RowEvent } from './runtime.js';
 
 /** What one write has done so far, and what must follow its commit. Actions that it calls share it. */
@@ -8,6 +9,7 @@ export class UnitOfWork {
   readonly uploads: string[] = [];
   /** By the row's `globalIdentity`. */
   readonly events = new Map<string, RowEvent>();
+  readonly created: RowChange[] = [];
   /** Counts the saves that have begun. */
   saves = 0;
   /** The error of a save, or of an inner action that had begun one. It fails the write even if it was caught. */

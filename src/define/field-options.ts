@@ -20,9 +20,6 @@ export interface ReadOptions<E extends Env> {
 type RuleName =
   keyof TypeRules | 'required' | 'null' | 'blank' | 'empty' | 'invalid' | 'choice' | 'unique' | 'noSuchRow';
 
-// biome-ignore lint/suspicious/noConfusingVoidType: a hook that only checks returns nothing
-type NotBoolean = string | number | bigint | null | undefined | void | (object & { readonly then?: undefined });
-
 export interface WriteOptions<E extends Env, Value> extends ReadOptions<E> {
   readonly readOnly?: boolean;
   readonly writeOnly?: boolean;
@@ -38,8 +35,8 @@ export interface WriteOptions<E extends Env, Value> extends ReadOptions<E> {
   readonly messages?: { readonly [Rule in RuleName]?: string };
   /** A Zod, Valibot or other Standard Schema validator. Its output becomes the value. */
   readonly schema?: StandardSchemaV1;
-  /** Throws a `ValidationError`, or returns a value to use instead, or nothing. It is no predicate. */
-  readonly validate?: (value: Value, context: ContextOf<E>) => Awaitable<Value | NotBoolean>;
+  /** Throws a `ValidationError`, or returns a value to use instead, or nothing. Unless the value could be a boolean, false refuses it. */
+  readonly validate?: (value: Value, context: ContextOf<E>) => unknown;
 }
 
 export type TextRules = Pick<TypeRules, 'allowBlank' | 'trim' | 'minLength' | 'maxLength' | 'pattern'>;

@@ -1,10 +1,10 @@
 import type { AnyUser, Context } from '../access/context.js';
 import { checkOptions } from '../errors/options.js';
 import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
-import type { DeleteRule } from '../registry/compiled.js';
 import type { PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
 import { apiView, functionView, type ViewMakers } from '../rest/index.js';
 import { Api, type ApiOptions } from '../server/api.js';
+import type { PolicyOptions } from './policy.js';
 import {
   declareSerializer,
   type Inputs,
@@ -13,7 +13,7 @@ import {
   type PlainSerializerMaker,
   plainSerializer,
 } from './serializer.js';
-import type { ColumnName, Env, RelationName, RuleOf } from './shapes.js';
+import type { Env } from './shapes.js';
 import { type PlainViewSetMaker, viewSet } from './view-set.js';
 
 export { action } from './action.js';
@@ -33,15 +33,6 @@ export interface EnvOf<Shape extends SchemaShape, User, Model extends ModelShape
   readonly model: Model;
   readonly user: User;
   readonly client: Shape['client'];
-}
-
-export interface PolicyOptions<E extends Env> {
-  /** The rows that a caller may see, by every road. True says that anyone may. */
-  readonly scope?: RuleOf<E>;
-  /** A Boolean, or an optional DateTime, that marks a deleted row. */
-  readonly softDelete?: ColumnName<E['model']>;
-  /** What a delete does to the rows of each relation, where the schema's `onDelete` is not what is wanted. */
-  readonly onDelete?: { readonly [R in RelationName<E['model']>]?: DeleteRule };
 }
 
 type ModelName<Shape extends SchemaShape> = keyof Shape['models'] & string;

@@ -49,12 +49,12 @@ export class Catalog {
     return own(this.models.models, name) ?? place.unknown('model', name, Object.keys(this.models.models));
   }
 
-  rule(model: Model, declared: RuleDeclaration, place: Place): Rule {
+  rule(model: Model, declared: RuleDeclaration, place: Place, access: Access = this.trusted): Rule {
     const id = this.nextId();
     if (typeof declared === 'function') {
-      return { id, evaluate: (context) => parseWhere(model, declared(context), this.trusted, place) };
+      return { id, evaluate: (context) => parseWhere(model, declared(context), access, place) };
     }
-    const fixed = parseWhere(model, declared, this.trusted, place);
+    const fixed = parseWhere(model, declared, access, place);
     return { id, fixed, evaluate: () => fixed };
   }
 }

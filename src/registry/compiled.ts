@@ -5,7 +5,7 @@ import type { Listing } from './compiled/listing.js';
 import type { Resource } from './compiled/resource.js';
 import type { Serializer } from './compiled/serializer.js';
 import type { Rule } from './conditions.js';
-import type { SerializerDeclaration } from './declarations.js';
+import type { PolicyDeclaration, SerializerDeclaration } from './declarations.js';
 
 export type * from './compiled/listing.js';
 export type * from './compiled/resource.js';
@@ -17,6 +17,17 @@ export type DeleteRule = 'cascade' | 'protect' | 'setNull' | 'setDefault' | 'doN
 export interface Policy {
   readonly model: Model;
   readonly scope?: Rule;
+  /** On the new row. */
+  readonly canCreate?: Rule;
+  /** On the row before an update, and after it. */
+  readonly canUpdate?: Rule;
+  readonly afterUpdate?: Rule;
+  readonly canDelete?: Rule;
+  /** By column or relation. */
+  readonly fields: Readonly<
+    Record<string, { readonly canRead?: Rule; readonly canWrite?: Rule; readonly createOnly?: boolean }>
+  >;
+  readonly onChange?: PolicyDeclaration['options']['onChange'];
   /** A boolean that is true, or a time that is set, on a deleted row. */
   readonly softDelete?: Column;
   /** What a delete does to the rows that point at the deleted one. */

@@ -119,7 +119,9 @@ export function sqlField(site: FieldSite, declared: SqlDeclaration): ValueField 
   // An expression of the application's own may always give null, as a sum of no rows does.
   const nullable = typeof declared.build !== 'string';
   const where =
-    step && options.where !== undefined ? scope.catalog.rule(step.to, options.where, place.at('where')) : undefined;
+    step && options.where !== undefined
+      ? scope.catalog.rule(step.to, options.where, place.at('where'), scope)
+      : undefined;
   const operand: ExpressionOperand = {
     kind: 'expression',
     id: scope.catalog.nextId(),

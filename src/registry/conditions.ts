@@ -86,7 +86,11 @@ export type Condition =
 export const ALWAYS: Condition = Object.freeze({ kind: 'constant', value: true });
 export const NEVER: Condition = Object.freeze({ kind: 'constant', value: false });
 
+/** A rule for the write path, which caches nothing by its id. */
+export const fixedRule = (fixed: Condition): Rule => ({ id: 0, fixed, evaluate: () => fixed });
+
 export function all(parts: readonly (Condition | undefined)[]): Condition {
+  if (parts.includes(NEVER)) return NEVER;
   const kept = parts.filter((part): part is Condition => part !== undefined && part !== ALWAYS);
   return kept.length > 1 ? { kind: 'and', parts: kept } : (kept[0] ?? ALWAYS);
 }

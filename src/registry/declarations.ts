@@ -99,6 +99,12 @@ export interface PolicyDeclaration {
   readonly model: string;
   readonly options: {
     readonly scope?: RuleDeclaration;
+    readonly canCreate?: RuleDeclaration;
+    readonly canUpdate?: RuleDeclaration;
+    readonly afterUpdate?: RuleDeclaration;
+    readonly canDelete?: RuleDeclaration;
+    readonly fields?: Readonly<Record<string, Pick<FieldOptions, 'canRead' | 'canWrite' | 'createOnly'>>>;
+    readonly onChange?: (change: { action: string; before?: Row; after?: Row }, context: Context) => unknown;
     readonly softDelete?: string;
     readonly onDelete?: Readonly<Record<string, DeleteRule>>;
   };

@@ -7,6 +7,7 @@ import type { Field, InputRules, Serializer } from './compiled.js';
 import type { Rule } from './conditions.js';
 import type { FieldOptions, SerializerDeclaration, TypedDeclaration } from './declarations.js';
 import type { Place } from './faults.js';
+import type { RuleKind } from './field-rules.js';
 import type { VersionScope } from './scope.js';
 
 /** The field that is being compiled. */
@@ -15,6 +16,8 @@ export interface FieldSite {
   readonly owner: SerializerDeclaration;
   readonly model: Model | undefined;
   readonly name: string;
+  /** The column, relation or path of the model that it shows, if any. */
+  readonly source?: string;
   readonly place: Place;
   /** Compiles a serializer that the field leads to. */
   serializer(declaration: SerializerDeclaration): Serializer;
@@ -39,15 +42,19 @@ export const commonOptionKeys = [
 
 const messageKeys = [...Object.keys(catalogue), ...Object.values(rulesByKind).flat(), 'invalid'];
 
+/** `source` names what the field shows of its model, whose rules it then has too. */
 function rowRule(
   { scope, model, place }: FieldSite,
   options: FieldOptions,
-  name: 'canRead' | 'canWrite',
+  kind: RuleKind,
+  source?: string,
 ): Rule | undefined {
-  const declared = options[name];
-  if (declared === undefined) return undefined;
-  if (!model) return place.fail(`"${name}" is judged on a row, and this serializer has no model. Use a permission.`);
-  return scope.catalog.rule(model, declared, place.at(name));
+  const { fieldRules } = scope;
+  const declared = options[kind];
+  if (!model && declared !== undefined)
+    place.fail(`"${kind}" is tested on a row, and this serializer has no model. Use a permission.`);
+  const stated = model && declared !== undefined ? fieldRules.compile(model, declared, place.at(kind)) : undefined;
+  return model && source ? fieldRules.combine(fieldRules.of(model, source, kind, stated)) : stated;
 }
 
 type Base = Pick<Field, 'name' | 'source' | 'description' | 'deprecated' | 'readable' | 'onRequest' | 'canRead'>;
@@ -61,7 +68,7 @@ export function fieldBase(site: FieldSite, options: FieldOptions, description?: 
     deprecated: options.deprecated,
     readable: !options.writeOnly,
     onRequest: options.onRequest ?? false,
-    canRead: rowRule(site, options, 'canRead'),
+    canRead: rowRule(site, options, 'canRead', site.source),
   };
 }
 
@@ -91,13 +98,14 @@ export function inputRules(site: FieldSite, options: FieldOptions, implied: Impl
   }
   place.at('messages').checkOptions(options.messages ?? {}, messageKeys);
   if (options.required && options.default !== undefined) place.fail('it is required and has a default. Keep one.');
+  const ofPolicy = site.model && site.source ? site.scope.fieldRules.ofPolicy(site.model, site.source) : [];
   return {
     required: options.required ?? (implied.required && options.default === undefined),
     allowNull: options.allowNull ?? implied.allowNull,
     allowEmpty: options.allowEmpty ?? true,
-    createOnly: options.createOnly ?? implied.createOnly ?? false,
+    createOnly: ofPolicy.some(({ createOnly }) => createOnly) || (options.createOnly ?? implied.createOnly ?? false),
     default: options.default,
-    canWrite: rowRule(site, options, 'canWrite'),
+    canWrite: rowRule(site, options, 'canWrite', site.source),
     messages: options.messages ?? {},
     schema: options.schema,
     hook: options.validate,

@@ -5,9 +5,11 @@ import { Catalog } from './catalog.js';
 import type { Registry } from './compiled.js';
 import type { Declarations } from './declarations.js';
 import { Place } from './faults.js';
+import { FieldRules } from './field-rules.js';
 import { compilePolicies } from './policies.js';
 import { viewSetPlace } from './resources.js';
-import { compileVersion } from './versions.js';
+import { VersionScope } from './scope.js';
+import { surveyVersion } from './versions.js';
 
 export { type CoreOptions, coreOptionKeys, type Declarations, type ViewSetDeclaration } from './declarations.js';
 
@@ -70,7 +72,11 @@ export function compileRegistry(
   const catalog = new Catalog(models, provider);
   const policies = compilePolicies(catalog, options.policies ?? []);
   const guards = { authenticators, permissions, throttles };
-  const versions = new Map(names.map((name) => [name, compileVersion(name, declarations, catalog, policies, guards)]));
+  const fieldRules = new FieldRules(catalog, policies);
+  const surveyed = names.map((name) =>
+    surveyVersion(name, declarations, new VersionScope(catalog, policies, fieldRules), guards),
+  );
+  const versions = new Map(surveyed.map((compile) => compile()).map((version) => [version.name, version]));
   const registry: Registry = {
     ...guards,
     models,

@@ -228,6 +228,12 @@ export function compileListing(
   return {
     serializer,
     filters: new Map(filters.map((filter) => [filter.name, filter])),
+    columns: new Map(
+      Object.values(model.columns).map((column) => [
+        column.name,
+        shown.find((operand) => operand.kind === 'column' && operand.column === column) ?? scope.operand(model, column),
+      ]),
+    ),
     search: compileSearch(at('search'), options.search),
     ordering: new Map(ordering.map(({ name, operand }) => [name, operand])),
     defaultOrdering,

@@ -1,9 +1,11 @@
 import type { Column, Model, Relation } from '../models/metadata.js';
-import { own } from '../models/values.js';
+import { isPlainObject, own } from '../models/values.js';
 import { type Catalog, columnsOf, targetOf } from './catalog.js';
 import type { DeleteRule, Policy } from './compiled.js';
-import type { PolicyDeclaration } from './declarations.js';
+import type { Rule } from './conditions.js';
+import type { PolicyDeclaration, RuleDeclaration } from './declarations.js';
 import { Place } from './faults.js';
+import { memberNames } from './where.js';
 
 const schemaRules = {
   Cascade: 'cascade',
@@ -13,6 +15,7 @@ const schemaRules = {
   SetDefault: 'setDefault',
 } as const satisfies Record<NonNullable<Relation['onDelete']>, DeleteRule>;
 
+const ruleNames = ['scope', 'canCreate', 'canUpdate', 'afterUpdate', 'canDelete'] as const;
 const deleteRules: readonly string[] = ['cascade', 'protect', 'setNull', 'setDefault', 'doNothing'];
 
 function softDeleteColumn(model: Model, name: string, place: Place): Column {
@@ -52,29 +55,73 @@ function onDelete(
   });
 }
 
+/** Those of the named rules that are stated. */
+function compileRules<Name extends string>(
+  catalog: Catalog,
+  model: Model,
+  options: { readonly [Key in Name]?: RuleDeclaration },
+  names: readonly Name[],
+  place: Place,
+): { [Key in Name]?: Rule } {
+  const rules: { [Key in Name]?: Rule } = {};
+  for (const name of names) {
+    const declared = options[name];
+    if (declared !== undefined) rules[name] = catalog.rule(model, declared, place.at(name));
+  }
+  return rules;
+}
+
+function compileFields(
+  catalog: Catalog,
+  model: Model,
+  stated: PolicyDeclaration['options'],
+  place: Place,
+): Policy['fields'] {
+  const fields = 'fields' in stated ? stated.fields : {};
+  if (!fields)
+    return place.fail('"fields" is undefined. Give it a value or leave it out, and look for an import cycle.');
+  const entries = Object.entries(fields).map(([name, options]) => {
+    const here: Place = place.at(`field "${name}"`);
+    if (!memberNames(model).includes(name))
+      place.at('fields').unknown(`field of ${model.name}`, name, memberNames(model));
+    if (!isPlainObject(options)) here.fail('give it an object with "canRead", "canWrite" or "createOnly".');
+    here.checkOptions(options, ['canRead', 'canWrite', 'createOnly']);
+    if (options.canRead !== undefined && model.key?.columns.includes(name))
+      here.fail('links and cursors carry the key, so it cannot have "canRead". Hide the rows by "scope".');
+    return [
+      name,
+      { ...compileRules(catalog, model, options, ['canRead', 'canWrite'], here), createOnly: options.createOnly },
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+function compilePolicy(catalog: Catalog, model: Model, options: PolicyDeclaration['options']): Policy {
+  const { softDelete, onChange } = options;
+  const place = new Place(`Policy of ${model.name}`);
+  if (onChange !== undefined && typeof onChange !== 'function') place.fail('"onChange" takes a function.');
+  return {
+    ...compileRules(catalog, model, options, ruleNames, place),
+    model,
+    fields: compileFields(catalog, model, options, place),
+    onChange,
+    softDelete: softDelete === undefined ? undefined : softDeleteColumn(model, softDelete, place),
+    onDelete: onDelete(catalog, model, options.onDelete ?? {}, place),
+  };
+}
+
 export function compilePolicies(catalog: Catalog, declarations: readonly PolicyDeclaration[]): Map<string, Policy> {
   const stated = new Map<string, PolicyDeclaration['options']>();
   for (const declaration of declarations) {
     if (declaration?.declares !== 'policy') new Place('createApi, policies').fail('make each one with policy().');
     const place = new Place(`Policy of ${declaration.model}`);
     catalog.model(declaration.model, place);
-    place.checkOptions(declaration.options, ['scope', 'softDelete', 'onDelete']);
+    place.checkOptions(declaration.options, [...ruleNames, 'fields', 'onChange', 'softDelete', 'onDelete']);
     if (stated.has(declaration.model)) place.fail('the model has two policies. Merge them into one.');
     stated.set(declaration.model, declaration.options);
   }
-  return new Map(
-    Object.values(catalog.models.models).map((model): [string, Policy] => {
-      const { scope, softDelete, onDelete: rules = {} } = stated.get(model.name) ?? {};
-      const place = new Place(`Policy of ${model.name}`);
-      const policy: Policy = {
-        model,
-        scope: scope === undefined ? undefined : catalog.rule(model, scope, place.at('scope')),
-        softDelete: softDelete === undefined ? undefined : softDeleteColumn(model, softDelete, place),
-        onDelete: onDelete(catalog, model, rules, place),
-      };
-      return [model.name, policy];
-    }),
-  );
+  const models = Object.values(catalog.models.models);
+  return new Map(models.map((model) => [model.name, compilePolicy(catalog, model, stated.get(model.name) ?? {})]));
 }
 
 /** Whether some caller may not see some row. */

@@ -137,6 +137,6 @@ export function relationField(
     key: keyOf(site, model, options.slug, target),
     target: target && site.serializer(target),
     onRemove: options.onRemove ?? 'unlink',
-    farWriteRules: scope.farWriteRules(first),
+    farWriteRules: scope.farWriteRules([first, ...rest]),
   };
 }

@@ -4,6 +4,7 @@ import type { Model } from '../models/metadata.js';
 import { own } from '../models/values.js';
 import { compileActions } from './actions.js';
 import type { KeyPart, Resource, Serializer } from './compiled.js';
+import { ALWAYS, all } from './conditions.js';
 import type { Guards, ViewSetOptions } from './declarations.js';
 import { Place } from './faults.js';
 import { compileListing, findField } from './listing.js';
@@ -24,7 +25,9 @@ function compileLookup(
   if (names === undefined) return serializer.key;
   const columns = [names].flat().flatMap((name) => {
     const field = findField(scope, serializer, name);
-    if (field && (field.canRead || !field.readable))
+    const statesRule =
+      field && scope.fieldList(serializer.declaration).fields.get(field.name)?.options.canRead !== undefined;
+    if (field && (statesRule || !field.readable))
       place.fail(`"${name}" is hidden from some callers, and a lookup would reveal it.`);
     const column = own(model.columns, name);
     return field ? ownColumns(field) : column ? [column] : place.unknown('field', name, serializer.fields.keys());
@@ -89,7 +92,7 @@ export function compileResource(
   if (!serializer || !model) {
     const stockAction = [...actions.values()].find(({ kind }) => kind !== 'custom');
     if (stockAction) place.fail(`"${stockAction.name}" needs a model. Use genericViewSet(serializer, …).`);
-    return { ...base, actions, lookup: textLookup(), parents: [] };
+    return { ...base, actions, lookup: textLookup(), lookupScope: ALWAYS, parents: [] };
   }
 
   for (const action of actions.values()) {
@@ -115,13 +118,16 @@ export function compileResource(
       .at('parents')
       .fail(`"${fieldName}" is no relation of its serializer. Name the field that points at "${resource}".`);
   });
+  const lookup = compileLookup(scope, serializer, model, options.lookup, place.at('lookup'));
+  const lookupRules = options.lookup ? lookup.flatMap(({ column }) => scope.operand(model, column).guards) : [];
   return {
     ...base,
     actions,
     serializer,
     parents,
     listing: compileListing(scope, serializer, model, options, place),
-    lookup: compileLookup(scope, serializer, model, options.lookup, place.at('lookup')),
+    lookup,
+    lookupScope: all(lookupRules.map((rule) => ({ kind: 'rule', rule }))),
     scope: options.scope === undefined ? undefined : scope.catalog.rule(model, options.scope, place.at('scope')),
   };
 }

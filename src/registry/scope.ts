@@ -7,6 +7,7 @@ import type { ColumnOperand, Rule, Step } from './conditions.js';
 import type { SerializerDeclaration } from './declarations.js';
 import { Place } from './faults.js';
 import { type FieldList, listFields } from './field-list.js';
+import type { FieldRules } from './field-rules.js';
 import type { Access } from './where.js';
 
 export function placeOf({ model, layers }: SerializerDeclaration): Place {
@@ -16,19 +17,6 @@ export function placeOf({ model, layers }: SerializerDeclaration): Place {
 export function asSerializer(value: unknown, place: Place): SerializerDeclaration {
   if ((value as SerializerDeclaration | undefined)?.declares === 'serializer') return value as SerializerDeclaration;
   return place.fail('this is not a serializer. Make one with serializer() or plainSerializer().');
-}
-
-/** What a rule on this source guards. A relation and its foreign key are one fact, so a rule on either guards both. */
-function guardedBy(model: Model, source: string): (Column | Relation)[] {
-  const relation =
-    own(model.relations, source) ??
-    Object.values(model.relations).find(({ owner, from }) => owner && from.join() === source);
-  const columns = relation?.owner ? relation.from : [source];
-  return [relation, ...columns.map((column) => own(model.columns, column))].filter((member) => member !== undefined);
-}
-
-function addRule(rules: Map<Column | Relation, Rule[]>, members: readonly (Column | Relation)[], rule: Rule): void {
-  for (const member of members) rules.set(member, [...(rules.get(member) ?? []), rule]);
 }
 
 /** What the declarations of one version share while they compile. As an `Access`, it sees what a caller may. */
@@ -51,12 +39,11 @@ export class VersionScope implements Access {
   /** Serializers that `depth` made, by model and depth. */
   readonly derived = new Map<string, SerializerDeclaration>();
   private readonly lists = new Map<SerializerDeclaration, FieldList>();
-  private readonly readRules = new Map<Column | Relation, Rule[]>();
-  private readonly writeRules = new Map<Column | Relation, Rule[]>();
 
   constructor(
     readonly catalog: Catalog,
     private readonly policies: ReadonlyMap<string, Policy>,
+    readonly fieldRules: FieldRules,
   ) {}
 
   policy(model: Model): Policy {
@@ -87,34 +74,36 @@ export class VersionScope implements Access {
     const model = this.modelOf(declaration);
     for (const [name, field] of this.fieldList(declaration).fields) {
       const place = placeOf(declaration).at(`field "${name}"`);
-      const { canRead, canWrite, source = name, expand } = field.options;
+      const { source = name, expand } = field.options;
       const target = field.declares === 'nested' ? field.serializer : expand;
       if (target) this.survey(this.resolve(target(), place), seen);
       if (!model || field.declares === 'computed' || field.declares === 'sql') continue;
-      const members = guardedBy(model, source);
-      if (canRead !== undefined)
-        addRule(this.readRules, members, this.catalog.rule(model, canRead, place.at('canRead')));
-      if (canWrite !== undefined)
-        addRule(this.writeRules, members, this.catalog.rule(model, canWrite, place.at('canWrite')));
+      for (const kind of ['canRead', 'canWrite'] as const) {
+        const declared = field.options[kind];
+        if (declared !== undefined)
+          this.fieldRules.add(model, source, kind, this.fieldRules.compile(model, declared, place.at(kind)));
+      }
     }
   }
 
-  /** The write rules that the rows at the step's end put on their side of a link which this end can change. */
-  farWriteRules({ relation, to }: Step): Rule[] {
-    const opposite = relation.owner ? undefined : own(to.relations, relation.opposite);
-    return (opposite && this.writeRules.get(opposite)) ?? [];
+  /** The serializers' write rules on the other end of the links that these steps change. A join row has two such ends. */
+  farWriteRules([{ relation, to }, through]: readonly [Step, ...Step[]]): Rule[] {
+    const ends = relation.owner ? [] : [relation.opposite, ...(through ? [through.relation.name] : [])];
+    return ends.flatMap((end) => this.fieldRules.ofSerializers(to, end, 'canWrite'));
   }
 
-  /** A column under the read rules of every serializer that shows it. */
-  operand(_model: Model, column: Column): ColumnOperand {
-    return { kind: 'column', column, guards: this.readRules.get(column) ?? [] };
+  /** A column under all its read rules. */
+  operand(model: Model, column: Column): ColumnOperand {
+    return { kind: 'column', column, guards: this.fieldRules.of(model, column.name, 'canRead') };
   }
 
   step(from: Model, relation: Relation): Step {
     const to = targetOf(this.catalog.models, relation);
-    const opposite = own(to.relations, relation.opposite);
-    const farGuards = opposite?.owner ? this.readRules.get(opposite) : undefined;
-    return { relation, from, to, guards: this.readRules.get(relation) ?? [], farGuards };
+    const farGuards = own(to.relations, relation.opposite)?.owner
+      ? this.fieldRules.of(to, relation.opposite, 'canRead')
+      : [];
+    const guards = this.fieldRules.of(from, relation.name, 'canRead');
+    return { relation, from, to, guards, farGuards: farGuards.length > 0 ? farGuards : undefined };
   }
 
   /** A step that a declaration takes, which must not lead round a viewset's guard. */

@@ -21,13 +21,14 @@ function compileField(site: FieldSite, declared: FieldDeclaration): Field {
   const inputOnly = options.writeOnly && declared.declares !== 'model' && !isMember;
   const path = model && !inputOnly ? resolvePath(scope, model, source, place) : undefined;
   const nested = declared.declares === 'nested' ? scope.resolve(declared.serializer(), place) : undefined;
+  const showing = { ...site, source: path && source };
   if (path && !path.column) {
     if (declared.declares === 'typed')
       place.fail(`"${source}" is a relation. Declare it as true, or with field.nested.`);
-    return relationField(site, options, path, nested);
+    return relationField(showing, options, path, nested);
   }
-  if (nested) return objectField(site, nested, options, path);
-  return valueField(site, declared.declares === 'typed' ? declared : { options }, path);
+  if (nested) return objectField(showing, nested, options, path);
+  return valueField(showing, declared.declares === 'typed' ? declared : { options }, path);
 }
 
 function nameOf(scope: VersionScope, declaration: SerializerDeclaration, hint: string): string {

@@ -32,7 +32,7 @@ function columnParts(
   if (leadsToMany(path.steps)) {
     place.fail(`"${base.source}" passes through a list. Declare the relation with { slug: '${column.name}' } instead.`);
   }
-  if (isKey && base.canRead)
+  if (isKey && options.canRead !== undefined)
     place.fail('links and cursors carry the key, so it cannot have "canRead". Hide the rows by a policy.');
   if (direct && options.allowNull && !column.nullable)
     place.fail(`the column "${column.name}" is required. Remove allowNull.`);

@@ -1,13 +1,12 @@
 import type { Model } from '../models/metadata.js';
 import { mergeActions, overridesOf, stockKinds } from './actions.js';
-import type { Catalog } from './catalog.js';
-import type { Listing, Policy, Resource, Serializer, Version } from './compiled.js';
+import type { Listing, Resource, Serializer, Version } from './compiled.js';
 import type { Declarations, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
 import { Place } from './faults.js';
 import { pascalCase } from './names.js';
 import { shownListing } from './nested-listings.js';
 import { compileResource, singularOf, viewSetPlace } from './resources.js';
-import { asSerializer, VersionScope } from './scope.js';
+import { asSerializer, type VersionScope } from './scope.js';
 import { checkNesting, compileSerializer } from './serializers.js';
 
 interface Entry {
@@ -127,14 +126,13 @@ function checkResources(resources: ReadonlyMap<string, Resource>): void {
   }
 }
 
-export function compileVersion(
+/** Surveys a version, and returns the function that compiles it once all versions are surveyed. */
+export function surveyVersion(
   name: string,
   declarations: Declarations,
-  catalog: Catalog,
-  policies: ReadonlyMap<string, Policy>,
+  scope: VersionScope,
   defaults: Required<Guards>,
-): Version {
-  const scope = new VersionScope(catalog, policies);
+): () => Version {
   const entries = entriesOf(declarations, name, defaults, scope);
   const seen = new Set<SerializerDeclaration>();
   for (const entry of entries) {
@@ -151,7 +149,16 @@ export function compileVersion(
     scope.resolve(extra, new Place('createApi, serializers')),
   );
   for (const extra of extras) scope.survey(extra, seen);
+  for (const replaced of scope.replacements.keys()) scope.survey(replaced, seen);
+  return () => compileVersion(name, scope, entries, extras);
+}
 
+function compileVersion(
+  name: string,
+  scope: VersionScope,
+  entries: readonly Entry[],
+  extras: readonly SerializerDeclaration[],
+): Version {
   const resources = new Map(
     entries.map((entry) => [entry.name, compileResource(scope, entry.name, entry.options, entry.guards)]),
   );

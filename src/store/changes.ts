@@ -1,4 +1,5 @@
 // Whatever changes a row, by any path, is one of these in a write's list.
+import type { ApiError } from '../errors/client.js';
 import type { Upload } from '../fields/upload.js';
 import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
@@ -11,10 +12,10 @@ export interface Reference {
   readonly target: RowChange;
 }
 
-/** A write rule of a field that a change sets, and the name to blame when it fails. */
-export interface FieldRule {
-  readonly field: string;
+/** A rule that a change must meet, and the error if it does not. */
+export interface Check {
   readonly rule: Rule;
+  readonly error: () => ApiError;
 }
 
 export interface RowChange {
@@ -29,7 +30,8 @@ export interface RowChange {
   /** Files to keep, by the names that `values` gives them. */
   readonly uploads: Map<string, Upload>;
   readonly dependsOn: Change[];
-  readonly fieldRules: FieldRule[];
+  /** Beside its policy's own. They are tested on the row before the change, or on a new one. */
+  readonly checks: Check[];
   /**
    * Why it is made. A `sideEffect` follows from another change, so the caller need not be able to see its row.
    * An `internal` one serves the library alone: no rule, hook or event comes into it.
@@ -39,6 +41,10 @@ export interface RowChange {
   nested?: { readonly isPart: boolean };
   /** Whether its links or its nested rows change. */
   relationsChange?: boolean;
+  /** Whether only many-to-many links change that have a write rule of their own, which then stands for `canUpdate`. */
+  onlyLinks?: boolean;
+  /** The rules that need no test on the stored row. */
+  passed?: readonly Rule[];
   /** For a delete that may not be made: the relation whose rows protect this one. */
   protectedBy?: string;
 }
@@ -79,7 +85,7 @@ export function rowChange(
     references: [],
     uploads: new Map(),
     dependsOn: [],
-    fieldRules: [],
+    checks: [],
   };
 }
 

@@ -10,6 +10,8 @@ export interface RowSet {
   readonly where: Condition;
   /** `visible` unless stated. */
   readonly visibility?: Visibility;
+  /** Rows to read in place of the table's: `value` is a list of tuples of these columns. */
+  readonly given?: Valued & { readonly columns: readonly Column[] };
 }
 
 export interface Query extends RowSet {
@@ -24,6 +26,4 @@ export interface Query extends RowSet {
   readonly positions?: boolean;
   /** What to count in the same statement. */
   readonly counts?: readonly RowSet[];
-  /** Rows to read in place of the table's: `value` is a list of tuples of these columns. */
-  readonly given?: Valued & { readonly columns: readonly Column[] };
 }

@@ -71,18 +71,18 @@ function compileTally(fetch: Fetch, weight: number): Tally {
   };
 }
 
-export function addRowSet(shape: Shape, { model, where, visibility = 'visible' }: RowSet): void {
-  shape.key += `[${model.name} ${visibility}]`;
+export function addRowSet(shape: Shape, { model, where, visibility = 'visible', given }: RowSet): void {
+  shape.key += `[${model.name} ${visibility}${given ? ` ${given.columns.map(({ name }) => name)}` : ''}]`;
   shape.add(where);
+  if (given) shape.addValue(given);
 }
 
 function shapeOf(reader: Reader, what: string, query: Query): Shape {
-  const { order, limit, offset, seek, peek, positions, counts, given } = query;
-  const flags = `${peek ? 'k' : ''}${positions ? 'p' : ''}${offset ? 'o' : ''}${given ? `g${given.columns.length}` : ''}${seek ? 's' : ''}`;
+  const { order, limit, offset, seek, peek, positions, counts } = query;
+  const flags = `${peek ? 'k' : ''}${positions ? 'p' : ''}${offset ? 'o' : ''}${seek ? 's' : ''}`;
   const shape = new Shape(`${what} ${order ? orderKey(order) : ''} ${limit} ${flags}`, () => reader.hookContext);
   addRowSet(shape, query);
   if (offset) shape.addValue(offset);
-  if (given) shape.addValue(given);
   for (const branch of seek ?? []) shape.add(branch);
   for (const set of counts ?? []) addRowSet(shape, set);
   return shape;

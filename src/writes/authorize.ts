@@ -1,97 +1,168 @@
 // Whether the caller may make a list of changes: before any is stored, and for what only stored rows can tell, after.
 import type { ActionContext } from '../context/action-context.js';
-import { checkObjectPermissions, checkPermissions } from '../context/permissions.js';
-import { Conflict, fieldForbidden, PermissionDenied } from '../errors/client.js';
+import { Conflict, PermissionDenied } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Model } from '../models/metadata.js';
 import { groupBy, type Row } from '../models/values.js';
-import type { ActionKind } from '../registry/compiled.js';
-import { hidesRows } from '../registry/policies.js';
-import { countRows } from '../store/aggregate.js';
-import { type Change, isRowChange, type RowChange } from '../store/changes.js';
-import { byKeys, globalIdentity, testRule } from '../store/lookups.js';
+import type { Action, Policy } from '../registry/compiled.js';
+import { ALWAYS, type Rule } from '../registry/conditions.js';
+import { type Change, type Check, hasValues, isRowChange, type RowChange, rowChange } from '../store/changes.js';
+import { globalIdentity, testRule } from '../store/lookups.js';
+import { actionsByChange, checkChildViewSets } from './child-permissions.js';
+import { PlannedRows, reaches } from './planned-rows.js';
 
-export async function authorize(context: ActionContext, all: readonly Change[]): Promise<void> {
+interface AuthorizeOptions {
+  /** Changes that a save hook may still alter. The rows that it saves are authorized then. */
+  readonly hooked?: Pick<ReadonlySet<Change>, 'has'>;
+  /** Whether the write is failing anyway. Its error may tell of other rows, so nothing can wait until they are stored. */
+  readonly failing?: boolean;
+}
+
+export async function authorize(
+  context: ActionContext,
+  all: readonly Change[],
+  options: AuthorizeOptions = {},
+): Promise<void> {
   const changes = all.filter(isRowChange).filter(({ cause }) => cause !== 'internal');
-  for (const alike of groupBy(
-    changes.filter(({ nested }) => nested),
-    ({ model, action }) => `${model.name} ${action}`,
-  ))
-    await checkChildViewSet(context, alike);
-  await checkFieldRules(
-    context,
-    changes.filter(({ before }) => before),
-    ({ before }) => before as Row,
-  );
+  await checkChildViewSets(context, changes);
+  await testStoredRows(context, changes, checksBefore, 'before');
+  await testPlannedRows(context, changes, options);
   const relation = changes.find(({ protectedBy }) => protectedBy)?.protectedBy;
   if (relation) throw new Conflict(message('protected', { relation }));
 }
 
+/** Whether the policy lets the caller run a built-in action on these rows at all, whatever its input and its hooks do. */
+export async function authorizeAction(
+  context: ActionContext,
+  { kind }: Pick<Action, 'kind'>,
+  model: Model,
+  rows: readonly Row[],
+): Promise<void> {
+  const action = (['update', 'delete', 'restore'] as const).find((one) => actionsByChange[one].includes(kind));
+  if (action)
+    await testStoredRows(
+      context,
+      rows.map((row) => rowChange(action, model, row)),
+      checksBefore,
+      'before',
+    );
+}
+
+/** For changes that the database has refused: what would have been tested once they were stored. */
+export const authorizeFailed = (context: ActionContext, changes: readonly Change[]): Promise<void> =>
+  testPlannedRows(context.besideTransaction(), changes.filter(isRowChange), { failing: true });
+
 /** Checks the rows as an action leaves them. */
-export async function authorizeStored(context: ActionContext, stored: readonly RowChange[]): Promise<void> {
+export async function authorizeStored(context: ActionContext, changes: readonly RowChange[]): Promise<void> {
+  if (context.hookContext.user !== context.identity?.user && context.hookContext.user !== null) {
+    // The user that a hook has come to act as must not owe their sight of a row to that row.
+    const others = changes.filter(({ model }) => model !== context.runtime.registry.userModel);
+    await testPlannedRows(context.besideTransaction(), others, {}, scopeChecks);
+  }
   const isLeft = ({ model, after }: RowChange): boolean =>
     context.unit?.events.get(globalIdentity(model, after))?.action !== 'deleted';
-  const changes = stored.filter((change) => change.cause === 'request' && isLeft(change));
-  await checkFieldRules(
-    context,
-    changes.filter(({ before }) => !before),
-    ({ after }) => after,
-  );
-  for (const ofModel of groupBy(changes, ({ model }) => model)) await checkVisible(context, ofModel[0].model, ofModel);
+  const pending = (policy: Policy, change: RowChange): Check[] =>
+    checksAfter(policy, change).filter(({ rule }) => !change.passed?.includes(rule));
+  await testStoredRows(context, changes.filter(isLeft), pending, 'after');
 }
 
-/** The actions that do what a nested write does to a child, the nearest first. */
-const counterparts: Readonly<Record<RowChange['action'], readonly ActionKind[]>> = {
-  create: ['create', 'bulkCreate'],
-  update: ['partialUpdate', 'update', 'bulkUpdate'],
-  delete: ['destroy', 'bulkDestroy'],
-  restore: ['restore'],
-};
+const denied = (): PermissionDenied => new PermissionDenied();
+const outsideScope = (): PermissionDenied => new PermissionDenied(message('outsideScope'));
+const checksOf = (rule: Rule | undefined, error = denied): Check[] =>
+  rule && rule.fixed !== ALWAYS ? [{ rule, error }] : [];
 
-/**
- * Holds a nested write to the permissions and the scope of the child's viewset. Where its viewsets have no such action,
- * only a row that is part of the parent may be written.
- */
-async function checkChildViewSet(context: ActionContext, changes: readonly [RowChange, ...RowChange[]]): Promise<void> {
-  const [{ model, action: kind }] = changes;
-  const resources = [...context.version.resources.values()].filter(({ serializer }) => serializer?.model === model);
-  const resource = resources.find(({ actions }) => counterparts[kind].some((name) => actions.has(name)));
-  const action = counterparts[kind].map((name) => resource?.actions.get(name)).find(Boolean);
-  if (!resource || !action) {
-    if (resources.length > 0 && changes.some(({ nested }) => !nested?.isPart)) throw new PermissionDenied();
-    return;
-  }
-  const asChild = context.fork({ resource: resource.name, action: action.name, writes: true });
-  await checkPermissions(asChild, action);
-  const rows = changes.flatMap(({ before }) => (before ? [before] : []));
-  if (resource.scope && (await testRule(asChild, model, resource.scope, rows)).includes(false))
-    throw new PermissionDenied();
-  for (const row of rows) await checkObjectPermissions(asChild, action, row);
+/** What must hold on a row before it is changed. */
+function checksBefore({ canUpdate, canDelete, softDelete }: Policy, change: RowChange): Check[] {
+  const { action, values, checks, onlyLinks } = change;
+  if (action === 'create') return [];
+  if (action === 'restore') return checksOf(canDelete ?? canUpdate);
+  const deletes = action === 'delete' || (softDelete !== undefined && softDelete.name in values);
+  return [
+    ...checksOf(action === 'update' && !onlyLinks ? canUpdate : undefined),
+    ...checksOf(deletes ? canDelete : undefined),
+    ...checks,
+  ];
 }
 
-async function checkFieldRules(
+/** A write cannot put a row where its policy hides it from the caller. */
+const scopeChecks: ChecksOf = ({ scope }, { action, cause }) =>
+  checksOf(cause === 'request' && action !== 'delete' ? scope : undefined, outsideScope);
+
+/** What must hold on a row as a change leaves it. */
+function checksAfter(policy: Policy, change: RowChange): Check[] {
+  const { canCreate, afterUpdate } = policy;
+  const { action, checks, onlyLinks } = change;
+  const visible = scopeChecks(policy, change);
+  if (action === 'create') return [...checksOf(canCreate), ...checks, ...visible];
+  return [...checksOf(action === 'update' && !onlyLinks ? afterUpdate : undefined), ...visible];
+}
+
+type ChangeCheck = Check & { readonly change: RowChange };
+type ChecksOf = (policy: Policy, change: RowChange) => Check[];
+
+/** The changes' checks, in groups that one statement can test. */
+function byRule(
   context: ActionContext,
   changes: readonly RowChange[],
-  rowOf: (change: RowChange) => Row,
+  checks: ChecksOf,
+): [ChangeCheck, ...ChangeCheck[]][] {
+  const all = changes.flatMap((change) =>
+    checks(context.policy(change.model), change).map((check) => ({ ...check, change })),
+  );
+  return groupBy(all, ({ change }) => change.model).flatMap((ofModel) => groupBy(ofModel, ({ rule }) => rule));
+}
+
+async function testStoredRows(
+  context: ActionContext,
+  changes: readonly RowChange[],
+  checks: ChecksOf,
+  state: 'before' | 'after',
 ): Promise<void> {
-  const checks = changes.flatMap((change) => change.fieldRules.map((fieldRule) => ({ ...fieldRule, change })));
-  for (const ofRule of groupBy(checks, ({ rule }) => rule)) {
-    const [{ rule, change }] = ofRule;
+  for (const group of byRule(context, changes, checks)) {
+    const [{ rule, change }] = group;
     const results = await testRule(
       context,
       change.model,
       rule,
-      ofRule.map((check) => rowOf(check.change)),
+      group.map((check) => check.change[state] as Row),
     );
-    const failed = ofRule[results.indexOf(false)];
-    if (failed) throw fieldForbidden(failed.field);
+    const failed = group[results.indexOf(false)];
+    if (failed) throw failed.error();
   }
 }
 
-/** A write cannot put a row where its policy hides it from the caller. */
-async function checkVisible(context: ActionContext, model: Model, changes: readonly RowChange[]): Promise<void> {
-  if (!hidesRows({ ...context.policy(model), softDelete: undefined })) return;
-  const rows = [...new Map(changes.map(({ after }) => [globalIdentity(model, after), after])).values()];
-  const visible = await countRows(context, { model, where: byKeys(model, rows), visibility: 'visibleOrDeleted' });
-  if (visible < rows.length) throw new PermissionDenied(message('outsideScope'));
+async function testPlannedRows(
+  context: ActionContext,
+  changes: readonly RowChange[],
+  { hooked, failing }: AuthorizeOptions,
+  checks: ChecksOf = checksAfter,
+): Promise<void> {
+  const final = changes.filter((change) => !hooked?.has(change) && (!change.before || hasValues(change)));
+  const groups = byRule(context, final, checks);
+  if (groups.length === 0) return;
+  const written = changes.filter(
+    (change) => change.action !== 'delete' && (!change.before || hasValues(change) || change.relationsChange),
+  );
+  const writtenModels = new Set(written.map(({ model }) => model));
+  const planned = new PlannedRows(context, written.concat(context.unit?.created ?? []));
+  for (const group of groups) {
+    const [{ rule, change }] = group;
+    const condition = rule.evaluate(context.hookContext);
+    // A hook may yet act as another user, or grant access, so the scope is tested early only where that must be.
+    const isScope = rule === context.policy(change.model).scope;
+    if (isScope && (maySignUp(context, change) || !(failing || reaches(condition, writtenModels)))) continue;
+    const { failed, exact } = await planned.test(
+      condition,
+      group.map((check) => check.change),
+    );
+    if (failed) throw group.find((check) => check.change === failed)?.error();
+    // Once it is stored, a new row would meet itself in a rule such as "there is no membership yet".
+    const isFinal = !isScope && (condition.kind === 'constant' || reaches(condition, new Set([change.model])));
+    for (const one of isFinal ? exact : []) if (!one.before) one.passed = [...(one.passed ?? []), rule];
+  }
+}
+
+/** Whether an anonymous caller makes a row that a hook may then act as. */
+function maySignUp({ hookContext, runtime }: ActionContext, { model, before }: RowChange): boolean {
+  return hookContext.user === null && !before && (runtime.registry.userModel ?? model) === model;
 }

@@ -9,6 +9,7 @@ import { type Change, isRowChange, type RowChange, rowChange } from '../store/ch
 import { constantDefault } from '../store/defaults.js';
 import { byColumns, globalIdentity } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
+import { policyChecks } from './field-checks.js';
 
 export function deletionMark({ softDelete }: Policy, deleted: boolean): Row {
   const { name, type } = softDelete as Column;
@@ -47,8 +48,8 @@ class DeletePlanner {
     const isSoft = !forGood && policy.softDelete !== undefined;
     const mark = isSoft ? deletionMark(policy, true) : {};
     const changes = rows.map((row) => {
-      const { cause = 'sideEffect', nested, fieldRules = [] } = this.requested.get(globalIdentity(model, row)) ?? {};
-      return { ...rowChange('delete', model, row, mark, cause), nested, fieldRules };
+      const { cause = 'sideEffect', nested, checks = [] } = this.requested.get(globalIdentity(model, row)) ?? {};
+      return { ...rowChange('delete', model, row, mark, cause), nested, checks };
     });
     const deletion: Deletion = { changes, isSoft, after: new Set() };
     for (const row of rows) this.byRow.set(globalIdentity(model, row), deletion);
@@ -125,11 +126,18 @@ class DeletePlanner {
     }
     const defaults = Object.fromEntries(columns.map((column) => [column.name, constantDefault(column) ?? null]));
     const values = rule === 'setDefault' ? defaults : nullForeignKey(model, relation.to);
-    this.detachments.push(() =>
-      children.map((row) =>
-        rowChange('update', model, row, values, this.deletionOf(model, row, false) ? 'internal' : 'sideEffect'),
-      ),
-    );
+    const detach = (row: Row): RowChange => {
+      const change = rowChange(
+        'update',
+        model,
+        row,
+        values,
+        this.deletionOf(model, row, false) ? 'internal' : 'sideEffect',
+      );
+      change.checks.push(...policyChecks(this.context, change, Object.keys(values)));
+      return change;
+    };
+    this.detachments.push(() => children.map(detach));
   }
 }
 

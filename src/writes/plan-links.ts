@@ -1,12 +1,12 @@
 // The changes that link and unlink rows, where the key is not in the row itself.
 import type { ActionContext } from '../context/action-context.js';
 import { message } from '../errors/message.js';
-import type { Row } from '../models/values.js';
-import type { RelationField } from '../registry/compiled.js';
+import { own, type Row } from '../models/values.js';
 import type { Step } from '../registry/conditions.js';
 import { foreignKey, nullForeignKey } from '../registry/foreign-keys.js';
-import { type Change, type FieldRule, type RowChange, rowChange } from '../store/changes.js';
+import { type Change, type RowChange, rowChange } from '../store/changes.js';
 import { identify, relatedRows, without } from '../store/lookups.js';
+import { farEndChecks, type Linkage } from './field-checks.js';
 import { SaveError, type ValidatedInput } from './validation/validated-input.js';
 
 /** A plan while it is being made. */
@@ -17,9 +17,6 @@ export interface Planner {
   readonly deletes: RowChange[];
   readonly inputs: Map<RowChange, ValidatedInput>;
 }
-
-/** What it takes to change a relation's links. */
-export type Linkage = Pick<RelationField, 'name' | 'steps' | 'farWriteRules'>;
 
 /** What one row gains and loses. A row that the write also makes or changes comes as its change. */
 export interface Relink {
@@ -32,10 +29,6 @@ interface LinkChanges {
   readonly unlinks: Change[];
   readonly links: Change[];
 }
-
-/** Linking or unlinking a row writes its own end of the relation, so the write rules of that end hold. */
-export const farRules = ({ name, farWriteRules }: Linkage): FieldRule[] =>
-  farWriteRules.map((rule) => ({ field: name, rule }));
 
 /** Makes a change's foreign key point at the row of another, which is then stored first. */
 export function pointAt(
@@ -51,9 +44,15 @@ export function pointAt(
   Object.assign(change.after, key);
 }
 
-function farChange(linkage: Linkage, row: Row, values: Row, cause: RowChange['cause']): RowChange {
+function farChange(
+  context: ActionContext,
+  linkage: Linkage,
+  row: Row,
+  values: Row,
+  cause: RowChange['cause'],
+): RowChange {
   const change = rowChange('update', (linkage.steps[0] as Step).to, row, values, cause);
-  change.fieldRules.push(...farRules(linkage));
+  change.checks.push(...farEndChecks(context, linkage, change));
   return change;
 }
 
@@ -78,11 +77,13 @@ function relinkJoinTable(context: ActionContext, linkage: Linkage, relinks: read
   const unlinks = relinks.flatMap(({ change, dropped }) => dropped.map((row) => link('unlink', change, row)));
   const links = relinks.flatMap(({ change, added }) => added.map((item) => link('link', change, item)));
   const relationsChange = farRows.size > 0 && isWritableFromFarEnd(context, step);
-  for (const row of farRows.values()) links.push({ ...farChange(linkage, row, {}, 'sideEffect'), relationsChange });
+  const onlyLinks = own(context.policy(step.to).fields, step.relation.opposite)?.canWrite !== undefined;
+  for (const row of farRows.values())
+    links.push({ ...farChange(context, linkage, row, {}, 'sideEffect'), relationsChange, onlyLinks });
   return { unlinks, links };
 }
 
-function relinkForeignKeys({ inputs }: Planner, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
+function relinkForeignKeys({ context, inputs }: Planner, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
   const [{ relation, to }] = linkage.steps as [Step];
   const nulls = nullForeignKey(to, relation.to);
   const dropped = relinks.flatMap((one) => one.dropped);
@@ -91,12 +92,12 @@ function relinkForeignKeys({ inputs }: Planner, linkage: Linkage, relinks: reado
     throw new SaveError(inputs.get(stranding.change) as ValidatedInput, { [linkage.name]: message('cannotUnlink') });
   const links = relinks.flatMap(({ change: parent, added }) =>
     added.flatMap((item) => {
-      const child = isChange(item) ? item : farChange(linkage, item, {}, 'request');
+      const child = isChange(item) ? item : farChange(context, linkage, item, {}, 'request');
       pointAt(child, relation.to, relation.from, parent);
       return child === item ? [] : [child];
     }),
   );
-  return { unlinks: dropped.map((row) => farChange(linkage, row, nulls, 'sideEffect')), links };
+  return { unlinks: dropped.map((row) => farChange(context, linkage, row, nulls, 'sideEffect')), links };
 }
 
 /** The changes that unlink the dropped rows, and those that link the added ones. */
@@ -111,6 +112,14 @@ export function relink(planner: Planner, linkage: Linkage, relinks: readonly Rel
 interface WantedLinks {
   readonly change: RowChange;
   readonly rows: readonly Row[];
+}
+
+/** The required columns of a join model that its two keys cannot fill. Its links can be kept and removed, but not made. */
+function unfilledColumns(toJoinRow: Step, toTarget: Step): string[] {
+  const filled = [...toJoinRow.relation.to, ...toTarget.relation.from];
+  return Object.values(toJoinRow.to.columns).flatMap(({ name, nullable, list, updatedAt, default: stated }) =>
+    filled.includes(name) || nullable || list || updatedAt || stated ? [] : [name],
+  );
 }
 
 /** A many-to-many through a model: its rows are made and deleted as links are. */
@@ -132,9 +141,14 @@ async function planJoinRows(
     const added = without(through.to, rows, targets.flat()).map((row) =>
       rowChange('create', step.to, undefined, foreignKey(through.relation.from, through.relation.to, row)),
     );
+    const unfilled = added.length > 0 ? unfilledColumns(step, through) : [];
+    if (unfilled.length > 0) {
+      const detail = message('linkNeedsColumns', { model: step.to.name, columns: unfilled.join(', ') });
+      throw new SaveError(planner.inputs.get(parent) as ValidatedInput, { [linkage.name]: detail });
+    }
     for (const change of added) pointAt(change, step.relation.to, step.relation.from, parent);
     for (const change of [...dropped, ...added]) {
-      change.fieldRules.push(...farRules(linkage));
+      change.checks.push(...farEndChecks(planner.context, linkage, change));
       (change.before ? planner.deletes : planner.changes).push(change);
       parent.relationsChange = true;
     }

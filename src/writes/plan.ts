@@ -12,8 +12,9 @@ import { type Change, hasValues, isRowChange, type RowChange, rowChange, setValu
 import { columnValue } from '../store/column-values.js';
 import { blankRow, defaultValues, updateTimes } from '../store/defaults.js';
 import { isSameValue } from '../store/stored.js';
+import { farEndChecks, inputChecks, type Linkage, policyChecks } from './field-checks.js';
 import { deletionMark, planDeletes } from './plan-deletes.js';
-import { farRules, type Linkage, type Planner, planLinks, pointAt, type Relink, relink } from './plan-links.js';
+import { type Planner, planLinks, pointAt, type Relink, relink } from './plan-links.js';
 import { changesRow } from './validation/unchanged.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
@@ -21,6 +22,8 @@ import type { ValidatedInput } from './validation/validated-input.js';
 export interface RowToSave {
   readonly input: ValidatedInput;
   readonly extra: Row;
+  /** Whether `extra` is all that is asked for, as in an action's `save`, so that the policy's field rules hold for it. */
+  readonly isUnvalidated?: boolean;
 }
 
 export interface Plan {
@@ -42,8 +45,14 @@ interface PlannedRow extends RowToSave {
 
 export function planSave(context: ActionContext, rows: readonly RowToSave[]): Promise<Plan> {
   return plan(context, async (planner) => {
-    const planned = rows.map(({ input, extra }) => ({ input, extra, change: changeOf(planner, input, extra) }));
+    const planned = rows.map((row) => ({ ...row, change: changeOf(planner, row.input, row.extra) }));
     await planRows(planner, planned);
+    for (const { change, extra } of planned.filter(({ isUnvalidated }) => isUnvalidated)) {
+      const lists = change.relationsChange
+        ? Object.keys(extra).filter((name) => own(change.model.relations, name)?.owner === false)
+        : [];
+      change.checks.push(...policyChecks(context, change, [...Object.keys(change.values), ...lists]));
+    }
     return planned.map(({ change }) => change);
   });
 }
@@ -110,7 +119,7 @@ export function columnsToSave(input: ValidatedInput, extra: Row): Row {
 
 /** The change to the input's own row. */
 function changeOf(planner: RowPlanner, input: ValidatedInput, extra: Row): RowChange {
-  const { model, serializer, stored, within } = input;
+  const { model, stored } = input;
   const change = rowChange(stored ? 'update' : 'create', model, stored);
   planner.inputs.set(change, input);
   for (const [name, value] of Object.entries(columnsToSave(input, extra))) {
@@ -119,13 +128,7 @@ function changeOf(planner: RowPlanner, input: ValidatedInput, extra: Row): RowCh
     if (fileName) change.uploads.set(fileName, value);
     setColumn(change, name, fileName || value);
   }
-  // Validation has tested these rules on a stored row.
-  for (const field of stored ? [] : serializer.fields.values()) {
-    const rule = field.input?.canWrite;
-    if (rule && input.rawValue(field) !== undefined && !input.presetFields.includes(field))
-      change.fieldRules.push({ field: field.name, rule });
-  }
-  if (within && !within.kept.has(input)) change.fieldRules.push(...farRules(within.field));
+  change.checks.push(...inputChecks(planner.context, input, change), ...input.checks);
   return change;
 }
 
@@ -189,7 +192,7 @@ async function planChildren(planner: RowPlanner, field: RelationField, parents: 
     for (const row of deletes ? nested.dropped : []) {
       const change = rowChange('delete', model, row);
       change.nested = { isPart: isReverse(relation) };
-      change.fieldRules.push(...farRules(field));
+      change.checks.push(...farEndChecks(planner.context, field, change));
       planner.deletes.push(change);
       parent.relationsChange = true;
     }

@@ -3,12 +3,13 @@ import type { ActionContext } from '../context/action-context.js';
 import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type { Resource, Serializer } from '../registry/compiled.js';
-import { rowChange } from '../store/changes.js';
+import { type RowChange, rowChange } from '../store/changes.js';
 import { byKeys } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
-import { copyRow } from '../store/stored.js';
-import { addEvents } from './events.js';
+import { copyRow, isSameValue } from '../store/stored.js';
+import { inputChecks } from './field-checks.js';
 import type { RowToSave } from './plan.js';
+import { recordStored } from './transaction.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
 export type ViewSetHooks = Pick<Resource, 'performCreate' | 'performUpdate'>;
@@ -25,12 +26,20 @@ export async function acceptStored(
   model: Model,
   before: Row | undefined,
   row: Row,
-): Promise<Row> {
+): Promise<RowChange> {
   const [after = row] = await findRows(context, { model, where: byKeys(model, [row]), visibility: 'all' });
-  const change = { ...rowChange(before ? 'update' : 'create', model, before), after };
-  context.stored.push(change);
-  addEvents(context, [change]);
-  return after;
+  const altered = Object.values(model.columns).filter(
+    (column) => !isSameValue(column, before?.[column.name], after[column.name]),
+  );
+  const change = rowChange(
+    before ? 'update' : 'create',
+    model,
+    before,
+    Object.fromEntries(altered.map(({ name }) => [name, after[name]])),
+  );
+  Object.assign(change.after, after);
+  recordStored(context, [change]);
+  return change;
 }
 
 async function runHooks(
@@ -51,7 +60,9 @@ async function runHooks(
   const { model, serializer, stored } = input;
   if (!stored && !result)
     throw new Error(`The create hook of ${serializer.name} must call save(), or return the row that it made.`);
-  return acceptStored(context, model, stored, stored ?? (result as Row));
+  const change = await acceptStored(context, model, stored, stored ?? (result as Row));
+  change.checks.push(...inputChecks(context, input, change), ...input.checks);
+  return change.after;
 }
 
 /** Runs each row's hooks up to their `save`, one inside the other, so that `saveAll` gets the rows together. */

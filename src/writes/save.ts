@@ -9,14 +9,14 @@ import { foreignKey } from '../registry/foreign-keys.js';
 import { type Change, isRowChange, type RowChange, setValues } from '../store/changes.js';
 import { classifyFailure, isConstraintFailure } from '../store/database/failures.js';
 import { storeChanges, tryStoreChanges } from '../store/writes.js';
-import { authorize } from './authorize.js';
+import { authorize, authorizeFailed } from './authorize.js';
 import { constraintErrors } from './constraints.js';
-import { addEvents } from './events.js';
+import { authorizeFailingSave } from './invalid-input.js';
 import { batches, independentRuns, order, type Vacate } from './order.js';
 import { columnsToSave, type Plan, planDestroy, planRestore, planSave, type RowToSave } from './plan.js';
-import { type ViewSetHooks, withSaveHooks } from './save-hooks.js';
+import { saveHooksOf, type ViewSetHooks, withSaveHooks } from './save-hooks.js';
 import { vacate } from './temporary-values.js';
-import { atomically } from './transaction.js';
+import { atomically, recordStored } from './transaction.js';
 import { findDuplicates, uniqueMessage } from './validation/uniques.js';
 import { SaveError, type ValidatedInput } from './validation/validated-input.js';
 
@@ -28,7 +28,23 @@ export function save(
   extra: Row = {},
 ): Promise<Row[]> {
   const rows = inputs.map((input) => ({ input, extra }));
-  return withSaveHooks(context, rows, viewSet, (ready) => saveRows(context, ready));
+  return withSaveHooks(context, rows, viewSet, (ready) =>
+    atomically(context, async (writing) => {
+      const saved = await saveRows(writing, ready);
+      // Where a sign-up is not atomic, it commits before its hook can call actAs. So it is checked as the new user.
+      if (writing !== context && isSignUp(context, inputs, viewSet)) writing.hookContext.actAs(saved[0] as Row);
+      return saved;
+    }),
+  );
+}
+
+function isSignUp(
+  { hookContext, runtime }: ActionContext,
+  [input]: readonly ValidatedInput[],
+  viewSet: ViewSetHooks,
+): boolean {
+  if (!input || input.stored || hookContext.user !== null) return false;
+  return input.model === runtime.registry.userModel && saveHooksOf(input, viewSet).length > 0;
 }
 
 /** Saves rows as they are, past their hooks. */
@@ -50,7 +66,7 @@ export async function restoreRow(outer: ActionContext, model: Model, row: Row): 
 async function apply(context: ActionContext, makePlan: () => Promise<Plan>): Promise<Row[]> {
   (context.unit as UnitOfWork).saves += 1;
   const plan = await makePlan();
-  await authorize(context, plan.changes);
+  await authorize(context, plan.changes, plan);
   for (const batch of batches(order(plan.changes, plan.hooked), plan.hooked)) {
     if (!Array.isArray(batch)) await makeRoom(context, plan, batch);
     else if (plan.hooked.has(batch[0] as Change)) await saveThroughHooks(context, plan, batch as RowChange[]);
@@ -70,7 +86,9 @@ async function recheckUniques(context: ActionContext, rows: readonly RowToSave[]
       rule.columns.some(({ name }) => columns[name] !== data[name]),
     );
     const [duplicate] = isAltered ? await findDuplicates(context, rule, [...final.keys()], { rowOf }) : [];
-    if (duplicate) throw new SaveError(duplicate, { [rule.reportOn]: uniqueMessage(rule) });
+    if (!duplicate) continue;
+    await authorizeFailingSave(context, duplicate, final.get(duplicate) as Row);
+    throw new SaveError(duplicate, { [rule.reportOn]: uniqueMessage(rule) });
   }
 }
 
@@ -94,9 +112,10 @@ async function store(context: ActionContext, plan: Plan, batch: readonly Change[
   if (changes.length < 2 || !plan.inputs.has(changes[0] as RowChange)) await storeAlone(context, plan, batch);
   else if (!(await tryStoreChanges(context, batch)))
     for (const change of changes) await storeAlone(context, plan, [change]);
-  const made = changes.filter(({ cause }) => cause !== 'internal');
-  for (const change of made) context.stored.push(change);
-  addEvents(context, made);
+  recordStored(
+    context,
+    changes.filter(({ cause }) => cause !== 'internal'),
+  );
 }
 
 async function storeAlone(context: ActionContext, { inputs }: Plan, batch: readonly Change[]): Promise<void> {
@@ -104,9 +123,10 @@ async function storeAlone(context: ActionContext, { inputs }: Plan, batch: reado
     await storeChanges(context, batch);
   } catch (error) {
     const failure = classifyFailure(error);
+    if (!isConstraintFailure(failure)) throw error;
+    await authorizeFailed(context, batch);
     const input = inputs.get(batch[0] as RowChange);
-    const detail =
-      input && isConstraintFailure(failure) && (await constraintErrors(context, failure, input.serializer));
+    const detail = input && (await constraintErrors(context, failure, input.serializer));
     throw detail ? new SaveError(input, detail, error) : error;
   }
 }

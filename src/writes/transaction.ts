@@ -1,16 +1,41 @@
 // A write from its start to what follows its commit.
 import type { ActionContext } from '../context/action-context.js';
 import { UnitOfWork } from '../context/unit-of-work.js';
+import { hasValues, type RowChange } from '../store/changes.js';
 import type { Executor } from '../store/database/contracts.js';
 import { classifyFailure } from '../store/database/failures.js';
+import { copyRow } from '../store/stored.js';
 import { authorizeStored } from './authorize.js';
-import { publishEvents } from './events.js';
+import { addEvents, publishEvents } from './events.js';
 
 type Work<T> = (context: ActionContext) => Promise<T>;
 
-/** Checks what an action has stored. It runs once the action's hooks have returned, before its response is read. */
+/** Notes stored changes of one model, for `settle` and for their events. */
+export function recordStored(context: ActionContext, changes: readonly RowChange[]): void {
+  for (const change of changes) {
+    context.stored.push(change);
+    if (!change.before) context.unit?.created.push(change);
+  }
+  addEvents(context, changes);
+}
+
+/** Checks what an action has stored, and tells the policies. It runs once the save hooks have returned. */
 export async function settle(context: ActionContext): Promise<void> {
-  if (context.stored.length > 0) await authorizeStored(context, context.stored.splice(0));
+  if (context.stored.length === 0) return;
+  const changes = context.stored.splice(0);
+  await authorizeStored(context, changes);
+  for (const change of changes) {
+    const { action, model, before, after } = change;
+    const { onChange } = context.policy(model);
+    // A side effect without values is the far end of a link.
+    const isAltered =
+      action !== 'update' || hasValues(change) || change.relationsChange || change.cause === 'sideEffect';
+    if (!onChange || !isAltered) continue;
+    await onChange(
+      { action, before: before && copyRow(before), after: action === 'delete' ? undefined : copyRow(after) },
+      context.hookContext,
+    );
+  }
 }
 
 function runAndSettle<T>(context: ActionContext, unit: UnitOfWork, work: Work<T>): Promise<T> {

@@ -7,6 +7,7 @@ import { isPlainObject, type Row } from '../models/values.js';
 import type { Field, InputRules, Serializer, ValueField } from '../registry/compiled.js';
 import { ownColumns } from '../registry/uniques.js';
 import { copyRow } from '../store/stored.js';
+import { authorizeInvalid } from './invalid-input.js';
 import { type FieldAccess, fieldAccess } from './validation/field-rules.js';
 import { formToObject } from './validation/form.js';
 import { assign, checkForeignKeys, checkSharedColumns, resolveLinks } from './validation/links.js';
@@ -22,6 +23,8 @@ export interface ValidateOptions {
   readonly form?: boolean;
   /** Whether soft-deleted rows are coming back, so that their stored values are checked as if they were new. */
   readonly restoring?: boolean;
+  /** Whether the input is to be saved, so that a caller who may not do that is told so before any other error. */
+  readonly saves?: boolean;
 }
 
 /** The input of a request's body. No body at all is an empty object. */
@@ -41,7 +44,9 @@ export async function validateOne(
   options: ValidateOptions = {},
 ): Promise<void> {
   await validate(context, [input], options);
-  if (!input.valid) throw new ValidationError(input.detail);
+  if (input.valid) return;
+  if (options.saves) await authorizeInvalid(context, [input]);
+  throw new ValidationError(input.detail);
 }
 
 async function validate(
@@ -208,7 +213,9 @@ async function parseValues(
 
 /** Whether a hook's boolean cannot be the field's value, and so says whether the value is good. */
 function takesNoBoolean(field: Field): boolean {
-  return field.kind === 'relation' || ownColumns(field).some(({ type }) => type !== 'Boolean' && type !== 'Json');
+  if (field.kind !== 'value') return true;
+  const types = field.type.kind === 'custom' ? ownColumns(field).map(({ type }) => type) : [field.type.kind];
+  return types.some((type) => !/^(boolean|json)$/i.test(type));
 }
 
 async function runFieldHooks(context: ActionContext, field: WritableField, input: ValidatedInput): Promise<void> {

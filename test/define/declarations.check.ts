@@ -127,15 +127,7 @@ createApi({
   throttles: [{ wait: ({ user }) => user?.username.length ?? null }],
 });
 
-// A field's hook returns a value, so a predicate would store true or false.
-// @ts-expect-error a predicate on a column
-serializer('Book', { fields: { name: { validate: (name) => name.length > 2 } } });
-// @ts-expect-error an asynchronous predicate
-serializer('Book', { fields: { name: field.text({ validate: async (name) => name.length > 2 }) } });
-// @ts-expect-error a predicate on a relation
-serializer('Book', { fields: { publisher: { validate: ({ id }) => id > 2 } } });
-// @ts-expect-error a predicate in a plain serializer
-plainSerializer('Amount', { fields: { amount: field.integer({ validate: (amount) => amount > 0 }) } });
+// A field's hook may return anything.
 serializer('Book', {
   fields: {
     name: { validate: async (name) => name.trim() || undefined },

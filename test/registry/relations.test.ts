@@ -1,7 +1,6 @@
 import { createView, field, modelViewSet, readOnlyModelViewSet } from 'diptych';
 import { describe, expect, it } from 'vitest';
-import { checkNewJoinRow } from '../../src/registry/join-rows.js';
-import { openWorkshop, policy, serializer, workshop } from '../support/workshop.js';
+import { openWorkshop, policy, serializer } from '../support/workshop.js';
 
 describe("a relation's serializer", () => {
   const policies = [policy('Person', { scope: true })];
@@ -84,18 +83,4 @@ it('reads an empty file name as null on both surfaces', async () => {
   const rows = [{ name: `${app.url}/media/Red` }, { name: null }];
   expect((await app.get('teams/')).results).toEqual(rows);
   expect((await app.graphql('{ teams { nodes { name } } }')).body).toEqual({ data: { teams: { nodes: rows } } });
-});
-
-it('names the required columns of a join model that two keys cannot fill', () => {
-  const fields = { people: field.from('assignments.person', { write: 'ids' }) };
-  const { resources } = workshop({ projects: modelViewSet(serializer('Project', { fields })) }).compile()
-    .defaultVersion;
-  const [toJoinRow, toTarget] = resources.get('projects').serializer.fields.get('people').steps;
-  checkNewJoinRow('people', toJoinRow, toTarget);
-  const { columns } = toJoinRow.to;
-  const strict = { ...toJoinRow.to, columns: { ...columns, role: { ...columns.role, default: undefined } } };
-  const refusal = { code: 'linkNeedsColumns', params: { model: 'Assignment', columns: 'role' } };
-  expect(() => checkNewJoinRow('people', { ...toJoinRow, to: strict }, toTarget)).toThrow(
-    expect.objectContaining({ status: 400, detail: { people: [refusal] } }),
-  );
 });

@@ -28,7 +28,7 @@ export const OWN_VALUE = '#value:';
 
 function plainListing(serializer: Serializer): Listing {
   const order = { ordering: new Map(), defaultOrdering: [], ties: [] };
-  return { serializer, filters: new Map(), ...order, pageSize: 0, maxPageSize: 0 };
+  return { serializer, filters: new Map(), columns: new Map(), ...order, pageSize: 0, maxPageSize: 0 };
 }
 
 function nestedArguments({ definition, nodes }: Requested, target: Serializer, binding: Binding): ListArguments {

@@ -41,7 +41,13 @@ function itemType(draft: Draft, owner: Serializer, field: Field, mode: InputMode
   switch (field.kind) {
     case 'value':
       // A stored list may hold nulls, and what a read gave can be sent back.
-      return valueType(draft, field.type, field.type.kind === 'list' && field.operand && mode !== 'create' ? 'read' : 'write', owner.name, field.name);
+      return valueType(
+        draft,
+        field.type,
+        field.type.kind === 'list' && field.operand && mode !== 'create' ? 'read' : 'write',
+        owner.name,
+        field.name,
+      );
     case 'object':
       return inputType(draft, field.target, mode === 'create' ? 'create' : 'update');
     case 'relation':

@@ -53,6 +53,8 @@ export interface Listing {
   readonly filters: ReadonlyMap<string, Filter>;
   /** Absent when there is no search. */
   readonly search?: (term: string, context: Context) => Condition;
+  /** The model's columns under their read rules, as its serializer has them where it shows one. */
+  readonly columns: ReadonlyMap<string, Operand>;
   /** By public name. */
   readonly ordering: ReadonlyMap<string, Operand>;
   readonly defaultOrdering: readonly OrderTerm[];

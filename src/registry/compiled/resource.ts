@@ -1,7 +1,7 @@
 import type { Context } from '../../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../../access/contracts.js';
 import type { Awaitable, Row } from '../../models/values.js';
-import type { Rule } from '../conditions.js';
+import type { Condition, Rule } from '../conditions.js';
 import type { Listing } from './listing.js';
 import type { KeyPart, RelationField, Serializer } from './serializer.js';
 
@@ -68,6 +68,8 @@ export interface Resource {
   readonly listing?: Listing;
   /** What finds one row. In a REST path, several parts are joined by commas. */
   readonly lookup: readonly KeyPart[];
+  /** The rows whose lookup value the caller may read. Finding another by it would reveal that value. */
+  readonly lookupScope: Condition;
   /** The viewset's own narrowing of its lists and lookups. */
   readonly scope?: Rule;
   /** Also served under each parent's row, as `/publishers/1/books/`. `field` points at the parent. */

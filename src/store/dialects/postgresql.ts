@@ -101,8 +101,9 @@ export const postgresql: Dialect = {
   encodeList: (encoded) =>
     `{${encoded.map((item) => (item === null ? 'NULL' : `"${String(item).replace(/["\\]/g, '\\$&')}"`)).join(',')}}`,
 
+  // From a null row, the columns that are left out would be checked against their domains.
   records: (table, columns, parameter) =>
-    sql`select ${sql.join(columns.map(({ dbName }) => sql.id(dbName)))} from json_populate_recordset(null::${table}, ${parameter}::text::json)`,
+    sql`select ${sql.join(columns.map(({ dbName }) => sql.id(dbName)))} from json_populate_recordset(row((null::${table}).*)::${table}, ${parameter}::text::json)`,
 
   // A nondeterministic collation refuses patterns. The database's own is never one.
   matches: (value, parameter, insensitive) =>

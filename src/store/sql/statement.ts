@@ -16,11 +16,7 @@ function orderBySql({ order = [] }: Query): Sql {
 }
 
 /** The `from … where …` of a set of rows. */
-export function rowSetSql(
-  builder: SqlBuilder,
-  { where, visibility = 'visible', given }: RowSet & Pick<Query, 'given'>,
-  source: Source,
-): Sql {
+export function rowSetSql(builder: SqlBuilder, { where, visibility = 'visible', given }: RowSet, source: Source): Sql {
   const { dialect } = builder;
   const conditions = and([...builder.visible(source, visibility), conditionSql(builder, where, source)]);
   if (!given) return sql`from ${builder.from(source)} where ${conditions}`;

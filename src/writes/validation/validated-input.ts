@@ -3,6 +3,7 @@ import { fillIn, Message } from '../../errors/message.js';
 import type { Model } from '../../models/metadata.js';
 import { own, type Row } from '../../models/values.js';
 import type { Field, RelationField, Serializer } from '../../registry/compiled.js';
+import type { Check } from '../../store/changes.js';
 import { blankRow } from '../../store/defaults.js';
 import { copyRow } from '../../store/stored.js';
 
@@ -41,6 +42,8 @@ export class ValidatedInput {
   readonly hiddenFields: Field[] = [];
   /** Fields that the parent row or the route sets, so that the input need not. */
   presetFields: readonly Field[] = [];
+  /** Rules of its route, which a new row must meet. */
+  readonly checks: Check[] = [];
   /** The nested write that this is a child of. */
   within: NestedInput | undefined;
 
