@@ -4,7 +4,7 @@ import type { FieldType, TypeRules } from './field-type.js';
 import { numeral } from './numerals.js';
 import { refusal } from './refusal.js';
 
-/** Prisma writes a huge float with 16 digits, which would round the very largest up to infinity. */
+/** A hook may hand the value to Prisma, which writes a huge float with 16 digits and would round the largest to infinity. */
 const LARGEST = 1e308;
 
 function readFloat(input: unknown): number {
