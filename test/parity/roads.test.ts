@@ -145,7 +145,7 @@ describe.each(providers)('on %s', (provider) => {
     it.each([
       ['note', 'his', 403],
       ['pin', '1234', 403],
-      ['badge', 'B-7', 400],
+      ['badge', 'B-7', 403],
     ])('is refused alike whether the %s is right or wrong', async (name, right, status) => {
       expect([await send(ANN, { [name]: right }), await send(ANN, { [name]: 'wrong' })]).toEqual([status, status]);
     });
