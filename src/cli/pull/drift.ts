@@ -6,6 +6,7 @@ import type { Provider } from '../../models/metadata.js';
 import { type Connection, withConnection } from '../../models/migrations/connection.js';
 import { locate, providerNames } from '../../models/migrations/database-url.js';
 import { readMigrations, snapshotFile } from '../../models/migrations/history.js';
+import { pendingMigrations } from '../../models/migrations/history-table.js';
 import { readCatalogue, requireDatabase } from '../init/read-catalogue.js';
 import { layout } from '../layout.js';
 import { type Naming, SchemaDocument } from './document.js';
@@ -37,11 +38,7 @@ function latestSnapshot(provider: Provider): string {
 /** A database that is behind the migrations differs from the snapshot without any change from outside. */
 async function requireMigrated(connection: Connection): Promise<void> {
   const migrations = readMigrations(layout.migrations(connection.provider));
-  if (migrations.length === 0) return;
-  const history =
-    'select migration_name as name from "_prisma_migrations" where finished_at is not null and rolled_back_at is null';
-  const applied = await connection.query<{ name: string }>(history).catch(() => []);
-  const lacking = migrations.find(({ name }) => !applied.some((row) => row.name === name));
+  const [lacking] = migrations.length > 0 ? await pendingMigrations(connection, migrations) : [];
   if (lacking)
     throw new StartupError(
       `The database lacks the migration ${lacking.name}. Run \`npx diptych migrate --deploy\` first.`,
