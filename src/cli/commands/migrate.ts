@@ -46,6 +46,11 @@ function renameHint(planned: readonly PlannedMigration[]): string {
   return suggestions.length === 0 ? '' : `If this is a rename, repeat with ${suggestions.join(' ')}\n`;
 }
 
+function hints(planned: readonly PlannedMigration[]): string {
+  const removed = [...new Set(planned.flatMap((each) => each.removedValues))];
+  return (removed.length === 0 ? '' : `It removes the enum value ${removed.join(', ')}.\n`) + renameHint(planned);
+}
+
 /** The files are written only once the database has taken the migration, just before its commit. */
 async function applyNew(
   url: string,
@@ -60,7 +65,7 @@ async function applyNew(
   await applyPending(url, [{ name, script: own.script, review: own.review }], (migration, losses) => {
     if (losses.length > 0 && !accepts) {
       throw new StartupError(
-        `This migration was neither applied nor written, as it\n${describeLosses(losses)}\n${renameHint(planned)}` +
+        `This migration was neither applied nor written, as it\n${describeLosses(losses)}\n${hints(planned)}` +
           'Repeat with --accept-data-loss to allow this, or with --draft to edit its SQL first.',
       );
     }
@@ -69,7 +74,7 @@ async function applyNew(
   }).catch((error: unknown) => {
     if (!(error instanceof MigrationError)) throw error;
     throw new StartupError(
-      `This migration was neither applied nor written: ${error.reason}.\n${renameHint(planned)}` +
+      `This migration was neither applied nor written: ${error.reason}.\n${hints(planned)}` +
         'Remove the cause, or repeat with --draft to edit its SQL first.',
     );
   });

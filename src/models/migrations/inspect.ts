@@ -23,11 +23,14 @@ async function rehearse(
   inspection: Inspection,
 ): Promise<Catalogue> {
   const dialect = dialects[connection.provider];
-  const statements = migrations.flatMap((migration) => transactionsOf(connection, migration).flat());
   return inTransaction(connection, 'rollback', inspection, async () => {
-    for (const statement of [...statements, ...inspection.statements]) {
-      await connection.run(dialect.isConcurrent(statement) ? statement.replace(/\bCONCURRENTLY\b/i, '') : statement);
+    for (const migration of migrations) {
+      const statements = transactionsOf(connection, migration)
+        .flat()
+        .map((statement) => (dialect.isConcurrent(statement) ? statement.replace(/\bCONCURRENTLY\b/i, '') : statement));
+      await dialect.runScript(connection, statements, await dialect.readCatalogue(connection));
     }
+    for (const statement of inspection.statements) await connection.run(statement);
     return dialect.readCatalogue(connection);
   });
 }

@@ -4,7 +4,13 @@ import type { Provider } from '../metadata.js';
 import type { Catalogue } from './catalogue.js';
 import { diffSchemas } from './engine.js';
 import { emptyReview, type Review } from './history.js';
-import { compareStructures, droppedSubjects, requestedSubjects, type ScriptWriter } from './plan/changes.js';
+import {
+  compareStructures,
+  droppedSubjects,
+  removedValues,
+  requestedSubjects,
+  type ScriptWriter,
+} from './plan/changes.js';
 import { renamedValues, renameStructure } from './plan/rename-structure.js';
 import { type RenameRequest, resolveRenames } from './plan/renames.js';
 import { readStructure } from './plan/structure.js';
@@ -25,7 +31,9 @@ export interface Plan {
   readonly review: Review;
   /** The tables and columns that it drops, as a review names them. */
   readonly drops: readonly string[];
-  /** Whether an enum's values differ, which SQLite's tables do not show. */
+  /** Each enum value that a column loses, as `'review' from Task.stage`. */
+  readonly removedValues: readonly string[];
+  /** Whether an enum has new values, which SQLite's tables do not show. */
   readonly changesValues: boolean;
   readonly unmatched: readonly RenameRequest[];
   readonly suggestions: readonly string[];
@@ -48,7 +56,15 @@ export async function planMigration(
   const { unmatched, suggestions } = renames;
   const [oldScript, newScript] = [await creationScript(provider, from), await creationScript(provider, to)];
   if (oldScript === '')
-    return { script: newScript, review: emptyReview, drops: [], changesValues: false, unmatched, suggestions };
+    return {
+      script: newScript,
+      review: emptyReview,
+      drops: [],
+      removedValues: [],
+      changesValues: false,
+      unmatched,
+      suggestions,
+    };
 
   const [before, after] = [
     readStructure(provider, oldScript, oldModels),
@@ -70,6 +86,7 @@ export async function planMigration(
     script: groups.map((group) => group.map((statement) => `${statement};\n`).join('')).join('\n'),
     review: { requested: [...new Set(requestedSubjects(changes))], accepted: [], renamedValues: values },
     drops: droppedSubjects(changes),
+    removedValues: removedValues(changes),
     changesValues: changes.altered.some(({ columns }) =>
       columns.kept.some((pair) => pair.to.labels?.some((label) => !pair.from.labels?.includes(label))),
     ),

@@ -63,6 +63,15 @@ describe.each(providers)('a change of type on %s', (provider) => {
     expect(await project.rows(values)).toEqual(['small']);
   });
 
+  it('gives a required column its default for a removed enum value, once that is accepted', async () => {
+    const project = await withValues(provider, 'Size @default(small)', `'large' ; 'small'`);
+    await project.run(`create view smalls as select id from "Item" where v = 'small'`);
+    expect((await project.plan(project.models.replace('; large', ''))).removedValues).toEqual([`'large' from Item.v`]);
+    expect(await lossesOf(project.edit('; large', ''))).toEqual(['values Item.v: 1']);
+    await project.edit('; large', '', [], accepting);
+    expect(await project.rows('select id from smalls order by id')).toEqual(['1', '2']);
+  });
+
   it.each(['', '; w Int? @unique'])('makes a new enum value the default at once%s', async (more) => {
     const project = await withValues(provider, 'Size @default(small)', `'large'`);
     await project.migrate(item(`Size @default(huge)${more}`).replace('large', 'large; huge'));

@@ -164,3 +164,12 @@ export function droppedSubjects({ tables, altered }: Changes): string[] {
     ...altered.flatMap(({ table, columns }) => columns.removed.map(({ name }) => `column ${idOf(table)}.${name}`)),
   ];
 }
+
+export function removedValues({ altered }: Changes): string[] {
+  return altered.flatMap(({ table, columns }) =>
+    columns.kept.flatMap(({ from, to }) => {
+      const removed = from.labels?.filter((label) => to.labels && !to.labels.includes(label)) ?? [];
+      return removed.map((label) => `'${label}' from ${idOf(table)}.${to.name}`);
+    }),
+  );
+}

@@ -48,7 +48,11 @@ export function alterColumn(
   const [first, retype, last]: [string[], string[], string[]] = [[], [], []];
   const replacesDefault = from.default !== to.default || (isRetyped && !castsDirectly(from.type, to.type));
 
-  if (from.isRequired && !to.isRequired) first.push(alter('DROP NOT NULL'));
+  // A row whose enum value is gone gets the default, by way of null.
+  const isKey = table.keys.some(({ kind, columns }) => kind === 'primary key' && columns.includes(to.name));
+  const losesLabel = from.labels?.every((label) => to.labels?.includes(label)) !== true;
+  const refills = isRetyped && to.holds === 'Enum' && losesLabel && to.default !== undefined && !isKey;
+  if (from.isRequired && (refills || !to.isRequired)) first.push(alter('DROP NOT NULL'));
   if (from.isNumbered && !to.isNumbered) {
     first.push(alter('DROP IDENTITY IF EXISTS'), alter('DROP DEFAULT'), onSequence(table, to.name, 'DROP'));
   }
@@ -65,7 +69,7 @@ export function alterColumn(
   }
   if (to.isNumbered && !from.isNumbered) last.push(...startNumbering(table, to));
   if (to.default && replacesDefault) last.push(alter(`SET DEFAULT ${to.default}`));
-  if (to.isRequired && !from.isRequired) {
+  if (to.isRequired && (refills || !from.isRequired)) {
     if (to.default || to.isNumbered)
       last.push(`UPDATE ${sqlName(table)} SET ${column} = DEFAULT WHERE ${column} IS NULL`);
     last.push(alter('SET NOT NULL'));

@@ -92,11 +92,18 @@ export async function runScript(connection: Connection, statements: readonly str
     `select 'select ' || string_agg(format('set_config(%L, %L, true)', name, setting), ', ') as restore
      from pg_settings where source = 'session'`,
   );
+  // An enum that is being replaced has been renamed, and its users must get the new one.
+  const isReplaced = (type: string): boolean =>
+    statements.some((statement) => statement.endsWith(` RENAME TO "${type.split(/[:."]/).at(-1)}_old"`));
   const removed: Dependent[] = [];
   const restore = async (): Promise<void> => {
     for (const { create } of removed.splice(0).reverse()) {
       // One that no longer fits the new type stays away, and is reported as lost.
-      await attempt(connection, create, '42');
+      await attempt(
+        connection,
+        create.replace(/(::[\w."]+)_old\b/g, (cast, type: string) => (isReplaced(type) ? type : cast)),
+        '42',
+      );
     }
   };
   for (const statement of statements) {

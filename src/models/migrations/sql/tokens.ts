@@ -9,7 +9,7 @@ export interface Token {
 }
 
 const comment = /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/.source;
-const common = /'(?:[^']|'')*'|"(?:[^"]|"")*"|[\w\u0080-\uffff][\w$\u0080-\uffff]*|::|\S/.source;
+const common = /'[^']*(?:''[^']*)*'|"(?:[^"]|"")*"|[\w\u0080-\uffff][\w$\u0080-\uffff]*|::|\S/.source;
 const patterns: Record<Provider, RegExp> = {
   postgresql: new RegExp(`${comment}|${/(\$\w*\$)[\s\S]*?\1|[eE]'(?:[^'\\]|\\[\s\S]|'')*'/.source}|${common}`, 'g'),
   sqlite: new RegExp(`${comment}|${/`(?:[^`]|``)*`|\[[^\]]*\]/.source}|${common}`, 'g'),

@@ -43,10 +43,11 @@ export function conversions(table: string, { from, to }: Renamed<Column>): strin
   if (from.holds === undefined || (from.holds === to.holds && !losesLabel)) return [];
   const column = quoteName(to.name);
   const { convert, unfit } = conversionTo(column, to);
+  const filler = to.holds === 'Enum' && to.isRequired && to.default ? to.default : 'NULL';
   const update = `UPDATE ${quoteName(table)} SET ${column} =`;
   const needsConversion = convert && (to.holds !== 'String' || from.holds === 'Bytes');
   return [
     ...(needsConversion ? [`${update} ${convert[0]} WHERE ${convert[1]}`] : []),
-    ...(unfit ? [`${update} NULL WHERE ${column} IS NOT NULL AND ${unfit}`] : []),
+    ...(unfit ? [`${update} ${filler} WHERE ${column} IS NOT NULL AND ${unfit}`] : []),
   ];
 }
