@@ -81,6 +81,7 @@ export {
   queryVersioning,
   type Renderer,
   type RestRequest,
+  type RestResponse,
   reply,
   type Versioning,
   type View,

@@ -3,7 +3,7 @@ import { NotAuthenticated } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import { checkOptions } from '../errors/options.js';
 import { fromBase64 } from '../fields/bytes.js';
-import { credentialsOf, identity, type StockAuthenticator } from './authenticate.js';
+import { type BuiltInAuthenticator, credentialsOf, identity } from './authenticate.js';
 import { PasswordCheck, type PasswordOptions, passwordOptionKeys } from './password-check.js';
 
 function decode(credentials: string): { username: string; password: string } {
@@ -16,7 +16,7 @@ function decode(credentials: string): { username: string; password: string } {
 }
 
 /** HTTP Basic, against the user model. Wrong passwords are throttled together with those of the login. */
-export function basicAuthentication(options: PasswordOptions = {}): StockAuthenticator {
+export function basicAuthentication(options: PasswordOptions = {}): BuiltInAuthenticator {
   checkOptions('basicAuthentication()', options, passwordOptionKeys);
   const check = new PasswordCheck(options);
   return {

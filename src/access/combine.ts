@@ -9,13 +9,13 @@ import type { Permission } from './contracts.js';
 type AnyPermission = Permission<unknown, unknown, unknown>;
 type AnyContext = Context<unknown, unknown>;
 
-interface Combination extends AnyPermission {
+interface CombinedPermission extends AnyPermission {
   holdsForAnyRow(context: AnyContext): Promise<boolean>;
   /** For `and`: the permissions of which one is to blame for a refusal. */
   readonly required?: readonly AnyPermission[];
 }
 
-function isCombination(permission: AnyPermission): permission is Combination {
+function isCombination(permission: AnyPermission): permission is CombinedPermission {
   return 'holdsForAnyRow' in permission;
 }
 
@@ -33,14 +33,14 @@ async function holdsFor(permission: AnyPermission, row: unknown, context: AnyCon
   return !permission.hasObjectPermission || Boolean(await permission.hasObjectPermission(row, context));
 }
 
-type Test = (part: AnyPermission) => Awaitable<boolean>;
+type PermissionTest = (part: AnyPermission) => Awaitable<boolean>;
 
-async function some(parts: readonly AnyPermission[], test: Test): Promise<boolean> {
+async function some(parts: readonly AnyPermission[], test: PermissionTest): Promise<boolean> {
   for (const part of parts) if (await test(part)) return true;
   return false;
 }
 
-async function every(parts: readonly AnyPermission[], test: Test): Promise<boolean> {
+async function every(parts: readonly AnyPermission[], test: PermissionTest): Promise<boolean> {
   return !(await some(parts, async (part) => !(await test(part))));
 }
 
@@ -59,7 +59,7 @@ function checkParts(name: string, parts: readonly AnyPermission[]): void {
     );
 }
 
-function joined(parts: readonly AnyPermission[], quantifier: typeof some): Combination {
+function joined(parts: readonly AnyPermission[], quantifier: typeof some): CombinedPermission {
   return {
     hasPermission: (context) => quantifier(parts, (part) => mayHold(part, context)),
     holdsForAnyRow: (context) => quantifier(parts, (part) => holdsForAnyRow(part, context)),
@@ -76,7 +76,7 @@ export function and<Target = Row, User = AnyUser, Client = object>(
 ): Permission<Target, User, Client> {
   checkParts('and', parts);
   const publicRead = parts.every((part) => part.publicRead);
-  const combination: Combination = { ...joined(parts, every), required: parts, publicRead };
+  const combination: CombinedPermission = { ...joined(parts, every), required: parts, publicRead };
   return combination;
 }
 
@@ -94,7 +94,7 @@ export function not<Target = Row, User = AnyUser, Client = object>(
   part: NoInfer<Permission<Target, User, Client>>,
 ): Permission<Target, User, Client> {
   checkParts('not', [part]);
-  const combination: Combination = {
+  const combination: CombinedPermission = {
     hasPermission: async (context) => !(await holdsForAnyRow(part, context)),
     holdsForAnyRow: async (context) => !(await mayHold(part, context)),
     ...(part.hasObjectPermission && {

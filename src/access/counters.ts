@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { RateLimiterRedis } from 'rate-limiter-flexible';
 import type { Counters } from './contracts.js';
 
-interface Window {
+interface RateWindow {
   uses: number;
   readonly endsAt: number;
 }
@@ -20,7 +20,7 @@ function secondsToWait(uses: number, limit: number, remainingMs: number): number
 
 /** Counts in this process. The memory store of rate-limiter-flexible has no bound, and keeps a timer for each key. */
 export function memoryCounters(): Counters {
-  const windows = new LRUCache<string, Window>({
+  const windows = new LRUCache<string, RateWindow>({
     maxSize: MEMORY_BYTES,
     sizeCalculation: (_window, key) => WINDOW_BYTES + key.length,
   });

@@ -8,11 +8,11 @@ import { columnType, createType } from '../fields/index.js';
 import type { Awaitable, Row } from '../models/values.js';
 import {
   type ActiveUserOption,
+  type BuiltInAuthenticator,
   credentialsOf,
   ForeignCredentials,
   identity,
   isActive,
-  type StockAuthenticator,
 } from './authenticate.js';
 import type { AuthenticationContext } from './contracts.js';
 import { remoteKeySet } from './key-set.js';
@@ -110,7 +110,7 @@ async function subjectOf(claims: JWTPayload, { userModel, find }: Authentication
 }
 
 /** `Authorization: Bearer <JWT>`. A token must state when it expires. The context's `auth` is its claims. */
-export function jwtAuthentication(options: JwtOptions): StockAuthenticator {
+export function jwtAuthentication(options: JwtOptions): BuiltInAuthenticator {
   checkOptions('jwtAuthentication()', options, optionKeys);
   const source = keySource(options);
   let verifier: ReturnType<typeof createVerifier> | undefined;

@@ -38,10 +38,10 @@ async function fetchKeySet(start: string, init: RequestInit): Promise<Response> 
 /** Finds a token's key among those that its issuer publishes at `url`. */
 export function remoteKeySet(jose: typeof import('jose'), url: URL): JWTVerifyGetKey {
   const { JWKSNoMatchingKey, JWKSMultipleMatchingKeys, JOSENotSupported } = jose.errors;
-  const tokenFaults = [JWKSNoMatchingKey, JWKSMultipleMatchingKeys, JOSENotSupported];
+  const tokenErrors = [JWKSNoMatchingKey, JWKSMultipleMatchingKeys, JOSENotSupported];
   const published = jose.createRemoteJWKSet(url, { [jose.customFetch]: fetchKeySet });
   return (header, token) =>
     published(header, token).catch((error: unknown) => {
-      throw tokenFaults.some((kind) => error instanceof kind) ? error : new KeySetUnavailable(url, error);
+      throw tokenErrors.some((kind) => error instanceof kind) ? error : new KeySetUnavailable(url, error);
     });
 }

@@ -35,25 +35,29 @@ export const passwordOptionKeys: readonly (keyof PasswordOptions)[] = [
   'isActive',
 ];
 
-export interface Attempt {
+export interface LoginAttempt {
   readonly username: string;
   readonly password: string;
   readonly ip: string;
 }
 
-interface Count extends Rate {
+interface FailureCounter extends Rate {
   readonly key: string;
 }
 
 const REMEMBERED_PASSWORDS = 1000;
 const REMEMBERED_MS = 300_000;
 
-async function refund(counters: Counters, counts: readonly Count[]): Promise<void> {
+async function refund(counters: Counters, counts: readonly FailureCounter[]): Promise<void> {
   await Promise.all(counts.map(({ key, limit, seconds }) => counters.refund(key, limit, seconds)));
 }
 
 /** Counts an attempt as a failure before it is judged, so that racing guesses cannot all slip under a limit. */
-async function counted(counters: Counters, counts: readonly Count[], judge: () => Promise<boolean>): Promise<boolean> {
+async function counted(
+  counters: Counters,
+  counts: readonly FailureCounter[],
+  judge: () => Promise<boolean>,
+): Promise<boolean> {
   for (const [index, { key, limit, seconds }] of counts.entries()) {
     const wait = await counters.take(key, limit, seconds);
     if (wait === null) continue;
@@ -96,7 +100,7 @@ export class PasswordCheck {
   }
 
   /** Null for a wrong password, an unknown user and an inactive one alike. Throws `Throttled`. */
-  async userOf(attempt: Attempt, context: AuthenticationContext): Promise<Row | null> {
+  async userOf(attempt: LoginAttempt, context: AuthenticationContext): Promise<Row | null> {
     const { usernameColumn, passwordColumn } = this.columns;
     const userModel = this.userModel(context.userModel);
     const storable = !attempt.username.includes('\0');
@@ -105,7 +109,7 @@ export class PasswordCheck {
     return (await this.shared(attempt, hash, context.counters)) ? user : null;
   }
 
-  private shared(attempt: Attempt, hash: string | null, counters: Counters | null): Promise<boolean> {
+  private shared(attempt: LoginAttempt, hash: string | null, counters: Counters | null): Promise<boolean> {
     const { username, password, ip } = attempt;
     const key = createHmac('sha256', this.secret)
       .update(JSON.stringify([ip, username, password, hash]))
@@ -128,7 +132,7 @@ export class PasswordCheck {
     return right;
   }
 
-  private counts({ username, ip }: Attempt): Count[] {
+  private counts({ username, ip }: LoginAttempt): FailureCounter[] {
     // Hashed, because people type passwords into the wrong box. In lower case, for columns that ignore case.
     const name = createHash('sha256').update(username.toLowerCase()).digest('base64url');
     const address = addressKey(ip);

@@ -1,19 +1,19 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 
-interface Cost {
+interface ScryptCost {
   readonly N: number;
   readonly r: number;
   readonly p: number;
 }
 
 /** One of the settings that OWASP lists as equally strong. It needs only 16 MB for each hash. */
-const COST: Cost = { N: 2 ** 14, r: 8, p: 5 };
+const COST: ScryptCost = { N: 2 ** 14, r: 8, p: 5 };
 const MAX_MEMORY = 256 * 2 ** 20;
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
 const STORED = /^scrypt\$(\d+)\$(\d+)\$(\d+)\$([\w-]+)\$([\w-]{43})$/;
 
-function derive(password: string, salt: Buffer, cost: Cost): Promise<Buffer> {
+function derive(password: string, salt: Buffer, cost: ScryptCost): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     // Systems differ in how they spell an accented letter.
     scrypt(password.normalize('NFC'), salt, KEY_BYTES, { ...cost, maxmem: MAX_MEMORY }, (error, key) =>

@@ -3,9 +3,12 @@ import type { Context } from './context.js';
 import type { Permission } from './contracts.js';
 
 /** A permission that fits any model, user and client. */
-export type StockPermission = Permission<unknown, unknown, unknown>;
+export type BuiltInPermission = Permission<unknown, unknown, unknown>;
 
-function stock(publicRead: boolean, hasPermission: (context: Context<unknown, unknown>) => boolean): StockPermission {
+function builtIn(
+  publicRead: boolean,
+  hasPermission: (context: Context<unknown, unknown>) => boolean,
+): BuiltInPermission {
   return Object.freeze({ publicRead, hasPermission });
 }
 
@@ -18,12 +21,15 @@ function staff(user: unknown): boolean {
   return userValue(user, 'is_staff') === true;
 }
 
-export const allowAny: StockPermission = stock(true, () => true);
-export const readOnly: StockPermission = stock(true, ({ writes }) => !writes);
-export const isAuthenticated: StockPermission = stock(false, ({ user }) => user !== null);
-export const isAuthenticatedOrReadOnly: StockPermission = stock(true, ({ user, writes }) => !writes || user !== null);
-export const isStaff: StockPermission = stock(false, ({ user }) => staff(user));
-export const isStaffOrReadOnly: StockPermission = stock(true, ({ user, writes }) => !writes || staff(user));
+export const allowAny: BuiltInPermission = builtIn(true, () => true);
+export const readOnly: BuiltInPermission = builtIn(true, ({ writes }) => !writes);
+export const isAuthenticated: BuiltInPermission = builtIn(false, ({ user }) => user !== null);
+export const isAuthenticatedOrReadOnly: BuiltInPermission = builtIn(
+  true,
+  ({ user, writes }) => !writes || user !== null,
+);
+export const isStaff: BuiltInPermission = builtIn(false, ({ user }) => staff(user));
+export const isStaffOrReadOnly: BuiltInPermission = builtIn(true, ({ user, writes }) => !writes || staff(user));
 
 /** Needs a login, and on a row that its `column` holds the user's `userColumn`. */
 export function isOwner<Column extends string>(

@@ -7,7 +7,7 @@ import { userValue } from './permissions.js';
 import { parseRate } from './rate.js';
 
 /** A throttle that fits any user and client. */
-export type StockThrottle = Throttle<unknown, unknown>;
+export type BuiltInThrottle = Throttle<unknown, unknown>;
 
 export class Throttled extends ApiError {
   constructor(wait: number) {
@@ -36,7 +36,7 @@ function callerKey({ user, request }: Context<unknown, unknown>): string {
   return id === undefined ? `address:${addressKey(request.ip)}` : `user:${id}`;
 }
 
-function counting(name: string, rate: string, applies: (user: unknown) => boolean): StockThrottle {
+function counting(name: string, rate: string, applies: (user: unknown) => boolean): BuiltInThrottle {
   const { limit, seconds } = parseRate(rate);
   return {
     wait: (context, counters) =>
@@ -45,16 +45,16 @@ function counting(name: string, rate: string, applies: (user: unknown) => boolea
 }
 
 /** Limits each address while it is not logged in. */
-export function anonThrottle(rate: string): StockThrottle {
+export function anonThrottle(rate: string): BuiltInThrottle {
   return counting('anon', rate, (user) => user === null);
 }
 
 /** Limits each user, and each address that is not logged in. */
-export function userThrottle(rate: string): StockThrottle {
+export function userThrottle(rate: string): BuiltInThrottle {
   return counting('user', rate, () => true);
 }
 
 /** As `userThrottle`, with a count of its own that the actions of one scope share. */
-export function scopedThrottle(scope: string, rate: string): StockThrottle {
+export function scopedThrottle(scope: string, rate: string): BuiltInThrottle {
   return counting(`scope:${scope}`, rate, () => true);
 }

@@ -7,11 +7,11 @@ import type { Model } from '../models/metadata.js';
 import { isPlainObject, own, type Row } from '../models/values.js';
 import {
   type ActiveUserOption,
+  type BuiltInAuthenticator,
   credentialsOf,
   ForeignCredentials,
   identity,
   isActive,
-  type StockAuthenticator,
 } from './authenticate.js';
 import { userValue } from './permissions.js';
 
@@ -86,7 +86,7 @@ export async function revokeToken(db: object, token: string, options: TokenModel
 }
 
 /** `Authorization: Token <token>`, or `Bearer`. The context's `auth` is the token's digest. */
-export function tokenAuthentication(options: TokenAuthenticationOptions = {}): StockAuthenticator {
+export function tokenAuthentication(options: TokenAuthenticationOptions = {}): BuiltInAuthenticator {
   checkOptions('tokenAuthentication()', options, ['model', 'keywords', 'isActive']);
   const { model = 'Token', keywords = ['Token', 'Bearer'] } = options;
   const accepted = keywords.map((keyword) => keyword.toLowerCase());

@@ -3,7 +3,7 @@ import { NotFound } from '../errors/client.js';
 import { checkOptions } from '../errors/options.js';
 import type { Json, Row } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
-import { Answer } from '../store/answer.js';
+import { ComputedValues } from '../store/computed-values.js';
 import { byKeys, representRows } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import { authorizeAction } from '../writes/authorize.js';
@@ -16,13 +16,13 @@ import type { Caller } from './caller.js';
 import { asFieldError } from './failures.js';
 import { selectionFor } from './parse-selection.js';
 
-interface Target {
+interface BindOptions {
   /** The row to change, of which the key is enough. Without it, a new row is meant. */
   readonly row?: object;
   readonly partial?: boolean;
 }
 
-interface Extra {
+interface SaveOptions {
   /** Laid over the validated data. */
   readonly extra?: object;
 }
@@ -30,11 +30,11 @@ interface Extra {
 /** A serializer outside HTTP. Policies and field rules hold; a viewset's permissions do not come into it. */
 export interface BoundSerializer<Stored = Row, Data = Row> {
   /** Answers the validated data, or throws a `ValidationError`. */
-  validate(input: unknown, options?: Target): Promise<Data>;
+  validate(input: unknown, options?: BindOptions): Promise<Data>;
   /** Validates and stores in one transaction, and answers the stored row. */
-  save(input: unknown, options?: Target & Extra): Promise<Stored>;
+  save(input: unknown, options?: BindOptions & SaveOptions): Promise<Stored>;
   /** Makes many rows, all or nothing. */
-  saveMany(inputs: readonly unknown[], options?: Extra): Promise<Stored[]>;
+  saveMany(inputs: readonly unknown[], options?: SaveOptions): Promise<Stored[]>;
   /** Null for a row that the caller may not see. */
   represent(row: object, options?: { readonly fields?: string; readonly expand?: string }): Promise<Json>;
 }
@@ -52,7 +52,7 @@ export function bindSerializer(caller: Caller, declaration: SerializerDeclaratio
   const validInput = async (
     context: ActionContext,
     raw: unknown,
-    { row, partial }: Target,
+    { row, partial }: BindOptions,
   ): Promise<ValidatedInput> => {
     const [stored] = row && model ? await findRows(context, { model, where: byKeys(model, [row as Row]) }) : [];
     if (row && model && !stored) throw new NotFound();
@@ -96,7 +96,7 @@ export function bindSerializer(caller: Caller, declaration: SerializerDeclaratio
       const context = await open();
       const selection = selectionFor(caller.runtime, serializer, options.fields, options.expand);
       if (model) return (await representRows(context, selection, [row as Row]))[0] ?? null;
-      const output = new Answer(context);
+      const output = new ComputedValues(context);
       return (await output.finish(output.plain(selection, row as Row))) as Json;
     },
   };

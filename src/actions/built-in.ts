@@ -17,14 +17,14 @@ import { atomically } from '../writes/transaction.js';
 import { inputOf, validateOne } from '../writes/validate.js';
 import { ValidatedInput } from '../writes/validation/validated-input.js';
 import { assertAllValid, bulkItems, loadItems, validateAndSaveAll } from './bulk.js';
-import type { Outcome } from './contracts.js';
+import type { ActionResult } from './contracts.js';
 import { EventStream } from './events.js';
 import { list } from './lists/list.js';
 import { withParent } from './nested-routes.js';
 import { lookupCondition, type ModelRequest } from './parsed-request.js';
 import { represent, respondWithRow } from './respond.js';
 
-type BuiltInAction = (context: ActionContext, request: ModelRequest, row: Row) => Promise<Outcome>;
+type BuiltInAction = (context: ActionContext, request: ModelRequest, row: Row) => Promise<ActionResult>;
 
 const retrieve: BuiltInAction = async (context, { resource, action, raw, model, scope, selection }) => {
   const needsRow = hasObjectPermissions(action);

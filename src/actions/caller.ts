@@ -1,7 +1,7 @@
 import { authenticate } from '../access/authenticate.js';
 import { type AnyUser, type CallOptions, type Context, callOptionKeys, type RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
-import { ActionContext, type RequestContext } from '../context/action-context.js';
+import { ActionContext, type RequestState } from '../context/action-context.js';
 import { authenticationContext } from '../context/authentication.js';
 import { withChallenge } from '../context/permissions.js';
 import type { Runtime } from '../context/runtime.js';
@@ -10,7 +10,7 @@ import type { Json } from '../models/values.js';
 import type { Version } from '../registry/compiled.js';
 import { Budget } from '../store/budget.js';
 import { rawKey } from '../store/lookups.js';
-import type { Call, CallerOptions } from './contracts.js';
+import type { ActionRequest, CallerOptions } from './contracts.js';
 import { selectionFor } from './parse-selection.js';
 import { perform } from './perform.js';
 
@@ -21,7 +21,7 @@ function named<T>(what: string, name: string, known: ReadonlyMap<string, T>): T 
 }
 
 /** Whoever makes one request, which may call several actions. */
-export class Caller implements RequestContext {
+export class Caller implements RequestState {
   readonly request: RequestInfo;
   readonly version: Version;
   readonly language: string;
@@ -77,7 +77,7 @@ export class Caller implements RequestContext {
     const action = named(`action of "${resourceName}"`, actionName, resource.actions);
     if (action.kind === 'events') throw new Error('A stream of events cannot be called. Subscribe on either surface.');
     const { id, input, fields, expand, where, search, ordering, first = resource.listing?.pageSize, offset } = options;
-    const request: Call = {
+    const request: ActionRequest = {
       lookup: rawKey(resource.lookup, id),
       body: () => ({ data: input, form: false }),
       select: (output) => selectionFor(this.runtime, output, fields, expand),

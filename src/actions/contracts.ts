@@ -4,22 +4,20 @@ import type { Awaitable, Json } from '../models/values.js';
 import type { Serializer, Version } from '../registry/compiled.js';
 import type { Selection } from '../store/selection.js';
 
-export type { EventBus as ChangeBus, Logger, RowEvent as Change, Runtime } from '../context/runtime.js';
-
 export interface CallerOptions {
   readonly request: RequestInfo;
   readonly version: Version;
   readonly language: string;
 }
 
-export interface Body {
+export interface RequestBody {
   /** Parsed JSON, or a form: a null-prototype record of lists of texts and uploads. Undefined when empty. */
   readonly data: unknown;
   readonly form: boolean;
 }
 
 /** Which rows of a list to read. */
-export interface Window {
+export interface PageRange {
   /** At most one of the two. With neither, the whole list is read, within the row budget. */
   readonly first?: number;
   readonly last?: number;
@@ -41,18 +39,18 @@ export interface ListQuery {
 }
 
 /** One call of an action, as a surface translates it. The functions run only once the caller is let in. */
-export interface Call {
+export interface ActionRequest {
   /** One raw value for each part of the resource's lookup. */
   readonly lookup?: readonly unknown[];
   /** On a nested route. */
   readonly parent?: { readonly resource: string; readonly lookup: readonly unknown[] };
   /** Read before the transaction. If it fails, that is raised after the load. */
-  readonly body?: () => Awaitable<Body>;
+  readonly body?: () => Awaitable<RequestBody>;
   /** What to answer of the action's `output`. Its default fields, if absent. */
   readonly select?: (output: Serializer, context: Context) => Selection;
   readonly query?: ListQuery;
   /** For `list`. It may throw, as for a page that is no number. */
-  readonly window?: () => Window;
+  readonly window?: () => PageRange;
   /** The `If-Match` header, or GraphQL's `ifMatch`. */
   readonly ifMatch?: string;
   readonly ifNoneMatch?: string;
@@ -75,7 +73,7 @@ export interface ChangeEvent {
   readonly node: Json;
 }
 
-export interface Outcome {
+export interface ActionResult {
   /** Finished values. A destroy gives the lookup value and a bulk destroy a list of them, which REST leaves out. */
   readonly data: Json;
   /** For `list`, whose `data` is the page's rows. */

@@ -7,8 +7,8 @@ import type { Json, Row } from '../models/values.js';
 import type { Serializer } from '../registry/compiled.js';
 import { all, NEVER, type Operand } from '../registry/conditions.js';
 import { type Aggregation, aggregate, countRows } from '../store/aggregate.js';
-import { Answer } from '../store/answer.js';
 import { rowChange } from '../store/changes.js';
+import { ComputedValues } from '../store/computed-values.js';
 import { byKeys, representKey } from '../store/lookups.js';
 import type { RowSet } from '../store/query.js';
 import { findRows } from '../store/read.js';
@@ -18,7 +18,7 @@ import { saveRows } from '../writes/save.js';
 import { acceptStored } from '../writes/save-hooks.js';
 import { inputOf, validateOne } from '../writes/validate.js';
 import { ValidatedInput } from '../writes/validation/validated-input.js';
-import type { Outcome } from './contracts.js';
+import type { ActionResult } from './contracts.js';
 import { list } from './lists/list.js';
 import { chosenOrder, listFilters, totalOrder } from './lists/query.js';
 import type { ModelRequest, ParsedRequest } from './parsed-request.js';
@@ -29,7 +29,7 @@ export async function runCustom(
   context: ActionContext,
   request: ParsedRequest | ModelRequest,
   row?: Row,
-): Promise<Outcome> {
+): Promise<ActionResult> {
   const { action, raw } = request;
   const model = 'model' in request ? request.model : undefined;
   const tools = !('model' in request)
@@ -50,19 +50,19 @@ export async function runOverride(
   context: ActionContext,
   request: ModelRequest,
   row: Row | undefined,
-  builtIn: () => Promise<Outcome>,
-): Promise<Outcome> {
+  builtIn: () => Promise<ActionResult>,
+): Promise<ActionResult> {
   const { resource, action, model } = request;
-  let outcome: Outcome | undefined;
-  const next = async (): Promise<Outcome> => {
-    outcome = await builtIn();
-    return outcome;
+  let builtInResult: ActionResult | undefined;
+  const next = async (): Promise<ActionResult> => {
+    builtInResult = await builtIn();
+    return builtInResult;
   };
   const result = await action.run?.(
     { row: row && copyRow(row), data: request.body().data, next } as never,
     context.hookContext,
   );
-  if (outcome && (result === outcome || result === undefined)) return outcome;
+  if (builtInResult && (result === builtInResult || result === undefined)) return builtInResult;
   if (!action.output) return { data: row ? representKey(context, resource.lookup, row) : [] };
   if (Array.isArray(result) && action.kind === 'list')
     return list(context, request, result.length > 0 ? byKeys(model, result) : NEVER);
@@ -70,7 +70,7 @@ export async function runOverride(
   const shown = (result ?? row) as Row | undefined;
   if (!shown || action.kind === 'events')
     throw new Error(`The override of "${action.name}" must return what next() gave, or its rows.`);
-  if (action.writes && !outcome) await acceptStored(context, model, row, shown);
+  if (action.writes && !builtInResult) await acceptStored(context, model, row, shown);
   return respondWithRow(context, request, shown);
 }
 
@@ -149,7 +149,7 @@ async function responseData(context: ActionContext, request: ParsedRequest, resu
   if (!action.many && (result === null || result === undefined)) throw new NotFound();
   const items = (action.many ? result : [result]) as Row[];
   checkResult(request, action.output, items);
-  const output = new Answer(context);
+  const output = new ComputedValues(context);
   const shown = action.output.model
     ? await represent(context, request, items)
     : await output.finish(items.map((item) => output.plain(selection, item)));

@@ -13,10 +13,10 @@ import { identify } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
 import { storeChanges } from '../store/writes.js';
-import type { Outcome } from './contracts.js';
+import type { ActionResult } from './contracts.js';
 import type { ParsedRequest } from './parsed-request.js';
 
-type Run = (context: ActionContext, request: ParsedRequest) => Promise<Outcome>;
+type RunAction = (context: ActionContext, request: ParsedRequest) => Promise<ActionResult>;
 
 const MODEL = 'IdempotencyKey';
 const COLUMNS = ['digest', 'fingerprint', 'answer', 'expires_at'];
@@ -68,8 +68,8 @@ async function sweep(context: ActionContext, model: Model): Promise<void> {
 export function idempotently(
   outer: ActionContext,
   { resource, action, raw, selection, body }: ParsedRequest,
-  run: Run,
-): Run | undefined {
+  run: RunAction,
+): RunAction | undefined {
   if (!raw.idempotency || action.secret) return undefined;
   const { key, scope } = raw.idempotency;
   const { registry, idempotencySeconds } = outer.runtime;
@@ -88,16 +88,16 @@ export function idempotently(
     if (earlier[0] && (earlier[0].expires_at as Date).getTime() > Date.now()) {
       if (earlier[0].fingerprint !== fingerprint())
         throw new ApiError(422, 'idempotency_mismatch', message('idempotencyMismatch'));
-      return { ...(JSON.parse(earlier[0].answer as string) as Outcome), replayed: true };
+      return { ...(JSON.parse(earlier[0].answer as string) as ActionResult), replayed: true };
     }
-    const outcome = await run(context, request);
+    const result = await run(context, request);
     await forget(context, model, earlier);
     const expires = new Date(Date.now() + idempotencySeconds * 1000);
-    const row = { digest, fingerprint: fingerprint(), answer: JSON.stringify(outcome), expires_at: expires };
+    const row = { digest, fingerprint: fingerprint(), answer: JSON.stringify(result), expires_at: expires };
     await storeChanges(context, [
       rowChange('create', model, undefined, { ...defaultValues(model, row, new Date()), ...row }, 'internal'),
     ]);
     if (Math.random() * SWEEP_ONE_IN < 1) context.hookContext.afterCommit(() => sweep(context, model));
-    return outcome;
+    return result;
   };
 }

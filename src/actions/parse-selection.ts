@@ -1,22 +1,22 @@
 // Reads `?fields=` and `?expand=`.
 import { LRUCache } from 'lru-cache';
+import type { Runtime } from '../context/runtime.js';
 import { ValidationError } from '../errors/client.js';
 import { type Limits, limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import type { Serializer } from '../registry/compiled.js';
 import { defaultSelection, unaskedTarget } from '../store/default-selection.js';
 import type { Selected, Selection } from '../store/selection.js';
-import type { Runtime } from './contracts.js';
 
 /** Names, each with those below it. `whole` says that a path ended there. */
-interface Tree {
-  readonly below: Map<string, Tree>;
+interface PathTree {
+  readonly below: Map<string, PathTree>;
   whole: boolean;
 }
 
-const newTree = (): Tree => ({ below: new Map(), whole: false });
+const newTree = (): PathTree => ({ below: new Map(), whole: false });
 
-function parseTree(text: string, limits: Limits): Tree | undefined {
+function parseTree(text: string, limits: Limits): PathTree | undefined {
   const root = newTree();
   let size = 0;
   for (const path of text.split(',')) {
@@ -37,7 +37,7 @@ function parseTree(text: string, limits: Limits): Tree | undefined {
 
 function checkNames(
   serializer: Serializer,
-  tree: Tree | undefined,
+  tree: PathTree | undefined,
   parameter: 'fields' | 'expand',
   path: string,
 ): void {
@@ -54,7 +54,12 @@ function checkNames(
 }
 
 /** With `all`, the default fields are read beside those that `fields` names. */
-function select(serializer: Serializer, fields: Tree | undefined, expand: Tree | undefined, all: boolean): Selection {
+function select(
+  serializer: Serializer,
+  fields: PathTree | undefined,
+  expand: PathTree | undefined,
+  all: boolean,
+): Selection {
   if (all && !fields?.below.size && !expand?.below.size) return defaultSelection(serializer);
   const items: Selected[] = [];
   for (const field of serializer.fields.values()) {

@@ -12,18 +12,18 @@ import { byColumns, byKeys, columnsOfKey, parseKey } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
 import type { Visibility } from '../store/sql/builder.js';
-import type { Body, Call } from './contracts.js';
+import type { ActionRequest, RequestBody } from './contracts.js';
 import { filterCondition } from './lists/query.js';
 
 export interface ParsedRequest {
   readonly resource: Resource;
   readonly action: Action;
   /** As the surface gave it. */
-  readonly raw: Call;
+  readonly raw: ActionRequest;
   /** Absent when the action has no output serializer. */
   readonly selection: Selection | undefined;
   /** Throws if the body could not be read. */
-  body(): Body;
+  body(): RequestBody;
 }
 
 /** The request of a viewset over a model. */
@@ -42,11 +42,11 @@ export interface ModelRequest extends ParsedRequest {
   };
 }
 
-const NO_BODY: Body = { data: undefined, form: false };
-const noBody = (): Body => NO_BODY;
+const NO_BODY: RequestBody = { data: undefined, form: false };
+const noBody = (): RequestBody => NO_BODY;
 
 /** Reads the body now, so that a slow client holds no transaction, and keeps its error until the row is loaded. */
-async function readBody(read: NonNullable<Call['body']>): Promise<() => Body> {
+async function readBody(read: NonNullable<ActionRequest['body']>): Promise<() => RequestBody> {
   try {
     const body = await read();
     return () => body;
@@ -61,7 +61,7 @@ export async function parseRequest(
   context: ActionContext,
   resource: Resource,
   action: Action,
-  raw: Call,
+  raw: ActionRequest,
 ): Promise<ParsedRequest> {
   const { input, output, kind, run } = action;
   const takesBody = input !== undefined || kind === 'bulkDestroy' || run !== undefined;
@@ -118,7 +118,7 @@ export async function loadRow(
 async function loadParent(
   context: ActionContext,
   resource: Resource,
-  { resource: name, lookup }: NonNullable<Call['parent']>,
+  { resource: name, lookup }: NonNullable<ActionRequest['parent']>,
 ): Promise<ModelRequest['parent']> {
   const field = resource.parents.find((parent) => parent.resource === name)?.field;
   const parent = context.version.resources.get(name);
@@ -129,6 +129,6 @@ async function loadParent(
   const row = await loadRow(reading, parent, scopeOf(parent), lookup);
   if (retrieve) await checkObjectPermissions(reading, retrieve, row);
   const isParent = byKeys(parent.serializer.model, [row]);
-  const steps = field.steps.map((step) => ({ ...step, guards: [], unscoped: true }));
+  const steps = field.steps.map((step) => ({ ...step, readRules: [], unscoped: true }));
   return { field, row, children: someThrough(field.steps, isParent), isChild: fixedRule(someThrough(steps, isParent)) };
 }

@@ -1,5 +1,5 @@
 // Every operation, on either surface, is one call of `perform`.
-import { ActionContext, type ActionName, type RequestContext } from '../context/action-context.js';
+import { ActionContext, type ActionName, type RequestState } from '../context/action-context.js';
 import {
   type AccessControl,
   checkObjectPermissions,
@@ -14,7 +14,7 @@ import type { Action, Resource } from '../registry/compiled.js';
 import { authorizeAction } from '../writes/authorize.js';
 import { write } from '../writes/transaction.js';
 import { builtInActions } from './built-in.js';
-import type { Call, Outcome } from './contracts.js';
+import type { ActionRequest, ActionResult } from './contracts.js';
 import { runCustom, runOverride } from './custom.js';
 import { asFieldError } from './failures.js';
 import { idempotently } from './idempotency.js';
@@ -23,12 +23,12 @@ import { checkPreconditions } from './preconditions.js';
 
 /** `outer` is the context of the action or the resolver that calls this one. */
 export function perform(
-  caller: RequestContext,
+  caller: RequestState,
   resource: Resource,
   action: Action,
-  raw: Call,
+  raw: ActionRequest,
   outer?: ActionContext,
-): Promise<Outcome> {
+): Promise<ActionResult> {
   return caller.runtime.observe(resource.name, action.name, async () => {
     const context = await admit(caller, nameOf(resource, action), action, outer);
     try {
@@ -49,7 +49,7 @@ export function perform(
 
 /** The first steps of every action, and of a view that is none: authenticate, check permissions, throttle. */
 export async function admit(
-  caller: RequestContext,
+  caller: RequestState,
   name: ActionName,
   access: AccessControl,
   outer?: ActionContext,
@@ -63,7 +63,7 @@ export async function admit(
   return context;
 }
 
-async function run(context: ActionContext, parsed: ParsedRequest): Promise<Outcome> {
+async function run(context: ActionContext, parsed: ParsedRequest): Promise<ActionResult> {
   const { resource, action } = parsed;
   if (!resource.listing) return runCustom(context, parsed);
   const request = await withModel(context, parsed, resource.listing);
@@ -72,7 +72,7 @@ async function run(context: ActionContext, parsed: ParsedRequest): Promise<Outco
   const row = needsRow ? await loadObject(context, request) : undefined;
   if (action.kind === 'custom') return runCustom(context, request, row);
   const builtIn = builtInActions[action.kind];
-  const next = (): Promise<Outcome> => builtIn(context, request, row as Row);
+  const next = (): Promise<ActionResult> => builtIn(context, request, row as Row);
   return action.run ? runOverride(context, request, row, next) : next();
 }
 
@@ -100,7 +100,7 @@ const nameOf = (resource: Resource, { name, writes }: Action): ActionName => ({
 
 /** Whether the caller would be let into an action, on the row if one is named. No throttle counts it. */
 export function permits(
-  caller: RequestContext,
+  caller: RequestState,
   resource: Resource,
   action: Action,
   lookup?: readonly unknown[],

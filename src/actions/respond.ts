@@ -4,7 +4,7 @@ import type { Json, Row } from '../models/values.js';
 import { representKey, representRows } from '../store/lookups.js';
 import type { Selection } from '../store/selection.js';
 import { settle } from '../writes/transaction.js';
-import type { Outcome } from './contracts.js';
+import type { ActionResult } from './contracts.js';
 import type { ParsedRequest } from './parsed-request.js';
 
 export async function represent(
@@ -16,7 +16,7 @@ export async function represent(
   return representRows(context, selection as Selection, rows);
 }
 
-export async function respondWithRow(context: ActionContext, request: ParsedRequest, row: Row): Promise<Outcome> {
+export async function respondWithRow(context: ActionContext, request: ParsedRequest, row: Row): Promise<ActionResult> {
   const [data = null] = await represent(context, request, [row]);
   if (request.action.kind !== 'create') return { data };
   return { data, lookup: request.resource.lookup.map((part) => String(representKey(context, [part], row))) };

@@ -11,7 +11,7 @@ import type { Runtime } from './runtime.js';
 import type { UnitOfWork } from './unit-of-work.js';
 
 /** What all the actions of one request share. */
-export interface RequestContext {
+export interface RequestState {
   readonly runtime: Runtime;
   readonly request: RequestInfo;
   readonly version: Version;
@@ -48,7 +48,7 @@ export class ActionContext implements Reader {
   readonly stored: RowChange[] = [];
 
   constructor(
-    readonly caller: RequestContext,
+    readonly caller: RequestState,
     /** Whom it began as. A hook may act as another user. */
     readonly identity: Identity | null,
     { resource, action, writes }: ActionName = NO_ACTION,

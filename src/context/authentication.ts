@@ -1,12 +1,12 @@
 import type { AuthenticationContext } from '../access/contracts.js';
 import { own } from '../models/values.js';
 import { trustedAccess } from '../registry/catalog.js';
-import { Place } from '../registry/faults.js';
+import { ErrorLocation } from '../registry/error-location.js';
 import { parseWhere } from '../registry/where.js';
 import { findRows } from '../store/read.js';
 import type { ActionContext } from './action-context.js';
 
-const place = new Place('An authenticator');
+const location = new ErrorLocation('An authenticator');
 
 /** What an authenticator is given to find its user with. */
 export function authenticationContext(context: ActionContext): AuthenticationContext {
@@ -17,16 +17,16 @@ export function authenticationContext(context: ActionContext): AuthenticationCon
     counters,
     async find(name, where, include = []) {
       const { models } = registry;
-      const model = own(models.models, name) ?? place.unknown('model', name, Object.keys(models.models));
+      const model = own(models.models, name) ?? location.unknown('model', name, Object.keys(models.models));
       const access = trustedAccess(models);
       const steps = include.map((relation) =>
         access.step(
           model,
-          own(model.relations, relation) ?? place.unknown('relation', relation, Object.keys(model.relations)),
+          own(model.relations, relation) ?? location.unknown('relation', relation, Object.keys(model.relations)),
         ),
       );
       // A soft-deleted user is gone, and cannot log in.
-      const query = { model, where: parseWhere(model, where, access, place), limit: 1, visibility: 'live' } as const;
+      const query = { model, where: parseWhere(model, where, access, location), limit: 1, visibility: 'live' } as const;
       return (await findRows(context, query, steps))[0] ?? null;
     },
   };

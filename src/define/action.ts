@@ -1,18 +1,18 @@
 import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
-import type { Outcome } from '../actions/contracts.js';
+import type { ActionResult } from '../actions/contracts.js';
 import type { Method } from '../registry/compiled.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
-import type { ModelSerializer, Save } from './serializer.js';
+import type { ModelSerializer, TypedSave } from './serializer.js';
 import type { AnyEnv, ColumnName, ContextOf, Env, RowOf } from './shapes.js';
 
-export interface GuardOptions<E extends Env> {
+export interface AccessOptions<E extends Env> {
   readonly authenticators?: readonly Authenticator<E['user'], E['client']>[];
   /** All of them must allow the call. */
   readonly permissions?: readonly Permission<RowOf<E>, E['user'], E['client']>[];
   readonly throttles?: readonly Throttle<E['user'], E['client']>[];
 }
 
-interface Described<E extends Env> extends GuardOptions<E> {
+interface CommonOptions<E extends Env> extends AccessOptions<E> {
   readonly description?: string;
   readonly deprecated?: string;
   /** The GraphQL field's name, or false for none. */
@@ -21,30 +21,30 @@ interface Described<E extends Env> extends GuardOptions<E> {
   readonly atomic?: boolean;
 }
 
-export interface StockOverride<E extends Env> extends Described<E> {
+export interface BuiltInOverride<E extends Env> extends CommonOptions<E> {
   readonly serializer?: SerializerDeclaration;
   /**
    * Takes the place of all that follows the load. Answer what `next` gave, or else the row to show (rows, for a list).
    * `data` is the body, not yet validated.
    */
   readonly run?: (
-    call: { row: RowOf<E> | undefined; data: unknown; next(): Promise<Outcome> },
+    call: { row: RowOf<E> | undefined; data: unknown; next(): Promise<ActionResult> },
     context: ContextOf<E>,
   ) => unknown;
 }
 
-type Aggregation<Column> =
+type AggregateOptions<Column> =
   { readonly count: true } | { readonly min: Column } | { readonly max: Column } | { readonly sum: Column };
 
-type Aggregated<Row, A> = A extends { readonly count: true } ? number : Row[A[keyof A] & keyof Row] | null;
+type AggregateValue<Row, A> = A extends { readonly count: true } ? number : Row[A[keyof A] & keyof Row] | null;
 
 /** The list that an action on it works with: filtered, searched, and as the caller may see it. */
 export interface ListCall<E extends Env, Input> {
   readonly input: Input;
   rows(): Promise<RowOf<E>[]>;
-  aggregate<const A extends Readonly<Record<string, Aggregation<ColumnName<E['model']>>>>>(
+  aggregate<const A extends Readonly<Record<string, AggregateOptions<ColumnName<E['model']>>>>>(
     wanted: A,
-  ): Promise<{ -readonly [K in keyof A]: Aggregated<RowOf<E>, A[K]> }>;
+  ): Promise<{ -readonly [K in keyof A]: AggregateValue<RowOf<E>, A[K]> }>;
 }
 
 export interface DetailCall<E extends Env, Input> {
@@ -53,10 +53,10 @@ export interface DetailCall<E extends Env, Input> {
   readonly id: string;
   readonly row: RowOf<E>;
   /** Stores these changes to the row, unvalidated but under its policy. */
-  readonly save: Save<E>;
+  readonly save: TypedSave<E>;
 }
 
-export interface CustomOptions<E extends Env, Input, Detail extends boolean> extends Described<E> {
+export interface CustomOptions<E extends Env, Input, Detail extends boolean> extends CommonOptions<E> {
   /** Whether it acts on one row. */
   readonly detail?: Detail;
   /** POST unless stated. Anything but GET is a write, and a mutation. */

@@ -5,7 +5,7 @@ import type { Awaitable } from '../models/values.js';
 import type { ColumnName, ContextOf, Env, RuleOf } from './shapes.js';
 
 /** Stands for a serializer that may not exist yet. What it gives is checked at start-up, so that cycles compile. */
-export type Later = () => void;
+export type LazySerializer = () => void;
 
 export interface ReadOptions<E extends Env> {
   readonly description?: string;
@@ -53,7 +53,7 @@ export interface LinkOptions<E extends Env, To extends ModelShape, Value> extend
   /** Reads and writes this column of the related row in place of its id. */
   readonly slug?: ColumnName<To>;
   /** The serializer for `?expand=` and GraphQL, when not that of the model's viewset. False allows the id alone. */
-  readonly expand?: false | Later;
+  readonly expand?: false | LazySerializer;
   /** Makes a reverse relation, or one through a model, writable. */
   readonly write?: 'ids';
   readonly allowEmpty?: boolean;

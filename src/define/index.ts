@@ -7,11 +7,11 @@ import { Api, type ApiOptions } from '../server/api.js';
 import type { PolicyOptions } from './policy.js';
 import {
   declareSerializer,
-  type Inputs,
   type ModelSerializer,
   type ModelSerializerOptions,
   type PlainSerializerMaker,
   plainSerializer,
+  type WriteOnlyValues,
 } from './serializer.js';
 import type { Env } from './shapes.js';
 import { type PlainViewSetMaker, viewSet } from './view-set.js';
@@ -42,7 +42,7 @@ export interface Definitions<Shape extends SchemaShape, User> extends ViewMakers
   serializer<Name extends ModelName<Shape>, Names extends string = never, Fields = unknown>(
     model: Name,
     options: ModelSerializerOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>, Names, Fields, never, unknown>,
-  ): ModelSerializer<EnvOf<Shape, User, Shape['models'][Name]>, Names, Inputs<Shape['models'][Name], Fields>>;
+  ): ModelSerializer<EnvOf<Shape, User, Shape['models'][Name]>, Names, WriteOnlyValues<Shape['models'][Name], Fields>>;
   policy<Name extends ModelName<Shape>>(
     model: Name,
     options: PolicyOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>>,

@@ -5,65 +5,68 @@ import type { ColumnOptions, LinkOptions } from './field-options.js';
 import type {
   AnyEnv,
   ContextOf,
-  Data,
   Env,
-  Field,
   MemberName,
+  RelatedModel,
   RelatedRows,
   RelationName,
   RowOf,
-  Target,
+  TypedField,
   ValueOf,
+  WriteData,
 } from './shapes.js';
 
-type Entry<E extends Env, Name> = Name extends keyof RowOf<E>
-  ? boolean | ColumnOptions<E, NonNullable<RowOf<E>[Name]>> | Field<E>
+type FieldEntry<E extends Env, Name> = Name extends keyof RowOf<E>
+  ? boolean | ColumnOptions<E, NonNullable<RowOf<E>[Name]>> | TypedField<E>
   : Name extends RelationName<E['model']>
-    ? boolean | LinkOptions<E, Target<E['model'], Name>, NonNullable<RelatedRows<E['model'], Name>>> | Field<E>
-    : false | Field<E, unknown, 'input' | 'derived'>;
+    ?
+        | boolean
+        | LinkOptions<E, RelatedModel<E['model'], Name>, NonNullable<RelatedRows<E['model'], Name>>>
+        | TypedField<E>
+    : false | TypedField<E, unknown, 'input' | 'derived'>;
 
 type RuleName =
   keyof ColumnOptions<Env, string> | keyof ColumnOptions<Env, number> | keyof LinkOptions<Env, ModelShape, unknown>;
 
 /** Refuses a misspelt rule, which inference would otherwise take in. */
 type KnownRules<Fields> = {
-  readonly [Name in keyof Fields]: Fields[Name] extends boolean | Field<never>
+  readonly [Name in keyof Fields]: Fields[Name] extends boolean | TypedField<never>
     ? unknown
     : { readonly [Rule in Exclude<keyof Fields[Name], RuleName>]: never };
 };
 
 /** The values of the write-only fields that no column holds. */
-export type Inputs<M extends ModelShape, Fields> = {
-  [K in keyof Fields as Fields[K] extends Field<never, unknown, 'input'> ? Exclude<K, MemberName<M>> : never]: ValueOf<
-    Fields[K]
-  >;
+export type WriteOnlyValues<M extends ModelShape, Fields> = {
+  [K in keyof Fields as Fields[K] extends TypedField<never, unknown, 'input'>
+    ? Exclude<K, MemberName<M>>
+    : never]: ValueOf<Fields[K]>;
 };
 
 /** Stores the validated data, with `extra` laid over it, and answers the stored row. */
-export type Save<E extends Env> = (extra?: Partial<Data<E['model']>>) => Promise<RowOf<E>>;
+export type TypedSave<E extends Env> = (extra?: Partial<WriteData<E['model']>>) => Promise<RowOf<E>>;
 
 export interface SaveHooks<E extends Env, Input> {
   /** Takes the place of storing a new row. Call `save`, or store it yourself and answer it. */
   readonly create?: (
-    write: { data: Data<E['model']> & Input; save: Save<E> },
+    write: { data: WriteData<E['model']> & Input; save: TypedSave<E> },
     context: ContextOf<E>,
   ) => Awaitable<RowOf<E>>;
   /** Takes the place of storing a change. `data` holds only what the write names. */
   readonly update?: (
-    write: { row: RowOf<E>; data: Partial<Data<E['model']> & Input>; save: Save<E> },
+    write: { row: RowOf<E>; data: Partial<WriteData<E['model']> & Input>; save: TypedSave<E> },
     context: ContextOf<E>,
   ) => unknown;
 }
 
 export interface ModelSerializerOptions<E extends Env, Names extends string, Fields, Known extends string, Input>
-  extends SaveHooks<E, NoInfer<Input & Inputs<E['model'], Fields>>> {
+  extends SaveHooks<E, NoInfer<Input & WriteOnlyValues<E['model'], Fields>>> {
   /** The type's name in GraphQL and OpenAPI. The model's, unless stated. */
   readonly name?: string;
   readonly description?: string;
   readonly fields?:
     | 'all'
     | readonly MemberName<E['model']>[]
-    | (Fields & { readonly [Name in Names]: Entry<E, Name> } & NoInfer<KnownRules<Fields>>);
+    | (Fields & { readonly [Name in Names]: FieldEntry<E, Name> } & NoInfer<KnownRules<Fields>>);
   readonly exclude?: readonly NoInfer<MemberName<E['model']> | Known>[];
   /** New names for fields. Hooks, filters and orderings go on using the old ones. */
   readonly rename?: { readonly [Name in NoInfer<MemberName<E['model']> | Known>]?: string };
@@ -77,7 +80,7 @@ export interface ModelSerializerOptions<E extends Env, Names extends string, Fie
   }[];
   /** The object hook. `data` is the stored row merged with the change; a new row lacks what the database fills in. */
   readonly validate?: (
-    data: Data<E['model']> & NoInfer<Input & Inputs<E['model'], Fields>>,
+    data: WriteData<E['model']> & NoInfer<Input & WriteOnlyValues<E['model'], Fields>>,
     context: ContextOf<E>,
     stored: RowOf<E> | undefined,
   ) => unknown;
@@ -90,15 +93,15 @@ export interface ModelSerializer<E extends Env, Known extends string = string, I
     readonly env: E;
     readonly names: Known;
     readonly row: RowOf<E>;
-    readonly value: Data<E['model']> & Input;
+    readonly value: WriteData<E['model']> & Input;
   };
   /** A serializer with these options laid over this one's. A field given as false is left out. */
   extend<Names extends string = never, Fields = unknown>(
     options: ModelSerializerOptions<E, Names, Fields, Known, Input>,
-  ): ModelSerializer<E, Known | Names, Input & Inputs<E['model'], Fields>>;
+  ): ModelSerializer<E, Known | Names, Input & WriteOnlyValues<E['model'], Fields>>;
 }
 
-type Values<Fields> = {
+type FieldValues<Fields> = {
   [K in keyof Fields as undefined extends ValueOf<Fields[K]> ? never : K]: ValueOf<Fields[K]>;
 } & {
   [K in keyof Fields as undefined extends ValueOf<Fields[K]> ? K : never]?: ValueOf<Fields[K]>;
@@ -109,14 +112,14 @@ export interface PlainSerializer<Value = unknown> extends SerializerDeclaration 
   readonly types?: { readonly value: Value };
 }
 
-export type PlainSerializerMaker<E extends Env> = <Fields extends Readonly<Record<string, Field<E>>>>(
+export type PlainSerializerMaker<E extends Env> = <Fields extends Readonly<Record<string, TypedField<E>>>>(
   name: string,
   options: {
     readonly description?: string;
     readonly fields: Fields;
-    readonly validate?: (data: NoInfer<Values<Fields>>, context: ContextOf<E>) => unknown;
+    readonly validate?: (data: NoInfer<FieldValues<Fields>>, context: ContextOf<E>) => unknown;
   },
-) => PlainSerializer<Values<Fields>>;
+) => PlainSerializer<FieldValues<Fields>>;
 
 /** A serializer with no model: for an action's input or output, or a computed object. */
 export const plainSerializer: PlainSerializerMaker<AnyEnv> = (name, options) => ({

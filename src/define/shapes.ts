@@ -23,12 +23,12 @@ export type MemberName<M extends ModelShape> = ColumnName<M> | RelationName<M>;
 export type ListName<M extends ModelShape> = {
   [R in RelationName<M>]: M['relations'][R]['list'] extends true ? R : never;
 }[RelationName<M>];
-export type Target<M extends ModelShape, R> = M['relations'][R & RelationName<M>]['model'];
+export type RelatedModel<M extends ModelShape, R> = M['relations'][R & RelationName<M>]['model'];
 
 /** `P` if it is a path of the model; otherwise what could stand there, for the compiler's message. */
-export type Path<M extends ModelShape, P extends string> = P extends `${infer Head}.${infer Rest}`
+export type ModelPath<M extends ModelShape, P extends string> = P extends `${infer Head}.${infer Rest}`
   ? Head extends RelationName<M>
-    ? `${Head}.${Path<Target<M, Head>, Rest>}`
+    ? `${Head}.${ModelPath<RelatedModel<M, Head>, Rest>}`
     : MemberName<M>
   : P extends MemberName<M>
     ? P
@@ -38,45 +38,45 @@ export type Path<M extends ModelShape, P extends string> = P extends `${infer He
 export type RuleOf<E extends Env, M extends ModelShape = E['model']> =
   M['where'] | boolean | ((context: ContextOf<E>) => M['where'] | boolean);
 
-export type Needs<M extends ModelShape> = { readonly [C in ColumnName<M>]?: true } & {
-  readonly [R in RelationName<M>]?: Needs<Target<M, R>>;
+export type NeedsOption<M extends ModelShape> = { readonly [C in ColumnName<M>]?: true } & {
+  readonly [R in RelationName<M>]?: NeedsOption<RelatedModel<M, R>>;
 };
 
 /** Refuses a name that the model does not have, at any depth. */
-export type Exactly<M extends ModelShape, N> = {
+export type ExactNeeds<M extends ModelShape, N> = {
   readonly [K in keyof N]: K extends RelationName<M>
-    ? Exactly<Target<M, K>, N[K]>
+    ? ExactNeeds<RelatedModel<M, K>, N[K]>
     : K extends ColumnName<M>
       ? true
       : never;
 };
 
 /** The row that `needs` asks for. A single related row is null when there is none, or its policy hides it. */
-export type Needed<M extends ModelShape, N> = {
+export type NeededRow<M extends ModelShape, N> = {
   -readonly [K in keyof N]: K extends keyof M['row']
     ? M['row'][K]
     : K extends ListName<M>
-      ? Needed<Target<M, K>, N[K]>[]
-      : Needed<Target<M, K>, N[K]> | null;
+      ? NeededRow<RelatedModel<M, K>, N[K]>[]
+      : NeededRow<RelatedModel<M, K>, N[K]> | null;
 };
 
 /** What hooks get for a relation that a write names: its rows. */
 export type RelatedRows<M extends ModelShape, R extends RelationName<M>> =
   R extends ListName<M>
-    ? Target<M, R>['row'][]
-    : Target<M, R>['row'] | (M['relations'][R]['nullable'] extends true ? null : never);
+    ? RelatedModel<M, R>['row'][]
+    : RelatedModel<M, R>['row'] | (M['relations'][R]['nullable'] extends true ? null : never);
 
 /** A row's columns, and the rows of the relations that a write names. */
-export type Data<M extends ModelShape> = M['row'] & { [R in RelationName<M>]?: RelatedRows<M, R> };
+export type WriteData<M extends ModelShape> = M['row'] & { [R in RelationName<M>]?: RelatedRows<M, R> };
 
 /** `column` needs a member of the model by its name; an `input` or a `derived` field may have any name. */
-export type Standing = 'column' | 'input' | 'derived';
+export type FieldOrigin = 'column' | 'input' | 'derived';
 
 /** A field made by `field.*`. */
-export interface Field<E extends Env, Value = unknown, Stands extends Standing = Standing> {
+export interface TypedField<E extends Env, Value = unknown, Origin extends FieldOrigin = FieldOrigin> {
   readonly declares: string;
   /** Carries types only. */
-  readonly types?: { readonly env: (env: E) => void; readonly value: Value; readonly stands: Stands };
+  readonly types?: { readonly env: (env: E) => void; readonly value: Value; readonly stands: Origin };
 }
 
 export type ValueOf<F> = F extends { readonly types?: { readonly value: infer Value } } ? Value : never;

@@ -8,11 +8,11 @@ import {
   type ViewSetDeclaration,
   viewSetOptionKeys,
 } from '../registry/declarations.js';
-import { Place } from '../registry/faults.js';
+import { ErrorLocation } from '../registry/error-location.js';
 import { type RestViewOptions, restViewOptionKeys } from '../rest/index.js';
-import type { CustomAction, GuardOptions, StockOverride } from './action.js';
+import type { AccessOptions, BuiltInOverride, CustomAction } from './action.js';
 import type { ModelSerializer, SaveHooks } from './serializer.js';
-import type { AnyEnv, ContextOf, Env, MemberName, Path, RowOf, RuleOf } from './shapes.js';
+import type { AnyEnv, ContextOf, Env, MemberName, ModelPath, RowOf, RuleOf } from './shapes.js';
 
 export type ViewSet = ViewSetDeclaration;
 
@@ -47,29 +47,33 @@ export function filter<Value, E extends Env>(
 }
 
 /** A field of the serializer, or a path of its model. */
-type Named<E extends Env, Known extends string, P extends string> = P extends Known ? P : Path<E['model'], P> | Known;
-type Prefixed<
+type FieldOrPath<E extends Env, Known extends string, P extends string> = P extends Known
+  ? P
+  : ModelPath<E['model'], P> | Known;
+type PrefixedName<
   E extends Env,
   Known extends string,
   P extends string,
   Prefix extends string,
-> = P extends `${infer Sign extends Prefix}${infer Rest}` ? `${Sign}${Named<E, Known, Rest>}` : Named<E, Known, P>;
+> = P extends `${infer Sign extends Prefix}${infer Rest}`
+  ? `${Sign}${FieldOrPath<E, Known, Rest>}`
+  : FieldOrPath<E, Known, P>;
 
 type Actions<E extends Env> = {
-  readonly [Kind in Exclude<ActionKind, 'custom'>]?: StockOverride<E> | CustomAction<E> | false;
+  readonly [Kind in Exclude<ActionKind, 'custom'>]?: BuiltInOverride<E> | CustomAction<E> | false;
 } & {
-  readonly [name: string]: StockOverride<E> | CustomAction<E> | false | undefined;
+  readonly [name: string]: BuiltInOverride<E> | CustomAction<E> | false | undefined;
 };
 
 /** The options that say nothing of one model, which a base viewset can hold. */
-export interface BaseOptions<E extends Env> extends GuardOptions<E>, RestViewOptions {
+export interface BaseOptions<E extends Env> extends AccessOptions<E>, RestViewOptions {
   readonly mixins?: readonly Mixin[];
   readonly pageSize?: number;
   readonly maxPageSize?: number;
   readonly actions?: Actions<E>;
 }
 
-export interface PlainViewSetOptions<E extends Env> extends GuardOptions<E>, RestViewOptions {
+export interface PlainViewSetOptions<E extends Env> extends AccessOptions<E>, RestViewOptions {
   readonly description?: string;
   /** What one row is called in route and operation names. */
   readonly singular?: string;
@@ -94,14 +98,16 @@ export interface ViewSetOptions<E extends Env, Known extends string, Input, P ex
     | 'all'
     | 'all+lists'
     | {
-        readonly [Name in F]: OwnFilter<E> | (Name extends Named<E, Known, Name> ? true | readonly Lookup[] : never);
+        readonly [Name in F]:
+          | OwnFilter<E>
+          | (Name extends FieldOrPath<E, Known, Name> ? true | readonly Lookup[] : never);
       };
   /** `^name` matches the start, and `=name` the whole. */
   readonly search?:
-    | readonly (P & Prefixed<E, Known, P, '^' | '='>)[]
+    | readonly (P & PrefixedName<E, Known, P, '^' | '='>)[]
     | ((term: string, context: ContextOf<E>) => E['model']['where'] | boolean);
-  readonly ordering?: 'all' | readonly (P & Named<E, Known, P>)[];
-  readonly defaultOrdering?: readonly (P & Prefixed<E, Known, P, '-'>)[];
+  readonly ordering?: 'all' | readonly (P & FieldOrPath<E, Known, P>)[];
+  readonly defaultOrdering?: readonly (P & PrefixedName<E, Known, P, '-'>)[];
   readonly performCreate?: SaveHooks<E, Input>['create'];
   readonly performUpdate?: SaveHooks<E, Input>['update'];
   readonly performDestroy?: (
@@ -129,20 +135,20 @@ export interface ViewSetMaker {
 }
 
 function merge(base: Untyped, options: Untyped): Untyped {
-  const place = new Place(`Viewset of ${options.serializer?.model ?? 'actions'}`);
+  const location = new ErrorLocation(`Viewset of ${options.serializer?.model ?? 'actions'}`);
   for (const layer of [options, ...Object.values(options.versions ?? {})]) {
     if (!layer) continue;
-    place.checkOptions(layer, [...viewSetOptionKeys, ...restViewOptionKeys]);
+    location.checkOptions(layer, [...viewSetOptionKeys, ...restViewOptionKeys]);
     for (const given of layer.mixins ?? []) {
       if (!Array.isArray(given?.kinds))
-        place.fail(`"mixins" holds ${given}. Use those of \`mixins\`: ${Object.keys(mixins).join(', ')}.`);
+        location.fail(`"mixins" holds ${given}. Use those of \`mixins\`: ${Object.keys(mixins).join(', ')}.`);
     }
   }
   return {
     ...base,
     ...options,
     mixins: [...(base.mixins ?? []), ...(options.mixins ?? [])],
-    actions: mergeActions(place, base.actions, options.actions),
+    actions: mergeActions(location, base.actions, options.actions),
   };
 }
 

@@ -1,14 +1,14 @@
 import type { Json } from '../models/values.js';
 import { Message, type Messages, message } from './message.js';
 
-export type Wording = string | Message;
+export type MessageText = string | Message;
 
 /** An error body in DRF's shape: messages, lists of them, or an entry for each field or item. */
-export type ErrorDetail = Wording | readonly ErrorDetail[] | { readonly [field: string]: ErrorDetail };
+export type ErrorDetail = MessageText | readonly ErrorDetail[] | { readonly [field: string]: ErrorDetail };
 
 export const NON_FIELD_ERRORS = 'non_field_errors';
 
-export function isWording(detail: unknown): detail is Wording {
+export function isMessageText(detail: unknown): detail is MessageText {
   return typeof detail === 'string' || detail instanceof Message;
 }
 
@@ -27,8 +27,8 @@ export class ApiError extends Error {
 }
 
 function asLists(detail: ErrorDetail): ErrorDetail {
-  if (isWording(detail)) return [detail];
-  if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => (isWording(item) ? item : asLists(item)));
+  if (isMessageText(detail)) return [detail];
+  if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => (isMessageText(item) ? item : asLists(item)));
   return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, asLists(item)]));
 }
 
@@ -42,13 +42,13 @@ export class ValidationError extends ApiError {
 }
 
 export class NotAuthenticated extends ApiError {
-  constructor(detail: Wording = message('notAuthenticated')) {
+  constructor(detail: MessageText = message('notAuthenticated')) {
     super(401, 'not_authenticated', detail);
   }
 }
 
 export class PermissionDenied extends ApiError {
-  constructor(detail: Wording = message('permissionDenied')) {
+  constructor(detail: MessageText = message('permissionDenied')) {
     super(403, 'permission_denied', detail);
   }
 }
@@ -57,13 +57,13 @@ export const fieldForbidden = (field: string): PermissionDenied =>
   new PermissionDenied(message('fieldForbidden', { field }));
 
 export class NotFound extends ApiError {
-  constructor(detail: Wording = message('notFound')) {
+  constructor(detail: MessageText = message('notFound')) {
     super(404, 'not_found', detail);
   }
 }
 
 export class Conflict extends ApiError {
-  constructor(detail: Wording = message('conflict')) {
+  constructor(detail: MessageText = message('conflict')) {
     super(409, 'conflict', detail);
   }
 }
@@ -76,12 +76,12 @@ export class Unavailable extends ApiError {
 }
 
 function inWords(detail: ErrorDetail, messages: Messages, language: string): Json {
-  if (isWording(detail)) return typeof detail === 'string' ? detail : messages.text(detail, language);
+  if (isMessageText(detail)) return typeof detail === 'string' ? detail : messages.text(detail, language);
   if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => inWords(item, messages, language));
   return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, inWords(item, messages, language)]));
 }
 
 /** The REST body of an error, which is also GraphQL's `extensions.detail`. */
 export function errorBody({ detail }: ApiError, messages: Messages, language: string): Json {
-  return inWords(isWording(detail) ? { detail } : detail, messages, language);
+  return inWords(isMessageText(detail) ? { detail } : detail, messages, language);
 }

@@ -78,7 +78,7 @@ class Scanner {
 }
 
 /** The scanner recurses, so the depth of `text` must have been checked. */
-export function describeJsonFault(text: string): Message {
+export function describeJsonError(text: string): Message {
   const scanner = new Scanner(text);
   if (scanner.document()) return message('malformedJson');
   const { position } = scanner;

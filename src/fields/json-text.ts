@@ -3,7 +3,7 @@ import { ApiError } from '../errors/client.js';
 import { type Limits, limitExceeded } from '../errors/limits.js';
 import { survivesFloat } from './decimal-text.js';
 import { ExactNumber } from './exact-number.js';
-import { describeJsonFault } from './json-syntax.js';
+import { describeJsonError } from './json-syntax.js';
 
 /** A float keeps any number of up to 15 digits whose exponent has two at most. */
 const LONG_NUMBER = /[\d.]{16}|\d[eE][+-]?\d{3}/;
@@ -12,7 +12,7 @@ function parseSyntax(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    throw new ApiError(400, 'parse_error', describeJsonFault(text));
+    throw new ApiError(400, 'parse_error', describeJsonError(text));
   }
 }
 

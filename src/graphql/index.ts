@@ -1,7 +1,7 @@
 import type { Middleware } from 'koa';
-import type { Runtime } from '../actions/contracts.js';
+import type { Runtime } from '../context/runtime.js';
 import type { GraphqlOptions } from './options.js';
-import type { Endpoint } from './transport/endpoint.js';
+import type { GraphqlEndpoint } from './transport/endpoint.js';
 
 export {
   checkGraphqlOptions,
@@ -12,16 +12,16 @@ export {
 } from './options.js';
 export { buildSchema } from './schema/build.js';
 
-export interface Graphql {
+export interface GraphqlSurface {
   readonly middleware: Middleware;
   /** Lets Yoga's plugins finish. It never fails: a plugin's failure is logged. */
   dispose(): Promise<void>;
 }
 
 /** Serves the default version at `/graphql`, and each version under its name, as `/v2/graphql`. */
-export async function createGraphql(runtime: Runtime, { graphql = {} }: GraphqlOptions): Promise<Graphql> {
+export async function createGraphql(runtime: Runtime, { graphql = {} }: GraphqlOptions): Promise<GraphqlSurface> {
   const { registry, logger } = runtime;
-  const endpoints = new Map<string, Endpoint>();
+  const endpoints = new Map<string, GraphqlEndpoint>();
   async function dispose(): Promise<void> {
     const report = (error: unknown): void => logger.error({ err: error }, "A Yoga plugin's onDispose failed");
     await Promise.all([...new Set(endpoints.values())].map((endpoint) => endpoint.dispose().catch(report)));

@@ -23,9 +23,9 @@ type EitherRow<Stored, Hooked> = {
   [Column in keyof Stored]: Stored[Column] | (Column extends keyof Hooked ? Hooked[Column] : never);
 };
 
-type ModelTypes<Shape extends SchemaShape, Stock = PrismaTypesFromClient<Shape['client']>> = {
-  [Name in keyof Stock]: Stock[Name] extends PrismaModelTypes
-    ? Omit<Stock[Name], 'Shape'> & { Shape: EitherRow<Stock[Name]['Shape'], RowOf<Shape, Name>> }
+type ModelTypes<Shape extends SchemaShape, BuiltIn = PrismaTypesFromClient<Shape['client']>> = {
+  [Name in keyof BuiltIn]: BuiltIn[Name] extends PrismaModelTypes
+    ? Omit<BuiltIn[Name], 'Shape'> & { Shape: EitherRow<BuiltIn[Name]['Shape'], RowOf<Shape, Name>> }
     : never;
 };
 
@@ -45,7 +45,7 @@ type BuilderTypes<Shape extends SchemaShape, User> = PothosSchemaTypes.ExtendDef
 export type Arguments = Readonly<Record<string, unknown>>;
 
 /** What a resolver that takes the place of a generated one is told. */
-export interface Resolving<Caller = Context> {
+export interface ResolverArguments<Caller = Context> {
   /** The row that the field belongs to. It is empty for a query or a mutation. */
   readonly parent: Row;
   readonly args: Arguments;
@@ -53,7 +53,7 @@ export interface Resolving<Caller = Context> {
   readonly info: GraphQLResolveInfo;
 }
 
-export interface Wrapping<Caller = Context> extends Resolving<Caller> {
+export interface WrapperArguments<Caller = Context> extends ResolverArguments<Caller> {
   /** Runs the generated resolver. A query or a mutation can be given other arguments. */
   next(args?: Arguments): Promise<unknown>;
 }
@@ -73,9 +73,9 @@ export interface GraphqlTools<Shape extends SchemaShape = SchemaShape, User = An
   /** A generated input type by its GraphQL name, such as `BookWhereInput`. */
   inputType(name: string): InputObjectRef<BuilderTypes<Shape, User>, Arguments>;
   /** Runs in place of the generated resolver of a field such as `Query.book`. */
-  replace(field: string, resolve: (call: Resolving<Context<User, Shape['client']>>) => unknown): void;
+  replace(field: string, resolve: (call: ResolverArguments<Context<User, Shape['client']>>) => unknown): void;
   /** Runs around the generated resolver of a field such as `Mutation.createBook`. */
-  wrap(field: string, resolve: (call: Wrapping<Context<User, Shape['client']>>) => unknown): void;
+  wrap(field: string, resolve: (call: WrapperArguments<Context<User, Shape['client']>>) => unknown): void;
 }
 
 export interface GraphqlSettings<Shape extends SchemaShape = SchemaShape, User = AnyUser> {

@@ -1,6 +1,6 @@
 import { KeySetUnavailable } from '../access/key-set.js';
-import type { Runtime } from '../actions/contracts.js';
 import { asApiError } from '../actions/index.js';
+import type { Runtime } from '../context/runtime.js';
 import type { ApiError } from '../errors/client.js';
 
 /** What a client is told of an error. What only the operator can mend goes to the log. */

@@ -4,7 +4,7 @@ import { message } from '../errors/message.js';
 import { type HeaderValue, parseHeaderValue } from './header-value.js';
 
 /** One part of a multipart body. Its headers have one character a byte, since their charset is not yet known. */
-export interface Part {
+export interface MultipartPart {
   readonly disposition: HeaderValue;
   readonly contentType: HeaderValue;
   readonly transferEncoding: string | undefined;
@@ -18,7 +18,7 @@ export function malformedMultipart(): ApiError {
   return new ApiError(400, 'parse_error', message('malformedMultipart'));
 }
 
-function describePart(headers: Readonly<Record<string, readonly string[] | undefined>>): Part {
+function describePart(headers: Readonly<Record<string, readonly string[] | undefined>>): MultipartPart {
   return {
     disposition: parseHeaderValue(headers['content-disposition']?.[0]),
     contentType: parseHeaderValue(headers['content-type']?.[0]),
@@ -32,11 +32,15 @@ function nextTurn(): Promise<void> {
 }
 
 /** Busboy's own fields would replace bytes that it cannot decode, so this takes the raw parts from its splitter. */
-export async function splitParts(bytes: Buffer, boundary: string | undefined, limits: Limits): Promise<Part[]> {
+export async function splitParts(
+  bytes: Buffer,
+  boundary: string | undefined,
+  limits: Limits,
+): Promise<MultipartPart[]> {
   if (!boundary || boundary.length > MAX_BOUNDARY_LENGTH) throw malformedMultipart();
   const { Dicer } = await import('@fastify/busboy');
   const splitter = new Dicer({ boundary });
-  const parts: Part[] = [];
+  const parts: MultipartPart[] = [];
   const state = { started: 0, broken: false, finished: false };
   const fail = (): void => {
     state.broken = true;
@@ -46,7 +50,7 @@ export async function splitParts(bytes: Buffer, boundary: string | undefined, li
     state.finished = true;
   });
   splitter.on('part', (stream) => {
-    let part: Part | undefined;
+    let part: MultipartPart | undefined;
     state.started += 1;
     stream.on('header', (headers) => {
       part = describePart({ ...headers });

@@ -5,10 +5,10 @@ import { fromBase64 } from '../fields/bytes.js';
 import { Upload } from '../fields/upload.js';
 import { type Decode, decoderFor } from './charsets.js';
 import { CHARSET_FIELD, FormBuilder, unescapeBytes } from './form.js';
-import { malformedMultipart, type Part, splitParts } from './multipart-parts.js';
-import type { Form, Parser } from './parser.js';
+import { type MultipartPart, malformedMultipart, splitParts } from './multipart-parts.js';
+import type { FormValues, Parser } from './parser.js';
 
-function contentOf({ chunks, transferEncoding }: Part): Buffer {
+function contentOf({ chunks, transferEncoding }: MultipartPart): Buffer {
   const bytes = Buffer.concat(chunks);
   if (transferEncoding !== 'base64') return bytes;
   const decoded = fromBase64(bytes.toString('latin1').replace(/\s/g, ''));
@@ -17,7 +17,7 @@ function contentOf({ chunks, transferEncoding }: Part): Buffer {
 }
 
 /** The client's name for a file, without its folders. Undefined for a part that is no file. */
-function fileName({ disposition: { parameters } }: Part, decode: Decode): string | undefined {
+function fileName({ disposition: { parameters } }: MultipartPart, decode: Decode): string | undefined {
   const [, charset, escaped] = /^([\w-]*)'[\w-]*'(.*)$/.exec(parameters['filename*'] ?? '') ?? [];
   const plain = parameters.filename;
   if (escaped === undefined && plain === undefined) return undefined;
@@ -33,13 +33,13 @@ function fileName({ disposition: { parameters } }: Part, decode: Decode): string
   return name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1);
 }
 
-function fieldText(part: Part, content: Buffer, decode: Decode): string {
+function fieldText(part: MultipartPart, content: Buffer, decode: Decode): string {
   const charset = part.contentType.parameters.charset;
   // A value that was read from a file may start with that file's byte-order mark.
   return (charset ? decoderFor(charset) : decode)(content).replace(/^\ufeff/, '');
 }
 
-function gather(parts: readonly Part[], decode: Decode, bodyBytes: number, limits: Limits): Form {
+function gather(parts: readonly MultipartPart[], decode: Decode, bodyBytes: number, limits: Limits): FormValues {
   const builder = new FormBuilder<string | Upload>(limits);
   let uploadBytes = 0;
   for (const part of parts) {
@@ -62,7 +62,7 @@ export const multipartParser: Parser = {
   mediaType: 'multipart/form-data',
   form: true,
   uploads: true,
-  async parse(bytes, { parameters, limits }): Promise<Form> {
+  async parse(bytes, { parameters, limits }): Promise<FormValues> {
     const parts = await splitParts(bytes, parameters.boundary, limits);
     const named = parts.find((part) => part.disposition.parameters.name === CHARSET_FIELD);
     const charset = parameters.charset ?? (named && contentOf(named).toString('latin1'));

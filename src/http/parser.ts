@@ -2,14 +2,14 @@ import type { Limits } from '../errors/limits.js';
 import type { Upload } from '../fields/upload.js';
 import type { Awaitable } from '../models/values.js';
 
-export interface Body {
-  /** Parsed JSON, or a `Form`. Undefined when the body is empty. */
+export interface ParsedBody {
+  /** Parsed JSON, or a `FormValues`. Undefined when the body is empty. */
   readonly data: unknown;
   readonly form: boolean;
 }
 
 /** Every value of each name, with no prototype. */
-export type Form = Record<string, (string | Upload)[]>;
+export type FormValues = Record<string, (string | Upload)[]>;
 
 export interface ParserContext {
   /** Those of `Content-Type`, such as `charset`, by lower-case name. */

@@ -4,7 +4,7 @@ import { type Limits, limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import { decodeDocument } from './charsets.js';
 import { parseHeaderValue } from './header-value.js';
-import type { Body, Parser } from './parser.js';
+import type { ParsedBody, Parser } from './parser.js';
 
 const MOST_QUOTED = 100;
 
@@ -61,7 +61,7 @@ function checkEncoding(encoding: string | undefined): void {
 }
 
 /** Reads a request's body with the first parser for its media type. Throws a 400, a 413 or a 415. */
-export async function readBody(req: IncomingMessage, parsers: readonly Parser[], limits: Limits): Promise<Body> {
+export async function readBody(req: IncomingMessage, parsers: readonly Parser[], limits: Limits): Promise<ParsedBody> {
   const { type, parameters } = parseHeaderValue(req.headers['content-type']);
   const parser = parsers.find((candidate) => handles(candidate, type));
   const form = parser?.form ?? false;

@@ -1,26 +1,26 @@
 import { intendedName } from '../errors/options.js';
 import { own } from '../models/values.js';
 import type { Action, ActionKind, Method, Serializer } from './compiled.js';
-import type { ActionOptions, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
-import type { Place } from './faults.js';
+import type { AccessRules, ActionOptions, SerializerDeclaration, ViewSetOptions } from './declarations.js';
+import type { ErrorLocation } from './error-location.js';
 import { isName, pascalCase } from './names.js';
 
-type StockKind = Exclude<ActionKind, 'custom'>;
+type BuiltInKind = Exclude<ActionKind, 'custom'>;
 
-interface Stock {
+interface BuiltInSpec {
   readonly method: Method;
   readonly detail?: true;
   readonly path?: string;
   readonly status?: number;
   readonly operation?: (singular: string, plural: string) => string;
   /** The actions whose overrides hold for this one too, so that it is no way round them. */
-  readonly follows?: readonly StockKind[];
+  readonly follows?: readonly BuiltInKind[];
 }
 
 const ofOne = (verb: string) => (singular: string) => verb + pascalCase(singular);
 const ofMany = (verb: string) => (_singular: string, plural: string) => verb + pascalCase(plural);
 
-const stock: Readonly<Record<StockKind, Stock>> = {
+const builtIn: Readonly<Record<BuiltInKind, BuiltInSpec>> = {
   list: { method: 'GET', operation: (_singular, plural) => plural },
   create: { method: 'POST', status: 201, operation: ofOne('create') },
   retrieve: { method: 'GET', detail: true, operation: (singular) => singular },
@@ -39,7 +39,7 @@ const stock: Readonly<Record<StockKind, Stock>> = {
   },
 };
 
-const takesInput: readonly StockKind[] = ['create', 'update', 'partialUpdate', 'bulkCreate', 'bulkUpdate'];
+const takesInput: readonly BuiltInKind[] = ['create', 'update', 'partialUpdate', 'bulkCreate', 'bulkUpdate'];
 const sharedKeys = [
   'description',
   'deprecated',
@@ -64,45 +64,45 @@ const customKeys = [
 ];
 const methods: readonly string[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
-export interface ActionSite {
+export interface ActionOwner {
   readonly options: ViewSetOptions;
-  readonly guards: Required<Guards>;
+  readonly access: Required<AccessRules>;
   readonly singular: string;
   readonly plural: string;
-  readonly place: Place;
+  readonly location: ErrorLocation;
   serializer(declaration: SerializerDeclaration | undefined, hint: string): Serializer | undefined;
 }
 
-export function stockKinds(options: ViewSetOptions): StockKind[] {
+export function builtInKinds(options: ViewSetOptions): BuiltInKind[] {
   const mixed = new Set((options.mixins ?? []).flatMap((mixin) => mixin.kinds));
-  const off = (kind: StockKind): boolean => own(options.actions ?? {}, kind) === false;
+  const off = (kind: BuiltInKind): boolean => own(options.actions ?? {}, kind) === false;
   // Switching off `destroy` must not leave `bulkDestroy`, nor `update` leave `bulkUpdate`.
-  const offered = (kind: StockKind): boolean =>
-    mixed.has(kind) && !off(kind) && !(stock[kind].path && stock[kind].follows?.some(off));
-  return (Object.keys(stock) as StockKind[]).filter(offered);
+  const offered = (kind: BuiltInKind): boolean =>
+    mixed.has(kind) && !off(kind) && !(builtIn[kind].path && builtIn[kind].follows?.some(off));
+  return (Object.keys(builtIn) as BuiltInKind[]).filter(offered);
 }
 
 /** Lays actions over others. Two overrides of one stock action add up, so that neither drops the other's guards. */
 export function mergeActions(
-  place: Place,
+  location: ErrorLocation,
   base: ViewSetOptions['actions'] = {},
   over: ViewSetOptions['actions'] = {},
 ): ViewSetOptions['actions'] {
   const merged = Object.entries(over).map(([name, action]) => {
     const under = own(base, name);
-    const meant = action === false && intendedName(name, [...Object.keys(stock), ...Object.keys(base)]);
-    if (meant) place.fail(`there is no action "${name}" to switch off. Did you mean "${meant}"?`);
+    const meant = action === false && intendedName(name, [...Object.keys(builtIn), ...Object.keys(base)]);
+    if (meant) location.fail(`there is no action "${name}" to switch off. Did you mean "${meant}"?`);
     return [name, under && action && !under.declares && !action.declares ? { ...under, ...action } : action];
   });
   return { ...base, ...Object.fromEntries(merged) };
 }
 
 /** What is overridden of a stock action, with what it takes over from the actions that it follows. */
-export function overridesOf(options: ViewSetOptions, kind: StockKind): ActionOptions {
+export function overridesOf(options: ViewSetOptions, kind: BuiltInKind): ActionOptions {
   const stated = (name: string): ActionOptions => own(options.actions ?? {}, name) || {};
   // A stream tells of every row, as a list does, so what `retrieve` allows for one row must not loosen it.
-  const likeList = kind === 'events' && stockKinds(options).includes('list');
-  const followed = (likeList ? ['list'] : (stock[kind].follows ?? [])).map(stated);
+  const likeList = kind === 'events' && builtInKinds(options).includes('list');
+  const followed = (likeList ? ['list'] : (builtIn[kind].follows ?? [])).map(stated);
   const first = <Key extends keyof ActionOptions>(key: Key): ActionOptions[Key] =>
     followed.find((other) => other[key])?.[key];
   return {
@@ -110,40 +110,40 @@ export function overridesOf(options: ViewSetOptions, kind: StockKind): ActionOpt
     permissions: first('permissions'),
     throttles: first('throttles'),
     serializer: first('serializer'),
-    run: stock[kind].path ? undefined : first('run'),
+    run: builtIn[kind].path ? undefined : first('run'),
     ...stated(kind),
   };
 }
 
 function common(
-  site: ActionSite,
+  owner: ActionOwner,
   declared: ActionOptions,
-): Pick<Action, keyof Guards | 'description' | 'deprecated' | 'run'> {
+): Pick<Action, keyof AccessRules | 'description' | 'deprecated' | 'run'> {
   const { description, deprecated, run } = declared;
   return {
     description,
     deprecated,
     run,
-    authenticators: declared.authenticators ?? site.guards.authenticators,
-    permissions: declared.permissions ?? site.guards.permissions,
-    throttles: declared.throttles ?? site.guards.throttles,
+    authenticators: declared.authenticators ?? owner.access.authenticators,
+    permissions: declared.permissions ?? owner.access.permissions,
+    throttles: declared.throttles ?? owner.access.throttles,
   };
 }
 
-function stockAction(site: ActionSite, kind: StockKind): Action {
-  const { method, detail = false, path = '', status = 200 } = stock[kind];
+function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
+  const { method, detail = false, path = '', status = 200 } = builtIn[kind];
   // PATCH is the mutation that changes a row, and PUT stands in where there is no PATCH.
-  const standsIn = kind === 'update' && !stockKinds(site.options).includes('partialUpdate');
-  const { operation } = stock[standsIn ? 'partialUpdate' : kind];
-  const declared = overridesOf(site.options, kind);
-  const stated = own(site.options.actions ?? {}, kind) || {};
-  site.place.at(`action "${kind}"`).checkOptions(stated, [...sharedKeys, 'serializer']);
-  const serializer = site.serializer(
-    declared.serializer ?? site.options.serializer,
-    pascalCase(`${site.singular} ${kind}`),
+  const standsIn = kind === 'update' && !builtInKinds(owner.options).includes('partialUpdate');
+  const { operation } = builtIn[standsIn ? 'partialUpdate' : kind];
+  const declared = overridesOf(owner.options, kind);
+  const stated = own(owner.options.actions ?? {}, kind) || {};
+  owner.location.at(`action "${kind}"`).checkOptions(stated, [...sharedKeys, 'serializer']);
+  const serializer = owner.serializer(
+    declared.serializer ?? owner.options.serializer,
+    pascalCase(`${owner.singular} ${kind}`),
   );
   return {
-    ...common(site, declared),
+    ...common(owner, declared),
     name: kind,
     kind,
     method,
@@ -158,32 +158,32 @@ function stockAction(site: ActionSite, kind: StockKind): Action {
     secret: false,
     atomic: declared.atomic ?? true,
     operation:
-      declared.operation === false ? undefined : (declared.operation ?? operation?.(site.singular, site.plural)),
+      declared.operation === false ? undefined : (declared.operation ?? operation?.(owner.singular, owner.plural)),
   };
 }
 
-function customAction(site: ActionSite, name: string, declared: ActionOptions): Action {
-  const { options, singular } = site;
-  const place = site.place.at(`action "${name}"`);
+function customAction(owner: ActionOwner, name: string, declared: ActionOptions): Action {
+  const { options, singular } = owner;
+  const location = owner.location.at(`action "${name}"`);
   if (declared.declares !== 'action' || typeof declared.run !== 'function') {
-    place.fail('the viewset has no such stock action. Add its mixin, or make a custom one with action({ run }).');
+    location.fail('the viewset has no such stock action. Add its mixin, or make a custom one with action({ run }).');
   }
-  place.checkOptions(declared, customKeys);
-  if (!isName(name)) place.fail('name it with letters, digits and underscores, and give "path" for its URL.');
+  location.checkOptions(declared, customKeys);
+  if (!isName(name)) location.fail('name it with letters, digits and underscores, and give "path" for its URL.');
   // In a plain viewset, the names of the stock actions bring their routes.
-  const like = own<Stock>(stock, name);
+  const like = own<BuiltInSpec>(builtIn, name);
   const { method = like?.method ?? 'POST', detail = like?.detail ?? false, status = like?.status ?? 200 } = declared;
-  if (!methods.includes(method)) place.unknown('method', method, methods);
+  if (!methods.includes(method)) location.unknown('method', method, methods);
   const writes = method !== 'GET';
   const hint = pascalCase(`${singular} ${name}`);
   // Rows that went out unserialized would show every column, whatever the field rules say.
   const shownBy = declared.output ?? (detail || declared.many ? options.serializer : undefined);
-  const output = status === 204 || !shownBy ? undefined : site.serializer(shownBy, hint);
+  const output = status === 204 || !shownBy ? undefined : owner.serializer(shownBy, hint);
   const named =
-    like?.operation?.(singular, site.plural) ?? (writes ? name + pascalCase(singular) : singular + pascalCase(name));
+    like?.operation?.(singular, owner.plural) ?? (writes ? name + pascalCase(singular) : singular + pascalCase(name));
   const reachesGraphql = output !== undefined || (status === 204 && options.serializer !== undefined);
   return {
-    ...common(site, declared),
+    ...common(owner, declared),
     name,
     kind: 'custom',
     method,
@@ -193,7 +193,7 @@ function customAction(site: ActionSite, name: string, declared: ActionOptions): 
     output,
     path: declared.path ?? (like ? (like.path ?? '') : name),
     filtered: !detail && options.serializer !== undefined,
-    input: site.serializer(declared.input, hint),
+    input: owner.serializer(declared.input, hint),
     many: declared.many ?? false,
     secret: declared.secret ?? false,
     atomic: declared.atomic ?? true,
@@ -201,20 +201,24 @@ function customAction(site: ActionSite, name: string, declared: ActionOptions): 
   };
 }
 
-export function compileActions(site: ActionSite): Map<string, Action> {
-  const actions = new Map<string, Action>(stockKinds(site.options).map((kind) => [kind, stockAction(site, kind)]));
-  for (const [name, declared] of Object.entries(site.options.actions ?? {})) {
+export function compileActions(owner: ActionOwner): Map<string, Action> {
+  const actions = new Map<string, Action>(
+    builtInKinds(owner.options).map((kind) => [kind, builtInAction(owner, kind)]),
+  );
+  for (const [name, declared] of Object.entries(owner.options.actions ?? {})) {
     if (declared === undefined)
-      site.place.at(`action "${name}"`).fail('it is undefined. Give it or leave it out, and look for an import cycle.');
-    if (declared && !actions.has(name)) actions.set(name, customAction(site, name, declared));
+      owner.location
+        .at(`action "${name}"`)
+        .fail('it is undefined. Give it or leave it out, and look for an import cycle.');
+    if (declared && !actions.has(name)) actions.set(name, customAction(owner, name, declared));
   }
   const routes = new Map<string, string>();
   for (const { name, method, detail, path } of actions.values()) {
     const route = `${method} ${detail} ${path}`;
     if (routes.has(route))
-      site.place.fail(`"${name}" and "${routes.get(route)}" have one route. Give one another "path".`);
+      owner.location.fail(`"${name}" and "${routes.get(route)}" have one route. Give one another "path".`);
     routes.set(route, name);
   }
-  if (actions.size === 0) site.place.fail('it has no actions. Give it "mixins" or "actions".');
+  if (actions.size === 0) owner.location.fail('it has no actions. Give it "mixins" or "actions".');
   return actions;
 }

@@ -2,8 +2,8 @@ import type { Column, Model, Models, Provider, Relation } from '../models/metada
 import { own } from '../models/values.js';
 import { plainOperand, type Rule, type Step } from './conditions.js';
 import type { RuleDeclaration } from './declarations.js';
-import type { Place } from './faults.js';
-import { type Access, parseWhere } from './where.js';
+import type { ErrorLocation } from './error-location.js';
+import { type PathResolver, parseWhere } from './where.js';
 
 export function targetOf({ models }: Models, relation: Relation): Model {
   return models[relation.target] as Model;
@@ -18,11 +18,11 @@ export function keyColumns(model: Model): Column[] {
 }
 
 export function stepOf(models: Models, from: Model, relation: Relation): Step {
-  return { relation, from, to: targetOf(models, relation), guards: [] };
+  return { relation, from, to: targetOf(models, relation), readRules: [] };
 }
 
 /** Reaches every column and every live row. */
-export function trustedAccess(models: Models): Access {
+export function trustedAccess(models: Models): PathResolver {
   return {
     operand: (_model, column) => plainOperand(column),
     step: (from, relation): Step => ({ ...stepOf(models, from, relation), unscoped: true }),
@@ -31,7 +31,7 @@ export function trustedAccess(models: Models): Access {
 
 /** What one compilation shares between its versions: the models, and the numbering of what it makes. */
 export class Catalog {
-  readonly trusted: Access;
+  readonly trusted: PathResolver;
   private lastId = 0;
 
   constructor(
@@ -45,16 +45,16 @@ export class Catalog {
     return ++this.lastId;
   }
 
-  model(name: string, place: Place): Model {
-    return own(this.models.models, name) ?? place.unknown('model', name, Object.keys(this.models.models));
+  model(name: string, location: ErrorLocation): Model {
+    return own(this.models.models, name) ?? location.unknown('model', name, Object.keys(this.models.models));
   }
 
-  rule(model: Model, declared: RuleDeclaration, place: Place, access: Access = this.trusted): Rule {
+  rule(model: Model, declared: RuleDeclaration, location: ErrorLocation, access: PathResolver = this.trusted): Rule {
     const id = this.nextId();
     if (typeof declared === 'function') {
-      return { id, evaluate: (context) => parseWhere(model, declared(context), access, place) };
+      return { id, evaluate: (context) => parseWhere(model, declared(context), access, location) };
     }
-    const fixed = parseWhere(model, declared, access, place);
+    const fixed = parseWhere(model, declared, access, location);
     return { id, fixed, evaluate: () => fixed };
   }
 }

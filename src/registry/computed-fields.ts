@@ -5,12 +5,12 @@ import { isPlainObject, own } from '../models/values.js';
 import type { ComputedField, Needs, ValueField } from './compiled.js';
 import type { ColumnOperand, ExpressionOperand } from './conditions.js';
 import type { ComputedDeclaration, SqlDeclaration } from './declarations.js';
-import { compileType, type FieldSite, fieldBase, readOptionKeys } from './field-base.js';
+import { compileType, type FieldContext, fieldBase, readOptionKeys } from './field-base.js';
 import { resolvePath } from './paths.js';
 import { memberNames } from './where.js';
 
-function compileNeeds(site: FieldSite, model: Model, needs: object): Needs {
-  const { scope, place } = site;
+function compileNeeds(context: FieldContext, model: Model, needs: object): Needs {
+  const { scope, location } = context;
   const columns: Needs['columns'][number][] = [];
   const relations: Needs['relations'][number][] = [];
   for (const [name, wanted] of Object.entries(needs)) {
@@ -20,33 +20,33 @@ function compileNeeds(site: FieldSite, model: Model, needs: object): Needs {
       continue;
     }
     const relation =
-      own(model.relations, name) ?? place.at('needs').unknown(`field of ${model.name}`, name, memberNames(model));
+      own(model.relations, name) ?? location.at('needs').unknown(`field of ${model.name}`, name, memberNames(model));
     if (!isPlainObject(wanted))
-      return place.at('needs').fail(`say what is needed of "${name}", as in { ${name}: { id: true } }.`);
-    const step = scope.follow(model, relation, place);
-    relations.push({ step, needs: compileNeeds(site, step.to, wanted) });
+      return location.at('needs').fail(`say what is needed of "${name}", as in { ${name}: { id: true } }.`);
+    const step = scope.follow(model, relation, location);
+    relations.push({ step, needs: compileNeeds(context, step.to, wanted) });
   }
   return { columns, relations };
 }
 
-export function computedField(site: FieldSite, { type, options }: ComputedDeclaration): ComputedField {
-  const { place, model } = site;
-  place.checkOptions(options, [...readOptionKeys, 'many', 'get', 'batch', ...(model ? ['needs'] : [])]);
-  if (!options.get === !options.batch) place.fail('give it either "get" or "batch".');
+export function computedField(context: FieldContext, { type, options }: ComputedDeclaration): ComputedField {
+  const { location, model } = context;
+  location.checkOptions(options, [...readOptionKeys, 'many', 'get', 'batch', ...(model ? ['needs'] : [])]);
+  if (!options.get === !options.batch) location.fail('give it either "get" or "batch".');
   if (type?.declares !== 'typed' && (type?.declares !== 'serializer' || type.model)) {
-    place.fail('its type is a field, such as field.text(), or a plain serializer.');
+    location.fail('its type is a field, such as field.text(), or a plain serializer.');
   }
-  const base = fieldBase(site, options);
+  const base = fieldBase(context, options);
   const declaredNull = options.allowNull || (type.declares === 'typed' && type.options.allowNull);
   return {
     ...base,
     kind: 'computed',
     ...(type.declares === 'typed'
-      ? { type: compileType(site, type, ['allowNull']) }
-      : { target: site.serializer(type) }),
+      ? { type: compileType(context, type, ['allowNull']) }
+      : { target: context.serializer(type) }),
     many: options.many ?? false,
     nullable: Boolean(declaredNull || base.canRead),
-    needs: model ? compileNeeds(site, model, options.needs ?? {}) : { columns: [], relations: [] },
+    needs: model ? compileNeeds(context, model, options.needs ?? {}) : { columns: [], relations: [] },
     get: options.get,
     batch: options.batch,
   };
@@ -73,60 +73,60 @@ function resultColumn(name: string, type: FieldType, nullable: boolean): Column 
 
 /** Runs the expression once, to learn which columns it mentions. */
 function inputsOf(
-  { scope, place }: FieldSite,
+  { scope, location }: FieldContext,
   model: Model,
   build: ExpressionOperand['build'],
 ): Record<string, ColumnOperand> {
   const inputs: Record<string, ColumnOperand> = {};
   const get = (_target: object, name: string): RawBuilder<unknown> => {
     const column =
-      own(model.columns, name) ?? place.unknown(`column of ${model.name}`, name, Object.keys(model.columns));
+      own(model.columns, name) ?? location.unknown(`column of ${model.name}`, name, Object.keys(model.columns));
     inputs[name] = scope.operand(model, column);
     return sql`null`;
   };
   if (typeof build(new Proxy({}, { get }))?.toOperationNode !== 'function')
-    place.fail('write the expression with sql`…`.');
+    location.fail('write the expression with sql`…`.');
   return inputs;
 }
 
-function sumType(site: FieldSite, column: Column | undefined): FieldType {
+function sumType(context: FieldContext, column: Column | undefined): FieldType {
   if (!column || column.list || !['Int', 'BigInt', 'Float', 'Decimal'].includes(column.type)) {
-    return site.place.fail(`a sum needs a relation and a numeric column, as in 'lines.quantity'.`);
+    return context.location.fail(`a sum needs a relation and a numeric column, as in 'lines.quantity'.`);
   }
-  const { kind, rules } = compileType(site, { options: {} }, [], column);
-  return compileType(site, { type: kind as TypeKind, options: { places: rules.places } }, []);
+  const { kind, rules } = compileType(context, { options: {} }, [], column);
+  return compileType(context, { type: kind as TypeKind, options: { places: rules.places } }, []);
 }
 
-export function sqlField(site: FieldSite, declared: SqlDeclaration): ValueField {
-  const { scope, place } = site;
+export function sqlField(context: FieldContext, declared: SqlDeclaration): ValueField {
+  const { scope, location } = context;
   const { options } = declared;
-  const model = site.model ?? place.fail('SQL needs a model. Use field.computed here.');
-  place.checkOptions(options, declared.over ? [...readOptionKeys, 'where'] : readOptionKeys);
-  const path = declared.over === undefined ? undefined : resolvePath(scope, model, declared.over, place);
+  const model = context.model ?? location.fail('SQL needs a model. Use field.computed here.');
+  location.checkOptions(options, declared.over ? [...readOptionKeys, 'where'] : readOptionKeys);
+  const path = declared.over === undefined ? undefined : resolvePath(scope, model, declared.over, location);
   const step = path?.steps[0];
   if (path && (path.steps.length !== 1 || !step?.relation.list || (path.column && declared.build !== 'sum'))) {
-    place.fail(`"${declared.over}" is not a list of related rows. Name a to-many relation of ${model.name}.`);
+    location.fail(`"${declared.over}" is not a list of related rows. Name a to-many relation of ${model.name}.`);
   }
-  const type = declared.type ? compileType(site, declared.type, ['allowNull']) : sumType(site, path?.column);
-  const stock = {
+  const type = declared.type ? compileType(context, declared.type, ['allowNull']) : sumType(context, path?.column);
+  const builtIn = {
     count: () => sql`count(*)`,
     sum: (row: Readonly<Record<string, RawBuilder<unknown>>>) =>
       sql`coalesce(sum(${row[path?.column?.name ?? '']}), 0)`,
   };
-  const build = typeof declared.build === 'string' ? stock[declared.build] : declared.build;
-  const inputs = inputsOf(site, step?.to ?? model, build);
-  const base = fieldBase(site, options);
+  const build = typeof declared.build === 'string' ? builtIn[declared.build] : declared.build;
+  const inputs = inputsOf(context, step?.to ?? model, build);
+  const base = fieldBase(context, options);
   // An expression of the application's own may always give null, as a sum of no rows does.
   const nullable = typeof declared.build !== 'string';
   const where =
     step && options.where !== undefined
-      ? scope.catalog.rule(step.to, options.where, place.at('where'), scope)
+      ? scope.catalog.rule(step.to, options.where, location.at('where'), scope)
       : undefined;
   const operand: ExpressionOperand = {
     kind: 'expression',
     id: scope.catalog.nextId(),
-    column: resultColumn(site.name, type, nullable),
-    guards: base.canRead ? [base.canRead] : [],
+    column: resultColumn(context.name, type, nullable),
+    readRules: base.canRead ? [base.canRead] : [],
     over: step && { step, where },
     inputs,
     build,

@@ -17,9 +17,9 @@ export interface Step {
   readonly from: Model;
   readonly to: Model;
   /** Read rules of the relation itself, judged on the row that it starts from. */
-  readonly guards: readonly Rule[];
+  readonly readRules: readonly Rule[];
   /** Read rules of the foreign key that points back along it, judged on the rows that it leads to. */
-  readonly farGuards?: readonly Rule[];
+  readonly farReadRules?: readonly Rule[];
   /**
    * Whether it reaches every live row, whoever the caller is. The steps of a declared rule do, because a rule that
    * depended on other rules could loop, or be loosened by what they hide.
@@ -31,7 +31,7 @@ export interface ColumnOperand {
   readonly kind: 'column';
   readonly column: Column;
   /** Read rules, judged on the row that holds the column. Where one fails, the value is null. */
-  readonly guards: readonly Rule[];
+  readonly readRules: readonly Rule[];
 }
 
 export interface ExpressionOperand {
@@ -40,7 +40,7 @@ export interface ExpressionOperand {
   readonly id: number;
   /** Describes the result as a column would. */
   readonly column: Column;
-  readonly guards: readonly Rule[];
+  readonly readRules: readonly Rule[];
   /** With this, the expression aggregates over the rows of a relation. */
   readonly over?: { readonly step: Step; readonly where?: Rule };
   /** The columns that it mentions. */
@@ -52,7 +52,7 @@ export interface ExpressionOperand {
 export interface RelatedOperand {
   readonly kind: 'related';
   readonly column: Column;
-  readonly guards: readonly Rule[];
+  readonly readRules: readonly Rule[];
   readonly step: Step;
   readonly operand: Operand;
 }
@@ -104,7 +104,7 @@ export function not(part: Condition): Condition {
 }
 
 export function plainOperand(column: Column): ColumnOperand {
-  return { kind: 'column', column, guards: [] };
+  return { kind: 'column', column, readRules: [] };
 }
 
 /** The rows whose `columns` hold one of the tuples. */
@@ -123,5 +123,5 @@ export function among(columns: readonly Column[], tuples: readonly (readonly unk
 
 /** Whether a row can have no value here. */
 export function mayBeNull(operand: Operand): boolean {
-  return operand.column.nullable || operand.guards.length > 0 || operand.kind === 'related';
+  return operand.column.nullable || operand.readRules.length > 0 || operand.kind === 'related';
 }

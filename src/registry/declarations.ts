@@ -110,14 +110,14 @@ export interface PolicyDeclaration {
   };
 }
 
-export interface Guards<User = AnyUser, Client = object> {
+export interface AccessRules<User = AnyUser, Client = object> {
   readonly authenticators?: readonly Authenticator<User, Client>[];
   readonly permissions?: readonly Permission<Row, User, Client>[];
   readonly throttles?: readonly Throttle<User, Client>[];
 }
 
 /** A custom action, or what is overridden of a stock one. */
-export interface ActionOptions extends Guards {
+export interface ActionOptions extends AccessRules {
   readonly declares?: 'action';
   readonly description?: string;
   readonly deprecated?: string;
@@ -145,7 +145,9 @@ export interface OwnFilter {
   readonly description?: string;
 }
 
-export interface ViewSetOptions extends Guards, Pick<Resource, 'performCreate' | 'performUpdate' | 'performDestroy'> {
+export interface ViewSetOptions
+  extends AccessRules,
+    Pick<Resource, 'performCreate' | 'performUpdate' | 'performDestroy'> {
   readonly serializer?: SerializerDeclaration;
   readonly description?: string;
   readonly singular?: string;
@@ -169,7 +171,7 @@ export interface ViewSetDeclaration {
   readonly options: ViewSetOptions;
 }
 
-export interface CoreOptions<User = AnyUser, Client = object> extends Guards<User, Client> {
+export interface CoreOptions<User = AnyUser, Client = object> extends AccessRules<User, Client> {
   readonly policies?: readonly PolicyDeclaration[];
   /** The versions on offer. The first is the default, unless `defaultVersion` names another. */
   readonly versions?: readonly string[];

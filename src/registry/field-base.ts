@@ -6,19 +6,19 @@ import type { Column, Model } from '../models/metadata.js';
 import type { Field, InputRules, Serializer } from './compiled.js';
 import type { Rule } from './conditions.js';
 import type { FieldOptions, SerializerDeclaration, TypedDeclaration } from './declarations.js';
-import type { Place } from './faults.js';
+import type { ErrorLocation } from './error-location.js';
 import type { RuleKind } from './field-rules.js';
 import type { VersionScope } from './scope.js';
 
 /** The field that is being compiled. */
-export interface FieldSite {
+export interface FieldContext {
   readonly scope: VersionScope;
   readonly owner: SerializerDeclaration;
   readonly model: Model | undefined;
   readonly name: string;
   /** The column, relation or path of the model that it shows, if any. */
   readonly source?: string;
-  readonly place: Place;
+  readonly location: ErrorLocation;
   /** Compiles a serializer that the field leads to. */
   serializer(declaration: SerializerDeclaration): Serializer;
 }
@@ -44,7 +44,7 @@ const messageKeys = [...Object.keys(catalogue), ...Object.values(rulesByKind).fl
 
 /** `source` names what the field shows of its model, whose rules it then has too. */
 function rowRule(
-  { scope, model, place }: FieldSite,
+  { scope, model, location }: FieldContext,
   options: FieldOptions,
   kind: RuleKind,
   source?: string,
@@ -52,28 +52,31 @@ function rowRule(
   const { fieldRules } = scope;
   const declared = options[kind];
   if (!model && declared !== undefined)
-    place.fail(`"${kind}" is tested on a row, and this serializer has no model. Use a permission.`);
-  const stated = model && declared !== undefined ? fieldRules.compile(model, declared, place.at(kind)) : undefined;
+    location.fail(`"${kind}" is tested on a row, and this serializer has no model. Use a permission.`);
+  const stated = model && declared !== undefined ? fieldRules.compile(model, declared, location.at(kind)) : undefined;
   return model && source ? fieldRules.combine(fieldRules.of(model, source, kind, stated)) : stated;
 }
 
-type Base = Pick<Field, 'name' | 'source' | 'description' | 'deprecated' | 'readable' | 'onRequest' | 'canRead'>;
+type CommonMembers = Pick<
+  Field,
+  'name' | 'source' | 'description' | 'deprecated' | 'readable' | 'onRequest' | 'canRead'
+>;
 
-export function fieldBase(site: FieldSite, options: FieldOptions, description?: string): Base {
-  if (options.readOnly && options.writeOnly) site.place.fail('it is both readOnly and writeOnly. Keep one.');
+export function fieldBase(context: FieldContext, options: FieldOptions, description?: string): CommonMembers {
+  if (options.readOnly && options.writeOnly) context.location.fail('it is both readOnly and writeOnly. Keep one.');
   return {
-    name: site.name,
-    source: options.source ?? site.name,
+    name: context.name,
+    source: options.source ?? context.name,
     description: options.description ?? description,
     deprecated: options.deprecated,
     readable: !options.writeOnly,
     onRequest: options.onRequest ?? false,
-    canRead: rowRule(site, options, 'canRead', site.source),
+    canRead: rowRule(context, options, 'canRead', context.source),
   };
 }
 
 /** What the model says of a field's input, unless the declaration says otherwise. */
-interface Implied {
+interface InputDefaults {
   readonly writable: boolean;
   /** Why it can never be written. */
   readonly fixed?: string;
@@ -86,26 +89,31 @@ export function asksForInput({ readOnly, writeOnly, write }: FieldOptions): bool
   return readOnly === false || Boolean(writeOnly) || write !== undefined;
 }
 
-export function inputRules(site: FieldSite, options: FieldOptions, implied: Implied): InputRules | undefined {
-  const { place } = site;
-  const fixed = site.model?.view ? 'it belongs to a view' : implied.fixed;
+export function inputRules(
+  context: FieldContext,
+  options: FieldOptions,
+  implied: InputDefaults,
+): InputRules | undefined {
+  const { location } = context;
+  const fixed = context.model?.view ? 'it belongs to a view' : implied.fixed;
   const asked = asksForInput(options);
-  if (asked && fixed) place.fail(`it cannot be written, because ${fixed}. Leave it read-only.`);
+  if (asked && fixed) location.fail(`it cannot be written, because ${fixed}. Leave it read-only.`);
   if (options.readOnly || fixed || !(asked || implied.writable)) {
     const idle = (['required', 'default', 'validate', 'schema', 'canWrite'] as const).find((name) => options[name]);
-    if (idle) place.fail(`it is read-only, so "${idle}" would do nothing. Remove that, or add readOnly: false.`);
+    if (idle) location.fail(`it is read-only, so "${idle}" would do nothing. Remove that, or add readOnly: false.`);
     return undefined;
   }
-  place.at('messages').checkOptions(options.messages ?? {}, messageKeys);
-  if (options.required && options.default !== undefined) place.fail('it is required and has a default. Keep one.');
-  const ofPolicy = site.model && site.source ? site.scope.fieldRules.ofPolicy(site.model, site.source) : [];
+  location.at('messages').checkOptions(options.messages ?? {}, messageKeys);
+  if (options.required && options.default !== undefined) location.fail('it is required and has a default. Keep one.');
+  const ofPolicy =
+    context.model && context.source ? context.scope.fieldRules.ofPolicy(context.model, context.source) : [];
   return {
     required: options.required ?? (implied.required && options.default === undefined),
     allowNull: options.allowNull ?? implied.allowNull,
     allowEmpty: options.allowEmpty ?? true,
     createOnly: ofPolicy.some(({ createOnly }) => createOnly) || (options.createOnly ?? implied.createOnly ?? false),
     default: options.default,
-    canWrite: rowRule(site, options, 'canWrite', site.source),
+    canWrite: rowRule(context, options, 'canWrite', context.source),
     messages: options.messages ?? {},
     schema: options.schema,
     hook: options.validate,
@@ -132,31 +140,31 @@ function pickRules(rules: object, kind: TypeKind): TypeRules {
 
 /** The type of a value: the declared one, with what its column implies beneath the declared rules. */
 export function compileType(
-  { scope, place }: Pick<FieldSite, 'scope' | 'place'>,
+  { scope, location }: Pick<FieldContext, 'scope' | 'location'>,
   declared: Partial<TypedDeclaration> & Pick<TypedDeclaration, 'options'>,
   otherKeys: readonly string[],
   column?: Column,
 ): FieldType {
   const { type, options, child } = declared;
   if (typeof type === 'object') {
-    place.checkOptions(options, otherKeys);
+    location.checkOptions(options, otherKeys);
     return type;
   }
   const implied = column && columnType(column, scope.catalog.provider);
   const kind = type ?? (options.choices && implied?.kind === 'text' ? 'choice' : implied?.kind);
-  if (!kind) return place.fail('it has no column to take a type from. Give one, such as field.text().');
+  if (!kind) return location.fail('it has no column to take a type from. Give one, such as field.text().');
   if (column && implied && !suits(kind, column, implied.kind)) {
-    place.fail(
+    location.fail(
       `field.${kind}() does not suit the ${column.type} column "${column.name}". Use field.${implied.kind}().`,
     );
   }
-  place.checkOptions(options, [...otherKeys, ...rulesByKind[kind]]);
+  location.checkOptions(options, [...otherKeys, ...rulesByKind[kind]]);
   const blank =
     column && (column.nullable || (column.default && 'value' in column.default && column.default.value === ''));
   const rules = {
     ...pickRules({ allowBlank: (blank && kind !== 'choice' && kind !== 'uuid') || undefined, ...implied?.rules }, kind),
     ...pickRules(options, kind),
-    ...(child && { child: compileType({ scope, place }, child, []) }),
+    ...(child && { child: compileType({ scope, location }, child, []) }),
   };
-  return place.within(() => createType(kind, rules));
+  return location.within(() => createType(kind, rules));
 }

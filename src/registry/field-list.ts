@@ -3,7 +3,7 @@ import type { Model } from '../models/metadata.js';
 import { unsupportedType } from '../models/text-types.js';
 import type { Policy } from './compiled.js';
 import type { FieldDeclaration, FieldOptions, SerializerDeclaration, SerializerOptions } from './declarations.js';
-import type { Place } from './faults.js';
+import type { ErrorLocation } from './error-location.js';
 
 export interface FieldList {
   readonly fields: ReadonlyMap<string, FieldDeclaration>;
@@ -34,12 +34,12 @@ function allNames(model: Model, policy: Policy): string[] {
   ];
 }
 
-function declarationOf(entry: true | FieldOptions | FieldDeclaration, place: Place): FieldDeclaration {
+function declarationOf(entry: true | FieldOptions | FieldDeclaration, location: ErrorLocation): FieldDeclaration {
   if (entry === true) return { declares: 'model', options: {} };
   if (typeof entry !== 'object' || entry === null)
-    place.fail('a field is true, an object of rules, or made by field.*.');
+    location.fail('a field is true, an object of rules, or made by field.*.');
   if (!('declares' in entry)) return { declares: 'model', options: entry };
-  if ('layers' in entry) place.fail('wrap the serializer: field.nested(() => serializer).');
+  if ('layers' in entry) location.fail('wrap the serializer: field.nested(() => serializer).');
   return entry;
 }
 
@@ -48,30 +48,35 @@ function withSource(field: FieldDeclaration, source: string): FieldDeclaration {
   return { ...field, options: { ...field.options, source: field.options.source ?? source } };
 }
 
-export function listFields(declaration: SerializerDeclaration, policy: Policy | undefined, place: Place): FieldList {
+export function listFields(
+  declaration: SerializerDeclaration,
+  policy: Policy | undefined,
+  location: ErrorLocation,
+): FieldList {
   let fields = new Map<string, FieldDeclaration>();
   const renamed = new Map<string, string>();
   for (const [index, layer] of declaration.layers.entries()) {
-    place.checkOptions(layer, policy ? modelOptionKeys : optionKeys);
-    for (const entry of layer.unique ?? []) place.at('unique').checkOptions(entry, ['fields', 'reportOn', 'message']);
+    location.checkOptions(layer, policy ? modelOptionKeys : optionKeys);
+    for (const entry of layer.unique ?? [])
+      location.at('unique').checkOptions(entry, ['fields', 'reportOn', 'message']);
     if (layer.depth !== undefined && !(Number.isInteger(layer.depth) && layer.depth >= 0))
-      place.fail('"depth" is a whole number of levels. Give 0 or more.');
+      location.fail('"depth" is a whole number of levels. Give 0 or more.');
     const listed = layer.fields ?? (index > 0 ? [] : layer.exclude && 'all');
-    if (!listed) place.fail(`it lists no fields. Give "fields", or "exclude".`);
+    if (!listed) location.fail(`it lists no fields. Give "fields", or "exclude".`);
     const names = listed === 'all' ? (policy ? allNames(policy.model, policy) : []) : listed;
     const entries = Array.isArray(names) ? names.map((name): [string, true] => [name, true]) : Object.entries(names);
     for (const [name, entry] of entries) {
       if (entry === false) fields.delete(name);
-      else fields.set(name, declarationOf(entry, place.at(`field "${name}"`)));
+      else fields.set(name, declarationOf(entry, location.at(`field "${name}"`)));
     }
     for (const name of layer.exclude ?? []) {
       if (!fields.has(name) && (!policy || isServedByDefault(policy.model, name)))
-        place.at('exclude').unknown('field', name, fields.keys());
+        location.at('exclude').unknown('field', name, fields.keys());
       fields.delete(name);
     }
     for (const [from, to] of Object.entries(layer.rename ?? {})) {
-      if (!fields.has(from)) place.at('rename').unknown('field', from, fields.keys());
-      if (fields.has(to)) place.at('rename').fail(`there is a field "${to}" already. Choose another name.`);
+      if (!fields.has(from)) location.at('rename').unknown('field', from, fields.keys());
+      if (fields.has(to)) location.at('rename').fail(`there is a field "${to}" already. Choose another name.`);
       fields = new Map(
         [...fields].map(([name, field]) => (name === from ? [to, withSource(field, from)] : [name, field])),
       );

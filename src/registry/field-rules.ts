@@ -5,7 +5,7 @@ import type { Catalog } from './catalog.js';
 import type { Policy } from './compiled.js';
 import { ALWAYS, all, type Rule } from './conditions.js';
 import type { RuleDeclaration } from './declarations.js';
-import type { Place } from './faults.js';
+import type { ErrorLocation } from './error-location.js';
 
 export type RuleKind = 'canRead' | 'canWrite';
 
@@ -29,9 +29,9 @@ export class FieldRules {
   ) {}
 
   /** A declaration that several fields share is one rule, which a statement then tests once. */
-  compile(model: Model, declared: RuleDeclaration, place: Place): Rule {
+  compile(model: Model, declared: RuleDeclaration, location: ErrorLocation): Rule {
     const rules = this.compiled.get(model) ?? new Map<RuleDeclaration, Rule>();
-    const rule = rules.get(declared) ?? this.catalog.rule(model, declared, place);
+    const rule = rules.get(declared) ?? this.catalog.rule(model, declared, location);
     this.compiled.set(model, rules.set(declared, rule));
     return rule;
   }

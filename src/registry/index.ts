@@ -4,10 +4,10 @@ import { isPlainObject } from '../models/values.js';
 import { Catalog } from './catalog.js';
 import type { Registry } from './compiled.js';
 import type { Declarations } from './declarations.js';
-import { Place } from './faults.js';
+import { ErrorLocation } from './error-location.js';
 import { FieldRules } from './field-rules.js';
 import { compilePolicies } from './policies.js';
-import { viewSetPlace } from './resources.js';
+import { viewSetLocation } from './resources.js';
 import { VersionScope } from './scope.js';
 import { surveyVersion } from './versions.js';
 
@@ -38,15 +38,15 @@ function freeze(value: unknown, seen: Set<unknown>): void {
 function checkViewSets({ viewSets }: Declarations, versions: readonly string[]): void {
   const names = new Set<string>();
   for (const [name, viewSet] of viewSets) {
-    const place = viewSetPlace(name);
+    const location = viewSetLocation(name);
     if (viewSet?.declares !== 'viewSet')
-      place.fail('this is not a viewset. Make one with modelViewSet() or viewSet().');
+      location.fail('this is not a viewset. Make one with modelViewSet() or viewSet().');
     if (!/^[A-Za-z][\w-]*(\/[\w-]+)*$/.test(name))
-      place.fail('name it with letters, digits, "-", "_" and "/", starting with a letter.');
-    if (names.has(name)) place.fail('the name is registered twice. Choose another.');
+      location.fail('name it with letters, digits, "-", "_" and "/", starting with a letter.');
+    if (names.has(name)) location.fail('the name is registered twice. Choose another.');
     names.add(name);
     for (const version of Object.keys(viewSet.options.versions ?? {})) {
-      if (!versions.includes(version)) place.at('versions').unknown('version in createApi', version, versions);
+      if (!versions.includes(version)) location.at('versions').unknown('version in createApi', version, versions);
     }
   }
 }
@@ -64,27 +64,27 @@ export function compileRegistry(
   provider: Provider = declarations.models.provider,
 ): Registry {
   const { models, user, options } = declarations;
-  const place = new Place('createApi');
-  place.checkRestrictions(options);
+  const location = new ErrorLocation('createApi');
+  location.checkRestrictions(options);
   const { versions: names = ['v1'], authenticators = [], permissions = [isStaffOrReadOnly], throttles = [] } = options;
-  const defaultName = options.defaultVersion ?? names[0] ?? place.fail('"versions" is empty. List at least one.');
+  const defaultName = options.defaultVersion ?? names[0] ?? location.fail('"versions" is empty. List at least one.');
   checkViewSets(declarations, names);
   const catalog = new Catalog(models, provider);
   const policies = compilePolicies(catalog, options.policies ?? []);
-  const guards = { authenticators, permissions, throttles };
+  const access = { authenticators, permissions, throttles };
   const fieldRules = new FieldRules(catalog, policies);
   const surveyed = names.map((name) =>
-    surveyVersion(name, declarations, new VersionScope(catalog, policies, fieldRules), guards),
+    surveyVersion(name, declarations, new VersionScope(catalog, policies, fieldRules), access),
   );
   const versions = new Map(surveyed.map((compile) => compile()).map((version) => [version.name, version]));
   const registry: Registry = {
-    ...guards,
+    ...access,
     models,
     provider,
     policies,
     versions,
-    userModel: user === undefined ? undefined : catalog.model(user, new Place('define, user')),
-    defaultVersion: versions.get(defaultName) ?? place.at('defaultVersion').unknown('version', defaultName, names),
+    userModel: user === undefined ? undefined : catalog.model(user, new ErrorLocation('define, user')),
+    defaultVersion: versions.get(defaultName) ?? location.at('defaultVersion').unknown('version', defaultName, names),
   };
   checkAuthenticators(registry);
   freeze(registry, new Set());

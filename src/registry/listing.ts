@@ -6,7 +6,7 @@ import { isGeometric, unsupportedType } from '../models/text-types.js';
 import type { Field, Filter, Listing, Lookup, OrderTerm, Serializer } from './compiled.js';
 import { any, type Comparison, type Condition, type Operand, plainOperand, type Step } from './conditions.js';
 import type { OwnFilter, ViewSetOptions } from './declarations.js';
-import type { Place } from './faults.js';
+import type { ErrorLocation } from './error-location.js';
 import { compileType } from './field-base.js';
 import { leadsToMany, operandThrough, resolvePath, someThrough } from './paths.js';
 import { relationField } from './relation-fields.js';
@@ -23,11 +23,11 @@ const textual: readonly Lookup[] = [
 const textKinds: readonly string[] = ['text', 'email', 'url', 'slug'];
 const searchPrefixes: Readonly<Record<string, Comparison>> = { '^': 'startsWith', '=': 'equals' };
 
-interface Site {
+interface ListingContext {
   readonly scope: VersionScope;
   readonly serializer: Serializer;
   readonly model: Model;
-  readonly place: Place;
+  readonly location: ErrorLocation;
 }
 
 /** Declarations name a field or its source, so that they outlast a version that renames it. */
@@ -38,7 +38,7 @@ export function findField(scope: VersionScope, serializer: Serializer, name: str
   );
 }
 
-interface Value {
+interface NamedOperand {
   readonly name: string;
   /** The steps that lead to many rows, which only filters and searches can take. */
   readonly steps: readonly Step[];
@@ -46,26 +46,27 @@ interface Value {
   readonly type: FieldType;
 }
 
-function resolveValue(site: Site, name: string): Value {
-  const { scope, serializer, model, place } = site;
+function resolveValue(context: ListingContext, name: string): NamedOperand {
+  const { scope, serializer, model, location } = context;
   const field = findField(scope, serializer, name);
-  if (field && !field.readable) place.fail(`"${name}" is write-only, and this would reveal it. Remove it.`);
-  if (field?.kind === 'computed') place.fail(`"${name}" is computed outside the database. Declare it with field.sql.`);
+  if (field && !field.readable) location.fail(`"${name}" is write-only, and this would reveal it. Remove it.`);
+  if (field?.kind === 'computed')
+    location.fail(`"${name}" is computed outside the database. Declare it with field.sql.`);
   if (field?.kind === 'value' && field.operand)
     return { name: field.name, steps: [], operand: field.operand, type: field.type };
-  const path = field?.kind === 'relation' ? undefined : resolvePath(scope, model, name, place);
+  const path = field?.kind === 'relation' ? undefined : resolvePath(scope, model, name, location);
   const steps = path?.steps ?? (field?.kind === 'relation' ? field.steps : []);
   const end = steps.at(-1)?.to ?? model;
   const key = field?.kind === 'relation' ? field.key : scope.key(end);
   const column = path?.column ?? (key.length === 1 ? key[0]?.column : undefined);
-  if (!column) return place.fail(`"${name}" has no single key. Name one of its columns.`);
+  if (!column) return location.fail(`"${name}" has no single key. Name one of its columns.`);
   const operand = scope.operand(end, column);
   const many = leadsToMany(steps);
   return {
     name: field?.name ?? name.replaceAll('.', '__'),
     steps: many ? steps : [],
     operand: many ? operand : operandThrough(steps, operand),
-    type: compileType(site, { options: {} }, [], column),
+    type: compileType(context, { options: {} }, [], column),
   };
 }
 
@@ -108,52 +109,53 @@ function declaredFilters(
   return { ...allFilters(serializer), ...Object.fromEntries(relations) };
 }
 
-function compileFilter(site: Site, name: string, declared: true | readonly Lookup[] | OwnFilter): Filter {
-  const { scope, serializer, model, place } = site;
+function compileFilter(context: ListingContext, name: string, declared: true | readonly Lookup[] | OwnFilter): Filter {
+  const { scope, serializer, model, location } = context;
   if (declared !== true && !Array.isArray(declared))
-    place.checkOptions(declared, ['declares', 'type', 'where', 'description']);
+    location.checkOptions(declared, ['declares', 'type', 'where', 'description']);
   if (declared !== true && 'where' in declared) {
     const where = (value: unknown, context: Context): Condition =>
-      parseWhere(model, declared.where(value, context), scope, place);
-    const type = compileType(site, declared.type, []);
+      parseWhere(model, declared.where(value, context), scope, location);
+    const type = compileType(context, declared.type, []);
     return { kind: 'own', name, type, lookups: ['exact'], where, description: declared.description };
   }
   const lookups: readonly Lookup[] = declared === true ? ['exact'] : declared;
   const check = (allowed: readonly Lookup[]): void => {
-    for (const lookup of lookups) if (!allowed.includes(lookup)) place.unknown('lookup for this type', lookup, allowed);
+    for (const lookup of lookups)
+      if (!allowed.includes(lookup)) location.unknown('lookup for this type', lookup, allowed);
   };
   let field = findField(scope, serializer, name);
-  const path = field ? undefined : resolvePath(scope, model, name, place);
+  const path = field ? undefined : resolvePath(scope, model, name, location);
   if (path && !path.column) {
     const owner = serializer.declaration;
-    const fieldSite = { ...site, owner, name: name.replaceAll('.', '__') };
+    const fieldContext = { ...context, owner, name: name.replaceAll('.', '__') };
     const compile = (target: typeof owner): Serializer => compileSerializer(scope, target, name);
-    field = relationField({ ...fieldSite, serializer: compile }, { source: name, readOnly: true }, path);
+    field = relationField({ ...fieldContext, serializer: compile }, { source: name, readOnly: true }, path);
     field = { ...field, steps: path.steps };
   }
   if (field?.kind === 'relation' && field.readable) {
     const [part, second] = field.key;
     if (!part || (second && lookups.some((lookup) => lookup !== 'isnull')))
-      return place.fail(`the relation has a composite key. Give it ['isnull'] alone, or filter by its columns.`);
+      return location.fail(`the relation has a composite key. Give it ['isnull'] alone, or filter by its columns.`);
     check(equality);
     return { kind: 'relation', name: field.name, type: part.type, lookups, field, description: field.description };
   }
-  const value = resolveValue(site, name);
+  const value = resolveValue(context, name);
   const type = unbounded(value.type);
   check(lookupsFor(value.operand, type));
   return { kind: 'value', ...value, type, lookups, description: field?.description };
 }
 
-function compileSearch(site: Site, search: ViewSetOptions['search']): Listing['search'] {
+function compileSearch(context: ListingContext, search: ViewSetOptions['search']): Listing['search'] {
   if (typeof search === 'function')
-    return (term, context) => parseWhere(site.model, search(term, context), site.scope, site.place);
+    return (term, ctx) => parseWhere(context.model, search(term, ctx), context.scope, context.location);
   if (!search?.length) return undefined;
   const targets = search.map((entry) => {
     const comparison = searchPrefixes[entry.charAt(0)];
-    const value = resolveValue(site, comparison ? entry.slice(1) : entry);
+    const value = resolveValue(context, comparison ? entry.slice(1) : entry);
     const { column } = value.operand;
     if (column.list || column.type === 'Json' || column.type === 'Bytes')
-      site.place.fail(`"${entry}" is not text. Remove it.`);
+      context.location.fail(`"${entry}" is not text. Remove it.`);
     return { ...value, comparison: comparison ?? 'contains' };
   });
   return (term) =>
@@ -169,15 +171,15 @@ export function compareOn(
   operand: Operand,
   how: { comparison: Comparison; value: unknown; insensitive?: boolean },
 ): Condition {
-  if (operand.kind !== 'related' || operand.guards.length > 0) return { kind: 'compare', operand, ...how };
+  if (operand.kind !== 'related' || operand.readRules.length > 0) return { kind: 'compare', operand, ...how };
   return someThrough([operand.step], compareOn(operand.operand, how));
 }
 
-function orderable(site: Site, name: string): Value {
-  const value = resolveValue(site, name);
+function orderable(context: ListingContext, name: string): NamedOperand {
+  const value = resolveValue(context, name);
   const { column } = value.operand;
   if (value.steps.length > 0 || column.list || column.type === 'Json') {
-    site.place.fail(`"${name}" is not one plain value for each row, so rows cannot be ordered by it. Remove it.`);
+    context.location.fail(`"${name}" is not one plain value for each row, so rows cannot be ordered by it. Remove it.`);
   }
   return value;
 }
@@ -200,12 +202,12 @@ export function compileListing(
   serializer: Serializer,
   model: Model,
   options: ViewSetOptions,
-  place: Place,
+  location: ErrorLocation,
 ): Listing {
-  const at = (part: string): Site => ({ scope, serializer, model, place: place.at(part) });
+  const at = (part: string): ListingContext => ({ scope, serializer, model, location: location.at(part) });
   const { pageSize = 20, maxPageSize = Math.max(100, pageSize) } = options;
   if (!Number.isInteger(pageSize) || !Number.isInteger(maxPageSize) || pageSize < 1 || pageSize > maxPageSize) {
-    place.fail('"pageSize" is a whole number from 1 to "maxPageSize". Correct one of them.');
+    location.fail('"pageSize" is a whole number from 1 to "maxPageSize". Correct one of them.');
   }
   const filters = Object.entries(declaredFilters(serializer, options.filters)).map(([name, declared]) =>
     compileFilter(at(`filter "${name}"`), name, declared),

@@ -1,28 +1,28 @@
 import type { Column, Model } from '../models/metadata.js';
 import { own } from '../models/values.js';
 import type { Condition, Operand, Step } from './conditions.js';
-import type { Place } from './faults.js';
+import type { ErrorLocation } from './error-location.js';
 import type { VersionScope } from './scope.js';
 import { memberNames } from './where.js';
 
 /** A dotted path: relations, then perhaps a column. */
-export interface Path {
+export interface ResolvedPath {
   readonly steps: readonly Step[];
   /** The model that the steps lead to. */
   readonly model: Model;
   readonly column?: Column;
 }
 
-export function resolvePath(scope: VersionScope, start: Model, path: string, place: Place): Path {
+export function resolvePath(scope: VersionScope, start: Model, path: string, location: ErrorLocation): ResolvedPath {
   const steps: Step[] = [];
   const names = path.split('.');
   let model = start;
   for (const [index, name] of names.entries()) {
     const column = own(model.columns, name);
     if (column && index === names.length - 1) return { steps, model, column };
-    if (column) place.fail(`"${name}" is a column of ${model.name}, so "${path}" must end there.`);
-    const relation = own(model.relations, name) ?? place.unknown(`field of ${model.name}`, name, memberNames(model));
-    const step = scope.follow(model, relation, place);
+    if (column) location.fail(`"${name}" is a column of ${model.name}, so "${path}" must end there.`);
+    const relation = own(model.relations, name) ?? location.unknown(`field of ${model.name}`, name, memberNames(model));
+    const step = scope.follow(model, relation, location);
     steps.push(step);
     model = step.to;
   }
@@ -34,7 +34,7 @@ export const leadsToMany = (steps: readonly Step[]): boolean => steps.some(({ re
 /** The operand as seen from the start of to-one steps. */
 export function operandThrough(steps: readonly Step[], last: Operand): Operand {
   return steps.reduceRight<Operand>(
-    (operand, step) => ({ kind: 'related', column: last.column, guards: [], step, operand }),
+    (operand, step) => ({ kind: 'related', column: last.column, readRules: [], step, operand }),
     last,
   );
 }

@@ -4,7 +4,7 @@ import { type Catalog, columnsOf, targetOf } from './catalog.js';
 import type { DeleteRule, Policy } from './compiled.js';
 import type { Rule } from './conditions.js';
 import type { PolicyDeclaration, RuleDeclaration } from './declarations.js';
-import { Place } from './faults.js';
+import { ErrorLocation } from './error-location.js';
 import { memberNames } from './where.js';
 
 const schemaRules = {
@@ -18,31 +18,32 @@ const schemaRules = {
 const ruleNames = ['scope', 'canCreate', 'canUpdate', 'afterUpdate', 'canDelete'] as const;
 const deleteRules: readonly string[] = ['cascade', 'protect', 'setNull', 'setDefault', 'doNothing'];
 
-function softDeleteColumn(model: Model, name: string, place: Place): Column {
-  const column = own(model.columns, name) ?? place.unknown(`column of ${model.name}`, name, Object.keys(model.columns));
+function softDeleteColumn(model: Model, name: string, location: ErrorLocation): Column {
+  const column =
+    own(model.columns, name) ?? location.unknown(`column of ${model.name}`, name, Object.keys(model.columns));
   if (column.type === 'Boolean' ? !column.nullable : column.type === 'DateTime' && column.nullable) return column;
-  return place.fail(`"${name}" cannot mark a deleted row. Name a Boolean column, or an optional DateTime.`);
+  return location.fail(`"${name}" cannot mark a deleted row. Name a Boolean column, or an optional DateTime.`);
 }
 
 function onDelete(
   catalog: Catalog,
   model: Model,
   stated: Readonly<Record<string, DeleteRule>>,
-  place: Place,
+  location: ErrorLocation,
 ): Policy['onDelete'] {
   const inbound = Object.values(model.relations).filter(
     (relation) => !relation.owner && !relation.joinTable && !targetOf(catalog.models, relation).view,
   );
   const names = inbound.map(({ name }) => name);
   for (const name of Object.keys(stated)) {
-    if (!names.includes(name)) place.unknown(`relation whose rows point at ${model.name}`, name, names);
+    if (!names.includes(name)) location.unknown(`relation whose rows point at ${model.name}`, name, names);
   }
   return inbound.map((relation) => {
     const target = targetOf(catalog.models, relation);
     const opposite = target.relations[relation.opposite] as Relation;
     const declared = own(stated, relation.name);
     const columns = columnsOf(target, relation.to);
-    const here = place.at(`onDelete.${relation.name}`);
+    const here = location.at(`onDelete.${relation.name}`);
     if (declared && !deleteRules.includes(declared)) here.unknown('rule', declared, deleteRules);
     if (declared === 'setNull' && !columns.some((column) => column.nullable)) {
       here.fail(`${target.name}.${opposite.name} is required. Make it optional, or choose another rule.`);
@@ -61,12 +62,12 @@ function compileRules<Name extends string>(
   model: Model,
   options: { readonly [Key in Name]?: RuleDeclaration },
   names: readonly Name[],
-  place: Place,
+  location: ErrorLocation,
 ): { [Key in Name]?: Rule } {
   const rules: { [Key in Name]?: Rule } = {};
   for (const name of names) {
     const declared = options[name];
-    if (declared !== undefined) rules[name] = catalog.rule(model, declared, place.at(name));
+    if (declared !== undefined) rules[name] = catalog.rule(model, declared, location.at(name));
   }
   return rules;
 }
@@ -75,15 +76,15 @@ function compileFields(
   catalog: Catalog,
   model: Model,
   stated: PolicyDeclaration['options'],
-  place: Place,
+  location: ErrorLocation,
 ): Policy['fields'] {
   const fields = 'fields' in stated ? stated.fields : {};
   if (!fields)
-    return place.fail('"fields" is undefined. Give it a value or leave it out, and look for an import cycle.');
+    return location.fail('"fields" is undefined. Give it a value or leave it out, and look for an import cycle.');
   const entries = Object.entries(fields).map(([name, options]) => {
-    const here: Place = place.at(`field "${name}"`);
+    const here: ErrorLocation = location.at(`field "${name}"`);
     if (!memberNames(model).includes(name))
-      place.at('fields').unknown(`field of ${model.name}`, name, memberNames(model));
+      location.at('fields').unknown(`field of ${model.name}`, name, memberNames(model));
     if (!isPlainObject(options)) here.fail('give it an object with "canRead", "canWrite" or "createOnly".');
     here.checkOptions(options, ['canRead', 'canWrite', 'createOnly']);
     if (options.canRead !== undefined && model.key?.columns.includes(name))
@@ -98,26 +99,27 @@ function compileFields(
 
 function compilePolicy(catalog: Catalog, model: Model, options: PolicyDeclaration['options']): Policy {
   const { softDelete, onChange } = options;
-  const place = new Place(`Policy of ${model.name}`);
-  if (onChange !== undefined && typeof onChange !== 'function') place.fail('"onChange" takes a function.');
+  const location = new ErrorLocation(`Policy of ${model.name}`);
+  if (onChange !== undefined && typeof onChange !== 'function') location.fail('"onChange" takes a function.');
   return {
-    ...compileRules(catalog, model, options, ruleNames, place),
+    ...compileRules(catalog, model, options, ruleNames, location),
     model,
-    fields: compileFields(catalog, model, options, place),
+    fields: compileFields(catalog, model, options, location),
     onChange,
-    softDelete: softDelete === undefined ? undefined : softDeleteColumn(model, softDelete, place),
-    onDelete: onDelete(catalog, model, options.onDelete ?? {}, place),
+    softDelete: softDelete === undefined ? undefined : softDeleteColumn(model, softDelete, location),
+    onDelete: onDelete(catalog, model, options.onDelete ?? {}, location),
   };
 }
 
 export function compilePolicies(catalog: Catalog, declarations: readonly PolicyDeclaration[]): Map<string, Policy> {
   const stated = new Map<string, PolicyDeclaration['options']>();
   for (const declaration of declarations) {
-    if (declaration?.declares !== 'policy') new Place('createApi, policies').fail('make each one with policy().');
-    const place = new Place(`Policy of ${declaration.model}`);
-    catalog.model(declaration.model, place);
-    place.checkOptions(declaration.options, [...ruleNames, 'fields', 'onChange', 'softDelete', 'onDelete']);
-    if (stated.has(declaration.model)) place.fail('the model has two policies. Merge them into one.');
+    if (declaration?.declares !== 'policy')
+      new ErrorLocation('createApi, policies').fail('make each one with policy().');
+    const location = new ErrorLocation(`Policy of ${declaration.model}`);
+    catalog.model(declaration.model, location);
+    location.checkOptions(declaration.options, [...ruleNames, 'fields', 'onChange', 'softDelete', 'onDelete']);
+    if (stated.has(declaration.model)) location.fail('the model has two policies. Merge them into one.');
     stated.set(declaration.model, declaration.options);
   }
   const models = Object.values(catalog.models.models);

@@ -4,8 +4,8 @@ import { columnsOf } from './catalog.js';
 import type { KeyPart, RelationField } from './compiled.js';
 import type { Step } from './conditions.js';
 import type { FieldOptions, SerializerDeclaration } from './declarations.js';
-import { asksForInput, commonOptionKeys, type FieldSite, fieldBase, inputRules } from './field-base.js';
-import { leadsToMany, type Path } from './paths.js';
+import { asksForInput, commonOptionKeys, type FieldContext, fieldBase, inputRules } from './field-base.js';
+import { leadsToMany, type ResolvedPath } from './paths.js';
 import { hidesRows } from './policies.js';
 
 const optionKeys = [...commonOptionKeys, 'slug', 'expand', 'write', 'onRemove', 'allowEmpty', 'unique'];
@@ -14,7 +14,7 @@ const optionKeys = [...commonOptionKeys, 'slug', 'expand', 'write', 'onRemove', 
  * What `depth` nests: the model's own serializer if it has one, so that nothing it hides is shown here. Nothing, if
  * none of the model's viewsets can read.
  */
-function atDepth({ scope }: FieldSite, model: Model, depth: number): SerializerDeclaration | undefined {
+function atDepth({ scope }: FieldContext, model: Model, depth: number): SerializerDeclaration | undefined {
   const shown = scope.readers.get(model.name)?.serializer;
   if (!shown && scope.primary.has(model.name)) return undefined;
   if (shown && depth === (scope.fieldList(shown).options.depth ?? 0)) return shown;
@@ -26,17 +26,20 @@ function atDepth({ scope }: FieldSite, model: Model, depth: number): SerializerD
 }
 
 function keyOf(
-  { scope, place }: FieldSite,
+  { scope, location }: FieldContext,
   model: Model,
   slug: string | undefined,
   target?: SerializerDeclaration,
 ): KeyPart[] {
   if (slug === undefined) {
-    return model.key ? scope.key(model, target) : place.fail(`${model.name} has no key. Give it an @id or a @unique.`);
+    return model.key
+      ? scope.key(model, target)
+      : location.fail(`${model.name} has no key. Give it an @id or a @unique.`);
   }
-  const column = own(model.columns, slug) ?? place.unknown(`column of ${model.name}`, slug, Object.keys(model.columns));
-  if (scope.operand(model, column).guards.length > 0)
-    place.fail(`"${slug}" has a read rule, so it cannot be a slug. Use the id.`);
+  const column =
+    own(model.columns, slug) ?? location.unknown(`column of ${model.name}`, slug, Object.keys(model.columns));
+  if (scope.operand(model, column).readRules.length > 0)
+    location.fail(`"${slug}" has a read rule, so it cannot be a slug. Use the id.`);
   return [scope.keyPart(model, column, target)];
 }
 
@@ -53,7 +56,7 @@ function obstacle(steps: readonly Step[], model: Model, options: FieldOptions): 
 }
 
 /** Whether another field of the serializer writes this relation or its foreign key. */
-function isWrittenElsewhere({ scope, owner, name }: FieldSite, relation: Relation): boolean {
+function isWrittenElsewhere({ scope, owner, name }: FieldContext, relation: Relation): boolean {
   const fields = [...scope.fieldList(owner).fields];
   const position = fields.findIndex(([other]) => other === name);
   return fields.some(([other, { declares, options }], index) => {
@@ -66,64 +69,69 @@ function isWrittenElsewhere({ scope, owner, name }: FieldSite, relation: Relatio
 
 /** `nestedAs` is the serializer of `field.nested`. */
 export function relationField(
-  site: FieldSite,
+  context: FieldContext,
   options: FieldOptions,
-  path: Path,
+  path: ResolvedPath,
   nestedAs?: SerializerDeclaration,
 ): RelationField {
-  const { scope, place } = site;
+  const { scope, location } = context;
   const { model } = path;
-  place.checkOptions(options, optionKeys);
+  location.checkOptions(options, optionKeys);
   if (path.steps.filter(({ relation }) => relation.list).length > 1) {
-    place.fail('its source passes through two lists. Nest one serializer in another instead.');
+    location.fail('its source passes through two lists. Nest one serializer in another instead.');
   }
   const [first, ...rest] = path.steps as [Step, ...Step[]];
   const { relation } = first;
-  const base = fieldBase(site, options, relation.description);
-  const ownGuards = base.canRead ? [base.canRead] : [];
-  const steps = [{ ...first, guards: rest.length > 0 ? [...first.guards, ...ownGuards] : ownGuards }, ...rest];
+  const base = fieldBase(context, options, relation.description);
+  const ownReadRules = base.canRead ? [base.canRead] : [];
+  const steps = [
+    { ...first, readRules: rest.length > 0 ? [...first.readRules, ...ownReadRules] : ownReadRules },
+    ...rest,
+  ];
   const many = leadsToMany(steps);
 
-  const depth = scope.fieldList(site.owner).options.depth ?? 0;
+  const depth = scope.fieldList(context.owner).options.depth ?? 0;
   const byDepth = !nestedAs && depth > 0 && !options.slug && options.expand === undefined;
-  const expandsTo = options.expand ? scope.resolve(options.expand(), place) : scope.readers.get(model.name)?.serializer;
+  const expandsTo = options.expand
+    ? scope.resolve(options.expand(), location)
+    : scope.readers.get(model.name)?.serializer;
   const target =
-    nestedAs ?? (byDepth ? atDepth(site, model, depth - 1) : options.expand === false ? undefined : expandsTo);
+    nestedAs ?? (byDepth ? atDepth(context, model, depth - 1) : options.expand === false ? undefined : expandsTo);
   const nested = nestedAs !== undefined || byDepth;
   if (target && target.model !== model.name) {
-    place.fail(
+    location.fail(
       `it leads to ${model.name}, but its serializer is ${target.model ? `for ${target.model}` : 'plain'}. Use one for ${model.name}.`,
     );
   }
   if (options.write !== undefined && !['ids', 'nested'].includes(options.write))
-    place.unknown('way to write', options.write, ['ids', 'nested']);
+    location.unknown('way to write', options.write, ['ids', 'nested']);
   if (options.onRemove !== undefined && !['unlink', 'delete'].includes(options.onRemove))
-    place.unknown('onRemove', options.onRemove, ['unlink', 'delete']);
-  if (options.write === 'nested' && !nestedAs) place.fail(`write: 'nested' needs field.nested(() => serializer).`);
+    location.unknown('onRemove', options.onRemove, ['unlink', 'delete']);
+  if (options.write === 'nested' && !nestedAs) location.fail(`write: 'nested' needs field.nested(() => serializer).`);
 
   const foreignKey = relation.owner && rest.length === 0 ? columnsOf(first.from, relation.from) : [];
   const reverse = !relation.owner && !relation.joinTable;
   const canUnlink = !reverse || columnsOf(first.to, relation.to).some((column) => column.nullable);
   // `onRequest` alone leaves a relation read-only, but a new row must be able to get its foreign key.
   const onlyForCreate =
-    base.onRequest && !asksForInput(options) && foreignKey.length > 0 && !isWrittenElsewhere(site, relation);
-  const mayBeSupplied = onlyForCreate && !scope.createsFromInput.get(site.owner);
+    base.onRequest && !asksForInput(options) && foreignKey.length > 0 && !isWrittenElsewhere(context, relation);
+  const mayBeSupplied = onlyForCreate && !scope.createsFromInput.get(context.owner);
   const needsValue = !relation.nullable && !foreignKey.every((column) => column.default) && !mayBeSupplied;
-  const input = inputRules(site, options, {
+  const input = inputRules(context, options, {
     writable: !nested && !reverse && (!base.onRequest || onlyForCreate),
     fixed: obstacle(steps, model, options),
     required: many ? options.allowEmpty === false : needsValue,
     allowNull: !many && relation.nullable,
     createOnly: onlyForCreate || foreignKey.some(({ name }) => first.from.key?.columns.includes(name)),
   });
-  if (input?.allowNull && (many || !relation.nullable)) place.fail('the relation cannot be null. Remove allowNull.');
+  if (input?.allowNull && (many || !relation.nullable)) location.fail('the relation cannot be null. Remove allowNull.');
   const write = input && (options.write === 'nested' ? 'nested' : 'link');
-  if (options.onRemove && write !== 'nested') place.fail(`"onRemove" is for write: 'nested'. Remove it.`);
+  if (options.onRemove && write !== 'nested') location.fail(`"onRemove" is for write: 'nested'. Remove it.`);
   if (write === 'nested' && !canUnlink && options.onRemove !== 'delete') {
-    place.fail(`a ${model.name} cannot exist unlinked. Add onRemove: 'delete', or make its relation optional.`);
+    location.fail(`a ${model.name} cannot exist unlinked. Add onRemove: 'delete', or make its relation optional.`);
   }
   const mayHide = steps.some(
-    (step) => step.relation.nullable || step.guards.length > 0 || hidesRows(scope.policy(step.to)),
+    (step) => step.relation.nullable || step.readRules.length > 0 || hidesRows(scope.policy(step.to)),
   );
   return {
     ...base,
@@ -134,8 +142,8 @@ export function relationField(
     input,
     write,
     nullable: !many && mayHide,
-    key: keyOf(site, model, options.slug, target),
-    target: target && site.serializer(target),
+    key: keyOf(context, model, options.slug, target),
+    target: target && context.serializer(target),
     onRemove: options.onRemove ?? 'unlink',
     farWriteRules: scope.farWriteRules([first, ...rest]),
   };

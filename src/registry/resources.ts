@@ -5,22 +5,22 @@ import { own } from '../models/values.js';
 import { compileActions } from './actions.js';
 import type { KeyPart, Resource, Serializer } from './compiled.js';
 import { ALWAYS, all } from './conditions.js';
-import type { Guards, ViewSetOptions } from './declarations.js';
-import { Place } from './faults.js';
+import type { AccessRules, ViewSetOptions } from './declarations.js';
+import { ErrorLocation } from './error-location.js';
 import { compileListing, findField } from './listing.js';
 import { camelCase, pascalCase } from './names.js';
 import { asSerializer, type VersionScope } from './scope.js';
 import { compileSerializer } from './serializers.js';
 import { ownColumns } from './uniques.js';
 
-export const viewSetPlace = (name: string): Place => new Place(`Viewset "${name}"`);
+export const viewSetLocation = (name: string): ErrorLocation => new ErrorLocation(`Viewset "${name}"`);
 
 function compileLookup(
   scope: VersionScope,
   serializer: Serializer,
   model: Model,
   names: ViewSetOptions['lookup'],
-  place: Place,
+  location: ErrorLocation,
 ): readonly KeyPart[] {
   if (names === undefined) return serializer.key;
   const columns = [names].flat().flatMap((name) => {
@@ -28,9 +28,9 @@ function compileLookup(
     const statesRule =
       field && scope.fieldList(serializer.declaration).fields.get(field.name)?.options.canRead !== undefined;
     if (field && (statesRule || !field.readable))
-      place.fail(`"${name}" is hidden from some callers, and a lookup would reveal it.`);
+      location.fail(`"${name}" is hidden from some callers, and a lookup would reveal it.`);
     const column = own(model.columns, name);
-    return field ? ownColumns(field) : column ? [column] : place.unknown('field', name, serializer.fields.keys());
+    return field ? ownColumns(field) : column ? [column] : location.unknown('field', name, serializer.fields.keys());
   });
   const covers = (unique: readonly string[]): boolean =>
     unique.every((name) => columns.some((column) => column.name === name));
@@ -38,7 +38,7 @@ function compileLookup(
     ...model.uniques.map((unique) => unique.columns),
     ...serializer.uniques.map((rule) => rule.columns.map(({ name }) => name)),
   ];
-  if (!uniques.some(covers)) place.fail('it could match several rows. Name a unique field, or declare it unique.');
+  if (!uniques.some(covers)) location.fail('it could match several rows. Name a unique field, or declare it unique.');
   return columns.map((column) => scope.keyPart(model, column, serializer.declaration));
 }
 
@@ -59,24 +59,24 @@ export function compileResource(
   scope: VersionScope,
   name: string,
   options: ViewSetOptions,
-  guards: Required<Guards>,
+  access: Required<AccessRules>,
 ): Resource {
-  const place = viewSetPlace(name);
-  const declaration = options.serializer && asSerializer(options.serializer, place);
+  const location = viewSetLocation(name);
+  const declaration = options.serializer && asSerializer(options.serializer, location);
   const model =
     declaration &&
-    (scope.modelOf(declaration) ?? place.fail('its serializer has no model. Use viewSet() with actions.'));
+    (scope.modelOf(declaration) ?? location.fail('its serializer has no model. Use viewSet() with actions.'));
   const asNamed = camelCase(name);
   const singular = singularOf(scope, name, options);
   const plural = asNamed === singular ? `${asNamed}List` : asNamed;
   const serializer = declaration && compileSerializer(scope, declaration, pascalCase(singular));
   const actions = compileActions({
     options,
-    guards,
+    access,
     singular,
     plural,
-    place,
-    serializer: (declared, hint) => declared && compileSerializer(scope, scope.resolve(declared, place), hint),
+    location,
+    serializer: (declared, hint) => declared && compileSerializer(scope, scope.resolve(declared, location), hint),
   });
   const { description = serializer?.description, performCreate, performUpdate, performDestroy } = options;
   const base = {
@@ -91,12 +91,12 @@ export function compileResource(
   };
   if (!serializer || !model) {
     const stockAction = [...actions.values()].find(({ kind }) => kind !== 'custom');
-    if (stockAction) place.fail(`"${stockAction.name}" needs a model. Use genericViewSet(serializer, …).`);
+    if (stockAction) location.fail(`"${stockAction.name}" needs a model. Use genericViewSet(serializer, …).`);
     return { ...base, actions, lookup: textLookup(), lookupScope: ALWAYS, parents: [] };
   }
 
   for (const action of actions.values()) {
-    const here = place.at(`action "${action.name}"`);
+    const here = location.at(`action "${action.name}"`);
     if (action.kind === 'events' && !model.key) actions.delete(action.name);
     else if (!model.key && (action.detail || action.kind.startsWith('bulk'))) {
       here.fail(
@@ -114,20 +114,20 @@ export function compileResource(
   const parents = Object.entries(options.parents ?? {}).map(([resource, fieldName]) => {
     const field = findField(scope, serializer, fieldName);
     if (field?.kind === 'relation') return { resource, field };
-    return place
+    return location
       .at('parents')
       .fail(`"${fieldName}" is no relation of its serializer. Name the field that points at "${resource}".`);
   });
-  const lookup = compileLookup(scope, serializer, model, options.lookup, place.at('lookup'));
-  const lookupRules = options.lookup ? lookup.flatMap(({ column }) => scope.operand(model, column).guards) : [];
+  const lookup = compileLookup(scope, serializer, model, options.lookup, location.at('lookup'));
+  const lookupRules = options.lookup ? lookup.flatMap(({ column }) => scope.operand(model, column).readRules) : [];
   return {
     ...base,
     actions,
     serializer,
     parents,
-    listing: compileListing(scope, serializer, model, options, place),
+    listing: compileListing(scope, serializer, model, options, location),
     lookup,
     lookupScope: all(lookupRules.map((rule) => ({ kind: 'rule', rule }))),
-    scope: options.scope === undefined ? undefined : scope.catalog.rule(model, options.scope, place.at('scope')),
+    scope: options.scope === undefined ? undefined : scope.catalog.rule(model, options.scope, location.at('scope')),
   };
 }

@@ -5,22 +5,22 @@ import { type Catalog, keyColumns, targetOf } from './catalog.js';
 import type { KeyPart, Policy, Serializer } from './compiled.js';
 import type { ColumnOperand, Rule, Step } from './conditions.js';
 import type { SerializerDeclaration } from './declarations.js';
-import { Place } from './faults.js';
+import { ErrorLocation } from './error-location.js';
 import { type FieldList, listFields } from './field-list.js';
 import type { FieldRules } from './field-rules.js';
-import type { Access } from './where.js';
+import type { PathResolver } from './where.js';
 
-export function placeOf({ model, layers }: SerializerDeclaration): Place {
-  return new Place(`Serializer ${layers.at(-1)?.name ?? model ?? layers[0]?.name}`);
+export function placeOf({ model, layers }: SerializerDeclaration): ErrorLocation {
+  return new ErrorLocation(`Serializer ${layers.at(-1)?.name ?? model ?? layers[0]?.name}`);
 }
 
-export function asSerializer(value: unknown, place: Place): SerializerDeclaration {
+export function asSerializer(value: unknown, location: ErrorLocation): SerializerDeclaration {
   if ((value as SerializerDeclaration | undefined)?.declares === 'serializer') return value as SerializerDeclaration;
-  return place.fail('this is not a serializer. Make one with serializer() or plainSerializer().');
+  return location.fail('this is not a serializer. Make one with serializer() or plainSerializer().');
 }
 
-/** What the declarations of one version share while they compile. As an `Access`, it sees what a caller may. */
-export class VersionScope implements Access {
+/** What the declarations of one version share while they compile. As an `PathResolver`, it sees what a caller may. */
+export class VersionScope implements PathResolver {
   readonly serializers = new Map<SerializerDeclaration, Serializer>();
   /** By model: the serializer of its first viewset. */
   readonly primary = new Map<string, SerializerDeclaration>();
@@ -54,8 +54,8 @@ export class VersionScope implements Access {
     return declaration.model === undefined ? undefined : this.catalog.model(declaration.model, placeOf(declaration));
   }
 
-  resolve(value: unknown, place: Place): SerializerDeclaration {
-    const declaration = asSerializer(value, place);
+  resolve(value: unknown, location: ErrorLocation): SerializerDeclaration {
+    const declaration = asSerializer(value, location);
     return this.replacements.get(declaration) ?? declaration;
   }
 
@@ -73,15 +73,15 @@ export class VersionScope implements Access {
     seen.add(declaration);
     const model = this.modelOf(declaration);
     for (const [name, field] of this.fieldList(declaration).fields) {
-      const place = placeOf(declaration).at(`field "${name}"`);
+      const location = placeOf(declaration).at(`field "${name}"`);
       const { source = name, expand } = field.options;
       const target = field.declares === 'nested' ? field.serializer : expand;
-      if (target) this.survey(this.resolve(target(), place), seen);
+      if (target) this.survey(this.resolve(target(), location), seen);
       if (!model || field.declares === 'computed' || field.declares === 'sql') continue;
       for (const kind of ['canRead', 'canWrite'] as const) {
         const declared = field.options[kind];
         if (declared !== undefined)
-          this.fieldRules.add(model, source, kind, this.fieldRules.compile(model, declared, place.at(kind)));
+          this.fieldRules.add(model, source, kind, this.fieldRules.compile(model, declared, location.at(kind)));
       }
     }
   }
@@ -94,23 +94,23 @@ export class VersionScope implements Access {
 
   /** A column under all its read rules. */
   operand(model: Model, column: Column): ColumnOperand {
-    return { kind: 'column', column, guards: this.fieldRules.of(model, column.name, 'canRead') };
+    return { kind: 'column', column, readRules: this.fieldRules.of(model, column.name, 'canRead') };
   }
 
   step(from: Model, relation: Relation): Step {
     const to = targetOf(this.catalog.models, relation);
-    const farGuards = own(to.relations, relation.opposite)?.owner
+    const farReadRules = own(to.relations, relation.opposite)?.owner
       ? this.fieldRules.of(to, relation.opposite, 'canRead')
       : [];
-    const guards = this.fieldRules.of(from, relation.name, 'canRead');
-    return { relation, from, to, guards, farGuards: farGuards.length > 0 ? farGuards : undefined };
+    const readRules = this.fieldRules.of(from, relation.name, 'canRead');
+    return { relation, from, to, readRules, farReadRules: farReadRules.length > 0 ? farReadRules : undefined };
   }
 
   /** A step that a declaration takes, which must not lead round a viewset's guard. */
-  follow(from: Model, relation: Relation, place: Place): Step {
+  follow(from: Model, relation: Relation, location: ErrorLocation): Step {
     const viewSet = this.unsettled.get(relation.target);
     if (viewSet) {
-      place.fail(
+      location.fail(
         `it leads to ${relation.target}, whose viewset "${viewSet}" is guarded or scoped. Say who may see those rows: ` +
           `add policy('${relation.target}', { scope: … }) to "policies", with scope: true if anyone may.`,
       );

@@ -2,8 +2,8 @@ import { own } from '../models/values.js';
 import type { Field, Serializer, UniqueRule } from './compiled.js';
 import { computedField, sqlField } from './computed-fields.js';
 import type { FieldDeclaration, SerializerDeclaration } from './declarations.js';
-import { Place } from './faults.js';
-import type { FieldSite } from './field-base.js';
+import { ErrorLocation } from './error-location.js';
+import type { FieldContext } from './field-base.js';
 import { isName, pascalCase } from './names.js';
 import { resolvePath } from './paths.js';
 import { relationField } from './relation-fields.js';
@@ -11,20 +11,20 @@ import { placeOf, type VersionScope } from './scope.js';
 import { compileUniques } from './uniques.js';
 import { objectField, valueField } from './value-fields.js';
 
-function compileField(site: FieldSite, declared: FieldDeclaration): Field {
-  if (declared.declares === 'computed') return computedField(site, declared);
-  if (declared.declares === 'sql') return sqlField(site, declared);
-  const { scope, model, place } = site;
+function compileField(context: FieldContext, declared: FieldDeclaration): Field {
+  if (declared.declares === 'computed') return computedField(context, declared);
+  if (declared.declares === 'sql') return sqlField(context, declared);
+  const { scope, model, location } = context;
   const { options } = declared;
-  const source = options.source ?? site.name;
+  const source = options.source ?? context.name;
   const isMember = model && (own(model.columns, source) ?? own(model.relations, source));
   const inputOnly = options.writeOnly && declared.declares !== 'model' && !isMember;
-  const path = model && !inputOnly ? resolvePath(scope, model, source, place) : undefined;
-  const nested = declared.declares === 'nested' ? scope.resolve(declared.serializer(), place) : undefined;
-  const showing = { ...site, source: path && source };
+  const path = model && !inputOnly ? resolvePath(scope, model, source, location) : undefined;
+  const nested = declared.declares === 'nested' ? scope.resolve(declared.serializer(), location) : undefined;
+  const showing = { ...context, source: path && source };
   if (path && !path.column) {
     if (declared.declares === 'typed')
-      place.fail(`"${source}" is a relation. Declare it as true, or with field.nested.`);
+      location.fail(`"${source}" is a relation. Declare it as true, or with field.nested.`);
     return relationField(showing, options, path, nested);
   }
   if (nested) return objectField(showing, nested, options, path);
@@ -71,23 +71,23 @@ export function compileSerializer(scope: VersionScope, declaration: SerializerDe
   // Known before its fields are, so that relations can lead back to it.
   scope.serializers.set(declaration, serializer);
 
-  const place = new Place(`Serializer ${name}`);
-  if (list.fields.size === 0) place.fail('it has no fields. List at least one.');
+  const location = new ErrorLocation(`Serializer ${name}`);
+  if (list.fields.size === 0) location.fail('it has no fields. List at least one.');
   for (const [fieldName, declared] of list.fields) {
-    const here = place.at(`field "${fieldName}"`);
+    const here = location.at(`field "${fieldName}"`);
     if (!isName(fieldName))
       here.fail('GraphQL cannot spell this name. Use letters, digits and underscores, with "source".');
     const serializerOf = (target: SerializerDeclaration): Serializer =>
       compileSerializer(scope, target, name + pascalCase(fieldName));
     const field = compileField(
-      { scope, owner: declaration, model, name: fieldName, place: here, serializer: serializerOf },
+      { scope, owner: declaration, model, name: fieldName, location: here, serializer: serializerOf },
       declared,
     );
     const twin = field.input && [...fields.values()].find((other) => other.input && other.source === field.source);
     if (twin) here.fail(`"${twin.name}" writes "${field.source}" too. Make one of them readOnly.`);
     fields.set(fieldName, field);
   }
-  if (model) uniques.push(...compileUniques(model, list, fields, place));
+  if (model) uniques.push(...compileUniques(model, list, fields, location));
   return serializer;
 }
 
@@ -97,7 +97,7 @@ export function checkNesting(serializer: Serializer, trail: readonly Serializer[
     if (field.kind === 'value' || !field.target || field.onRequest || !field.readable) continue;
     if (field.kind === 'relation' && !field.nested) continue;
     if ([...trail, serializer].includes(field.target)) {
-      new Place(`Serializer ${serializer.name}, field "${field.name}"`).fail(
+      new ErrorLocation(`Serializer ${serializer.name}, field "${field.name}"`).fail(
         `it nests ${field.target.name}, which leads back here without end. Add onRequest: true, or read it as an id.`,
       );
     }

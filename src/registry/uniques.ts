@@ -2,7 +2,7 @@ import { NON_FIELD_ERRORS } from '../errors/client.js';
 import type { Column, Model } from '../models/metadata.js';
 import { columnsOf } from './catalog.js';
 import type { Field, UniqueRule } from './compiled.js';
-import type { Place } from './faults.js';
+import type { ErrorLocation } from './error-location.js';
 import type { FieldList } from './field-list.js';
 
 /** The columns of its own row that a field stands for. */
@@ -17,7 +17,7 @@ export function compileUniques(
   model: Model,
   list: FieldList,
   fields: ReadonlyMap<string, Field>,
-  place: Place,
+  location: ErrorLocation,
 ): UniqueRule[] {
   const rule = (
     columns: Column[],
@@ -36,7 +36,7 @@ export function compileUniques(
       message: stated?.message ?? only?.input?.messages.unique,
     };
   };
-  const here = place.at('unique');
+  const here = location.at('unique');
   const named = (name: string): Field | undefined => fields.get(list.renamed.get(name) ?? name);
   const columnsNamed = (name: string): Column[] => {
     const field = named(name);

@@ -1,26 +1,26 @@
 import type { Model } from '../models/metadata.js';
-import { mergeActions, overridesOf, stockKinds } from './actions.js';
+import { builtInKinds, mergeActions, overridesOf } from './actions.js';
 import type { Listing, Resource, Serializer, Version } from './compiled.js';
-import type { Declarations, Guards, SerializerDeclaration, ViewSetOptions } from './declarations.js';
-import { Place } from './faults.js';
+import type { AccessRules, Declarations, SerializerDeclaration, ViewSetOptions } from './declarations.js';
+import { ErrorLocation } from './error-location.js';
 import { pascalCase } from './names.js';
 import { shownListing } from './nested-listings.js';
-import { compileResource, singularOf, viewSetPlace } from './resources.js';
+import { compileResource, singularOf, viewSetLocation } from './resources.js';
 import { asSerializer, type VersionScope } from './scope.js';
 import { checkNesting, compileSerializer } from './serializers.js';
 
-interface Entry {
+interface VersionedViewSet {
   readonly name: string;
   readonly options: ViewSetOptions;
-  readonly guards: Required<Guards>;
+  readonly access: Required<AccessRules>;
 }
 
 function entriesOf(
   declarations: Declarations,
   version: string,
-  defaults: Required<Guards>,
+  defaults: Required<AccessRules>,
   scope: VersionScope,
-): Entry[] {
+): VersionedViewSet[] {
   const { pageSize, maxPageSize } = declarations.options;
   return declarations.viewSets.flatMap(([name, { options: base }]) => {
     const changes = base.versions?.[version] ?? {};
@@ -30,7 +30,7 @@ function entriesOf(
       maxPageSize,
       ...base,
       ...changes,
-      actions: mergeActions(viewSetPlace(name), base.actions, changes.actions),
+      actions: mergeActions(viewSetLocation(name), base.actions, changes.actions),
     };
     if (base.serializer && changes.serializer) scope.replacements.set(base.serializer, changes.serializer);
     const {
@@ -38,14 +38,14 @@ function entriesOf(
       permissions = defaults.permissions,
       throttles = defaults.throttles,
     } = options;
-    return [{ name, options, guards: { authenticators, permissions, throttles } }];
+    return [{ name, options, access: { authenticators, permissions, throttles } }];
   });
 }
 
 /** Whether anyone may read every row through this viewset. */
-function isOpen({ options, guards }: Entry): boolean {
-  const reads = stockKinds(options).filter((kind) => kind === 'list' || kind === 'retrieve');
-  const permissions = reads.flatMap((kind) => overridesOf(options, kind).permissions ?? guards.permissions);
+function isOpen({ options, access }: VersionedViewSet): boolean {
+  const reads = builtInKinds(options).filter((kind) => kind === 'list' || kind === 'retrieve');
+  const permissions = reads.flatMap((kind) => overridesOf(options, kind).permissions ?? access.permissions);
   return options.scope === undefined && reads.length > 0 && permissions.every(({ publicRead }) => publicRead);
 }
 
@@ -53,7 +53,7 @@ function isOpen({ options, guards }: Entry): boolean {
 function readSerializerOf(options: ViewSetOptions): SerializerDeclaration | undefined {
   const shown = (['retrieve', 'list', 'events'] as const).flatMap((kind) => {
     const { declares, output, serializer } = overridesOf(options, kind);
-    if (!declares && !stockKinds(options).includes(kind)) return [];
+    if (!declares && !builtInKinds(options).includes(kind)) return [];
     const declared = (declares ? output : serializer) ?? options.serializer;
     return declared && declared.model === options.serializer?.model ? [declared] : [];
   });
@@ -61,9 +61,9 @@ function readSerializerOf(options: ViewSetOptions): SerializerDeclaration | unde
 }
 
 /** Notes what a model's viewset means for the relations that lead to the model, and for those of its serializer. */
-function surveyViewSet(scope: VersionScope, entry: Entry, model: Model): void {
+function surveyViewSet(scope: VersionScope, entry: VersionedViewSet, model: Model): void {
   const { name, options } = entry;
-  const resolve = (declared: unknown): SerializerDeclaration => scope.resolve(declared, viewSetPlace(name));
+  const resolve = (declared: unknown): SerializerDeclaration => scope.resolve(declared, viewSetLocation(name));
   if (!scope.primary.has(model.name)) {
     scope.primary.set(model.name, resolve(options.serializer));
     scope.primaryResource.set(model.name, name);
@@ -74,7 +74,7 @@ function surveyViewSet(scope: VersionScope, entry: Entry, model: Model): void {
     scope.readers.set(model.name, { resource: name, serializer });
     if (shown === options.serializer) scope.nameHints.set(serializer, pascalCase(singularOf(scope, name, options)));
   }
-  if (stockKinds(options).includes('create')) {
+  if (builtInKinds(options).includes('create')) {
     const { serializer = options.serializer, run } = overridesOf(options, 'create');
     const input = resolve(serializer);
     const { create, validate } = scope.fieldList(input).options;
@@ -87,7 +87,7 @@ function surveyViewSet(scope: VersionScope, entry: Entry, model: Model): void {
 /** A relation takes all that its rows' viewset offers to anyone. Otherwise it takes only what it shows. */
 function nestedListings(
   scope: VersionScope,
-  entries: readonly Entry[],
+  entries: readonly VersionedViewSet[],
   resources: ReadonlyMap<string, Resource>,
 ): Map<Serializer, Listing> {
   const listings = new Map<Serializer, Listing>();
@@ -106,19 +106,21 @@ function nestedListings(
 function checkResources(resources: ReadonlyMap<string, Resource>): void {
   const operations = new Map<string, string>();
   for (const resource of resources.values()) {
-    const place = viewSetPlace(resource.name);
+    const location = viewSetLocation(resource.name);
     for (const { operation, name } of resource.actions.values()) {
       if (operation === undefined) continue;
       const other = operations.get(operation);
       if (other)
-        place.fail(`"${other}" has a GraphQL field "${operation}" too. Set "singular", or "operation" on "${name}".`);
+        location.fail(
+          `"${other}" has a GraphQL field "${operation}" too. Set "singular", or "operation" on "${name}".`,
+        );
       operations.set(operation, resource.name);
     }
     for (const parent of resource.parents) {
       const target =
-        resources.get(parent.resource) ?? place.at('parents').unknown('viewset', parent.resource, resources.keys());
+        resources.get(parent.resource) ?? location.at('parents').unknown('viewset', parent.resource, resources.keys());
       if (target.serializer?.model !== parent.field.steps.at(-1)?.to) {
-        place
+        location
           .at('parents')
           .fail(`"${parent.field.name}" does not lead to the rows of "${parent.resource}". Name the field that does.`);
       }
@@ -131,22 +133,23 @@ export function surveyVersion(
   name: string,
   declarations: Declarations,
   scope: VersionScope,
-  defaults: Required<Guards>,
+  defaults: Required<AccessRules>,
 ): () => Version {
   const entries = entriesOf(declarations, name, defaults, scope);
   const seen = new Set<SerializerDeclaration>();
   for (const entry of entries) {
     const { serializer, actions = {} } = entry.options;
-    const place = viewSetPlace(entry.name);
+    const location = viewSetLocation(entry.name);
     const ofActions = Object.values(actions).flatMap((action) =>
       action ? [action.serializer, action.input, action.output] : [],
     );
-    for (const declared of [serializer, ...ofActions]) if (declared) scope.survey(scope.resolve(declared, place), seen);
-    const model = serializer && scope.modelOf(asSerializer(serializer, place));
+    for (const declared of [serializer, ...ofActions])
+      if (declared) scope.survey(scope.resolve(declared, location), seen);
+    const model = serializer && scope.modelOf(asSerializer(serializer, location));
     if (model) surveyViewSet(scope, entry, model);
   }
   const extras = (declarations.options.serializers ?? []).map((extra) =>
-    scope.resolve(extra, new Place('createApi, serializers')),
+    scope.resolve(extra, new ErrorLocation('createApi, serializers')),
   );
   for (const extra of extras) scope.survey(extra, seen);
   for (const replaced of scope.replacements.keys()) scope.survey(replaced, seen);
@@ -156,11 +159,11 @@ export function surveyVersion(
 function compileVersion(
   name: string,
   scope: VersionScope,
-  entries: readonly Entry[],
+  entries: readonly VersionedViewSet[],
   extras: readonly SerializerDeclaration[],
 ): Version {
   const resources = new Map(
-    entries.map((entry) => [entry.name, compileResource(scope, entry.name, entry.options, entry.guards)]),
+    entries.map((entry) => [entry.name, compileResource(scope, entry.name, entry.options, entry.access)]),
   );
   const serializers = [...scope.serializers.values()];
   const compiled = (declaration: SerializerDeclaration, index: number) =>

@@ -12,10 +12,10 @@ import {
   type Operand,
   type Step,
 } from './conditions.js';
-import type { Place } from './faults.js';
+import type { ErrorLocation } from './error-location.js';
 
 /** How a `where` reaches columns and relations: as they are, or as the caller may see them. */
-export interface Access {
+export interface PathResolver {
   operand(model: Model, column: Column): Operand;
   step(model: Model, relation: Relation): Step;
 }
@@ -50,28 +50,33 @@ function fits(column: Column, value: unknown): boolean {
   }
 }
 
-function checked(column: Column, value: unknown, place: Place): unknown {
-  if (value === undefined) place.fail('a condition holds undefined. Give a value, or answer false for no rows.');
-  if (column.list || !fits(column, value)) place.fail(`a ${column.type} column cannot be compared with this value.`);
+function checked(column: Column, value: unknown, location: ErrorLocation): unknown {
+  if (value === undefined) location.fail('a condition holds undefined. Give a value, or answer false for no rows.');
+  if (column.list || !fits(column, value)) location.fail(`a ${column.type} column cannot be compared with this value.`);
   return column.type === 'DateTime' ? new Date(value as Date | string) : value;
 }
 
-function columnCondition(operand: Operand, filter: unknown, place: Place, inherited = false): Condition {
+function columnCondition(operand: Operand, filter: unknown, location: ErrorLocation, inherited = false): Condition {
   const { column } = operand;
-  if (!isPlainObject(filter)) return columnCondition(operand, { equals: filter }, place, inherited);
+  if (!isPlainObject(filter)) return columnCondition(operand, { equals: filter }, location, inherited);
   const insensitive = inherited || filter.mode === 'insensitive';
   const compare = (comparison: Comparison, value: unknown): Condition => ({
     kind: 'compare',
     operand,
     comparison,
-    value: checked(column, value, place),
+    value: checked(column, value, location),
     insensitive,
   });
   const oneOf = (values: unknown): Condition => {
-    if (!Array.isArray(values)) return place.fail('"in" and "notIn" take a list.');
+    if (!Array.isArray(values)) return location.fail('"in" and "notIn" take a list.');
     if (values.length === 0) return NEVER;
     if (insensitive) return any(values.map((value) => compare('equals', value)));
-    return { kind: 'compare', operand, comparison: 'in', value: values.map((value) => checked(column, value, place)) };
+    return {
+      kind: 'compare',
+      operand,
+      comparison: 'in',
+      value: values.map((value) => checked(column, value, location)),
+    };
   };
   return all(
     Object.entries(filter).map(([operator, value]) => {
@@ -79,19 +84,19 @@ function columnCondition(operand: Operand, filter: unknown, place: Place, inheri
         return undefined;
       }
       if (operator === 'equals') return value === null ? { kind: 'isNull', operand } : compare('equals', value);
-      if (operator === 'not') return not(columnCondition(operand, value, place, insensitive));
+      if (operator === 'not') return not(columnCondition(operand, value, location, insensitive));
       if (operator === 'in') return oneOf(value);
       if (operator === 'notIn') return not(oneOf(value));
       if (orderings.includes(operator) && !insensitive) return compare(operator as Comparison, value);
       if (textMatches.includes(operator) && column.type === 'String') return compare(operator as Comparison, value);
-      return place.fail(`the operator "${operator}" is not known here. The operators are: ${operators.join(', ')}.`);
+      return location.fail(`the operator "${operator}" is not known here. The operators are: ${operators.join(', ')}.`);
     }),
   );
 }
 
-function relationCondition(step: Step, filter: unknown, access: Access, place: Place): Condition {
+function relationCondition(step: Step, filter: unknown, access: PathResolver, location: ErrorLocation): Condition {
   const some = (where: Condition): Condition => ({ kind: 'some', step, where });
-  const inner = (where: unknown): Condition => parseWhere(step.to, where, access, place);
+  const inner = (where: unknown): Condition => parseWhere(step.to, where, access, location);
   const is = (where: unknown): Condition => (where === null ? not(some(ALWAYS)) : some(inner(where)));
   const quantifiers: Record<string, (where: unknown) => Condition> = step.relation.list
     ? {
@@ -101,30 +106,31 @@ function relationCondition(step: Step, filter: unknown, access: Access, place: P
       }
     : { is, isNot: (where) => not(is(where)) };
   const quantified = isPlainObject(filter) && Object.keys(filter).some((name) => own(quantifiers, name));
-  if (!quantified) return step.relation.list ? place.fail('a list takes "some", "every" or "none".') : is(filter);
+  if (!quantified) return step.relation.list ? location.fail('a list takes "some", "every" or "none".') : is(filter);
   return all(
     Object.entries(filter).map(([name, where]) =>
-      (own(quantifiers, name) ?? place.unknown('operator', name, Object.keys(quantifiers)))(where),
+      (own(quantifiers, name) ?? location.unknown('operator', name, Object.keys(quantifiers)))(where),
     ),
   );
 }
 
-export function parseWhere(model: Model, where: unknown, access: Access, place: Place): Condition {
+export function parseWhere(model: Model, where: unknown, access: PathResolver, location: ErrorLocation): Condition {
   if (typeof where === 'boolean') return where ? ALWAYS : NEVER;
   if (!isPlainObject(where)) {
     const found = where instanceof Promise ? 'a promise' : String(where);
-    return place.fail(`a condition is a Prisma where or a boolean, but this is ${found}.`);
+    return location.fail(`a condition is a Prisma where or a boolean, but this is ${found}.`);
   }
-  const each = (value: unknown): Condition[] => [value].flat().map((part) => parseWhere(model, part, access, place));
+  const each = (value: unknown): Condition[] => [value].flat().map((part) => parseWhere(model, part, access, location));
   return all(
     Object.entries(where).map(([name, filter]) => {
       if (name === 'AND') return all(each(filter));
       if (name === 'OR') return any(each(filter));
       if (name === 'NOT') return all(each(filter).map(not));
       const column = own(model.columns, name);
-      if (column) return columnCondition(access.operand(model, column), filter, place.at(name));
-      const relation = own(model.relations, name) ?? place.unknown(`field of ${model.name}`, name, memberNames(model));
-      return relationCondition(access.step(model, relation), filter, access, place.at(name));
+      if (column) return columnCondition(access.operand(model, column), filter, location.at(name));
+      const relation =
+        own(model.relations, name) ?? location.unknown(`field of ${model.name}`, name, memberNames(model));
+      return relationCondition(access.step(model, relation), filter, access, location.at(name));
     }),
   );
 }

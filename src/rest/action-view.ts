@@ -1,10 +1,10 @@
-import type { Call, ListQuery, Outcome, Window } from '../actions/contracts.js';
+import type { ActionRequest, ActionResult, ListQuery, PageRange } from '../actions/contracts.js';
 import { perform } from '../actions/index.js';
 import { NotFound, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Json } from '../models/values.js';
 import type { Action, Resource } from '../registry/compiled.js';
-import type { Answer, PageRequest } from './contracts.js';
+import type { PageRequest, RestResponse } from './contracts.js';
 import { streamEvents } from './events.js';
 import { filterValues, takenIn } from './own-parameters.js';
 import { lastValue } from './query.js';
@@ -22,7 +22,7 @@ function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): L
   };
 }
 
-function callOf(request: IncomingRequest, action: Action, window?: () => Window): Call {
+function callOf(request: IncomingRequest, action: Action, window?: () => PageRange): ActionRequest {
   const { headers } = request.ctx.req;
   const key = action.writes ? headers['idempotency-key'] : undefined;
   return {
@@ -39,7 +39,7 @@ function callOf(request: IncomingRequest, action: Action, window?: () => Window)
 }
 
 /** To REST a cursor is part of a link, so a bad one is a page that is not there. */
-function isBadCursor(error: unknown, window: Window | undefined): boolean {
+function isBadCursor(error: unknown, window: PageRange | undefined): boolean {
   if (!(error instanceof ValidationError) || typeof error.detail !== 'object') return false;
   return (
     (window?.after !== undefined && 'after' in error.detail) ||
@@ -52,17 +52,17 @@ async function runList(
   resource: Resource,
   action: Action,
   page: PageRequest,
-): Promise<Answer> {
+): Promise<RestResponse> {
   const { pagination } = request;
-  let window: Window | undefined;
+  let window: PageRange | undefined;
   const call = callOf(request, action, () => {
     window = pagination.window(page);
     return window;
   });
   try {
-    const outcome = await perform(request.caller, resource, action, call);
-    if (!outcome.page || !Array.isArray(outcome.data)) return { status: action.status, data: outcome.data };
-    const { data, rows, links } = pagination.wrap(outcome.data as readonly Json[], outcome.page, page);
+    const result = await perform(request.caller, resource, action, call);
+    if (!result.page || !Array.isArray(result.data)) return { status: action.status, data: result.data };
+    const { data, rows, links } = pagination.wrap(result.data as readonly Json[], result.page, page);
     return { status: action.status, data, rows, links };
   } catch (error) {
     throw isBadCursor(error, window) ? new NotFound(message('badCursor')) : error;
@@ -75,10 +75,10 @@ function locationOf(request: IncomingRequest, resource: Resource, lookup: readon
   return parameter && request.reverse(name, { [parameter]: lookup });
 }
 
-function headersOf(request: IncomingRequest, resource: Resource, outcome: Outcome): Answer['headers'] {
-  const location = outcome.lookup && locationOf(request, resource, outcome.lookup);
-  if (!location && !outcome.replayed) return undefined;
-  return { ...(location && { Location: location }), ...(outcome.replayed && { 'Idempotent-Replayed': 'true' }) };
+function headersOf(request: IncomingRequest, resource: Resource, result: ActionResult): RestResponse['headers'] {
+  const location = result.lookup && locationOf(request, resource, result.lookup);
+  if (!location && !result.replayed) return undefined;
+  return { ...(location && { Location: location }), ...(result.replayed && { 'Idempotent-Replayed': 'true' }) };
 }
 
 /** Translates a request into a call of its action, and the outcome into an answer. */
@@ -86,7 +86,7 @@ export async function runAction(
   request: IncomingRequest,
   resource: Resource,
   action: Action,
-): Promise<Answer | undefined> {
+): Promise<RestResponse | undefined> {
   if (action.kind === 'list' && resource.listing) {
     const page: PageRequest = {
       query: request.query,
@@ -95,11 +95,11 @@ export async function runAction(
     };
     return runList(request, resource, action, page);
   }
-  const outcome = await perform(request.caller, resource, action, callOf(request, action));
-  if (outcome.events) {
-    streamEvents(request, outcome.events);
+  const result = await perform(request.caller, resource, action, callOf(request, action));
+  if (result.events) {
+    streamEvents(request, result.events);
     return undefined;
   }
   const { status } = action;
-  return { status, data: status === 204 ? undefined : outcome.data, headers: headersOf(request, resource, outcome) };
+  return { status, data: status === 204 ? undefined : result.data, headers: headersOf(request, resource, result) };
 }

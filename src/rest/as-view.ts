@@ -1,12 +1,12 @@
 import type Koa from 'koa';
 import { StartupError } from '../errors/startup.js';
 import type { Action, Method, Registry, Resource } from '../registry/compiled.js';
+import type { RestApp } from './app.js';
 import type { Route, View } from './contracts.js';
 import { endpointOf } from './endpoint.js';
 import { encodeKey } from './keys.js';
-import type { Match } from './router.js';
+import type { RouteMatch } from './router.js';
 import { actionsByPath, METHODS, resourceRoute, viewRoute } from './routes.js';
-import type { Site } from './site.js';
 
 /** The name of an action for each method: `{ get: 'list', post: 'create' }`. */
 export type MethodMap = { readonly [M in Method as Lowercase<M>]?: string };
@@ -56,12 +56,12 @@ function keyIn(params: Params, { name, lookup }: Resource): string {
 }
 
 /** Prepares a view for a path that the application's own router has matched, and left in `ctx.params`. */
-export function mountedMatcher(site: Site, target: string | View, map?: MethodMap): (ctx: Koa.Context) => Match {
-  const routes = routesByVersion(site.registry, target, map);
-  const endpoints = new Map(routes.map(([version, route]) => [version, endpointOf(route, site.options)]));
+export function mountedMatcher(app: RestApp, target: string | View, map?: MethodMap): (ctx: Koa.Context) => RouteMatch {
+  const routes = routesByVersion(app.registry, target, map);
+  const endpoints = new Map(routes.map(([version, route]) => [version, endpointOf(route, app.options)]));
   const [first] = endpoints.values();
   if (!first) {
-    const registered = [...site.registry.defaultVersion.resources.keys()].join(', ');
+    const registered = [...app.registry.defaultVersion.resources.keys()].join(', ');
     throw new StartupError(`asView("${target}"): no viewset is registered under that name. Use: ${registered}.`);
   }
   const { route, versioning } = first;

@@ -1,7 +1,7 @@
 import type Koa from 'koa';
 import type { AnyUser, Context } from '../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
-import type { Body, Page, Window } from '../actions/contracts.js';
+import type { Page, PageRange, RequestBody } from '../actions/contracts.js';
 import type { Caller } from '../actions/index.js';
 import type { ApiError } from '../errors/client.js';
 import type { Parser } from '../http/index.js';
@@ -9,7 +9,7 @@ import type { Awaitable, Json, Row } from '../models/values.js';
 import type { Action, Listing, Method, Resource } from '../registry/compiled.js';
 
 /** The query string: every value of each name. */
-export type Query = Readonly<Record<string, readonly string[]>>;
+export type QueryParams = Readonly<Record<string, readonly string[]>>;
 
 /** Path parameters by name. A list stands for the parts of a composite key. */
 export type RouteParams = Readonly<Record<string, string | number | bigint | readonly (string | number | bigint)[]>>;
@@ -32,7 +32,7 @@ export interface RestRequest {
   /** On a row's route, one text for each part of the resource's lookup. */
   readonly lookup: readonly string[] | undefined;
   readonly parent: { readonly resource: string; readonly lookup: readonly string[] } | undefined;
-  readonly query: Query;
+  readonly query: QueryParams;
   /** As in the `Allow` header, with HEAD and OPTIONS. */
   readonly allowed: readonly string[];
   /** The renderers that this route offers. */
@@ -44,7 +44,7 @@ export interface RestRequest {
   /** The path that every route starts with, as the client sees it: `/api/v2/`. */
   readonly root: string;
   /** Reads the body, once. */
-  body(): Promise<Body>;
+  body(): Promise<RequestBody>;
   /** The body as plain values. A form gives one value for a name, or a list where the name is repeated. */
   data(): Promise<unknown>;
   /** The absolute URL of a named route, in the request's version. */
@@ -61,7 +61,7 @@ export interface PageLinks {
 }
 
 /** What a view answers, before it is given a format. */
-export interface Answer {
+export interface RestResponse {
   readonly status: number;
   /** Undefined when there is no content. */
   readonly data: Json | undefined;
@@ -70,6 +70,9 @@ export interface Answer {
   readonly rows?: readonly Json[];
   readonly links?: PageLinks;
 }
+
+/** @deprecated Use `RestResponse`. */
+export type Answer = RestResponse;
 
 export interface Rendered {
   readonly body: string | Uint8Array;
@@ -87,7 +90,7 @@ export interface Renderer {
   readonly listsOnly?: boolean;
   /** Whether its output depends on more than the answer, as a page with forms does. It then gets no ETag. */
   readonly volatile?: boolean;
-  render(answer: Answer, request: RestRequest): Awaitable<string | Uint8Array | Rendered>;
+  render(response: RestResponse, request: RestRequest): Awaitable<string | Uint8Array | Rendered>;
 }
 
 /** A query parameter, as OpenAPI describes it. */
@@ -111,7 +114,7 @@ export interface Pagination {
   /** The query parameters that it reads, which are therefore no filters. */
   readonly parameters: readonly QueryParameter[];
   /** Which rows to read. */
-  window(request: PageRequest): Window;
+  window(request: PageRequest): PageRange;
   /** Wraps the rows that were read. */
   wrap(rows: readonly Json[], page: Page, request: PageRequest): Paginated;
   /** The JSON Schema of the wrapper, given that of the list of rows. */
@@ -124,7 +127,7 @@ export interface Versioning {
   /** The query or media type parameter that carries it. */
   readonly parameter?: string;
   /** The version that the request names, or undefined for the default. `segment` is that of the path. */
-  requested(ctx: Koa.Context, query: Query, segment: string | undefined): string | undefined;
+  requested(ctx: Koa.Context, query: QueryParams, segment: string | undefined): string | undefined;
   /** The refusal of a version that does not exist. A 404 unless stated. */
   refuse?(): ApiError;
 }
@@ -132,9 +135,9 @@ export interface Versioning {
 /** `standard` makes the usual answer, and logs an unexpected error. It is also used if the handler returns nothing. */
 export type ExceptionHandler = (
   error: unknown,
-  standard: () => Answer,
+  standard: () => RestResponse,
   request: RestRequest,
-) => Awaitable<Answer | undefined>;
+) => Awaitable<RestResponse | undefined>;
 
 /** Picks a renderer. `format` is that of the suffix or of `?format=`. Undefined is a 406. */
 export type Negotiation = (

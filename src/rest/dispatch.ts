@@ -1,54 +1,54 @@
 import type Koa from 'koa';
-import type { Runtime } from '../actions/contracts.js';
 import { Caller } from '../actions/index.js';
 import { withChallenge } from '../context/permissions.js';
+import type { Runtime } from '../context/runtime.js';
 import { ApiError, NotFound } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import { keepFromSharedCaches, negotiateLanguage, parseQuery, requestInfo } from '../http/index.js';
 import type { Method } from '../registry/compiled.js';
 import { runAction } from './action-view.js';
 import { admitToRoute } from './admission.js';
-import type { Answer, Query, Renderer } from './contracts.js';
-import { answerFailure } from './failures.js';
+import type { RestApp } from './app.js';
+import type { QueryParams, Renderer, RestResponse } from './contracts.js';
+import { errorResponse } from './failures.js';
 import { describeRoute } from './metadata.js';
 import { lastValue } from './query.js';
 import { jsonRenderer } from './renderers/json.js';
 import { IncomingRequest } from './request.js';
 import { send } from './response.js';
-import type { Match } from './router.js';
-import type { Site } from './site.js';
+import type { RouteMatch } from './router.js';
 import { runHandler } from './views.js';
 
-const NO_QUERY: Query = Object.freeze(Object.create(null));
+const NO_QUERY: QueryParams = Object.freeze(Object.create(null));
 
 /** A request, and the first fault in its URL. The fault waits until there is a format to tell it in. */
-interface Opened {
+interface ResolvedRequest {
   readonly request: IncomingRequest;
-  readonly fault: unknown;
+  readonly urlError: unknown;
 }
 
-function open(ctx: Koa.Context, runtime: Runtime, site: Site, match: Match): Opened {
-  const { versions, defaultVersion } = site.registry;
-  const usual = match.endpoints.get(defaultVersion.name) ?? match.endpoints.values().next().value ?? site.nowhere;
+function open(ctx: Koa.Context, runtime: Runtime, app: RestApp, match: RouteMatch): ResolvedRequest {
+  const { versions, defaultVersion } = app.registry;
+  const usual = match.endpoints.get(defaultVersion.name) ?? match.endpoints.values().next().value ?? app.nowhere;
   const { versioning } = usual;
   let query = NO_QUERY;
   let named: string | undefined;
-  let fault: unknown;
+  let urlError: unknown;
   try {
     if (ctx.querystring) query = parseQuery(ctx.querystring, runtime.limits);
     named = versioning.requested(ctx, query, match.segment);
   } catch (error) {
-    fault = error;
+    urlError = error;
   }
   const known = named === undefined ? defaultVersion : versions.get(named);
-  if (!known) fault = versioning.refuse?.() ?? new NotFound(message('unknownApiVersion'));
+  if (!known) urlError = versioning.refuse?.() ?? new NotFound(message('unknownApiVersion'));
   const version = known ?? defaultVersion;
   const misplaced = match.segment !== undefined && versioning.place !== 'path';
-  const endpoint = (!misplaced && match.endpoints.get(version.name)) || site.nowhere;
+  const endpoint = (!misplaced && match.endpoints.get(version.name)) || app.nowhere;
   const language = negotiateLanguage(ctx.req.headers['accept-language'], runtime.messages);
   const caller = new Caller(runtime, { request: requestInfo(ctx), version, language });
   const namesVersion = named !== undefined && known !== undefined;
-  return { request: new IncomingRequest({ ctx, site, caller, endpoint, match, query, namesVersion }), fault };
+  return { request: new IncomingRequest({ ctx, app, caller, endpoint, match, query, namesVersion }), urlError };
 }
 
 function negotiate({ ctx, query, endpoint, route }: IncomingRequest, suffix: string | undefined): Renderer {
@@ -66,7 +66,7 @@ function negotiate({ ctx, query, endpoint, route }: IncomingRequest, suffix: str
 }
 
 /** A function view's request, an OPTIONS, or a method that the route does not take. */
-async function runWithoutAction(request: IncomingRequest): Promise<Answer | undefined> {
+async function runWithoutAction(request: IncomingRequest): Promise<RestResponse | undefined> {
   const context = await admitToRoute(request);
   const handler = request.route?.view?.handlers[request.method as Method];
   if (handler) {
@@ -80,30 +80,30 @@ async function runWithoutAction(request: IncomingRequest): Promise<Answer | unde
 }
 
 /** Undefined when the response has been written already, as an event stream is. */
-function run(request: IncomingRequest): Promise<Answer | undefined> {
+function run(request: IncomingRequest): Promise<RestResponse | undefined> {
   const { resource, action } = request;
   if (!request.found) throw new NotFound(message(request.route ? 'notFound' : 'unknownUrl'));
   return resource && action ? runAction(request, resource, action) : runWithoutAction(request);
 }
 
 /** Answers one request. The checks come in DRF's order: format, version, login, permission, throttle, method. */
-export async function dispatch(ctx: Koa.Context, runtime: Runtime, site: Site, match: Match): Promise<void> {
-  const { request, fault } = open(ctx, runtime, site, match);
+export async function dispatch(ctx: Koa.Context, runtime: Runtime, app: RestApp, match: RouteMatch): Promise<void> {
+  const { request, urlError } = open(ctx, runtime, app, match);
   let renderer = request.endpoint.defaultRenderer;
   ctx.state.route = request.route?.name;
   // Now for a view that writes to the socket itself, and again at the end for one that states its own directives.
   keepFromSharedCaches(ctx.res);
   try {
     renderer = negotiate(request, match.suffix);
-    if (fault) throw fault;
-    const answer = await run(request);
-    if (answer) await send(request, renderer, answer);
+    if (urlError) throw urlError;
+    const response = await run(request);
+    if (response) await send(request, renderer, response);
   } catch (error) {
-    const answer = await answerFailure(error, request);
+    const response = await errorResponse(error, request);
     // A renderer that fails on the failure too must not leave the client without an answer.
-    await send(request, renderer, answer).catch((cause: unknown) => {
+    await send(request, renderer, response).catch((cause: unknown) => {
       runtime.logger.error({ err: cause, format: renderer.format }, 'A renderer failed');
-      return send(request, jsonRenderer, answer);
+      return send(request, jsonRenderer, response);
     });
   }
   keepFromSharedCaches(ctx.res);

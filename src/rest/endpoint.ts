@@ -1,10 +1,10 @@
 import type { Renderer, RestOptions, Route } from './contracts.js';
 import { ownParameters } from './own-parameters.js';
 import { viewOptionsOf } from './routes.js';
-import { checkSettings, type Settings, settingsFor } from './settings.js';
+import { checkSettings, settingsFor, type ViewSettings } from './settings.js';
 
 /** A route with all that its requests need, worked out at start-up. */
-export interface Endpoint extends Settings {
+export interface RouteEndpoint extends ViewSettings {
   /** Absent on the endpoint that answers unknown URLs. */
   readonly route: Route | undefined;
   /** For a refusal that comes before any format is agreed. */
@@ -25,7 +25,7 @@ function offeredRenderers(renderers: readonly Renderer[], route: Route | undefin
   return mayList ? renderers : renderers.filter(({ listsOnly }) => !listsOnly);
 }
 
-export function endpointOf(route: Route | undefined, options: RestOptions): Endpoint {
+export function endpointOf(route: Route | undefined, options: RestOptions): RouteEndpoint {
   const own = route?.resource ? viewOptionsOf(route.resource) : route?.view;
   if (own) checkSettings(route?.resource ? `Viewset "${route.resource.name}"` : `View "${route?.name}"`, own);
   const settings = settingsFor(options, own);

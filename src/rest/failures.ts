@@ -1,7 +1,7 @@
 import Koa from 'koa';
 import { ApiError, errorBody } from '../errors/client.js';
 import { clientErrorOf } from '../http/index.js';
-import type { Answer, RestRequest } from './contracts.js';
+import type { RestRequest, RestResponse } from './contracts.js';
 import type { IncomingRequest } from './request.js';
 
 /** Lets a view refuse with `ctx.throw(403, '…')`, as any Koa middleware does. */
@@ -9,15 +9,15 @@ function fromKoa(error: unknown): unknown {
   return error instanceof Koa.HttpError && error.expose ? new ApiError(error.status, 'error', error.message) : error;
 }
 
-export function standardFailure(error: unknown, { caller }: RestRequest): Answer {
+export function standardFailure(error: unknown, { caller }: RestRequest): RestResponse {
   const failure = clientErrorOf(fromKoa(error), caller.runtime, caller.request.id);
   const data = errorBody(failure, caller.runtime.messages, caller.language);
   return { status: failure.status, data, headers: failure.headers };
 }
 
-export async function answerFailure(error: unknown, request: IncomingRequest): Promise<Answer> {
-  let usual: Answer | undefined;
-  const standard = (): Answer => {
+export async function errorResponse(error: unknown, request: IncomingRequest): Promise<RestResponse> {
+  let usual: RestResponse | undefined;
+  const standard = (): RestResponse => {
     usual ??= standardFailure(error, request);
     return usual;
   };

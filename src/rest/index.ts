@@ -8,6 +8,6 @@ export { pageNumberPagination } from './pagination/page-number.js';
 export { csvRenderer } from './renderers/csv.js';
 export { envelopeRenderer } from './renderers/envelope.js';
 export { jsonRenderer } from './renderers/json.js';
-export { createRest, listRoutes, type Rest, type RouteSummary } from './surface.js';
+export { createRest, listRoutes, type RestSurface, type RouteSummary } from './surface.js';
 export { acceptHeaderVersioning, pathVersioning, queryVersioning } from './versioning.js';
 export { apiView, functionView, reply, type ViewMakers } from './views.js';

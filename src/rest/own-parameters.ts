@@ -1,15 +1,15 @@
 // The query parameters that REST reads itself. A filter that has the name of one is reached as `NAME__exact`.
 import { type FilterParameter, filterParameters } from '../actions/index.js';
 import type { Action, Listing, Version } from '../registry/compiled.js';
-import type { Query } from './contracts.js';
-import type { Settings } from './settings.js';
+import type { QueryParams } from './contracts.js';
+import type { ViewSettings } from './settings.js';
 
 const EXACT = '__exact';
 
 /** Whether a name is REST's own, and so no filter's. */
 export type IsTaken = (name: string) => boolean;
 
-export function ownParameters({ pagination, versioning }: Settings): ReadonlySet<string> {
+export function ownParameters({ pagination, versioning }: ViewSettings): ReadonlySet<string> {
   return new Set([
     ...['format', 'fields', 'expand', 'search', 'ordering'],
     ...pagination.parameters.map(({ name }) => name),
@@ -24,7 +24,7 @@ export function takenIn(own: ReadonlySet<string>, action: Action | undefined): I
 }
 
 /** The rest of a query, under the names that the filters know. */
-export function filterValues(query: Query, isTaken: IsTaken): Record<string, readonly string[]> {
+export function filterValues(query: QueryParams, isTaken: IsTaken): Record<string, readonly string[]> {
   const parameters: Record<string, readonly string[]> = Object.create(null);
   for (const [name, values] of Object.entries(query)) {
     if (isTaken(name)) continue;

@@ -1,17 +1,17 @@
-import type { Query } from './contracts.js';
+import type { QueryParams } from './contracts.js';
 
 /** Of a repeated parameter the last value counts, as in DRF. */
-export function lastValue(query: Query, name: string): string | undefined {
+export function lastValue(query: QueryParams, name: string): string | undefined {
   return query[name]?.at(-1);
 }
 
 /** Every value of a parameter that is itself a comma-separated list, as one such list. */
-export function joinedValues(query: Query, name: string): string | undefined {
+export function joinedValues(query: QueryParams, name: string): string | undefined {
   return query[name]?.filter(Boolean).join(',') || undefined;
 }
 
 /** The query string, with its `?`, after some parameters are set or, by null, removed. */
-export function changedQuery(query: Query, changes: Readonly<Record<string, string | number | null>>): string {
+export function changedQuery(query: QueryParams, changes: Readonly<Record<string, string | number | null>>): string {
   const parameters = new URLSearchParams();
   for (const [name, values] of Object.entries(query)) {
     if (!Object.hasOwn(changes, name)) for (const value of values) parameters.append(name, value);

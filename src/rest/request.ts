@@ -1,22 +1,22 @@
 import type Koa from 'koa';
-import type { Body } from '../actions/contracts.js';
+import type { RequestBody } from '../actions/contracts.js';
 import type { Caller } from '../actions/index.js';
 import { type Parser, readBody } from '../http/index.js';
 import type { Action, Method, Resource } from '../registry/compiled.js';
-import type { Pagination, Query, Renderer, RestOptions, RestRequest, Route, RouteParams } from './contracts.js';
-import type { Endpoint } from './endpoint.js';
+import type { RestApp } from './app.js';
+import type { Pagination, QueryParams, Renderer, RestOptions, RestRequest, Route, RouteParams } from './contracts.js';
+import type { RouteEndpoint } from './endpoint.js';
 import { decodeKey, decodeSegment } from './keys.js';
 import { changedQuery } from './query.js';
-import type { Match } from './router.js';
-import type { Site } from './site.js';
+import type { RouteMatch } from './router.js';
 
 export interface RequestParts {
   readonly ctx: Koa.Context;
-  readonly site: Site;
+  readonly app: RestApp;
   readonly caller: Caller;
-  readonly endpoint: Endpoint;
-  readonly match: Match;
-  readonly query: Query;
+  readonly endpoint: RouteEndpoint;
+  readonly match: RouteMatch;
+  readonly query: QueryParams;
   /** Whether the client named its version, which links then name too. */
   readonly namesVersion: boolean;
 }
@@ -24,8 +24,8 @@ export interface RequestParts {
 export class IncomingRequest implements RestRequest {
   readonly ctx: Koa.Context;
   readonly caller: Caller;
-  readonly query: Query;
-  readonly endpoint: Endpoint;
+  readonly query: QueryParams;
+  readonly endpoint: RouteEndpoint;
   readonly route: Route | undefined;
   readonly resource: Resource | undefined;
   readonly action: Action | undefined;
@@ -33,7 +33,7 @@ export class IncomingRequest implements RestRequest {
   readonly parent: RestRequest['parent'];
   /** The method whose handler answers: GET for HEAD. */
   readonly method: string;
-  private reading: Promise<Body> | undefined;
+  private reading: Promise<RequestBody> | undefined;
 
   constructor(private readonly parts: RequestParts) {
     const { ctx, endpoint, match } = parts;
@@ -68,11 +68,11 @@ export class IncomingRequest implements RestRequest {
   }
 
   get options(): RestOptions {
-    return this.parts.site.options;
+    return this.parts.app.options;
   }
 
   get routes(): readonly Route[] {
-    return this.parts.site.table(this.caller.version).routes;
+    return this.parts.app.table(this.caller.version).routes;
   }
 
   get allowed(): readonly string[] {
@@ -98,14 +98,14 @@ export class IncomingRequest implements RestRequest {
   get root(): string {
     const inPath = this.parts.namesVersion && this.endpoint.versioning.place === 'path';
     const version = inPath ? `/${encodeURIComponent(this.caller.version.name)}` : '';
-    return `${this.mountPath}${this.parts.site.prefix}${version}/`;
+    return `${this.mountPath}${this.parts.app.prefix}${version}/`;
   }
 
   private get mountPath(): string {
     return this.ctx.state.mountPath ?? '';
   }
 
-  body(): Promise<Body> {
+  body(): Promise<RequestBody> {
     this.reading ??= readBody(this.ctx.req, this.endpoint.parsers, this.caller.runtime.limits);
     return this.reading;
   }
@@ -118,12 +118,12 @@ export class IncomingRequest implements RestRequest {
   }
 
   routeCalled(name: string): Route | undefined {
-    return this.parts.site.table(this.caller.version).endpoints.get(name)?.route;
+    return this.parts.app.table(this.caller.version).endpoints.get(name)?.route;
   }
 
   reverse(name: string, params?: RouteParams): string {
-    const { site, namesVersion } = this.parts;
-    return this.caller.request.origin + this.mountPath + site.reverse(name, params, this.caller.version, namesVersion);
+    const { app, namesVersion } = this.parts;
+    return this.caller.request.origin + this.mountPath + app.reverse(name, params, this.caller.version, namesVersion);
   }
 
   link(changes: Readonly<Record<string, string | number | null>>): string {

@@ -1,6 +1,6 @@
 import { entityTag, tagOfJson } from '../actions/index.js';
 import type { Json } from '../models/values.js';
-import type { Answer, Rendered, Renderer } from './contracts.js';
+import type { Rendered, Renderer, RestResponse } from './contracts.js';
 import { askedIndent, jsonRenderer } from './renderers/json.js';
 import type { IncomingRequest } from './request.js';
 
@@ -16,7 +16,7 @@ export function setRouteHeaders({ ctx: { res }, endpoint, action }: IncomingRequ
 }
 
 /** A read has a tag, and so has a write that answers its row, so that the next write can send it in `If-Match`. */
-function isTagged({ method, action }: IncomingRequest, { status }: Answer): boolean {
+function isTagged({ method, action }: IncomingRequest, { status }: RestResponse): boolean {
   if (action?.secret || status >= 300) return false;
   return method === 'GET' ? status === 200 : action?.output?.model !== undefined && !action.many;
 }
@@ -33,15 +33,15 @@ function clientHas(tag: string, header: string | undefined): boolean {
   return header.split(',').some((held) => ['*', tag, `W/${tag}`].includes(held.trim()));
 }
 
-export async function send(request: IncomingRequest, renderer: Renderer, answer: Answer): Promise<void> {
+export async function send(request: IncomingRequest, renderer: Renderer, response: RestResponse): Promise<void> {
   const { ctx } = request;
-  const output = await renderer.render(answer, request);
+  const output = await renderer.render(response, request);
   const rendered: Rendered = typeof output === 'string' || output instanceof Uint8Array ? { body: output } : output;
-  const { body, status = answer.status } = rendered;
+  const { body, status = response.status } = rendered;
   setRouteHeaders(request);
-  if (answer.headers) ctx.set(answer.headers);
-  if (answer.data !== undefined && !renderer.volatile && isTagged(request, answer)) {
-    const tag = answer.headers?.ETag ?? tagOf(answer.data, body, renderer, request);
+  if (response.headers) ctx.set(response.headers);
+  if (response.data !== undefined && !renderer.volatile && isTagged(request, response)) {
+    const tag = response.headers?.ETag ?? tagOf(response.data, body, renderer, request);
     ctx.res.setHeader('ETag', tag);
     if (request.method === 'GET' && clientHas(tag, ctx.req.headers['if-none-match'])) {
       ctx.status = 304;

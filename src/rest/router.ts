@@ -1,12 +1,12 @@
 import Router from '@koa/router';
-import type { Endpoint } from './endpoint.js';
-import type { Site } from './site.js';
+import type { RestApp } from './app.js';
+import type { RouteEndpoint } from './endpoint.js';
 import { encodePlainParts, PARAMETER } from './table.js';
 
 /** Where a request goes, before its version is known. */
-export interface Match {
+export interface RouteMatch {
   /** The route in each version that has it. Empty for an unknown URL. */
-  readonly endpoints: ReadonlyMap<string, Endpoint>;
+  readonly endpoints: ReadonlyMap<string, RouteEndpoint>;
   /** Path parameters, still percent-encoded. */
   readonly params: Readonly<Record<string, string>>;
   /** The version in the path. */
@@ -15,12 +15,12 @@ export interface Match {
   readonly suffix?: string | undefined;
 }
 
-interface Target {
-  readonly endpoints: Map<string, Endpoint>;
+interface RouteNode {
+  readonly endpoints: Map<string, RouteEndpoint>;
   readonly parameters: readonly string[];
 }
 
-const NO_ROUTE: ReadonlyMap<string, Endpoint> = new Map();
+const NO_ROUTE: ReadonlyMap<string, RouteEndpoint> = new Map();
 const ANY_FIRST_SEGMENT = '{}';
 
 function firstSegment(path: string): string {
@@ -48,14 +48,14 @@ function rank(template: string): string {
  */
 export class PathMatcher {
   private readonly routers = new Map<string, Router>();
-  private readonly targets = new Map<string, Target>();
+  private readonly targets = new Map<string, RouteNode>();
   private readonly formats = new Set<string>();
   private readonly versions: ReadonlyMap<string, string>;
 
-  constructor(site: Site) {
-    this.versions = new Map([...site.tables.keys()].map((name) => [encodeURIComponent(name), name]));
-    for (const [version, { endpoints }] of site.tables) {
-      for (const endpoint of endpoints.values()) this.add(version, endpoint, site.options.formatSuffixes !== false);
+  constructor(app: RestApp) {
+    this.versions = new Map([...app.tables.keys()].map((name) => [encodeURIComponent(name), name]));
+    for (const [version, { endpoints }] of app.tables) {
+      for (const endpoint of endpoints.values()) this.add(version, endpoint, app.options.formatSuffixes !== false);
     }
     for (const template of [...this.targets.keys()].sort((one, other) => rank(one).localeCompare(rank(other)))) {
       const first = firstSegment(template).replace(PARAMETER, ANY_FIRST_SEGMENT);
@@ -65,17 +65,17 @@ export class PathMatcher {
     }
   }
 
-  private add(version: string, endpoint: Endpoint, suffixes: boolean): void {
+  private add(version: string, endpoint: RouteEndpoint, suffixes: boolean): void {
     const template = encodePlainParts(endpoint.route?.path ?? '').replace(/(?<=.)\/$/, '');
     const parameters = [...template.matchAll(PARAMETER)].map(([, name = '']) => name);
-    const target = this.targets.get(template) ?? { endpoints: new Map<string, Endpoint>(), parameters };
+    const target = this.targets.get(template) ?? { endpoints: new Map<string, RouteEndpoint>(), parameters };
     target.endpoints.set(version, endpoint);
     this.targets.set(template, target);
     if (suffixes) for (const { format } of endpoint.renderers) this.formats.add(format);
   }
 
   /** `below` is the path below the prefix. */
-  match(below: string): Match {
+  match(below: string): RouteMatch {
     const first = firstSegment(below);
     const segment = this.versions.get(first);
     const rest = segment === undefined ? below : below.slice(first.length + 1);
@@ -86,7 +86,7 @@ export class PathMatcher {
     return suffixed ?? this.find(path, segment) ?? { endpoints: NO_ROUTE, params: {}, segment, suffix };
   }
 
-  private find(path: string, segment: string | undefined, suffix?: string): Match | undefined {
+  private find(path: string, segment: string | undefined, suffix?: string): RouteMatch | undefined {
     const layer =
       this.routers.get(firstSegment(path))?.match(path, 'GET').path[0] ??
       this.routers.get(ANY_FIRST_SEGMENT)?.match(path, 'GET').path[0];

@@ -22,7 +22,7 @@ import { jsonRenderer } from './renderers/json.js';
 import { pathVersioning } from './versioning.js';
 
 /** A view's own settings, laid over the API's, laid over the defaults. */
-export interface Settings {
+export interface ViewSettings {
   readonly parsers: readonly Parser[];
   readonly renderers: readonly Renderer[];
   readonly negotiation: Negotiation;
@@ -32,7 +32,7 @@ export interface Settings {
   readonly exceptionHandler: ExceptionHandler | undefined;
 }
 
-export function settingsFor(options: RestOptions, view: RestSettings = {}): Settings {
+export function settingsFor(options: RestOptions, view: RestSettings = {}): ViewSettings {
   return {
     parsers: view.parsers ?? options.parsers ?? [jsonParser, formParser, multipartParser],
     renderers: view.renderers ?? options.renderers ?? [jsonRenderer, browsableRenderer, envelopeRenderer, csvRenderer],

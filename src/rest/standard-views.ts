@@ -26,9 +26,9 @@ const referenceRenderer: Renderer = {
   format: 'html',
   mediaType: 'text/html',
   volatile: true,
-  async render(answer, request) {
-    if (answer.status === 200 && request.ctx.method !== 'OPTIONS') return docsPage(request, answer.data ?? null);
-    return { body: JSON.stringify(answer.data), contentType: 'application/json; charset=utf-8' };
+  async render(response, request) {
+    if (response.status === 200 && request.ctx.method !== 'OPTIONS') return docsPage(request, response.data ?? null);
+    return { body: JSON.stringify(response.data), contentType: 'application/json; charset=utf-8' };
   },
 };
 

@@ -1,15 +1,15 @@
 import type Koa from 'koa';
-import type { Runtime } from '../actions/contracts.js';
+import type { Runtime } from '../context/runtime.js';
 import { checkOptions } from '../errors/options.js';
 import type { Method, Registry } from '../registry/compiled.js';
+import { RestApp } from './app.js';
 import { type MethodMap, mountedMatcher } from './as-view.js';
 import type { RestOptions, RouteParams, View, ViewRoute } from './contracts.js';
 import { dispatch } from './dispatch.js';
 import { pageLogin } from './pages/index.js';
 import { PathMatcher } from './router.js';
-import { Site } from './site.js';
 
-export interface Rest {
+export interface RestSurface {
   readonly middleware: Koa.Middleware;
   /** A view, or some actions of a registered viewset, as ordinary Koa middleware. */
   asView(target: string | View, methods?: MethodMap): Koa.Middleware;
@@ -24,25 +24,25 @@ export interface RouteSummary {
   readonly methods: readonly Method[];
 }
 
-function isUnanswered(ctx: Koa.Context): boolean {
+function isUnhandled(ctx: Koa.Context): boolean {
   return ctx.status === 404 && ctx.body === undefined && ctx.respond !== false;
 }
 
-export function createRest(runtime: Runtime, options: RestOptions, views: readonly ViewRoute[] = []): Rest {
+export function createRest(runtime: Runtime, options: RestOptions, views: readonly ViewRoute[] = []): RestSurface {
   const { registry } = runtime;
-  const site = new Site(registry, options, views);
-  const matcher = new PathMatcher(site);
-  const withPageLogin = pageLogin(runtime, site.prefix);
-  const { prefix } = site;
+  const app = new RestApp(registry, options, views);
+  const matcher = new PathMatcher(app);
+  const withPageLogin = pageLogin(runtime, app.prefix);
+  const { prefix } = app;
 
   async function route(ctx: Koa.Context, next: Koa.Next): Promise<void> {
     const match = matcher.match(ctx.path.slice(prefix.length));
     if (match.endpoints.size === 0) {
       // The application may have routes of its own under the prefix.
       await next();
-      if (!isUnanswered(ctx)) return;
+      if (!isUnhandled(ctx)) return;
     }
-    await dispatch(ctx, runtime, site, match);
+    await dispatch(ctx, runtime, app, match);
   }
 
   return {
@@ -53,8 +53,8 @@ export function createRest(runtime: Runtime, options: RestOptions, views: readon
     },
 
     asView(target, methods) {
-      const match = mountedMatcher(site, target, methods);
-      return (ctx) => withPageLogin(ctx, () => dispatch(ctx, runtime, site, match(ctx)));
+      const match = mountedMatcher(app, target, methods);
+      return (ctx) => withPageLogin(ctx, () => dispatch(ctx, runtime, app, match(ctx)));
     },
 
     reverse(name, params, reverseOptions = {}) {
@@ -63,14 +63,14 @@ export function createRest(runtime: Runtime, options: RestOptions, views: readon
       const version = named === undefined ? registry.defaultVersion : registry.versions.get(named);
       if (!version)
         throw new Error(`There is no version "${named}". Use: ${[...registry.versions.keys()].join(', ')}.`);
-      return site.reverse(name, params, version, named !== undefined);
+      return app.reverse(name, params, version, named !== undefined);
     },
   };
 }
 
 /** Every route of every version. It needs no database, and throws the `StartupError` that serving would. */
 export function listRoutes(registry: Registry, options: RestOptions, views: readonly ViewRoute[] = []): RouteSummary[] {
-  const { tables, prefix } = new Site(registry, options, views);
+  const { tables, prefix } = new RestApp(registry, options, views);
   return [...tables].flatMap(([version, table]) =>
     table.routes.map(({ name, path, methods }) => {
       const inPath = version !== registry.defaultVersion.name && table.endpoint(name).versioning.place === 'path';

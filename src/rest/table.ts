@@ -1,7 +1,7 @@
 import { own } from '../models/values.js';
 import type { Version } from '../registry/compiled.js';
 import type { RestOptions, Route, RouteParams, ViewRoute } from './contracts.js';
-import { type Endpoint, endpointOf } from './endpoint.js';
+import { endpointOf, type RouteEndpoint } from './endpoint.js';
 import { encodeKey } from './keys.js';
 import { routesOf } from './routes.js';
 
@@ -10,7 +10,7 @@ export const PARAMETER = /\{([^}]*)\}/g;
 /** One version's routes, by name. */
 export class RouteTable {
   readonly routes: readonly Route[];
-  readonly endpoints: ReadonlyMap<string, Endpoint>;
+  readonly endpoints: ReadonlyMap<string, RouteEndpoint>;
   private readonly paths: ReadonlySet<string>;
 
   constructor(version: Version, options: RestOptions, views: readonly ViewRoute[]) {
@@ -19,7 +19,7 @@ export class RouteTable {
     this.paths = new Set(this.routes.map(({ path }) => path));
   }
 
-  endpoint(name: string): Endpoint {
+  endpoint(name: string): RouteEndpoint {
     const endpoint = this.endpoints.get(name);
     if (!endpoint)
       throw new Error(`No route is called "${name}". There are: ${[...this.endpoints.keys()].join(', ')}.`);

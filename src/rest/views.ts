@@ -3,8 +3,8 @@ import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { asJson } from '../fields/as-json.js';
 import type { Method } from '../registry/compiled.js';
-import { Place } from '../registry/faults.js';
-import type { Answer, RestRequest, View, ViewHandler, ViewOptions } from './contracts.js';
+import { ErrorLocation } from '../registry/error-location.js';
+import type { RestRequest, RestResponse, View, ViewHandler, ViewOptions } from './contracts.js';
 import { sharedOptionKeys } from './option-keys.js';
 import { METHODS } from './routes.js';
 
@@ -48,7 +48,7 @@ const VIEW_KEYS: readonly string[] = [
 
 /** A view with a handler for each method: `apiView({ get, post, permissions })`. */
 export function apiView(options: ApiViewOptions): View {
-  new Place('A view').checkOptions(options, VIEW_KEYS);
+  new ErrorLocation('A view').checkOptions(options, VIEW_KEYS);
   const { get: GET, post: POST, put: PUT, patch: PATCH, delete: DELETE, ...settings } = options;
   const handlers = Object.entries({ GET, POST, PUT, PATCH, DELETE }).filter(([, handler]) => handler);
   if (handlers.length === 0) throw new StartupError('A view has no handler. Give it get, post, put, patch or delete.');
@@ -65,7 +65,7 @@ export async function runHandler(
   handler: ViewHandler,
   request: RestRequest,
   context: Context,
-): Promise<Answer | undefined> {
+): Promise<RestResponse | undefined> {
   const result = await handler(request, context);
   const { ctx } = request;
   if (ctx.body !== undefined || ctx.respond === false) return undefined;

@@ -71,12 +71,12 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     const settings = this.settings(given);
     const registry = this.compile(providerOf(settings.databaseUrl));
     const { storage = options.storage, logger = options.logger, messages = options.messages } = given;
-    const running = await openRuntime(registry, settings, { storage, logger, messages });
+    const resources = await openRuntime(registry, settings, { storage, logger, messages });
     try {
-      const rest = createRest(running.runtime, options, [...routes]);
-      return new Service(running, rest, await createGraphql(running.runtime, options));
+      const rest = createRest(resources.runtime, options, [...routes]);
+      return new Service(resources, rest, await createGraphql(resources.runtime, options));
     } catch (error) {
-      await running.close();
+      await resources.close();
       throw error;
     }
   }

@@ -1,9 +1,9 @@
 import type Koa from 'koa';
 import { MEDIA_PATH, serveMedia } from './media.js';
-import type { Running } from './runtime.js';
-import type { Traffic } from './traffic.js';
+import type { RequestTracker } from './request-tracker.js';
+import type { ServerResources } from './runtime.js';
 
-export type Endpoint = (ctx: Koa.Context) => unknown;
+export type EndpointHandler = (ctx: Koa.Context) => unknown;
 
 function probe(ctx: Koa.Context, ok: boolean, details: object = {}): void {
   ctx.state.route = 'probe';
@@ -17,16 +17,20 @@ function health(ready: boolean): string {
 }
 
 /** Finds the handler of a path that the server answers itself: probes, metrics and uploads. */
-export function createEndpoints(running: Running, traffic: Traffic): (path: string) => Endpoint | undefined {
-  const { runtime, redis, metrics, settings, servesMedia } = running;
-  const endpoints = new Map<string, Endpoint>();
-  const add = (path: string, endpoint: Endpoint): unknown => endpoints.set(path, endpoint).set(`${path}/`, endpoint);
+export function createEndpoints(
+  resources: ServerResources,
+  tracker: RequestTracker,
+): (path: string) => EndpointHandler | undefined {
+  const { runtime, redis, metrics, settings, servesMedia } = resources;
+  const endpoints = new Map<string, EndpointHandler>();
+  const add = (path: string, endpoint: EndpointHandler): unknown =>
+    endpoints.set(path, endpoint).set(`${path}/`, endpoint);
 
   add('/healthz', (ctx) => probe(ctx, true));
   add('/readyz', async (ctx) => {
     const database = await runtime.database.isReady();
     // Requests are served without Redis, so it is reported but does not decide.
-    probe(ctx, database && !traffic.closing, { database: health(database), redis: redis && health(redis.isReady) });
+    probe(ctx, database && !tracker.closing, { database: health(database), redis: redis && health(redis.isReady) });
   });
   if (metrics) {
     add('/metrics', async (ctx) => {
@@ -35,7 +39,7 @@ export function createEndpoints(running: Running, traffic: Traffic): (path: stri
       ctx.body = await metrics.registry.metrics();
     });
   }
-  const media: Endpoint = (ctx) => {
+  const media: EndpointHandler = (ctx) => {
     ctx.state.route = 'media';
     return serveMedia(ctx, settings.mediaRoot);
   };

@@ -9,13 +9,13 @@ import {
 } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import type { Runtime } from '../actions/contracts.js';
+import type { Runtime } from '../context/runtime.js';
 import { ApiError, errorBody } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import { StartupError } from '../errors/startup.js';
 
-type Rules = Pick<Runtime, 'limits' | 'messages'>;
+type ErrorSettings = Pick<Runtime, 'limits' | 'messages'>;
 
 /** Longer than the minute for which load balancers keep a connection, so that they are the ones to close it. */
 const KEEP_ALIVE_MS = 65_000;
@@ -26,13 +26,13 @@ function unfinished(socket: Duplex): ServerResponse | undefined {
   return (socket as { _httpMessage?: ServerResponse | null })._httpMessage ?? undefined;
 }
 
-function refusalFor(code: string | undefined, hasHeaders: boolean, { limits }: Rules): ApiError {
+function refusalFor(code: string | undefined, hasHeaders: boolean, { limits }: ErrorSettings): ApiError {
   if (code === 'ERR_HTTP_REQUEST_TIMEOUT') return limitExceeded(limits, hasHeaders ? 'requestMs' : 'headersMs', 408);
   if (code !== 'HPE_HEADER_OVERFLOW') return new ApiError(400, 'malformed_http', message('malformedHttp'));
   return new ApiError(431, 'limit_exceeded', message('headersTooLarge', { value: maxHeaderSize }));
 }
 
-function refuse(socket: Duplex, error: ApiError, { messages }: Rules): void {
+function refuse(socket: Duplex, error: ApiError, { messages }: ErrorSettings): void {
   const body = JSON.stringify(errorBody(error, messages, 'en'));
   const head = [
     `HTTP/1.1 ${error.status} ${STATUS_CODES[error.status]}`,
@@ -47,7 +47,7 @@ function refuse(socket: Duplex, error: ApiError, { messages }: Rules): void {
 }
 
 /** A server that turns away slow and malformed requests in JSON, and drops clients that stop reading. */
-export function createHttpServer(listener: RequestListener, runtime: Rules): Server {
+export function createHttpServer(listener: RequestListener, runtime: ErrorSettings): Server {
   const requestTimeout = runtime.limits.requestMs;
   const headersTimeout = Math.min(runtime.limits.headersMs, requestTimeout);
   const connectionsCheckingInterval = Math.min(1000, Math.ceil(headersTimeout / 4));

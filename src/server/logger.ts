@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
-import type { Logger } from '../actions/contracts.js';
+import type { Logger } from '../context/runtime.js';
 import type { Settings } from './settings.js';
 
 export interface Log {
@@ -29,7 +29,7 @@ export function describeError(error: unknown, depth = 0): object {
  * Writes lines in batches, and drops them while nothing reads. pino's own destination would keep the process from
  * exiting until a full pipe is read.
  */
-class Batches {
+class BatchedWriter {
   private text = '';
   private timer: NodeJS.Timeout | undefined;
   private written: Promise<unknown> = Promise.resolve();
@@ -63,7 +63,7 @@ class Batches {
 }
 
 export function openLog(level: Settings['logLevel'], output: Writable = process.stdout): Log {
-  const batches = new Batches(output);
+  const batches = new BatchedWriter(output);
   const serializers = { err: describeError, error: describeError };
   const formatters = { level: (label: string): object => ({ level: label }) };
   return { logger: pino({ level, serializers, formatters }, batches), close: () => batches.close() };

@@ -1,14 +1,14 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type Koa from 'koa';
-import type { Runtime } from '../actions/contracts.js';
+import type { Runtime } from '../context/runtime.js';
 import { errorBody, NotFound } from '../errors/client.js';
 import { clientErrorOf, negotiateLanguage } from '../http/index.js';
 import { withCors } from './cors.js';
 import { createEndpoints } from './endpoints.js';
-import type { Running } from './runtime.js';
-import type { Traffic } from './traffic.js';
+import type { RequestTracker } from './request-tracker.js';
+import type { ServerResources } from './runtime.js';
 
-export interface Placement {
+export interface MountOptions {
   /** Taken off the path before `inner` sees it. Other paths are not its own. */
   readonly mountPath: string;
   /** Whether what is not its own is a 404, as there is no host application to pass it to. */
@@ -21,7 +21,7 @@ const securityHeaders = Object.entries({
   'Referrer-Policy': 'same-origin',
 });
 
-function answerError(ctx: Koa.Context, thrown: unknown, runtime: Runtime): void {
+function sendError(ctx: Koa.Context, thrown: unknown, runtime: Runtime): void {
   const error = clientErrorOf(thrown, runtime, ctx.state.requestId);
   if (ctx.headerSent) return void ctx.res.destroy();
   ctx.status = error.status;
@@ -33,12 +33,12 @@ function answerError(ctx: Koa.Context, thrown: unknown, runtime: Runtime): void 
 
 /** All that the API serves, by paths below its mount point. */
 export function routeAll(
-  running: Running,
-  traffic: Traffic,
+  resources: ServerResources,
+  tracker: RequestTracker,
   rest: Koa.Middleware,
   graphql: Koa.Middleware,
 ): Koa.Middleware {
-  const endpointAt = createEndpoints(running, traffic);
+  const endpointAt = createEndpoints(resources, tracker);
   return (ctx, pass) => {
     const endpoint = ctx.method === 'GET' || ctx.method === 'HEAD' ? endpointAt(ctx.path) : undefined;
     return endpoint ? endpoint(ctx) : graphql(ctx, () => rest(ctx, pass));
@@ -66,12 +66,12 @@ function isUnanswered(ctx: Koa.Context): boolean {
 
 /** Puts around `inner` what every request of ours gets: an id, security headers, CORS, a log line and JSON errors. */
 export function createMiddleware(
-  running: Running,
-  traffic: Traffic,
+  resources: ServerResources,
+  tracker: RequestTracker,
   inner: Koa.Middleware,
-  { mountPath, alone }: Placement,
+  { mountPath, alone }: MountOptions,
 ): Koa.Middleware {
-  const handle = withCors(inner, running.settings.corsOrigins);
+  const handle = withCors(inner, resources.settings.corsOrigins);
 
   return async function diptych(ctx: Koa.Context, next: Koa.Next): Promise<void> {
     const { path, url, res, state, ip } = ctx;
@@ -85,9 +85,9 @@ export function createMiddleware(
       ours = false;
       await handOver(ctx, next, url, hostHeaders);
     };
-    traffic.hold();
-    state.requestId = traffic.identify(ctx);
-    state.mountPath = running.settings.mountPath;
+    tracker.hold();
+    state.requestId = tracker.identify(ctx);
+    state.mountPath = resources.settings.mountPath;
     try {
       setOwnHeaders(ctx);
       if (inside && mountPath) ctx.path = path.slice(mountPath.length) || '/';
@@ -95,13 +95,13 @@ export function createMiddleware(
       if (alone && isUnanswered(ctx)) throw new NotFound();
     } catch (error) {
       if (!ours) throw error;
-      answerError(ctx, error, running.runtime);
+      sendError(ctx, error, resources.runtime);
     } finally {
       if (mountPath) ctx.url = url;
-      if (!ours) traffic.release();
+      if (!ours) tracker.release();
     }
     if (!ours) return;
-    if (traffic.closing && !res.headersSent) res.setHeader('Connection', 'close');
-    traffic.finish(ctx, path, ip, started);
+    if (tracker.closing && !res.headersSent) res.setHeader('Connection', 'close');
+    tracker.finish(ctx, path, ip, started);
   };
 }

@@ -1,17 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { Redis, type RedisOptions } from 'ioredis';
-import type { Change, Logger } from '../actions/contracts.js';
-import type { LocalBus } from './change-bus.js';
+import type { Logger, RowEvent } from '../context/runtime.js';
+import type { LocalBus } from './event-bus.js';
 
 /** Without `changes`, it says that its sender failed to publish some. */
-interface Notice {
+interface BusMessage {
   readonly from: string;
   /**
    * Redis's channels span its numbered databases. The number travels here and not in the channel's name, so that
    * instances of version 0.1, which send none, hear and are heard during an upgrade.
    */
   readonly database?: number;
-  readonly changes?: readonly Change[];
+  readonly changes?: readonly RowEvent[];
 }
 
 const HEARTBEAT_MS = 2000;
@@ -29,7 +29,7 @@ const options = {
   retryStrategy: (attempt: number): number => Math.min(attempt * 100, 1000),
 } satisfies RedisOptions;
 
-function noticeIn(text: string): Partial<Notice> | undefined {
+function parseMessage(text: string): Partial<BusMessage> | undefined {
   try {
     return JSON.parse(text);
   } catch {
@@ -61,7 +61,7 @@ export class RedisLink {
     this.database = Number(this.commands.options.db) || 0;
     this.commands.on('error', (error) => this.warn(error)).on('ready', () => this.ownUpToLoss());
     this.listener.on('error', (error) => this.warn(error)).on('close', () => this.onDeaf());
-    this.listener.on('message', (_channel: string, text: string) => this.onNotice(text));
+    this.listener.on('message', (_channel: string, text: string) => this.onMessage(text));
     bus.relay = (changes): void => this.send(changes);
   }
 
@@ -103,17 +103,17 @@ export class RedisLink {
     this.subscribed = false;
   }
 
-  private onNotice(text: string): void {
-    const notice = noticeIn(text);
-    if (typeof notice?.from !== 'string' || notice.from === this.id) return;
-    if ((notice.database ?? this.database) !== this.database) return;
-    if (Array.isArray(notice.changes)) this.bus.deliver(notice.changes);
+  private onMessage(text: string): void {
+    const message = parseMessage(text);
+    if (typeof message?.from !== 'string' || message.from === this.id) return;
+    if ((message.database ?? this.database) !== this.database) return;
+    if (Array.isArray(message.changes)) this.bus.deliver(message.changes);
     else this.bus.endStreams();
   }
 
-  private send(changes?: readonly Change[]): void {
-    const notice: Notice = { from: this.id, database: this.database, changes };
-    this.commands.publish(this.channel, JSON.stringify(notice)).catch(() => {
+  private send(changes?: readonly RowEvent[]): void {
+    const message: BusMessage = { from: this.id, database: this.database, changes };
+    this.commands.publish(this.channel, JSON.stringify(message)).catch(() => {
       this.changesLost = true;
     });
   }

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { memoryCounters, redisCounters } from '../access/index.js';
-import type { Logger, Runtime } from '../actions/contracts.js';
+import type { Logger, Runtime } from '../context/runtime.js';
 import { Messages } from '../errors/message.js';
 import { diskStorage } from '../fields/index.js';
 import { locate } from '../models/migrations/database-url.js';
 import type { Registry } from '../registry/compiled.js';
 import { connect } from '../store/database/index.js';
-import { LocalBus } from './change-bus.js';
+import { LocalBus } from './event-bus.js';
 import { openLog } from './logger.js';
 import { MEDIA_PATH } from './media.js';
 import type { Metrics } from './metrics.js';
@@ -15,7 +15,7 @@ import type { ServerOptions, Settings } from './settings.js';
 import { Tracing } from './tracing.js';
 
 /** A runtime, with what the server needs to report on it and to stop it. */
-export interface Running {
+export interface ServerResources {
   readonly runtime: Runtime;
   readonly settings: Settings;
   readonly bus: LocalBus;
@@ -43,7 +43,11 @@ async function openRedis(settings: Settings, bus: LocalBus, logger: Logger): Pro
   return link;
 }
 
-export async function openRuntime(registry: Registry, settings: Settings, options: ServerOptions): Promise<Running> {
+export async function openRuntime(
+  registry: Registry,
+  settings: Settings,
+  options: ServerOptions,
+): Promise<ServerResources> {
   const { limits } = settings;
   const tracing = new Tracing(registry.provider);
   const metrics = settings.metrics ? new (await import('./metrics.js')).Metrics() : undefined;

@@ -4,16 +4,16 @@ import Koa from 'koa';
 import { type AnyUser, type CallOptions, callOptionKeys } from '../access/context.js';
 import { type BoundSerializer, bindSerializer, Caller } from '../actions/index.js';
 import { checkOptions } from '../errors/options.js';
-import type { Graphql } from '../graphql/index.js';
+import type { GraphqlSurface } from '../graphql/index.js';
 import type { SchemaShape } from '../models/metadata.js';
 import type { Json, Row } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
-import type { Rest } from '../rest/index.js';
+import type { RestSurface } from '../rest/index.js';
 import { createHttpServer, listenOn } from './http-server.js';
-import { createMiddleware, type Placement, routeAll } from './middleware.js';
-import type { Running } from './runtime.js';
+import { createMiddleware, type MountOptions, routeAll } from './middleware.js';
+import { RequestTracker } from './request-tracker.js';
+import type { ServerResources } from './runtime.js';
 import type { Settings } from './settings.js';
-import { Traffic } from './traffic.js';
 
 /** Whom a script acts as. Without a user it is an anonymous caller. */
 export interface ScriptCaller<User = AnyUser> {
@@ -23,7 +23,7 @@ export interface ScriptCaller<User = AnyUser> {
 }
 
 /** What Koa reports when a client leaves or sends half a request. */
-const CLIENT_FAULT = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/;
+const CLIENT_ERROR = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/;
 
 const MIN_DISPOSE_MS = 1000;
 const callerOptionKeys = ['user', 'version', 'language'];
@@ -34,30 +34,30 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   readonly db: Shape['client'];
   readonly settings: Settings;
   /** One viewset or view as ordinary Koa middleware. */
-  readonly asView: Rest['asView'];
+  readonly asView: RestSurface['asView'];
   /** The path of a named route. */
-  readonly reverse: Rest['reverse'];
+  readonly reverse: RestSurface['reverse'];
   /** @internal */
-  readonly runtime: Running['runtime'];
-  readonly #running: Running;
+  readonly runtime: ServerResources['runtime'];
+  readonly #resources: ServerResources;
   readonly #routes: Koa.Middleware;
-  readonly #graphql: Graphql;
-  readonly #traffic: Traffic;
-  readonly #scriptRuntime: Running['runtime'];
+  readonly #graphql: GraphqlSurface;
+  readonly #tracker: RequestTracker;
+  readonly #scriptRuntime: ServerResources['runtime'];
   readonly #servers: Server[] = [];
   #closed: Promise<void> | undefined;
 
   /** @internal */
-  constructor(running: Running, rest: Rest, graphql: Graphql) {
-    const { runtime, settings, metrics } = running;
+  constructor(resources: ServerResources, rest: RestSurface, graphql: GraphqlSurface) {
+    const { runtime, settings, metrics } = resources;
     this.db = runtime.database.prisma;
     this.settings = settings;
     this.asView = (...view) => this.#framed(rest.asView(...view), { mountPath: '', alone: false });
     this.reverse = (...route) => settings.mountPath + rest.reverse(...route);
     this.runtime = runtime;
-    this.#running = running;
-    this.#traffic = new Traffic(runtime.logger, metrics);
-    this.#routes = routeAll(running, this.#traffic, rest.middleware, graphql.middleware);
+    this.#resources = resources;
+    this.#tracker = new RequestTracker(runtime.logger, metrics);
+    this.#routes = routeAll(resources, this.#tracker, rest.middleware, graphql.middleware);
     this.#graphql = graphql;
     this.#scriptRuntime = { ...runtime, counters: null };
   }
@@ -72,7 +72,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     const { trustProxy, mountPath } = this.settings;
     const app = new Koa({ proxy: trustProxy > 0, maxIpsCount: trustProxy });
     app.on('error', (error: NodeJS.ErrnoException, ctx?: Koa.Context) => {
-      if (CLIENT_FAULT.test(error.code ?? '')) return;
+      if (CLIENT_ERROR.test(error.code ?? '')) return;
       this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'an answer could not be sent');
     });
     return app.use(this.#framed(this.#routes, { mountPath, alone: true })).callback();
@@ -91,11 +91,11 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   async call(resource: string, action: string, options: CallOptions & ScriptCaller<User> = {}): Promise<Json> {
     checkOptions('service.call()', options, [...callOptionKeys, ...callerOptionKeys]);
     const caller = this.#caller(options);
-    this.#traffic.hold();
+    this.#tracker.hold();
     try {
       return await caller.call(resource, action, options);
     } finally {
-      this.#traffic.release();
+      this.#tracker.release();
     }
   }
 
@@ -116,11 +116,11 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
 
   async #shutDown(): Promise<void> {
     for (const server of this.#servers) server.close();
-    this.#running.bus.close();
-    await this.#traffic.drain(this.settings.shutdownMs);
+    this.#resources.bus.close();
+    await this.#tracker.drain(this.settings.shutdownMs);
     for (const server of this.#servers) server.closeAllConnections();
     await this.#disposePlugins();
-    await this.#running.close();
+    await this.#resources.close();
   }
 
   /** Before the database closes, as a plugin may flush to it. */
@@ -138,8 +138,8 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     clearTimeout(timer);
   }
 
-  #framed(inner: Koa.Middleware, placement: Placement): Koa.Middleware {
-    return createMiddleware(this.#running, this.#traffic, inner, placement);
+  #framed(inner: Koa.Middleware, placement: MountOptions): Koa.Middleware {
+    return createMiddleware(this.#resources, this.#tracker, inner, placement);
   }
 
   #caller({ user = null, version: name, language = 'en' }: ScriptCaller<User>): Caller {

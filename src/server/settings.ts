@@ -1,4 +1,4 @@
-import type { Logger } from '../actions/contracts.js';
+import type { Logger } from '../context/runtime.js';
 import { defaultLimits, type Limits } from '../errors/limits.js';
 import type { MessageOverrides } from '../errors/message.js';
 import { catalogue } from '../errors/messages/index.js';
@@ -54,9 +54,11 @@ export interface ServerOptions extends Partial<Omit<Settings, 'limits' | 'trustP
 }
 
 type Environment = Readonly<Record<string, string | undefined>>;
-type Table = { readonly [K in Exclude<keyof Settings, 'limits'>]: [types.SettingType<Settings[K]>, Settings[K]] };
+type SettingsTable = {
+  readonly [K in Exclude<keyof Settings, 'limits'>]: [types.SettingType<Settings[K]>, Settings[K]];
+};
 
-const table: Table = {
+const table: SettingsTable = {
   port: [types.wholeNumber(0, 65_535), 4000],
   host: [types.text('a host name or an IP address', (host) => /^[\w.:%-]+$/.test(host)), '127.0.0.1'],
   databaseUrl: [types.databaseUrl, 'file:data/app.db'],
@@ -115,7 +117,7 @@ export function resolveSettings(declared: ServerOptions, given: ServerOptions, e
     const value = pick(types.wholeNumber(1), `limits.${name}`, `LIMIT_${variableName(name)}`, values);
     return [name, value ?? defaultLimits[name]];
   });
-  const others = (Object.keys(table) as (keyof Table)[]).map((key) => {
+  const others = (Object.keys(table) as (keyof SettingsTable)[]).map((key) => {
     const [type, fallback] = table[key];
     return [key, pick(type, key, variableName(key), [given[key], declared[key]]) ?? fallback];
   });

@@ -1,9 +1,9 @@
 import { sql } from 'kysely';
 import type { Operand } from '../registry/conditions.js';
+import { operandKey, PlanKey } from './plan-key.js';
 import type { RowSet } from './query.js';
 import { addRowSet } from './read.js';
 import type { Reader } from './reader.js';
-import { operandKey, Shape } from './shape.js';
 import { rowSetSql } from './sql/statement.js';
 import { decoderOf } from './stored.js';
 
@@ -14,9 +14,9 @@ export type Aggregation =
 export async function aggregate(reader: Reader, rows: RowSet, wanted: readonly Aggregation[]): Promise<unknown[]> {
   const { dialect } = reader.store;
   const names = wanted.map((one) => (one.kind === 'count' ? one.kind : `${one.kind} ${operandKey(one.operand)}`));
-  const shape = new Shape(`aggregate ${names.join()}`, () => reader.hookContext);
-  addRowSet(shape, rows);
-  const statement = reader.store.plan(shape, (newBuilder) => {
+  const planKey = new PlanKey(`aggregate ${names.join()}`, () => reader.hookContext);
+  addRowSet(planKey, rows);
+  const statement = reader.store.plan(planKey, (newBuilder) => {
     const builder = newBuilder();
     const source = builder.source(rows.model);
     const totals = wanted.map((one) =>
@@ -30,7 +30,7 @@ export async function aggregate(reader: Reader, rows: RowSet, wanted: readonly A
     );
     return builder.finish(sql`select cast(${dialect.array(totals)} as text) ${rowSetSql(builder, rows, source)}`);
   });
-  const totals = JSON.parse(await reader.executor.queryText(statement(shape.values))) as unknown[];
+  const totals = JSON.parse(await reader.executor.queryText(statement(planKey.values))) as unknown[];
   return wanted.map((one, index) =>
     one.kind === 'count' ? totals[index] : decoderOf(one.operand.column)(totals[index]),
   );

@@ -6,14 +6,14 @@ import type { Row } from '../models/values.js';
 import type { Rule, Step } from '../registry/conditions.js';
 
 /** A foreign key whose values are known once another change is stored. */
-export interface Reference {
+export interface PendingForeignKey {
   readonly columns: readonly string[];
   readonly referenced: readonly string[];
   readonly target: RowChange;
 }
 
 /** A rule that a change must meet, and the error if it does not. */
-export interface Check {
+export interface RuleCheck {
   readonly rule: Rule;
   readonly error: () => ApiError;
 }
@@ -26,12 +26,12 @@ export interface RowChange {
   readonly after: Row;
   /** The columns to write. A delete has none, unless it is a soft one. */
   readonly values: Row;
-  readonly references: Reference[];
+  readonly references: PendingForeignKey[];
   /** Files to keep, by the names that `values` gives them. */
   readonly uploads: Map<string, Upload>;
   readonly dependsOn: Change[];
   /** Beside its policy's own. They are tested on the row before the change, or on a new one. */
-  readonly checks: Check[];
+  readonly checks: RuleCheck[];
   /**
    * Why it is made. A `sideEffect` follows from another change, so the caller need not be able to see its row.
    * An `internal` one serves the library alone: no rule, hook or event comes into it.

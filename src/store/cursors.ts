@@ -3,7 +3,7 @@ import { splitDecimal } from '../fields/decimal-text.js';
 import type { Column, Provider } from '../models/metadata.js';
 import type { OrderTerm } from '../registry/compiled.js';
 import { all, type Condition, mayBeNull, not } from '../registry/conditions.js';
-import { orderKey } from './shape.js';
+import { orderKey } from './plan-key.js';
 import { decoderOf } from './stored.js';
 
 /** Ties a cursor to its ordering. Numbers that only one compilation knows are left out, so it outlives a restart. */

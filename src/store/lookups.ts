@@ -90,7 +90,7 @@ export async function relatedRows(reader: Reader, step: Step, rows: readonly Row
   if (rows.length === 0) return [];
   const { from: model, relation } = step;
   const found = await findRows(reader, { model, where: byKeys(model, rows), visibility: 'all' }, [
-    { ...step, guards: [] },
+    { ...step, readRules: [] },
   ]);
   const related = new Map(found.map((row) => [identify(model, row), [row[relation.name] ?? []].flat() as Row[]]));
   return rows.map((row) => related.get(identify(model, row)) ?? []);

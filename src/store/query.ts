@@ -1,7 +1,7 @@
 import type { Column, Model } from '../models/metadata.js';
 import type { OrderTerm } from '../registry/compiled.js';
 import type { Condition } from '../registry/conditions.js';
-import type { Valued } from './shape.js';
+import type { BoundValue } from './plan-key.js';
 import type { Visibility } from './sql/builder.js';
 
 /** Some rows of a model. */
@@ -11,13 +11,13 @@ export interface RowSet {
   /** `visible` unless stated. */
   readonly visibility?: Visibility;
   /** Rows to read in place of the table's: `value` is a list of tuples of these columns. */
-  readonly given?: Valued & { readonly columns: readonly Column[] };
+  readonly given?: BoundValue & { readonly columns: readonly Column[] };
 }
 
-export interface Query extends RowSet {
+export interface RowQuery extends RowSet {
   readonly order?: readonly OrderTerm[];
   readonly limit?: number;
-  readonly offset?: Valued;
+  readonly offset?: BoundValue;
   /** The rows past a cursor, as conditions that no two rows share and that an index can each start at. */
   readonly seek?: readonly Condition[];
   /** Whether to learn if a row follows the last one. */

@@ -11,7 +11,7 @@ import type { Dialect } from './dialects/dialect.js';
 import { postgresql } from './dialects/postgresql.js';
 import { sqlite } from './dialects/sqlite.js';
 import { type Encoder, encoderOf } from './encoding.js';
-import type { Shape } from './shape.js';
+import type { PlanKey } from './plan-key.js';
 import { SqlBuilder } from './sql/builder.js';
 
 /** One caller's way into the store. */
@@ -24,7 +24,7 @@ export interface Reader extends RepresentContext {
   readonly budget: Budget;
 }
 
-interface Sized {
+interface CachedPlan {
   /** The characters of its SQL. */
   readonly size: number;
 }
@@ -43,7 +43,7 @@ export class Store {
     sizeCalculation: (_rules, key) => key.length,
   });
   /** By that shape together with the shapes that those rules have for a caller. */
-  private readonly plans = new LRUCache<string, Sized>({
+  private readonly plans = new LRUCache<string, CachedPlan>({
     max: MOST_PLANS,
     maxSize: MOST_CHARACTERS,
     sizeCalculation: (plan, key) => plan.size + key.length,
@@ -66,17 +66,17 @@ export class Store {
   }
 
   /** The plan for a shape, to which the rules that it needs are added. */
-  plan<Plan extends Sized>(shape: Shape, make: (builder: () => SqlBuilder) => Plan): Plan {
-    const outline = shape.key;
+  plan<Plan extends CachedPlan>(planKey: PlanKey, make: (builder: () => SqlBuilder) => Plan): Plan {
+    const outline = planKey.text;
     const rules = this.rules.get(outline);
     if (rules) {
-      for (const rule of rules) shape.addRule(rule);
-      const known = this.plans.get(shape.key);
+      for (const rule of rules) planKey.addRule(rule);
+      const known = this.plans.get(planKey.text);
       if (known) return known as Plan;
     }
-    const plan = make(() => new SqlBuilder(this.registry, this.dialect, shape, this.schema));
-    this.rules.set(outline, [...shape.rules.keys()]);
-    this.plans.set(shape.key, plan);
+    const plan = make(() => new SqlBuilder(this.registry, this.dialect, planKey, this.schema));
+    this.rules.set(outline, [...planKey.rules.keys()]);
+    this.plans.set(planKey.text, plan);
     return plan;
   }
 }

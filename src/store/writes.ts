@@ -10,8 +10,8 @@ import type { Parameter, Statement } from './database/contracts.js';
 import { classifyFailure, refusesValues } from './database/failures.js';
 import type { Sql } from './dialects/dialect.js';
 import { byKeys, identify } from './lookups.js';
+import { PlanKey } from './plan-key.js';
 import type { Reader } from './reader.js';
-import { Shape } from './shape.js';
 import type { SqlBuilder } from './sql/builder.js';
 import { conditionSql, encodeRecords } from './sql/conditions.js';
 import { wideArray } from './sql/rows.js';
@@ -33,11 +33,11 @@ export async function storeChanges(reader: Reader, batch: readonly Change[]): Pr
   else if (hasValues(first)) await updateRows(reader, first.model, changes);
 }
 
-function statementOf(reader: Reader, shape: Shape, build: (builder: SqlBuilder) => Sql): Statement {
-  return reader.store.plan(shape, (newBuilder) => {
+function statementOf(reader: Reader, planKey: PlanKey, build: (builder: SqlBuilder) => Sql): Statement {
+  return reader.store.plan(planKey, (newBuilder) => {
     const builder = newBuilder();
     return builder.finish(build(builder));
-  })(shape.values);
+  })(planKey.values);
 }
 
 const namesSql = (columns: readonly Column[]): Sql => sql.join(columns.map(({ dbName }) => sql.id(dbName)));
@@ -46,7 +46,7 @@ const namesSql = (columns: readonly Column[]): Sql => sql.join(columns.map(({ db
 async function writeRows(
   reader: Reader,
   model: Model,
-  shape: Shape,
+  planKey: PlanKey,
   columns: readonly Column[],
   rows: readonly Row[],
   build: (builder: SqlBuilder, parameters: Sql[][]) => Sql,
@@ -55,9 +55,9 @@ async function writeRows(
   const { dialect } = store;
   const encode = await store.encoder(executor, model);
   const encoded = { value: rows.map((row) => columns.map((column) => encode(column, row[column.name]))) };
-  shape.key += `${model.name} ${rows.length} ${columns.map(({ name }) => name)}`;
-  shape.addValue(encoded);
-  const statement = statementOf(reader, shape, (builder) => {
+  planKey.text += `${model.name} ${rows.length} ${columns.map(({ name }) => name)}`;
+  planKey.addValue(encoded);
+  const statement = statementOf(reader, planKey, (builder) => {
     const parameters = rows.map((_, row) =>
       columns.map((column, index) => {
         const parameter = builder.parameter(encoded, (all: Parameter[][]) => all[row]?.[index] ?? null);
@@ -77,9 +77,9 @@ async function insertRows(reader: Reader, model: Model, changes: readonly RowCha
   const size = columns.length === 0 ? 1 : Math.ceil(VALUES_PER_INSERT / columns.length);
   for (let start = 0; start < changes.length; start += size) {
     const chunk = changes.slice(start, start + size);
-    const shape = new Shape('insert ', () => reader.hookContext);
+    const planKey = new PlanKey('insert ', () => reader.hookContext);
     const values = chunk.map((change) => change.values);
-    const rows = await writeRows(reader, model, shape, columns, values, (builder, parameters) => {
+    const rows = await writeRows(reader, model, planKey, columns, values, (builder, parameters) => {
       if (columns.length === 0) return sql`insert into ${builder.table(model)} default values`;
       const tuples = parameters.map((row) => sql`(${sql.join(row)})`);
       return sql`insert into ${builder.table(model)} (${namesSql(columns)}) values ${sql.join(tuples)}`;
@@ -95,9 +95,9 @@ async function updateRows(reader: Reader, model: Model, changes: readonly RowCha
   const { values } = changes[0] as RowChange;
   const columns = Object.values(model.columns).filter(({ name }) => name in values);
   const where = byKeys(model, rowsBefore(changes));
-  const shape = new Shape('update ', () => reader.hookContext);
-  shape.add(where);
-  const rows = await writeRows(reader, model, shape, columns, [values], (builder, [parameters]) => {
+  const planKey = new PlanKey('update ', () => reader.hookContext);
+  planKey.add(where);
+  const rows = await writeRows(reader, model, planKey, columns, [values], (builder, [parameters]) => {
     const source = builder.source(model);
     const assignments = columns.map(({ dbName }, index) => sql`${sql.id(dbName)} = ${parameters?.[index]}`);
     return sql`update ${builder.from(source)} set ${sql.join(assignments)} where ${conditionSql(builder, where, source)}`;
@@ -123,9 +123,9 @@ async function deleteRows(reader: Reader, model: Model, changes: readonly RowCha
     );
   }
   const where = byKeys(model, rows);
-  const shape = new Shape(`delete ${model.name}`, () => reader.hookContext);
-  shape.add(where);
-  const statement = statementOf(reader, shape, (builder) => {
+  const planKey = new PlanKey(`delete ${model.name}`, () => reader.hookContext);
+  planKey.add(where);
+  const statement = statementOf(reader, planKey, (builder) => {
     const source = builder.source(model);
     return sql`delete from ${builder.from(source)} where ${conditionSql(builder, where, source)}`;
   });
@@ -139,9 +139,12 @@ async function changeLinks(reader: Reader, step: Step, action: LinkChange['actio
   const keys = [...columnsOf(step.from, step.relation.from), ...keyColumns(step.to)].slice(0, pairs[0]?.length);
   const columns = keys.map((key, index): Column => ({ ...key, dbName: index === 0 ? own : other }));
   const tuples = { value: pairs.map((pair) => keys.map((key, index) => pair[index]?.[key.name])) };
-  const shape = new Shape(`${action} ${step.from.name}.${step.relation.name} ${keys.length}`, () => reader.hookContext);
-  shape.addValue(tuples);
-  const statement = statementOf(reader, shape, (builder) => {
+  const planKey = new PlanKey(
+    `${action} ${step.from.name}.${step.relation.name} ${keys.length}`,
+    () => reader.hookContext,
+  );
+  planKey.addValue(tuples);
+  const statement = statementOf(reader, planKey, (builder) => {
     const table = builder.table({ schema, table: name });
     const parameter = builder.parameter(tuples, (value: unknown[][]) => encodeRecords(dialect, columns, value));
     const records = dialect.records(table, columns, parameter);

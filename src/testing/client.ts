@@ -17,24 +17,24 @@ import type { Api } from '../server/api.js';
 import type { Service } from '../server/service.js';
 import { type ServerOptions, serverOptionKeys } from '../server/settings.js';
 import { inMemoryFetch } from './in-memory-http.js';
-import { graphqlQuery, type Question, restQuery, type Verdict } from './question.js';
+import { graphqlQuery, type ParityQuery, type ParityResult, restQuery } from './parity.js';
 
-interface Sender {
+interface SendOptions {
   readonly token?: string;
   readonly headers?: Readonly<Record<string, string>>;
 }
 
-const senderKeys: readonly (keyof Sender)[] = ['token', 'headers'];
-const senderOf = ({ token, headers }: Sender): Sender => ({ token, headers });
+const sendKeys: readonly (keyof SendOptions)[] = ['token', 'headers'];
+const sendOptions = ({ token, headers }: SendOptions): SendOptions => ({ token, headers });
 
-interface RestAnswer {
+interface TestResponse {
   readonly status: number;
   readonly headers: Headers;
   /** Parsed when it is JSON, and else the text. */
   readonly body: Json;
 }
 
-interface GraphqlAnswer {
+interface GraphqlResponse {
   readonly data?: { readonly [field: string]: Json } | null;
   readonly errors?: readonly {
     readonly message: string;
@@ -66,8 +66,12 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     return this.#send(new Request(new URL(path, 'http://localhost'), init));
   }
 
-  async rest(method: string, path: string, options: Sender & { readonly json?: unknown } = {}): Promise<RestAnswer> {
-    checkOptions('client.rest()', options, [...senderKeys, 'json']);
+  async rest(
+    method: string,
+    path: string,
+    options: SendOptions & { readonly json?: unknown } = {},
+  ): Promise<TestResponse> {
+    checkOptions('client.rest()', options, [...sendKeys, 'json']);
     const { token, json } = options;
     const response = await this.fetch(path, {
       method,
@@ -83,21 +87,21 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     return { status, headers, body: text && headers.get('content-type')?.includes('json') ? JSON.parse(text) : text };
   }
 
-  async graphql(query: string, variables: object = {}, sender: Sender = {}): Promise<GraphqlAnswer> {
-    checkOptions('client.graphql()', sender, senderKeys);
+  async graphql(query: string, variables: object = {}, options: SendOptions = {}): Promise<GraphqlResponse> {
+    checkOptions('client.graphql()', options, sendKeys);
     const path = `${this.service.settings.mountPath}/graphql`;
-    return (await this.rest('POST', path, { ...sender, json: { query, variables } })).body as GraphqlAnswer;
+    return (await this.rest('POST', path, { ...options, json: { query, variables } })).body as GraphqlResponse;
   }
 
   /** Asks REST and GraphQL the same of a resource. Throws an `AssertionError` unless they agree. */
-  async ask(name: string, question: Question & Sender): Promise<Verdict> {
-    checkOptions('client.ask()', question, [...senderKeys, 'fields', 'id', 'search', 'ordering']);
+  async ask(name: string, read: ParityQuery & SendOptions): Promise<ParityResult> {
+    checkOptions('client.ask()', read, [...sendKeys, 'fields', 'id', 'search', 'ordering']);
     const { resources } = this.service.runtime.registry.defaultVersion;
     const resource = resources.get(name);
     if (!resource) throw new Error(`There is no resource "${name}". Use one of: ${[...resources.keys()].join(', ')}.`);
-    const verdict = await this.#askRest(resource, question);
-    deepStrictEqual(await this.#askGraphql(resource, question), verdict);
-    return verdict;
+    const result = await this.#askRest(resource, read);
+    deepStrictEqual(await this.#askGraphql(resource, read), result);
+    return result;
   }
 
   /** Closes the service, and removes the database and the uploads that the client made. */
@@ -106,31 +110,31 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     await rm(this.#folder, { recursive: true, force: true });
   }
 
-  async #askRest(resource: Resource, question: Question & Sender): Promise<Verdict> {
-    const { id } = question;
+  async #askRest(resource: Resource, read: ParityQuery & SendOptions): Promise<ParityResult> {
+    const { id } = read;
     const kind = id === undefined ? 'list' : 'retrieve';
     const route = routesOf(this.service.runtime.registry.defaultVersion, this.#api.options).find(
       (each) => each.resource === resource && !each.parent && each.actions.get('GET')?.kind === kind,
     );
     if (!route) throw new Error(`The resource "${resource.name}" has no route to ${kind}.`);
     const path = this.service.reverse(route.name, route.parameter && id !== undefined ? { [route.parameter]: id } : {});
-    const { status, body } = await this.rest('GET', `${path}?${restQuery(question)}`, senderOf(question));
+    const { status, body } = await this.rest('GET', `${path}?${restQuery(read)}`, sendOptions(read));
     const isPage = kind === 'list' && status === 200 && isPlainObject(body);
     return { status, data: status === 404 ? null : isPage ? (body.results as Json) : body };
   }
 
-  async #askGraphql(resource: Resource, question: Question & Sender): Promise<Verdict> {
+  async #askGraphql(resource: Resource, read: ParityQuery & SendOptions): Promise<ParityResult> {
     const { registry } = this.service.runtime;
     this.#schema ??= buildSchema(registry, registry.defaultVersion, this.#api.options);
-    const action = resource.actions.get(question.id === undefined ? 'list' : 'retrieve');
+    const action = resource.actions.get(read.id === undefined ? 'list' : 'retrieve');
     const field = this.#schema.getQueryType()?.getFields()[action?.operation ?? ''];
     if (!field) throw new Error(`GraphQL has no query for this question about "${resource.name}".`);
-    const { query, variables } = graphqlQuery(resource, field, question);
-    const { data, errors: [error] = [] } = await this.graphql(query, variables, senderOf(question));
+    const { query, variables } = graphqlQuery(resource, field, read);
+    const { data, errors: [error] = [] } = await this.graphql(query, variables, sendOptions(read));
     if (error) return { status: error.extensions?.status ?? 400, data: error.extensions?.detail ?? error.message };
     const answer = data?.answer;
     if (!isPlainObject(answer)) return { status: 404, data: null };
-    return { status: 200, data: (question.id === undefined ? answer.nodes : answer) as Json };
+    return { status: 200, data: (read.id === undefined ? answer.nodes : answer) as Json };
   }
 }
 

@@ -1,2 +1,2 @@
 export { type TestClient, testClient } from './client.js';
-export type { Question, Verdict } from './question.js';
+export type { ParityQuery, ParityResult, Question, Verdict } from './parity.js';

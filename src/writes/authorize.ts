@@ -6,7 +6,7 @@ import type { Model } from '../models/metadata.js';
 import { groupBy, type Row } from '../models/values.js';
 import type { Action, Policy } from '../registry/compiled.js';
 import { ALWAYS, type Rule } from '../registry/conditions.js';
-import { type Change, type Check, hasValues, isRowChange, type RowChange, rowChange } from '../store/changes.js';
+import { type Change, hasValues, isRowChange, type RowChange, type RuleCheck, rowChange } from '../store/changes.js';
 import { globalIdentity, testRule } from '../store/lookups.js';
 import { actionsByChange, checkChildViewSets } from './child-permissions.js';
 import { PlannedRows, reaches } from './planned-rows.js';
@@ -61,18 +61,18 @@ export async function authorizeStored(context: ActionContext, changes: readonly 
   }
   const isLeft = ({ model, after }: RowChange): boolean =>
     context.unit?.events.get(globalIdentity(model, after))?.action !== 'deleted';
-  const pending = (policy: Policy, change: RowChange): Check[] =>
+  const pending = (policy: Policy, change: RowChange): RuleCheck[] =>
     checksAfter(policy, change).filter(({ rule }) => !change.passed?.includes(rule));
   await testStoredRows(context, changes.filter(isLeft), pending, 'after');
 }
 
 const denied = (): PermissionDenied => new PermissionDenied();
 const outsideScope = (): PermissionDenied => new PermissionDenied(message('outsideScope'));
-const checksOf = (rule: Rule | undefined, error = denied): Check[] =>
+const checksOf = (rule: Rule | undefined, error = denied): RuleCheck[] =>
   rule && rule.fixed !== ALWAYS ? [{ rule, error }] : [];
 
 /** What must hold on a row before it is changed. */
-function checksBefore({ canUpdate, canDelete, softDelete }: Policy, change: RowChange): Check[] {
+function checksBefore({ canUpdate, canDelete, softDelete }: Policy, change: RowChange): RuleCheck[] {
   const { action, values, checks, onlyLinks } = change;
   if (action === 'create') return [];
   if (action === 'restore') return checksOf(canDelete ?? canUpdate);
@@ -89,7 +89,7 @@ const scopeChecks: ChecksOf = ({ scope }, { action, cause }) =>
   checksOf(cause === 'request' && action !== 'delete' ? scope : undefined, outsideScope);
 
 /** What must hold on a row as a change leaves it. */
-function checksAfter(policy: Policy, change: RowChange): Check[] {
+function checksAfter(policy: Policy, change: RowChange): RuleCheck[] {
   const { canCreate, afterUpdate } = policy;
   const { action, checks, onlyLinks } = change;
   const visible = scopeChecks(policy, change);
@@ -97,8 +97,8 @@ function checksAfter(policy: Policy, change: RowChange): Check[] {
   return [...checksOf(action === 'update' && !onlyLinks ? afterUpdate : undefined), ...visible];
 }
 
-type ChangeCheck = Check & { readonly change: RowChange };
-type ChecksOf = (policy: Policy, change: RowChange) => Check[];
+type ChangeCheck = RuleCheck & { readonly change: RowChange };
+type ChecksOf = (policy: Policy, change: RowChange) => RuleCheck[];
 
 /** The changes' checks, in groups that one statement can test. */
 function byRule(

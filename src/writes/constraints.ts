@@ -1,13 +1,13 @@
 // A constraint of the database that validation could not foresee, as the field error that it would have given.
 import type { ActionContext } from '../context/action-context.js';
-import type { ErrorDetail, Wording } from '../errors/client.js';
+import type { ErrorDetail, MessageText } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Serializer } from '../registry/compiled.js';
 import { ownColumns } from '../registry/uniques.js';
 import type { ConstraintFailure } from '../store/database/contracts.js';
 import { uniqueMessage } from './validation/uniques.js';
 
-export function constraintMessage({ kind, name, columns }: ConstraintFailure): Wording {
+export function constraintMessage({ kind, name, columns }: ConstraintFailure): MessageText {
   const shown = name ?? (columns.length > 0 && `${kind === 'notNull' ? 'NOT NULL' : 'UNIQUE'} (${columns.join(', ')})`);
   return shown ? message('namedConstraint', { name: shown }) : message('constraint');
 }

@@ -5,7 +5,7 @@ import { own } from '../models/values.js';
 import type { RelationField } from '../registry/compiled.js';
 import { fixedRule, NEVER, type Rule, type Step } from '../registry/conditions.js';
 import { sameFact } from '../registry/field-rules.js';
-import type { Check, RowChange } from '../store/changes.js';
+import type { RowChange, RuleCheck } from '../store/changes.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
 /** What it takes to change a relation's links. */
@@ -13,7 +13,7 @@ export type Linkage = Pick<RelationField, 'name' | 'steps' | 'farWriteRules'>;
 
 const NO_ROW = fixedRule(NEVER);
 
-const fieldCheck = (rule: Rule, name: string): Check => ({ rule, error: () => fieldForbidden(name) });
+const fieldCheck = (rule: Rule, name: string): RuleCheck => ({ rule, error: () => fieldForbidden(name) });
 
 /** The policy's rules for the columns and relations that a change sets. `name` is the field to blame, if not theirs. */
 export function policyChecks(
@@ -21,7 +21,7 @@ export function policyChecks(
   { model, action }: RowChange,
   sources: readonly string[],
   name?: string,
-): Check[] {
+): RuleCheck[] {
   const { fields } = context.policy(model);
   return [...new Set(sources.flatMap((source) => sameFact(model, source)))].flatMap((source) => {
     const { canWrite, createOnly } = own(fields, source) ?? {};
@@ -35,7 +35,7 @@ export function farEndChecks(
   context: ActionContext,
   { name, steps, farWriteRules }: Linkage,
   change: RowChange,
-): Check[] {
+): RuleCheck[] {
   const [step, through] = steps as [Step, Step?];
   if (step.relation.owner) return [];
   const ends = through ? [step.relation.opposite, through.relation.name] : [step.relation.opposite];
@@ -43,7 +43,7 @@ export function farEndChecks(
 }
 
 /** For a new row, the rules of the fields that were sent. Validation has tested them on a stored one. */
-export function inputChecks(context: ActionContext, input: ValidatedInput, change: RowChange): Check[] {
+export function inputChecks(context: ActionContext, input: ValidatedInput, change: RowChange): RuleCheck[] {
   const { serializer, stored, within, presetFields } = input;
   const sent = [...(stored ? [] : serializer.fields.values())].flatMap((field) => {
     const rule = field.input?.canWrite;

@@ -7,7 +7,7 @@ import { identityOf, isSameValue } from '../store/stored.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
 /** A row must give up its unique values before its own change can be stored, as in a swap. */
-export interface Vacate {
+export interface FreeUniqueValues {
   readonly action: 'vacate';
   readonly change: RowChange;
   readonly columns: readonly Column[];
@@ -31,7 +31,7 @@ function valuesOnlyIn(model: Model, row: Row | undefined, other: Row | undefined
 }
 
 /** Each change comes after those that it depends on, and after the one that frees a unique value which it takes. */
-export function order(changes: readonly Change[], hooked: ReadonlyMap<Change, unknown>): (Change | Vacate)[] {
+export function order(changes: readonly Change[], hooked: ReadonlyMap<Change, unknown>): (Change | FreeUniqueValues)[] {
   const isOrdered = (change: Change): change is RowChange => isRowChange(change) && !hooked.has(change);
   const holders = new Map<string, RowChange>();
   for (const change of changes.filter(isOrdered)) {
@@ -39,7 +39,7 @@ export function order(changes: readonly Change[], hooked: ReadonlyMap<Change, un
     for (const [value] of before ? valuesOnlyIn(model, before, removesRow(change) ? undefined : after) : [])
       holders.set(value, change);
   }
-  const steps: (Change | Vacate)[] = [];
+  const steps: (Change | FreeUniqueValues)[] = [];
   const started = new Set<Change>();
   const done = new Set<Change>();
   function visit(change: Change): void {
@@ -88,10 +88,10 @@ function areAlike(first: Change, next: Change): boolean {
 
 /** Joins steps that follow each other and can be stored at once. */
 export function batches(
-  steps: readonly (Change | Vacate)[],
+  steps: readonly (Change | FreeUniqueValues)[],
   hooked: ReadonlyMap<Change, unknown>,
-): (Change[] | Vacate)[] {
-  const all: (Change[] | Vacate)[] = [];
+): (Change[] | FreeUniqueValues)[] {
+  const all: (Change[] | FreeUniqueValues)[] = [];
   let current = new Set<Change>();
   for (const step of steps) {
     const batch = all.at(-1);

@@ -10,7 +10,7 @@ import { farEndChecks, type Linkage } from './field-checks.js';
 import { SaveError, type ValidatedInput } from './validation/validated-input.js';
 
 /** A plan while it is being made. */
-export interface Planner {
+export interface WritePlanner {
   readonly context: ActionContext;
   changes: Change[];
   /** The rows to delete, before their policies' rules are followed. */
@@ -83,7 +83,11 @@ function relinkJoinTable(context: ActionContext, linkage: Linkage, relinks: read
   return { unlinks, links };
 }
 
-function relinkForeignKeys({ context, inputs }: Planner, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
+function relinkForeignKeys(
+  { context, inputs }: WritePlanner,
+  linkage: Linkage,
+  relinks: readonly Relink[],
+): LinkChanges {
   const [{ relation, to }] = linkage.steps as [Step];
   const nulls = nullForeignKey(to, relation.to);
   const dropped = relinks.flatMap((one) => one.dropped);
@@ -101,7 +105,7 @@ function relinkForeignKeys({ context, inputs }: Planner, linkage: Linkage, relin
 }
 
 /** The changes that unlink the dropped rows, and those that link the added ones. */
-export function relink(planner: Planner, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
+export function relink(planner: WritePlanner, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
   for (const { change, added, dropped } of relinks) change.relationsChange ||= added.length + dropped.length > 0;
   const [step] = linkage.steps as [Step];
   return step.relation.joinTable
@@ -124,7 +128,7 @@ function unfilledColumns(toJoinRow: Step, toTarget: Step): string[] {
 
 /** A many-to-many through a model: its rows are made and deleted as links are. */
 async function planJoinRows(
-  planner: Planner,
+  planner: WritePlanner,
   linkage: Linkage,
   wanted: readonly WantedLinks[],
   joinRows: readonly Row[][],
@@ -156,7 +160,11 @@ async function planJoinRows(
 }
 
 /** Makes each row's links those that are wanted. Links to rows that the caller cannot see stay as they are. */
-export async function planLinks(planner: Planner, linkage: Linkage, wanted: readonly WantedLinks[]): Promise<void> {
+export async function planLinks(
+  planner: WritePlanner,
+  linkage: Linkage,
+  wanted: readonly WantedLinks[],
+): Promise<void> {
   const [step, through] = linkage.steps as [Step, ...Step[]];
   const stored = await relatedRows(
     planner.context,

@@ -14,7 +14,7 @@ import { blankRow, defaultValues, updateTimes } from '../store/defaults.js';
 import { isSameValue } from '../store/stored.js';
 import { farEndChecks, inputChecks, type Linkage, policyChecks } from './field-checks.js';
 import { deletionMark, planDeletes } from './plan-deletes.js';
-import { type Planner, planLinks, pointAt, type Relink, relink } from './plan-links.js';
+import { planLinks, pointAt, type Relink, relink, type WritePlanner } from './plan-links.js';
 import { changesRow } from './validation/unchanged.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
@@ -26,7 +26,7 @@ export interface RowToSave {
   readonly isUnvalidated?: boolean;
 }
 
-export interface Plan {
+export interface WritePlan {
   readonly changes: readonly Change[];
   /** The changes of the rows that were asked for, in that order. */
   readonly roots: readonly RowChange[];
@@ -35,7 +35,7 @@ export interface Plan {
   readonly hooked: ReadonlyMap<Change, RelationField>;
 }
 
-interface RowPlanner extends Planner {
+interface RowPlanner extends WritePlanner {
   readonly hooked: Map<Change, RelationField>;
 }
 
@@ -43,7 +43,7 @@ interface PlannedRow extends RowToSave {
   readonly change: RowChange;
 }
 
-export function planSave(context: ActionContext, rows: readonly RowToSave[]): Promise<Plan> {
+export function planSave(context: ActionContext, rows: readonly RowToSave[]): Promise<WritePlan> {
   return plan(context, async (planner) => {
     const planned = rows.map((row) => ({ ...row, change: changeOf(planner, row.input, row.extra) }));
     await planRows(planner, planned);
@@ -57,14 +57,14 @@ export function planSave(context: ActionContext, rows: readonly RowToSave[]): Pr
   });
 }
 
-export function planDestroy(context: ActionContext, model: Model, rows: readonly Row[]): Promise<Plan> {
+export function planDestroy(context: ActionContext, model: Model, rows: readonly Row[]): Promise<WritePlan> {
   return plan(context, async ({ deletes }) => {
     for (const row of rows) deletes.push(rowChange('delete', model, row));
     return [];
   });
 }
 
-export function planRestore(context: ActionContext, model: Model, row: Row): Promise<Plan> {
+export function planRestore(context: ActionContext, model: Model, row: Row): Promise<WritePlan> {
   return plan(context, async ({ changes }) => {
     const change = rowChange('restore', model, row, deletionMark(context.policy(model), false));
     changes.push(change);
@@ -72,7 +72,7 @@ export function planRestore(context: ActionContext, model: Model, row: Row): Pro
   });
 }
 
-async function plan(context: ActionContext, add: (planner: RowPlanner) => Promise<RowChange[]>): Promise<Plan> {
+async function plan(context: ActionContext, add: (planner: RowPlanner) => Promise<RowChange[]>): Promise<WritePlan> {
   const planner: RowPlanner = { context, changes: [], deletes: [], inputs: new Map(), hooked: new Map() };
   const roots = await add(planner);
   // Deletes are planned last, as they must know which rows move away, and go first, as they make room.

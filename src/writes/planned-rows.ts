@@ -17,7 +17,7 @@ export function reaches(condition: Condition, models: ReadonlySet<Model>): boole
 }
 
 /** A condition without the parts that cannot be told yet, each of which is taken to pass. */
-interface Testable {
+interface PartialCondition {
   readonly change: RowChange;
   readonly condition: Condition;
   /** The row's own columns that it looks at. */
@@ -46,8 +46,8 @@ export class PlannedRows {
     return { exact };
   }
 
-  private async firstFailing(alike: readonly Testable[]): Promise<RowChange | undefined> {
-    const { change, condition: where, columns: used } = alike[0] as Testable;
+  private async firstFailing(alike: readonly PartialCondition[]): Promise<RowChange | undefined> {
+    const { change, condition: where, columns: used } = alike[0] as PartialCondition;
     if (where.kind === 'constant') return where.value ? undefined : change;
     const { model } = change;
     const columns = used.size > 0 ? [...used] : keyColumns(model);
@@ -73,7 +73,7 @@ export class PlannedRows {
     return index.get(identityOf(columns, foreignKey(relation.to, relation.from, row)));
   }
 
-  private testable(whole: Condition, change: RowChange): Testable {
+  private testable(whole: Condition, change: RowChange): PartialCondition {
     const { after } = change;
     const columns = new Set<Column>();
     let marks = '';

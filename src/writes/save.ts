@@ -12,8 +12,8 @@ import { storeChanges, tryStoreChanges } from '../store/writes.js';
 import { authorize, authorizeFailed } from './authorize.js';
 import { constraintErrors } from './constraints.js';
 import { authorizeFailingSave } from './invalid-input.js';
-import { batches, independentRuns, order, type Vacate } from './order.js';
-import { columnsToSave, type Plan, planDestroy, planRestore, planSave, type RowToSave } from './plan.js';
+import { batches, type FreeUniqueValues, independentRuns, order } from './order.js';
+import { columnsToSave, planDestroy, planRestore, planSave, type RowToSave, type WritePlan } from './plan.js';
 import { saveHooksOf, type ViewSetHooks, withSaveHooks } from './save-hooks.js';
 import { vacate } from './temporary-values.js';
 import { atomically, recordStored } from './transaction.js';
@@ -63,7 +63,7 @@ export async function restoreRow(outer: ActionContext, model: Model, row: Row): 
   return (await atomically(outer, (context) => apply(context, () => planRestore(context, model, row))))[0] as Row;
 }
 
-async function apply(context: ActionContext, makePlan: () => Promise<Plan>): Promise<Row[]> {
+async function apply(context: ActionContext, makePlan: () => Promise<WritePlan>): Promise<Row[]> {
   (context.unit as UnitOfWork).saves += 1;
   const plan = await makePlan();
   await authorize(context, plan.changes, plan);
@@ -99,7 +99,7 @@ const referencedKeys = ({ references }: RowChange): Row =>
     ...references.map(({ columns, referenced, target }) => foreignKey(columns, referenced, target.after)),
   );
 
-async function store(context: ActionContext, plan: Plan, batch: readonly Change[]): Promise<void> {
+async function store(context: ActionContext, plan: WritePlan, batch: readonly Change[]): Promise<void> {
   const changes = batch.filter(isRowChange);
   for (const change of changes) {
     setValues(change, referencedKeys(change));
@@ -118,7 +118,7 @@ async function store(context: ActionContext, plan: Plan, batch: readonly Change[
   );
 }
 
-async function storeAlone(context: ActionContext, { inputs }: Plan, batch: readonly Change[]): Promise<void> {
+async function storeAlone(context: ActionContext, { inputs }: WritePlan, batch: readonly Change[]): Promise<void> {
   try {
     await storeChanges(context, batch);
   } catch (error) {
@@ -131,7 +131,7 @@ async function storeAlone(context: ActionContext, { inputs }: Plan, batch: reado
   }
 }
 
-async function saveThroughHooks(context: ActionContext, plan: Plan, batch: readonly RowChange[]): Promise<void> {
+async function saveThroughHooks(context: ActionContext, plan: WritePlan, batch: readonly RowChange[]): Promise<void> {
   const changes = new Map(batch.map((change) => [plan.inputs.get(change) as ValidatedInput, change]));
   for (const [input, change] of changes) Object.assign(input.data, referencedKeys(change));
   for (const run of independentRuns([...changes.keys()])) {
@@ -140,7 +140,7 @@ async function saveThroughHooks(context: ActionContext, plan: Plan, batch: reado
   }
 }
 
-async function makeRoom(context: ActionContext, { changes, inputs }: Plan, step: Vacate): Promise<void> {
+async function makeRoom(context: ActionContext, { changes, inputs }: WritePlan, step: FreeUniqueValues): Promise<void> {
   if (await vacate(context, step, changes)) return;
   const input = inputs.get(step.change);
   const rule = input?.serializer.uniques.find(({ columns }) =>

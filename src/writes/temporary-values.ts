@@ -10,7 +10,7 @@ import { type Change, isRowChange, removesRow, rowChange } from '../store/change
 import { byColumns } from '../store/lookups.js';
 import { placesOf, toStored } from '../store/stored.js';
 import { tryStoreChanges } from '../store/writes.js';
-import type { Vacate } from './order.js';
+import type { FreeUniqueValues } from './order.js';
 
 /** How far to look from a value, and how many texts to draw. A check constraint may refuse any of them. */
 const TRIES = 12;
@@ -36,7 +36,11 @@ function texts({ native }: Column, current: string): string[] {
   return [drawn(Math.min(24, Number(native?.args[0]) || 24)), ...Array.from({ length: TRIES }, alike)];
 }
 
-async function candidates(context: ActionContext, { change, columns }: Vacate, column: Column): Promise<unknown[]> {
+async function candidates(
+  context: ActionContext,
+  { change, columns }: FreeUniqueValues,
+  column: Column,
+): Promise<unknown[]> {
   const { model } = change;
   const before = change.before as Row;
   const uses = Object.values(model.relations).filter(({ from }) => from.includes(column.name));
@@ -67,7 +71,11 @@ async function candidates(context: ActionContext, { change, columns }: Vacate, c
 }
 
 /** Gives the row a temporary value that none of the `changes` wants. Returns false where none fits. */
-export async function vacate(context: ActionContext, step: Vacate, changes: readonly Change[]): Promise<boolean> {
+export async function vacate(
+  context: ActionContext,
+  step: FreeUniqueValues,
+  changes: readonly Change[],
+): Promise<boolean> {
   const { change } = step;
   const { model, values } = change;
   const columns = step.columns.filter(({ name }) => !model.key?.columns.includes(name));

@@ -228,9 +228,9 @@ async function runFieldHooks(context: ActionContext, field: WritableField, input
       value = result.value;
     }
     const result = hook && value !== null ? await hook(value, context.hookContext) : undefined;
-    const isVerdict = typeof result === 'boolean' && takesNoBoolean(field);
-    if (isVerdict && !result) throw new ValidationError(message('invalidValue'));
-    assign(input, field, result === undefined || isVerdict ? value : result);
+    const isPassOrFail = typeof result === 'boolean' && takesNoBoolean(field);
+    if (isPassOrFail && !result) throw new ValidationError(message('invalidValue'));
+    assign(input, field, result === undefined || isPassOrFail ? value : result);
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
     input.refuse(field, error.detail);

@@ -4,7 +4,7 @@ import { ApiError } from '../../src/errors/client.js';
 import { defaultLimits, type Limits } from '../../src/errors/limits.js';
 import type { Message } from '../../src/errors/message.js';
 import { parseWithinLimits } from '../../src/graphql/transport/document-limits.js';
-import { Documents } from '../../src/graphql/transport/documents.js';
+import { DocumentCache } from '../../src/graphql/transport/documents.js';
 
 const { depth } = defaultLimits;
 
@@ -81,7 +81,7 @@ describe('the limits of a document', () => {
 
 describe('the cache of documents', () => {
   it('keeps a document until others push it out', () => {
-    const documents = new Documents(defaultLimits);
+    const documents = new DocumentCache(defaultLimits);
     const first = documents.parse('{ id }');
     expect(documents.parse('{ id }')).toBe(first);
     for (let n = 0; n < 30; n++) documents.parse(`{ a(b: "${String(n).repeat(10_000)}") }`);
@@ -89,7 +89,7 @@ describe('the cache of documents', () => {
   });
 
   it('does not keep a large one', () => {
-    const documents = new Documents(defaultLimits);
+    const documents = new DocumentCache(defaultLimits);
     const text = `{ a(b: "${'x'.repeat(100_000)}") }`;
     expect(documents.parse(text)).not.toBe(documents.parse(text));
   });

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { LocalBus } from '../../src/server/change-bus.js';
+import { LocalBus } from '../../src/server/event-bus.js';
 import { RedisLink } from '../../src/server/redis.js';
 import { hasRedis, redisUrl } from '../support/services.js';
 

@@ -155,7 +155,7 @@ export class FilterBuilder {
   private isNull(filter: Filter): Condition {
     if (filter.kind === 'relation') return not(someThrough(filter.field.steps, ALWAYS));
     // A list that is null in the table reads as empty, unless a rule may hide it.
-    if (filter.kind !== 'value' || (filter.operand.column.list && filter.operand.guards.length === 0)) return NEVER;
+    if (filter.kind !== 'value' || (filter.operand.column.list && filter.operand.readRules.length === 0)) return NEVER;
     return someThrough(filter.steps, { kind: 'isNull', operand: filter.operand });
   }
 

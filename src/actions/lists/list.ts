@@ -5,13 +5,13 @@ import type { Json } from '../../models/values.js';
 import type { OrderTerm } from '../../registry/compiled.js';
 import { all, any, type Condition } from '../../registry/conditions.js';
 import { decodeCursor, encodeCursors, numberCursors, reversed, rowsAfter, splitCursor } from '../../store/cursors.js';
-import type { Query } from '../../store/query.js';
+import type { RowQuery } from '../../store/query.js';
 import { read } from '../../store/read.js';
-import type { Outcome } from '../contracts.js';
+import type { ActionResult } from '../contracts.js';
 import type { ModelRequest } from '../parsed-request.js';
 import { checkCount, chosenOrder, listFilters, totalOrder } from './query.js';
 
-interface Past {
+interface CursorRows {
   readonly rows: Condition[];
   readonly position: string;
   /** How many of `rows` are equal rows at the position that the walk has had already. */
@@ -25,7 +25,7 @@ function past(
   name: 'after' | 'before',
   cursor: string | undefined,
   backwards: boolean,
-): Past | undefined {
+): CursorRows | undefined {
   if (cursor === undefined || cursor === null) return undefined;
   const split = model.key ? { position: cursor, had: 0 } : splitCursor(cursor, backwards);
   const values = decodeCursor(order, split.position, context.runtime.registry.provider);
@@ -35,7 +35,7 @@ function past(
 }
 
 /** One page, its count and the check of the rows that its filters name, all in one statement. */
-export async function list(context: ActionContext, request: ModelRequest, only?: Condition): Promise<Outcome> {
+export async function list(context: ActionContext, request: ModelRequest, only?: Condition): Promise<ActionResult> {
   const { raw, model, listing } = request;
   const { where: filters, named, check } = listFilters(context, listing, raw.query);
   const chosen = chosenOrder(context, listing, raw.query?.ordering);
@@ -56,7 +56,7 @@ export async function list(context: ActionContext, request: ModelRequest, only?:
   // The count already tells whether more rows follow, unless a cursor comes into it.
   const peek = size !== undefined && !(window.count && !seek && !stop);
   const limit = size ?? context.runtime.limits.rows + 1;
-  const query: Query = {
+  const query: RowQuery = {
     model,
     where: stop ? all([where, any(stop.rows)]) : where,
     order: backwards ? reversed(order) : order,

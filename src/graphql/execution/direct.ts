@@ -14,15 +14,15 @@ import {
 } from 'graphql';
 import type { Row } from '../../models/values.js';
 import type { Arguments } from '../options.js';
-import type { Exchange } from './exchange.js';
 import { runOperation } from './operations.js';
-import type { Fragments, Requested } from './requested.js';
+import type { Fragments, SelectedField } from './selected-fields.js';
 import { isHandWritten } from './selections.js';
+import type { ExecutionState } from './state.js';
 
 /** Whether the executor would answer exactly this value. */
-type Check = (value: unknown) => boolean;
+type ValueCheck = (value: unknown) => boolean;
 
-function checkFor(type: GraphQLOutputType, requested: Requested): Check {
+function checkFor(type: GraphQLOutputType, requested: SelectedField): ValueCheck {
   if (!isNonNullType(type)) {
     const present = presentCheck(type, requested);
     return (value) => value === null || present(value);
@@ -31,7 +31,7 @@ function checkFor(type: GraphQLOutputType, requested: Requested): Check {
   return (value) => value !== null && present(value);
 }
 
-function presentCheck(type: GraphQLOutputType, requested: Requested): Check {
+function presentCheck(type: GraphQLOutputType, requested: SelectedField): ValueCheck {
   if (type === GraphQLString) return (value) => typeof value === 'string';
   if (isLeafType(type)) return (value) => value !== undefined && type.serialize(value) === value;
   if (isListType(type)) {
@@ -49,7 +49,7 @@ function presentCheck(type: GraphQLOutputType, requested: Requested): Check {
   };
 }
 
-function isGeneratedOnly(requested: Requested): boolean {
+function isGeneratedOnly(requested: SelectedField): boolean {
   if (requested.slot !== requested.key || isHandWritten(requested)) return false;
   return (
     requested.name === '__typename' ||
@@ -58,16 +58,16 @@ function isGeneratedOnly(requested: Requested): boolean {
 }
 
 /** Undefined when the field needs the executor. */
-function rootCheck(root: Requested): Check | undefined {
-  const isOperation = root.name === '__typename' || root.generated?.role.kind === 'operation';
+function rootCheck(root: SelectedField): ValueCheck | undefined {
+  const isOperation = root.name === '__typename' || root.generated?.meta.kind === 'operation';
   return isOperation && isGeneratedOnly(root) ? checkFor(root.definition?.type ?? GraphQLString, root) : undefined;
 }
 
-async function runRoot({ caller }: Exchange, requested: Requested, variables: Arguments): Promise<unknown> {
+async function runRoot({ caller }: ExecutionState, requested: SelectedField, variables: Arguments): Promise<unknown> {
   const { definition, generated, nodes } = requested;
-  if (!definition || generated?.role.kind !== 'operation') return requested.parentType.name;
+  if (!definition || generated?.meta.kind !== 'operation') return requested.parentType.name;
   const args = getArgumentValues(definition, nodes[0], variables);
-  return runOperation({ caller, role: generated.role, requested, args, variables });
+  return runOperation({ caller, meta: generated.meta, requested, args, variables });
 }
 
 export interface ValidOperation {
@@ -77,22 +77,22 @@ export interface ValidOperation {
 }
 
 /** The `data` of an answer without errors, or undefined when the executor is needed. */
-export async function answerDirectly(
-  exchange: Exchange,
+export async function executeDirectly(
+  state: ExecutionState,
   { schema, operation, fragments }: ValidOperation,
   inputs: Arguments,
 ): Promise<Row | undefined> {
   if (operation.operation === OperationTypeNode.SUBSCRIPTION) return undefined;
   const variables = getVariableValues(schema, operation.variableDefinitions ?? [], inputs, { maxErrors: 1 }).coerced;
   if (!variables) return undefined;
-  const plan = exchange.planner.plan(schema, operation, fragments, variables);
+  const plan = state.planner.plan(schema, operation, fragments, variables);
   const roots = [...plan.roots.values()];
   if (!plan.decided || !roots.every((root) => root.derive(rootCheck))) return undefined;
 
   const started = new Map<string, Promise<unknown>>();
-  exchange.started = started;
-  const start = (root: Requested): Promise<unknown> => {
-    const running = runRoot(exchange, root, variables);
+  state.started = started;
+  const start = (root: SelectedField): Promise<unknown> => {
+    const running = runRoot(state, root, variables);
     started.set(root.key, running);
     return running;
   };

@@ -2,13 +2,16 @@
 import type { ChangeEvent, Page } from '../../actions/contracts.js';
 import type { Json } from '../../models/values.js';
 import type { Serializer } from '../../registry/compiled.js';
-import type { Requested } from './requested.js';
+import type { SelectedField } from './selected-fields.js';
 import { RowReader } from './selections.js';
 
-type Part<Source> = (source: Source, index: number) => Json;
+type EnvelopeField<Source> = (source: Source, index: number) => Json;
 
 /** Makes the function that builds an object with the parts that were asked for, under their response names. */
-function assembler<Source>(requested: Requested, partFor: (part: Requested) => Part<Source> | undefined): Part<Source> {
+function assembler<Source>(
+  requested: SelectedField,
+  partFor: (part: SelectedField) => EnvelopeField<Source> | undefined,
+): EnvelopeField<Source> {
   const parts = [...requested.fields().values()].flatMap((field) => {
     const part = field.name === '__typename' ? (): Json => field.parentType.name : field.generated && partFor(field);
     return part ? [[field.slot, part] as const] : [];
@@ -20,7 +23,7 @@ function assembler<Source>(requested: Requested, partFor: (part: Requested) => P
   };
 }
 
-function named(parents: readonly Requested[], ...names: string[]): Requested[] {
+function named(parents: readonly SelectedField[], ...names: string[]): SelectedField[] {
   return parents.flatMap((parent) => [...parent.fields().values()].filter((field) => names.includes(field.name)));
 }
 
@@ -38,17 +41,17 @@ export interface ConnectionPlan {
   assemble(rows: readonly Json[], page: Page): Json;
 }
 
-const pageInfoParts: Readonly<Record<string, Part<PageOfRows>>> = {
+const pageInfoParts: Readonly<Record<string, EnvelopeField<PageOfRows>>> = {
   hasNextPage: ({ page }) => page.hasNext,
   hasPreviousPage: ({ page }) => page.hasPrevious,
   startCursor: ({ page }) => page.cursors?.[0] ?? null,
   endCursor: ({ page }) => page.cursors?.at(-1) ?? null,
 };
 
-export function planConnection(connection: Requested, serializer: Serializer): ConnectionPlan {
+export function planConnection(connection: SelectedField, serializer: Serializer): ConnectionPlan {
   const edges = named([connection], 'edges');
   const reader = new RowReader(serializer, [...named([connection], 'nodes'), ...named(edges, 'node')]);
-  const edgePart = (field: Requested): Part<PageOfRows> => {
+  const edgePart = (field: SelectedField): EnvelopeField<PageOfRows> => {
     if (field.name === 'cursor') return ({ page }, index) => page.cursors?.[index] ?? null;
     const share = reader.shareOf(field);
     return ({ rows }, index) => share(rows[index] ?? null);
@@ -73,7 +76,7 @@ export interface EventPlan {
   assemble(event: ChangeEvent): Json;
 }
 
-export function planEvent(subscription: Requested, serializer: Serializer): EventPlan {
+export function planEvent(subscription: SelectedField, serializer: Serializer): EventPlan {
   const reader = new RowReader(serializer, named([subscription], 'node'));
   const assemble = assembler<ChangeEvent>(subscription, (field) => {
     if (field.name !== 'node') return field.name === 'id' ? ({ id }) => id : ({ action }) => action;

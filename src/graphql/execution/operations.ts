@@ -1,32 +1,32 @@
 // A root field becomes one call of an action, and the outcome becomes the field's finished value.
-import type { Call, ListQuery, Window } from '../../actions/contracts.js';
+import type { ActionRequest, ListQuery, PageRange } from '../../actions/contracts.js';
 import { type Caller, perform } from '../../actions/index.js';
 import { ApiError } from '../../errors/client.js';
 import type { Json } from '../../models/values.js';
 import type { Listing } from '../../registry/compiled.js';
+import type { OperationMeta } from '../field-meta.js';
 import type { Arguments } from '../options.js';
-import type { OperationRole } from '../roles.js';
 import { type ConnectionPlan, planConnection, planEvent } from './envelopes.js';
-import type { Requested } from './requested.js';
+import type { SelectedField } from './selected-fields.js';
 import { bind, type RowReader, readerOf } from './selections.js';
 import { mapStream } from './streams.js';
 
 export interface Invocation {
   readonly caller: Caller;
-  readonly role: OperationRole;
-  readonly requested: Requested;
+  readonly meta: OperationMeta;
+  readonly requested: SelectedField;
   readonly args: Arguments;
   readonly variables: Arguments;
 }
 
-function callFor(invocation: Invocation, reader: RowReader | undefined, window?: () => Window): Call {
-  const { caller, role, requested, args, variables } = invocation;
-  const { action } = role;
+function callFor(invocation: Invocation, reader: RowReader | undefined, window?: () => PageRange): ActionRequest {
+  const { caller, meta, requested, args, variables } = invocation;
+  const { action } = meta;
   const headers = action.writes ? caller.request.headers : {};
   const key = headers['idempotency-key'];
   const takesBody = action.writes || action.input !== undefined;
   return {
-    lookup: action.detail ? role.lookup.map((name) => args[name]) : undefined,
+    lookup: action.detail ? meta.lookup.map((name) => args[name]) : undefined,
     body: takesBody ? () => ({ data: args.input ?? args.inputs ?? args.ids ?? {}, form: false }) : undefined,
     select: reader && ((_output, context) => bind(reader.selection, { variables, context, version: caller.version })),
     query: action.filtered
@@ -38,9 +38,9 @@ function callFor(invocation: Invocation, reader: RowReader | undefined, window?:
   };
 }
 
-type PageArguments = { readonly [Name in keyof Window]?: Window[Name] | null };
+type PageArguments = { readonly [Name in keyof PageRange]?: PageRange[Name] | null };
 
-function windowOf(args: PageArguments, listing: Listing | undefined, plan: ConnectionPlan): Window {
+function windowOf(args: PageArguments, listing: Listing | undefined, plan: ConnectionPlan): PageRange {
   const largest = plan.rows ? (listing?.maxPageSize ?? Number.POSITIVE_INFINITY) : 0;
   const clamp = (size: number | null | undefined): number | undefined =>
     typeof size === 'number' ? Math.min(size, largest) : undefined;
@@ -56,8 +56,8 @@ function windowOf(args: PageArguments, listing: Listing | undefined, plan: Conne
 
 /** Runs a query's or a mutation's root field. */
 export async function runOperation(invocation: Invocation): Promise<Json> {
-  const { caller, role, requested, args } = invocation;
-  const { resource, action } = role;
+  const { caller, meta, requested, args } = invocation;
+  const { resource, action } = meta;
   const { output } = action;
   if (action.kind === 'list' && output) {
     const plan = requested.derive(() => planConnection(requested, output), planConnection);
@@ -75,10 +75,10 @@ export async function runOperation(invocation: Invocation): Promise<Json> {
 
 /** Starts a subscription's root field. */
 export async function subscribeTo(invocation: Invocation): Promise<AsyncIterableIterator<Json>> {
-  const { caller, role, requested } = invocation;
-  const { output } = role.action;
+  const { caller, meta, requested } = invocation;
+  const { output } = meta.action;
   const plan = output && requested.derive(() => planEvent(requested, output), planEvent);
-  const { events } = await perform(caller, role.resource, role.action, callFor(invocation, plan?.reader));
-  if (!events || !plan) throw new Error(`The events action of ${role.resource.name} gave no stream.`);
+  const { events } = await perform(caller, meta.resource, meta.action, callFor(invocation, plan?.reader));
+  if (!events || !plan) throw new Error(`The events action of ${meta.resource.name} gave no stream.`);
   return mapStream(events, plan.assemble);
 }

@@ -14,19 +14,19 @@ import { ActionContext } from '../../context/action-context.js';
 import type { Json, Row } from '../../models/values.js';
 import type { Serializer } from '../../registry/compiled.js';
 import { representRows } from '../../store/lookups.js';
-import { serializerOf } from '../roles.js';
-import { exchangeOf } from './exchange.js';
+import { serializerOf } from '../field-meta.js';
 import { bind, readerOf } from './selections.js';
+import { stateOf } from './state.js';
 
-interface Wanted {
+interface PendingRow {
   readonly key: Row;
   readonly settle: (output: Promise<Json>) => void;
 }
 
 /** The rows that one field gave for all its parents. They are read when the last of its resolvers has answered. */
-export class Batch {
+export class RereadBatch {
   running = 0;
-  readonly wanted = new Map<GraphQLObjectType, Wanted[]>();
+  readonly wanted = new Map<GraphQLObjectType, PendingRow[]>();
 }
 
 /** Whether a value of this type can be a model's row. */
@@ -65,11 +65,11 @@ const HIDDEN = Symbol('hidden');
 async function defer(
   given: unknown,
   type: GraphQLOutputType,
-  batch: Batch,
+  batch: RereadBatch,
   context: object,
   info: GraphQLResolveInfo,
 ): Promise<Deferred> {
-  const { finished, originals } = exchangeOf(context);
+  const { finished, originals } = stateOf(context);
   const value: unknown = await given;
   const asGiven: Deferred = async () => value;
   if (typeof value !== 'object' || value === null || value instanceof Error || finished.has(value)) return asGiven;
@@ -106,14 +106,14 @@ async function readWanted(
   context: object,
   info: GraphQLResolveInfo,
 ): Promise<Json[]> {
-  const { caller, planner } = exchangeOf(context);
+  const { caller, planner } = stateOf(context);
   const reader = readerOf(planner.requested(info), type);
   if (!reader) throw new Error(`${type.name} has no serializer.`);
   const binding = { variables: info.variableValues, context: await caller.context(), version: caller.version };
   return representRows(ActionContext.of(binding.context), bind(reader.selection, binding), keys);
 }
 
-function flush(batch: Batch, context: object, info: GraphQLResolveInfo): void {
+function flush(batch: RereadBatch, context: object, info: GraphQLResolveInfo): void {
   if (batch.running > 0) return;
   for (const [type, wanted] of batch.wanted) {
     const outputs = readWanted(
@@ -133,9 +133,9 @@ export async function withRowsReadAgain(
   context: object,
   info: GraphQLResolveInfo,
 ): Promise<unknown> {
-  const { batches, planner } = exchangeOf(context);
+  const { batches, planner } = stateOf(context);
   const requested = planner.requested(info);
-  const batch = batches.get(requested) ?? new Batch();
+  const batch = batches.get(requested) ?? new RereadBatch();
   batches.set(requested, batch);
   let reading: Promise<unknown>;
   batch.running++;

@@ -18,31 +18,31 @@ import { admit, rowOf } from '../../actions/index.js';
 import type { ActionName } from '../../context/action-context.js';
 import type { AccessControl } from '../../context/permissions.js';
 import type { Row } from '../../models/values.js';
-import type { Arguments, Resolving, Wrapping } from '../options.js';
-import { generatedAs, type OperationRole, type Role, serializerOf } from '../roles.js';
-import type { Resolver, Wiring } from '../schema/draft.js';
-import { type Exchange, exchangeOf } from './exchange.js';
+import { type FieldMeta, generatedAs, type OperationMeta, serializerOf } from '../field-meta.js';
+import type { Arguments, ResolverArguments, WrapperArguments } from '../options.js';
+import type { FieldResolvers, Resolver } from '../schema/builder.js';
 import { type Invocation, runOperation, subscribeTo } from './operations.js';
-import { slotOf } from './requested.js';
 import { leadsToRows, withRowsReadAgain } from './reread.js';
+import { slotOf } from './selected-fields.js';
 import { OWN_VALUE } from './selections.js';
+import { type ExecutionState, stateOf } from './state.js';
 
 export type Override =
-  | { readonly kind: 'replace'; readonly resolve: (call: Resolving) => unknown }
-  | { readonly kind: 'wrap'; readonly resolve: (call: Wrapping) => unknown };
+  | { readonly kind: 'replace'; readonly resolve: (call: ResolverArguments) => unknown }
+  | { readonly kind: 'wrap'; readonly resolve: (call: WrapperArguments) => unknown };
 
-function markFinished(value: unknown, exchange: Exchange): void {
-  if (Array.isArray(value)) for (const item of value) markFinished(item, exchange);
-  else if (typeof value === 'object' && value !== null) exchange.finished.add(value);
+function markFinished(value: unknown, state: ExecutionState): void {
+  if (Array.isArray(value)) for (const item of value) markFinished(item, state);
+  else if (typeof value === 'object' && value !== null) state.finished.add(value);
 }
 
 function finish(value: unknown, context: object, info: GraphQLResolveInfo): unknown {
-  if (typeof value === 'object' && !isLeafType(getNamedType(info.returnType))) markFinished(value, exchangeOf(context));
+  if (typeof value === 'object' && !isLeafType(getNamedType(info.returnType))) markFinished(value, stateOf(context));
   return value;
 }
 
 const pick: Resolver = (parent, args, context, info) => {
-  if (exchangeOf(context).finished.has(parent as object)) {
+  if (stateOf(context).finished.has(parent as object)) {
     return finish((parent as Row)[slotOf(String(info.path.key))], context, info);
   }
   if (serializerOf(info.parentType)?.model) throw new Error(`A ${info.parentType.name} was not read under its policy.`);
@@ -51,39 +51,39 @@ const pick: Resolver = (parent, args, context, info) => {
   return leadsToRows(info.returnType, info) ? withRowsReadAgain(given, context, info) : given();
 };
 
-function invocation(role: OperationRole, args: Arguments, context: object, info: GraphQLResolveInfo): Invocation {
-  const { caller, planner } = exchangeOf(context);
-  return { caller, role, args, requested: planner.requested(info), variables: info.variableValues };
+function invocation(meta: OperationMeta, args: Arguments, context: object, info: GraphQLResolveInfo): Invocation {
+  const { caller, planner } = stateOf(context);
+  return { caller, meta, args, requested: planner.requested(info), variables: info.variableValues };
 }
 
-function stockWiring(role: Role): Wiring {
-  if (role.kind === 'constant') return { resolve: () => role.value };
-  if (role.kind !== 'operation') return { resolve: pick };
-  if (role.action.kind === 'events') {
+function builtInResolvers(meta: FieldMeta): FieldResolvers {
+  if (meta.kind === 'constant') return { resolve: () => meta.value };
+  if (meta.kind !== 'operation') return { resolve: pick };
+  if (meta.action.kind === 'events') {
     return {
-      subscribe: (_parent, args, context, info) => subscribeTo(invocation(role, args, context, info)),
+      subscribe: (_parent, args, context, info) => subscribeTo(invocation(meta, args, context, info)),
       resolve: (event, _args, context, info) => finish(event, context, info),
     };
   }
   return {
     resolve: async (_parent, args, context, info) => {
-      const started = exchangeOf(context).started?.get(String(info.path.key));
-      return finish(await (started ?? runOperation(invocation(role, args, context, info))), context, info);
+      const started = stateOf(context).started?.get(String(info.path.key));
+      return finish(await (started ?? runOperation(invocation(meta, args, context, info))), context, info);
     },
   };
 }
 
 /** The caller's context laid over Yoga's, so that what Yoga's plugins added is still there. */
 async function loadContext(server: object): Promise<Context> {
-  const exchange = exchangeOf(server);
-  const context: Context = Object.assign(Object.create(server), await exchange.caller.context());
-  exchange.context ??= context;
-  return exchange.context;
+  const state = stateOf(server);
+  const context: Context = Object.assign(Object.create(server), await state.caller.context());
+  state.context ??= context;
+  return state.context;
 }
 
 function withContext(resolve: Resolver): Resolver {
   return (parent, args, server, info) => {
-    const { context } = exchangeOf(server);
+    const { context } = stateOf(server);
     if (context) return resolve(parent, args, context, info);
     return loadContext(server).then((loaded) => resolve(parent, args, loaded, info));
   };
@@ -91,7 +91,7 @@ function withContext(resolve: Resolver): Resolver {
 
 /** The parent as the application's code expects it: the row, and whatever else its resolver loaded with it. */
 function parentRow(parent: unknown, context: object, { parentType }: GraphQLResolveInfo): unknown {
-  const { finished, originals } = exchangeOf(context);
+  const { finished, originals } = stateOf(context);
   const serializer = serializerOf(parentType);
   if (!serializer || !finished.has(parent as object)) return parent;
   if (serializer.model) return { ...originals.get(parent as object), ...rowOf(serializer.model, parent as never) };
@@ -106,18 +106,18 @@ function readingAgain(resolve: Resolver): Resolver {
       : resolve(parent, args, context, info);
 }
 
-function admitting(name: ActionName, access: (exchange: Exchange) => AccessControl, resolve: Resolver): Resolver {
+function admitting(name: ActionName, access: (state: ExecutionState) => AccessControl, resolve: Resolver): Resolver {
   return async (parent, args, context, info) => {
-    const exchange = exchangeOf(context);
-    await admit(exchange.caller, name, access(exchange));
+    const state = stateOf(context);
+    await admit(state.caller, name, access(state));
     return resolve(parent, args, context, info);
   };
 }
 
 /** The resolvers of a generated field. They are inside Pothos's plugins, which so also wrap a replacement. */
-export function wireGenerated(role: Role, override: Override | undefined): Wiring {
-  const stock = stockWiring(role);
-  if (!override) return stock;
+export function wireGenerated(meta: FieldMeta, override: Override | undefined): FieldResolvers {
+  const builtIn = builtInResolvers(meta);
+  if (!override) return builtIn;
   const resolve = withContext(
     readingAgain((parent, args, context, info) =>
       override.resolve({
@@ -125,25 +125,29 @@ export function wireGenerated(role: Role, override: Override | undefined): Wirin
         args,
         context: context as Context,
         info,
-        next: async (changed = args) => stock.resolve(parent, changed, context, info),
+        next: async (changed = args) => builtIn.resolve(parent, changed, context, info),
       }),
     ),
   );
-  if (override.kind === 'wrap' || role.kind !== 'operation' || stock.subscribe) {
-    return { ...stock, override: override.kind, resolve };
+  if (override.kind === 'wrap' || meta.kind !== 'operation' || builtIn.subscribe) {
+    return { ...builtIn, override: override.kind, resolve };
   }
-  const name = { resource: role.resource.name, action: role.action.name, writes: role.action.writes };
-  return { override: override.kind, resolve: admitting(name, () => role.action, resolve) };
+  const name = { resource: meta.resource.name, action: meta.action.name, writes: meta.action.writes };
+  return { override: override.kind, resolve: admitting(name, () => meta.action, resolve) };
 }
 
-function guardHandWritten(schema: GraphQLSchema, type: GraphQLObjectType, field: GraphQLField<unknown, object>): void {
+function authorizeHandWritten(
+  schema: GraphQLSchema,
+  type: GraphQLObjectType,
+  field: GraphQLField<unknown, object>,
+): void {
   const { resolve = defaultFieldResolver, subscribe = defaultFieldResolver, name, extensions } = field;
   const guarded = withContext(
     readingAgain((parent, args, context, info) => resolve(parentRow(parent, context, info), args, context, info)),
   );
   const writes = type === schema.getMutationType();
   const action = { resource: 'graphql', action: name, writes };
-  const access = ({ caller }: Exchange): AccessControl => {
+  const access = ({ caller }: ExecutionState): AccessControl => {
     const { authenticators, ...own } = caller.runtime.registry;
     const { permissions = own.permissions, throttles = own.throttles } = extensions;
     return { authenticators, permissions, throttles };
@@ -153,19 +157,19 @@ function guardHandWritten(schema: GraphQLSchema, type: GraphQLObjectType, field:
 }
 
 /** A row that was read again no longer looks like what its resolver gave, so its type is judged by the original. */
-function judgeByOriginal(type: GraphQLAbstractType): void {
+function testOriginal(type: GraphQLAbstractType): void {
   const resolveType = type.resolveType ?? defaultTypeResolver;
   type.resolveType = (value, context: object, ...rest) =>
-    resolveType(exchangeOf(context).originals.get(value) ?? value, context, ...rest);
+    resolveType(stateOf(context).originals.get(value) ?? value, context, ...rest);
 }
 
 /** Puts the guards on a built schema, outside every plugin, so that no hand-written field goes without them. */
-export function guardResolvers(schema: GraphQLSchema, hasPlugins: boolean): void {
+export function authorizeResolvers(schema: GraphQLSchema, hasPlugins: boolean): void {
   for (const type of Object.values(schema.getTypeMap())) {
-    if (isAbstractType(type)) judgeByOriginal(type);
+    if (isAbstractType(type)) testOriginal(type);
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
-      if (!generatedAs(field)) guardHandWritten(schema, type, field);
+      if (!generatedAs(field)) authorizeHandWritten(schema, type, field);
       else if (hasPlugins) {
         field.resolve &&= withContext(field.resolve);
         field.subscribe &&= withContext(field.subscribe);

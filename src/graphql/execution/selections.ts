@@ -5,9 +5,9 @@ import { listArguments } from '../../actions/index.js';
 import type { Json } from '../../models/values.js';
 import type { Field, Listing, Serializer, Version } from '../../registry/compiled.js';
 import { type ListArguments, ROW, type Selected, type Selection } from '../../store/selection.js';
+import { serializerOf } from '../field-meta.js';
 import type { Arguments } from '../options.js';
-import { serializerOf } from '../roles.js';
-import type { Requested } from './requested.js';
+import type { SelectedField } from './selected-fields.js';
 
 /** What the arguments of nested lists depend on. */
 export interface Binding {
@@ -31,13 +31,13 @@ function plainListing(serializer: Serializer): Listing {
   return { serializer, filters: new Map(), columns: new Map(), ...order, pageSize: 0, maxPageSize: 0 };
 }
 
-function nestedArguments({ definition, nodes }: Requested, target: Serializer, binding: Binding): ListArguments {
+function nestedArguments({ definition, nodes }: SelectedField, target: Serializer, binding: Binding): ListArguments {
   const listing = binding.version.listings.get(target) ?? plainListing(target);
   const { where, ordering, first } = definition ? getArgumentValues(definition, nodes[0], binding.variables) : {};
   return listArguments(binding.context, listing, { where, ordering, first } as Parameters<typeof listArguments>[2]);
 }
 
-function fieldItem(requested: Requested, field: Field, as: string): Bindable<Selected> {
+function fieldItem(requested: SelectedField, field: Field, as: string): Bindable<Selected> {
   const target = field.kind === 'value' ? undefined : field.target;
   if (!target) return { as, field };
   const selection = selectionOf(target, [requested.fields()]);
@@ -53,16 +53,16 @@ function fieldItem(requested: Requested, field: Field, as: string): Bindable<Sel
   return { as, field, selection };
 }
 
-function itemFor(requested: Requested, as: string): Bindable<Selected> | undefined {
+function itemFor(requested: SelectedField, as: string): Bindable<Selected> | undefined {
   if (requested.name === '__typename') return { as, constant: requested.parentType.name };
   if (!requested.generated || requested.generated.override === 'replace') return undefined;
-  const { role } = requested.generated;
-  if (role.kind === 'field') return fieldItem(requested, role.field, as);
-  if (role.kind === 'constant') return { as, constant: role.value };
-  return role.kind === 'etag' ? { as, etag: true } : undefined;
+  const { meta } = requested.generated;
+  if (meta.kind === 'field') return fieldItem(requested, meta.field, as);
+  if (meta.kind === 'constant') return { as, constant: meta.value };
+  return meta.kind === 'etag' ? { as, etag: true } : undefined;
 }
 
-export function isHandWritten({ definition, generated }: Requested): boolean {
+export function isHandWritten({ definition, generated }: SelectedField): boolean {
   return definition !== undefined && (!generated || generated.override !== undefined);
 }
 
@@ -72,14 +72,14 @@ function ownValues({ fields }: Serializer): Selected[] {
     .map((field) => ({ as: OWN_VALUE + field.name, field }));
 }
 
-type View = ReadonlyMap<string, Requested>;
+type SelectedFields = ReadonlyMap<string, SelectedField>;
 
 /** Several views of one row are read together, each under its own prefix. */
-function prefixOf(views: readonly View[], index: number): string {
+function prefixOf(views: readonly SelectedFields[], index: number): string {
   return views.length > 1 ? `${index}:` : '';
 }
 
-function selectionOf(serializer: Serializer, views: readonly View[]): Bindable<Selection> {
+function selectionOf(serializer: Serializer, views: readonly SelectedFields[]): Bindable<Selection> {
   const items = views.flatMap((view, index) =>
     [...view.values()].flatMap((requested) => itemFor(requested, prefixOf(views, index) + requested.slot) ?? []),
   );
@@ -93,11 +93,11 @@ function selectionOf(serializer: Serializer, views: readonly View[]): Bindable<S
 /** Reads rows once for all the fields that select from them, such as `nodes` and `edges { node }`. */
 export class RowReader {
   readonly selection: Bindable<Selection>;
-  readonly #views: readonly View[];
+  readonly #views: readonly SelectedFields[];
 
   constructor(
     serializer: Serializer,
-    private readonly readers: readonly Requested[],
+    private readonly readers: readonly SelectedField[],
     type?: GraphQLObjectType,
   ) {
     this.#views = readers.map((reader) => reader.fields(type));
@@ -105,7 +105,7 @@ export class RowReader {
   }
 
   /** Takes one field's share out of a row that was read. */
-  shareOf(reader: Requested): (row: Json) => Json {
+  shareOf(reader: SelectedField): (row: Json) => Json {
     if (this.readers.length === 1) return (row) => row;
     const prefix = prefixOf(this.#views, this.readers.indexOf(reader));
     const slots = [...reader.fields().values()].map(({ slot }) => [slot, prefix + slot] as const);
@@ -121,7 +121,7 @@ export class RowReader {
 }
 
 /** The reader for a field whose value is rows of `type`, or undefined if no serializer stands behind that type. */
-export function readerOf(requested: Requested, type = requested.objectType): RowReader | undefined {
+export function readerOf(requested: SelectedField, type = requested.objectType): RowReader | undefined {
   const serializer = type && serializerOf(type);
   return serializer && requested.derive(() => new RowReader(serializer, [requested], type), type);
 }

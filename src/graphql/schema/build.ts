@@ -2,9 +2,9 @@ import { PothosError } from '@pothos/core';
 import { type GraphQLObjectType, GraphQLSchema, validateSchema } from 'graphql';
 import { StartupError } from '../../errors/startup.js';
 import type { Registry, Version } from '../../registry/compiled.js';
-import { guardResolvers, type Override, wireGenerated } from '../execution/resolvers.js';
+import { authorizeResolvers, type Override, wireGenerated } from '../execution/resolvers.js';
 import type { GraphqlOptions, GraphqlSettings, GraphqlTools } from '../options.js';
-import { Draft } from './draft.js';
+import { SchemaBuilder } from './builder.js';
 import { addOperations } from './operations.js';
 import { outputType } from './outputs.js';
 
@@ -16,13 +16,13 @@ function findType(refs: ReadonlyMap<string, object>, name: string, version: Vers
   );
 }
 
-function toolsFor(registry: Registry, draft: Draft, overrides: Map<string, Override>): GraphqlTools {
-  const { version } = draft;
+function toolsFor(registry: Registry, builder: SchemaBuilder, overrides: Map<string, Override>): GraphqlTools {
+  const { version } = builder;
   const types = {};
   for (const model of Object.keys(registry.models.models)) {
     const get = (): unknown => {
       const serializer = version.primary.get(model);
-      if (serializer) return draft.objects.get(draft.nameOf(serializer));
+      if (serializer) return builder.objects.get(builder.nameOf(serializer));
       throw new StartupError(`graphql.extend: ${model} has no GraphQL type. Register a viewset that leads to it.`);
     };
     Object.defineProperty(types, model, { get });
@@ -33,11 +33,11 @@ function toolsFor(registry: Registry, draft: Draft, overrides: Map<string, Overr
     overrides.set(field, override);
   };
   return {
-    builder: draft.builder as never,
+    builder: builder.pothos as never,
     version: version.name,
     types,
-    outputType: (name) => findType(draft.objects, name, version),
-    inputType: (name) => findType(draft.inputs, name, version),
+    outputType: (name) => findType(builder.objects, name, version),
+    inputType: (name) => findType(builder.inputs, name, version),
     replace: (field, resolve) => change(field, { kind: 'replace', resolve }),
     wrap: (field, resolve) => change(field, { kind: 'wrap', resolve }),
   };
@@ -60,27 +60,27 @@ function withoutEmptyRoots(schema: GraphQLSchema): GraphQLSchema {
 function drawSchema(registry: Registry, version: Version, settings: GraphqlSettings): GraphQLSchema {
   const overrides = new Map<string, Override>();
   const generated = new Set<string>();
-  const draft = new Draft(registry, version, settings.pothos, (coordinate, role) => {
+  const builder = new SchemaBuilder(registry, version, settings.pothos, (coordinate, meta) => {
     generated.add(coordinate);
     const override = overrides.get(coordinate);
-    if (override?.kind === 'replace' && role.kind === 'field' && role.field.canRead) {
+    if (override?.kind === 'replace' && meta.kind === 'field' && meta.field.canRead) {
       throw new StartupError(
         `graphql.extend: replacing ${coordinate} would skip its "canRead". Use wrap, whose next() gives null where the rule fails.`,
       );
     }
-    return wireGenerated(role, override);
+    return wireGenerated(meta, override);
   });
-  addOperations(draft);
-  for (const serializer of version.primary.values()) outputType(draft, serializer);
-  settings.extend?.(toolsFor(registry, draft, overrides));
-  const schema = withoutEmptyRoots(draft.builder.toSchema({ sortSchema: false }));
+  addOperations(builder);
+  for (const serializer of version.primary.values()) outputType(builder, serializer);
+  settings.extend?.(toolsFor(registry, builder, overrides));
+  const schema = withoutEmptyRoots(builder.pothos.toSchema({ sortSchema: false }));
   const unknown = [...overrides.keys()].find((coordinate) => !generated.has(coordinate));
   if (unknown) {
     throw new StartupError(
       `graphql.extend: version ${version.name} has no generated field "${unknown}". Name one as "Type.field".`,
     );
   }
-  guardResolvers(schema, Boolean(settings.pothos?.plugins.length));
+  authorizeResolvers(schema, Boolean(settings.pothos?.plugins.length));
   return schema;
 }
 

@@ -1,5 +1,5 @@
 import type { Field, KeyPart, Serializer } from '../../registry/compiled.js';
-import { type Draft, type InputDrafts, required, type Typing } from './draft.js';
+import { type InputConfigs, required, type SchemaBuilder, type TypeRef } from './builder.js';
 import { checkFieldName } from './names.js';
 import { keyType, valueType } from './values.js';
 
@@ -37,38 +37,43 @@ function singleChildKey({ key, fields }: Serializer): KeyPart[] {
   return key.some(({ name }) => fields.has(name)) ? key.filter(({ name }) => !fields.get(name)?.input) : [];
 }
 
-function itemType(draft: Draft, owner: Serializer, field: Field, mode: InputMode): string | Typing {
+function itemType(builder: SchemaBuilder, owner: Serializer, field: Field, mode: InputMode): string | TypeRef {
   switch (field.kind) {
     case 'value':
       // A stored list may hold nulls, and what a read gave can be sent back.
       return valueType(
-        draft,
+        builder,
         field.type,
         field.type.kind === 'list' && field.operand && mode !== 'create' ? 'read' : 'write',
         owner.name,
         field.name,
       );
     case 'object':
-      return inputType(draft, field.target, mode === 'create' ? 'create' : 'update');
+      return inputType(builder, field.target, mode === 'create' ? 'create' : 'update');
     case 'relation':
       return field.write === 'nested' && field.target
-        ? inputType(draft, field.target, 'nested', field.many ? field.key : singleChildKey(field.target))
-        : keyType(draft, field.key, 'write', field.target?.name ?? field.steps.at(-1)?.to.name ?? owner.name);
+        ? inputType(builder, field.target, 'nested', field.many ? field.key : singleChildKey(field.target))
+        : keyType(builder, field.key, 'write', field.target?.name ?? field.steps.at(-1)?.to.name ?? owner.name);
     case 'computed':
       return 'JSON';
   }
 }
 
 /** No field has a GraphQL default: what a client leaves out stays absent, and the serializer decides. */
-export function inputType(draft: Draft, serializer: Serializer, mode: InputMode, key: readonly KeyPart[] = []): string {
+export function inputType(
+  builder: SchemaBuilder,
+  serializer: Serializer,
+  mode: InputMode,
+  key: readonly KeyPart[] = [],
+): string {
   const written = writableFields(serializer, mode);
   if (written.length + key.length === 0) return 'JSON';
   const base = serializer.model ? serializer.name : serializer.name.replace(/(?<=.)Input$/, '');
   const wanted = base + (serializer.model || mode !== 'create' ? suffixes[mode] : 'Input');
-  return draft.once(`input ${serializer.id} ${mode} ${key.map((part) => part.name)}`, wanted, (name) => {
-    const fields: InputDrafts = {};
+  return builder.once(`input ${serializer.id} ${mode} ${key.map((part) => part.name)}`, wanted, (name) => {
+    const fields: InputConfigs = {};
     for (const field of written) {
-      const item = itemType(draft, serializer, field, mode);
+      const item = itemType(builder, serializer, field, mode);
       fields[checkFieldName(field.name, serializer.name)] = {
         type: { of: field.kind !== 'value' && field.many ? required(item) : item, required: isRequired(field, mode) },
         description: field.description,
@@ -77,9 +82,9 @@ export function inputType(draft: Draft, serializer: Serializer, mode: InputMode,
     }
     const keyFields = key.map((part) => [
       checkFieldName(part.name, serializer.name),
-      { type: { of: keyType(draft, [part], 'write', serializer.name), required: mode === 'bulkUpdate' } },
+      { type: { of: keyType(builder, [part], 'write', serializer.name), required: mode === 'bulkUpdate' } },
     ]);
-    const naming: InputDrafts = Object.fromEntries(keyFields);
-    draft.addInput(name, { ...naming, ...fields, ...naming }, serializer.description);
+    const naming: InputConfigs = Object.fromEntries(keyFields);
+    builder.addInput(name, { ...naming, ...fields, ...naming }, serializer.description);
   });
 }

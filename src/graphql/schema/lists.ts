@@ -1,10 +1,10 @@
 // The arguments of a list: `where`, `search` and `ordering`.
 import type { Filter, Listing, Lookup } from '../../registry/compiled.js';
-import { type Draft, type InputDrafts, optional, required, type Typing } from './draft.js';
-import { checkFieldName, pascalCase } from './names.js';
+import { type InputConfigs, optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
+import { asciiPascalCase, checkFieldName } from './names.js';
 import { valueType } from './values.js';
 
-function lookupType(lookup: Lookup, value: string | Typing): Typing {
+function lookupType(lookup: Lookup, value: string | TypeRef): TypeRef {
   switch (lookup) {
     case 'isnull':
       return optional('Boolean');
@@ -22,22 +22,22 @@ function lookupType(lookup: Lookup, value: string | Typing): Typing {
   }
 }
 
-function relationSteps(draft: Draft, filter: Filter): InputDrafts {
+function relationSteps(builder: SchemaBuilder, filter: Filter): InputConfigs {
   if (filter.kind !== 'relation') return {};
-  const target = filter.field.target && draft.version.listings.get(filter.field.target);
+  const target = filter.field.target && builder.version.listings.get(filter.field.target);
   if (!target?.filters.size) return {};
-  const type = optional(whereType(draft, target));
+  const type = optional(whereType(builder, target));
   return filter.field.many ? { some: { type }, every: { type }, none: { type } } : { is: { type } };
 }
 
-function filterFields(draft: Draft, owner: string, filter: Filter): InputDrafts {
+function filterFields(builder: SchemaBuilder, owner: string, filter: Filter): InputConfigs {
   const isFile = filter.type.kind === 'file' || filter.type.kind === 'image';
-  const value = isFile ? 'String' : valueType(draft, filter.type, 'write', owner, filter.name);
-  const fields: InputDrafts = {};
+  const value = isFile ? 'String' : valueType(builder, filter.type, 'write', owner, filter.name);
+  const fields: InputConfigs = {};
   for (const lookup of filter.lookups) {
     fields[lookup === 'exact' ? 'equals' : lookup] = { type: lookupType(lookup, value) };
   }
-  return { ...fields, ...relationSteps(draft, filter) };
+  return { ...fields, ...relationSteps(builder, filter) };
 }
 
 /** Two viewsets over one serializer may offer different filters, so a listing is known by what it offers. */
@@ -45,15 +45,17 @@ function whereKey({ serializer, filters }: Listing): string {
   return `where ${serializer.id} ${[...filters.values()].map(({ name, type, lookups }) => `${name}(${type.kind} ${lookups})`)}`;
 }
 
-function whereType(draft: Draft, listing: Listing): string {
+function whereType(builder: SchemaBuilder, listing: Listing): string {
   const owner = listing.serializer.name;
-  return draft.once(whereKey(listing), `${owner}WhereInput`, (name) => {
-    const fields: InputDrafts = {};
+  return builder.once(whereKey(listing), `${owner}WhereInput`, (name) => {
+    const fields: InputConfigs = {};
     for (const filter of listing.filters.values()) {
-      const lookups = filterFields(draft, owner, filter);
+      const lookups = filterFields(builder, owner, filter);
       if (Object.keys(lookups).length === 0) continue;
-      const type = draft.once(`filter ${name} ${filter.name}`, `${owner}${pascalCase(filter.name)}Filter`, (type) =>
-        draft.addInput(type, lookups),
+      const type = builder.once(
+        `filter ${name} ${filter.name}`,
+        `${owner}${asciiPascalCase(filter.name)}Filter`,
+        (type) => builder.addInput(type, lookups),
       );
       fields[checkFieldName(filter.name, `the filters of ${owner}`)] = {
         type: optional(type),
@@ -61,13 +63,13 @@ function whereType(draft: Draft, listing: Listing): string {
       };
     }
     const list = optional(required(name));
-    draft.addInput(name, { ...fields, AND: { type: list }, OR: { type: list }, NOT: { type: optional(name) } });
+    builder.addInput(name, { ...fields, AND: { type: list }, OR: { type: list }, NOT: { type: optional(name) } });
   });
 }
 
-function orderingType(draft: Draft, { serializer, ordering }: Listing): string {
+function orderingType(builder: SchemaBuilder, { serializer, ordering }: Listing): string {
   const names = [...ordering.keys()];
-  return draft.once(`ordering ${serializer.id} ${names}`, `${serializer.name}Ordering`, (type) => {
+  return builder.once(`ordering ${serializer.id} ${names}`, `${serializer.name}Ordering`, (type) => {
     const values = names.flatMap((name) => {
       const spelling = checkFieldName(name.replaceAll('.', '__'), `the ordering of ${serializer.name}`);
       return [
@@ -75,18 +77,18 @@ function orderingType(draft: Draft, { serializer, ordering }: Listing): string {
         [`${spelling}_desc`, { value: `-${name}` }],
       ];
     });
-    draft.addEnum(type, Object.fromEntries(values));
+    builder.addEnum(type, Object.fromEntries(values));
   });
 }
 
-export function whereArgument(draft: Draft, listing: Listing | undefined): InputDrafts {
-  return listing?.filters.size ? { where: { type: optional(whereType(draft, listing)) } } : {};
+export function whereArgument(builder: SchemaBuilder, listing: Listing | undefined): InputConfigs {
+  return listing?.filters.size ? { where: { type: optional(whereType(builder, listing)) } } : {};
 }
 
-export function searchArgument(listing: Listing | undefined): InputDrafts {
+export function searchArgument(listing: Listing | undefined): InputConfigs {
   return listing?.search ? { search: { type: optional('String') } } : {};
 }
 
-export function orderingArgument(draft: Draft, listing: Listing | undefined): InputDrafts {
-  return listing?.ordering.size ? { ordering: { type: optional(required(orderingType(draft, listing))) } } : {};
+export function orderingArgument(builder: SchemaBuilder, listing: Listing | undefined): InputConfigs {
+  return listing?.ordering.size ? { ordering: { type: optional(required(orderingType(builder, listing))) } } : {};
 }

@@ -13,12 +13,12 @@ export function checkFieldName(name: string, owner: string): string {
   );
 }
 
-export function pascalCase(name: string): string {
+export function asciiPascalCase(name: string): string {
   return name.replace(/(?:^|[^A-Za-z0-9]+)([A-Za-z0-9]?)/g, (_match, letter: string) => letter.toUpperCase());
 }
 
 /** Hands out names that are valid and free. Whoever asks first gets the plain one. */
-export class Names {
+export class GraphqlNames {
   readonly #taken: Set<string>;
 
   constructor(reserved: readonly string[] = []) {

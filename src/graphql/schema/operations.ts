@@ -1,33 +1,33 @@
 // The root fields: one for each action that has an operation.
 import type { Action, Resource } from '../../registry/compiled.js';
-import { lookupNames } from '../roles.js';
+import { lookupNames } from '../field-meta.js';
 import {
-  type Draft,
-  type FieldDraft,
-  type FieldDrafts,
-  type InputDrafts,
+  type FieldConfig,
+  type FieldConfigs,
+  type InputConfigs,
   optional,
   type RootTypeName,
   required,
   rootTypeNames,
-  type Typing,
-} from './draft.js';
+  type SchemaBuilder,
+  type TypeRef,
+} from './builder.js';
 import { inputType, needsInput, takesInput } from './inputs.js';
 import { orderingArgument, searchArgument, whereArgument } from './lists.js';
-import { checkFieldName, Names, pascalCase } from './names.js';
+import { asciiPascalCase, checkFieldName, GraphqlNames } from './names.js';
 import { connectionType, eventType, orPlaceholder, outputType } from './outputs.js';
 import { keyType } from './values.js';
 
 function ownerName(resource: Resource): string {
-  return resource.serializer?.name ?? pascalCase(resource.singular);
+  return resource.serializer?.name ?? asciiPascalCase(resource.singular);
 }
 
-function lookupArguments(draft: Draft, resource: Resource, action: Action): InputDrafts {
+function lookupArguments(builder: SchemaBuilder, resource: Resource, action: Action): InputConfigs {
   if (!action.detail) return {};
-  const args: InputDrafts = {};
+  const args: InputConfigs = {};
   for (const [index, name] of lookupNames(resource).entries()) {
     const part = resource.lookup[index];
-    const type = part ? keyType(draft, [part], 'write', ownerName(resource)) : 'ID';
+    const type = part ? keyType(builder, [part], 'write', ownerName(resource)) : 'ID';
     args[checkFieldName(name, `the lookup of ${resource.name}`)] = { type: required(type) };
   }
   if (action.writes && resource.serializer?.model) {
@@ -39,25 +39,25 @@ function lookupArguments(draft: Draft, resource: Resource, action: Action): Inpu
   return args;
 }
 
-function bodyArguments(draft: Draft, resource: Resource, { kind, input, method }: Action): InputDrafts {
-  const listOf = (item: string | Typing): Typing => required(required(item));
+function bodyArguments(builder: SchemaBuilder, resource: Resource, { kind, input, method }: Action): InputConfigs {
+  const listOf = (item: string | TypeRef): TypeRef => required(required(item));
   if (kind === 'bulkDestroy') {
-    return { ids: { type: listOf(keyType(draft, resource.lookup, 'write', ownerName(resource))) } };
+    return { ids: { type: listOf(keyType(builder, resource.lookup, 'write', ownerName(resource))) } };
   }
   if (!input) return {};
-  if (kind === 'bulkCreate') return { inputs: { type: listOf(inputType(draft, input, 'create')) } };
+  if (kind === 'bulkCreate') return { inputs: { type: listOf(inputType(builder, input, 'create')) } };
   if (kind === 'bulkUpdate')
-    return { inputs: { type: listOf(inputType(draft, input, 'bulkUpdate', resource.lookup)) } };
+    return { inputs: { type: listOf(inputType(builder, input, 'bulkUpdate', resource.lookup)) } };
   const mode = method === 'PATCH' ? 'update' : kind === 'update' ? 'replace' : 'create';
   if (!takesInput(input, mode)) return {};
   return {
-    input: { type: { of: inputType(draft, input, mode), required: kind !== 'custom' || needsInput(input, mode) } },
+    input: { type: { of: inputType(builder, input, mode), required: kind !== 'custom' || needsInput(input, mode) } },
   };
 }
 
-function listArguments(draft: Draft, { listing }: Resource, action: Action): InputDrafts {
-  const filters = action.filtered ? { ...whereArgument(draft, listing), ...searchArgument(listing) } : {};
-  const ordering = action.kind === 'list' || (action.filtered && action.many) ? orderingArgument(draft, listing) : {};
+function listArguments(builder: SchemaBuilder, { listing }: Resource, action: Action): InputConfigs {
+  const filters = action.filtered ? { ...whereArgument(builder, listing), ...searchArgument(listing) } : {};
+  const ordering = action.kind === 'list' || (action.filtered && action.many) ? orderingArgument(builder, listing) : {};
   if (action.kind !== 'list') return { ...filters, ...ordering };
   const size = listing && `${listing.pageSize} rows unless stated, and at most ${listing.maxPageSize}.`;
   return {
@@ -71,24 +71,24 @@ function listArguments(draft: Draft, { listing }: Resource, action: Action): Inp
   };
 }
 
-function answerType(draft: Draft, resource: Resource, { kind, output, many }: Action): string | Typing {
-  if (kind === 'destroy') return keyType(draft, resource.lookup, 'read', ownerName(resource));
-  if (kind === 'bulkDestroy') return required(keyType(draft, resource.lookup, 'read', ownerName(resource)));
+function resultType(builder: SchemaBuilder, resource: Resource, { kind, output, many }: Action): string | TypeRef {
+  if (kind === 'destroy') return keyType(builder, resource.lookup, 'read', ownerName(resource));
+  if (kind === 'bulkDestroy') return required(keyType(builder, resource.lookup, 'read', ownerName(resource)));
   if (!output) return 'JSON';
-  if (kind === 'list') return connectionType(draft, output);
-  if (kind === 'events') return eventType(draft, output, resource.lookup);
-  return many ? required(outputType(draft, output)) : outputType(draft, output);
+  if (kind === 'list') return connectionType(builder, output);
+  if (kind === 'events') return eventType(builder, output, resource.lookup);
+  return many ? required(outputType(builder, output)) : outputType(builder, output);
 }
 
-function describeOperation(draft: Draft, resource: Resource, action: Action): FieldDraft {
+function describeOperation(builder: SchemaBuilder, resource: Resource, action: Action): FieldConfig {
   return {
-    role: { kind: 'operation', resource, action, lookup: lookupNames(resource) },
+    meta: { kind: 'operation', resource, action, lookup: lookupNames(resource) },
     // Nullable, so that one refused field does not wipe the answers of its neighbours, which may have committed.
-    type: optional(answerType(draft, resource, action)),
+    type: optional(resultType(builder, resource, action)),
     args: {
-      ...lookupArguments(draft, resource, action),
-      ...bodyArguments(draft, resource, action),
-      ...listArguments(draft, resource, action),
+      ...lookupArguments(builder, resource, action),
+      ...bodyArguments(builder, resource, action),
+      ...listArguments(builder, resource, action),
     },
     description: action.description ?? (action.kind === 'list' ? resource.description : undefined),
     deprecated: action.deprecated,
@@ -100,11 +100,11 @@ function rootOf(action: Action): RootTypeName {
   return action.writes ? 'Mutation' : 'Query';
 }
 
-export function addOperations(draft: Draft): void {
+export function addOperations(builder: SchemaBuilder): void {
   for (const root of rootTypeNames) {
-    const names = new Names();
-    const fields: FieldDrafts = {};
-    for (const resource of draft.version.resources.values()) {
+    const names = new GraphqlNames();
+    const fields: FieldConfigs = {};
+    for (const resource of builder.version.resources.values()) {
       // The list goes last, so that it is the one to give way where singular and plural are one word.
       const actions = [...resource.actions.values()].sort(
         (a, b) => Number(a.kind === 'list') - Number(b.kind === 'list'),
@@ -112,9 +112,9 @@ export function addOperations(draft: Draft): void {
       for (const action of actions) {
         if (action.operation === undefined || rootOf(action) !== root) continue;
         const name = names.claim(action.operation, action.kind === 'list' ? 'List' : '');
-        fields[name] = describeOperation(draft, resource, action);
+        fields[name] = describeOperation(builder, resource, action);
       }
     }
-    draft.addRoot(root, root === 'Query' ? orPlaceholder(draft, fields) : fields);
+    builder.addRoot(root, root === 'Query' ? orPlaceholder(builder, fields) : fields);
   }
 }

@@ -1,7 +1,7 @@
 import type { FieldType } from '../../fields/field-type.js';
 import type { KeyPart } from '../../registry/compiled.js';
-import { type Draft, optional, required, type Typing } from './draft.js';
-import { isGraphqlName, pascalCase } from './names.js';
+import { optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
+import { asciiPascalCase, isGraphqlName } from './names.js';
 
 export type Direction = 'read' | 'write';
 
@@ -9,43 +9,48 @@ export function isEnumValue(value: string): boolean {
   return isGraphqlName(value) && !['true', 'false', 'null'].includes(value);
 }
 
-function choiceType(draft: Draft, { rules }: FieldType, hint: string): string {
+function choiceType(builder: SchemaBuilder, { rules }: FieldType, hint: string): string {
   const { choices = [], enumName = hint, allowBlank } = rules;
   const labels: (readonly [value: string, label?: string])[] = Array.isArray(choices)
     ? choices.map((value: string) => [value])
     : Object.entries(choices);
   const values = labels.map(([value]) => value);
   if (allowBlank || values.length === 0 || !values.every(isEnumValue)) return 'String';
-  return draft.once(`enum ${enumName} ${values}`, enumName, (name) =>
-    draft.addEnum(name, Object.fromEntries(labels.map(([value, description]) => [value, { value, description }]))),
+  return builder.once(`enum ${enumName} ${values}`, enumName, (name) =>
+    builder.addEnum(name, Object.fromEntries(labels.map(([value, description]) => [value, { value, description }]))),
   );
 }
 
 /** The type of one value. An enum with no name of its own is called after `owner` and `field`. */
 export function valueType(
-  draft: Draft,
+  builder: SchemaBuilder,
   type: FieldType,
   direction: Direction,
   owner: string,
   field: string,
-): string | Typing {
+): string | TypeRef {
   const { child } = type.rules;
   if (type.kind === 'list' && child) {
     // A database array can hold nulls that no write of ours put there.
-    return (direction === 'read' ? optional : required)(valueType(draft, child, direction, owner, field));
+    return (direction === 'read' ? optional : required)(valueType(builder, child, direction, owner, field));
   }
-  if (type.kind === 'choice') return choiceType(draft, type, owner + pascalCase(field));
+  if (type.kind === 'choice') return choiceType(builder, type, owner + asciiPascalCase(field));
   if (type.kind === 'file' || type.kind === 'image') return direction === 'read' ? 'String' : 'Upload';
   return type.scalar;
 }
 
 /** The type of what stands for a row. Several parts read as a JSON object and are written as an input object. */
-export function keyType(draft: Draft, key: readonly KeyPart[], direction: Direction, owner: string): string | Typing {
+export function keyType(
+  builder: SchemaBuilder,
+  key: readonly KeyPart[],
+  direction: Direction,
+  owner: string,
+): string | TypeRef {
   const [only] = key;
-  if (only && key.length === 1) return valueType(draft, only.type, direction, owner, only.name);
+  if (only && key.length === 1) return valueType(builder, only.type, direction, owner, only.name);
   if (!only || direction === 'read') return 'JSON';
-  return draft.once(`key ${owner} ${key.map((part) => part.name)}`, `${owner}KeyInput`, (name) => {
-    const parts = key.map((part) => [part.name, { type: required(keyType(draft, [part], 'write', owner)) }]);
-    draft.addInput(name, Object.fromEntries(parts));
+  return builder.once(`key ${owner} ${key.map((part) => part.name)}`, `${owner}KeyInput`, (name) => {
+    const parts = key.map((part) => [part.name, { type: required(keyType(builder, [part], 'write', owner)) }]);
+    builder.addInput(name, Object.fromEntries(parts));
   });
 }

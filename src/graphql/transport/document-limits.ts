@@ -50,7 +50,7 @@ export function checkTokens(text: string, limits: Limits): void {
   }
 }
 
-interface Size {
+interface DocumentSize {
   fields: number;
   aliases: number;
   depth: number;
@@ -59,9 +59,9 @@ interface Size {
 }
 
 /** Measures selection sets with their fragments written out, without writing them out. */
-class Ruler {
+class DocumentMeasurer {
   readonly #fragments = new Map<string, FragmentDefinitionNode>();
-  readonly #sizes = new Map<FragmentDefinitionNode, Size | 'measuring'>();
+  readonly #sizes = new Map<FragmentDefinitionNode, DocumentSize | 'measuring'>();
 
   constructor(
     document: DocumentNode,
@@ -72,7 +72,7 @@ class Ruler {
     }
   }
 
-  measure({ selections }: SelectionSetNode): Size {
+  measure({ selections }: SelectionSetNode): DocumentSize {
     const size = { fields: 0, aliases: 0, depth: 0, introspection: 0 };
     for (const node of selections) {
       const isField = node.kind === Kind.FIELD;
@@ -96,7 +96,7 @@ class Ruler {
     return size;
   }
 
-  #fragment(name: string): Size | undefined {
+  #fragment(name: string): DocumentSize | undefined {
     const node = this.#fragments.get(name);
     if (!node) return undefined;
     const known = this.#sizes.get(node);
@@ -149,11 +149,11 @@ export function parseOptionsFor(text: string): ParseOptions {
 
 /** Returns the number of fields in all its operations, with fragments written out. */
 export function checkDocument(document: DocumentNode, limits: Limits): number {
-  const ruler = new Ruler(document, limits);
+  const measurer = new DocumentMeasurer(document, limits);
   let fields = 0;
   for (const node of document.definitions) {
     if (node.kind !== Kind.OPERATION_DEFINITION && node.kind !== Kind.FRAGMENT_DEFINITION) continue;
-    const size = ruler.measure(node.selectionSet);
+    const size = measurer.measure(node.selectionSet);
     if (node.kind === Kind.FRAGMENT_DEFINITION) continue;
     fields += size.fields;
     atMost(limits, 'fields', size.fields);

@@ -1,7 +1,7 @@
 import { type DocumentNode, Kind } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Limits } from '../../errors/limits.js';
-import { type Fragments, VARIANTS } from '../execution/requested.js';
+import { type Fragments, VARIANTS } from '../execution/selected-fields.js';
 import { checkDocument, parseWithinLimits } from './document-limits.js';
 
 export interface KnownDocument {
@@ -14,7 +14,7 @@ const CACHE_SIZE = 200_000;
 const SIZE_OF_A_PLANNED_FIELD = 4;
 
 /** Parsed documents by their text. Validation results and plans hang on a document, and go when it does. */
-export class Documents {
+export class DocumentCache {
   readonly #cache = new LRUCache<string, KnownDocument>({
     max: 1000,
     maxSize: CACHE_SIZE,

@@ -1,46 +1,46 @@
 import type { Context as KoaContext } from 'koa';
-import type { Runtime } from '../../actions/contracts.js';
 import { Caller } from '../../actions/index.js';
+import type { Runtime } from '../../context/runtime.js';
 import { negotiateLanguage, requestInfo } from '../../http/index.js';
 import type { Version } from '../../registry/compiled.js';
-import { Exchange } from '../execution/exchange.js';
-import { Planner } from '../execution/requested.js';
+import { OperationPlanner } from '../execution/selected-fields.js';
+import { ExecutionState } from '../execution/state.js';
 import type { GraphqlSettings } from '../options.js';
 import { buildSchema } from '../schema/build.js';
-import { Documents } from './documents.js';
+import { DocumentCache } from './documents.js';
 import { graphiqlPage, sampleQuery } from './graphiql.js';
 import { readParams } from './params.js';
 import { takeShortcut } from './shortcut.js';
 import { createYogaHandler } from './yoga.js';
 
-export interface Endpoint {
+export interface GraphqlEndpoint {
   handle(ctx: KoaContext): Promise<void>;
   dispose(): Promise<void>;
 }
 
 /** Serves one version. */
-export function createEndpoint(runtime: Runtime, version: Version, settings: GraphqlSettings): Endpoint {
+export function createEndpoint(runtime: Runtime, version: Version, settings: GraphqlSettings): GraphqlEndpoint {
   const { graphiql, yogaPlugins = [], pothos } = settings;
   const schema = buildSchema(runtime.registry, version, { graphql: settings });
   const plugins = typeof yogaPlugins === 'function' ? yogaPlugins(version.name) : yogaPlugins;
-  const documents = new Documents(runtime.limits);
-  const planner = new Planner();
+  const documents = new DocumentCache(runtime.limits);
+  const planner = new OperationPlanner();
   const yoga = createYogaHandler(runtime, schema, documents, plugins);
   const page = graphiql === false ? undefined : graphiqlPage(() => graphiql?.query ?? sampleQuery(schema));
   // A plugin expects to see every request and every resolver.
   const shortcut = plugins.length === 0 && !pothos?.plugins.length ? { schema, documents } : undefined;
 
-  const handle: Endpoint['handle'] = async (ctx) => {
+  const handle: GraphqlEndpoint['handle'] = async (ctx) => {
     ctx.state.route = 'graphql';
     ctx.set('Cache-Control', 'no-store');
     if (page && ctx.method === 'GET' && ctx.get('accept').includes('text/html')) return page(ctx);
     const request = requestInfo(ctx);
     const language = negotiateLanguage(ctx.get('accept-language'), runtime.messages);
-    const exchange = new Exchange(new Caller(runtime, { request, version, language }), planner);
+    const state = new ExecutionState(new Caller(runtime, { request, version, language }), planner);
     const sent = readParams(ctx, request, runtime.limits);
     // Yoga reports a body that could not be read, in the format that the client accepts.
     const params = await sent.catch(() => undefined);
-    if (!shortcut || !(await takeShortcut(ctx, exchange, params, shortcut))) await yoga.handle(ctx, exchange, sent);
+    if (!shortcut || !(await takeShortcut(ctx, state, params, shortcut))) await yoga.handle(ctx, state, sent);
   };
   return { handle, dispose: yoga.dispose };
 }

@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { createGunzip } from 'node:zlib';
 import { type GraphQLObjectType, type GraphQLSchema, getNamedType, isLeafType, isObjectType } from 'graphql';
 import type { Context as KoaContext } from 'koa';
-import { generatedAs, type SchemaField } from '../roles.js';
+import { generatedAs, type SchemaField } from '../field-meta.js';
 
 /** The page is one file whose editors run in workers. It may talk to this server only. */
 const POLICY = [
@@ -20,8 +20,8 @@ const POLICY = [
 
 function shownFields(type: GraphQLObjectType): SchemaField[] {
   return Object.values(type.getFields()).filter((field) => {
-    const role = generatedAs(field)?.role;
-    return role?.kind === 'field' && !role.field.onRequest && !field.deprecationReason;
+    const meta = generatedAs(field)?.meta;
+    return meta?.kind === 'field' && !meta.field.onRequest && !field.deprecationReason;
   });
 }
 
@@ -43,10 +43,10 @@ function block(head: string, lines: readonly string[]): string[] {
 /** A query that works without a login: on the public list with the most fields, or else on the schema itself. */
 export function sampleQuery(schema: GraphQLSchema): string {
   const lists = Object.values(schema.getQueryType()?.getFields() ?? {}).flatMap((field) => {
-    const role = generatedAs(field)?.role;
-    if (role?.kind !== 'operation' || role.action.kind !== 'list') return [];
+    const meta = generatedAs(field)?.meta;
+    if (meta?.kind !== 'operation' || meta.action.kind !== 'list') return [];
     const row = getNamedType((getNamedType(field.type) as GraphQLObjectType).getFields().nodes?.type);
-    const isPublic = role.action.permissions.every((permission) => permission.publicRead);
+    const isPublic = meta.action.permissions.every((permission) => permission.publicRead);
     return isPublic && isObjectType(row) ? [{ name: field.name, row }] : [];
   });
   const [best] = lists.sort((a, b) => shownFields(b.row).length - shownFields(a.row).length);

@@ -3,7 +3,7 @@ import type { Plugin } from 'graphql-yoga';
 import { ApiError } from '../../errors/client.js';
 import type { Limits } from '../../errors/limits.js';
 import { checkTokens, parseOptionsFor } from './document-limits.js';
-import type { Documents } from './documents.js';
+import type { DocumentCache } from './documents.js';
 
 const textOf = (source: string | Source): string => (typeof source === 'string' ? source : source.body);
 
@@ -18,7 +18,7 @@ function refusingDocument<T>(work: () => T): T {
 }
 
 /** The application's plugins between two of ours, so that the limits hold whichever parser makes the document. */
-export function withDocumentLimits(plugins: readonly Plugin[], documents: Documents, limits: Limits): Plugin[] {
+export function withDocumentLimits(plugins: readonly Plugin[], documents: DocumentCache, limits: Limits): Plugin[] {
   const ownParser = (source: string | Source): unknown => refusingDocument(() => documents.parse(textOf(source)));
   const before: Plugin = { onParse: ({ setParseFn }) => setParseFn(ownParser) };
   const after: Plugin = {

@@ -2,9 +2,9 @@
 import { type GraphQLSchema, getOperationAST, OperationTypeNode } from 'graphql';
 import type { Context as KoaContext } from 'koa';
 import { isPlainObject } from '../../models/values.js';
-import { answerDirectly } from '../execution/direct.js';
-import type { Exchange } from '../execution/exchange.js';
-import type { Documents } from './documents.js';
+import { executeDirectly } from '../execution/direct.js';
+import type { ExecutionState } from '../execution/state.js';
+import type { DocumentCache } from './documents.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const GRAPHQL_TYPE = 'application/graphql-response+json; charset=utf-8';
@@ -22,9 +22,9 @@ function answerType(accept: string): string | undefined {
 /** Whether it answered. If not, Yoga gets the request, with whatever has run already. */
 export async function takeShortcut(
   ctx: KoaContext,
-  exchange: Exchange,
+  state: ExecutionState,
   params: unknown,
-  { schema, documents }: { readonly schema: GraphQLSchema; readonly documents: Documents },
+  { schema, documents }: { readonly schema: GraphQLSchema; readonly documents: DocumentCache },
 ): Promise<boolean> {
   if (!isPlainObject(params) || !Object.keys(params).every((name) => PARAMETERS.has(name))) return false;
   const { query, operationName = null } = params;
@@ -35,7 +35,7 @@ export async function takeShortcut(
   const known = documents.valid(query);
   const operation = known && getOperationAST(known.document, operationName);
   if (!type || !operation || (ctx.method !== 'POST' && operation.operation !== OperationTypeNode.QUERY)) return false;
-  const data = await answerDirectly(exchange, { schema, operation, fragments: known.fragments }, variables);
+  const data = await executeDirectly(state, { schema, operation, fragments: known.fragments }, variables);
   if (!data) return false;
   ctx.set('Content-Type', type);
   ctx.body = JSON.stringify({ data });

@@ -2,16 +2,16 @@ import { finished } from 'node:stream';
 import { type ExecutionArgs, type ExecutionResult, type GraphQLSchema, getOperationAST } from 'graphql';
 import { createYoga, type GraphQLParams, isAsyncIterable, type Plugin } from 'graphql-yoga';
 import type { Context as KoaContext } from 'koa';
-import type { Runtime } from '../../actions/contracts.js';
-import type { Exchange, ServerContext } from '../execution/exchange.js';
+import type { Runtime } from '../../context/runtime.js';
+import type { ExecutionState, ServerContext } from '../execution/state.js';
 import { mapStream } from '../execution/streams.js';
-import type { Documents } from './documents.js';
+import type { DocumentCache } from './documents.js';
 import { maskResult } from './errors.js';
 import { withDocumentLimits } from './limit-plugins.js';
 import { withFloats } from './numbers.js';
 import { sendResponse } from './responses.js';
 
-interface RequestContext extends ServerContext {
+interface YogaContext extends ServerContext {
   readonly koa: KoaContext;
   /** Rejected when the body could not be read. */
   readonly sent: Promise<unknown>;
@@ -23,7 +23,7 @@ function roundFloats({ args }: { args: ExecutionArgs }): void {
 }
 
 /** Comes before the application's plugins, which can so still bring parsers of their own. */
-function reading(documents: Documents): Plugin<object, RequestContext> {
+function reading(documents: DocumentCache): Plugin<object, YogaContext> {
   return {
     onRequestParse({ serverContext, setRequestParser }) {
       setRequestParser(() => serverContext.sent as Promise<GraphQLParams>);
@@ -39,14 +39,14 @@ function reading(documents: Documents): Plugin<object, RequestContext> {
 }
 
 /** Comes after them, so that they see errors as they were thrown and a client never does. */
-function telling(): Plugin<object, RequestContext> {
+function telling(): Plugin<object, YogaContext> {
   return {
     onResultProcess({ result, setResult, serverContext: { diptych, koa } }) {
       const tell = (part: ExecutionResult): ExecutionResult => maskResult(part, diptych.caller);
       if (!isAsyncIterable(result)) return setResult(Array.isArray(result) ? result.map(tell) : tell(result));
       const stream = mapStream(result, (part) => {
         // The parts of `@defer` and `@stream` are one response, with one row budget.
-        if (!('hasNext' in part)) diptych.nextAnswer();
+        if (!('hasNext' in part)) diptych.nextEvent();
         return tell(part);
       });
       // Also when the client has gone already, or accepts no stream, in which cases Yoga never closes it.
@@ -61,7 +61,7 @@ function telling(): Plugin<object, RequestContext> {
 }
 
 export interface YogaHandler {
-  handle(ctx: KoaContext, exchange: Exchange, sent: Promise<unknown>): Promise<void>;
+  handle(ctx: KoaContext, state: ExecutionState, sent: Promise<unknown>): Promise<void>;
   /** Waits for what the plugins gave to `waitUntil`, and calls their `onDispose`. */
   dispose(): Promise<void>;
 }
@@ -69,11 +69,11 @@ export interface YogaHandler {
 export function createYogaHandler(
   { logger, limits }: Runtime,
   schema: GraphQLSchema,
-  documents: Documents,
+  documents: DocumentCache,
   plugins: readonly Plugin[],
 ): YogaHandler {
   const noCache = { get: (): undefined => undefined, set: (): void => undefined };
-  const yoga = createYoga<RequestContext>({
+  const yoga = createYoga<YogaContext>({
     schema,
     plugins: [reading(documents), ...withDocumentLimits(plugins, documents, limits), telling()],
     // Yoga's own caches of documents and syntax errors are not bounded by size. Its validation results are kept.
@@ -95,14 +95,14 @@ export function createYogaHandler(
     // It cannot be turned off, and matches the end of a URL, which never has a space.
     healthCheckEndpoint: ' ',
   });
-  const handle: YogaHandler['handle'] = async (ctx, exchange, sent) => {
-    const { origin } = exchange.caller.request;
+  const handle: YogaHandler['handle'] = async (ctx, state, sent) => {
+    const { origin } = state.caller.request;
     const url = `${URL.canParse(origin) ? origin : 'http://localhost'}${ctx.state.mountPath ?? ''}${ctx.path}${ctx.search}`;
     const request = new yoga.fetchAPI.Request(url, {
       method: ctx.method,
       headers: ctx.headers as Record<string, string>,
     });
-    await sendResponse(ctx, await yoga.fetch(request, { diptych: exchange, koa: ctx, sent }), limits);
+    await sendResponse(ctx, await yoga.fetch(request, { diptych: state, koa: ctx, sent }), limits);
   };
   return { handle, dispose: async () => yoga.dispose() };
 }

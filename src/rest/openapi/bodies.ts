@@ -2,7 +2,7 @@ import type { Parser } from '../../http/index.js';
 import type { Action, Resource, Serializer } from '../../registry/compiled.js';
 import type { Pagination, Route } from '../contracts.js';
 import { arrayOf, type JsonObject, objectOf, orNull } from './json-schema.js';
-import { pascalCase, type Schemas, type WriteMode } from './schemas.js';
+import { componentName, type Schemas, type WriteMode } from './schemas.js';
 
 export const JSON_TYPE = 'application/json';
 
@@ -41,14 +41,14 @@ function eventSchema(resource: Resource, output: Serializer, schemas: Schemas): 
     id: schemas.key(resource.lookup),
     node: orNull(schemas.read(output)),
   });
-  return schemas.named(`event ${resource.name}`, `${pascalCase(resource.singular)}Event`, () => ({
+  return schemas.named(`event ${resource.name}`, `${componentName(resource.singular)}Event`, () => ({
     description: 'The `data` of one server-sent event. `node` is null after a delete.',
     ...objectOf(properties(), ['action', 'id', 'node']),
   }));
 }
 
 /** The `content` of a success. */
-export function answerContent(
+export function responseContent(
   resource: Resource,
   action: Action,
   pagination: Pagination,
@@ -63,6 +63,6 @@ export function answerContent(
   if (kind !== 'list') return { [JSON_TYPE]: { schema: many ? arrayOf(one) : one } };
   const page = (): JsonObject => pagination.schema(arrayOf(one)) as JsonObject;
   return {
-    [JSON_TYPE]: { schema: schemas.named(`page ${resource.name}`, `${pascalCase(resource.singular)}Page`, page) },
+    [JSON_TYPE]: { schema: schemas.named(`page ${resource.name}`, `${componentName(resource.singular)}Page`, page) },
   };
 }

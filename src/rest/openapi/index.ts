@@ -3,24 +3,24 @@ import type { Registry, Version } from '../../registry/compiled.js';
 import type { RestOptions, Route, ViewRoute } from '../contracts.js';
 import { routesOf, viewOptionsOf } from '../routes.js';
 import { prefixOf, settingsFor } from '../settings.js';
-import { Failures } from './failures.js';
-import { compact, type JsonObject, Names } from './json-schema.js';
-import { actionOperation, type Drawing, viewOperation } from './operations.js';
+import { ErrorResponses } from './error-responses.js';
+import { compact, type JsonObject, UniqueNames } from './json-schema.js';
+import { actionOperation, type DocumentContext, viewOperation } from './operations.js';
 import { Schemas } from './schemas.js';
-import { Security } from './security.js';
+import { SecuritySchemes } from './security.js';
 
-function fullPath({ registry, version, options }: Drawing, { resource, view, path }: Route): string {
+function fullPath({ registry, version, options }: DocumentContext, { resource, view, path }: Route): string {
   const { versioning } = settingsFor(options, resource ? viewOptionsOf(resource) : view);
   const inPath = versioning.place === 'path' && version !== registry.defaultVersion;
   return `${prefixOf(options)}${inPath ? `/${version.name}` : ''}${path}`;
 }
 
-function pathItem(drawing: Drawing, route: Route): JsonObject {
+function pathItem(context: DocumentContext, route: Route): JsonObject {
   const { resource, view } = route;
   const operations = route.methods.map((method) => {
     const action = route.actions.get(method);
-    const operation = resource && action && actionOperation(drawing, route, resource, action);
-    return [method.toLowerCase(), view ? viewOperation(drawing, route, view, method) : operation];
+    const operation = resource && action && actionOperation(context, route, resource, action);
+    return [method.toLowerCase(), view ? viewOperation(context, route, view, method) : operation];
   });
   return compact(Object.fromEntries(operations));
 }
@@ -39,11 +39,19 @@ export function openApiDocument(
   mountPath = '',
 ): Json {
   const schemas = new Schemas(version);
-  const failures = new Failures(schemas);
-  const security = new Security();
-  const drawing: Drawing = { registry, version, options, schemas, failures, security, operationIds: new Names() };
+  const failures = new ErrorResponses(schemas);
+  const security = new SecuritySchemes();
+  const context: DocumentContext = {
+    registry,
+    version,
+    options,
+    schemas,
+    failures,
+    security,
+    operationIds: new UniqueNames(),
+  };
   const routes = routesOf(version, options, views);
-  const paths = Object.fromEntries(routes.map((route) => [fullPath(drawing, route), pathItem(drawing, route)]));
+  const paths = Object.fromEntries(routes.map((route) => [fullPath(context, route), pathItem(context, route)]));
   const { title = 'API', description } = options.openApi || {};
   return {
     openapi: '3.1.0',

@@ -24,7 +24,7 @@ export function orNull(schema: JsonObject): JsonObject {
 }
 
 /** Gives out names, adding a number to one that is taken. */
-export class Names {
+export class UniqueNames {
   private readonly taken = new Set<string>();
 
   take(wanted: string): string {

@@ -3,10 +3,10 @@ import type { Action, ActionKind, Method, Registry, Resource, Version } from '..
 import type { RestOptions, Route, View } from '../contracts.js';
 import { ownParameters, takenIn } from '../own-parameters.js';
 import { viewOptionsOf } from '../routes.js';
-import { type Settings, settingsFor } from '../settings.js';
-import { answerContent, JSON_TYPE, requestBody } from './bodies.js';
-import type { FailureStatus, Failures } from './failures.js';
-import { compact, type JsonObject, type Names } from './json-schema.js';
+import { settingsFor, type ViewSettings } from '../settings.js';
+import { JSON_TYPE, requestBody, responseContent } from './bodies.js';
+import type { ErrorResponses, ErrorStatus } from './error-responses.js';
+import { compact, type JsonObject, type UniqueNames } from './json-schema.js';
 import {
   filterQuery,
   formatQuery,
@@ -18,17 +18,17 @@ import {
   selectionQuery,
 } from './parameters.js';
 import type { Schemas } from './schemas.js';
-import { type Guard, isPublic, type Security } from './security.js';
+import { isPublic, type OperationAccess, type SecuritySchemes } from './security.js';
 
 /** What the operations of one document share. */
-export interface Drawing {
+export interface DocumentContext {
   readonly registry: Registry;
   readonly version: Version;
   readonly options: RestOptions;
   readonly schemas: Schemas;
-  readonly failures: Failures;
-  readonly security: Security;
-  readonly operationIds: Names;
+  readonly failures: ErrorResponses;
+  readonly security: SecuritySchemes;
+  readonly operationIds: UniqueNames;
 }
 
 const SUMMARIES: Readonly<Record<Exclude<ActionKind, 'custom'>, string>> = {
@@ -50,8 +50,8 @@ function spaced(name: string): string {
 }
 
 function summaryOf(route: Route, { singular, plural }: Resource, { kind }: Action): string {
-  const stock = kind === 'custom' ? route.title : SUMMARIES[kind];
-  const summary = stock.replace('{one}', spaced(singular)).replace('{many}', spaced(plural));
+  const builtIn = kind === 'custom' ? route.title : SUMMARIES[kind];
+  const summary = builtIn.replace('{one}', spaced(singular)).replace('{many}', spaced(plural));
   return route.parent ? `${summary} (under one ${spaced(route.parent.resource.singular)})` : summary;
 }
 
@@ -63,19 +63,25 @@ function takesIdempotencyKey({ method, writes, secret }: Action, { models }: Reg
   return method === 'POST' && writes && !secret && Object.hasOwn(models.models, 'IdempotencyKey');
 }
 
-function versionQuery({ version, registry }: Drawing, { versioning }: Settings): JsonObject[] {
+function versionQuery({ version, registry }: DocumentContext, { versioning }: ViewSettings): JsonObject[] {
   if (versioning.place !== 'query' || version === registry.defaultVersion) return [];
   const schema = { type: 'string', enum: [version.name] };
   return [{ ...inQuery(versioning.parameter ?? 'version', 'This version of the API.', schema), required: true }];
 }
 
-function parametersOf(drawing: Drawing, route: Route, resource: Resource, action: Action, settings: Settings): Json[] {
-  const { schemas, version, registry } = drawing;
+function parametersOf(
+  context: DocumentContext,
+  route: Route,
+  resource: Resource,
+  action: Action,
+  settings: ViewSettings,
+): Json[] {
+  const { schemas, version, registry } = context;
   const { listing } = resource;
   const paged = action.kind === 'list';
   const all = [
     ...pathParameters(route, schemas),
-    ...versionQuery(drawing, settings),
+    ...versionQuery(context, settings),
     ...(action.method === 'GET' && action.kind === 'custom' && action.input ? inputQuery(action.input, schemas) : []),
     ...(paged ? settings.pagination.parameters.map((each) => inQuery(each.name, each.description, each.schema)) : []),
     ...(paged && listing ? orderingQuery(listing) : []),
@@ -93,15 +99,15 @@ function parametersOf(drawing: Drawing, route: Route, resource: Resource, action
   return all.filter((one, index) => all.findIndex((other) => other.name === one.name && other.in === one.in) === index);
 }
 
-function commonFailures(guard: Guard, throttled: boolean): FailureStatus[] {
-  const statuses: FailureStatus[] = [400, 'default'];
-  if (guard.authenticators.length > 0) statuses.push(401);
-  if (!isPublic(guard)) statuses.push(403);
+function commonFailures(access: OperationAccess, throttled: boolean): ErrorStatus[] {
+  const statuses: ErrorStatus[] = [400, 'default'];
+  if (access.authenticators.length > 0) statuses.push(401);
+  if (!isPublic(access)) statuses.push(403);
   if (throttled) statuses.push(429);
   return statuses;
 }
 
-function failuresOf({ registry }: Drawing, route: Route, resource: Resource, action: Action): FailureStatus[] {
+function failuresOf({ registry }: DocumentContext, route: Route, resource: Resource, action: Action): ErrorStatus[] {
   const statuses = commonFailures(action, action.throttles.length > 0);
   if (action.detail || route.parent || action.kind === 'list') statuses.push(404);
   if (action.writes && action.atomic) statuses.push(409);
@@ -122,21 +128,26 @@ function successHeaders({ kind }: Action, resource: Resource): JsonObject | unde
 /** Under Accept-header versioning, the media type carries the version. */
 function versioned(
   content: JsonObject | undefined,
-  { version, registry }: Drawing,
-  { versioning }: Settings,
+  { version, registry }: DocumentContext,
+  { versioning }: ViewSettings,
 ): JsonObject | undefined {
   if (!content || versioning.place !== 'header' || version === registry.defaultVersion) return content;
   const suffix = `; ${versioning.parameter ?? 'version'}=${version.name}`;
   return Object.fromEntries(Object.entries(content).map(([type, media]) => [type + suffix, media]));
 }
 
-export function actionOperation(drawing: Drawing, route: Route, resource: Resource, action: Action): JsonObject {
-  const { schemas, failures, security, operationIds } = drawing;
-  const settings = settingsFor(drawing.options, viewOptionsOf(resource));
+export function actionOperation(
+  context: DocumentContext,
+  route: Route,
+  resource: Resource,
+  action: Action,
+): JsonObject {
+  const { schemas, failures, security, operationIds } = context;
+  const settings = settingsFor(context.options, viewOptionsOf(resource));
   const success = compact({
     description: action.status === 204 ? 'Done.' : 'Success.',
     headers: successHeaders(action, resource),
-    content: versioned(answerContent(resource, action, settings.pagination, schemas), drawing, settings),
+    content: versioned(responseContent(resource, action, settings.pagination, schemas), context, settings),
   });
   const notes = [action.description, action.deprecated && `Deprecated: ${action.deprecated}`].filter(Boolean);
   return compact({
@@ -146,30 +157,30 @@ export function actionOperation(drawing: Drawing, route: Route, resource: Resour
     description: notes.join('\n\n') || undefined,
     deprecated: action.deprecated ? true : undefined,
     security: security.requirements(action),
-    parameters: parametersOf(drawing, route, resource, action, settings),
+    parameters: parametersOf(context, route, resource, action, settings),
     requestBody: requestBody(route, resource, action, settings.parsers, schemas),
-    responses: { [action.status]: success, ...failures.responses(failuresOf(drawing, route, resource, action)) },
+    responses: { [action.status]: success, ...failures.responses(failuresOf(context, route, resource, action)) },
   });
 }
 
 /** A view declares no serializers, so its bodies are any JSON. */
-export function viewOperation(drawing: Drawing, route: Route, view: View, method: Method): JsonObject {
-  const { registry, schemas, failures, security, operationIds } = drawing;
-  const settings = settingsFor(drawing.options, view);
+export function viewOperation(context: DocumentContext, route: Route, view: View, method: Method): JsonObject {
+  const { registry, schemas, failures, security, operationIds } = context;
+  const settings = settingsFor(context.options, view);
   const { authenticators = registry.authenticators, permissions = registry.permissions } = view;
-  const guard = { authenticators, permissions, writes: method !== 'GET' };
+  const access = { authenticators, permissions, writes: method !== 'GET' };
   const anyJson = { [JSON_TYPE]: { schema: {} } };
   return compact({
     operationId: operationIds.take(`${route.name}_${method.toLowerCase()}`),
     tags: [route.name],
     summary: route.title,
     description: view.description,
-    security: security.requirements(guard),
-    parameters: [...pathParameters(route, schemas), ...versionQuery(drawing, settings)],
+    security: security.requirements(access),
+    parameters: [...pathParameters(route, schemas), ...versionQuery(context, settings)],
     requestBody: method === 'GET' || method === 'DELETE' ? undefined : { content: anyJson },
     responses: {
-      '2XX': compact({ description: 'Success.', content: versioned(anyJson, drawing, settings) }),
-      ...failures.responses(commonFailures(guard, (view.throttles ?? registry.throttles).length > 0)),
+      '2XX': compact({ description: 'Success.', content: versioned(anyJson, context, settings) }),
+      ...failures.responses(commonFailures(access, (view.throttles ?? registry.throttles).length > 0)),
     },
   });
 }

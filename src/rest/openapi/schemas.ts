@@ -1,14 +1,14 @@
 import type { FieldType } from '../../fields/field-type.js';
 import type { Json } from '../../models/values.js';
 import type { Field, KeyPart, RelationField, Serializer, Version } from '../../registry/compiled.js';
-import { arrayOf, compact, type JsonObject, Names, objectOf, orNull } from './json-schema.js';
+import { arrayOf, compact, type JsonObject, objectOf, orNull, UniqueNames } from './json-schema.js';
 
 export type WriteMode = 'create' | 'update' | 'patch';
 type Direction = 'read' | 'write';
 
 const SUFFIXES: Readonly<Record<WriteMode, string>> = { create: 'Input', update: 'Update', patch: 'Patch' };
 
-export function pascalCase(name: string): string {
+export function componentName(name: string): string {
   return name.replace(/(?:^|[\s_/-]+)(.)/g, (_, letter: string) => letter.toUpperCase());
 }
 
@@ -34,7 +34,7 @@ function defaultNote(field: Field): string | undefined {
 
 /** The named schemas of one document. Each is made when it is first referred to. */
 export class Schemas {
-  private readonly names = new Names();
+  private readonly names = new UniqueNames();
   private readonly nameByKey = new Map<string, string>();
   private readonly made = new Map<string, JsonObject>();
 
@@ -94,7 +94,7 @@ export class Schemas {
     const mode = wanted === 'update' && !writable.some((field) => field.input?.createOnly) ? 'create' : wanted;
     const omitted = writable.find((field) => field.name === given?.name)?.name;
     const stem = mode === 'create' ? serializer.name.replace(/Input$/, '') : serializer.name;
-    const name = `${stem}${SUFFIXES[mode]}${omitted ? `Without${pascalCase(omitted)}` : ''}`;
+    const name = `${stem}${SUFFIXES[mode]}${omitted ? `Without${componentName(omitted)}` : ''}`;
     return this.named(`${mode} ${serializer.id} ${omitted}`, name, () => {
       const fields = writable.filter(
         ({ name, input }) => name !== omitted && (mode === 'create' || !input?.createOnly),

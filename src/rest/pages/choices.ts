@@ -2,7 +2,7 @@ import { selectionFor } from '../../actions/index.js';
 import type { Json } from '../../models/values.js';
 import type { RelationField, Serializer } from '../../registry/compiled.js';
 import { asRow, asText, fieldShowing } from './keys.js';
-import type { Visit } from './visit.js';
+import type { PageContext } from './page-context.js';
 
 export type Choice = readonly [value: string, label: string];
 
@@ -31,8 +31,8 @@ export function choiceOf(key: Json | undefined, label: Json | undefined): Choice
  * The rows that a relation may point at, read through the target's own list so that the page shows nothing that
  * the caller could not list. Undefined when the key has to be typed.
  */
-export async function relationChoices(visit: Visit, field: RelationField): Promise<RelationChoices | undefined> {
-  const { runtime, version } = visit.request.caller;
+export async function relationChoices(page: PageContext, field: RelationField): Promise<RelationChoices | undefined> {
+  const { runtime, version } = page.request.caller;
   const [part, ...otherParts] = field.key;
   const model = field.steps.at(-1)?.to;
   const resource = [...version.resources.values()].find(({ actions }) => actions.get('list')?.output?.model === model);
@@ -42,13 +42,13 @@ export async function relationChoices(visit: Visit, field: RelationField): Promi
 
   const label = labelField(serializer) ?? key;
   const fields = [...new Set([key, label])].join(',');
-  const outcome = await visit.read(resource, 'list', {
+  const result = await page.read(resource, 'list', {
     select: (output) => selectionFor(runtime, output, fields),
     window: () => ({ first: Math.min(MOST_CHOICES, resource.listing?.maxPageSize ?? MOST_CHOICES) }),
   });
-  if (!Array.isArray(outcome?.data)) return undefined;
-  const choices = outcome.data.map(asRow).map((row) => choiceOf(row?.[key], row?.[label]));
-  if (!outcome.page?.hasNext) return { choices };
-  const route = resource.listing?.search && visit.routeOf(resource, 'list');
-  return route ? { choices, finder: { url: visit.url(route), key, label } } : undefined;
+  if (!Array.isArray(result?.data)) return undefined;
+  const choices = result.data.map(asRow).map((row) => choiceOf(row?.[key], row?.[label]));
+  if (!result.page?.hasNext) return { choices };
+  const route = resource.listing?.search && page.routeOf(resource, 'list');
+  return route ? { choices, finder: { url: page.url(route), key, label } } : undefined;
 }

@@ -5,7 +5,7 @@ import type { Field, InputRules, RelationField, Serializer, ValueField } from '.
 import { type Choice, choiceOf, labelField, relationChoices } from './choices.js';
 import { type Attributes, attributes, type Content, type Html, html, labelOf, prose } from './html.js';
 import { asRow, asText, type JsonRow, nameOfPart } from './keys.js';
-import type { Visit } from './visit.js';
+import type { PageContext } from './page-context.js';
 
 export interface FormShape {
   /** The stored row, when the form changes one. */
@@ -18,8 +18,8 @@ export interface FormShape {
   readonly login?: boolean;
 }
 
-interface Slot {
-  readonly visit: Visit;
+interface WidgetOptions {
+  readonly page: PageContext;
   readonly rules: InputRules;
   readonly value: Json | undefined;
   readonly shape: FormShape;
@@ -43,15 +43,15 @@ export function options(choices: readonly Choice[], chosen: readonly string[]): 
   )}`;
 }
 
-export function yesOrNo(visit: Visit): Choice[] {
+export function yesOrNo(page: PageContext): Choice[] {
   return [
-    ['true', visit.text('pageYes')],
-    ['false', visit.text('pageNo')],
+    ['true', page.text('pageYes')],
+    ['false', page.text('pageNo')],
   ];
 }
 
-export function typeChoices(visit: Visit, { kind, rules: { choices } }: FieldType): Choice[] | undefined {
-  if (kind === 'boolean') return yesOrNo(visit);
+export function typeChoices(page: PageContext, { kind, rules: { choices } }: FieldType): Choice[] | undefined {
+  if (kind === 'boolean') return yesOrNo(page);
   if (kind !== 'choice' || !choices) return undefined;
   return Array.isArray(choices) ? choices.map((value: string) => [value, value]) : Object.entries(choices);
 }
@@ -63,21 +63,21 @@ function readingOf({ scalar, kind }: FieldType): string {
   return scalar === 'Int' || scalar === 'Float' ? 'number' : 'text';
 }
 
-function jsonWidget({ visit, value, common }: Slot): Widget {
+function jsonWidget({ page, value, common }: WidgetOptions): Widget {
   const text = value === undefined || value === null ? '' : JSON.stringify(value, null, 2);
   const control = html`<textarea${attributes(common)} data-read="json" rows="4" spellcheck="false">${text}</textarea>`;
-  return { control, hint: visit.text('pageJson') };
+  return { control, hint: page.text('pageJson') };
 }
 
-function fileWidget({ kind }: FieldType, { visit, value, rules, common }: Slot): Widget {
+function fileWidget({ kind }: FieldType, { page, value, rules, common }: WidgetOptions): Widget {
   const picker = html`<input${attributes({ ...common, type: 'file', accept: kind === 'image' && 'image/*' })}>`;
-  const remover = html`<label class="tick"><input type="checkbox" data-remove> ${visit.text('pageRemoveFile')}</label>`;
+  const remover = html`<label class="tick"><input type="checkbox" data-remove> ${page.text('pageRemoveFile')}</label>`;
   return { control: [picker, Boolean(value) && rules.allowNull && remover] };
 }
 
-function valueWidget(field: ValueField, slot: Slot): Widget {
+function valueWidget(field: ValueField, slot: WidgetOptions): Widget {
   const { type } = field;
-  const { visit, value, rules, shape } = slot;
+  const { page, value, rules, shape } = slot;
   const common = { ...slot.common, 'data-read': readingOf(type) };
   if (type.kind === 'file' || type.kind === 'image') return fileWidget(type, slot);
   if (common['data-read'] === 'json') return jsonWidget(slot);
@@ -88,7 +88,7 @@ function valueWidget(field: ValueField, slot: Slot): Widget {
     };
   }
   const text = asText(value);
-  const choices = typeChoices(visit, type);
+  const choices = typeChoices(page, type);
   if (choices) {
     const offered: Choice[] = rules.allowNull || !text ? [['', '—'], ...choices] : choices;
     return { control: html`<select${attributes(common)}>${options(offered, [text])}</select>` };
@@ -117,30 +117,30 @@ function currentChoices({ key: [part], target }: RelationField, value: Json | un
   });
 }
 
-async function linkWidget(field: RelationField, slot: Slot): Promise<Widget> {
-  const { visit, rules, value } = slot;
+async function linkWidget(field: RelationField, slot: WidgetOptions): Promise<Widget> {
+  const { page, rules, value } = slot;
   const [part, ...otherParts] = field.key;
   if (!part || otherParts.length > 0) return jsonWidget(slot);
   const common = { ...slot.common, 'data-read': readingOf(part.type), 'data-many': field.many };
   const current = currentChoices(field, value);
   const chosen = current.map(([key]) => key);
-  const found = await relationChoices(visit, field);
+  const found = await relationChoices(page, field);
   if (!found) {
     const control = html`<input${attributes({ ...common, type: 'text', value: chosen.join(', ') })}>`;
-    return { control, hint: field.many ? visit.text('pageKeys') : undefined };
+    return { control, hint: field.many ? page.text('pageKeys') : undefined };
   }
   const { choices, finder } = found;
   const blank: Choice[] = !field.many && (rules.allowNull || chosen.length === 0) ? [['', '—']] : [];
   const offered = [...blank, ...current.filter(([key]) => !choices.some(([other]) => other === key)), ...choices];
   const look = field.many ? { multiple: true, size: Math.max(2, Math.min(offered.length, 6)) } : {};
-  const prompt = visit.text('pageFind', { name: labelOf(field.name) });
+  const prompt = page.text('pageFind', { name: labelOf(field.name) });
   const search = { type: 'search', 'data-finder': JSON.stringify(finder), placeholder: prompt, 'aria-label': prompt };
   return {
     control: [
       finder && html`<input${attributes(search)}>`,
       html`<select${attributes({ ...common, ...look })}>${options(offered, chosen)}</select>`,
     ],
-    hint: field.many ? visit.text('pageChooseSeveral') : undefined,
+    hint: field.many ? page.text('pageChooseSeveral') : undefined,
   };
 }
 
@@ -159,12 +159,16 @@ function startingValue(field: Field, row: JsonRow | undefined): Json | undefined
   return plain && field.kind === 'value' && field.type.kind !== 'json' ? value : undefined;
 }
 
-async function nestedGroup(field: Field, target: Serializer, { visit, rules, value, shape }: Slot): Promise<Html> {
+async function nestedGroup(
+  field: Field,
+  target: Serializer,
+  { page, rules, value, shape }: WidgetOptions,
+): Promise<Html> {
   const name = `${shape.path ?? ''}${field.name}`;
   const row = asRow(value);
   const back = field.kind === 'relation' ? field.steps.at(-1)?.relation.opposite : undefined;
   const given = [...target.fields.values()].find(({ kind, source }) => kind === 'relation' && source === back);
-  const inner = await fieldControls(visit, target, { row, given, path: `${name}.` });
+  const inner = await fieldControls(page, target, { row, given, path: `${name}.` });
   const optional = rules.allowNull || (!rules.required && !row);
   const toggle = attributes({ type: 'checkbox', 'data-toggle': true, autocomplete: 'off', checked: row !== undefined });
   const legend = optional
@@ -175,8 +179,8 @@ async function nestedGroup(field: Field, target: Serializer, { visit, rules, val
 <legend>${legend}</legend><div class="errors"></div>${inner}</fieldset>`;
 }
 
-async function fieldControl(visit: Visit, field: Field, rules: InputRules, shape: FormShape): Promise<Html> {
-  const id = visit.newId();
+async function fieldControl(page: PageContext, field: Field, rules: InputRules, shape: FormShape): Promise<Html> {
+  const id = page.newId();
   const name = `${shape.path ?? ''}${field.name}`;
   const required = rules.required && (field.readable || !shape.row);
   const common = {
@@ -186,7 +190,7 @@ async function fieldControl(visit: Visit, field: Field, rules: InputRules, shape
     'aria-describedby': `${id}-errors ${id}-hint`,
     'data-empty': emptyOf(field, rules, shape.row !== undefined),
   };
-  const slot: Slot = { visit, rules, shape, common, value: startingValue(field, shape.row) };
+  const slot: WidgetOptions = { page, rules, shape, common, value: startingValue(field, shape.row) };
   const links = field.kind === 'relation' && field.write !== 'nested';
   const depth = name.split('.').length;
   if (field.kind !== 'value' && !links && field.target && !field.many && depth < DEEPEST_NESTING) {
@@ -196,7 +200,7 @@ async function fieldControl(visit: Visit, field: Field, rules: InputRules, shape
   const { control, hint, checkbox } = links ? await linkWidget(field, slot) : plain;
   const label = html`<label for="${id}">${labelOf(field.name)}</label>`;
   const mark =
-    required && !checkbox && html`<span class="required" aria-hidden="true">${visit.text('pageRequired')}</span>`;
+    required && !checkbox && html`<span class="required" aria-hidden="true">${page.text('pageRequired')}</span>`;
   return html`<div class="field" data-field="${name}"${attributes({ 'data-required': rules.required })}>
 ${checkbox ? html`<div class="tick">${control} ${label}</div>` : [label, mark, control]}
 <div class="errors" id="${id}-errors"></div>
@@ -204,12 +208,12 @@ ${checkbox ? html`<div class="tick">${control} ${label}</div>` : [label, mark, c
 }
 
 /** One labelled control for each writable field. */
-export async function fieldControls(visit: Visit, serializer: Serializer, shape: FormShape): Promise<Html> {
+export async function fieldControls(page: PageContext, serializer: Serializer, shape: FormShape): Promise<Html> {
   const controls: Html[] = [];
   for (const field of serializer.fields.values()) {
     const { input } = field;
     if (!input || field.name === shape.given?.name || (input.createOnly && shape.row)) continue;
-    controls.push(await fieldControl(visit, field, input, shape));
+    controls.push(await fieldControl(page, field, input, shape));
   }
   return html`${controls}`;
 }

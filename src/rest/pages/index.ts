@@ -9,7 +9,7 @@ export const browsableRenderer: Renderer = {
   format: 'api',
   mediaType: 'text/html',
   volatile: true,
-  render: async (answer, request) => (await import('./browsable.js')).browsablePage(answer, request),
+  render: async (response, request) => (await import('./browsable.js')).browsablePage(response, request),
 };
 
 export async function docsPage(request: RestRequest, document: Json): Promise<string> {

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type { Account } from './account.js';
 import { attributes, type Content, Html, html } from './html.js';
-import { localUrl, type Visit } from './visit.js';
+import { localUrl, type PageContext } from './page-context.js';
 
-export interface Frame {
+export interface PageLayout {
   readonly title: string;
   readonly account: Account;
   /** The items of the list beside the content. */
@@ -41,43 +41,43 @@ export function navigationItem(href: string, label: string, current = false): Ht
   return html`<li><a${attributes({ href, 'aria-current': current && 'page' })}>${label}</a></li>`;
 }
 
-export function apiTitle({ request: { options } }: Visit): string {
+export function apiTitle({ request: { options } }: PageContext): string {
   const { title = 'API' } = options.openApi || {};
   return title;
 }
 
-export function rootUrl({ request }: Visit): string | undefined {
+export function rootUrl({ request }: PageContext): string | undefined {
   return request.options.apiRoot === false ? undefined : localUrl(request.reverse('api-root'));
 }
 
-export function page(visit: Visit, { title, account, navigation, content }: Frame): string {
-  const { ctx, caller, options } = visit.request;
+export function renderPage(page: PageContext, { title, account, navigation, content }: PageLayout): string {
+  const { ctx, caller, options } = page.request;
   ctx.set({
     'Content-Security-Policy': POLICY,
     'Cache-Control': 'private, no-store',
     'Referrer-Policy': 'same-origin',
   });
-  const docs = options.openApi !== false && localUrl(visit.request.reverse('docs'));
-  const scriptTexts = { 'data-bad-json': visit.text('pageBadJson'), 'data-unreachable': visit.text('pageUnreachable') };
+  const docs = options.openApi !== false && localUrl(page.request.reverse('docs'));
+  const scriptTexts = { 'data-bad-json': page.text('pageBadJson'), 'data-unreachable': page.text('pageUnreachable') };
   return html`<!doctype html>
 <html lang="${caller.language}">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="robots" content="noindex">
-<title>${title} · ${apiTitle(visit)}</title>
+<title>${title} · ${apiTitle(page)}</title>
 <link rel="icon" href="${ICON}">
 <style>${STYLE.inline}</style>
 </head>
 <body${attributes(scriptTexts)}>
-<a class="skip" href="#content">${visit.text('pageSkip')}</a>
+<a class="skip" href="#content">${page.text('pageSkip')}</a>
 <header class="top">
-<a class="brand"${attributes({ href: rootUrl(visit) })}><img src="${ICON}" alt="" width="20" height="20">${apiTitle(visit)}</a>
-${docs && html`<a href="${docs}">${visit.text('pageReference')}</a>`}
+<a class="brand"${attributes({ href: rootUrl(page) })}><img src="${ICON}" alt="" width="20" height="20">${apiTitle(page)}</a>
+${docs && html`<a href="${docs}">${page.text('pageReference')}</a>`}
 ${account.status}
 </header>
 <div class="frame">
-<nav class="side" aria-label="${visit.text('pageResources')}"><ul>${navigation}</ul></nav>
+<nav class="side" aria-label="${page.text('pageResources')}"><ul>${navigation}</ul></nav>
 <main id="content" tabindex="-1"><p class="flash" role="status"></p>
 ${content}
 </main>

@@ -1,6 +1,6 @@
 import type Koa from 'koa';
-import type { Runtime } from '../../actions/contracts.js';
 import { asApiError, Caller, perform } from '../../actions/index.js';
+import type { Runtime } from '../../context/runtime.js';
 import { ApiError, errorBody, NotAuthenticated, PermissionDenied } from '../../errors/client.js';
 import { message } from '../../errors/message.js';
 import { negotiateLanguage, requestInfo } from '../../http/index.js';
@@ -64,7 +64,7 @@ function isRead({ method }: Koa.Context): boolean {
 }
 
 /** A page that is opened, which no other site can read. */
-function isVisit(ctx: Koa.Context): boolean {
+function isNavigation(ctx: Koa.Context): boolean {
   const { accept, origin, 'sec-fetch-mode': mode = 'navigate' } = ctx.req.headers;
   return isRead(ctx) && Boolean(accept?.includes('text/html')) && ((mode === 'navigate' && !origin) || !isForeign(ctx));
 }
@@ -147,7 +147,7 @@ async function serveAs(
   if (await caller.identify(runtime.registry.authenticators).catch(() => null)) return;
   // The token has expired or was revoked, which would otherwise shut the person out of public pages too.
   storeLogin(ctx, prefix, null);
-  if (isVisit(ctx)) ctx.set('Refresh', '0');
+  if (isNavigation(ctx)) ctx.set('Refresh', '0');
 }
 
 /** Keeps a person logged in on the browsable pages. The cookie counts for nothing on any other request. */
@@ -162,7 +162,7 @@ export function pageLogin(runtime: Runtime, prefix: string): Koa.Middleware {
       if (!isForgedBasic(ctx, authorization)) return next();
       return refuse(ctx, runtime, new PermissionDenied(message('crossSiteForm')));
     }
-    const login = cookie?.includes(COOKIE_STEM) && (isVisit(ctx) || isPageScript(ctx)) && storedLogin(ctx, prefix);
+    const login = cookie?.includes(COOKIE_STEM) && (isNavigation(ctx) || isPageScript(ctx)) && storedLogin(ctx, prefix);
     return login ? serveAs(login, ctx, next, runtime, prefix) : next();
   };
 }

@@ -1,8 +1,8 @@
 // The parts of the reference page: a card for each operation and each schema.
 import { type Content, type Html, html, prose } from './html.js';
 import { mountOf } from './login-cookie.js';
+import type { PageContext } from './page-context.js';
 import { entry, referenceName, type Schema, type SchemaLink, typeText } from './schema-text.js';
-import type { Visit } from './visit.js';
 
 type ByName<T> = Readonly<Record<string, T>>;
 
@@ -47,20 +47,20 @@ export interface OpenApi {
 }
 
 /** What every card of one page is drawn with. */
-export interface Reference {
-  readonly visit: Visit;
+export interface ReferenceContext {
+  readonly page: PageContext;
   readonly document: OpenApi;
   readonly link: SchemaLink;
 }
 
-export interface Endpoint {
+export interface PathOperation {
   readonly path: string;
   readonly method: string;
   readonly operation: Operation;
 }
 
-function named(visit: Visit, name: string, required: boolean | undefined, place?: string): Html {
-  const notes = [place, required && visit.text('pageRequired')].filter(Boolean).join(', ');
+function named(page: PageContext, name: string, required: boolean | undefined, place?: string): Html {
+  const notes = [place, required && page.text('pageRequired')].filter(Boolean).join(', ');
   return html`<code>${name}</code><span class="required">${notes}</span>`;
 }
 
@@ -68,13 +68,13 @@ function group(heading: string, entries: readonly Content[]): Content {
   return entries.length > 0 && html`<h3>${heading}</h3><dl class="entries">${entries}</dl>`;
 }
 
-function properties({ visit, link }: Reference, { properties = {}, required }: Schema): Html[] {
+function properties({ page, link }: ReferenceContext, { properties = {}, required }: Schema): Html[] {
   return Object.entries(properties).map(([name, member]) =>
-    entry(link, named(visit, name, required?.includes(name)), member, member.description),
+    entry(link, named(page, name, required?.includes(name)), member, member.description),
   );
 }
 
-function bodyEntries(reference: Reference, { content = {} }: Payload = {}): Html[] {
+function bodyEntries(reference: ReferenceContext, { content = {} }: Payload = {}): Html[] {
   const { document, link } = reference;
   const schema = Object.values(content)[0]?.schema;
   if (!schema) return [];
@@ -85,13 +85,13 @@ function bodyEntries(reference: Reference, { content = {} }: Payload = {}): Html
   ];
 }
 
-export function operationCard(reference: Reference, { path, method, operation }: Endpoint): Html {
-  const { visit, document, link } = reference;
+export function operationCard(reference: ReferenceContext, { path, method, operation }: PathOperation): Html {
+  const { page, document, link } = reference;
   const { operationId, summary, description, deprecated, security, parameters, requestBody, responses } = operation;
   const guarded = security.length > 0 && security.every((requirement) => Object.keys(requirement).length > 0);
-  const badges = [guarded && visit.text('pageGuarded'), deprecated && visit.text('pageDeprecated')];
+  const badges = [guarded && page.text('pageGuarded'), deprecated && page.text('pageDeprecated')];
   const inputs = parameters.map((each) =>
-    entry(link, named(visit, each.name, each.required, each.in), each.schema, each.description),
+    entry(link, named(page, each.name, each.required, each.in), each.schema, each.description),
   );
   const outcomes = Object.entries(responses).map(([status, given]) => {
     const response = given.$ref ? document.components.responses[referenceName(given.$ref)] : given;
@@ -106,12 +106,12 @@ export function operationCard(reference: Reference, { path, method, operation }:
   const browsable = !path.includes('{') && !streams;
   return html`<details class="card" id="${operationId}"><summary><span class="method ${method}">${method.toUpperCase()}</span>
 <code>${path}</code><span class="hint">${summary}</span>${badges.map((badge) => badge && html`<span class="badge">${badge}</span>`)}</summary>
-${description && html`<p>${prose(description)}</p>`}${browsable && html`<a href="${mountOf(visit.request.ctx)}${path}">${visit.text('pageBrowse')}</a>`}
-${group(visit.text('pageParameters'), inputs)}${group(visit.text('pageBody'), bodyEntries(reference, requestBody))}
-${group(visit.text('pageResponses'), outcomes)}</details>`;
+${description && html`<p>${prose(description)}</p>`}${browsable && html`<a href="${mountOf(page.request.ctx)}${path}">${page.text('pageBrowse')}</a>`}
+${group(page.text('pageParameters'), inputs)}${group(page.text('pageBody'), bodyEntries(reference, requestBody))}
+${group(page.text('pageResponses'), outcomes)}</details>`;
 }
 
-export function schemaCard(reference: Reference, name: string): Html {
+export function schemaCard(reference: ReferenceContext, name: string): Html {
   const { document, link } = reference;
   const schema = document.components.schemas[name] ?? {};
   const members = properties(reference, schema);
@@ -120,8 +120,8 @@ ${schema.description && html`<p>${prose(schema.description)}</p>`}
 ${members.length > 0 ? html`<dl class="entries">${members}</dl>` : html`<code>${typeText(link, schema)}</code>`}</details>`;
 }
 
-export function securityEntries({ visit, document, link }: Reference): Html[] {
+export function securityEntries({ page, document, link }: ReferenceContext): Html[] {
   return Object.entries(document.components.securitySchemes).map(([name, { type, scheme, description }]) =>
-    entry(link, named(visit, name, false, scheme ?? type), undefined, description),
+    entry(link, named(page, name, false, scheme ?? type), undefined, description),
   );
 }

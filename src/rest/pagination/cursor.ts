@@ -14,7 +14,7 @@ export interface CursorOptions {
 }
 
 /** A direction, and the row to start beyond. Without a row, reading starts at that end of the list. */
-interface Position {
+interface CursorPosition {
   readonly backwards: boolean;
   readonly row?: string;
 }
@@ -27,7 +27,7 @@ export function cursorPagination(options: CursorOptions = {}): Pagination {
   checkOptions('cursorPagination()', options, ['cursorParameter', 'sizeParameter']);
   const { cursorParameter = 'cursor', sizeParameter = 'page_size' } = options;
 
-  function askedPosition({ query }: PageRequest): Position {
+  function askedPosition({ query }: PageRequest): CursorPosition {
     const text = lastValue(query, cursorParameter) || FORWARDS;
     const backwards = text.startsWith(BACKWARDS);
     if (!backwards && !text.startsWith(FORWARDS)) throw new NotFound(message('badCursor'));

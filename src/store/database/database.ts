@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { PrismaClientClass, Provider } from '../../models/metadata.js';
 import type { Database, Executor, Statement } from './contracts.js';
 import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
-import { DatabaseFault } from './failures.js';
+import { DriverError } from './failures.js';
 import { PrismaBridge } from './prisma-bridge.js';
 import type { Transaction } from './transaction.js';
 import { WriteQueue } from './write-queue.js';
@@ -96,7 +96,7 @@ export class SharedDatabase implements Database {
     try {
       const result = await new Promise<T>((resolve, reject) => {
         const giveUp = (): void =>
-          reject(new DatabaseFault('transactionTimeout', `A transaction ran for more than ${transactionMs} ms.`));
+          reject(new DriverError('transactionTimeout', `A transaction ran for more than ${transactionMs} ms.`));
         timer = setTimeout(giveUp, transactionMs);
         work({
           prisma,

@@ -2,7 +2,7 @@ import type { IsolationLevel, SqlQuery, SqlResultSet } from '@prisma/driver-adap
 import type { Statement } from './contracts.js';
 
 /** Runs the store's statements and, through Prisma's adapter, Prisma's. */
-export interface Runner {
+export interface StatementRunner {
   queryText(statement: Statement): Promise<string>;
   execute(statement: Statement): Promise<void>;
   queryRaw(query: SqlQuery): Promise<SqlResultSet>;
@@ -10,7 +10,7 @@ export interface Runner {
 }
 
 /** A connection on which a transaction has begun. Either ending gives the connection back, even if it fails. */
-export interface DriverTransaction extends Runner {
+export interface DriverTransaction extends StatementRunner {
   /** Lets it use prepared statements. A change of a column can fail those, so the caller must be able to start again. */
   prepareStatements?(): void;
   /** Once it has ended: whether a prepared statement failed in such a way. */
@@ -21,7 +21,7 @@ export interface DriverTransaction extends Runner {
 }
 
 /** What differs between the databases. */
-export interface Driver extends Runner {
+export interface Driver extends StatementRunner {
   readonly adapter: { readonly provider: 'postgres' | 'sqlite'; readonly adapterName: string };
   readonly schema?: string;
   /** How many transactions may be open, or waiting in `begin`, at once. */

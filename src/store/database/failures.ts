@@ -1,13 +1,13 @@
 import type { ConstraintFailure, DatabaseFailure } from './contracts.js';
 
-type FaultKind = 'unavailable' | 'transactionTimeout';
+type DriverErrorKind = 'unavailable' | 'transactionTimeout';
 
 /** A failure that no database reported: it could not be reached, or a transaction ran out of time. */
-export class DatabaseFault extends Error {
+export class DriverError extends Error {
   override readonly name = 'DatabaseFault';
 
   constructor(
-    readonly kind: FaultKind,
+    readonly kind: DriverErrorKind,
     description: string,
     cause?: unknown,
   ) {
@@ -16,7 +16,7 @@ export class DatabaseFault extends Error {
 }
 
 /** The fields that we read of pg's, libsql's and Prisma's errors. */
-interface Reported {
+interface ErrorFields {
   readonly name?: unknown;
   readonly code?: unknown;
   readonly message?: string;
@@ -51,7 +51,7 @@ function keyColumns(detail = ''): string[] {
   return (list?.match(name) ?? []).map((text) => text.replace(/^"|"$/g, '').replaceAll('""', '"'));
 }
 
-function ofPostgresql(code: string, reported: Reported): DatabaseFailure | undefined {
+function ofPostgresql(code: string, reported: ErrorFields): DatabaseFailure | undefined {
   const { detail, constraint: name, schema, table, column } = reported;
   if (code === '23505') return { kind: 'unique', name, schema, table, columns: keyColumns(detail) };
   if (code === '23502') return { kind: 'notNull', table, columns: column === undefined ? [] : [column] };
@@ -85,7 +85,7 @@ export const sqliteCodes = {
 
 /** SQLite's primary result code, if this is one of its errors. */
 export function sqliteCode(error: unknown): number | undefined {
-  const rawCode = (error as Reported | undefined)?.rawCode;
+  const rawCode = (error as ErrorFields | undefined)?.rawCode;
   return typeof rawCode === 'number' ? rawCode & 0xff : undefined;
 }
 
@@ -96,7 +96,7 @@ function failedColumns(message = ''): { table?: string; columns: string[] } {
   return { table: names[0]?.slice(0, names[0].indexOf('.')), columns };
 }
 
-function ofSqlite(code: number, { message = '' }: Reported): DatabaseFailure | undefined {
+function ofSqlite(code: number, { message = '' }: ErrorFields): DatabaseFailure | undefined {
   switch (code) {
     case sqliteCodes.unique:
     case sqliteCodes.primaryKey:
@@ -136,9 +136,9 @@ const prismaKinds: ReadonlyMap<unknown, 'constraint' | 'badValue' | 'transaction
 /** What went wrong in the database, whichever path the statement took. Undefined for any other error. */
 export function classifyFailure(error: unknown): DatabaseFailure | undefined {
   if (typeof error !== 'object' || error === null) return undefined;
-  if (error instanceof DatabaseFault) return { kind: error.kind };
+  if (error instanceof DriverError) return { kind: error.kind };
   if (ORIGINAL in error) return classifyFailure(error[ORIGINAL]);
-  const reported: Reported = error;
+  const reported: ErrorFields = error;
   if (reported.meta?.driverAdapterError) return classifyFailure(reported.meta.driverAdapterError);
   if (typeof reported.rawCode === 'number') return ofSqlite(reported.rawCode, reported);
   if (typeof reported.severity === 'string') return ofPostgresql(String(reported.code), reported);

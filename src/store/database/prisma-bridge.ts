@@ -8,7 +8,7 @@ import type {
 } from '@prisma/driver-adapter-utils';
 import type { PrismaClientClass } from '../../models/metadata.js';
 import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
-import { DatabaseFault, rethrowThroughPrisma } from './failures.js';
+import { DriverError, rethrowThroughPrisma } from './failures.js';
 import { Transaction } from './transaction.js';
 
 interface PrismaClient {
@@ -52,7 +52,7 @@ export class PrismaBridge {
     const claim = async (client: PrismaClient): Promise<T> => {
       const ticket = await client.$executeRawUnsafe(WHICH_TRANSACTION);
       const transaction = this.unclaimed.get(ticket);
-      if (!transaction) throw new DatabaseFault('unavailable', 'The transaction was lost before its first statement.');
+      if (!transaction) throw new DriverError('unavailable', 'The transaction was lost before its first statement.');
       this.unclaimed.delete(ticket);
       this.claimed.add(transaction);
       return work(transaction, client);

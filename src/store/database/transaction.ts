@@ -1,7 +1,7 @@
 import type { SqlQuery, SqlResultSet } from '@prisma/driver-adapter-utils';
 import type { Statement } from './contracts.js';
-import type { DriverTransaction, Runner, StatementWrapper } from './driver.js';
-import { classifyFailure, DatabaseFault } from './failures.js';
+import type { DriverTransaction, StatementRunner, StatementWrapper } from './driver.js';
+import { classifyFailure, DriverError } from './failures.js';
 
 const TO_SAVEPOINT = /^\s*rollback\s+((work|transaction)\s+)?to\b/i;
 
@@ -9,7 +9,7 @@ const TO_SAVEPOINT = /^\s*rollback\s+((work|transaction)\s+)?to\b/i;
  * One transaction. Its statements run in turn, and on both databases a failed one spoils it until a rollback to a
  * savepoint, so that a hook which swallows the error cannot have half a write acknowledged.
  */
-export class Transaction implements Runner {
+export class Transaction implements StatementRunner {
   /** Whether a statement met a conflict, whatever the work made of that error. */
   conflicted = false;
   private failure?: { readonly error: unknown };
@@ -57,7 +57,7 @@ export class Transaction implements Runner {
 
   private inTurn<T>(sql: string, run: () => Promise<T>): Promise<T> {
     const result = this.last.then(() => {
-      if (this.ended) throw new DatabaseFault('transactionTimeout', 'This transaction has already ended.');
+      if (this.ended) throw new DriverError('transactionTimeout', 'This transaction has already ended.');
       if (this.failure && !TO_SAVEPOINT.test(sql)) throw this.failure.error;
       this.failure = undefined;
       return this.around(sql, run);

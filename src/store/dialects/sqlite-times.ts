@@ -28,14 +28,14 @@ function formatLike(sample: string | number, keepsAll: boolean): TimeFormat | un
 const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 const isDay = ({ native }: Column): boolean => native?.name === 'Date';
 
-interface Evidence {
+interface TimeSample {
   readonly column: Column;
   readonly sample: string | number | null;
   /** Whether the column is declared as Prisma declares one. */
   readonly isPrismas: boolean;
 }
 
-async function readEvidence(executor: Executor, { table }: Model, columns: readonly Column[]): Promise<Evidence[]> {
+async function readEvidence(executor: Executor, { table }: Model, columns: readonly Column[]): Promise<TimeSample[]> {
   const samples = columns.map(({ dbName }) => {
     const name = quote(dbName);
     const isTime = `typeof(${name}) in ('integer', 'real') or ${name} glob '[0-9][0-9][0-9][0-9]-[0-9][0-9]-*'`;
@@ -51,7 +51,7 @@ async function readEvidence(executor: Executor, { table }: Model, columns: reado
   }));
 }
 
-function formatOf({ column, sample, isPrismas }: Evidence, siblings: readonly Evidence[]): TimeFormat {
+function formatOf({ column, sample, isPrismas }: TimeSample, siblings: readonly TimeSample[]): TimeFormat {
   const isGenerated =
     column.updatedAt || (column.default && 'generator' in column.default && column.default.generator === 'now');
   const sibling = siblings.find((other) => other.sample !== null && isDay(other.column) === isDay(column));

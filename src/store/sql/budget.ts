@@ -3,9 +3,9 @@ import { sql } from 'kysely';
 import type { Limits } from '../../errors/limits.js';
 import type { Condition, Step } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
-import type { Fetch, RelatedSlot } from '../fetch.js';
-import type { Query } from '../query.js';
-import { equalAll, type Source, type SqlBuilder } from './builder.js';
+import type { Projection, RelatedSlot } from '../projection.js';
+import type { RowQuery } from '../query.js';
+import { type AliasedTable, equalAll, type SqlBuilder } from './builder.js';
 import { byKey, keySql, limitOf, listLevel, pickRows } from './rows.js';
 import { pageSql } from './statement.js';
 
@@ -27,19 +27,19 @@ function scanCost(slot: RelatedSlot | undefined): number {
 }
 
 /** Something below a row that adds to the work: related rows that are read, or passed over, or both. */
-interface Branch {
+interface CostBranch {
   readonly step: Step;
   readonly scans: boolean;
   readonly slot?: RelatedSlot;
 }
 
 /** Passing over rows multiplies below a nested list, or with a large filter; otherwise it grows with the data alone. */
-function branchesOf(fetch: Fetch, belowList: boolean): Branch[] {
-  return fetch.slots.flatMap((slot): Branch[] => {
+function branchesOf(projection: Projection, belowList: boolean): CostBranch[] {
+  return projection.slots.flatMap((slot): CostBranch[] => {
     if (slot.kind === 'value' && slot.operand.kind === 'expression' && slot.operand.over && belowList) {
       return [{ step: slot.operand.over.step, scans: true }];
     }
-    if (slot.kind !== 'related' || (!slot.list && branchesOf(slot.fetch, belowList).length === 0)) return [];
+    if (slot.kind !== 'related' || (!slot.list && branchesOf(slot.projection, belowList).length === 0)) return [];
     const picks = slot.list?.first !== undefined || slot.list?.where !== undefined;
     const scans = (belowList && picks) || scanCost(slot) > 1;
     return [{ step: slot.step, scans, slot }];
@@ -47,26 +47,26 @@ function branchesOf(fetch: Fetch, belowList: boolean): Branch[] {
 }
 
 /** The rows that one row here may come to, taking a list as `nestedRows` long. Infinite if work there is hidden. */
-export function estimateRows(fetch: Fetch, limits: Limits, belowList = false): number {
-  return branchesOf(fetch, belowList).reduce((sum, { scans, slot }) => {
+export function estimateRows(projection: Projection, limits: Limits, belowList = false): number {
+  return branchesOf(projection, belowList).reduce((sum, { scans, slot }) => {
     if (scans || !slot) return Infinity;
-    const each = estimateRows(slot.fetch, limits, belowList || slot.list !== undefined);
-    if (!slot.list) return sum + each - slot.fetch.weight;
+    const each = estimateRows(slot.projection, limits, belowList || slot.list !== undefined);
+    if (!slot.list) return sum + each - slot.projection.weight;
     return slot.list.first === 0 ? sum : sum + Math.min(slot.list.first ?? Infinity, limits.nestedRows) * each;
-  }, fetch.weight);
+  }, projection.weight);
 }
 
 /** One row of text: the JSON array `[rows read, rows passed over]`. */
-export function budgetSql(builder: SqlBuilder, query: Query, root: Fetch, limits: Limits): Sql {
+export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection, limits: Limits): Sql {
   const tallies: Sql[] = [];
-  const linksOf = (branches: readonly Branch[]) => (source: Source) => [
+  const linksOf = (branches: readonly CostBranch[]) => (source: AliasedTable) => [
     sql`0`,
     ...branches.flatMap(({ step }) => builder.links(step, source)),
   ];
   const named = (values: readonly Sql[]): Sql =>
     sql.join(values.map((value, index) => sql`${value} as ${sql.raw(`p${index}`)}`));
 
-  function rowsOf(parents: Sql, { step, list }: RelatedSlot, links: Sql[], read: (source: Source) => Sql[]): Sql {
+  function rowsOf(parents: Sql, { step, list }: RelatedSlot, links: Sql[], read: (source: AliasedTable) => Sql[]): Sql {
     if (list?.first === undefined) {
       const level = listLevel(builder, step, list, read);
       return sql`select ${named(level.values)} from ${parents} as r cross join ${level.name} where ${equalAll(level.keys, links)}`;
@@ -78,7 +78,7 @@ export function budgetSql(builder: SqlBuilder, query: Query, root: Fetch, limits
     return sql`select ${named(level.values)} from ${parents} as r cross join ${level.name} where (${sql.join(level.keys)}) in (${picked})`;
   }
 
-  function visit(select: Sql, weight: number, branches: readonly Branch[], belowList: boolean): void {
+  function visit(select: Sql, weight: number, branches: readonly CostBranch[], belowList: boolean): void {
     const rows = builder.define(sql`${select} limit ${sql.lit(limits.rows + 1)}`, true);
     if (weight > 0) tallies.push(sql`select ${sql.lit(weight)} as w, 0 as s from ${rows}`);
     let column = 0;
@@ -93,8 +93,8 @@ export function budgetSql(builder: SqlBuilder, query: Query, root: Fetch, limits
       }
       if (!slot) continue;
       const below = belowList || slot.list !== undefined;
-      const next = branchesOf(slot.fetch, below);
-      visit(rowsOf(rows, slot, links, linksOf(next)), slot.list ? slot.fetch.weight : 0, next, below);
+      const next = branchesOf(slot.projection, below);
+      visit(rowsOf(rows, slot, links, linksOf(next)), slot.list ? slot.projection.weight : 0, next, below);
     }
   }
 

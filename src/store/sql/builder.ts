@@ -5,7 +5,7 @@ import type { OrderTerm, Registry } from '../../registry/compiled.js';
 import { mayBeNull, type Operand, type Rule, type Step } from '../../registry/conditions.js';
 import type { Parameter, Statement } from '../database/contracts.js';
 import type { Dialect, Sql } from '../dialects/dialect.js';
-import type { Shape, Valued } from '../shape.js';
+import type { BoundValue, PlanKey } from '../plan-key.js';
 import { conditionSql } from './conditions.js';
 
 /**
@@ -15,7 +15,7 @@ import { conditionSql } from './conditions.js';
 export type Visibility = 'visible' | 'deleted' | 'visibleOrDeleted' | 'live' | 'all';
 
 /** A model's table, under an alias. */
-export interface Source {
+export interface AliasedTable {
   readonly model: Model;
   readonly alias: string;
   /** The left joins that reading it has called for. */
@@ -23,7 +23,7 @@ export interface Source {
 }
 
 /** The rows at the end of a relation, as a common table expression. */
-export interface Level {
+export interface RelationCte {
   readonly name: Sql;
   /** What equals the `links` of the row that they belong to. */
   readonly keys: readonly Sql[];
@@ -31,10 +31,10 @@ export interface Level {
 }
 
 /** A statement that awaits the values of a shape. */
-export type Template = (values: readonly Valued[]) => Statement;
+export type SqlTemplate = (values: readonly BoundValue[]) => Statement;
 
 class Placeholder {
-  constructor(readonly read: (values: readonly Valued[]) => Parameter) {}
+  constructor(readonly read: (values: readonly BoundValue[]) => Parameter) {}
 }
 
 export const and = (parts: readonly Sql[]): Sql => (parts.length === 0 ? sql`true` : sql.join(parts, sql` and `));
@@ -42,7 +42,7 @@ export const and = (parts: readonly Sql[]): Sql => (parts.length === 0 ? sql`tru
 export const equalAll = (left: readonly Sql[], right: readonly Sql[]): Sql =>
   and(left.map((one, index) => sql`${one} = ${right[index]}`));
 
-export const withJoins = (from: Sql, { joins }: Source): Sql => sql.join([from, ...joins], sql``);
+export const withJoins = (from: Sql, { joins }: AliasedTable): Sql => sql.join([from, ...joins], sql``);
 
 export function orderSql(terms: readonly OrderTerm[], values: readonly Sql[]): Sql {
   return sql.join(
@@ -64,11 +64,11 @@ export class SqlBuilder {
   constructor(
     private readonly registry: Registry,
     readonly dialect: Dialect,
-    readonly shape: Shape,
+    readonly planKey: PlanKey,
     private readonly defaultSchema?: string,
   ) {}
 
-  source(model: Model): Source {
+  source(model: Model): AliasedTable {
     return { model, alias: `t${++this.names}`, joins: [] };
   }
 
@@ -77,25 +77,25 @@ export class SqlBuilder {
     return schema && this.dialect.hasSchemas ? sql.id(schema, table) : sql.id(table);
   }
 
-  from({ model, alias }: Source): Sql {
+  from({ model, alias }: AliasedTable): Sql {
     return sql`${this.table(model)} as ${sql.raw(alias)}`;
   }
 
-  column({ alias }: Source, column: Column): Sql {
+  column({ alias }: AliasedTable, column: Column): Sql {
     return sql`${sql.raw(alias)}.${sql.id(column.dbName)}`;
   }
 
-  parameter(node: Valued, encode: (value: never) => Parameter): Sql {
-    const index = this.shape.values.indexOf(node);
+  parameter(node: BoundValue, encode: (value: never) => Parameter): Sql {
+    const index = this.planKey.values.indexOf(node);
     if (index < 0) throw new Error('A value is missing from the shape of its statement.');
     return sql.val(new Placeholder((values) => encode(values[index]?.value as never)));
   }
 
-  rule(rule: Rule, source: Source): Sql {
-    return conditionSql(this, this.shape.addRule(rule), source);
+  rule(rule: Rule, source: AliasedTable): Sql {
+    return conditionSql(this, this.planKey.addRule(rule), source);
   }
 
-  visible(source: Source, visibility: Visibility): Sql[] {
+  visible(source: AliasedTable, visibility: Visibility): Sql[] {
     const { scope, softDelete } = this.registry.policies.get(source.model.name) ?? {};
     const parts = scope && visibility !== 'live' && visibility !== 'all' ? [this.rule(scope, source)] : [];
     if (!softDelete || visibility === 'all' || visibility === 'visibleOrDeleted') return parts;
@@ -104,31 +104,36 @@ export class SqlBuilder {
     return [sql`${this.column(source, softDelete)} ${sql.raw(test)}`, ...parts];
   }
 
-  private guarded(value: Sql, guards: readonly Rule[], source: Source): Sql {
-    if (guards.length === 0) return value;
-    return sql`(case when ${and(guards.map((guard) => this.rule(guard, source)))} then ${value} end)`;
+  private withReadRules(value: Sql, readRules: readonly Rule[], source: AliasedTable): Sql {
+    if (readRules.length === 0) return value;
+    return sql`(case when ${and(readRules.map((guard) => this.rule(guard, source)))} then ${value} end)`;
   }
 
   /** What the related rows are found by: null, which finds none, where a rule hides the relation. */
-  links(step: Step, source: Source): Sql[] {
+  links(step: Step, source: AliasedTable): Sql[] {
     return columnsOf(step.from, step.relation.from).map((column) =>
-      this.guarded(this.column(source, column), step.guards, source),
+      this.withReadRules(this.column(source, column), step.readRules, source),
     );
   }
 
   /** The columns that `links` finds the related rows by. */
-  targets(step: Step, related: Source): Sql[] {
+  targets(step: Step, related: AliasedTable): Sql[] {
     return columnsOf(step.to, step.relation.to).map((column) => this.column(related, column));
   }
 
   /** Which rows a step can reach. */
-  private reachable(step: Step, related: Source, visibility: Visibility = step.unscoped ? 'live' : 'visible'): Sql[] {
-    const farGuards = visibility === 'visible' ? (step.farGuards ?? []).map((guard) => this.rule(guard, related)) : [];
-    return [...this.visible(related, visibility), ...farGuards];
+  private reachable(
+    step: Step,
+    related: AliasedTable,
+    visibility: Visibility = step.unscoped ? 'live' : 'visible',
+  ): Sql[] {
+    const farReadRules =
+      visibility === 'visible' ? (step.farReadRules ?? []).map((guard) => this.rule(guard, related)) : [];
+    return [...this.visible(related, visibility), ...farReadRules];
   }
 
   /** Joins the one row at the end of a step. Its columns are null where there is none. */
-  join(step: Step, source: Source): Source {
+  join(step: Step, source: AliasedTable): AliasedTable {
     const related = { ...this.source(step.to), joins: source.joins };
     const on = [equalAll(this.targets(step, related), this.links(step, source)), ...this.reachable(step, related)];
     source.joins.push(sql` left join ${this.from(related)} on ${and(on)}`);
@@ -143,14 +148,18 @@ export class SqlBuilder {
   }
 
   /** The rows of `from`, found by `keys`, each giving `values`. */
-  keyed(from: Sql, keys: readonly Sql[], values: readonly Sql[], where: readonly Sql[]): Level {
+  keyed(from: Sql, keys: readonly Sql[], values: readonly Sql[], where: readonly Sql[]): RelationCte {
     const columns = [...keys, ...values].map((value, index) => sql`${value} as ${sql.raw(`v${index}`)}`);
     const name = this.define(sql`select ${sql.join(columns)} from ${from} where ${and(where)}`);
     const references = columns.map((_, index) => sql`${name}.${sql.raw(`v${index}`)}`);
     return { name, keys: references.slice(0, keys.length), values: references.slice(keys.length) };
   }
 
-  level(step: Step, read: (source: Source) => { values?: Sql[]; where?: Sql[] }, visibility?: Visibility): Level {
+  level(
+    step: Step,
+    read: (source: AliasedTable) => { values?: Sql[]; where?: Sql[] },
+    visibility?: Visibility,
+  ): RelationCte {
     const source = this.source(step.to);
     const { values = [], where = [] } = read(source);
     const conditions = [...this.reachable(step, source, visibility), ...where];
@@ -163,19 +172,19 @@ export class SqlBuilder {
   }
 
   /** The `from … where …` of the level's rows that belong to one row. */
-  belonging(level: Level, links: readonly Sql[]): Sql {
+  belonging(level: RelationCte, links: readonly Sql[]): Sql {
     return sql`from ${level.name} where ${equalAll(level.keys, links)}`;
   }
 
-  operand(operand: Operand, source: Source): Sql {
-    return this.guarded(this.unguarded(operand, source), operand.guards, source);
+  operand(operand: Operand, source: AliasedTable): Sql {
+    return this.withReadRules(this.unguarded(operand, source), operand.readRules, source);
   }
 
-  comparable(operand: Operand, source: Source): Sql {
+  comparable(operand: Operand, source: AliasedTable): Sql {
     return this.dialect.comparable(operand.column, this.operand(operand, source));
   }
 
-  private unguarded(operand: Operand, source: Source): Sql {
+  private unguarded(operand: Operand, source: AliasedTable): Sql {
     if (operand.kind === 'column') return this.column(source, operand.column);
     if (operand.kind === 'related') {
       const level = this.level(operand.step, (related) => ({
@@ -183,7 +192,8 @@ export class SqlBuilder {
       }));
       return sql`(select ${level.values[0]} ${this.belonging(level, this.links(operand.step, source))})`;
     }
-    const inputs = (from: Source): Sql[] => Object.values(operand.inputs).map((input) => this.operand(input, from));
+    const inputs = (from: AliasedTable): Sql[] =>
+      Object.values(operand.inputs).map((input) => this.operand(input, from));
     const build = (values: readonly Sql[]): Sql =>
       operand.build(Object.fromEntries(Object.keys(operand.inputs).map((name, index) => [name, values[index] as Sql])));
     if (!operand.over) return sql`(${build(inputs(source))})`;
@@ -195,10 +205,10 @@ export class SqlBuilder {
     return sql`(select ${build(level.values)} ${this.belonging(level, this.links(step, source))})`;
   }
 
-  finish(statement: Sql): Template & { readonly size: number } {
+  finish(statement: Sql): SqlTemplate & { readonly size: number } {
     const whole = this.expressions.length > 0 ? sql`with ${sql.join(this.expressions)} ${statement}` : statement;
     const { sql: text, parameters } = whole.compile(this.dialect.compiler);
-    const template: Template = (values) => ({
+    const template: SqlTemplate = (values) => ({
       sql: text,
       // Anything else is a constant in an expression of the application's.
       parameters: parameters.map((parameter) =>

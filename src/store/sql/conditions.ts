@@ -6,7 +6,7 @@ import type { Compare, Condition, Operand } from '../../registry/conditions.js';
 import type { Parameter } from '../database/contracts.js';
 import type { Dialect, Sql } from '../dialects/dialect.js';
 import { toStored } from '../stored.js';
-import type { Source, SqlBuilder } from './builder.js';
+import type { AliasedTable, SqlBuilder } from './builder.js';
 
 const operators = { equals: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' } as const;
 
@@ -40,7 +40,7 @@ function oneOf(
   return dialect.oneOf(column, value, list);
 }
 
-function compareSql(builder: SqlBuilder, node: Compare, source: Source): Sql {
+function compareSql(builder: SqlBuilder, node: Compare, source: AliasedTable): Sql {
   const { dialect } = builder;
   const { operand, comparison, insensitive = false } = node;
   const { column } = operand;
@@ -64,7 +64,7 @@ function compareSql(builder: SqlBuilder, node: Compare, source: Source): Sql {
   return sql`${value} ${sql.raw(operators[comparison])} ${isGeometric(column) ? dialect.comparable(column, other) : other}`;
 }
 
-function isNullSql(builder: SqlBuilder, operand: Operand, source: Source): Sql {
+function isNullSql(builder: SqlBuilder, operand: Operand, source: AliasedTable): Sql {
   const { column } = operand;
   const value = builder.comparable(operand, source);
   // JSON's null reads as null too.
@@ -72,7 +72,7 @@ function isNullSql(builder: SqlBuilder, operand: Operand, source: Source): Sql {
   return sql`${value} is null`;
 }
 
-function amongSql(builder: SqlBuilder, node: Extract<Condition, { kind: 'among' }>, source: Source): Sql {
+function amongSql(builder: SqlBuilder, node: Extract<Condition, { kind: 'among' }>, source: AliasedTable): Sql {
   const { dialect } = builder;
   const { columns } = node;
   const values = columns.map((column) => dialect.comparable(column, builder.column(source, column)));
@@ -82,7 +82,11 @@ function amongSql(builder: SqlBuilder, node: Extract<Condition, { kind: 'among' 
   return sql`(${sql.join(values)}) in (${dialect.records(builder.table(source.model), columns, tuples)})`;
 }
 
-function someSql(builder: SqlBuilder, { step, where }: Extract<Condition, { kind: 'some' }>, source: Source): Sql {
+function someSql(
+  builder: SqlBuilder,
+  { step, where }: Extract<Condition, { kind: 'some' }>,
+  source: AliasedTable,
+): Sql {
   const level = builder.level(step, (related) => ({
     where: [conditionSql(builder, where, related)],
   }));
@@ -95,11 +99,12 @@ function someSql(builder: SqlBuilder, { step, where }: Extract<Condition, { kind
       sql` and `,
     );
   const found = sql`(${sql.join(links)}) in (select ${sql.join(level.keys)} from ${level.name} where ${present(level.keys)})`;
-  const mayLack = step.guards.length > 0 || columnsOf(step.from, step.relation.from).some(({ nullable }) => nullable);
+  const mayLack =
+    step.readRules.length > 0 || columnsOf(step.from, step.relation.from).some(({ nullable }) => nullable);
   return mayLack ? sql`(${present(links)} and ${found})` : found;
 }
 
-export function conditionSql(builder: SqlBuilder, condition: Condition, source: Source): Sql {
+export function conditionSql(builder: SqlBuilder, condition: Condition, source: AliasedTable): Sql {
   switch (condition.kind) {
     case 'constant':
       return sql.raw(String(condition.value));

@@ -4,22 +4,23 @@ import type { Limits } from '../../errors/limits.js';
 import { keyColumns } from '../../registry/catalog.js';
 import type { Step } from '../../registry/conditions.js';
 import { ARRAY_WIDTH, type Dialect, type Sql } from '../dialects/dialect.js';
-import type { Fetch, ListFetch, RelatedSlot, Slot } from '../fetch.js';
-import { type Level, orderSql, type Source, type SqlBuilder, withJoins } from './builder.js';
+import type { ListProjection, Projection, RelatedSlot, Slot } from '../projection.js';
+import { type AliasedTable, orderSql, type RelationCte, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql } from './conditions.js';
 
 /** How many rows a list may have. One more is read, to tell a full list from one that is too long. */
-export const capOf = (list: ListFetch, limits: Limits): number => (list.onRequest ? limits.nestedRows : limits.rows);
+export const capOf = (list: ListProjection, limits: Limits): number =>
+  list.onRequest ? limits.nestedRows : limits.rows;
 
-export const limitOf = (list: ListFetch, limits: Limits): number =>
+export const limitOf = (list: ListProjection, limits: Limits): number =>
   Math.min(list.first ?? Infinity, capOf(list, limits) + 1);
 
 export function listLevel(
   builder: SqlBuilder,
   step: Step,
-  list: ListFetch | undefined,
-  read: (source: Source) => Sql[],
-): Level {
+  list: ListProjection | undefined,
+  read: (source: AliasedTable) => Sql[],
+): RelationCte {
   return builder.level(step, (source) => ({
     values: read(source),
     where: list?.where && [conditionSql(builder, list.where, source)],
@@ -30,10 +31,10 @@ export function listLevel(
 export function pickRows(
   builder: SqlBuilder,
   step: Step,
-  list: ListFetch,
+  list: ListProjection,
   limit: number,
   links: readonly Sql[],
-  read: (source: Source) => Sql[],
+  read: (source: AliasedTable) => Sql[],
 ): Sql {
   const count = list.order.length;
   const level = listLevel(builder, step, list, (source) => [
@@ -45,19 +46,24 @@ export function pickRows(
   return sql`select ${sql.join(picked)} ${builder.belonging(level, links)} order by ${order} limit ${sql.lit(limit)}`;
 }
 
-export const keySql = (builder: SqlBuilder, source: Source): Sql[] =>
+export const keySql = (builder: SqlBuilder, source: AliasedTable): Sql[] =>
   keyColumns(source.model).map((column) => builder.column(source, column));
 
 /** Every row of the model by its key, for rows that were picked already. */
-export function byKey(builder: SqlBuilder, step: Step, read: (source: Source) => Sql[]): Level {
+export function byKey(builder: SqlBuilder, step: Step, read: (source: AliasedTable) => Sql[]): RelationCte {
   const source = builder.source(step.to);
   const values = read(source);
   return builder.keyed(withJoins(builder.from(source), source), keySql(builder, source), values, []);
 }
 
-function relatedSql(builder: SqlBuilder, { step, fetch, list }: RelatedSlot, parent: Source, limits: Limits): Sql {
+function relatedSql(
+  builder: SqlBuilder,
+  { step, projection, list }: RelatedSlot,
+  parent: AliasedTable,
+  limits: Limits,
+): Sql {
   const links = builder.links(step, parent);
-  const json = (source: Source): Sql[] => [rowSql(builder, fetch, source, limits)];
+  const json = (source: AliasedTable): Sql[] => [rowSql(builder, projection, source, limits)];
   if (!list) {
     const level = listLevel(builder, step, undefined, json);
     return sql`(select ${level.values[0]} ${builder.belonging(level, links)})`;
@@ -74,7 +80,7 @@ function relatedSql(builder: SqlBuilder, { step, fetch, list }: RelatedSlot, par
   );
 }
 
-function slotSql(builder: SqlBuilder, slot: Slot, source: Source, limits: Limits): Sql {
+function slotSql(builder: SqlBuilder, slot: Slot, source: AliasedTable, limits: Limits): Sql {
   const { dialect } = builder;
   if (slot.kind === 'value') return dialect.stored(slot.operand.column, builder.operand(slot.operand, source), false);
   if (slot.kind === 'rule') return sql`case when ${builder.rule(slot.rule, source)} then 1 else 0 end`;
@@ -83,12 +89,17 @@ function slotSql(builder: SqlBuilder, slot: Slot, source: Source, limits: Limits
 }
 
 /** Each slot's SQL, those of joined rows included. */
-function slotsSql(builder: SqlBuilder, fetch: Fetch, source: Source, limits: Limits): (readonly [Slot, Sql])[] {
-  return fetch.slots.flatMap((slot) => {
+function slotsSql(
+  builder: SqlBuilder,
+  projection: Projection,
+  source: AliasedTable,
+  limits: Limits,
+): (readonly [Slot, Sql])[] {
+  return projection.slots.flatMap((slot) => {
     if (slot.kind !== 'related' || !slot.joined) return [[slot, slotSql(builder, slot, source, limits)] as const];
     const related = builder.join(slot.step, source);
     const found = sql`case when ${builder.targets(slot.step, related)[0]} is not null then 1 end`;
-    return [[slot, found] as const, ...slotsSql(builder, slot.fetch, related, limits)];
+    return [[slot, found] as const, ...slotsSql(builder, slot.projection, related, limits)];
   });
 }
 
@@ -101,10 +112,10 @@ export function wideArray(dialect: Dialect, items: readonly Sql[]): Sql {
   return dialect.array(parts);
 }
 
-export function rowSql(builder: SqlBuilder, fetch: Fetch, source: Source, limits: Limits): Sql {
-  const bySlot = new Map(slotsSql(builder, fetch, source, limits));
+export function rowSql(builder: SqlBuilder, projection: Projection, source: AliasedTable, limits: Limits): Sql {
+  const bySlot = new Map(slotsSql(builder, projection, source, limits));
   return wideArray(
     builder.dialect,
-    fetch.array.map((slot) => bySlot.get(slot) as Sql),
+    projection.array.map((slot) => bySlot.get(slot) as Sql),
   );
 }

@@ -2,21 +2,25 @@ import { sql } from 'kysely';
 import type { Limits } from '../../errors/limits.js';
 import { any } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
-import type { Fetch } from '../fetch.js';
-import type { Query, RowSet } from '../query.js';
-import { and, orderSql, type Source, type SqlBuilder, withJoins } from './builder.js';
+import type { Projection } from '../projection.js';
+import type { RowQuery, RowSet } from '../query.js';
+import { type AliasedTable, and, orderSql, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql, encodeRecords } from './conditions.js';
 import { rowSql } from './rows.js';
 
 const orderColumn = (index: number): Sql => sql.raw(`"#o${index}"`);
 
-function orderBySql({ order = [] }: Query): Sql {
+function orderBySql({ order = [] }: RowQuery): Sql {
   const columns = order.map((_, index) => orderColumn(index));
   return order.length > 0 ? sql` order by ${orderSql(order, columns)}` : sql``;
 }
 
 /** The `from … where …` of a set of rows. */
-export function rowSetSql(builder: SqlBuilder, { where, visibility = 'visible', given }: RowSet, source: Source): Sql {
+export function rowSetSql(
+  builder: SqlBuilder,
+  { where, visibility = 'visible', given }: RowSet,
+  source: AliasedTable,
+): Sql {
   const { dialect } = builder;
   const conditions = and([...builder.visible(source, visibility), conditionSql(builder, where, source)]);
   if (!given) return sql`from ${builder.from(source)} where ${conditions}`;
@@ -25,7 +29,7 @@ export function rowSetSql(builder: SqlBuilder, { where, visibility = 'visible', 
 }
 
 /** Selects the columns of the query's rows, and their values of its ordering. */
-export function pageSql(builder: SqlBuilder, query: Query, limit: number | undefined): Sql {
+export function pageSql(builder: SqlBuilder, query: RowQuery, limit: number | undefined): Sql {
   const { model, order = [], offset, seek } = query;
   const orderBy = orderBySql(query);
   const window = limit === undefined ? orderBy : sql`${orderBy} limit ${sql.lit(limit)}`;
@@ -51,11 +55,11 @@ export function pageSql(builder: SqlBuilder, query: Query, limit: number | undef
 }
 
 /** One row of text: the JSON array `[rows, ...counts]`. A row that was only peeked at is null. */
-export function readSql(builder: SqlBuilder, query: Query, fetch: Fetch, limits: Limits): Sql {
+export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projection, limits: Limits): Sql {
   const { dialect } = builder;
   const { order = [], limit, peek, positions } = query;
   const source = builder.source(query.model);
-  const row = rowSql(builder, fetch, source, limits);
+  const row = rowSql(builder, projection, source, limits);
   const place = dialect.array(
     order.map(({ operand }, index) => dialect.stored(operand.column, orderColumn(index), true)),
   );

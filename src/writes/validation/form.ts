@@ -2,17 +2,17 @@
 import type { Row } from '../../models/values.js';
 import type { Field, Serializer } from '../../registry/compiled.js';
 
-type Form = ReadonlyMap<string, readonly unknown[]>;
+type FormInput = ReadonlyMap<string, readonly unknown[]>;
 
 /** The entries below a prefix, without it. */
-function below(form: Form, prefix: string): Form {
+function below(form: FormInput, prefix: string): FormInput {
   return new Map(
     [...form].flatMap(([key, values]) => (key.startsWith(prefix) ? [[key.slice(prefix.length), values] as const] : [])),
   );
 }
 
 /** The items of `name[0]`, `name[1].key` or `name[1]key`, in order. */
-function items(form: Form, name: string): Form[] {
+function items(form: FormInput, name: string): FormInput[] {
   const byIndex = new Map<number, Map<string, readonly unknown[]>>();
   for (const [key, values] of below(form, `${name}[`)) {
     const [, index, rest = ''] = /^(\d+)\]\.?(.*)$/s.exec(key) ?? [];
@@ -21,9 +21,9 @@ function items(form: Form, name: string): Form[] {
   return [...byIndex].sort(([a], [b]) => a - b).map(([, item]) => item);
 }
 
-function objects(form: Form, field: Field & { many: boolean }, target: Serializer, partial: boolean): unknown {
+function objects(form: FormInput, field: Field & { many: boolean }, target: Serializer, partial: boolean): unknown {
   // The key of a nested row is no writable field, but says which row is meant.
-  const one = (item: Form, isPartial: boolean): Row => ({
+  const one = (item: FormInput, isPartial: boolean): Row => ({
     ...Object.fromEntries(
       target.key.flatMap(({ name }) => (item.get(name)?.at(-1) ? [[name, item.get(name)?.at(-1)]] : [])),
     ),
@@ -44,7 +44,7 @@ function objects(form: Form, field: Field & { many: boolean }, target: Serialize
   return item.size > 0 ? one(item, partial) : undefined;
 }
 
-function fieldValue(form: Form, field: Field, partial: boolean): unknown {
+function fieldValue(form: FormInput, field: Field, partial: boolean): unknown {
   const { name, input } = field;
   if (!input || field.kind === 'computed') return undefined;
   const isObject = field.kind === 'object' || (field.kind === 'relation' && field.write === 'nested');
@@ -63,7 +63,7 @@ function fieldValue(form: Form, field: Field, partial: boolean): unknown {
   return input.allowNull ? null : input.required ? value : undefined;
 }
 
-function fromForm(serializer: Serializer, form: Form, partial: boolean): Row {
+function fromForm(serializer: Serializer, form: FormInput, partial: boolean): Row {
   const data: Row = {};
   for (const field of serializer.fields.values()) {
     const value = fieldValue(form, field, partial);

@@ -8,7 +8,7 @@ import type { KeyPart, ObjectField, RelationField, Serializer } from '../../regi
 import type { Step } from '../../registry/conditions.js';
 import { foreignKey, isReverse } from '../../registry/foreign-keys.js';
 import { ownColumns } from '../../registry/uniques.js';
-import { Answer } from '../../store/answer.js';
+import { ComputedValues } from '../../store/computed-values.js';
 import { defaultSelection } from '../../store/default-selection.js';
 import { columnsOfKey, findByColumns, identify, parseKey, rawKey, relatedRows } from '../../store/lookups.js';
 import { assign, belongsElsewhere, quoted } from './links.js';
@@ -32,7 +32,7 @@ export async function validateObjects(
   await validate(groups.flatMap(({ children }) => children));
   for (const { input, children } of groups) {
     if (!input.reportChildren(field, children)) continue;
-    const output = new Answer(context);
+    const output = new ComputedValues(context);
     // A Json column keeps the object as a read gives it.
     const objects = children.map(({ data }) =>
       field.operand ? output.plain(defaultSelection(field.target), data) : data,
@@ -48,14 +48,14 @@ function writerOf(target: Serializer, part: KeyPart): string | undefined {
 }
 
 /** One object of a nested field's input. */
-interface Item {
+interface NestedItem {
   readonly raw: unknown;
   /** Whether it names a row, and that row's key if the name could be one. */
   readonly named: boolean;
   readonly key: Row | undefined;
 }
 
-async function readItem(target: Serializer, many: boolean, parentKey: Row, raw: unknown): Promise<Item> {
+async function readItem(target: Serializer, many: boolean, parentKey: Row, raw: unknown): Promise<NestedItem> {
   const parts = target.key.filter(({ column }) => !(column.name in parentKey));
   // A lone child needs no name, so a key that its serializer does not have is one more unknown field.
   if (!many && !parts.some((part) => target.fields.has(part.name) || writerOf(target, part)))
@@ -75,7 +75,7 @@ const parentKeyOf = ({ relation }: Step, { stored }: ValidatedInput): Row =>
   isReverse(relation) ? foreignKey(relation.to, relation.from, stored ?? {}) : {};
 
 /** Makes an input of each item. One that names a missing row, or a row for the second time, is refused already. */
-function addChildren(nested: NestedInput, items: readonly Item[], find: (key: Row) => Row[]): void {
+function addChildren(nested: NestedInput, items: readonly NestedItem[], find: (key: Row) => Row[]): void {
   const { parent, field, before, children } = nested;
   const [step] = field.steps as [Step];
   const target = field.target as Serializer;
@@ -120,9 +120,9 @@ export async function validateChildren(
     step,
     values.flatMap(({ input }) => (input.stored ? [input.stored] : [])),
   );
-  const itemsByParent = new Map<NestedInput, Item[]>();
+  const itemsByParent = new Map<NestedInput, NestedItem[]>();
   for (const { input: parent, raw } of values) {
-    const items: Item[] = [];
+    const items: NestedItem[] = [];
     for (const item of itemsOf(field, raw))
       items.push(await readItem(target, field.many, parentKeyOf(step, parent), item));
     const nested = {

@@ -11,7 +11,7 @@ import type { Field, ObjectField, RelationField } from '../../registry/compiled.
 import type { Step } from '../../registry/conditions.js';
 import { hidesRows } from '../../registry/policies.js';
 import { ownColumns } from '../../registry/uniques.js';
-import { Answer } from '../../store/answer.js';
+import { ComputedValues } from '../../store/computed-values.js';
 import { relatedRows, without } from '../../store/lookups.js';
 import { isSameValue } from '../../store/stored.js';
 import type { GivenValue, ValidatedInput } from './validated-input.js';
@@ -51,7 +51,7 @@ async function shownValue(context: ActionContext, field: Field, value: unknown):
     if (value instanceof Date && type.representTimestamp) return type.representTimestamp(storedText(value));
     return asJson(type.represent(value, context));
   }
-  const output = new Answer(context);
+  const output = new ComputedValues(context);
   return asJson(await output.finish(output.represent(field as ObjectField, undefined, value) as Json));
 }
 

@@ -1,5 +1,5 @@
 import type { ActionContext } from '../../context/action-context.js';
-import type { Wording } from '../../errors/client.js';
+import type { MessageText } from '../../errors/client.js';
 import { message } from '../../errors/message.js';
 import type { Row } from '../../models/values.js';
 import type { UniqueRule } from '../../registry/compiled.js';
@@ -9,7 +9,7 @@ import { findByColumns, identify } from '../../store/lookups.js';
 import { identityOf } from '../../store/stored.js';
 import type { NestedInput, ValidatedInput } from './validated-input.js';
 
-export function uniqueMessage({ message: own, fields, columns }: UniqueRule): Wording {
+export function uniqueMessage({ message: own, fields, columns }: UniqueRule): MessageText {
   if (own !== undefined) return own;
   return fields.length > 1
     ? message('uniqueTogether', { fields: fields.map(({ name }) => name).join(', ') })

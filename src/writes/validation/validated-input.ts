@@ -1,9 +1,9 @@
-import { type ErrorDetail, isWording, NON_FIELD_ERRORS, ValidationError } from '../../errors/client.js';
+import { type ErrorDetail, isMessageText, NON_FIELD_ERRORS, ValidationError } from '../../errors/client.js';
 import { fillIn, Message } from '../../errors/message.js';
 import type { Model } from '../../models/metadata.js';
 import { own, type Row } from '../../models/values.js';
 import type { Field, RelationField, Serializer } from '../../registry/compiled.js';
-import type { Check } from '../../store/changes.js';
+import type { RuleCheck } from '../../store/changes.js';
 import { blankRow } from '../../store/defaults.js';
 import { copyRow } from '../../store/stored.js';
 
@@ -43,7 +43,7 @@ export class ValidatedInput {
   /** Fields that the parent row or the route sets, so that the input need not. */
   presetFields: readonly Field[] = [];
   /** Rules of its route, which a new row must meet. */
-  readonly checks: Check[] = [];
+  readonly checks: RuleCheck[] = [];
   /** The nested write that this is a child of. */
   within: NestedInput | undefined;
 
@@ -84,7 +84,7 @@ export class ValidatedInput {
   }
 
   report(name: string, detail: ErrorDetail): void {
-    this.errors.set(name, isWording(detail) ? [detail] : detail);
+    this.errors.set(name, isMessageText(detail) ? [detail] : detail);
   }
 
   /** Reports the errors of a field's objects at their path. Returns whether there were none. */

@@ -14,7 +14,7 @@ function send(url, { headers, ...rest } = {}) {
   return fetch(url, { ...rest, headers: { Accept: 'application/json', 'X-Diptych-Page': '1', ...headers } });
 }
 
-async function answerOf(response) {
+async function responseOf(response) {
   const text = await response.text();
   const data = text && response.headers.get('Content-Type')?.includes('json') ? JSON.parse(text) : undefined;
   if (!response.ok) throw new Refusal(data ?? `${response.status} ${response.statusText}`);
@@ -139,12 +139,12 @@ function clearOutcome(form) {
 
 async function logIn(form) {
   const { url, login, scheme } = form.dataset;
-  const { token = '' } = url ? await answerOf(await send(url, requestOf(form))) : bodyOf(form, false);
+  const { token = '' } = url ? await responseOf(await send(url, requestOf(form))) : bodyOf(form, false);
   const headers = {
     Authorization: `${scheme} ${encodeURI(token.trim())}`,
     'X-Diptych-Page': url ? 'issued' : 'pasted',
   };
-  await answerOf(await send(login, { method: 'POST', headers }));
+  await responseOf(await send(login, { method: 'POST', headers }));
   location.reload();
 }
 
@@ -159,7 +159,7 @@ async function createdPage(response) {
 async function write(form) {
   const { url, then, done } = form.dataset;
   const response = await send(url, requestOf(form));
-  const data = await answerOf(response);
+  const data = await responseOf(response);
   const next = then ?? (await createdPage(response));
   if (next) {
     sessionStorage.setItem(FLASH, done);
@@ -190,7 +190,7 @@ async function findChoices(input) {
   const address = new URL(url, location.href);
   address.searchParams.set('search', asked);
   address.searchParams.set('fields', [...new Set([key, label])].join(','));
-  const data = await answerOf(await send(address));
+  const data = await responseOf(await send(address));
   if (input.value !== asked) return;
   const select = input.nextElementSibling;
   for (const option of [...select.options])

@@ -1,6 +1,6 @@
 import type pg from 'pg';
 
-export interface Command {
+export interface SqlCommand {
   readonly sql: string;
   readonly values: readonly (string | Buffer | null)[];
   /** Empty for a statement that is not kept prepared. */
@@ -18,22 +18,22 @@ export interface TextResult {
 }
 
 /** `text` spares both ends the description of the columns. A `script` may hold several statements. */
-export type Mode = 'text' | 'described' | 'script';
+export type ResultMode = 'text' | 'described' | 'script';
 
 /**
  * A statement and the command that makes its settings, in one round trip and so in one transaction, which a pooler
  * cannot part. It has pg's interface for custom queries: pg calls the `handle…` methods, and pg's `query_timeout` and
  * its instrumentation replace `callback`.
  */
-export class Batch implements pg.Submittable {
+export class StatementBatch implements pg.Submittable {
   readonly text: string;
   /** How many commands have run to their end. */
   completed = 0;
   private result: TextResult = { fields: [], rows: [], tag: '' };
 
   constructor(
-    readonly commands: readonly Command[],
-    private readonly mode: Mode,
+    readonly commands: readonly SqlCommand[],
+    private readonly mode: ResultMode,
     public callback: (error: Error | null, result?: TextResult) => void,
   ) {
     this.text = commands.at(-1)?.sql ?? '';
@@ -47,7 +47,7 @@ export class Batch implements pg.Submittable {
       // An earlier run may have prepared it and then failed.
       if (name && !reused) connection.close({ type: 'S', name }, true);
       if (!reused) connection.parse({ name, text: sql, types: [] }, true);
-      connection.bind({ statement: name, values: values as Command['values'][number][] }, true);
+      connection.bind({ statement: name, values: values as SqlCommand['values'][number][] }, true);
       if (this.mode === 'described' && command === this.commands.at(-1)) connection.describe({ type: 'P' }, true);
       connection.execute(null, true);
     }

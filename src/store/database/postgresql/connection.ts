@@ -2,10 +2,10 @@ import { PrismaPg } from '@prisma/adapter-pg';
 import type { IsolationLevel, SqlQuery, SqlQueryable, SqlResultSet } from '@prisma/driver-adapter-utils';
 import pg from 'pg';
 import type { Statement } from '../contracts.js';
-import type { DatabaseOptions, Runner } from '../driver.js';
-import { DatabaseFault, withOriginal } from '../failures.js';
-import type { Repeats } from '../repeats.js';
-import { Batch, type Command, type Mode, type TextResult } from './batch.js';
+import type { DatabaseOptions, StatementRunner } from '../driver.js';
+import { DriverError, withOriginal } from '../failures.js';
+import type { RecentStatements } from '../recent-statements.js';
+import { type ResultMode, type SqlCommand, StatementBatch, type TextResult } from './batch.js';
 import { parseResult, prepareValue, withZonedTimes } from './prisma-values.js';
 import {
   IS_READ_ONLY,
@@ -14,17 +14,17 @@ import {
   localSettings,
   SESSION_DEFAULTS,
   type SessionDefaults,
-  type Zone,
+  type TimeZoneMode,
 } from './settings.js';
 import { StatementNames } from './statement-names.js';
-import { isFromPooler, type Watchdog, type Watched } from './watchdog.js';
+import { isFromPooler, type Watchdog, type WatchedConnection } from './watchdog.js';
 
 export interface ConnectionConfig extends pg.ClientConfig {
   readonly watchdog: Watchdog;
 }
 
 /** Errors after which a connection is of no use: it is closing, or it leads to a standby. */
-const SPOILING = /^(57P|08|25P03|25006)/;
+const BREAKS_CONNECTION = /^(57P|08|25P03|25006)/;
 /** How a prepared statement fails once a column has changed: it keeps the types of its parameters and its result. */
 const OUTDATED = /^(0A000|22|26000|42)/;
 const NOT_SUPPORTED = '0A000';
@@ -34,34 +34,30 @@ const ROLLBACK = /^\s*rollback\b/i;
 
 const sqlState = (error: unknown): string => (error instanceof pg.DatabaseError && error.code) || '';
 
-const unprepared = (sql: string): Command => ({ sql, values: [], name: '', reused: false });
+const unprepared = (sql: string): SqlCommand => ({ sql, values: [], name: '', reused: false });
 
-const takesNoWrites = (reason: string, cause?: unknown): DatabaseFault =>
-  new DatabaseFault(
-    'unavailable',
-    `PostgreSQL takes no writes: ${reason}, or point DATABASE_URL at the primary.`,
-    cause,
-  );
+const takesNoWrites = (reason: string, cause?: unknown): DriverError =>
+  new DriverError('unavailable', `PostgreSQL takes no writes: ${reason}, or point DATABASE_URL at the primary.`, cause);
 
-export function unreachable(cause: unknown): DatabaseFault {
-  if (cause instanceof DatabaseFault) return cause;
+export function unreachable(cause: unknown): DriverError {
+  if (cause instanceof DriverError) return cause;
   // A name with several addresses fails with an AggregateError, which has a code but no message.
   const { message, code } = cause as NodeJS.ErrnoException;
-  return new DatabaseFault('unavailable', `PostgreSQL is out of reach: ${message || code}`, cause);
+  return new DriverError('unavailable', `PostgreSQL is out of reach: ${message || code}`, cause);
 }
 
 /** One connection of the pool. It runs one statement at a time. */
-export class PostgresqlConnection extends pg.Client implements Runner, Watched {
+export class PostgresqlConnection extends pg.Client implements StatementRunner, WatchedConnection {
   waitingSince: number | undefined;
   /** While one is open. Its zone is unknown after a rollback to a savepoint. */
-  transaction: { zone?: Zone; prepares: boolean } | undefined;
+  transaction: { zone?: TimeZoneMode; prepares: boolean } | undefined;
   /** Whether a prepared statement has failed in this transaction, or in this run, in a way that a new one may not. */
   outdated = false;
   /** Set by pg, from the server's greeting. */
   declare readonly processID: number | null;
   /** Whether its session is its own. A pooler greets with a process number that it has made up. */
   private direct = false;
-  private spoiled = false;
+  private broken = false;
   private readonly watchdog: Watchdog;
   private settings!: LocalSettings;
   private names: StatementNames | undefined;
@@ -80,7 +76,7 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
     this.watchdog.watched.add(this);
     this.once('end', () => this.watchdog.watched.delete(this));
     this.on('error', () => {
-      this.spoiled = true;
+      this.broken = true;
     });
     this.connection.on('bindComplete', () => {
       this.bound += 1;
@@ -90,20 +86,20 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
   }
 
   get reusable(): boolean {
-    return !this.spoiled && !this.names?.full;
+    return !this.broken && !this.names?.full;
   }
 
-  async setUp(schema: string, options: DatabaseOptions, repeats: Repeats): Promise<void> {
+  async setUp(schema: string, options: DatabaseOptions, recent: RecentStatements): Promise<void> {
     const { rows } = await this.submit([unprepared(SESSION_DEFAULTS)], 'text');
     const defaults = JSON.parse(rows[0]?.[0] as string) as SessionDefaults;
     this.settings = localSettings(schema, defaults, options);
     this.direct = defaults.backend === this.processID;
     // Behind a pooler, a name might lead to another client's statement.
-    if (options.prepare && this.direct) this.names = new StatementNames(repeats);
+    if (options.prepare && this.direct) this.names = new StatementNames(recent);
   }
 
   sever(): void {
-    this.spoiled = true;
+    this.broken = true;
     this.watchdog.watched.delete(this);
     this.connection.stream.destroy(new Error('it does not answer'));
   }
@@ -158,16 +154,16 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
     }
   }
 
-  private zoneOf(sql: string): Zone {
+  private zoneOf(sql: string): TimeZoneMode {
     return this.settings.zoned && !isRead(sql) ? 'own' : 'utc';
   }
 
-  private command(sql: string, values: Command['values'], prepare: boolean): Command {
+  private command(sql: string, values: SqlCommand['values'], prepare: boolean): SqlCommand {
     const name = (prepare && this.names?.nameOf(sql)) || '';
     return { sql, values, name, reused: this.prepared.has(name) };
   }
 
-  private async run(sql: string, parameters: readonly unknown[], wanted: Mode): Promise<TextResult> {
+  private async run(sql: string, parameters: readonly unknown[], wanted: ResultMode): Promise<TextResult> {
     const values = parameters.map((value) => prepareValue(value));
     // Text without parameters may hold several statements, which cannot be prepared.
     const mode = values.length === 0 && sql.includes(';') ? 'script' : wanted;
@@ -198,17 +194,17 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
   }
 
   /** For such as VACUUM, which shares its transaction with nothing. It gets its path from a session that then ends. */
-  private async runAlone(command: Command, mode: Mode): Promise<TextResult> {
-    this.spoiled ||= this.direct;
+  private async runAlone(command: SqlCommand, mode: ResultMode): Promise<TextResult> {
+    this.broken ||= this.direct;
     if (this.direct) await this.submit([unprepared(`SET search_path = ${this.settings.searchPath}`)], 'text');
     return this.submit([command], mode);
   }
 
-  private submit(commands: readonly Command[], mode: Mode): Promise<TextResult> {
+  private submit(commands: readonly SqlCommand[], mode: ResultMode): Promise<TextResult> {
     this.waitingSince = this.watchdog.ticks;
     this.bound = 0;
     return new Promise((resolve, reject) => {
-      const batch = new Batch(commands, mode, (error, result) => {
+      const batch = new StatementBatch(commands, mode, (error, result) => {
         this.waitingSince = undefined;
         if (error) return reject(this.failed(error, batch, mode));
         for (const { name } of commands) if (name) this.prepared.add(name);
@@ -218,7 +214,7 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
     });
   }
 
-  private failed(error: Error, { commands, completed }: Batch, mode: Mode): Error {
+  private failed(error: Error, { commands, completed }: StatementBatch, mode: ResultMode): Error {
     this.completed = completed;
     if (!(error instanceof pg.DatabaseError) || isFromPooler(error)) {
       // After pg's `query_timeout`, the statement is still running.
@@ -228,7 +224,7 @@ export class PostgresqlConnection extends pg.Client implements Runner, Watched {
     const inSettings = completed < commands.length - 1;
     // The server would skip the script, and wait for the end of the batch.
     if (inSettings && mode === 'script') this.sever();
-    this.spoiled ||= inSettings || SPOILING.test(sqlState(error));
+    this.broken ||= inSettings || BREAKS_CONNECTION.test(sqlState(error));
     if (commands[completed]?.reused && this.bound === completed && OUTDATED.test(sqlState(error))) {
       this.outdated = true;
       this.prepared.clear();

@@ -4,11 +4,11 @@ import pg from 'pg';
 import { StartupError } from '../../../errors/startup.js';
 import type { Statement } from '../contracts.js';
 import type { DatabaseOptions, Driver, DriverTransaction } from '../driver.js';
-import { Repeats } from '../repeats.js';
+import { RecentStatements } from '../recent-statements.js';
 import { type ConnectionConfig, PostgresqlConnection, unreachable } from './connection.js';
 import { Watchdog } from './watchdog.js';
 
-type Pooled = PostgresqlConnection & pg.PoolClient;
+type PooledConnection = PostgresqlConnection & pg.PoolClient;
 
 const IDLE_CONNECTION_MS = 60_000;
 const CLOSING_MS = 1000;
@@ -17,12 +17,12 @@ function plain(sql: string): Statement {
   return { sql, parameters: [] };
 }
 
-function release(connection: Pooled): void {
+function release(connection: PooledConnection): void {
   connection.transaction = undefined;
   connection.release(!connection.reusable);
 }
 
-function transactionOn(connection: Pooled): DriverTransaction {
+function transactionOn(connection: PooledConnection): DriverTransaction {
   let outdated = false;
   const end = (): void => {
     outdated = connection.outdated;
@@ -58,7 +58,7 @@ class PostgresqlDriver implements Driver {
     const parameters = new URLSearchParams(/\?(.*)$/s.exec(url)?.[1]);
     const prepare = options.prepare && parameters.get('pgbouncer') !== 'true';
     const base = { connectionString: url, keepAlive: true, fallback_application_name: 'diptych' };
-    const repeats = new Repeats();
+    const recent = new RecentStatements();
     this.schema = parameters.get('schema') || 'public';
     // The other half of the pool is for readers.
     this.writers = Math.ceil(options.poolSize / 2);
@@ -70,7 +70,7 @@ class PostgresqlDriver implements Driver {
       max: options.poolSize,
       idleTimeoutMillis: IDLE_CONNECTION_MS,
       onConnect: (connection) =>
-        (connection as PostgresqlConnection).setUp(this.schema, { ...options, prepare }, repeats),
+        (connection as PostgresqlConnection).setUp(this.schema, { ...options, prepare }, recent),
     });
     // The pool has already dropped the idle connection that failed. Without a listener, the process would end.
     this.pool.on('error', () => undefined);
@@ -110,10 +110,13 @@ class PostgresqlDriver implements Driver {
     this.watchdog.stop();
   }
 
-  private acquire(): Promise<Pooled> {
+  private acquire(): Promise<PooledConnection> {
     return new Promise((resolve, reject) => {
       if (this.watchdog.silent) reject(unreachable(new Error('it does not answer')));
-      else this.pool.connect((error, client) => (error ? reject(unreachable(error)) : resolve(client as Pooled)));
+      else
+        this.pool.connect((error, client) =>
+          error ? reject(unreachable(error)) : resolve(client as PooledConnection),
+        );
     });
   }
 

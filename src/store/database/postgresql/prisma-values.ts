@@ -2,11 +2,11 @@
 import { createRequire } from 'node:module';
 import type { SqlQuery } from '@prisma/driver-adapter-utils';
 import type pg from 'pg';
-import type { Command, TextResult } from './batch.js';
+import type { SqlCommand, TextResult } from './batch.js';
 
 /** How pg itself spells a parameter. */
 export const { prepareValue } = createRequire(import.meta.url)('pg/lib/utils.js') as {
-  prepareValue(value: unknown): Command['values'][number];
+  prepareValue(value: unknown): SqlCommand['values'][number];
 };
 
 const ZONED_TYPES = [1184, 1185];

@@ -20,7 +20,7 @@ export interface SessionDefaults {
  * A read runs in UTC, so that an application's SQL sees times as Prisma stores them. Anything else runs in the
  * database's own zone, in which its defaults and triggers expect to run.
  */
-export type Zone = 'utc' | 'own';
+export type TimeZoneMode = 'utc' | 'own';
 
 const SELECT = /^[\s(]*select\b/i;
 const WITH = /^[\s(]*with\b/i;
@@ -57,10 +57,10 @@ export interface LocalSettings {
   /** Whether the two zones differ. */
   readonly zoned: boolean;
   /** Goes before a statement outside a transaction. */
-  readonly forStatement: Readonly<Record<Zone, string>>;
+  readonly forStatement: Readonly<Record<TimeZoneMode, string>>;
   /** Follows BEGIN, and leaves the transaction in UTC. */
   readonly forTransaction: string;
-  readonly changeZone: Readonly<Record<Zone, string>>;
+  readonly changeZone: Readonly<Record<TimeZoneMode, string>>;
   readonly searchPath: string;
 }
 
@@ -82,7 +82,7 @@ export function localSettings(
     // It decides what the number in a money column means.
     ['lc_monetary', null],
   ];
-  const zones: Record<Zone, Setting> = { utc: ['TimeZone', 'UTC'], own: ['TimeZone', defaults.timeZone] };
+  const zones: Record<TimeZoneMode, Setting> = { utc: ['TimeZone', 'UTC'], own: ['TimeZone', defaults.timeZone] };
   const idleMs = Math.min(transactionMs + timeoutMs, 2 ** 31 - 1);
   const idle: Setting = ['idle_in_transaction_session_timeout', String(idleMs)];
   return {

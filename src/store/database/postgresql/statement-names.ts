@@ -1,4 +1,4 @@
-import type { Repeats } from '../repeats.js';
+import type { RecentStatements } from '../recent-statements.js';
 
 /** What one connection may prepare. PostgreSQL's memory for a plan grows with the statement's text. */
 const MAX_STATEMENTS = 200;
@@ -11,11 +11,11 @@ export class StatementNames {
   private readonly names = new Map<string, string>();
   private characters = 0;
 
-  constructor(private readonly repeats: Repeats) {}
+  constructor(private readonly recent: RecentStatements) {}
 
   nameOf(sql: string): string | undefined {
     const known = this.names.get(sql);
-    if (known !== undefined || !this.repeats.isRepeat(sql)) return known;
+    if (known !== undefined || !this.recent.isRepeat(sql)) return known;
     this.full ||= this.names.size >= MAX_STATEMENTS || this.characters + sql.length > MAX_CHARACTERS;
     if (this.full) return undefined;
     const name = `d${this.names.size}`;

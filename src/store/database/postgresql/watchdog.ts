@@ -14,7 +14,7 @@ const POOLER_HAS_NO_SERVER = /login has been failing|cannot connect to server/;
 /** PgBouncer reports all its troubles as protocol violations. PostgreSQL's own errors name their place in its source. */
 export const isFromPooler = (error: pg.DatabaseError): boolean => error.code === '08P01' && error.file === undefined;
 
-export interface Watched {
+export interface WatchedConnection {
   /** The tick at which it began to wait for the server, while it does. */
   readonly waitingSince: number | undefined;
   sever(): void;
@@ -28,12 +28,12 @@ export interface Watched {
 export class Watchdog {
   ticks = 0;
   silent = false;
-  readonly watched = new Set<Watched>();
+  readonly watched = new Set<WatchedConnection>();
   private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
   private readonly patience: number;
   private readonly statementPatience: number;
   private probe?: { readonly client: pg.Client; readonly since: number; connected: boolean };
-  private lastAnswer = 0;
+  private lastResponse = 0;
 
   constructor(
     private readonly config: pg.ClientConfig,
@@ -63,7 +63,7 @@ export class Watchdog {
       this.dropProbe();
       this.silent = true;
     }
-    const suspicious = Math.min(longestWait, this.ticks - this.lastAnswer) >= SUSPICIOUS_TICKS;
+    const suspicious = Math.min(longestWait, this.ticks - this.lastResponse) >= SUSPICIOUS_TICKS;
     if (!this.probe && (this.silent || suspicious)) void this.askServer();
   }
 
@@ -86,7 +86,7 @@ export class Watchdog {
     void client.end();
     // A refusal comes at once, so each request can try for itself again.
     this.silent = false;
-    this.lastAnswer = this.ticks;
+    this.lastResponse = this.ticks;
     if (gone) this.severAll();
   }
 

@@ -3,13 +3,13 @@ import type { SqlQuery, SqlQueryable, SqlResultSet } from '@prisma/driver-adapte
 import Libsql from 'libsql';
 import { LRUCache } from 'lru-cache';
 import type { Parameter, Statement } from '../contracts.js';
-import type { Runner } from '../driver.js';
+import type { StatementRunner } from '../driver.js';
 import { withOriginal } from '../failures.js';
-import { Repeats } from '../repeats.js';
+import { RecentStatements } from '../recent-statements.js';
 
 type AdapterClient = ReturnType<PrismaLibSql['createClient']>;
 
-interface Prepared {
+interface PreparedStatement {
   readonly statement: Libsql.Statement;
   readonly givesRows: boolean;
 }
@@ -46,14 +46,14 @@ function forPrisma(value: unknown): unknown {
  * One connection, with its prepared statements. Prisma's adapter runs on it in place of @libsql/client, which
  * prepares every statement anew, opens a connection for each transaction and fails on integers past 2^53.
  */
-export class SqliteConnection implements Runner {
+export class SqliteConnection implements StatementRunner {
   private readonly native: Libsql.Database;
-  private readonly prepared = new LRUCache<string, Prepared>({
+  private readonly prepared = new LRUCache<string, PreparedStatement>({
     max: 300,
     maxSize: 500_000,
     sizeCalculation: (_, sql) => sql.length + 1,
   });
-  private readonly repeats = new Repeats();
+  private readonly recent = new RecentStatements();
   private adapter: SqlQueryable | undefined;
   private decoder: TextDecoder | undefined;
 
@@ -136,14 +136,14 @@ export class SqliteConnection implements Runner {
     });
   }
 
-  private use<T>(key: string, sql: string, run: (prepared: Prepared) => T): T {
+  private use<T>(key: string, sql: string, run: (prepared: PreparedStatement) => T): T {
     let prepared = this.prepared.get(key);
     if (!prepared) {
       const statement = this.native.prepare(sql).safeIntegers(true);
       prepared = { statement, givesRows: statement.columns().length > 0 };
       if (prepared.givesRows) statement.raw(true);
       // Native memory is freed only when its statement is collected, which for a cached one takes long.
-      if (this.repeats.isRepeat(key)) this.prepared.set(key, prepared);
+      if (this.recent.isRepeat(key)) this.prepared.set(key, prepared);
     }
     try {
       return run(prepared);

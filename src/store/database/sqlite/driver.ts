@@ -4,7 +4,7 @@ import type { SqlQuery, SqlResultSet } from '@prisma/driver-adapter-utils';
 import { StartupError } from '../../../errors/startup.js';
 import type { Statement } from '../contracts.js';
 import type { DatabaseOptions, Driver, DriverTransaction } from '../driver.js';
-import { DatabaseFault, sqliteCode, sqliteCodes } from '../failures.js';
+import { DriverError, sqliteCode, sqliteCodes } from '../failures.js';
 import { WriteQueue } from '../write-queue.js';
 import { SqliteConnection } from './connection.js';
 
@@ -59,7 +59,7 @@ class SqliteDriver implements Driver {
     // Without this check, a statement after the end of its transaction would commit by itself.
     const open = (): SqliteConnection => {
       if (held && writer.inTransaction) return writer;
-      throw new DatabaseFault('unavailable', 'The transaction was ended before its work was done.');
+      throw new DriverError('unavailable', 'The transaction was ended before its work was done.');
     };
     return {
       queryText: async (statement) => open().queryText(statement),
@@ -88,7 +88,7 @@ class SqliteDriver implements Driver {
   }
 
   private checkOpen(): void {
-    if (this.closed) throw new DatabaseFault('unavailable', 'The database has been closed.');
+    if (this.closed) throw new DriverError('unavailable', 'The database has been closed.');
   }
 
   private openReader(): SqliteConnection {

@@ -1,16 +1,16 @@
 import { StartupError } from '../errors/startup.js';
 import type { Registry, Version } from '../registry/compiled.js';
 import type { RestOptions, RouteParams, ViewRoute } from './contracts.js';
-import { type Endpoint, endpointOf } from './endpoint.js';
+import { endpointOf, type RouteEndpoint } from './endpoint.js';
 import { checkSettings, prefixOf } from './settings.js';
 import { standardViews } from './standard-views.js';
 import { RouteTable } from './table.js';
 
 /** The whole REST surface, checked. It needs no database. */
-export class Site {
+export class RestApp {
   readonly prefix: string;
   /** For a URL that no route matches. */
-  readonly nowhere: Endpoint;
+  readonly nowhere: RouteEndpoint;
   readonly tables: ReadonlyMap<string, RouteTable>;
 
   constructor(

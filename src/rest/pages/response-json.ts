@@ -1,12 +1,12 @@
 import type { Json } from '../../models/values.js';
 import type { Field, KeyPart, RelationField, Resource, Serializer } from '../../registry/compiled.js';
-import type { Answer } from '../contracts.js';
+import type { RestResponse } from '../contracts.js';
 import { type Content, type Html, html } from './html.js';
 import { asRow, type JsonRow, nameOfPart, textsAt } from './keys.js';
-import { localUrl, type Visit } from './visit.js';
+import { localUrl, type PageContext } from './page-context.js';
 
 /** What is known of a value: the serializer of its objects, and the field that holds it. */
-interface Known {
+interface ValueContext {
   readonly serializer?: Serializer;
   readonly field?: Field;
   /** Where it leads, if it is its row's key. */
@@ -24,22 +24,22 @@ class JsonView {
   private readonly readable: readonly Resource[];
 
   constructor(
-    private readonly visit: Visit,
-    private readonly answer: Answer,
+    private readonly page: PageContext,
+    private readonly response: RestResponse,
   ) {
-    const { caller, resource } = visit.request;
+    const { caller, resource } = page.request;
     const resources = [...(resource ? [resource] : []), ...caller.version.resources.values()];
-    this.readable = resources.filter((each) => visit.routeOf(each, 'retrieve'));
+    this.readable = resources.filter((each) => page.routeOf(each, 'retrieve'));
   }
 
   whole(): Html {
-    const { status, data = null, rows } = this.answer;
-    const serializer = status < 400 ? this.visit.request.action?.output : undefined;
+    const { status, data = null, rows } = this.response;
+    const serializer = status < 400 ? this.page.request.action?.output : undefined;
     return this.lines(undefined, data, rows && rows !== data ? {} : { serializer }, '');
   }
 
-  private lines(name: string | undefined, value: Json, given: Known, end: string): Html {
-    const known = value === this.answer.rows ? { serializer: this.visit.request.action?.output } : given;
+  private lines(name: string | undefined, value: Json, given: ValueContext, end: string): Html {
+    const known = value === this.response.rows ? { serializer: this.page.request.action?.output } : given;
     const start = name !== undefined && html`<span class="name">${JSON.stringify(name)}</span>: `;
     if (typeof value !== 'object' || value === null) return html`<div>${start}${this.scalar(value, known)}${end}</div>`;
     const row = asRow(value);
@@ -52,7 +52,10 @@ class JsonView {
     return html`<div>${start}${open}</div><div class="inner">${inner}</div><div>${close}${end}</div>`;
   }
 
-  private entries(row: JsonRow, { serializer, field: holder }: Known): (readonly [string, Json, Known])[] {
+  private entries(
+    row: JsonRow,
+    { serializer, field: holder }: ValueContext,
+  ): (readonly [string, Json, ValueContext])[] {
     const self = serializer && this.rowLink(row, serializer);
     return Object.entries(row).map(([name, value]) => {
       const field = serializer ? serializer.fields.get(name) : holder;
@@ -62,8 +65,8 @@ class JsonView {
   }
 
   private rowUrl(resource: Resource, lookup: readonly string[]): string | undefined {
-    const route = this.visit.routeOf(resource, 'retrieve');
-    return route?.parameter && this.visit.url(route, { [route.parameter]: lookup });
+    const route = this.page.routeOf(resource, 'retrieve');
+    return route?.parameter && this.page.url(route, { [route.parameter]: lookup });
   }
 
   private rowLink(row: JsonRow, serializer: Serializer): { name?: string; href?: string } | undefined {
@@ -81,15 +84,15 @@ class JsonView {
     return resource ? this.rowUrl(resource, [key]) : undefined;
   }
 
-  private linkOf(value: string | number, { field, href }: Known): string | undefined {
+  private linkOf(value: string | number, { field, href }: ValueContext): string | undefined {
     if (href) return href;
     if (field?.kind === 'relation') return this.keyLink(String(value), field);
-    if (typeof value !== 'string' || !/^https?:\/\/\S+$/.test(value) || this.answer.status >= 400) return undefined;
+    if (typeof value !== 'string' || !/^https?:\/\/\S+$/.test(value) || this.response.status >= 400) return undefined;
     if (field && !(field.kind !== 'object' && URL_KINDS.includes(field.type?.kind ?? ''))) return undefined;
-    return value.startsWith(`${this.visit.request.caller.request.origin}/`) ? localUrl(value) : value;
+    return value.startsWith(`${this.page.request.caller.request.origin}/`) ? localUrl(value) : value;
   }
 
-  private scalar(value: string | number | boolean | null, known: Known): Content {
+  private scalar(value: string | number | boolean | null, known: ValueContext): Content {
     const text = JSON.stringify(value);
     if (typeof value === 'boolean' || value === null) return html`<span class="word">${text}</span>`;
     const href = this.linkOf(value, known);
@@ -99,7 +102,7 @@ class JsonView {
   }
 }
 
-export function answerJson(visit: Visit, answer: Answer): Html {
-  if (answer.data === undefined) return html`<p class="empty">${visit.text('pageNoContent')}</p>`;
-  return html`<div class="json" translate="no">${new JsonView(visit, answer).whole()}</div>`;
+export function responseJson(page: PageContext, response: RestResponse): Html {
+  if (response.data === undefined) return html`<p class="empty">${page.text('pageNoContent')}</p>`;
+  return html`<div class="json" translate="no">${new JsonView(page, response).whole()}</div>`;
 }

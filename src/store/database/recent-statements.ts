@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 const LONGEST_STATEMENT = 30_000;
 
 /** Tells which statements are worth keeping prepared. Clients can make up selections without end, each used once. */
-export class Repeats {
+export class RecentStatements {
   private readonly recent = new LRUCache<string, true>({
     max: 1000,
     maxSize: 1_000_000,

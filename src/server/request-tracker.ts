@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type Koa from 'koa';
-import type { Logger } from '../actions/contracts.js';
+import type { Logger } from '../context/runtime.js';
 import type { Metrics } from './metrics.js';
 
 const FOREIGN_ID = /^[\w.:=-]{1,128}$/;
@@ -10,7 +10,7 @@ const MAX_LOGGED_PATH = 500;
 const CLIENT_LEFT = 499;
 
 /** Names, logs and counts the requests that are under way. */
-export class Traffic {
+export class RequestTracker {
   closing = false;
   private readonly idPrefix = `${randomBytes(6).toString('hex')}-`;
   private issued = 0;

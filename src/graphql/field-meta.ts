@@ -2,7 +2,7 @@
 import type { GraphQLField, GraphQLNamedType } from 'graphql';
 import type { Action, Field, KeyPart, Resource, Serializer } from '../registry/compiled.js';
 
-export interface OperationRole {
+export interface OperationMeta {
   readonly kind: 'operation';
   readonly resource: Resource;
   readonly action: Action;
@@ -10,16 +10,16 @@ export interface OperationRole {
   readonly lookup: readonly string[];
 }
 
-export type Role =
-  | OperationRole
+export type FieldMeta =
+  | OperationMeta
   | { readonly kind: 'field'; readonly field: Field }
   | { readonly kind: 'etag' }
   | { readonly kind: 'constant'; readonly value: string }
   /** A field of a connection, an edge, the page's information or an event. */
   | { readonly kind: 'part' };
 
-export interface Generated {
-  readonly role: Role;
+export interface GeneratedField {
+  readonly meta: FieldMeta;
   /** Whether the application changed its resolver. */
   readonly override?: 'wrap' | 'replace';
 }
@@ -27,8 +27,8 @@ export interface Generated {
 export type SchemaField = GraphQLField<unknown, unknown, Record<string, unknown>>;
 
 /** Undefined for a hand-written field. */
-export function generatedAs(field: SchemaField | undefined): Generated | undefined {
-  return field?.extensions.diptych as Generated | undefined;
+export function generatedAs(field: SchemaField | undefined): GeneratedField | undefined {
+  return field?.extensions.diptych as GeneratedField | undefined;
 }
 
 export function serializerOf(type: GraphQLNamedType): Serializer | undefined {

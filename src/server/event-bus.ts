@@ -1,19 +1,19 @@
-import type { Change, ChangeBus, Logger } from '../actions/contracts.js';
+import type { EventBus, Logger, RowEvent } from '../context/runtime.js';
 
 interface Subscriber {
-  readonly onChanges: (changes: readonly Change[]) => void;
+  readonly onChanges: (changes: readonly RowEvent[]) => void;
   readonly onEnd: () => void;
 }
 
 /** Hands committed changes to this process's subscribers, and to `relay` for those of other instances. */
-export class LocalBus implements ChangeBus {
-  relay: ((changes: readonly Change[]) => void) | undefined;
+export class LocalBus implements EventBus {
+  relay: ((changes: readonly RowEvent[]) => void) | undefined;
   private readonly subscribers = new Set<Subscriber>();
   private closed = false;
 
   constructor(private readonly logger: Logger) {}
 
-  publish(changes: readonly Change[]): void {
+  publish(changes: readonly RowEvent[]): void {
     if (changes.length === 0) return;
     this.deliver(changes);
     this.relay?.(changes);
@@ -26,7 +26,7 @@ export class LocalBus implements ChangeBus {
     return () => void this.subscribers.delete(subscriber);
   }
 
-  deliver(changes: readonly Change[]): void {
+  deliver(changes: readonly RowEvent[]): void {
     for (const { onChanges } of this.subscribers) this.guarded(() => onChanges(changes));
   }
 

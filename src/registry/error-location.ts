@@ -16,11 +16,11 @@ const ruleMembers: Readonly<Record<string, { methods: readonly string[]; others:
 };
 
 /** Names the declaration that is being compiled, for its faults. */
-export class Place {
+export class ErrorLocation {
   constructor(private readonly name: string) {}
 
-  at(part: string): Place {
-    return new Place(`${this.name}, ${part}`);
+  at(part: string): ErrorLocation {
+    return new ErrorLocation(`${this.name}, ${part}`);
   }
 
   fail(problem: string): never {

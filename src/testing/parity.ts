@@ -1,40 +1,45 @@
 import { type GraphQLArgument, type GraphQLField, getNamedType } from 'graphql';
-import { lookupNames } from '../graphql/roles.js';
+import { lookupNames } from '../graphql/field-meta.js';
 import type { Json } from '../models/values.js';
 import type { Resource } from '../registry/compiled.js';
 
-type KeyPart = string | number;
+type KeyValue = string | number;
 
 /** A read that both surfaces can answer: one row when it has an `id`, and else the first page of the list. */
-export interface Question {
+export interface ParityQuery {
   /** As REST's `?fields=`: `name,authors.name`. A relation needs one of its fields after it. */
   readonly fields: string;
   /** A composite key is a list of its parts. */
-  readonly id?: KeyPart | readonly KeyPart[];
+  readonly id?: KeyValue | readonly KeyValue[];
   readonly search?: string;
   /** As REST's `?ordering=`: `-price,name`. */
   readonly ordering?: string;
 }
 
 /** What both surfaces answered: the row, the rows, or the body of the refusal. A missing row is 404 and `null`. */
-export interface Verdict {
+export interface ParityResult {
   readonly status: number;
   readonly data: Json;
 }
 
-interface Selection extends Map<string, Selection> {}
+/** @deprecated Use `ParityQuery`. */
+export type Question = ParityQuery;
+/** @deprecated Use `ParityResult`. */
+export type Verdict = ParityResult;
 
-function printSelection(selection: Selection): string {
+interface FieldTree extends Map<string, FieldTree> {}
+
+function printSelection(selection: FieldTree): string {
   const fields = Array.from(selection, ([name, inner]) => (inner.size > 0 ? `${name} ${printSelection(inner)}` : name));
   return `{ ${fields.join(' ')} }`;
 }
 
 function selectionOf(fields: string): string {
-  const root: Selection = new Map();
+  const root: FieldTree = new Map();
   for (const path of fields.split(',')) {
     let selection = root;
     for (const name of path.trim().split('.')) {
-      const inner: Selection = selection.get(name) ?? new Map();
+      const inner: FieldTree = selection.get(name) ?? new Map();
       selection.set(name, inner);
       selection = inner;
     }
@@ -42,7 +47,7 @@ function selectionOf(fields: string): string {
   return printSelection(root);
 }
 
-export function restQuery({ fields, search, ordering }: Question): URLSearchParams {
+export function restQuery({ fields, search, ordering }: ParityQuery): URLSearchParams {
   return new URLSearchParams({ fields, ...(search && { search }), ...(ordering && { ordering }) });
 }
 
@@ -54,7 +59,7 @@ function orderingTerm(term: string): string {
 export function graphqlQuery(
   resource: Resource,
   field: GraphQLField<unknown, unknown>,
-  { fields, id, search, ordering }: Question,
+  { fields, id, search, ordering }: ParityQuery,
 ): { query: string; variables: Record<string, unknown> } {
   const key = id === undefined ? [] : [id].flat();
   const given: Record<string, unknown> = {

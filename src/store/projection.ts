@@ -1,7 +1,7 @@
 import type { Model } from '../models/metadata.js';
 import type { OrderTerm } from '../registry/compiled.js';
 import type { Condition, Operand, Rule, Step } from '../registry/conditions.js';
-import { operandKey, orderKey, stepKey } from './shape.js';
+import { operandKey, orderKey, stepKey } from './plan-key.js';
 
 /** One place in a row's JSON array. */
 export type Slot =
@@ -11,8 +11,8 @@ export type Slot =
   | {
       readonly kind: 'related';
       readonly step: Step;
-      readonly fetch: Fetch;
-      readonly list?: ListFetch;
+      readonly projection: Projection;
+      readonly list?: ListProjection;
       readonly joined: boolean;
     };
 
@@ -21,7 +21,7 @@ export type RelatedSlot = Extract<Slot, { kind: 'related' }>;
 /** A join is faster than a subquery, but planners choke on many. Past this many for one array, subqueries are used. */
 const MOST_JOINS = 6;
 
-export interface ListFetch {
+export interface ListProjection {
   readonly where?: Condition;
   readonly order: readonly OrderTerm[];
   readonly first?: number;
@@ -30,7 +30,7 @@ export interface ListFetch {
 }
 
 /** What a statement reads of one model at one place. Fields that need the same thing share a slot. */
-export class Fetch {
+export class Projection {
   readonly slots: Slot[] = [];
   private readonly indexes = new Map<string, number>();
 
@@ -48,19 +48,22 @@ export class Fetch {
     return this.slot(`?${rule.id}`, () => ({ kind: 'rule', rule }));
   }
 
-  related(step: Step, list?: ListFetch): RelatedSlot & { readonly index: number } {
+  related(step: Step, list?: ListProjection): RelatedSlot & { readonly index: number } {
     // A filter's values are not known here, so a filtered list shares with nothing.
     const variant = list?.where ? this.slots.length : list && `${list.first} ${list.onRequest} ${orderKey(list.order)}`;
     const index = this.slot(`>${stepKey(step)} ${variant}`, () => {
       const joined = !list && this.array.filter((slot) => slot.kind === 'related' && slot.joined).length < MOST_JOINS;
-      return { kind: 'related', step, list, joined, fetch: new Fetch(step.to, joined ? this.array : []) };
+      return { kind: 'related', step, list, joined, projection: new Projection(step.to, joined ? this.array : []) };
     });
     return { ...(this.array[index] as RelatedSlot), index };
   }
 
   /** The rows that one row here stands for: itself, and those that it has just one of. */
   get weight(): number {
-    return this.slots.reduce((sum, slot) => sum + (slot.kind === 'related' && !slot.list ? slot.fetch.weight : 0), 1);
+    return this.slots.reduce(
+      (sum, slot) => sum + (slot.kind === 'related' && !slot.list ? slot.projection.weight : 0),
+      1,
+    );
   }
 
   private slot(key: string, make: () => Slot): number {

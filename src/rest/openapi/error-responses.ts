@@ -18,15 +18,15 @@ const FAILURES = {
   default: ['Failure', 'Any other failure, such as 503 while the database is away.'],
 } as const;
 
-export type FailureStatus = keyof typeof FAILURES;
+export type ErrorStatus = keyof typeof FAILURES;
 
-const HEADERS: Partial<Record<FailureStatus, JsonObject>> = {
+const HEADERS: Partial<Record<ErrorStatus, JsonObject>> = {
   401: { 'WWW-Authenticate': { description: 'How to authenticate.', schema: TEXT } },
   429: { 'Retry-After': { description: 'The seconds to wait.', schema: { type: 'integer' } } },
 };
 
 /** The error responses that a document's operations share. */
-export class Failures {
+export class ErrorResponses {
   private readonly made = new Map<string, Json>();
 
   constructor(private readonly schemas: Schemas) {}
@@ -35,11 +35,11 @@ export class Failures {
     return Object.fromEntries([...this.made].sort(([a], [b]) => (a < b ? -1 : 1)));
   }
 
-  responses(statuses: readonly FailureStatus[]): JsonObject {
+  responses(statuses: readonly ErrorStatus[]): JsonObject {
     return Object.fromEntries(statuses.map((status) => [status, this.response(status)]));
   }
 
-  private response(status: FailureStatus): JsonObject {
+  private response(status: ErrorStatus): JsonObject {
     const [name, description] = FAILURES[status];
     const schema = status === 400 ? this.invalid() : this.detail();
     this.made.set(

@@ -1,4 +1,4 @@
-import type { Call, Outcome } from '../../actions/contracts.js';
+import type { ActionRequest, ActionResult } from '../../actions/contracts.js';
 import { perform, permits } from '../../actions/index.js';
 import { ApiError } from '../../errors/client.js';
 import { type MessageParams, message } from '../../errors/message.js';
@@ -22,7 +22,7 @@ export async function unlessRefused<T>(work: () => Promise<T>): Promise<T | unde
 }
 
 /** One request for a page, with what its parts share. */
-export class Visit {
+export class PageContext {
   private elements = 0;
 
   constructor(readonly request: RestRequest) {}
@@ -80,7 +80,11 @@ export class Visit {
   }
 
   /** Reads for a form, as the caller. The page's own request has been counted by the throttles already. */
-  async read(resource: Resource, actionName: 'list' | 'retrieve', call: Call): Promise<Outcome | undefined> {
+  async read(
+    resource: Resource,
+    actionName: 'list' | 'retrieve',
+    call: ActionRequest,
+  ): Promise<ActionResult | undefined> {
     const action = resource.actions.get(actionName);
     if (action?.kind !== actionName) return undefined;
     return unlessRefused(() => perform(this.request.caller, resource, { ...action, throttles: [] }, call));

@@ -4,22 +4,22 @@ import type { OrderTerm } from '../registry/compiled.js';
 import type { Condition, Operand, Rule, Step } from '../registry/conditions.js';
 import type { Selection } from './selection.js';
 
-export interface Valued {
+export interface BoundValue {
   readonly value: unknown;
 }
 
-const guardsKey = (guards: readonly Rule[]): string =>
-  guards.length === 0 ? '' : `?${guards.map(({ id }) => id).join('?')}`;
+const rulesKey = (readRules: readonly Rule[]): string =>
+  readRules.length === 0 ? '' : `?${readRules.map(({ id }) => id).join('?')}`;
 
-export const stepKey = ({ relation, guards, farGuards, unscoped }: Step): string =>
-  relation.name + (unscoped ? '!' : guardsKey(guards)) + (farGuards ? `<${guardsKey(farGuards)}` : '');
+export const stepKey = ({ relation, readRules, farReadRules, unscoped }: Step): string =>
+  relation.name + (unscoped ? '!' : rulesKey(readRules)) + (farReadRules ? `<${rulesKey(farReadRules)}` : '');
 
 export function operandKey(operand: Operand): string {
-  const guards = guardsKey(operand.guards);
-  if (operand.kind === 'column') return operand.column.name + guards;
+  const readRules = rulesKey(operand.readRules);
+  if (operand.kind === 'column') return operand.column.name + readRules;
   return operand.kind === 'expression'
     ? `#${operand.id}`
-    : `${guards}${stepKey(operand.step)}.${operandKey(operand.operand)}`;
+    : `${readRules}${stepKey(operand.step)}.${operandKey(operand.operand)}`;
 }
 
 export function orderKey(terms: readonly OrderTerm[]): string {
@@ -28,23 +28,23 @@ export function orderKey(terms: readonly OrderTerm[]): string {
   return key;
 }
 
-export interface SelectionShape {
+export interface SelectionKey {
   readonly key: string;
   /** The filters of its nested lists, in the order of the key. */
   readonly conditions: readonly Condition[];
   readonly depth: number;
 }
 
-const selectionShapes = new WeakMap<Selection, SelectionShape>();
+const selectionKeys = new WeakMap<Selection, SelectionKey>();
 
-export function selectionShape(selection: Selection): SelectionShape {
-  const known = selectionShapes.get(selection);
+export function selectionKey(selection: Selection): SelectionKey {
+  const known = selectionKeys.get(selection);
   if (known) return known;
   const conditions: Condition[] = [];
   let depth = 0;
   const items = selection.items.map((item) => {
     if (!('field' in item)) return [item.as, 'constant' in item ? [item.constant] : true];
-    const inner = item.selection && selectionShape(item.selection);
+    const inner = item.selection && selectionKey(item.selection);
     if (item.list?.where) conditions.push(item.list.where);
     conditions.push(...(inner?.conditions ?? []));
     if (inner) depth = Math.max(depth, inner.depth + 1);
@@ -56,26 +56,26 @@ export function selectionShape(selection: Selection): SelectionShape {
   const body = items
     .map((item) => (Array.isArray(item) ? JSON.stringify(item) : item.head + (item.inner?.key ?? '')))
     .join('');
-  const shape = { key: `${selection.serializer.id}${selection.withRow ? '*' : ''}{${body}}`, conditions, depth };
-  selectionShapes.set(selection, shape);
-  return shape;
+  const result = { key: `${selection.serializer.id}${selection.withRow ? '*' : ''}{${body}}`, conditions, depth };
+  selectionKeys.set(selection, result);
+  return result;
 }
 
-export class Shape {
+export class PlanKey {
   /** The nodes that hold a value. A plan knows each parameter by its place here. */
-  readonly values: Valued[] = [];
+  readonly values: BoundValue[] = [];
   /** The rules that were asked, in order. */
   readonly rules = new Map<Rule, Condition>();
 
   constructor(
-    public key: string,
+    public text: string,
     private readonly context: () => Context,
   ) {}
 
-  addValue(node: Valued): void {
+  addValue(node: BoundValue): void {
     const index = this.values.indexOf(node);
     if (index < 0) this.values.push(node);
-    else this.key += `@${index}`;
+    else this.text += `@${index}`;
   }
 
   /** What the rule says for this caller. It becomes part of the shape. */
@@ -90,10 +90,10 @@ export class Shape {
   }
 
   add(condition: Condition): void {
-    this.key += `(${condition.kind}:`;
+    this.text += `(${condition.kind}:`;
     switch (condition.kind) {
       case 'constant':
-        this.key += condition.value;
+        this.text += condition.value;
         break;
       case 'and':
       case 'or':
@@ -103,26 +103,26 @@ export class Shape {
         this.add(condition.part);
         break;
       case 'isNull':
-        this.key += operandKey(condition.operand);
+        this.text += operandKey(condition.operand);
         break;
       case 'compare':
-        this.key += `${operandKey(condition.operand)} ${condition.comparison}${condition.insensitive ? '~' : ''}`;
+        this.text += `${operandKey(condition.operand)} ${condition.comparison}${condition.insensitive ? '~' : ''}`;
         // A boolean is written into the statement, so that the planner can use what it knows of the column.
-        if (typeof condition.value === 'boolean') this.key += condition.value;
+        if (typeof condition.value === 'boolean') this.text += condition.value;
         else this.addValue(condition);
         break;
       case 'among':
-        this.key += condition.columns.map(({ name }) => name).join();
+        this.text += condition.columns.map(({ name }) => name).join();
         this.addValue(condition);
         break;
       case 'some':
-        this.key += stepKey(condition.step);
+        this.text += stepKey(condition.step);
         this.add(condition.where);
         break;
       case 'rule':
-        this.key += condition.rule.id;
+        this.text += condition.rule.id;
         break;
     }
-    this.key += ')';
+    this.text += ')';
   }
 }

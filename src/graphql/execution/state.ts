@@ -1,26 +1,26 @@
 import type { Context } from '../../access/context.js';
 import type { Caller } from '../../actions/index.js';
 import type { Row } from '../../models/values.js';
-import type { Planner, Requested } from './requested.js';
-import type { Batch } from './reread.js';
+import type { RereadBatch } from './reread.js';
+import type { OperationPlanner, SelectedField } from './selected-fields.js';
 
 /** What the resolvers of one request share. */
-export class Exchange {
+export class ExecutionState {
   /** Root fields that were run before the executor took over, by response name. They must not run again. */
   started?: Map<string, Promise<unknown>>;
   /** What hand-written resolvers get as their context, once one has run. */
   context?: Context;
   #finished?: WeakSet<object>;
-  #batches?: Map<Requested, Batch>;
+  #batches?: Map<SelectedField, RereadBatch>;
   #originals?: WeakMap<object, Row>;
 
   constructor(
     readonly caller: Caller,
-    readonly planner: Planner,
+    readonly planner: OperationPlanner,
   ) {}
 
   /** Each event of a subscription is an answer of its own, with a new row budget and nothing cached on its context. */
-  nextAnswer(): void {
+  nextEvent(): void {
     this.caller.renewBudget();
     this.context = undefined;
   }
@@ -37,16 +37,16 @@ export class Exchange {
     return this.#originals;
   }
 
-  get batches(): Map<Requested, Batch> {
+  get batches(): Map<SelectedField, RereadBatch> {
     this.#batches ??= new Map();
     return this.#batches;
   }
 }
 
 export interface ServerContext {
-  readonly diptych: Exchange;
+  readonly diptych: ExecutionState;
 }
 
-export function exchangeOf(context: object): Exchange {
+export function stateOf(context: object): ExecutionState {
   return (context as ServerContext).diptych;
 }

@@ -16,15 +16,15 @@ import {
   type SelectionSetNode,
   visit,
 } from 'graphql';
+import { type GeneratedField, generatedAs, type SchemaField } from '../field-meta.js';
 import type { Arguments } from '../options.js';
-import { type Generated, generatedAs, type SchemaField } from '../roles.js';
 
 export type Fragments = Readonly<Record<string, FragmentDefinitionNode>>;
 
 /** How many combinations of `@skip` and `@include` are remembered for one operation. */
 export const VARIANTS = 4;
 
-interface Scope {
+interface DocumentScope {
   readonly schema: GraphQLSchema;
   readonly fragments: Fragments;
   /** The variables of `@skip` and `@include` that are true. */
@@ -43,7 +43,7 @@ function conditionOf(directive: DirectiveNode): boolean | string | undefined {
   return value?.kind === Kind.BOOLEAN && value.value;
 }
 
-function isIncluded({ directives = [] }: SelectionNode, { raised }: Scope): boolean {
+function isIncluded({ directives = [] }: SelectionNode, { raised }: DocumentScope): boolean {
   return directives.every((directive) => {
     const condition = conditionOf(directive);
     if (condition === undefined) return true;
@@ -51,12 +51,16 @@ function isIncluded({ directives = [] }: SelectionNode, { raised }: Scope): bool
   });
 }
 
-function applies(condition: NamedTypeNode | undefined, type: GraphQLObjectType, { schema }: Scope): boolean {
+function applies(condition: NamedTypeNode | undefined, type: GraphQLObjectType, { schema }: DocumentScope): boolean {
   const named = condition ? schema.getType(condition.name.value) : type;
   return named === type || (isAbstractType(named) && schema.isSubType(named, type));
 }
 
-function collect(scope: Scope, type: GraphQLObjectType, sets: readonly SelectionSetNode[]): Map<string, Requested> {
+function collect(
+  scope: DocumentScope,
+  type: GraphQLObjectType,
+  sets: readonly SelectionSetNode[],
+): Map<string, SelectedField> {
   const groups = new Map<string, [FieldNode, ...FieldNode[]]>();
   const spread = new Set<string>();
   const walk = ({ selections }: SelectionSetNode): void => {
@@ -75,23 +79,23 @@ function collect(scope: Scope, type: GraphQLObjectType, sets: readonly Selection
     }
   };
   sets.forEach(walk);
-  return new Map([...groups].map(([key, nodes]) => [key, new Requested(scope, type, key, nodes)]));
+  return new Map([...groups].map(([key, nodes]) => [key, new SelectedField(scope, type, key, nodes)]));
 }
 
 /** One response name in a selection set. It is kept with its document, and so is whatever is worked out from it. */
-export class Requested {
+export class SelectedField {
   readonly name: string;
   readonly slot: string;
   /** Undefined for `__typename` and the introspection fields. */
   readonly definition: SchemaField | undefined;
-  readonly generated: Generated | undefined;
+  readonly generated: GeneratedField | undefined;
   /** The field's type without its lists, if that is an object type. */
   readonly objectType: GraphQLObjectType | undefined;
-  #fields?: Map<GraphQLObjectType, ReadonlyMap<string, Requested>>;
+  #fields?: Map<GraphQLObjectType, ReadonlyMap<string, SelectedField>>;
   #derived?: Map<unknown, unknown>;
 
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: DocumentScope,
     readonly parentType: GraphQLObjectType,
     readonly key: string,
     readonly nodes: readonly [FieldNode, ...FieldNode[]],
@@ -105,7 +109,7 @@ export class Requested {
   }
 
   /** What is asked of the field's value, by response name. A union's value must say which type it has. */
-  fields(type = this.objectType): ReadonlyMap<string, Requested> {
+  fields(type = this.objectType): ReadonlyMap<string, SelectedField> {
     if (!type) return new Map();
     this.#fields ??= new Map();
     const fields =
@@ -120,7 +124,7 @@ export class Requested {
   }
 
   /** Works something out once for each `key`. */
-  derive<T>(compute: (requested: Requested) => T, key: unknown = compute): T {
+  derive<T>(compute: (requested: SelectedField) => T, key: unknown = compute): T {
     this.#derived ??= new Map();
     if (!this.#derived.has(key)) this.#derived.set(key, compute(this));
     return this.#derived.get(key) as T;
@@ -128,12 +132,12 @@ export class Requested {
 }
 
 export interface OperationPlan {
-  readonly roots: ReadonlyMap<string, Requested>;
+  readonly roots: ReadonlyMap<string, SelectedField>;
   /** False when a variable of `@skip` or `@include` is null, which the executor reports. */
   readonly decided: boolean;
 }
 
-interface Variants {
+interface PlanVariants {
   readonly schema: GraphQLSchema;
   readonly switches: readonly string[];
   readonly plans: Map<string, OperationPlan>;
@@ -154,8 +158,8 @@ function switchesOf(operation: OperationDefinitionNode, fragments: Fragments): s
 }
 
 /** Keeps each operation's plans for as long as its document is kept. */
-export class Planner {
-  readonly #variants = new WeakMap<OperationDefinitionNode, Variants>();
+export class OperationPlanner {
+  readonly #variants = new WeakMap<OperationDefinitionNode, PlanVariants>();
   /** Holds a running request's plan even if others push it out of the variants. */
   readonly #running = new WeakMap<Arguments, { operation: OperationDefinitionNode; plan: OperationPlan }>();
 
@@ -186,14 +190,14 @@ export class Planner {
   }
 
   /** The field that a resolver was called for. */
-  requested({ schema, operation, fragments, variableValues, path }: GraphQLResolveInfo): Requested {
+  requested({ schema, operation, fragments, variableValues, path }: GraphQLResolveInfo): SelectedField {
     let running = this.#running.get(variableValues);
     if (running?.operation !== operation) {
       running = { operation, plan: this.plan(schema, operation, fragments, variableValues) };
       this.#running.set(variableValues, running);
     }
     const { roots } = running.plan;
-    const follow = (step: GraphQLResolveInfo['path']): Requested | undefined => {
+    const follow = (step: GraphQLResolveInfo['path']): SelectedField | undefined => {
       if (!step.prev) return roots.get(String(step.key));
       const parent = follow(step.prev);
       if (typeof step.key === 'number') return parent;

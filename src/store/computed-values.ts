@@ -7,7 +7,7 @@ import type { Selection } from './selection.js';
 
 export type Output = Record<string, unknown>;
 
-interface Waiting {
+interface PendingValue {
   readonly row: Row;
   readonly deliver: (value: unknown) => void;
 }
@@ -16,9 +16,9 @@ const isPromise = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | null)?.then === 'function';
 
 /** Collects the values of one answer that are not ready at once. Those that are cost no promise. */
-export class Answer {
+export class ComputedValues {
   private pending: PromiseLike<unknown>[] = [];
-  private readonly batches = new Map<ComputedField, Waiting[]>();
+  private readonly batches = new Map<ComputedField, PendingValue[]>();
   /** Run last, when every value is in. */
   readonly finishers: (() => void)[] = [];
 
@@ -87,7 +87,7 @@ export class Answer {
     this.pending.push(promise);
   }
 
-  private async runBatch(field: ComputedField, waiting: readonly Waiting[]): Promise<void> {
+  private async runBatch(field: ComputedField, waiting: readonly PendingValue[]): Promise<void> {
     const values = await field.batch?.(
       waiting.map(({ row }) => row),
       this.reader.hookContext,

@@ -1,39 +1,39 @@
 // Pothos infers its types from literal code, and ours come from data. The casts that this takes are all in this file.
-import SchemaBuilder, { InputListRef, ListRef, type SchemaTypes } from '@pothos/core';
+import PothosBuilder, { InputListRef, ListRef, type SchemaTypes } from '@pothos/core';
 import prismaPlugin from '@pothos/plugin-prisma';
 import type { GraphQLFieldResolver } from 'graphql';
 import type { Registry, Serializer, Version } from '../../registry/compiled.js';
-import { exchangeOf } from '../execution/exchange.js';
+import { stateOf } from '../execution/state.js';
+import type { FieldMeta, GeneratedField } from '../field-meta.js';
 import type { GraphqlSettings } from '../options.js';
-import type { Generated, Role } from '../roles.js';
 import { datamodelOf } from './datamodel.js';
-import { Names } from './names.js';
+import { GraphqlNames } from './names.js';
 import { rawScalarNames, rawScalars } from './scalars.js';
 
 /** A named type, or a list. */
-export interface Typing {
-  readonly of: string | Typing;
+export interface TypeRef {
+  readonly of: string | TypeRef;
   readonly required: boolean;
 }
 
-export interface InputDraft {
-  readonly type: Typing;
+export interface InputConfig {
+  readonly type: TypeRef;
   readonly description?: string;
   readonly deprecated?: string;
 }
 
-export type InputDrafts = Record<string, InputDraft>;
+export type InputConfigs = Record<string, InputConfig>;
 
-export interface FieldDraft extends InputDraft {
-  readonly role: Role;
-  readonly args?: InputDrafts;
+export interface FieldConfig extends InputConfig {
+  readonly meta: FieldMeta;
+  readonly args?: InputConfigs;
 }
 
-export type FieldDrafts = Record<string, FieldDraft>;
+export type FieldConfigs = Record<string, FieldConfig>;
 
 export type Resolver = GraphQLFieldResolver<unknown, object, Record<string, unknown>>;
 
-export interface Wiring extends Pick<Generated, 'override'> {
+export interface FieldResolvers extends Pick<GeneratedField, 'override'> {
   readonly resolve: Resolver;
   readonly subscribe?: Resolver;
 }
@@ -41,11 +41,11 @@ export interface Wiring extends Pick<Generated, 'override'> {
 export const rootTypeNames = ['Query', 'Mutation', 'Subscription'] as const;
 export type RootTypeName = (typeof rootTypeNames)[number];
 
-export function required(of: string | Typing): Typing {
+export function required(of: string | TypeRef): TypeRef {
   return { of, required: true };
 }
 
-export function optional(of: string | Typing): Typing {
+export function optional(of: string | TypeRef): TypeRef {
   return { of, required: false };
 }
 
@@ -54,15 +54,15 @@ interface FieldFactory {
   arg(options: object): never;
 }
 
-function outputParam({ of }: Typing): never {
+function outputParam({ of }: TypeRef): never {
   return (typeof of === 'string' ? of : new ListRef(outputParam(of), !of.required)) as never;
 }
 
-function inputParam({ of }: Typing): never {
+function inputParam({ of }: TypeRef): never {
   return (typeof of === 'string' ? of : new InputListRef(inputParam(of), of.required)) as never;
 }
 
-function inputOptions({ type, description, deprecated }: InputDraft): object {
+function inputOptions({ type, description, deprecated }: InputConfig): object {
   // GraphQL does not let a required input be deprecated.
   const deprecationReason = type.required ? undefined : deprecated;
   return { type: inputParam(type), required: type.required, description, deprecationReason };
@@ -73,12 +73,12 @@ function mapValues<T>(record: Record<string, T>, change: (value: T, name: string
 }
 
 /** One version's schema while it is being drawn. Types refer to each other by name, which allows cycles. */
-export class Draft {
-  readonly builder: PothosSchemaTypes.SchemaBuilder<SchemaTypes>;
+export class SchemaBuilder {
+  readonly pothos: PothosSchemaTypes.SchemaBuilder<SchemaTypes>;
   /** Pothos's references to the generated object and input types, by name. */
   readonly objects = new Map<string, object>();
   readonly inputs = new Map<string, object>();
-  readonly #names = new Names([...rootTypeNames, 'Int', 'Float', 'String', 'Boolean', 'ID', ...rawScalarNames]);
+  readonly #names = new GraphqlNames([...rootTypeNames, 'Int', 'Float', 'String', 'Boolean', 'ID', ...rawScalarNames]);
   readonly #known = new Map<string, string>();
   readonly #claimed = new Map<Serializer, string>();
 
@@ -87,17 +87,17 @@ export class Draft {
     readonly version: Version,
     pothos: GraphqlSettings['pothos'],
     /** Asked only when the schema is built, by which time the application has made its changes. */
-    private readonly wire: (coordinate: string, role: Role) => Wiring,
+    private readonly wire: (coordinate: string, meta: FieldMeta) => FieldResolvers,
   ) {
-    this.builder = new SchemaBuilder({
+    this.pothos = new PothosBuilder({
       ...pothos,
       plugins: [...new Set([...(pothos?.plugins ?? []), prismaPlugin])],
       prisma: {
-        client: (context: object) => exchangeOf(context).caller.runtime.database.prisma,
+        client: (context: object) => stateOf(context).caller.runtime.database.prisma,
         dmmf: datamodelOf(registry.models),
       },
     } as never) as never;
-    for (const scalar of rawScalars()) this.builder.addScalarType(scalar.name as never, scalar);
+    for (const scalar of rawScalars()) this.pothos.addScalarType(scalar.name as never, scalar);
     // Serializers choose before the helper types do: a model called BookConnection keeps its name.
     for (const serializer of [...version.primary.values(), ...version.serializers]) this.nameOf(serializer);
   }
@@ -119,45 +119,45 @@ export class Draft {
   }
 
   addEnum(name: string, values: Record<string, { value: string; description?: string }>): void {
-    this.builder.enumType(name, { values });
+    this.pothos.enumType(name, { values });
   }
 
-  addInput(name: string, drafts: InputDrafts, description?: string): void {
+  addInput(name: string, configs: InputConfigs, description?: string): void {
     const fields = (t: unknown): Record<string, never> =>
-      mapValues(drafts, (draft) => (t as FieldFactory).field(inputOptions(draft)));
-    this.inputs.set(name, this.builder.inputType(name, { description, fields }));
+      mapValues(configs, (builder) => (t as FieldFactory).field(inputOptions(builder)));
+    this.inputs.set(name, this.pothos.inputType(name, { description, fields }));
   }
 
-  addObject(name: string, drafts: FieldDrafts, serializer?: Serializer): void {
+  addObject(name: string, configs: FieldConfigs, serializer?: Serializer): void {
     const options = {
       description: serializer?.description,
       extensions: { diptychSerializer: serializer },
-      fields: this.#fields(name, drafts),
+      fields: this.#fields(name, configs),
     };
     const model = serializer?.model?.name;
     const naming = model && this.version.primary.get(model) === serializer ? { name } : { variant: name };
     const ref = model
-      ? this.builder.prismaObject(model as never, { ...options, ...naming } as never)
-      : this.builder.objectRef(name).implement(options);
+      ? this.pothos.prismaObject(model as never, { ...options, ...naming } as never)
+      : this.pothos.objectRef(name).implement(options);
     this.objects.set(name, ref);
   }
 
-  addRoot(name: RootTypeName, drafts: FieldDrafts): void {
-    const options = { fields: this.#fields(name, drafts) };
-    if (name === 'Query') this.builder.queryType(options);
-    else if (name === 'Mutation') this.builder.mutationType(options);
-    else this.builder.subscriptionType(options);
+  addRoot(name: RootTypeName, configs: FieldConfigs): void {
+    const options = { fields: this.#fields(name, configs) };
+    if (name === 'Query') this.pothos.queryType(options);
+    else if (name === 'Mutation') this.pothos.mutationType(options);
+    else this.pothos.subscriptionType(options);
   }
 
-  #fields(typeName: string, drafts: FieldDrafts): (t: unknown) => Record<string, never> {
+  #fields(typeName: string, configs: FieldConfigs): (t: unknown) => Record<string, never> {
     return (t) =>
-      mapValues(drafts, ({ type, role, args = {}, description, deprecated }, name) => {
-        const { override, ...resolvers } = this.wire(`${typeName}.${name}`, role);
-        const generated: Generated = { role, override };
+      mapValues(configs, ({ type, meta, args = {}, description, deprecated }, name) => {
+        const { override, ...resolvers } = this.wire(`${typeName}.${name}`, meta);
+        const generated: GeneratedField = { meta, override };
         return (t as FieldFactory).field({
           type: outputParam(type),
           nullable: !type.required,
-          args: mapValues(args, (draft) => (t as FieldFactory).arg(inputOptions(draft))),
+          args: mapValues(args, (builder) => (t as FieldFactory).arg(inputOptions(builder))),
           description,
           deprecationReason: deprecated,
           extensions: { diptych: generated },
