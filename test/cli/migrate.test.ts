@@ -44,6 +44,13 @@ it('refuses without a trace, and deploys what was accepted and no more', async (
   });
   expect((await deploy('--accept-data-loss')).code).toBe(0);
   expect(await querySql(production.url, 'select * from "Note"')).toEqual([{ id: 1, a: 1, b: 2, fresh: 'y' }]);
+
+  app.edit(models, ' fresh String?', '');
+  expect((await migrate('--draft')).code).toBe(0);
+  expect((await migrate()).output).toMatch(/was not applied, as it\n {2}would drop Note\.fresh/);
+  expect((await migrate('--accept-data-loss')).code).toBe(0);
+  await applyMigrations(production.url, readMigrations(app.path(`prisma/migrations/${providers.at(-1)}`)));
+  expect(await querySql(production.url, 'select * from "Note"')).toEqual([{ id: 1, a: 1, b: 2 }]);
 });
 
 it('checks every migration but those that version 0.1 could have written', () => {

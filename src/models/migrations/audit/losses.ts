@@ -24,7 +24,8 @@ export class DataLossError extends StartupError {
   ) {
     super(
       `The migration ${migration} was not applied, as it\n${describeLosses(losses)}\n` +
-        'Correct its SQL or the rows, or allow this with `npx diptych migrate --deploy --accept-data-loss`.',
+        'Correct its SQL or the rows. Or run `npx diptych migrate --accept-data-loss` to allow this and record it ' +
+        'with the migration, adding --deploy to allow it for this database alone.',
     );
   }
 }
