@@ -152,7 +152,7 @@ describe('answering straight from the plan', () => {
   afterAll(() => Promise.all(servers.map((server) => server.close())));
 
   it('equals the executor in bytes, errors and stored rows', async () => {
-    const attempts = vi.spyOn(direct, 'answerDirectly');
+    const attempts = vi.spyOn(direct, 'executeDirectly');
     const property = fc.asyncProperty(
       operations,
       fc.array(requests, { minLength: 3, maxLength: 3 }),
