@@ -1,4 +1,4 @@
-// `and`, `or` and `not`. Before a row is loaded a permission has three answers: no, yes, and "it depends on the row".
+// `and`, `or` and `not`. Before a row is loaded a permission has three results: no, yes, and "it depends on the row".
 // `hasPermission` tells the first from the others, and `holdsForAnyRow` the second.
 import { checkMembers } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';

@@ -41,7 +41,7 @@ export interface Permission<Target = Row, User = AnyUser, Client = object> {
 
 /** Counts in fixed windows: in this process, or in Redis for all instances. */
 export interface Counters {
-  /** Counts one use. Answers the seconds to wait if that passes `limit`, and otherwise null. */
+  /** Counts one use. Returns the seconds to wait if that exceeds `limit`, and otherwise null. */
   take(key: string, limit: number, seconds: number): Promise<number | null>;
   /** Takes one use back. */
   refund(key: string, limit: number, seconds: number): Promise<void>;

@@ -45,7 +45,7 @@ export function memoryCounters(): Counters {
 
 function withinPatience<T>(work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
-    // After a busy spell timers run before sockets are read, so an answer that has come gets one more turn.
+    // After a busy spell timers run before sockets are read, so a reply that has come gets one more turn.
     const timer = setTimeout(() => setImmediate(reject, new Error('Redis is slow.')), REDIS_PATIENCE_MS);
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });

@@ -7,7 +7,7 @@ const MAX_REDIRECTS = 5;
 /** Without the credentials and the query, which do not belong in a log. */
 const locationOf = ({ origin, pathname }: URL): string => origin + pathname;
 
-/** An issuer that is away is not the caller's fault, and a 401 would log everyone out. */
+/** The caller is not to blame for an issuer that is down, and a 401 would log everyone out. */
 export class KeySetUnavailable extends Unavailable {
   readonly location: string;
 

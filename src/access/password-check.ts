@@ -52,11 +52,11 @@ async function refund(counters: Counters, counts: readonly FailureCounter[]): Pr
   await Promise.all(counts.map(({ key, limit, seconds }) => counters.refund(key, limit, seconds)));
 }
 
-/** Counts an attempt as a failure before it is judged, so that racing guesses cannot all slip under a limit. */
+/** Counts an attempt as a failure before it is checked, so that racing guesses cannot all slip under a limit. */
 async function counted(
   counters: Counters,
   counts: readonly FailureCounter[],
-  judge: () => Promise<boolean>,
+  verify: () => Promise<boolean>,
 ): Promise<boolean> {
   for (const [index, { key, limit, seconds }] of counts.entries()) {
     const wait = await counters.take(key, limit, seconds);
@@ -64,7 +64,7 @@ async function counted(
     await refund(counters, counts.slice(0, index + 1));
     throw new Throttled(wait);
   }
-  const right = await judge();
+  const right = await verify();
   if (right) await refund(counters, counts);
   return right;
 }
@@ -116,8 +116,8 @@ export class PasswordCheck {
       .digest('base64');
     let result = this.running.get(key);
     if (!result) {
-      const judge = (): Promise<boolean> => this.judge(key, password, hash);
-      result = (counters ? counted(counters, this.counts(attempt), judge) : judge()).finally(() =>
+      const verify = (): Promise<boolean> => this.verify(key, password, hash);
+      result = (counters ? counted(counters, this.counts(attempt), verify) : verify()).finally(() =>
         this.running.delete(key),
       );
       this.running.set(key, result);
@@ -125,7 +125,7 @@ export class PasswordCheck {
     return result;
   }
 
-  private async judge(key: string, password: string, hash: string | null): Promise<boolean> {
+  private async verify(key: string, password: string, hash: string | null): Promise<boolean> {
     if (this.proven.has(key)) return true;
     const right = await verifyPassword(password, hash);
     if (right) this.proven.set(key, true);

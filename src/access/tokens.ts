@@ -78,7 +78,7 @@ export async function revokeDigest(db: object, digest: string, options: TokenMod
   return count > 0;
 }
 
-/** Answers whether there was such a token. */
+/** Returns whether there was such a token. */
 export async function revokeToken(db: object, token: string, options: TokenModelOption = {}): Promise<boolean> {
   // The options that issued a token also serve to revoke it.
   checkOptions('revokeToken()', options, issueOptionKeys);

@@ -29,9 +29,9 @@ interface SaveOptions {
 
 /** A serializer outside HTTP. Policies and field rules hold; a viewset's permissions do not come into it. */
 export interface BoundSerializer<Stored = Row, Data = Row> {
-  /** Answers the validated data, or throws a `ValidationError`. */
+  /** Returns the validated data, or throws a `ValidationError`. */
   validate(input: unknown, options?: BindOptions): Promise<Data>;
-  /** Validates and stores in one transaction, and answers the stored row. */
+  /** Validates and stores in one transaction, and returns the stored row. */
   save(input: unknown, options?: BindOptions & SaveOptions): Promise<Stored>;
   /** Makes many rows, all or nothing. */
   saveMany(inputs: readonly unknown[], options?: SaveOptions): Promise<Stored[]>;

@@ -46,7 +46,7 @@ export interface ActionRequest {
   readonly parent?: { readonly resource: string; readonly lookup: readonly unknown[] };
   /** Read before the transaction. If it fails, that is raised after the load. */
   readonly body?: () => Awaitable<RequestBody>;
-  /** What to answer of the action's `output`. Its default fields, if absent. */
+  /** What to return of the action's `output`. Its default fields, if absent. */
   readonly select?: (output: Serializer, context: Context) => Selection;
   readonly query?: ListQuery;
   /** For `list`. It may throw, as for a page that is no number. */
@@ -82,6 +82,6 @@ export interface ActionResult {
   readonly lookup?: readonly string[];
   /** For `events`. It is already listening; `return()` ends it at once, even while `next()` waits. */
   readonly events?: AsyncIterableIterator<ChangeEvent>;
-  /** Whether this is the stored answer of an earlier request with the same idempotency key. */
+  /** Whether this is the stored result of an earlier request with the same idempotency key. */
   readonly replayed?: boolean;
 }

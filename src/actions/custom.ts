@@ -131,7 +131,7 @@ async function validData(context: ActionContext, request: ParsedRequest, seriali
   return input.data;
 }
 
-/** A wrong result is the application's fault, so the error tells its author what to change. */
+/** A wrong result is a bug in the application, so the error tells its author what to change. */
 function checkResult({ resource, action }: ParsedRequest, output: Serializer, items: unknown): void {
   const fits = (item: Row | null): boolean =>
     typeof item === 'object' && item !== null && output.key.every(({ column }) => item[column.name] !== undefined);

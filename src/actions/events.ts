@@ -102,7 +102,7 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     await checkPermissions(this.context, action);
   }
 
-  /** The changed rows that this subscriber may see. A row that is gone for good is judged by what it last held. */
+  /** The changed rows that this subscriber may see. A row that is gone for good is tested on its last values. */
   private async visibleRows(changes: readonly RowEvent[], keys: readonly Row[]): Promise<Map<string, Row>> {
     const { resource, model, scope, action } = this.request;
     const columns = Object.values(model.columns);

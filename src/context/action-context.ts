@@ -93,7 +93,7 @@ export class ActionContext implements Reader {
     return new ActionContext(this.caller, user && { user, auth }, name).runOn(this.executor, this.unit);
   }
 
-  /** Reads what was committed before this write, even once a failed statement has spoilt its transaction. */
+  /** Reads what was committed before this write, even once a failed statement has aborted its transaction. */
   besideTransaction(): ActionContext {
     return this.fork().runOn(this.runtime.database, this.unit);
   }

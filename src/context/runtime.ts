@@ -17,7 +17,7 @@ export interface RowEvent {
   readonly action: 'created' | 'updated' | 'deleted' | 'restored';
   /** The key's values, as text. */
   readonly key: readonly string[];
-  /** The columns of a row that is gone for good, by which each subscriber's policy judges it. */
+  /** The columns of a row that is gone for good, on which each subscriber's policy is tested. */
   readonly last?: Readonly<Record<string, string | number | null>>;
 }
 

@@ -24,7 +24,7 @@ interface CommonOptions<E extends Env> extends AccessOptions<E> {
 export interface BuiltInOverride<E extends Env> extends CommonOptions<E> {
   readonly serializer?: SerializerDeclaration;
   /**
-   * Takes the place of all that follows the load. Answer what `next` gave, or else the row to show (rows, for a list).
+   * Takes the place of all that follows the load. Return what `next` gave, or else the row to show (rows, for a list).
    * `data` is the body, not yet validated.
    */
   readonly run?: (
@@ -63,14 +63,14 @@ export interface CustomOptions<E extends Env, Input, Detail extends boolean> ext
   readonly method?: Method;
   /** The last part of its URL. Its name, unless stated. */
   readonly path?: string;
-  /** 200 unless stated; 204 answers nothing. */
+  /** 200 unless stated; 204 has no body. */
   readonly status?: number;
   readonly input?: SerializerDeclaration & { readonly types?: { readonly value: Input } };
-  /** The viewset's serializer for an action on a row or with `many`, unless stated. False answers untyped JSON. */
+  /** The viewset's serializer for an action on a row or with `many`, unless stated. False returns untyped JSON. */
   readonly output?: SerializerDeclaration | false;
-  /** Whether it answers a list of `output`. */
+  /** Whether it returns a list of `output`. */
   readonly many?: boolean;
-  /** Keeps the answer out of caches and out of the table of idempotency keys. */
+  /** Keeps the response out of caches and out of the table of idempotency keys. */
   readonly secret?: boolean;
 
   readonly run: (

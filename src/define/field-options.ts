@@ -11,7 +11,7 @@ export interface ReadOptions<E extends Env> {
   readonly description?: string;
   /** The reason, and what to use instead. */
   readonly deprecated?: string;
-  /** Leaves the field out of REST answers until `?fields=` or `?expand=` names it. */
+  /** Leaves the field out of REST responses until `?fields=` or `?expand=` names it. */
   readonly onRequest?: boolean;
   /** The rows on which the caller may read it. Elsewhere it is null, in filters and orderings too. */
   readonly canRead?: RuleOf<E>;

@@ -67,7 +67,7 @@ type ComputedValue<Value, Many, Null> =
 
 type ComputeOptions<E extends Env, Row, Value> =
   | { readonly get: (row: Row, context: ContextOf<E>) => Awaitable<Value>; readonly batch?: undefined }
-  /** Called once for a whole answer; answers one value for each row, in order. */
+  /** Called once for a whole response; returns one value for each row, in order. */
   | { readonly batch: (rows: Row[], context: ContextOf<E>) => Awaitable<readonly Value[]>; readonly get?: undefined };
 
 type Expression<M extends ModelShape> = (

@@ -42,11 +42,11 @@ export type WriteOnlyValues<M extends ModelShape, Fields> = {
     : never]: ValueOf<Fields[K]>;
 };
 
-/** Stores the validated data, with `extra` laid over it, and answers the stored row. */
+/** Stores the validated data, with `extra` laid over it, and returns the stored row. */
 export type TypedSave<E extends Env> = (extra?: Partial<WriteData<E['model']>>) => Promise<RowOf<E>>;
 
 export interface SaveHooks<E extends Env, Input> {
-  /** Takes the place of storing a new row. Call `save`, or store it yourself and answer it. */
+  /** Takes the place of storing a new row. Call `save`, or store it yourself and return it. */
   readonly create?: (
     write: { data: WriteData<E['model']> & Input; save: TypedSave<E> },
     context: ContextOf<E>,

@@ -85,7 +85,7 @@ export interface ViewSetOptions<E extends Env, Known extends string, Input, P ex
   readonly description?: string;
   /** What one row is called in route and operation names. The model's name, unless stated. */
   readonly singular?: string;
-  /** Narrows this viewset's lists and lookups. Other roads to the rows are the policy's to narrow. */
+  /** Narrows this viewset's lists and lookups. Only a policy narrows the other paths to the rows. */
   readonly scope?: RuleOf<E>;
   readonly lookup?: MemberName<E['model']> | Known | readonly (MemberName<E['model']> | Known)[];
   /** Also serves the rows under each parent: `{ publishers: 'publisher' }` names a viewset and the field that points at it. */

@@ -19,11 +19,11 @@ export interface Limits {
   /** Relations followed one after another in a selection. */
   readonly depth: number;
   readonly aliases: number;
-  /** Rows read to answer one request. */
+  /** Rows read for one request. */
   readonly rows: number;
   /** Rows of one nested list that is read on request. */
   readonly nestedRows: number;
-  /** Roughly, the characters of the rows that answer one request. */
+  /** Roughly, the characters of the rows in one response. */
   readonly answerSize: number;
   /** Milliseconds that one statement may run on PostgreSQL. */
   readonly statementMs: number;

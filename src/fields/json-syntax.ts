@@ -15,7 +15,7 @@ const CAUSES: readonly (readonly [RegExp, MessageCode])[] = [
   [/^(-?Infinity|NaN|undefined|None|True|False|TRUE|FALSE|NULL)\b/, 'jsonForeignValue'],
 ];
 
-/** Each method returns whether it could read its part. If not, `position` is at the fault. */
+/** Each method returns whether it could read its part. If not, `position` is at the error. */
 class Scanner {
   position = 0;
   cause: MessageCode | undefined;

@@ -18,7 +18,7 @@ declare module 'graphql' {
 
 type RowOf<Shape extends SchemaShape, Name> = Name extends keyof Shape['models'] ? Shape['models'][Name]['row'] : Row;
 
-/** A resolver is given rows as hooks see them and may answer rows as Prisma gives them, so a decimal is either. */
+/** A resolver is given rows as hooks see them and may return rows as Prisma gives them, so a decimal is either. */
 type EitherRow<Stored, Hooked> = {
   [Column in keyof Stored]: Stored[Column] | (Column extends keyof Hooked ? Hooked[Column] : never);
 };
@@ -62,13 +62,13 @@ export interface WrapperArguments<Caller = Context> extends ResolverArguments<Ca
 export interface GraphqlTools<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   readonly builder: PothosSchemaTypes.SchemaBuilder<BuilderTypes<Shape, User>>;
   readonly version: string;
-  /** Each model's main type, for resolvers that answer rows. */
+  /** Each model's main type, for resolvers that return rows. */
   readonly types: {
     readonly [Name in keyof ModelTypes<Shape>]: ModelTypes<Shape>[Name] extends infer Model extends PrismaModelTypes
       ? PrismaObjectRef<BuilderTypes<Shape, User>, Model, Model['Shape']>
       : never;
   };
-  /** A generated type by its GraphQL name, for resolvers that answer what `context.call` gave. */
+  /** A generated type by its GraphQL name, for resolvers that return what `context.call` gave. */
   outputType(name: string): ObjectRef<BuilderTypes<Shape, User>, Json, Row>;
   /** A generated input type by its GraphQL name, such as `BookWhereInput`. */
   inputType(name: string): InputObjectRef<BuilderTypes<Shape, User>, Arguments>;

@@ -25,7 +25,7 @@ export interface Parser {
   readonly mediaType: string;
   /** Whether it gives a form, whose values are texts that each field converts, in a list for each name. */
   readonly form?: boolean;
-  /** Whether the body may hold files, and so pass `bodyBytes` by `uploadBytes`. */
+  /** Whether the body may hold files, and so exceed `bodyBytes` by `uploadBytes`. */
   readonly uploads?: boolean;
   /** Throws an `ApiError` for a broken body. It is never given an empty one. */
   parse(bytes: Buffer, context: ParserContext): Awaitable<unknown>;

@@ -82,7 +82,7 @@ export function builtInKinds(options: ViewSetOptions): BuiltInKind[] {
   return (Object.keys(builtIn) as BuiltInKind[]).filter(offered);
 }
 
-/** Lays actions over others. Two overrides of one stock action add up, so that neither drops the other's guards. */
+/** Lays actions over others. Two overrides of one built-in action add up, so neither drops the other's permissions. */
 export function mergeActions(
   location: ErrorLocation,
   base: ViewSetOptions['actions'] = {},
@@ -97,7 +97,7 @@ export function mergeActions(
   return { ...base, ...Object.fromEntries(merged) };
 }
 
-/** What is overridden of a stock action, with what it takes over from the actions that it follows. */
+/** What is overridden of a built-in action, with what it takes over from the actions that it follows. */
 export function overridesOf(options: ViewSetOptions, kind: BuiltInKind): ActionOptions {
   const stated = (name: string): ActionOptions => own(options.actions ?? {}, name) || {};
   // A stream tells of every row, as a list does, so what `retrieve` allows for one row must not loosen it.
@@ -166,11 +166,11 @@ function customAction(owner: ActionOwner, name: string, declared: ActionOptions)
   const { options, singular } = owner;
   const location = owner.location.at(`action "${name}"`);
   if (declared.declares !== 'action' || typeof declared.run !== 'function') {
-    location.fail('the viewset has no such stock action. Add its mixin, or make a custom one with action({ run }).');
+    location.fail('the viewset has no such built-in action. Add its mixin, or make a custom one with action({ run }).');
   }
   location.checkOptions(declared, customKeys);
   if (!isName(name)) location.fail('name it with letters, digits and underscores, and give "path" for its URL.');
-  // In a plain viewset, the names of the stock actions bring their routes.
+  // In a plain viewset, the names of the built-in actions bring their routes.
   const like = own<BuiltInSpec>(builtIn, name);
   const { method = like?.method ?? 'POST', detail = like?.detail ?? false, status = like?.status ?? 200 } = declared;
   if (!methods.includes(method)) location.unknown('method', method, methods);

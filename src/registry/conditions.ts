@@ -16,9 +16,9 @@ export interface Step {
   readonly relation: Relation;
   readonly from: Model;
   readonly to: Model;
-  /** Read rules of the relation itself, judged on the row that it starts from. */
+  /** Read rules of the relation itself, tested on the row that it starts from. */
   readonly readRules: readonly Rule[];
-  /** Read rules of the foreign key that points back along it, judged on the rows that it leads to. */
+  /** Read rules of the foreign key that points back along it, tested on the rows that it leads to. */
   readonly farReadRules?: readonly Rule[];
   /**
    * Whether it reaches every live row, whoever the caller is. The steps of a declared rule do, because a rule that
@@ -30,7 +30,7 @@ export interface Step {
 export interface ColumnOperand {
   readonly kind: 'column';
   readonly column: Column;
-  /** Read rules, judged on the row that holds the column. Where one fails, the value is null. */
+  /** Read rules, tested on the row that holds the column. Where one fails, the value is null. */
   readonly readRules: readonly Rule[];
 }
 

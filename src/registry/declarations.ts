@@ -116,7 +116,7 @@ export interface AccessRules<User = AnyUser, Client = object> {
   readonly throttles?: readonly Throttle<User, Client>[];
 }
 
-/** A custom action, or what is overridden of a stock one. */
+/** A custom action, or what is overridden of a built-in one. */
 export interface ActionOptions extends AccessRules {
   readonly declares?: 'action';
   readonly description?: string;

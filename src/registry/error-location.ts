@@ -15,7 +15,7 @@ const ruleMembers: Readonly<Record<string, { methods: readonly string[]; others:
   throttles: { methods: ['wait'], others: [] },
 };
 
-/** Names the declaration that is being compiled, for its faults. */
+/** Names the declaration that is being compiled, for its start-up errors. */
 export class ErrorLocation {
   constructor(private readonly name: string) {}
 
@@ -54,7 +54,7 @@ export class ErrorLocation {
     }
   }
 
-  /** Adds this place to a fault that lower code raises. */
+  /** Adds this location to an error that lower code raises. */
   within<T>(work: () => T): T {
     try {
       return work();

@@ -1,4 +1,4 @@
-// What a relation lets a caller ask of its rows. Their viewset's guards do not stand on this road.
+// What a relation lets a caller ask of its rows. Their viewset's permissions do not apply on this path.
 import type { Field, Filter, Listing, Serializer } from './compiled.js';
 import type { Operand } from './conditions.js';
 

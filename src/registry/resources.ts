@@ -90,8 +90,8 @@ export function compileResource(
     performDestroy,
   };
   if (!serializer || !model) {
-    const stockAction = [...actions.values()].find(({ kind }) => kind !== 'custom');
-    if (stockAction) location.fail(`"${stockAction.name}" needs a model. Use genericViewSet(serializer, …).`);
+    const builtIn = [...actions.values()].find(({ kind }) => kind !== 'custom');
+    if (builtIn) location.fail(`"${builtIn.name}" needs a model. Use genericViewSet(serializer, …).`);
     return { ...base, actions, lookup: textLookup(), lookupScope: ALWAYS, parents: [] };
   }
 

@@ -106,12 +106,12 @@ export class VersionScope implements PathResolver {
     return { relation, from, to, readRules, farReadRules: farReadRules.length > 0 ? farReadRules : undefined };
   }
 
-  /** A step that a declaration takes, which must not lead round a viewset's guard. */
+  /** A step that a declaration takes, which must not bypass a viewset's permissions. */
   follow(from: Model, relation: Relation, location: ErrorLocation): Step {
     const viewSet = this.unsettled.get(relation.target);
     if (viewSet) {
       location.fail(
-        `it leads to ${relation.target}, whose viewset "${viewSet}" is guarded or scoped. Say who may see those rows: ` +
+        `it leads to ${relation.target}, whose viewset "${viewSet}" has permissions or a scope. Say who may see those rows: ` +
           `add policy('${relation.target}', { scope: … }) to "policies", with scope: true if anyone may.`,
       );
     }
@@ -123,7 +123,7 @@ export class VersionScope implements PathResolver {
       ([name, { options }]) => (options.source ?? name) === column.name,
     );
     const { kind, rules } = columnType(column, this.catalog.provider);
-    // A key is looked up, not judged: whatever is stored can be named.
+    // A key is looked up, not validated: whatever is stored can be named.
     const type = createType(kind, kind === 'text' ? { trim: false, allowBlank: true } : rules);
     return { name: shown?.[0] ?? column.name, column, type };
   }

@@ -91,7 +91,7 @@ export function compileSerializer(scope: VersionScope, declaration: SerializerDe
   return serializer;
 }
 
-/** Refuses serializers that nest each other without being asked, as their answer would never end. */
+/** Refuses serializers that nest each other without being asked, as their output would never end. */
 export function checkNesting(serializer: Serializer, trail: readonly Serializer[] = []): void {
   for (const field of serializer.fields.values()) {
     if (field.kind === 'value' || !field.target || field.onRequest || !field.readable) continue;

@@ -81,7 +81,7 @@ function headersOf(request: IncomingRequest, resource: Resource, result: ActionR
   return { ...(location && { Location: location }), ...(result.replayed && { 'Idempotent-Replayed': 'true' }) };
 }
 
-/** Translates a request into a call of its action, and the outcome into an answer. */
+/** Translates a request into a call of its action, and the result into a response. */
 export async function runAction(
   request: IncomingRequest,
   resource: Resource,

@@ -11,7 +11,7 @@ const SAFE_METHODS: ReadonlySet<string> = new Set(['GET', 'HEAD', 'OPTIONS']);
 export async function admitToRoute({ ctx, caller, route }: RestRequest): Promise<Context> {
   const { registry } = caller.runtime;
   const rules = route?.view ?? route?.actions.get('GET') ?? route?.actions.values().next().value;
-  // A view that cannot write answers 405 to whoever may read it.
+  // A view that cannot write gives 405 to whoever may read it.
   const readOnly = route?.view !== undefined && route.methods.every((method) => method === 'GET');
   const name = {
     resource: route?.resource?.name ?? route?.name ?? '',

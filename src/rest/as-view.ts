@@ -17,7 +17,7 @@ type Params = Readonly<Record<string, string | undefined>>;
 function ownActions(resource: Resource): ReadonlyMap<Method, Action> {
   const [only, other] = actionsByPath([...resource.actions.values()].filter(({ path }) => path === ''));
   if (only && !other) return only;
-  throw new StartupError(`asView("${resource.name}"): say which action answers each method, as in { get: 'list' }.`);
+  throw new StartupError(`asView("${resource.name}"): say which action handles each method, as in { get: 'list' }.`);
 }
 
 function mappedActions(resource: Resource, map: MethodMap): ReadonlyMap<Method, Action> {
@@ -28,7 +28,7 @@ function mappedActions(resource: Resource, map: MethodMap): ReadonlyMap<Method, 
       const action = resource.actions.get(name);
       if (!method) throw refuse(`"${key}" is no method. Use get, post, put, patch or delete.`);
       if (!action) throw refuse(`there is no action "${name}". Use: ${[...resource.actions.keys()].join(', ')}.`);
-      if (method === 'GET' && action.writes) throw refuse(`${name} writes, so it cannot answer get. Use post.`);
+      if (method === 'GET' && action.writes) throw refuse(`${name} writes, so it cannot handle get. Use post.`);
       return [method, action];
     }),
   );

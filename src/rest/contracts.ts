@@ -60,7 +60,7 @@ export interface PageLinks {
   readonly count?: number;
 }
 
-/** What a view answers, before it is given a format. */
+/** What a view returns, before it is given a format. */
 export interface RestResponse {
   readonly status: number;
   /** Undefined when there is no content. */
@@ -76,7 +76,7 @@ export type Answer = RestResponse;
 
 export interface Rendered {
   readonly body: string | Uint8Array;
-  /** In place of the answer's status. */
+  /** In place of the response's status. */
   readonly status?: number;
   /** In place of the renderer's media type. */
   readonly contentType?: string;
@@ -88,7 +88,7 @@ export interface Renderer {
   readonly mediaType: string;
   /** Whether it is offered only where a list is read. */
   readonly listsOnly?: boolean;
-  /** Whether its output depends on more than the answer, as a page with forms does. It then gets no ETag. */
+  /** Whether its output depends on more than the response, as a page with forms does. It then gets no ETag. */
   readonly volatile?: boolean;
   render(response: RestResponse, request: RestRequest): Awaitable<string | Uint8Array | Rendered>;
 }
@@ -132,7 +132,7 @@ export interface Versioning {
   refuse?(): ApiError;
 }
 
-/** `standard` makes the usual answer, and logs an unexpected error. It is also used if the handler returns nothing. */
+/** `standard` makes the usual response, and logs an unexpected error. It is also used if the handler returns nothing. */
 export type ExceptionHandler = (
   error: unknown,
   standard: () => RestResponse,
@@ -146,7 +146,7 @@ export type Negotiation = (
   format: string | undefined,
 ) => Renderer | undefined;
 
-/** Makes the body of an OPTIONS answer, given the standard one. */
+/** Makes the body of an OPTIONS response, given the standard one. */
 export type Metadata = (standard: Json, request: RestRequest) => Awaitable<Json>;
 
 /** What can be set for the whole API and again for one view. */
@@ -155,7 +155,7 @@ export interface RestSettings {
   /** The first is the default. */
   readonly renderers?: readonly Renderer[];
   readonly negotiation?: Negotiation;
-  /** `false` answers a list whole. */
+  /** `false` returns a list whole. */
   readonly pagination?: Pagination | false;
   readonly versioning?: Versioning;
   readonly metadata?: Metadata;

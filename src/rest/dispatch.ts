@@ -21,7 +21,7 @@ import { runHandler } from './views.js';
 
 const NO_QUERY: QueryParams = Object.freeze(Object.create(null));
 
-/** A request, and the first fault in its URL. The fault waits until there is a format to tell it in. */
+/** A request, and the first error in its URL. The error waits until there is a format to tell it in. */
 interface ResolvedRequest {
   readonly request: IncomingRequest;
   readonly urlError: unknown;
@@ -86,7 +86,7 @@ function run(request: IncomingRequest): Promise<RestResponse | undefined> {
   return resource && action ? runAction(request, resource, action) : runWithoutAction(request);
 }
 
-/** Answers one request. The checks come in DRF's order: format, version, login, permission, throttle, method. */
+/** Handles one request. The checks come in DRF's order: format, version, login, permission, throttle, method. */
 export async function dispatch(ctx: Koa.Context, runtime: Runtime, app: RestApp, match: RouteMatch): Promise<void> {
   const { request, urlError } = open(ctx, runtime, app, match);
   let renderer = request.endpoint.defaultRenderer;
@@ -100,7 +100,7 @@ export async function dispatch(ctx: Koa.Context, runtime: Runtime, app: RestApp,
     if (response) await send(request, renderer, response);
   } catch (error) {
     const response = await errorResponse(error, request);
-    // A renderer that fails on the failure too must not leave the client without an answer.
+    // A renderer that fails on the failure too must not leave the client without a response.
     await send(request, renderer, response).catch((cause: unknown) => {
       runtime.logger.error({ err: cause, format: renderer.format }, 'A renderer failed');
       return send(request, jsonRenderer, response);

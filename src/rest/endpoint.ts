@@ -5,7 +5,7 @@ import { checkSettings, settingsFor, type ViewSettings } from './settings.js';
 
 /** A route with all that its requests need, worked out at start-up. */
 export interface RouteEndpoint extends ViewSettings {
-  /** Absent on the endpoint that answers unknown URLs. */
+  /** Absent on the endpoint that handles unknown URLs. */
   readonly route: Route | undefined;
   /** For a refusal that comes before any format is agreed. */
   readonly defaultRenderer: Renderer;

@@ -65,10 +65,10 @@ export function describeFields(serializer: Serializer, above: readonly Serialize
   );
 }
 
-/** A stock path's form also shows what comes back, as the login shows its token. */
+/** The form of a viewset's own URL also shows what comes back, as the login shows its token. */
 function formOf({ path, output }: Action, input: Serializer): Serializer {
-  const answered = [...(path === '' && output ? output.fields : [])].filter(([name]) => !input.fields.has(name));
-  const readOnly = answered.map(([name, field]): [string, Field] => [name, { ...field, input: undefined }]);
+  const returned = [...(path === '' && output ? output.fields : [])].filter(([name]) => !input.fields.has(name));
+  const readOnly = returned.map(([name, field]): [string, Field] => [name, { ...field, input: undefined }]);
   return { ...input, fields: new Map([...input.fields, ...readOnly]) };
 }
 
@@ -85,7 +85,7 @@ async function describeActions({ caller, route, resource, lookup }: IncomingRequ
   return Object.keys(described).length > 0 ? described : undefined;
 }
 
-/** The body of an OPTIONS answer. */
+/** The body of an OPTIONS response. */
 export async function describeRoute(request: IncomingRequest): Promise<Json> {
   const { route, endpoint } = request;
   const ownPath = [...(route?.actions.values() ?? [])].find(({ path }) => path !== '');

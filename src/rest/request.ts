@@ -31,7 +31,7 @@ export class IncomingRequest implements RestRequest {
   readonly action: Action | undefined;
   readonly lookup: readonly string[] | undefined;
   readonly parent: RestRequest['parent'];
-  /** The method whose handler answers: GET for HEAD. */
+  /** The method whose handler runs: GET for HEAD. */
   readonly method: string;
   private reading: Promise<RequestBody> | undefined;
 

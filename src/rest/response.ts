@@ -7,7 +7,7 @@ import type { IncomingRequest } from './request.js';
 const VARY = 'Accept, Accept-Language, Authorization';
 const TEXTUAL = /^text\/|json$|xml$/;
 
-/** The headers that every answer on a route has. */
+/** The headers that every response on a route has. */
 export function setRouteHeaders({ ctx: { res }, endpoint, action }: IncomingRequest): void {
   const earlier = res.getHeader('vary');
   res.setHeader('Vary', earlier && earlier !== VARY ? `${earlier}, ${VARY}` : VARY);
@@ -15,7 +15,7 @@ export function setRouteHeaders({ ctx: { res }, endpoint, action }: IncomingRequ
   if (action?.secret) res.setHeader('Cache-Control', 'no-store');
 }
 
-/** A read has a tag, and so has a write that answers its row, so that the next write can send it in `If-Match`. */
+/** A read has a tag, and so has a write that returns its row, so that the next write can send it in `If-Match`. */
 function isTagged({ method, action }: IncomingRequest, { status }: RestResponse): boolean {
   if (action?.secret || status >= 300) return false;
   return method === 'GET' ? status === 200 : action?.output?.model !== undefined && !action.many;

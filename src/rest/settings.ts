@@ -69,7 +69,7 @@ export function checkSettings(owner: string, options: RestViewOptions & RestOpti
     throw new StartupError(`${owner}: versioning is no versioning. Give one such as queryVersioning().`);
   }
   if (renderers?.every(({ listsOnly }) => listsOnly)) {
-    throw new StartupError(`${owner}: renderers has none that can show any answer. Add one such as jsonRenderer.`);
+    throw new StartupError(`${owner}: every one of "renderers" is for lists only. Add one such as jsonRenderer.`);
   }
   const formats = renderers?.map(({ format }) => format) ?? [];
   const wrong = formats.findIndex(

@@ -60,7 +60,7 @@ export function functionView(methods: readonly Method[], handler: ViewHandler, o
   return apiView({ ...options, ...Object.fromEntries(methods.map((method) => [method.toLowerCase(), handler])) });
 }
 
-/** Undefined when the handler has answered through Koa's `ctx` itself. */
+/** Undefined when the handler has responded through Koa's `ctx` itself. */
 export async function runHandler(
   handler: ViewHandler,
   request: RestRequest,

@@ -16,7 +16,7 @@ function health(ready: boolean): string {
   return ready ? 'ok' : 'away';
 }
 
-/** Finds the handler of a path that the server answers itself: probes, metrics and uploads. */
+/** Finds the handler of a path that the server handles itself: probes, metrics and uploads. */
 export function createEndpoints(
   resources: ServerResources,
   tracker: RequestTracker,

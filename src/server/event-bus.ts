@@ -27,14 +27,14 @@ export class LocalBus implements EventBus {
   }
 
   deliver(changes: readonly RowEvent[]): void {
-    for (const { onChanges } of this.subscribers) this.guarded(() => onChanges(changes));
+    for (const { onChanges } of this.subscribers) this.safely(() => onChanges(changes));
   }
 
   /** Tells every subscriber that it may have missed changes. */
   endStreams(): void {
     const ended = [...this.subscribers];
     this.subscribers.clear();
-    for (const { onEnd } of ended) this.guarded(onEnd);
+    for (const { onEnd } of ended) this.safely(onEnd);
   }
 
   /** Ends present and later streams. Writes that are still finishing reach the other instances. */
@@ -43,7 +43,7 @@ export class LocalBus implements EventBus {
     this.endStreams();
   }
 
-  private guarded(notify: () => void): void {
+  private safely(notify: () => void): void {
     try {
       notify();
     } catch (error) {

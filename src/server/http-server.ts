@@ -60,14 +60,14 @@ export function createHttpServer(listener: RequestListener, runtime: ErrorSettin
     if (!socket.writable || response?.headersSent) socket.destroy();
     else refuse(socket, refusalFor(error.code, response !== undefined, runtime), runtime);
   });
-  // A quiet stream and a long action are left alone: only idle connections and unread answers are dropped.
+  // A quiet stream and a long action are left alone: only idle connections and unread responses are dropped.
   server.setTimeout(requestTimeout + 2 * connectionsCheckingInterval, (socket: Socket) => {
     if (socket.writableLength > 0 || !unfinished(socket)) socket.destroy();
   });
   return server;
 }
 
-/** Answers the origin at which the server now listens. */
+/** Returns the origin at which the server now listens. */
 export async function listenOn(server: Server, port: number, host: string): Promise<string> {
   try {
     await once(server.listen(port, host), 'listening');

@@ -30,7 +30,7 @@ function applyRange(ctx: Koa.Context, path: string): void {
   ctx.set('Content-Range', `bytes ${range.start}-${range.end}/${size}`);
 }
 
-/** Answers a request under `/media/` from the folder of uploads. */
+/** Serves a request under `/media/` from the folder of uploads. */
 export async function serveMedia(ctx: Koa.Context, root: string): Promise<void> {
   const { send } = await import('@koa/send');
   const options = { root: resolve(root), format: false, gzip: false, brotli: false, maxage: DAY_MS, setHeaders };

@@ -50,7 +50,7 @@ function setOwnHeaders({ res, state }: Koa.Context): void {
   for (const [name, value] of securityHeaders) res.setHeader(name, value);
 }
 
-/** Lets the host application answer, with its own URL and without our headers. */
+/** Lets the host application respond, with its own URL and without our headers. */
 async function handOver(ctx: Koa.Context, next: Koa.Next, url: string, headers: OutgoingHttpHeaders): Promise<void> {
   const { res, url: innerUrl } = ctx;
   for (const name of res.getHeaderNames()) res.removeHeader(name);
@@ -60,7 +60,7 @@ async function handOver(ctx: Koa.Context, next: Koa.Next, url: string, headers: 
   ctx.url = innerUrl;
 }
 
-function isUnanswered(ctx: Koa.Context): boolean {
+function isUnhandled(ctx: Koa.Context): boolean {
   return ctx.status === 404 && ctx.body === undefined && ctx.respond !== false;
 }
 
@@ -92,7 +92,7 @@ export function createMiddleware(
       setOwnHeaders(ctx);
       if (inside && mountPath) ctx.path = path.slice(mountPath.length) || '/';
       if (inside) await handle(ctx, pass);
-      if (alone && isUnanswered(ctx)) throw new NotFound();
+      if (alone && isUnhandled(ctx)) throw new NotFound();
     } catch (error) {
       if (!ours) throw error;
       sendError(ctx, error, resources.runtime);

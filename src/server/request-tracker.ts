@@ -6,7 +6,7 @@ import type { Metrics } from './metrics.js';
 const FOREIGN_ID = /^[\w.:=-]{1,128}$/;
 const MAX_LOGGED_PATH = 500;
 
-/** What is logged for a request whose client left before its answer. */
+/** What is logged for a request whose client left before its response. */
 const CLIENT_LEFT = 499;
 
 /** Names, logs and counts the requests that are under way. */
@@ -38,7 +38,7 @@ export class RequestTracker {
     if (this.holds === 0) this.onIdle?.();
   }
 
-  /** Once the answer is out, which for a stream is when it ends, logs the request and releases its hold. */
+  /** Once the response is out, which for a stream is when it ends, logs the request and releases its hold. */
   finish(ctx: Koa.Context, path: string, ip: string, started: number): void {
     const done = (): void => {
       const { method, res, state } = ctx;

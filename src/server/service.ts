@@ -73,12 +73,12 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     const app = new Koa({ proxy: trustProxy > 0, maxIpsCount: trustProxy });
     app.on('error', (error: NodeJS.ErrnoException, ctx?: Koa.Context) => {
       if (CLIENT_ERROR.test(error.code ?? '')) return;
-      this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'an answer could not be sent');
+      this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'a response could not be sent');
     });
     return app.use(this.#framed(this.#routes, { mountPath, alone: true })).callback();
   }
 
-  /** Listens on the settings' port and host unless given others, and answers the URL of the API's mount point. */
+  /** Listens on the settings' port and host unless given others, and returns the URL of the API's mount point. */
   async listen(port: number = this.settings.port, host: string = this.settings.host): Promise<string> {
     const server = createHttpServer(this.callback(), this.runtime);
     const origin = await listenOn(server, port, host);

@@ -23,7 +23,7 @@ export class Budget {
       throw limitExceeded(this.limits, 'rows');
   }
 
-  /** Refuses a size that the answer has no room for, without spending it. */
+  /** Refuses a size that the response has no room for, without spending it. */
   checkSize(size: number): void {
     if (this.size + size > this.limits.answerSize) throw limitExceeded(this.limits, 'answerSize');
   }

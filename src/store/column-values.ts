@@ -30,7 +30,7 @@ const converters: Readonly<Record<ColumnType, (value: unknown, column: Column) =
   Enum: (value, column) => column.enum?.values.find(({ name }) => name === value)?.name,
 };
 
-/** The value in the form that hooks see. One of another type is the application's fault, and is never stored as text. */
+/** The value in the form that hooks see. One of another type is a bug in the application, and is never stored as text. */
 export function columnValue(model: Model, column: Column, value: unknown): unknown {
   const refuse = (wanted: string): never => {
     throw new TypeError(`${model.name}.${column.name} takes ${wanted}, but was given ${typeof value} that is not one.`);

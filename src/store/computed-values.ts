@@ -1,4 +1,4 @@
-// The part of an answer that the application's functions fill in: computed fields, and objects with no model.
+// The part of a result that the application's functions fill in: computed fields, and objects with no model.
 import type { Awaitable, Json, Row } from '../models/values.js';
 import type { ComputedField, ObjectField } from '../registry/compiled.js';
 import { defaultSelection } from './default-selection.js';
@@ -15,7 +15,7 @@ interface PendingValue {
 const isPromise = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | null)?.then === 'function';
 
-/** Collects the values of one answer that are not ready at once. Those that are cost no promise. */
+/** Collects the values of one result that are not ready at once. Those that are cost no promise. */
 export class ComputedValues {
   private pending: PromiseLike<unknown>[] = [];
   private readonly batches = new Map<ComputedField, PendingValue[]>();
@@ -68,7 +68,7 @@ export class ComputedValues {
     return output;
   }
 
-  /** Answers `result` once it is whole. */
+  /** Returns `result` once it is whole. */
   finish<T extends Json | readonly Output[] | Output>(result: T): Awaitable<T> {
     if (this.pending.length > 0 || this.batches.size > 0) return this.settle().then(() => this.finish(result));
     for (const finisher of this.finishers) finisher();
@@ -93,7 +93,7 @@ export class ComputedValues {
       this.reader.hookContext,
     );
     if (values?.length !== waiting.length)
-      throw new Error(`The batch of "${field.name}" must answer one value for each row.`);
+      throw new Error(`The batch of "${field.name}" must return one value for each row.`);
     for (const [index, { deliver }] of waiting.entries()) deliver(values[index]);
   }
 

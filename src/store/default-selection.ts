@@ -9,7 +9,7 @@ export function unaskedTarget(field: Field): Serializer | undefined {
 
 const defaults = new WeakMap<Serializer, Selection>();
 
-/** What REST answers without `?fields=` and `?expand=`. */
+/** What REST returns without `?fields=` and `?expand=`. */
 export function defaultSelection(serializer: Serializer): Selection {
   let selection = defaults.get(serializer);
   if (!selection) {

@@ -27,7 +27,7 @@ export interface ReadResult {
   readonly counts: number[];
 }
 
-/** Makes fetched rows ready to shape, and answers how many rows they hold in all. */
+/** Makes fetched rows ready to map, and returns how many rows they hold in all. */
 type RowCounter = (rows: RawRow[], reader: Reader) => number;
 
 interface ReadPlan {

@@ -111,10 +111,10 @@ function relationMapper(
   return follow(projection, field.steps);
 }
 
-/** What a member adds to an answer's size, besides its name and its text. */
+/** What a member adds to a response's size, besides its name and its text. */
 const MEMBER_SIZE = 12;
 
-/** An object that is `shown` is measured, since aliases can make a vast answer of few rows. */
+/** An object that is `shown` is measured, since aliases can make a vast response of few rows. */
 function objectOf(members: readonly (readonly [string, FieldMapper])[], shown = false): RowMapper<Output> {
   const names = members.map(([name]) => name);
   const bareSize = names.reduce((sum, name) => sum + name.length + MEMBER_SIZE, 0);

@@ -10,7 +10,7 @@ export interface ListArguments {
 
 export type Selected =
   | {
-      /** The key in the answer. */
+      /** The key in the output. */
       readonly as: string;
       readonly field: Field;
       /** For objects. A relation without one reads as its key. */

@@ -132,9 +132,9 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     const { query, variables } = graphqlQuery(resource, field, read);
     const { data, errors: [error] = [] } = await this.graphql(query, variables, sendOptions(read));
     if (error) return { status: error.extensions?.status ?? 400, data: error.extensions?.detail ?? error.message };
-    const answer = data?.answer;
-    if (!isPlainObject(answer)) return { status: 404, data: null };
-    return { status: 200, data: (read.id === undefined ? answer.nodes : answer) as Json };
+    const result = data?.result;
+    if (!isPlainObject(result)) return { status: 404, data: null };
+    return { status: 200, data: (read.id === undefined ? result.nodes : result) as Json };
   }
 }
 

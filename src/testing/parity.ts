@@ -5,7 +5,7 @@ import type { Resource } from '../registry/compiled.js';
 
 type KeyValue = string | number;
 
-/** A read that both surfaces can answer: one row when it has an `id`, and else the first page of the list. */
+/** A read that both surfaces can serve: one row when it has an `id`, and else the first page of the list. */
 export interface ParityQuery {
   /** As REST's `?fields=`: `name,authors.name`. A relation needs one of its fields after it. */
   readonly fields: string;
@@ -16,7 +16,7 @@ export interface ParityQuery {
   readonly ordering?: string;
 }
 
-/** What both surfaces answered: the row, the rows, or the body of the refusal. A missing row is 404 and `null`. */
+/** What both surfaces returned: the row, the rows, or the body of the refusal. A missing row is 404 and `null`. */
 export interface ParityResult {
   readonly status: number;
   readonly data: Json;
@@ -55,7 +55,7 @@ function orderingTerm(term: string): string {
   return term.startsWith('-') ? `${term.slice(1)}_desc` : `${term}_asc`;
 }
 
-/** The question as a GraphQL request for `field`, whose value comes back as `answer`. */
+/** The read as a GraphQL request for `field`, whose value comes back as `result`. */
 export function graphqlQuery(
   resource: Resource,
   field: GraphQLField<unknown, unknown>,
@@ -75,7 +75,7 @@ export function graphqlQuery(
     getNamedType(type).name === 'Int' ? Number(given[name]) : given[name];
   return {
     query: `query${list(({ name, type }) => `$${name}: ${type}`)} {
-      answer: ${field.name}${list(({ name }) => `${name}: $${name}`)} ${selection}
+      result: ${field.name}${list(({ name }) => `${name}: $${name}`)} ${selection}
     }`,
     variables: Object.fromEntries(args.map((argument) => [argument.name, typed(argument)])),
   };

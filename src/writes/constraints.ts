@@ -19,7 +19,7 @@ export async function constraintErrors(
   { model, fields, uniques }: Serializer,
 ): Promise<ErrorDetail | undefined> {
   if (!model || (failure.table ?? model.table) !== model.table) return undefined;
-  // The failure has spoilt the transaction, so the catalogue is read beside it.
+  // The failure has aborted the transaction, so the catalogue is read beside it.
   const needsCatalogue = failure.columns.length === 0 && failure.name !== undefined;
   const names = needsCatalogue
     ? await store.dialect.constraintColumns(runtime.database, model, failure)

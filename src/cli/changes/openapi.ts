@@ -52,7 +52,7 @@ function responseChanges(documents: Documents, before: Node, after: Node): strin
     .filter(([status]) => status.startsWith('2'))
     .flatMap(([status, response]) => {
       const match = nodeOf(after.responses)[status];
-      return match ? bodyChanges(documents, response, match, 'response') : `it no longer answers ${status}`;
+      return match ? bodyChanges(documents, response, match, 'response') : `it no longer returns ${status}`;
     });
 }
 

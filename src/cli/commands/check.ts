@@ -76,14 +76,14 @@ export async function run(flags: Flags): Promise<void> {
   const api = await loadApi();
   const contracts = contractsOf(api);
   const against = textFlag(flags, 'against');
-  const faults = [
+  const problems = [
     ...staleFiles(contracts, textFlag(flags, 'out') ?? layout.declarations),
     ...(await staleMigrations()),
     ...(flags['no-database'] ? [] : await drift(api)),
     ...(against === undefined ? [] : breakingChanges(contracts, against)),
   ];
-  if (faults.length > 0) {
-    console.error(faults.join('\n'));
+  if (problems.length > 0) {
+    console.error(problems.join('\n'));
     process.exitCode = 1;
     return;
   }

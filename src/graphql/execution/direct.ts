@@ -19,7 +19,7 @@ import type { Fragments, SelectedField } from './selected-fields.js';
 import { isHandWritten } from './selections.js';
 import type { ExecutionState } from './state.js';
 
-/** Whether the executor would answer exactly this value. */
+/** Whether the executor would return exactly this value. */
 type ValueCheck = (value: unknown) => boolean;
 
 function checkFor(type: GraphQLOutputType, requested: SelectedField): ValueCheck {
@@ -76,7 +76,7 @@ export interface ValidOperation {
   readonly fragments: Fragments;
 }
 
-/** The `data` of an answer without errors, or undefined when the executor is needed. */
+/** The `data` of a response without errors, or undefined when the executor is needed. */
 export async function executeDirectly(
   state: ExecutionState,
   { schema, operation, fragments }: ValidOperation,

@@ -23,7 +23,7 @@ interface PendingRow {
   readonly settle: (output: Promise<Json>) => void;
 }
 
-/** The rows that one field gave for all its parents. They are read when the last of its resolvers has answered. */
+/** The rows that one field gave for all its parents. They are read when the last of its resolvers has returned. */
 export class RereadBatch {
   running = 0;
   readonly wanted = new Map<GraphQLObjectType, PendingRow[]>();
@@ -36,10 +36,10 @@ export function leadsToRows(type: GraphQLOutputType, { schema }: Pick<GraphQLRes
   return candidates.some((candidate) => serializerOf(candidate)?.model !== undefined);
 }
 
-/** Takes the key from a Prisma row or from an action's answer, which has public names and JSON values. */
+/** Takes the key from a Prisma row or from an action's result, which has public names and JSON values. */
 async function keyOf({ name, key }: Serializer, row: Row, info: GraphQLResolveInfo): Promise<Row> {
   const source = `${info.parentType.name}.${info.fieldName}`;
-  if (key.length === 0) throw new Error(`${source} answers ${name}, whose rows have no key to be read again by.`);
+  if (key.length === 0) throw new Error(`${source} returns ${name}, whose rows have no key to be read again by.`);
   const found: Row = {};
   for (const { column, type, name: shownAs } of key) {
     const value = row[column.name] ?? row[shownAs];
@@ -92,7 +92,7 @@ async function defer(
       wanted.push({ key, settle });
     });
     if (output === null) return HIDDEN;
-    // The store may answer a repeated row with one object, and each must remember its own original.
+    // The store may return a repeated row with one object, and each must remember its own original.
     const copy = { ...(output as object) };
     finished.add(copy);
     originals.set(copy, value as Row);

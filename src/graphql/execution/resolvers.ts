@@ -1,4 +1,4 @@
-// The resolvers that the executor calls: ours, which pick up finished values, and the guards around the application's.
+// The resolvers that the executor calls: ours, which pick up finished values, and the checks around the application's.
 import {
   defaultFieldResolver,
   defaultTypeResolver,
@@ -142,7 +142,7 @@ function authorizeHandWritten(
   field: GraphQLField<unknown, object>,
 ): void {
   const { resolve = defaultFieldResolver, subscribe = defaultFieldResolver, name, extensions } = field;
-  const guarded = withContext(
+  const checked = withContext(
     readingAgain((parent, args, context, info) => resolve(parentRow(parent, context, info), args, context, info)),
   );
   const writes = type === schema.getMutationType();
@@ -152,18 +152,18 @@ function authorizeHandWritten(
     const { permissions = own.permissions, throttles = own.throttles } = extensions;
     return { authenticators, permissions, throttles };
   };
-  field.resolve = writes || type === schema.getQueryType() ? admitting(action, access, guarded) : guarded;
+  field.resolve = writes || type === schema.getQueryType() ? admitting(action, access, checked) : checked;
   if (type === schema.getSubscriptionType()) field.subscribe = admitting(action, access, withContext(subscribe));
 }
 
-/** A row that was read again no longer looks like what its resolver gave, so its type is judged by the original. */
+/** A row that was read again no longer looks like what its resolver gave, so its type is decided by the original. */
 function testOriginal(type: GraphQLAbstractType): void {
   const resolveType = type.resolveType ?? defaultTypeResolver;
   type.resolveType = (value, context: object, ...rest) =>
     resolveType(stateOf(context).originals.get(value) ?? value, context, ...rest);
 }
 
-/** Puts the guards on a built schema, outside every plugin, so that no hand-written field goes without them. */
+/** Puts the access checks on a built schema, outside every plugin, so that no hand-written field goes without them. */
 export function authorizeResolvers(schema: GraphQLSchema, hasPlugins: boolean): void {
   for (const type of Object.values(schema.getTypeMap())) {
     if (isAbstractType(type)) testOriginal(type);

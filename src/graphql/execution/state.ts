@@ -19,7 +19,7 @@ export class ExecutionState {
     readonly planner: OperationPlanner,
   ) {}
 
-  /** Each event of a subscription is an answer of its own, with a new row budget and nothing cached on its context. */
+  /** Each event of a subscription is a response of its own, with a new row budget and nothing cached on its context. */
   nextEvent(): void {
     this.caller.renewBudget();
     this.context = undefined;

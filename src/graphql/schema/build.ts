@@ -90,8 +90,8 @@ export function buildSchema(registry: Registry, version: Version, options: Graph
     new StartupError(`The GraphQL schema of version ${version.name} is not valid; check graphql.extend. ${reason}`);
   try {
     const schema = drawSchema(registry, version, options.graphql || {});
-    const [fault] = validateSchema(schema);
-    if (fault) throw invalid(fault.message);
+    const [error] = validateSchema(schema);
+    if (error) throw invalid(error.message);
     return schema;
   } catch (error) {
     throw error instanceof PothosError ? invalid(error.message) : error;

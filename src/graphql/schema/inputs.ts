@@ -19,7 +19,7 @@ function writableFields(serializer: Serializer, mode: InputMode): Field[] {
   return [...serializer.fields.values()].filter(({ input }) => input && !(changesOnly && input.createOnly));
 }
 
-/** GraphQL cannot say "required, but may be null", so the serializer judges such a field. */
+/** GraphQL cannot say "required, but may be null", so the serializer validates such a field. */
 function isRequired({ input }: Field, mode: InputMode): boolean {
   return (mode === 'create' || mode === 'replace') && input?.required === true && !input.allowNull;
 }

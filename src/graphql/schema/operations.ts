@@ -83,7 +83,7 @@ function resultType(builder: SchemaBuilder, resource: Resource, { kind, output, 
 function describeOperation(builder: SchemaBuilder, resource: Resource, action: Action): FieldConfig {
   return {
     meta: { kind: 'operation', resource, action, lookup: lookupNames(resource) },
-    // Nullable, so that one refused field does not wipe the answers of its neighbours, which may have committed.
+    // Nullable, so that one refused field does not wipe the results of its neighbours, which may have committed.
     type: optional(resultType(builder, resource, action)),
     args: {
       ...lookupArguments(builder, resource, action),

@@ -1,4 +1,4 @@
-// Input passes through these untouched, so that the field's own type judges it and a bad value gets REST's error.
+// Input passes through these untouched, so that the field's own type validates it and a bad value gets REST's error.
 import { GraphQLScalarType, Kind, type ValueNode } from 'graphql';
 import { defaultLimits } from '../../errors/limits.js';
 import { ExactNumber } from '../../fields/exact-number.js';

@@ -7,7 +7,7 @@ import type { DocumentCache } from './documents.js';
 
 const textOf = (source: string | Source): string => (typeof source === 'string' ? source : source.body);
 
-/** Marks an exceeded limit as a fault of the document, which decides the HTTP status. */
+/** Marks an exceeded limit as an error in the document, which decides the HTTP status. */
 function refusingDocument<T>(work: () => T): T {
   try {
     return work();

@@ -1,4 +1,4 @@
-// The way round Yoga for the usual request: a known document that selects generated fields, answered as JSON.
+// The way round Yoga for the usual request: a known document that selects generated fields, with a JSON response.
 import { type GraphQLSchema, getOperationAST, OperationTypeNode } from 'graphql';
 import type { Context as KoaContext } from 'koa';
 import { isPlainObject } from '../../models/values.js';
@@ -11,7 +11,7 @@ const GRAPHQL_TYPE = 'application/graphql-response+json; charset=utf-8';
 const PARAMETERS = new Set(['query', 'variables', 'operationName', 'extensions']);
 
 /** Chooses as Yoga does, by the first type that fits, and leaves it any header with parameters. */
-function answerType(accept: string): string | undefined {
+function responseType(accept: string): string | undefined {
   if (accept === '') return JSON_TYPE;
   if (accept.includes('charset')) return undefined;
   const [first] = /^[^,; ]*/.exec(accept) ?? [];
@@ -19,7 +19,7 @@ function answerType(accept: string): string | undefined {
   return first === 'application/json' || first === '*/*' ? JSON_TYPE : undefined;
 }
 
-/** Whether it answered. If not, Yoga gets the request, with whatever has run already. */
+/** Whether it responded. If not, Yoga gets the request, with whatever has run already. */
 export async function takeShortcut(
   ctx: KoaContext,
   state: ExecutionState,
@@ -31,7 +31,7 @@ export async function takeShortcut(
   const variables = params.variables ?? {};
   if (typeof query !== 'string' || (operationName !== null && typeof operationName !== 'string')) return false;
   if (!isPlainObject(variables) || !isPlainObject(params.extensions ?? {})) return false;
-  const type = answerType(ctx.get('accept'));
+  const type = responseType(ctx.get('accept'));
   const known = documents.valid(query);
   const operation = known && getOperationAST(known.document, operationName);
   if (!type || !operation || (ctx.method !== 'POST' && operation.operation !== OperationTypeNode.QUERY)) return false;

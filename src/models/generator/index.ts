@@ -38,7 +38,7 @@ export function isGenerated({ schemaPath, outDir }: GenerateOptions): boolean {
   return existsSync(join(outDir, 'models.ts')) && existsSync(stamp) && readFileSync(stamp, 'utf8') === expected;
 }
 
-/** Writes `models.ts` and a Prisma client for each database, unless they are current. Answers whether it wrote. */
+/** Writes `models.ts` and a Prisma client for each database, unless they are current. Returns whether it wrote. */
 export async function generate(options: GenerateOptions): Promise<boolean> {
   if (isGenerated(options)) return false;
   const { schemaPath, outDir } = options;

@@ -39,20 +39,20 @@ export interface Action {
   readonly filtered: boolean;
   /** Validates the body or, for a GET, the query string. Bulk actions take a list of it. */
   readonly input?: Serializer;
-  /** Absent when it answers nothing (204), or when a custom action answers untyped JSON. */
+  /** Absent when it has no body (204), or when a custom action returns untyped JSON. */
   readonly output?: Serializer;
-  /** Whether the answer is an unpaged list of `output`. */
+  /** Whether the result is an unpaged list of `output`. */
   readonly many: boolean;
   readonly authenticators: readonly Authenticator[];
   readonly permissions: readonly Permission[];
   readonly throttles: readonly Throttle[];
-  /** Its answer is a secret, as a login's is: never stored for an idempotency key, and never cached. */
+  /** Its response is a secret, as a login's is: never stored for an idempotency key, and never cached. */
   readonly secret: boolean;
   /** False when it runs outside a transaction although it writes. */
   readonly atomic: boolean;
   /** The GraphQL field's name, or undefined when it has none. */
   readonly operation?: string;
-  /** A custom action's body, or what overrides a stock one. */
+  /** A custom action's body, or what overrides a built-in one. */
   readonly run?: (call: never, context: Context) => Awaitable<unknown>;
 }
 

@@ -13,7 +13,7 @@ interface FieldBase {
   readonly description?: string;
   readonly deprecated?: string;
   readonly readable: boolean;
-  /** Left out of REST answers until `?expand=` or `?fields=` names it. */
+  /** Left out of REST responses until `?expand=` or `?fields=` names it. */
   readonly onRequest: boolean;
   /** Whether a read may give null, also because a policy or a rule hides the value. */
   readonly nullable: boolean;
@@ -60,7 +60,7 @@ export interface RelationField extends FieldBase {
   readonly write?: 'link' | 'nested';
   /** What happens to a row that a nested write leaves out. */
   readonly onRemove: 'unlink' | 'delete';
-  /** The write rules of the relation's other end, judged on each row that this end links or unlinks. */
+  /** The write rules of the relation's other end, tested on each row that this end links or unlinks. */
   readonly farWriteRules: readonly Rule[];
 }
 
@@ -126,5 +126,5 @@ export interface Serializer {
   readonly update?: (write: { row: Row; data: Row; save: Save }, context: Context) => Awaitable<unknown>;
 }
 
-/** Stores the validated data, with `extra` laid over it, and answers the stored row. */
+/** Stores the validated data, with `extra` laid over it, and returns the stored row. */
 export type Save = (extra?: Row) => Promise<Row>;

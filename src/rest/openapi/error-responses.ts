@@ -5,13 +5,13 @@ import type { Schemas } from './schemas.js';
 const TEXT = { type: 'string' };
 
 const FAILURES = {
-  400: ['BadRequest', 'The input is wrong, or passes a limit. Nothing was changed.'],
+  400: ['BadRequest', 'The input is wrong, or exceeds a limit. Nothing was changed.'],
   401: ['NotAuthenticated', 'The credentials are missing or wrong.'],
   403: ['PermissionDenied', 'The caller may not do this.'],
   404: ['NotFound', 'The row or page does not exist, or the caller may not see it.'],
   409: ['Conflict', 'Other rows, or another change, stand in the way.'],
   412: ['PreconditionFailed', 'The row has changed since the tag in `If-Match` was read.'],
-  413: ['TooLarge', 'The body or an upload passes its size limit.'],
+  413: ['TooLarge', 'The body or an upload exceeds its size limit.'],
   415: ['UnsupportedMediaType', 'The body’s media type is not accepted.'],
   422: ['IdempotencyMismatch', 'The `Idempotency-Key` was used for another request.'],
   429: ['Throttled', 'The caller has made too many requests.'],

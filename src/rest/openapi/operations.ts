@@ -93,7 +93,7 @@ function parametersOf(
   ];
   if (takesIfMatch(action, resource)) all.push(inHeader('If-Match', 'The row’s `ETag`, as it was last read.'));
   if (takesIdempotencyKey(action, registry)) {
-    all.push(inHeader('Idempotency-Key', 'A repeat with the same key gets the first answer. It needs a login.'));
+    all.push(inHeader('Idempotency-Key', 'A repeat with the same key gets the first response. It needs a login.'));
   }
   // An action's input may share a name with one of the surface's own parameters, which then wins.
   return all.filter((one, index) => all.findIndex((other) => other.name === one.name && other.in === one.in) === index);

@@ -77,7 +77,7 @@ export function selectionQuery({ fields }: Serializer): JsonObject[] {
   const expandable = [...fields.values()]
     .filter((field) => field.readable && (field.onRequest || (field.kind === 'relation' && field.target)))
     .map((field) => `\`${field.name}\``);
-  const narrow = 'Comma-separated names, with dots for nested ones. The answer has these alone, required or not.';
+  const narrow = 'Comma-separated names, with dots for nested ones. The response has these alone, required or not.';
   const expand = `Comma-separated relations to read as objects, with dots for further steps: ${expandable.join(', ')}.`;
   return [inQuery('fields', narrow, TEXT), ...(expandable.length > 0 ? [inQuery('expand', expand, TEXT)] : [])];
 }

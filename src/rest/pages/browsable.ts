@@ -123,7 +123,7 @@ function readableUrl(url: string): string {
 function responseCard(page: PageContext, response: RestResponse): Html {
   const { ctx, allowed } = page.request;
   const { status } = response;
-  return html`<section class="card answer" aria-label="${page.text('pageAnswer')}">
+  return html`<section class="card response" aria-label="${page.text('pageAnswer')}">
 <header><code><b>${ctx.method}</b> ${readableUrl(ctx.originalUrl)}</code>
 <span class="status ${status < 400 ? 'good' : 'bad'}">${status} ${STATUS_CODES[status]}</span></header>
 ${responseJson(page, response)}

@@ -137,7 +137,7 @@ export function allowedWrites(page: PageContext): WriteAction[] {
   );
 }
 
-/** The row as it reads by default, which is what `If-Match` is judged against. */
+/** The row as it reads by default, which is what `If-Match` is compared with. */
 async function storedRow(page: PageContext, { status, data }: RestResponse): Promise<JsonRow | undefined> {
   const { resource, action, query, lookup, parent } = page.request;
   if (!resource || !lookup) return undefined;

@@ -4,7 +4,7 @@ import type { Renderer, RestRequest } from '../contracts.js';
 
 export { pageLogin } from './login-cookie.js';
 
-/** Shows an answer as a page, with links, filters and forms. */
+/** Shows a response as a page, with links, filters and forms. */
 export const browsableRenderer: Renderer = {
   format: 'api',
   mediaType: 'text/html',

@@ -88,8 +88,8 @@ function bodyEntries(reference: ReferenceContext, { content = {} }: Payload = {}
 export function operationCard(reference: ReferenceContext, { path, method, operation }: PathOperation): Html {
   const { page, document, link } = reference;
   const { operationId, summary, description, deprecated, security, parameters, requestBody, responses } = operation;
-  const guarded = security.length > 0 && security.every((requirement) => Object.keys(requirement).length > 0);
-  const badges = [guarded && page.text('pageGuarded'), deprecated && page.text('pageDeprecated')];
+  const needsLogin = security.length > 0 && security.every((requirement) => Object.keys(requirement).length > 0);
+  const badges = [needsLogin && page.text('pageGuarded'), deprecated && page.text('pageDeprecated')];
   const inputs = parameters.map((each) =>
     entry(link, named(page, each.name, each.required, each.in), each.schema, each.description),
   );

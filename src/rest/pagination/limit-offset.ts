@@ -11,7 +11,7 @@ export interface LimitOffsetOptions {
   readonly offsetParameter?: string;
 }
 
-/** `?limit=50&offset=100`, answered as `{ count, next, previous, results }`. */
+/** `?limit=50&offset=100`, returned as `{ count, next, previous, results }`. */
 export function limitOffsetPagination(options: LimitOffsetOptions = {}): Pagination {
   checkOptions('limitOffsetPagination()', options, ['limitParameter', 'offsetParameter']);
   const { limitParameter = 'limit', offsetParameter = 'offset' } = options;

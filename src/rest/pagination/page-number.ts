@@ -13,7 +13,7 @@ export interface PageNumberOptions {
   readonly sizeParameter?: string | false;
 }
 
-/** `?page=2&page_size=50`, answered as `{ count, next, previous, results }`. */
+/** `?page=2&page_size=50`, returned as `{ count, next, previous, results }`. */
 export function pageNumberPagination(options: PageNumberOptions = {}): Pagination {
   checkOptions('pageNumberPagination()', options, ['pageParameter', 'sizeParameter']);
   const { pageParameter = 'page', sizeParameter = 'page_size' } = options;

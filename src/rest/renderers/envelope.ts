@@ -2,7 +2,7 @@ import type { Json } from '../../models/values.js';
 import type { Renderer } from '../contracts.js';
 import { jsonText } from './json.js';
 
-/** Wraps every answer as `{ status, message, results }`, for clients that read the outcome from the body. */
+/** Wraps every response as `{ status, message, results }`, for clients that read the status from the body. */
 export const envelopeRenderer: Renderer = {
   format: 'envelope',
   mediaType: 'application/json',

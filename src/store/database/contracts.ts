@@ -22,9 +22,9 @@ export interface Database extends Executor {
   readonly schema?: string;
   /** Runs `work` as if no other write ran beside it. After a conflict it is rolled back and run again. */
   transaction<T>(work: (executor: Executor) => Promise<T>): Promise<T>;
-  /** Whether the database answers now. */
+  /** Whether the database responds now. */
   isReady(): Promise<boolean>;
-  /** Tells `listener` of every statement, Prisma's too. Answers the function that stops it. */
+  /** Tells `listener` of every statement, Prisma's too. Returns the function that stops it. */
   onStatement(listener: (sql: string) => void): () => void;
   close(): Promise<void>;
 }

@@ -149,6 +149,6 @@ export function classifyFailure(error: unknown): DatabaseFailure | undefined {
 export const isConstraintFailure = (failure: DatabaseFailure | undefined): failure is ConstraintFailure =>
   failure !== undefined && 'columns' in failure;
 
-/** Whether the values were at fault, so that others might be stored. */
+/** Whether the values were the cause, so that others might be stored. */
 export const refusesValues = (failure: DatabaseFailure | undefined): boolean =>
   failure?.kind === 'badValue' || isConstraintFailure(failure);

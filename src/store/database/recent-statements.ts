@@ -10,7 +10,7 @@ export class RecentStatements {
     sizeCalculation: (_, sql) => sql.length + 1,
   });
 
-  /** Notes the statement, and answers whether it ran lately too. */
+  /** Notes the statement, and returns whether it ran lately too. */
   isRepeat(sql: string): boolean {
     if (sql.length > LONGEST_STATEMENT) return false;
     if (this.recent.has(sql)) return true;

@@ -6,7 +6,7 @@ import { classifyFailure, DriverError } from './failures.js';
 const TO_SAVEPOINT = /^\s*rollback\s+((work|transaction)\s+)?to\b/i;
 
 /**
- * One transaction. Its statements run in turn, and on both databases a failed one spoils it until a rollback to a
+ * One transaction. Its statements run in turn, and on both databases a failed one aborts it until a rollback to a
  * savepoint, so that a hook which swallows the error cannot have half a write acknowledged.
  */
 export class Transaction implements StatementRunner {

@@ -1,4 +1,4 @@
-// Counts what a read would touch, and stops counting at the limit, before any of its answer is built.
+// Counts what a read would touch, and stops counting at the limit, before any of its result is built.
 import { sql } from 'kysely';
 import type { Limits } from '../../errors/limits.js';
 import type { Condition, Step } from '../../registry/conditions.js';
@@ -12,7 +12,7 @@ import { pageSql } from './statement.js';
 /** Rows that are only passed over, to count them or to pick a few, cost this many times less than rows that are read. */
 export const SCANS_PER_ROW = 20;
 
-/** Judging this many conditions on a row costs about as much as passing over it. */
+/** Testing this many conditions on a row costs about as much as passing over it. */
 const CONDITIONS_PER_SCAN = 4;
 
 function sizeOf(condition: Condition): number {
@@ -86,7 +86,7 @@ export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection
       const links = step.relation.from.map(() => sql.raw(`r.p${++column}`));
       if (scans) {
         const level = builder.level(step, () => ({}), 'all');
-        // Copies of the row, and not a weight, so that the count reaches its limit before any filter is judged.
+        // Copies of the row, and not a weight, so that the count reaches its limit before any filter is tested.
         const copies = sql.raw(`(values ${Array(scanCost(slot)).fill('(0)').join()}) as copies`);
         const from = sql`${rows} as r cross join ${level.name} cross join ${copies}`;
         tallies.push(sql`select 0, 1 from ${from} where ${equalAll(level.keys, links)}`);

@@ -106,7 +106,7 @@ export class SqlBuilder {
 
   private withReadRules(value: Sql, readRules: readonly Rule[], source: AliasedTable): Sql {
     if (readRules.length === 0) return value;
-    return sql`(case when ${and(readRules.map((guard) => this.rule(guard, source)))} then ${value} end)`;
+    return sql`(case when ${and(readRules.map((rule) => this.rule(rule, source)))} then ${value} end)`;
   }
 
   /** What the related rows are found by: null, which finds none, where a rule hides the relation. */
@@ -128,7 +128,7 @@ export class SqlBuilder {
     visibility: Visibility = step.unscoped ? 'live' : 'visible',
   ): Sql[] {
     const farReadRules =
-      visibility === 'visible' ? (step.farReadRules ?? []).map((guard) => this.rule(guard, related)) : [];
+      visibility === 'visible' ? (step.farReadRules ?? []).map((rule) => this.rule(rule, related)) : [];
     return [...this.visible(related, visibility), ...farReadRules];
   }
 
@@ -177,14 +177,14 @@ export class SqlBuilder {
   }
 
   operand(operand: Operand, source: AliasedTable): Sql {
-    return this.withReadRules(this.unguarded(operand, source), operand.readRules, source);
+    return this.withReadRules(this.withoutReadRules(operand, source), operand.readRules, source);
   }
 
   comparable(operand: Operand, source: AliasedTable): Sql {
     return this.dialect.comparable(operand.column, this.operand(operand, source));
   }
 
-  private unguarded(operand: Operand, source: AliasedTable): Sql {
+  private withoutReadRules(operand: Operand, source: AliasedTable): Sql {
     if (operand.kind === 'column') return this.column(source, operand.column);
     if (operand.kind === 'related') {
       const level = this.level(operand.step, (related) => ({

@@ -30,7 +30,7 @@ function isChanged(control) {
 function fromText(control, text) {
   const { read } = control.dataset;
   if (read === 'boolean') return text === 'true';
-  // What a number would not keep digit for digit goes as text, for the server to judge.
+  // What a number would not keep digit for digit goes as text, for the server to validate.
   if (read === 'number') return String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text;
   if (read !== 'json') return text;
   try {

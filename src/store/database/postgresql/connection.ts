@@ -101,7 +101,7 @@ export class PostgresqlConnection extends pg.Client implements StatementRunner, 
   sever(): void {
     this.broken = true;
     this.watchdog.watched.delete(this);
-    this.connection.stream.destroy(new Error('it does not answer'));
+    this.connection.stream.destroy(new Error('it does not respond'));
   }
 
   async begin(isolation?: IsolationLevel): Promise<void> {

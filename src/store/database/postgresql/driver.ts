@@ -112,7 +112,7 @@ class PostgresqlDriver implements Driver {
 
   private acquire(): Promise<PooledConnection> {
     return new Promise((resolve, reject) => {
-      if (this.watchdog.silent) reject(unreachable(new Error('it does not answer')));
+      if (this.watchdog.silent) reject(unreachable(new Error('it does not respond')));
       else
         this.pool.connect((error, client) =>
           error ? reject(unreachable(error)) : resolve(client as PooledConnection),

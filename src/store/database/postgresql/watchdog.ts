@@ -21,8 +21,8 @@ export interface WatchedConnection {
 }
 
 /**
- * Tells a slow statement from a server that has stopped answering. When a connection waits for long, it tries a new
- * one. If that gets no answer either, every connection is cut, and requests are refused until the server is back.
+ * Tells a slow statement from a server that has stopped responding. When a connection waits for long, it tries a new
+ * one. If that gets no reply either, every connection is cut, and requests are refused until the server is back.
  * A pooler that lets it in but has no server for it may only be busy, so then the running statements are left alone.
  */
 export class Watchdog {

@@ -126,7 +126,7 @@ class SqliteDriver implements Driver {
     }
   }
 
-  /** Answers the writer, in a transaction that holds the file's write lock. */
+  /** Returns the writer, in a transaction that holds the file's write lock. */
   private async lockWriter(): Promise<SqliteConnection> {
     const arrival = this.blocked.ms;
     await this.writerLock.enter();
