@@ -8,7 +8,7 @@ export const bookstoreGraphql: GraphqlSettings<Shape, UserModel['row']> = {
         description: 'Up to ten other books by the authors of a book.',
         type: [types.Book],
         args: { id: t.arg.int({ required: true }) },
-        // The rows that this answers are read again under Book's policy. The raw client applies none to the
+        // The rows that this returns are read again under Book's policy. The raw client applies none to the
         // rows that it passes through, so deleted authors and books are left out here.
         resolve: (query, _root, { id }, { db }) =>
           db.book.findMany({
