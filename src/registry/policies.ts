@@ -87,6 +87,8 @@ function compileFields(
       location.at('fields').unknown(`field of ${model.name}`, name, memberNames(model));
     if (!isPlainObject(options)) here.fail('give it an object with "canRead", "canWrite" or "createOnly".');
     here.checkOptions(options, ['canRead', 'canWrite', 'createOnly']);
+    if ('createOnly' in options && typeof options.createOnly !== 'boolean')
+      here.fail('"createOnly" takes true or false. For a condition, use "canWrite".');
     if (options.canRead !== undefined && model.key?.columns.includes(name))
       here.fail('links and cursors carry the key, so it cannot have "canRead". Hide the rows by "scope".');
     return [

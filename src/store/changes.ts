@@ -16,6 +16,8 @@ export interface PendingForeignKey {
 export interface RuleCheck {
   readonly rule: Rule;
   readonly error: () => ApiError;
+  /** Whether an update must meet it afterwards too. */
+  readonly holdsAfter?: boolean;
 }
 
 export interface RowChange {

@@ -94,7 +94,11 @@ function checksAfter(policy: Policy, change: RowChange): RuleCheck[] {
   const { action, checks, onlyLinks } = change;
   const visible = scopeChecks(policy, change);
   if (action === 'create') return [...checksOf(canCreate), ...checks, ...visible];
-  return [...checksOf(action === 'update' && !onlyLinks ? afterUpdate : undefined), ...visible];
+  return [
+    ...checksOf(action === 'update' && !onlyLinks ? afterUpdate : undefined),
+    ...checks.filter(({ holdsAfter }) => holdsAfter && action === 'update'),
+    ...visible,
+  ];
 }
 
 type ChangeCheck = RuleCheck & { readonly change: RowChange };
@@ -157,8 +161,10 @@ async function testPlannedRows(
     );
     if (failed) throw group.find((check) => check.change === failed)?.error();
     // Once it is stored, a new row would meet itself in a rule such as "there is no membership yet".
-    const isFinal = !isScope && (condition.kind === 'constant' || reaches(condition, new Set([change.model])));
-    for (const one of isFinal ? exact : []) if (!one.before) one.passed = [...(one.passed ?? []), rule];
+    // And after a sign-up, a rule for anonymous callers would be asked about the new user.
+    const isFinal =
+      condition.kind === 'constant' || context.hookContext.user === null || reaches(condition, new Set([change.model]));
+    for (const one of isFinal && !isScope ? exact : []) if (!one.before) one.passed = [...(one.passed ?? []), rule];
   }
 }
 

@@ -6,6 +6,7 @@ import type { RelationField } from '../registry/compiled.js';
 import { fixedRule, NEVER, type Rule, type Step } from '../registry/conditions.js';
 import { sameFact } from '../registry/field-rules.js';
 import type { RowChange, RuleCheck } from '../store/changes.js';
+import { parentChecks } from './parent-checks.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
 /** What it takes to change a relation's links. */
@@ -39,7 +40,11 @@ export function farEndChecks(
   const [step, through] = steps as [Step, Step?];
   if (step.relation.owner) return [];
   const ends = through ? [step.relation.opposite, through.relation.name] : [step.relation.opposite];
-  return [...farWriteRules.map((rule) => fieldCheck(rule, name)), ...policyChecks(context, change, ends, name)];
+  return [
+    ...farWriteRules.map((rule) => fieldCheck(rule, name)),
+    ...policyChecks(context, change, ends, name),
+    ...parentChecks(context, change, through ? ends : [], name),
+  ];
 }
 
 /** For a new row, the rules of the fields that were sent. Validation has tested them on a stored one. */
@@ -51,6 +56,11 @@ export function inputChecks(context: ActionContext, input: ValidatedInput, chang
       ? [fieldCheck(rule, field.name)]
       : [];
   });
+  // The list that a row is nested in is a field of the parent's input, and is tested there.
+  const toParent = within?.field.steps[0]?.relation;
+  const setByParent = toParent && !toParent.owner ? [toParent.opposite, ...toParent.to] : [];
+  const sources = Object.keys(input.data).filter((source) => !setByParent.includes(source));
+  sent.push(...parentChecks(context, change, sources));
   if (!within)
     return [
       ...sent,

@@ -13,6 +13,7 @@ import { columnValue } from '../store/column-values.js';
 import { blankRow, defaultValues, updateTimes } from '../store/defaults.js';
 import { isSameValue } from '../store/stored.js';
 import { farEndChecks, inputChecks, type Linkage, policyChecks } from './field-checks.js';
+import { parentChecks } from './parent-checks.js';
 import { deletionMark, planDeletes } from './plan-deletes.js';
 import { planLinks, pointAt, type Relink, relink, type WritePlanner } from './plan-links.js';
 import { changesRow } from './validation/unchanged.js';
@@ -51,7 +52,11 @@ export function planSave(context: ActionContext, rows: readonly RowToSave[]): Pr
       const lists = change.relationsChange
         ? Object.keys(extra).filter((name) => own(change.model.relations, name)?.owner === false)
         : [];
-      change.checks.push(...policyChecks(context, change, [...Object.keys(change.values), ...lists]));
+      const columns = Object.keys(change.values);
+      change.checks.push(
+        ...policyChecks(context, change, [...columns, ...lists]),
+        ...parentChecks(context, change, columns),
+      );
     }
     return planned.map(({ change }) => change);
   });

@@ -138,3 +138,30 @@ serializer('Book', {
   },
 });
 plainSerializer('Extra', { fields: { extra: field.json({ validate: () => false }) } });
+
+policy('Comment', {
+  canCreate: ({ user }) => user !== null && { owner_id: user.id, book: { in_stock: true } },
+  canUpdate: ({ user }) => user?.is_staff === true,
+  afterUpdate: { book: { in_stock: true } },
+  canDelete: false,
+  fields: { book: { createOnly: true }, body: { canWrite: ({ user }) => user !== null && { owner_id: user.id } } },
+  onChange({ action, before, after }, { db }) {
+    expectTypeOf(db.comment.count).toBeFunction();
+    if (action === 'create') expectTypeOf(before).toBeUndefined();
+    else expectTypeOf(before.body).toEqualTypeOf<string>();
+    if (action === 'delete') expectTypeOf(after).toBeUndefined();
+    else expectTypeOf(after.create_time).toEqualTypeOf<Date>();
+  },
+});
+// @ts-expect-error a misspelt rule
+policy('Comment', { canUpdat: true });
+// @ts-expect-error a misspelt column in a write rule
+policy('Comment', { canDelete: { ownr_id: 1 } });
+// @ts-expect-error a rule must give its condition at once
+policy('Comment', { canCreate: async () => true });
+// @ts-expect-error a misspelt field
+policy('Comment', { fields: { bdy: { createOnly: true } } });
+// @ts-expect-error a misspelt field rule
+policy('Comment', { fields: { body: { canwrite: false } } });
+// @ts-expect-error a delete has no row after it
+policy('Comment', { onChange: ({ after }) => after.body });

@@ -1,0 +1,48 @@
+// A policy's rule on a list, such as an organisation's `projects`, also holds where the rows write their own foreign key.
+import type { ActionContext } from '../context/action-context.js';
+import { fieldForbidden } from '../errors/client.js';
+import type { Model, Relation } from '../models/metadata.js';
+import { own } from '../models/values.js';
+import { columnsOf, trustedAccess } from '../registry/catalog.js';
+import type { Policy } from '../registry/compiled.js';
+import { any, type Condition, NEVER, plainOperand, type Rule } from '../registry/conditions.js';
+import type { RowChange, RuleCheck } from '../store/changes.js';
+
+/** One object for each rule, so that the rows of a write are tested in one statement. */
+const rules = new WeakMap<Policy['fields'][string], Rule>();
+
+/** The parent's rule as one on the child: it has no parent, or one that meets the rule. */
+function parentRule(context: ActionContext, model: Model, relation: Relation): Rule | undefined {
+  const step = trustedAccess(context.runtime.registry.models).step(model, relation);
+  const stated = own(context.policy(step.to).fields, relation.opposite);
+  if (!stated?.canWrite && !stated?.createOnly) return undefined;
+  const { canWrite, createOnly } = stated;
+  const hasNoParent = columnsOf(model, relation.from).map(
+    (column): Condition => ({ kind: 'isNull', operand: plainOperand(column) }),
+  );
+  const rule: Rule = rules.get(stated) ?? {
+    id: 0,
+    evaluate: (hookContext) =>
+      any([
+        ...hasNoParent,
+        { kind: 'some', step, where: canWrite && !createOnly ? canWrite.evaluate(hookContext) : NEVER },
+      ]),
+  };
+  rules.set(stated, rule);
+  return rule;
+}
+
+/** For the foreign keys among `sources` that change: the rules of the parents that the row leaves and joins. */
+export function parentChecks(
+  context: ActionContext,
+  { model, action, values }: RowChange,
+  sources: readonly string[],
+  name?: string,
+): RuleCheck[] {
+  return Object.values(model.relations).flatMap((relation) => {
+    const isNamed = relation.owner && [relation.name, ...relation.from].some((source) => sources.includes(source));
+    const changes = isNamed && (action === 'delete' || relation.from.some((column) => column in values));
+    const rule = changes && parentRule(context, model, relation);
+    return rule ? [{ rule, error: () => fieldForbidden(name ?? relation.name), holdsAfter: true }] : [];
+  });
+}
