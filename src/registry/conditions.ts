@@ -25,6 +25,8 @@ export interface Step {
    * depended on other rules could loop, or be loosened by what they hide.
    */
   readonly unscoped?: boolean;
+  /** Whether an unscoped step reaches soft-deleted rows too. */
+  readonly withDeleted?: boolean;
 }
 
 export interface ColumnOperand {

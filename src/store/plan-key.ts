@@ -11,8 +11,10 @@ export interface BoundValue {
 const rulesKey = (readRules: readonly Rule[]): string =>
   readRules.length === 0 ? '' : `?${readRules.map(({ id }) => id).join('?')}`;
 
-export const stepKey = ({ relation, readRules, farReadRules, unscoped }: Step): string =>
-  relation.name + (unscoped ? '!' : rulesKey(readRules)) + (farReadRules ? `<${rulesKey(farReadRules)}` : '');
+export const stepKey = ({ relation, readRules, farReadRules, unscoped, withDeleted }: Step): string =>
+  relation.name +
+  (withDeleted ? '!!' : unscoped ? '!' : rulesKey(readRules)) +
+  (farReadRules ? `<${rulesKey(farReadRules)}` : '');
 
 export function operandKey(operand: Operand): string {
   const readRules = rulesKey(operand.readRules);

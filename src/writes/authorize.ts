@@ -8,6 +8,7 @@ import type { Action, Policy } from '../registry/compiled.js';
 import { ALWAYS, type Rule } from '../registry/conditions.js';
 import { type Change, hasValues, isRowChange, type RowChange, type RuleCheck, rowChange } from '../store/changes.js';
 import { globalIdentity, testRule } from '../store/lookups.js';
+import { cascadeRule } from './cascade-rules.js';
 import { actionsByChange, checkChildViewSets } from './child-permissions.js';
 import { PlannedRows, reaches } from './planned-rows.js';
 
@@ -76,10 +77,11 @@ function checksBefore({ canUpdate, canDelete, softDelete }: Policy, change: RowC
   const { action, values, checks, onlyLinks } = change;
   if (action === 'create') return [];
   if (action === 'restore') return checksOf(canDelete ?? canUpdate);
+  const deleteRule = canDelete && change.cause === 'sideEffect' ? cascadeRule(canDelete) : canDelete;
   const deletes = action === 'delete' || (softDelete !== undefined && softDelete.name in values);
   return [
     ...checksOf(action === 'update' && !onlyLinks ? canUpdate : undefined),
-    ...checksOf(deletes ? canDelete : undefined),
+    ...checksOf(deletes ? deleteRule : undefined),
     ...checks,
   ];
 }

@@ -4,7 +4,11 @@ import type { Client, Parsed } from './client.js';
 type Target = string | [resource: string, id: number | string, lookup?: string];
 
 const capitalized = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
-const literal = (value: unknown): string => JSON.stringify(value).replace(/([{,])"(\w+)":/g, '$1$2:');
+/** GraphQL's text for a value. `{ enum: 'owner' }` stands for a member of an enum. */
+const literal = (value: unknown): string =>
+  JSON.stringify(value)
+    .replace(/\{"enum":"(\w+)"\}/g, '$1')
+    .replace(/([{,])"(\w+)":/g, '$1$2:');
 
 /** The same requests for either surface. A write returns its status, which is 200 for any success. */
 export function actionsOf(client: Client, surface: string, headers: Record<string, string> = {}) {

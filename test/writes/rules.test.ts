@@ -167,4 +167,29 @@ describe.each(surfacesAndProviders)('write rules on $surface and $provider', (se
     expect(await write(GUEST, 'delete', ['team', 1])).toBe(403);
     expect(await write(LEAD, 'delete', ['team', 1])).toBe(409);
   });
+
+  it('tell onChange of the far end of a many-to-many that only one end can write', async () => {
+    const told = [];
+    const onChange = ({ action, after }) => void told.push([action, after.id]);
+    const issues = modelViewSet(issue.extend({ fields: { tags: { write: 'ids' } } }));
+    const { write } = await openBoard(setup, { issues }, { policies: [policy('Tag', { onChange })] });
+    for (const tags of [[2], [2], []]) expect(await write(LEAD, 'update', ['issue', 1], { tags })).toBe(200);
+    expect(told).toEqual([
+      ['update', 2],
+      ['update', 2],
+    ]);
+  });
+
+  it('let the rule of a row that a cascade takes see its soft-deleted parent', async () => {
+    const policies = [
+      policy('Team', { onDelete: { issues: 'cascade' } }),
+      policy('Issue', { softDelete: 'deleted' }),
+      policy('Mark', { canDelete: (context) => ({ issue: inTeam(led)(context) }) }),
+    ];
+    const { write, db } = await openBoard(setup, { teams: modelViewSet(team) }, { policies });
+    await db.issue.update({ where: { id: 1 }, data: { deleted: true, marks: { create: { tag_id: 1 } } } });
+    expect(await write(GUEST, 'delete', ['team', 1])).toBe(403);
+    expect(await write(LEAD, 'delete', ['team', 1])).toBe(200);
+    expect(await db.mark.count()).toBe(0);
+  });
 });

@@ -125,7 +125,7 @@ export class SqlBuilder {
   private reachable(
     step: Step,
     related: AliasedTable,
-    visibility: Visibility = step.unscoped ? 'live' : 'visible',
+    visibility: Visibility = step.withDeleted ? 'all' : step.unscoped ? 'live' : 'visible',
   ): Sql[] {
     const farReadRules =
       visibility === 'visible' ? (step.farReadRules ?? []).map((rule) => this.rule(rule, related)) : [];
