@@ -8,7 +8,7 @@ import type { AuthenticationContext, Authenticator, Identity } from './contracts
 export type BuiltInAuthenticator = Authenticator<never, object>;
 
 export interface ActiveUserOption {
-  /** Whether this user may log in. Unless stated, any whose `is_active` is not false. */
+  /** Whether this user may log in. Unless stated, any whose `is_active` or `isActive` is not false. */
   isActive?(user: Row): boolean;
 }
 
@@ -20,7 +20,12 @@ export class ForeignCredentials extends NotAuthenticated {
 }
 
 export function isActive(user: Row, options: ActiveUserOption): boolean {
-  return options.isActive ? options.isActive(user) : user.is_active !== false;
+  return options.isActive ? options.isActive(user) : user.is_active !== false && user.isActive !== false;
+}
+
+/** A column that the application names holds for every authenticator, whatever its own options. */
+export function isDeactivated(user: object, { activeColumn }: AuthenticationContext): boolean {
+  return activeColumn !== undefined && Reflect.get(user, activeColumn) === false;
 }
 
 export function identity(user: object, auth?: unknown): Identity<never> {
@@ -46,6 +51,7 @@ export async function authenticate(
   for (const authenticator of authenticators) {
     try {
       const found = await authenticator.authenticate(request, context);
+      if (found && isDeactivated(found.user, context)) throw new NotAuthenticated(message('inactiveUser'));
       if (found) return found;
     } catch (error) {
       if (!(error instanceof ForeignCredentials)) throw error;

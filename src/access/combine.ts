@@ -71,9 +71,9 @@ function joined(parts: readonly AnyPermission[], quantifier: typeof some): Combi
 }
 
 /** Holds when all of them do. */
-export function and<Target = Row, User = AnyUser, Client = object>(
-  ...parts: readonly NoInfer<Permission<Target, User, Client>>[]
-): Permission<Target, User, Client> {
+export function and<Target = Row, User = AnyUser, Client = object, Added = unknown>(
+  ...parts: readonly NoInfer<Permission<Target, User, Client, Added>>[]
+): Permission<Target, User, Client, Added> {
   checkParts('and', parts);
   const publicRead = parts.every((part) => part.publicRead);
   const combination: CombinedPermission = { ...joined(parts, every), required: parts, publicRead };
@@ -81,18 +81,18 @@ export function and<Target = Row, User = AnyUser, Client = object>(
 }
 
 /** Holds when one of them does, for the action and for the row alike. */
-export function or<Target = Row, User = AnyUser, Client = object>(
-  ...parts: readonly NoInfer<Permission<Target, User, Client>>[]
-): Permission<Target, User, Client> {
+export function or<Target = Row, User = AnyUser, Client = object, Added = unknown>(
+  ...parts: readonly NoInfer<Permission<Target, User, Client, Added>>[]
+): Permission<Target, User, Client, Added> {
   checkParts('or', parts);
   const message = parts.find((part) => part.message !== undefined)?.message;
   return { ...joined(parts, some), message, publicRead: parts.some((part) => part.publicRead) };
 }
 
 /** Holds when the permission does not. Where that depends on the row, the row decides. */
-export function not<Target = Row, User = AnyUser, Client = object>(
-  part: NoInfer<Permission<Target, User, Client>>,
-): Permission<Target, User, Client> {
+export function not<Target = Row, User = AnyUser, Client = object, Added = unknown>(
+  part: NoInfer<Permission<Target, User, Client, Added>>,
+): Permission<Target, User, Client, Added> {
   checkParts('not', [part]);
   const combination: CombinedPermission = {
     hasPermission: async (context) => !(await holdsForAnyRow(part, context)),

@@ -66,3 +66,21 @@ export interface Context<User = AnyUser, Client = object> {
   /** Calls an action as this caller, under its permissions, throttles and policies. */
   call(resource: string, action: string, options?: CallOptions): Promise<Json>;
 }
+
+/** What the application's `state` function is told. It runs before any action. */
+export type StateContext<User = AnyUser, Client = object> = Pick<
+  Context<User, Client>,
+  'user' | 'auth' | 'request' | 'version' | 'language' | 'db'
+>;
+
+export type StateFunction<User = AnyUser, Client = object, State = unknown> = (
+  context: StateContext<User, Client>,
+) => Awaitable<State>;
+
+/** What a `state` function adds to the context. */
+export interface WithState<User = AnyUser, State = unknown> {
+  /** What the `state` function of `define` returned for this request. */
+  readonly state: State;
+  /** Carries out the rest of this action as another user, with that user's state. */
+  actAs(user: User, state: State): void;
+}

@@ -11,6 +11,8 @@ export interface AuthenticationContext<Client = object> {
   readonly db: Client;
   /** The application's user model, if it names one. */
   readonly userModel: Model | undefined;
+  /** The user's column that `define` names as `activeColumn`. */
+  readonly activeColumn?: string;
   /** Null when throttling is off. */
   readonly counters: Counters | null;
   /**
@@ -31,9 +33,9 @@ export interface Authenticator<User = AnyUser, Client = object> {
   checkModels?(models: Readonly<Record<string, Model>>, userModel: Model | undefined): void;
 }
 
-export interface Permission<Target = Row, User = AnyUser, Client = object> {
-  hasPermission?(context: Context<User, Client>): Awaitable<boolean>;
-  hasObjectPermission?(row: Target, context: Context<User, Client>): Awaitable<boolean>;
+export interface Permission<Target = Row, User = AnyUser, Client = object, Added = unknown> {
+  hasPermission?(context: Context<User, Client> & Added): Awaitable<boolean>;
+  hasObjectPermission?(row: Target, context: Context<User, Client> & Added): Awaitable<boolean>;
   /** States that anyone may read any row. Without it, a relation into the model needs a policy. */
   readonly publicRead?: boolean;
   readonly message?: string;
@@ -47,7 +49,7 @@ export interface Counters {
   refund(key: string, limit: number, seconds: number): Promise<void>;
 }
 
-export interface Throttle<User = AnyUser, Client = object> {
+export interface Throttle<User = AnyUser, Client = object, Added = unknown> {
   /** The seconds that the caller must wait, or null to let the call through. */
-  wait(context: Context<User, Client>, counters: Counters): Awaitable<number | null>;
+  wait(context: Context<User, Client> & Added, counters: Counters): Awaitable<number | null>;
 }

@@ -4,7 +4,7 @@ import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import type { Model } from '../models/metadata.js';
 import { own, type Row } from '../models/values.js';
-import { type ActiveUserOption, isActive } from './authenticate.js';
+import { type ActiveUserOption, isActive, isDeactivated } from './authenticate.js';
 import type { AuthenticationContext, Counters } from './contracts.js';
 import { verifyPassword } from './passwords.js';
 import { parseRate, type Rate } from './rate.js';
@@ -105,7 +105,8 @@ export class PasswordCheck {
     const userModel = this.userModel(context.userModel);
     const storable = !attempt.username.includes('\0');
     const user = storable ? await context.find(userModel.name, { [usernameColumn]: attempt.username }) : null;
-    const hash = user && isActive(user, this.options) ? String(user[passwordColumn]) : null;
+    const mayLogIn = user && isActive(user, this.options) && !isDeactivated(user, context);
+    const hash = mayLogIn ? String(user[passwordColumn]) : null;
     return (await this.shared(attempt, hash, context.counters)) ? user : null;
   }
 

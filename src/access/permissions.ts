@@ -17,8 +17,11 @@ export function userValue(user: unknown, column: string): unknown {
   return typeof user === 'object' && user !== null ? Reflect.get(user, column) : undefined;
 }
 
-function staff(user: unknown): boolean {
-  return userValue(user, 'is_staff') === true;
+/** Where a context holds the name of its application's staff column. */
+export const STAFF_COLUMN = Symbol('staff column');
+
+function staff(context: Context<unknown, unknown>): boolean {
+  return userValue(context.user, Reflect.get(context, STAFF_COLUMN) ?? 'is_staff') === true;
 }
 
 export const allowAny: BuiltInPermission = builtIn(true, () => true);
@@ -28,8 +31,14 @@ export const isAuthenticatedOrReadOnly: BuiltInPermission = builtIn(
   true,
   ({ user, writes }) => !writes || user !== null,
 );
-export const isStaff: BuiltInPermission = builtIn(false, ({ user }) => staff(user));
-export const isStaffOrReadOnly: BuiltInPermission = builtIn(true, ({ user, writes }) => !writes || staff(user));
+export const isStaff: BuiltInPermission = builtIn(false, staff);
+export const isStaffOrReadOnly: BuiltInPermission = builtIn(true, (context) => !context.writes || staff(context));
+
+/** Logging in and out belong to no tenant, so the `state` function does not run for actions with these lists. */
+export const loginPermissions = { logIn: [allowAny], logOut: [isAuthenticated] } as const;
+
+export const needsState = (permissions: readonly object[]): boolean =>
+  permissions !== loginPermissions.logIn && permissions !== loginPermissions.logOut;
 
 /** Needs a login, and on a row that its `column` holds the user's `userColumn`. */
 export function isOwner<Column extends string>(

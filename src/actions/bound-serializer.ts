@@ -46,6 +46,7 @@ export function bindSerializer(caller: Caller, declaration: SerializerDeclaratio
 
   async function open(): Promise<ActionContext> {
     caller.renewBudget();
+    caller.forgetIdentity();
     return ActionContext.of(await caller.context());
   }
 

@@ -1,9 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { authenticate } from '../access/authenticate.js';
 import { type AnyUser, type CallOptions, type Context, callOptionKeys, type RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
 import { ActionContext, type RequestState } from '../context/action-context.js';
+import { type AppState, computeState } from '../context/app-state.js';
 import { authenticationContext } from '../context/authentication.js';
-import { withChallenge } from '../context/permissions.js';
+import { loadState, withChallenge } from '../context/permissions.js';
 import type { Runtime } from '../context/runtime.js';
 import { checkOptions } from '../errors/options.js';
 import type { Json } from '../models/values.js';
@@ -28,6 +30,8 @@ export class Caller implements RequestState {
   budget: Budget;
   private assumed: Promise<Identity | null> | undefined;
   private identities: Map<readonly Authenticator[], Promise<Identity | null>> | undefined;
+  private states: { readonly identity: Identity | null; readonly state: Promise<AppState> }[] | undefined;
+  private readonly vary: CallerOptions['vary'];
 
   constructor(
     readonly runtime: Runtime,
@@ -36,6 +40,7 @@ export class Caller implements RequestState {
     this.request = options.request;
     this.version = options.version;
     this.language = options.language;
+    this.vary = options.vary;
     this.budget = new Budget(runtime.limits);
   }
 
@@ -58,7 +63,20 @@ export class Caller implements RequestState {
     return identity;
   }
 
+  stateOf(identity: Identity | null): Promise<AppState> | undefined {
+    const compute = this.runtime.registry.state;
+    if (!compute) return undefined;
+    this.states ??= [];
+    // Viewsets with authenticators of their own may find the same user again, or another.
+    const known = this.states.find((one) => isDeepStrictEqual(one.identity, identity));
+    if (known) return known.state;
+    const state = computeState(compute, new ActionContext(this, identity).hookContext, this.vary);
+    this.states.push({ identity, state });
+    return state;
+  }
+
   forgetIdentity(): void {
+    this.states = undefined;
     this.identities = undefined;
   }
 
@@ -68,7 +86,10 @@ export class Caller implements RequestState {
 
   /** The context of code that runs outside any action, such as a hand-written resolver. */
   async context(): Promise<Context> {
-    return new ActionContext(this, await this.identify(this.runtime.registry.authenticators)).hookContext;
+    const { authenticators, state } = this.runtime.registry;
+    const context = new ActionContext(this, await this.identify(authenticators));
+    if (state) await loadState(context, authenticators);
+    return context.hookContext;
   }
 
   async call(resourceName: string, actionName: string, options: CallOptions, outer?: ActionContext): Promise<Json> {

@@ -8,6 +8,8 @@ export interface CallerOptions {
   readonly request: RequestInfo;
   readonly version: Version;
   readonly language: string;
+  /** Adds a request header to the response's `Vary`. */
+  readonly vary?: (header: string) => void;
 }
 
 export interface RequestBody {

@@ -99,6 +99,7 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     this.context.caller.forgetIdentity();
     const identity = await this.context.caller.identify(action.authenticators);
     Object.assign(this.context.hookContext, { user: identity?.user ?? null, auth: identity?.auth });
+    await this.context.loadState(identity);
     await checkPermissions(this.context, action);
   }
 

@@ -79,7 +79,17 @@ export function idempotently(
   if (key.length === 0 || key.length > 255) throw refusal('idempotencyLength');
   const digest = digestOf(ownerOf(outer), key, scope);
   const where = among([model.columns.digest], [[digest]]);
-  const asked = [outer.version.name, resource.name, action.name, raw.lookup, raw.parent, raw.query, outline(selection)];
+  const asked: unknown[] = [
+    outer.version.name,
+    resource.name,
+    action.name,
+    raw.lookup,
+    raw.parent,
+    raw.query,
+    outline(selection),
+  ];
+  // The same request for another tenant is another request.
+  if (Object.keys(outer.stateInputs ?? {}).length > 0) asked.push(outer.stateInputs);
   // The key is part of it, so that the table is no help in guessing a password that a body held.
   const fingerprint = (): string => digestOf(key, asked, body().data);
 

@@ -1,4 +1,5 @@
 // Every operation, on either surface, is one call of `perform`.
+import { needsState } from '../access/permissions.js';
 import { ActionContext, type ActionName, type RequestState } from '../context/action-context.js';
 import {
   type AccessControl,
@@ -6,6 +7,7 @@ import {
   checkPermissions,
   checkThrottles,
   isAllowed,
+  loadState,
   withChallenge,
 } from '../context/permissions.js';
 import type { Model } from '../models/metadata.js';
@@ -55,9 +57,10 @@ export async function admit(
   outer?: ActionContext,
 ): Promise<ActionContext> {
   // A resolver's context has met only the application's authenticators, so the action's own are asked.
-  const context = outer?.hookContext.action
-    ? outer.fork(name)
-    : new ActionContext(caller, await caller.identify(access.authenticators), name);
+  const forked = outer?.hookContext.action ? outer.fork(name) : undefined;
+  const context = forked ?? new ActionContext(caller, await caller.identify(access.authenticators), name);
+  if (!forked && caller.runtime.registry.state && needsState(access.permissions))
+    await loadState(context, access.authenticators);
   await checkPermissions(context, access);
   if (access.throttles.length > 0) await checkThrottles(context, access);
   return context;

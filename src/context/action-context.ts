@@ -1,5 +1,6 @@
 import type { CallOptions, Context, RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
+import { STAFF_COLUMN } from '../access/permissions.js';
 import type { Model } from '../models/metadata.js';
 import type { Awaitable, Json } from '../models/values.js';
 import type { Policy, Version } from '../registry/compiled.js';
@@ -7,6 +8,7 @@ import type { Budget } from '../store/budget.js';
 import type { RowChange } from '../store/changes.js';
 import type { Executor } from '../store/database/contracts.js';
 import { type Reader, Store } from '../store/reader.js';
+import type { AppState } from './app-state.js';
 import type { Runtime } from './runtime.js';
 import type { UnitOfWork } from './unit-of-work.js';
 
@@ -19,7 +21,9 @@ export interface RequestState {
   readonly budget: Budget;
   /** Credentials are checked once, however many actions ask. */
   identify(authenticators: readonly Authenticator[]): Promise<Identity | null>;
-  /** Makes the next action check the credentials again, as a stream must now and then. */
+  /** Runs the application's `state` function, once for each identity. Undefined if there is none. */
+  stateOf(identity: Identity | null): Promise<AppState> | undefined;
+  /** Makes the next action check the credentials and work out the state again, as a stream must now and then. */
   forgetIdentity(): void;
   /** Starts the row budget afresh, for a caller that outlives one response. */
   renewBudget(): void;
@@ -33,7 +37,11 @@ const NO_ACTION: ActionName = { resource: '', action: '', writes: false };
 const OWNER = Symbol('action context');
 const stores = new WeakMap<Runtime['database'], Store>();
 
-type HookContext = { -readonly [Key in keyof Context]: Context[Key] } & { readonly [OWNER]: ActionContext };
+type HookContext = { -readonly [Key in keyof Context]: Context[Key] } & {
+  readonly [OWNER]: ActionContext;
+  readonly [STAFF_COLUMN]: string;
+  state?: unknown;
+};
 
 /** Who runs an action, and on which connection. Every stage gets it; the application sees only its `hookContext`. */
 export class ActionContext implements Reader {
@@ -46,6 +54,8 @@ export class ActionContext implements Reader {
   unit: UnitOfWork | undefined;
   /** What this action has stored, and is still to be checked. */
   readonly stored: RowChange[] = [];
+  /** The parts of the request that its state was made from. */
+  stateInputs: AppState['inputs'] | undefined;
 
   constructor(
     readonly caller: RequestState,
@@ -62,6 +72,7 @@ export class ActionContext implements Reader {
     this.executor = database;
     this.hookContext = {
       [OWNER]: this,
+      [STAFF_COLUMN]: registry.staffColumn,
       user: identity?.user ?? null,
       auth: identity?.auth,
       request,
@@ -72,8 +83,9 @@ export class ActionContext implements Reader {
       writes,
       db: database.prisma,
       afterCommit: (effect) => void (this.unit ? this.unit.effects.push(effect) : this.runEffect(effect)),
-      actAs: (user) => {
+      actAs: (user, ...state: unknown[]) => {
         this.hookContext.user = user;
+        if (registry.state && state.length > 0) this.hookContext.state = state[0];
       },
       call: (other, name, options = {}) => caller.call(other, name, options, this),
     };
@@ -89,8 +101,18 @@ export class ActionContext implements Reader {
 
   /** The same user in the same transaction, for another action or for another attempt at this one. */
   fork(name: ActionName = this.hookContext): ActionContext {
-    const { user, auth } = this.hookContext;
-    return new ActionContext(this.caller, user && { user, auth }, name).runOn(this.executor, this.unit);
+    const { user, auth, state } = this.hookContext;
+    const forked = new ActionContext(this.caller, user && { user, auth }, name).runOn(this.executor, this.unit);
+    if (this.runtime.registry.state) forked.hookContext.state = state;
+    return forked;
+  }
+
+  /** Gives the context the request's state, if the application has a function for it. */
+  async loadState(identity: Identity | null = this.identity): Promise<void> {
+    const state = await this.caller.stateOf(identity);
+    if (!state) return;
+    this.hookContext.state = state.value;
+    this.stateInputs = state.inputs;
   }
 
   /** Reads what was committed before this write, even once a failed statement has aborted its transaction. */

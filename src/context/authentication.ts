@@ -14,6 +14,7 @@ export function authenticationContext(context: ActionContext): AuthenticationCon
   return {
     db: context.hookContext.db,
     userModel: registry.userModel,
+    activeColumn: registry.activeColumn,
     counters,
     async find(name, where, include = []) {
       const { models } = registry;

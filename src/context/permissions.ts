@@ -18,6 +18,13 @@ export function withChallenge(error: unknown, authenticators: readonly Authentic
     : error;
 }
 
+/** The `state` function may ask for a login, as a permission does. */
+export function loadState(context: ActionContext, authenticators: readonly Authenticator[]): Promise<void> {
+  return context.loadState().catch((error: unknown) => {
+    throw withChallenge(error, authenticators);
+  });
+}
+
 async function denial(
   { hookContext }: ActionContext,
   { authenticators }: AccessControl,

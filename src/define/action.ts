@@ -8,8 +8,8 @@ import type { AnyEnv, ColumnName, ContextOf, Env, RowOf } from './shapes.js';
 export interface AccessOptions<E extends Env> {
   readonly authenticators?: readonly Authenticator<E['user'], E['client']>[];
   /** All of them must allow the call. */
-  readonly permissions?: readonly Permission<RowOf<E>, E['user'], E['client']>[];
-  readonly throttles?: readonly Throttle<E['user'], E['client']>[];
+  readonly permissions?: readonly Permission<RowOf<E>, E['user'], E['client'], E['added']>[];
+  readonly throttles?: readonly Throttle<E['user'], E['client'], E['added']>[];
 }
 
 interface CommonOptions<E extends Env> extends AccessOptions<E> {

@@ -1,7 +1,7 @@
-import type { AnyUser, Context } from '../access/context.js';
+import type { AnyUser, Context, StateFunction, WithState } from '../access/context.js';
 import { checkOptions } from '../errors/options.js';
 import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
-import type { PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
+import type { DefineOptions, PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
 import { apiView, functionView, type ViewMakers } from '../rest/index.js';
 import { Api, type ApiOptions } from '../server/api.js';
 import type { PolicyOptions } from './policy.js';
@@ -33,12 +33,14 @@ export interface EnvOf<Shape extends SchemaShape, User, Model extends ModelShape
   readonly model: Model;
   readonly user: User;
   readonly client: Shape['client'];
+  readonly added: Shape['added'];
 }
 
 type ModelName<Shape extends SchemaShape> = keyof Shape['models'] & string;
 
 /** The declarations, typed by an application's models. */
-export interface Definitions<Shape extends SchemaShape, User> extends ViewMakers<User, Shape['client']> {
+export interface Definitions<Shape extends SchemaShape, User>
+  extends ViewMakers<User, Shape['client'], Shape['added']> {
   serializer<Name extends ModelName<Shape>, Names extends string = never, Fields = unknown>(
     model: Name,
     options: ModelSerializerOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>, Names, Fields, never, unknown>,
@@ -55,15 +57,38 @@ export interface Definitions<Shape extends SchemaShape, User> extends ViewMakers
 
 /** The context of an application's hooks and rules, for one that is written apart: `ContextFor<typeof createApi>`. */
 export type ContextFor<CreateApi> = CreateApi extends () => Api<infer Shape, infer User>
-  ? Context<User, Shape['client']>
+  ? Context<User, Shape['client']> & Shape['added']
   : never;
 
-export function define<Shape extends SchemaShape, UserModel extends ModelName<Shape> = never>(
+type UserOf<Shape extends SchemaShape, UserModel extends ModelName<Shape>> = [UserModel] extends [never]
+  ? AnyUser
+  : Shape['models'][UserModel]['row'];
+
+type BooleanColumn<Row> = { [Name in keyof Row]-?: Row[Name] extends boolean | null ? Name : never }[keyof Row] &
+  string;
+
+interface UserOptions<User, Client, State> {
+  /** A user for whom this column is false cannot log in, by any authenticator. */
+  readonly activeColumn?: BooleanColumn<User>;
+  /** What `isStaff` and `isStaffOrReadOnly` read. `is_staff` unless stated. */
+  readonly staffColumn?: BooleanColumn<User>;
+  /** Runs once for each request, after authentication. Its result is `context.state`. Throw an `ApiError` to refuse. */
+  readonly state?: StateFunction<User, Client, State>;
+}
+
+export function define<Shape extends SchemaShape, UserModel extends ModelName<Shape> = never, State = never>(
   models: Models<Shape>,
-  options: { readonly user?: UserModel } = {},
-): Definitions<Shape, [UserModel] extends [never] ? AnyUser : Shape['models'][UserModel]['row']> {
-  checkOptions('define()', options, ['user']);
-  const { user } = options;
+  options: { readonly user?: UserModel } & UserOptions<
+    UserOf<Shape, NoInfer<UserModel>>,
+    NoInfer<Shape>['client'],
+    State
+  > = {},
+): Definitions<
+  [State] extends [never] ? Shape : Shape & { readonly added: WithState<UserOf<Shape, UserModel>, State> },
+  UserOf<Shape, UserModel>
+> {
+  checkOptions('define()', options, ['user', 'activeColumn', 'staffColumn', 'state']);
+  const defined = { ...options } as DefineOptions;
   const definitions = {
     plainSerializer,
     viewSet,
@@ -75,7 +100,7 @@ export function define<Shape extends SchemaShape, UserModel extends ModelName<Sh
       model,
       options,
     }),
-    createApi: (options: ApiOptions<Shape, AnyUser> = {}) => new Api(models, user, options),
+    createApi: (options: ApiOptions<Shape, AnyUser> = {}) => new Api(models, defined.user, options, defined),
   } satisfies Record<keyof Definitions<Shape, AnyUser>, unknown>;
   return definitions as never;
 }

@@ -7,6 +7,8 @@ export interface Env {
   readonly model: ModelShape;
   readonly user: unknown;
   readonly client: object;
+  /** What the application adds to the context. */
+  readonly added?: unknown;
 }
 
 /** That of a declaration which stands alone and suits any application. */
@@ -14,7 +16,7 @@ export interface AnyEnv extends Env {
   readonly user: AnyUser;
 }
 
-export type ContextOf<E extends Env> = Context<E['user'], E['client']>;
+export type ContextOf<E extends Env> = Context<E['user'], E['client']> & E['added'];
 export type RowOf<E extends Env> = E['model']['row'];
 
 export type ColumnName<M extends ModelShape> = keyof M['row'] & string;

@@ -1,7 +1,7 @@
 import type { Context } from '../access/context.js';
 import type { Throttle } from '../access/contracts.js';
 import { PasswordCheck, type PasswordOptions, passwordOptionKeys } from '../access/password-check.js';
-import { allowAny, isAuthenticated } from '../access/permissions.js';
+import { loginPermissions } from '../access/permissions.js';
 import { scopedThrottle } from '../access/throttles.js';
 import { issueToken, revokeDigest, type TokenModelOption } from '../access/tokens.js';
 import { ActionContext } from '../context/action-context.js';
@@ -56,7 +56,7 @@ export function tokenLogin(options: TokenLoginOptions = {}): ViewSet {
     actions: {
       create: action({
         description: 'Log in: trade a username and a password for a token.',
-        permissions: [allowAny],
+        permissions: loginPermissions.logIn,
         throttles,
         input: credentials,
         output: issued,
@@ -68,7 +68,7 @@ export function tokenLogin(options: TokenLoginOptions = {}): ViewSet {
       }),
       revoke: action({
         description: 'Log out: revoke the token that this request carries.',
-        permissions: [isAuthenticated],
+        permissions: loginPermissions.logOut,
         output: revocation,
         run: (_call, context) => logOut(context),
       }),

@@ -30,7 +30,7 @@ type ModelTypes<Shape extends SchemaShape, BuiltIn = PrismaTypesFromClient<Shape
 };
 
 type BuilderTypes<Shape extends SchemaShape, User> = PothosSchemaTypes.ExtendDefaultTypes<{
-  Context: Context<User, Shape['client']>;
+  Context: Context<User, Shape['client']> & Shape['added'];
   PrismaTypes: ModelTypes<Shape>;
   Scalars: {
     Decimal: { Input: unknown; Output: string | { toFixed(): string } };
@@ -73,9 +73,15 @@ export interface GraphqlTools<Shape extends SchemaShape = SchemaShape, User = An
   /** A generated input type by its GraphQL name, such as `BookWhereInput`. */
   inputType(name: string): InputObjectRef<BuilderTypes<Shape, User>, Arguments>;
   /** Runs in place of the generated resolver of a field such as `Query.book`. */
-  replace(field: string, resolve: (call: ResolverArguments<Context<User, Shape['client']>>) => unknown): void;
+  replace(
+    field: string,
+    resolve: (call: ResolverArguments<Context<User, Shape['client']> & Shape['added']>) => unknown,
+  ): void;
   /** Runs around the generated resolver of a field such as `Mutation.createBook`. */
-  wrap(field: string, resolve: (call: WrapperArguments<Context<User, Shape['client']>>) => unknown): void;
+  wrap(
+    field: string,
+    resolve: (call: WrapperArguments<Context<User, Shape['client']> & Shape['added']>) => unknown,
+  ): void;
 }
 
 export interface GraphqlSettings<Shape extends SchemaShape = SchemaShape, User = AnyUser> {

@@ -86,6 +86,8 @@ export interface ModelShape {
 }
 
 export interface SchemaShape {
+  /** What the application adds to the context. It carries types only. */
+  readonly added?: unknown;
   readonly models: { readonly [name: string]: ModelShape };
   readonly client: object;
 }

@@ -1,4 +1,5 @@
 // What compilation makes of the declarations: frozen data that the store, the actions and both surfaces read.
+import type { StateFunction } from '../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
 import type { Column, Model, Models, Provider, Relation } from '../models/metadata.js';
 import type { Listing } from './compiled/listing.js';
@@ -51,6 +52,9 @@ export interface Registry {
   readonly models: Models;
   readonly provider: Provider;
   readonly userModel?: Model;
+  readonly activeColumn?: string;
+  readonly staffColumn: string;
+  readonly state?: StateFunction;
   readonly policies: ReadonlyMap<string, Policy>;
   readonly versions: ReadonlyMap<string, Version>;
   readonly defaultVersion: Version;

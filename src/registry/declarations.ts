@@ -1,6 +1,6 @@
 // Declarations as compilation reads them. Their precise types, by model, are in define/.
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { AnyUser, Context } from '../access/context.js';
+import type { AnyUser, Context, StateFunction } from '../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
 import type { FieldType, TypeKind, TypeRules } from '../fields/field-type.js';
 import type { Models } from '../models/metadata.js';
@@ -110,10 +110,10 @@ export interface PolicyDeclaration {
   };
 }
 
-export interface AccessRules<User = AnyUser, Client = object> {
+export interface AccessRules<User = AnyUser, Client = object, Added = unknown> {
   readonly authenticators?: readonly Authenticator<User, Client>[];
-  readonly permissions?: readonly Permission<Row, User, Client>[];
-  readonly throttles?: readonly Throttle<User, Client>[];
+  readonly permissions?: readonly Permission<Row, User, Client, Added>[];
+  readonly throttles?: readonly Throttle<User, Client, Added>[];
 }
 
 /** A custom action, or what is overridden of a built-in one. */
@@ -171,7 +171,10 @@ export interface ViewSetDeclaration {
   readonly options: ViewSetOptions;
 }
 
-export interface CoreOptions<User = AnyUser, Client = object> extends AccessRules<User, Client> {
+export interface CoreOptions<User = AnyUser, Client = object, Added = unknown>
+  extends AccessRules<User, Client, Added> {
+  /** Stops start-up while a model that the API serves has no policy. */
+  readonly requirePolicies?: boolean;
   readonly policies?: readonly PolicyDeclaration[];
   /** The versions on offer. The first is the default, unless `defaultVersion` names another. */
   readonly versions?: readonly string[];
@@ -186,6 +189,7 @@ export const coreOptionKeys = [
   'policies',
   'versions',
   'defaultVersion',
+  'requirePolicies',
   'pageSize',
   'maxPageSize',
   'serializers',
@@ -218,10 +222,16 @@ export const viewSetOptionKeys = [
   'performDestroy',
 ] as const satisfies readonly (keyof ViewSetOptions)[];
 
-export interface Declarations {
-  readonly models: Models;
+export interface DefineOptions {
   /** The name of the user model. */
   readonly user?: string;
+  readonly activeColumn?: string;
+  readonly staffColumn?: string;
+  readonly state?: StateFunction;
+}
+
+export interface Declarations extends DefineOptions {
+  readonly models: Models;
   readonly options: CoreOptions;
   readonly viewSets: readonly (readonly [name: string, viewSet: ViewSetDeclaration])[];
 }

@@ -4,7 +4,7 @@ import { StartupError } from '../errors/startup.js';
 /** Options that open something up when they are absent. */
 const restrictions = new Set([
   ...['scope', 'softDelete', 'policies', 'canRead', 'canWrite', 'exclude', 'validate'],
-  ...['canCreate', 'canUpdate', 'afterUpdate', 'canDelete', 'onChange'],
+  ...['canCreate', 'canUpdate', 'afterUpdate', 'canDelete', 'onChange', 'requirePolicies'],
   ...['authenticators', 'permissions', 'throttles'],
 ]);
 

@@ -6,12 +6,19 @@ import type { Registry } from './compiled.js';
 import type { Declarations } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
 import { FieldRules } from './field-rules.js';
-import { compilePolicies } from './policies.js';
+import { compilePolicies, requirePolicies } from './policies.js';
 import { viewSetLocation } from './resources.js';
 import { VersionScope } from './scope.js';
+import { compileUsers } from './users.js';
 import { surveyVersion } from './versions.js';
 
-export { type CoreOptions, coreOptionKeys, type Declarations, type ViewSetDeclaration } from './declarations.js';
+export {
+  type CoreOptions,
+  coreOptionKeys,
+  type Declarations,
+  type DefineOptions,
+  type ViewSetDeclaration,
+} from './declarations.js';
 
 /** What the application handed in stays its own, and is not frozen. */
 const borrowed = [
@@ -63,7 +70,7 @@ export function compileRegistry(
   declarations: Declarations,
   provider: Provider = declarations.models.provider,
 ): Registry {
-  const { models, user, options } = declarations;
+  const { models, options } = declarations;
   const location = new ErrorLocation('createApi');
   location.checkRestrictions(options);
   const { versions: names = ['v1'], authenticators = [], permissions = [isStaffOrReadOnly], throttles = [] } = options;
@@ -73,9 +80,8 @@ export function compileRegistry(
   const policies = compilePolicies(catalog, options.policies ?? []);
   const access = { authenticators, permissions, throttles };
   const fieldRules = new FieldRules(catalog, policies);
-  const surveyed = names.map((name) =>
-    surveyVersion(name, declarations, new VersionScope(catalog, policies, fieldRules), access),
-  );
+  const scopes = new Map(names.map((name) => [name, new VersionScope(catalog, policies, fieldRules)]));
+  const surveyed = [...scopes].map(([name, scope]) => surveyVersion(name, declarations, scope, access));
   const versions = new Map(surveyed.map((compile) => compile()).map((version) => [version.name, version]));
   const registry: Registry = {
     ...access,
@@ -83,10 +89,11 @@ export function compileRegistry(
     provider,
     policies,
     versions,
-    userModel: user === undefined ? undefined : catalog.model(user, new ErrorLocation('define, user')),
+    ...compileUsers(catalog, declarations),
     defaultVersion: versions.get(defaultName) ?? location.at('defaultVersion').unknown('version', defaultName, names),
   };
   checkAuthenticators(registry);
+  if (options.requirePolicies) requirePolicies(options.policies ?? [], [...scopes.values()]);
   freeze(registry, new Set());
   return registry;
 }

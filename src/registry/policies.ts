@@ -128,6 +128,22 @@ export function compilePolicies(catalog: Catalog, declarations: readonly PolicyD
   return new Map(models.map((model) => [model.name, compilePolicy(catalog, model, stated.get(model.name) ?? {})]));
 }
 
+/** Names every model that some version serves without a policy. */
+export function requirePolicies(
+  declarations: readonly PolicyDeclaration[],
+  versions: readonly { readonly served: ReadonlyMap<string, string> }[],
+): void {
+  const missing = new Map(versions.flatMap(({ served }) => [...served]));
+  for (const { model } of declarations) missing.delete(model);
+  const [first] = missing.keys();
+  if (first === undefined) return;
+  const models = [...missing].map(([model, reason]) => `${model} (${reason})`).join(', ');
+  new ErrorLocation('createApi, requirePolicies').fail(
+    `these models are served but have no policy: ${models}. Add one for each to "policies", ` +
+      `such as policy('${first}', { scope: … }), with scope: true if anyone may see its rows.`,
+  );
+}
+
 /** Whether some caller may not see some row. */
 export function hidesRows({ scope, softDelete }: Policy): boolean {
   return softDelete !== undefined || (scope !== undefined && !(scope.fixed?.kind === 'constant' && scope.fixed.value));

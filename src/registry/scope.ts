@@ -38,6 +38,8 @@ export class VersionScope implements PathResolver {
   readonly unsettled = new Map<string, string>();
   /** Serializers that `depth` made, by model and depth. */
   readonly derived = new Map<string, SerializerDeclaration>();
+  /** By model: the first viewset or relation that was found to serve its rows. */
+  readonly served = new Map<string, string>();
   private readonly lists = new Map<SerializerDeclaration, FieldList>();
 
   constructor(
@@ -97,8 +99,13 @@ export class VersionScope implements PathResolver {
     return { kind: 'column', column, readRules: this.fieldRules.of(model, column.name, 'canRead') };
   }
 
+  serve(model: Model | undefined, reason: string): void {
+    if (model && !this.served.has(model.name)) this.served.set(model.name, reason);
+  }
+
   step(from: Model, relation: Relation): Step {
     const to = targetOf(this.catalog.models, relation);
+    this.serve(to, `through ${from.name}.${relation.name}`);
     const farReadRules = own(to.relations, relation.opposite)?.owner
       ? this.fieldRules.of(to, relation.opposite, 'canRead')
       : [];

@@ -147,6 +147,8 @@ export function surveyVersion(
       if (declared) scope.survey(scope.resolve(declared, location), seen);
     const model = serializer && scope.modelOf(asSerializer(serializer, location));
     if (model) surveyViewSet(scope, entry, model);
+    for (const declared of [serializer, ...ofActions])
+      if (declared) scope.serve(scope.modelOf(declared), `by the viewset "${entry.name}"`);
   }
   const extras = (declarations.options.serializers ?? []).map((extra) =>
     scope.resolve(extra, new ErrorLocation('createApi, serializers')),
@@ -166,6 +168,7 @@ function compileVersion(
     entries.map((entry) => [entry.name, compileResource(scope, entry.name, entry.options, entry.access)]),
   );
   const serializers = [...scope.serializers.values()];
+  for (const { model, name: shown } of serializers) scope.serve(model, `by the serializer ${shown}`);
   const compiled = (declaration: SerializerDeclaration, index: number) =>
     compileSerializer(scope, declaration, `Script${index}`);
   extras.forEach(compiled);

@@ -180,17 +180,18 @@ export interface RestViewOptions extends RestSettings {
   readonly routes?: boolean;
 }
 
-export type ViewHandler<User = AnyUser, Client = object> = (
+export type ViewHandler<User = AnyUser, Client = object, Added = unknown> = (
   request: RestRequest,
-  context: Context<User, Client>,
+  context: Context<User, Client> & Added,
 ) => unknown;
 
-export interface ViewOptions<User = AnyUser, Client = object> extends Omit<RestSettings, 'pagination'> {
+export interface ViewOptions<User = AnyUser, Client = object, Added = unknown>
+  extends Omit<RestSettings, 'pagination'> {
   readonly name?: string;
   readonly description?: string;
   readonly authenticators?: readonly Authenticator<User, Client>[];
-  readonly permissions?: readonly Permission<Row, User, Client>[];
-  readonly throttles?: readonly Throttle<User, Client>[];
+  readonly permissions?: readonly Permission<Row, User, Client, Added>[];
+  readonly throttles?: readonly Throttle<User, Client, Added>[];
 }
 
 /** A function view or an API view: REST's alone. */

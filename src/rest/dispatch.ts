@@ -46,7 +46,7 @@ function open(ctx: Koa.Context, runtime: Runtime, app: RestApp, match: RouteMatc
   const misplaced = match.segment !== undefined && versioning.place !== 'path';
   const endpoint = (!misplaced && match.endpoints.get(version.name)) || app.nowhere;
   const language = negotiateLanguage(ctx.req.headers['accept-language'], runtime.messages);
-  const caller = new Caller(runtime, { request: requestInfo(ctx), version, language });
+  const caller = new Caller(runtime, { request: requestInfo(ctx), version, language, vary: (name) => ctx.vary(name) });
   const namesVersion = named !== undefined && known !== undefined;
   return { request: new IncomingRequest({ ctx, app, caller, endpoint, match, query, namesVersion }), urlError };
 }

@@ -8,9 +8,10 @@ const VARY = 'Accept, Accept-Language, Authorization';
 const TEXTUAL = /^text\/|json$|xml$/;
 
 /** The headers that every response on a route has. */
-export function setRouteHeaders({ ctx: { res }, endpoint, action }: IncomingRequest): void {
-  const earlier = res.getHeader('vary');
-  res.setHeader('Vary', earlier && earlier !== VARY ? `${earlier}, ${VARY}` : VARY);
+export function setRouteHeaders({ ctx, endpoint, action }: IncomingRequest): void {
+  const { res } = ctx;
+  if (res.hasHeader('vary')) ctx.vary(VARY);
+  else res.setHeader('Vary', VARY);
   if (endpoint.route) res.setHeader('Allow', endpoint.allowHeader);
   if (action?.secret) res.setHeader('Cache-Control', 'no-store');
 }
@@ -39,7 +40,10 @@ export async function send(request: IncomingRequest, renderer: Renderer, respons
   const rendered: Rendered = typeof output === 'string' || output instanceof Uint8Array ? { body: output } : output;
   const { body, status = response.status } = rendered;
   setRouteHeaders(request);
-  if (response.headers) ctx.set(response.headers);
+  for (const [name, value] of Object.entries(response.headers ?? {})) {
+    if (name.toLowerCase() === 'vary') ctx.vary(value);
+    else ctx.set(name, value);
+  }
   if (response.data !== undefined && !renderer.volatile && isTagged(request, response)) {
     const tag = response.headers?.ETag ?? tagOf(response.data, body, renderer, request);
     ctx.res.setHeader('ETag', tag);

@@ -8,17 +8,17 @@ import type { RestRequest, RestResponse, View, ViewHandler, ViewOptions } from '
 import { sharedOptionKeys } from './option-keys.js';
 import { METHODS } from './routes.js';
 
-export type ApiViewOptions<User = AnyUser, Client = object> = ViewOptions<User, Client> & {
-  readonly [M in Method as Lowercase<M>]?: ViewHandler<User, Client>;
+export type ApiViewOptions<User = AnyUser, Client = object, Added = unknown> = ViewOptions<User, Client, Added> & {
+  readonly [M in Method as Lowercase<M>]?: ViewHandler<User, Client, Added>;
 };
 
 /** The two makers of views, with an application's user and client in the context. */
-export interface ViewMakers<User, Client> {
-  apiView(options: ApiViewOptions<User, Client>): View;
+export interface ViewMakers<User, Client, Added = unknown> {
+  apiView(options: ApiViewOptions<User, Client, Added>): View;
   functionView(
     methods: readonly Method[],
-    handler: ViewHandler<User, Client>,
-    options?: ViewOptions<User, Client>,
+    handler: ViewHandler<User, Client, Added>,
+    options?: ViewOptions<User, Client, Added>,
   ): View;
 }
 

@@ -3,14 +3,24 @@ import { checkOptions } from '../errors/options.js';
 import { checkGraphqlOptions, createGraphql, type GraphqlOptions, graphqlOptionKeys } from '../graphql/index.js';
 import type { Models, Provider, SchemaShape } from '../models/metadata.js';
 import type { Registry } from '../registry/compiled.js';
-import { type CoreOptions, compileRegistry, coreOptionKeys, type ViewSetDeclaration } from '../registry/index.js';
+import {
+  type CoreOptions,
+  compileRegistry,
+  coreOptionKeys,
+  type DefineOptions,
+  type ViewSetDeclaration,
+} from '../registry/index.js';
 import { createRest, listRoutes, type RestOptions, restOptionKeys, type View, type ViewRoute } from '../rest/index.js';
 import { providerOf } from '../store/database/index.js';
 import { openRuntime } from './runtime.js';
 import { Service } from './service.js';
 import { resolveSettings, type ServerOptions, type Settings, serverOptionKeys } from './settings.js';
 
-export type ApiOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> = CoreOptions<User, Shape['client']> &
+export type ApiOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> = CoreOptions<
+  User,
+  Shape['client'],
+  Shape['added']
+> &
   ServerOptions &
   RestOptions &
   GraphqlOptions<Shape, User>;
@@ -25,15 +35,20 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   readonly options: ApiOptions;
   /** @internal */
   readonly routes: ViewRoute[] = [];
-  readonly #user: string | undefined;
+  readonly #defined: DefineOptions;
   readonly #viewSets: [string, ViewSetDeclaration][] = [];
 
   /** @internal */
-  constructor(models: Models<Shape>, user: string | undefined, options: ApiOptions<Shape, User> = {}) {
+  constructor(
+    models: Models<Shape>,
+    user: string | undefined,
+    options: ApiOptions<Shape, User> = {},
+    defined: DefineOptions = {},
+  ) {
     checkOptions('createApi', options, optionKeys);
     this.models = models;
     this.options = options as unknown as ApiOptions;
-    this.#user = user;
+    this.#defined = { ...defined, user };
   }
 
   /** Gives a viewset its routes, its queries, its mutations and its subscription. */
@@ -55,7 +70,7 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   compile(provider: Provider = this.models.provider): Registry {
     const { models, options, routes } = this;
     checkGraphqlOptions(options);
-    const registry = compileRegistry({ models, user: this.#user, options, viewSets: this.#viewSets }, provider);
+    const registry = compileRegistry({ ...this.#defined, models, options, viewSets: this.#viewSets }, provider);
     listRoutes(registry, options, routes);
     return registry;
   }

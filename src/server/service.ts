@@ -20,13 +20,15 @@ export interface ScriptCaller<User = AnyUser> {
   readonly user?: User | null;
   readonly version?: string;
   readonly language?: string;
+  /** What the `state` function and the hooks find in `request.headers`, such as a tenant's. */
+  readonly headers?: Readonly<Record<string, string>>;
 }
 
 /** What Koa reports when a client leaves or sends half a request. */
 const CLIENT_ERROR = /^(ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE|ERR_HTTP_REQUEST_TIMEOUT|HPE_)/;
 
 const MIN_DISPOSE_MS = 1000;
-const callerOptionKeys = ['user', 'version', 'language'];
+const callerOptionKeys = ['user', 'version', 'language', 'headers'];
 
 /** A running API, made by `api.open()`. */
 export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
@@ -142,11 +144,12 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     return createMiddleware(this.#resources, this.#tracker, inner, placement);
   }
 
-  #caller({ user = null, version: name, language = 'en' }: ScriptCaller<User>): Caller {
+  #caller({ user = null, version: name, language = 'en', headers: given = {} }: ScriptCaller<User>): Caller {
     const { versions, defaultVersion } = this.runtime.registry;
     const version = name === undefined ? defaultVersion : versions.get(name);
     if (!version) throw new Error(`There is no version "${name}". Use one of: ${[...versions.keys()].join(', ')}.`);
-    const request = { id: randomUUID(), headers: {}, ip: '', origin: '' };
+    const headers = Object.fromEntries(Object.entries(given).map(([header, value]) => [header.toLowerCase(), value]));
+    const request = { id: randomUUID(), headers, ip: '', origin: '' };
     const caller = new Caller(this.#scriptRuntime, { request, version, language });
     caller.assume(user as AnyUser | null);
     return caller;

@@ -36,7 +36,8 @@ export function createEndpoint(runtime: Runtime, version: Version, settings: Gra
     if (page && ctx.method === 'GET' && ctx.get('accept').includes('text/html')) return page(ctx);
     const request = requestInfo(ctx);
     const language = negotiateLanguage(ctx.get('accept-language'), runtime.messages);
-    const state = new ExecutionState(new Caller(runtime, { request, version, language }), planner);
+    const caller = new Caller(runtime, { request, version, language, vary: (name) => ctx.vary(name) });
+    const state = new ExecutionState(caller, planner);
     const sent = readParams(ctx, request, runtime.limits);
     // Yoga reports a body that could not be read, in the format that the client accepts.
     const params = await sent.catch(() => undefined);
