@@ -1,6 +1,12 @@
+import { createYoga, type Plugin } from 'graphql-yoga';
 import { vi } from 'vitest';
 import type { Client, Parsed, RestRequest } from '../support/client.js';
 import { openStream } from '../support/events.js';
+
+const { execute } = createYoga({ maskedErrors: false }).getEnveloped();
+
+/** Replaces our executor with Yoga's. */
+export const yogasExecutor: Plugin = { onExecute: ({ setExecuteFn }) => setExecuteFn(execute) };
 
 export interface AskOptions extends RestRequest {
   readonly variables?: object;

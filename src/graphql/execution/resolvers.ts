@@ -7,10 +7,8 @@ import {
   type GraphQLObjectType,
   type GraphQLResolveInfo,
   type GraphQLSchema,
-  getNamedType,
   isAbstractType,
   isIntrospectionType,
-  isLeafType,
   isObjectType,
 } from 'graphql';
 import type { Context } from '../../access/context.js';
@@ -21,35 +19,15 @@ import type { Row } from '../../models/values.js';
 import { type FieldMeta, generatedAs, type OperationMeta, serializerOf } from '../field-meta.js';
 import type { Arguments, ResolverArguments, WrapperArguments } from '../options.js';
 import type { FieldResolvers, Resolver } from '../schema/builder.js';
+import { finish, pick } from './finished.js';
 import { type Invocation, runOperation, subscribeTo } from './operations.js';
 import { leadsToRows, withRowsReadAgain } from './reread.js';
-import { slotOf } from './selected-fields.js';
-import { OWN_VALUE } from './selections.js';
+import { OWN_VALUE, selectsHandWritten } from './selections.js';
 import { type ExecutionState, stateOf } from './state.js';
 
 export type Override =
   | { readonly kind: 'replace'; readonly resolve: (call: ResolverArguments) => unknown }
   | { readonly kind: 'wrap'; readonly resolve: (call: WrapperArguments) => unknown };
-
-function markFinished(value: unknown, state: ExecutionState): void {
-  if (Array.isArray(value)) for (const item of value) markFinished(item, state);
-  else if (typeof value === 'object' && value !== null) state.finished.add(value);
-}
-
-function finish(value: unknown, context: object, info: GraphQLResolveInfo): unknown {
-  if (typeof value === 'object' && !isLeafType(getNamedType(info.returnType))) markFinished(value, stateOf(context));
-  return value;
-}
-
-const pick: Resolver = (parent, args, context, info) => {
-  if (stateOf(context).finished.has(parent as object)) {
-    return finish((parent as Row)[slotOf(String(info.path.key))], context, info);
-  }
-  if (serializerOf(info.parentType)?.model) throw new Error(`A ${info.parentType.name} was not read under its policy.`);
-  // The application made this connection or plain object itself, under the fields' own names.
-  const given = (): unknown => defaultFieldResolver(parent, args, context, info);
-  return leadsToRows(info.returnType, info) ? withRowsReadAgain(given, context, info) : given();
-};
 
 function invocation(meta: OperationMeta, args: Arguments, context: object, info: GraphQLResolveInfo): Invocation {
   const { caller, planner } = stateOf(context);
@@ -67,8 +45,12 @@ function builtInResolvers(meta: FieldMeta): FieldResolvers {
   }
   return {
     resolve: async (_parent, args, context, info) => {
-      const started = stateOf(context).started?.get(String(info.path.key));
-      return finish(await (started ?? runOperation(invocation(meta, args, context, info))), context, info);
+      const call = invocation(meta, args, context, info);
+      const value = await runOperation(call);
+      // Loaded once here, so that the hand-written fields of each row need not wait. They report its failure.
+      if (value !== null && call.requested.derive(selectsHandWritten))
+        await loadContext(context).catch(() => undefined);
+      return finish(value, context, info);
     },
   };
 }
@@ -76,8 +58,9 @@ function builtInResolvers(meta: FieldMeta): FieldResolvers {
 /** The caller's context laid over Yoga's, so that what Yoga's plugins added is still there. */
 async function loadContext(server: object): Promise<Context> {
   const state = stateOf(server);
-  const context: Context = Object.assign(Object.create(server), await state.caller.context());
-  state.context ??= context;
+  if (state.context) return state.context;
+  const own = await state.caller.context();
+  state.context ??= Object.assign(Object.create(server), own) as Context;
   return state.context;
 }
 
@@ -94,16 +77,21 @@ function parentRow(parent: unknown, context: object, { parentType }: GraphQLReso
   const { finished, originals } = stateOf(context);
   const serializer = serializerOf(parentType);
   if (!serializer || !finished.has(parent as object)) return parent;
-  if (serializer.model) return { ...originals.get(parent as object), ...rowOf(serializer.model, parent as never) };
+  if (serializer.model) {
+    const [original, row] = [originals.get(parent as object), rowOf(serializer.model, parent)];
+    return original || !row ? { ...original, ...row } : row;
+  }
   const values = Object.entries(parent as Row).filter(([key]) => key.startsWith(OWN_VALUE));
   return Object.fromEntries(values.map(([key, value]) => [key.slice(OWN_VALUE.length), value]));
 }
 
 function readingAgain(resolve: Resolver): Resolver {
-  return (parent, args, context, info) =>
-    leadsToRows(info.returnType, info)
-      ? withRowsReadAgain(() => resolve(parent, args, context, info), context, info)
-      : resolve(parent, args, context, info);
+  let givesRows: boolean | undefined;
+  return (parent, args, context, info) => {
+    givesRows ??= leadsToRows(info.returnType, info);
+    if (!givesRows) return resolve(parent, args, context, info);
+    return withRowsReadAgain(() => resolve(parent, args, context, info), context, info);
+  };
 }
 
 function admitting(name: ActionName, access: (state: ExecutionState) => AccessControl, resolve: Resolver): Resolver {
@@ -170,7 +158,7 @@ export function authorizeResolvers(schema: GraphQLSchema, hasPlugins: boolean): 
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
       if (!generatedAs(field)) authorizeHandWritten(schema, type, field);
-      else if (hasPlugins) {
+      else if (hasPlugins && field.resolve !== pick) {
         field.resolve &&= withContext(field.resolve);
         field.subscribe &&= withContext(field.subscribe);
       }

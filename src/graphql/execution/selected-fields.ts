@@ -108,6 +108,10 @@ export class SelectedField {
     this.objectType = isObjectType(named) ? named : undefined;
   }
 
+  get coordinate(): string {
+    return `${this.parentType.name}.${this.name}`;
+  }
+
   /** What is asked of the field's value, by response name. A union's value must say which type it has. */
   fields(type = this.objectType): ReadonlyMap<string, SelectedField> {
     if (!type) return new Map();

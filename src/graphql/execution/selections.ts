@@ -66,6 +66,10 @@ export function isHandWritten({ definition, generated }: SelectedField): boolean
   return definition !== undefined && (!generated || generated.override !== undefined);
 }
 
+export function selectsHandWritten(requested: SelectedField): boolean {
+  return isHandWritten(requested) || [...requested.fields().values()].some(selectsHandWritten);
+}
+
 function ownValues({ fields }: Serializer): Selected[] {
   return [...fields.values()]
     .filter((field) => field.readable && (field.kind === 'value' || !field.target))

@@ -1,3 +1,4 @@
+import type { ExecutionResult } from 'graphql';
 import type { Context } from '../../access/context.js';
 import type { Caller } from '../../actions/index.js';
 import type { Row } from '../../models/values.js';
@@ -6,8 +7,8 @@ import type { OperationPlanner, SelectedField } from './selected-fields.js';
 
 /** What the resolvers of one request share. */
 export class ExecutionState {
-  /** Root fields that were run before the executor took over, by response name. They must not run again. */
-  started?: Map<string, Promise<unknown>>;
+  /** The result of an operation that ran before Yoga got the request. It must not run again. */
+  result?: ExecutionResult;
   /** What hand-written resolvers get as their context, once one has run. */
   context?: Context;
   #finished?: WeakSet<object>;

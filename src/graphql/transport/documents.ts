@@ -1,13 +1,8 @@
-import { type DocumentNode, Kind } from 'graphql';
+import type { DocumentNode } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Limits } from '../../errors/limits.js';
-import { type Fragments, VARIANTS } from '../execution/selected-fields.js';
+import { VARIANTS } from '../execution/selected-fields.js';
 import { checkDocument, parseWithinLimits } from './document-limits.js';
-
-export interface KnownDocument {
-  readonly document: DocumentNode;
-  readonly fragments: Fragments;
-}
 
 /** In characters of text. A document's tree and plans take about a hundred bytes for each. */
 const CACHE_SIZE = 200_000;
@@ -15,7 +10,7 @@ const SIZE_OF_A_PLANNED_FIELD = 4;
 
 /** Parsed documents by their text. Validation results and plans hang on a document, and go when it does. */
 export class DocumentCache {
-  readonly #cache = new LRUCache<string, KnownDocument>({
+  readonly #cache = new LRUCache<string, DocumentNode>({
     max: 1000,
     maxSize: CACHE_SIZE,
     maxEntrySize: CACHE_SIZE / 5,
@@ -27,14 +22,10 @@ export class DocumentCache {
 
   parse(text: string): DocumentNode {
     const known = this.#cache.get(text);
-    if (known) return known.document;
+    if (known) return known;
     const { document, fields } = parseWithinLimits(text, this.limits);
     this.#withinLimits.add(document);
-    const fragments = Object.create(null);
-    for (const node of document.definitions) {
-      if (node.kind === Kind.FRAGMENT_DEFINITION) fragments[node.name.value] = node;
-    }
-    this.#cache.set(text, { document, fragments }, { size: text.length + fields * VARIANTS * SIZE_OF_A_PLANNED_FIELD });
+    this.#cache.set(text, document, { size: text.length + fields * VARIANTS * SIZE_OF_A_PLANNED_FIELD });
     return document;
   }
 
@@ -50,8 +41,8 @@ export class DocumentCache {
   }
 
   /** The document, if it has been validated before. */
-  valid(text: string): KnownDocument | undefined {
+  valid(text: string): DocumentNode | undefined {
     const known = this.#cache.get(text);
-    return known && this.#valid.has(known.document) ? known : undefined;
+    return known && this.#valid.has(known) ? known : undefined;
   }
 }

@@ -20,15 +20,15 @@ export interface GraphqlEndpoint {
 
 /** Serves one version. */
 export function createEndpoint(runtime: Runtime, version: Version, settings: GraphqlSettings): GraphqlEndpoint {
-  const { graphiql, yogaPlugins = [], pothos } = settings;
+  const { graphiql, yogaPlugins = [] } = settings;
   const schema = buildSchema(runtime.registry, version, { graphql: settings });
   const plugins = typeof yogaPlugins === 'function' ? yogaPlugins(version.name) : yogaPlugins;
   const documents = new DocumentCache(runtime.limits);
   const planner = new OperationPlanner();
   const yoga = createYogaHandler(runtime, schema, documents, plugins);
   const page = graphiql === false ? undefined : graphiqlPage(() => graphiql?.query ?? sampleQuery(schema));
-  // A plugin expects to see every request and every resolver.
-  const shortcut = plugins.length === 0 && !pothos?.plugins.length ? { schema, documents } : undefined;
+  // A plugin expects to see every request.
+  const shortcut = plugins.length === 0 ? { schema, documents } : undefined;
 
   const handle: GraphqlEndpoint['handle'] = async (ctx) => {
     ctx.state.route = 'graphql';
@@ -41,7 +41,8 @@ export function createEndpoint(runtime: Runtime, version: Version, settings: Gra
     const sent = readParams(ctx, request, runtime.limits);
     // Yoga reports a body that could not be read, in the format that the client accepts.
     const params = await sent.catch(() => undefined);
-    if (!shortcut || !(await takeShortcut(ctx, state, params, shortcut))) await yoga.handle(ctx, state, sent);
+    const server = { diptych: state, koa: ctx, sent, waitUntil: yoga.waitUntil };
+    if (!shortcut || !(await takeShortcut(server, params, shortcut))) await yoga.handle(server);
   };
   return { handle, dispose: yoga.dispose };
 }

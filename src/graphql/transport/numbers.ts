@@ -22,7 +22,9 @@ function rounded(value: unknown, declared: GraphQLType | undefined): unknown {
     return Array.isArray(value) ? value.map((item) => rounded(item, type.ofType)) : rounded(value, type.ofType);
   }
   if (isInputObjectType(type) && isPlainObject(value)) {
-    return mapEntries(value, (item, name) => rounded(item, type.getFields()[name]?.type));
+    const fields = mapEntries(value, (item, name) => rounded(item, type.getFields()[name]?.type));
+    // An input field called `valueOf` must not be found on the prototype.
+    return Object.assign(Object.create(null), fields);
   }
   // An `Int` or an `ID` must refuse such a number, since rounding would make it another one.
   const keepsDigits = !type || ['Int', 'ID', ...rawScalarNames].includes(type.name);

@@ -1,10 +1,10 @@
-// The way round Yoga for the usual request: a known document that selects generated fields, with a JSON response.
+// The way round Yoga for the usual request: a known document whose result has no errors and is sent as JSON.
 import { type GraphQLSchema, getOperationAST, OperationTypeNode } from 'graphql';
-import type { Context as KoaContext } from 'koa';
 import { isPlainObject } from '../../models/values.js';
-import { executeDirectly } from '../execution/direct.js';
-import type { ExecutionState } from '../execution/state.js';
+import { executePlanned } from '../execution/execute.js';
 import type { DocumentCache } from './documents.js';
+import { withFloats } from './numbers.js';
+import type { YogaContext } from './yoga.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const GRAPHQL_TYPE = 'application/graphql-response+json; charset=utf-8';
@@ -21,8 +21,7 @@ function responseType(accept: string): string | undefined {
 
 /** Whether it responded. If not, Yoga gets the request, with whatever has run already. */
 export async function takeShortcut(
-  ctx: KoaContext,
-  state: ExecutionState,
+  server: YogaContext,
   params: unknown,
   { schema, documents }: { readonly schema: GraphQLSchema; readonly documents: DocumentCache },
 ): Promise<boolean> {
@@ -31,13 +30,16 @@ export async function takeShortcut(
   const variables = params.variables ?? {};
   if (typeof query !== 'string' || (operationName !== null && typeof operationName !== 'string')) return false;
   if (!isPlainObject(variables) || !isPlainObject(params.extensions ?? {})) return false;
+  const { koa: ctx, diptych: state } = server;
   const type = responseType(ctx.get('accept'));
-  const known = documents.valid(query);
-  const operation = known && getOperationAST(known.document, operationName);
+  const document = documents.valid(query);
+  const operation = document && getOperationAST(document, operationName);
   if (!type || !operation || (ctx.method !== 'POST' && operation.operation !== OperationTypeNode.QUERY)) return false;
-  const data = await executeDirectly(state, { schema, operation, fragments: known.fragments }, variables);
-  if (!data) return false;
+  const variableValues = withFloats(schema, operation, variables);
+  const contextValue = { ...server, params };
+  state.result = await executePlanned({ schema, document, operationName, variableValues, contextValue });
+  if (!state.result || state.result.errors) return false;
   ctx.set('Content-Type', type);
-  ctx.body = JSON.stringify({ data });
+  ctx.body = JSON.stringify(state.result);
   return true;
 }

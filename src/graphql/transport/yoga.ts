@@ -1,9 +1,10 @@
 import { finished } from 'node:stream';
 import { type ExecutionArgs, type ExecutionResult, type GraphQLSchema, getOperationAST } from 'graphql';
-import { createYoga, type GraphQLParams, isAsyncIterable, type Plugin } from 'graphql-yoga';
+import { createYoga, type GraphQLParams, isAsyncIterable, type Plugin, type YogaInitialContext } from 'graphql-yoga';
 import type { Context as KoaContext } from 'koa';
 import type { Runtime } from '../../context/runtime.js';
-import type { ExecutionState, ServerContext } from '../execution/state.js';
+import { executePlanned } from '../execution/execute.js';
+import { type ServerContext, stateOf } from '../execution/state.js';
 import { mapStream } from '../execution/streams.js';
 import type { DocumentCache } from './documents.js';
 import { maskResult } from './errors.js';
@@ -11,10 +12,11 @@ import { withDocumentLimits } from './limit-plugins.js';
 import { withFloats } from './numbers.js';
 import { sendResponse } from './responses.js';
 
-interface YogaContext extends ServerContext {
+export interface YogaContext extends ServerContext {
   readonly koa: KoaContext;
   /** Rejected when the body could not be read. */
   readonly sent: Promise<unknown>;
+  readonly waitUntil: YogaInitialContext['waitUntil'];
 }
 
 function roundFloats({ args }: { args: ExecutionArgs }): void {
@@ -22,7 +24,7 @@ function roundFloats({ args }: { args: ExecutionArgs }): void {
   if (operation && args.variableValues) args.variableValues = withFloats(args.schema, operation, args.variableValues);
 }
 
-/** Comes before the application's plugins, which can so still bring parsers of their own. */
+/** Comes before the application's plugins, which can so still bring parsers and executors of their own. */
 function reading(documents: DocumentCache): Plugin<object, YogaContext> {
   return {
     onRequestParse({ serverContext, setRequestParser }) {
@@ -33,7 +35,11 @@ function reading(documents: DocumentCache): Plugin<object, YogaContext> {
         if (valid) documents.markValid(params.documentAST);
       };
     },
-    onExecute: roundFloats,
+    onExecute({ args, executeFn, setExecuteFn }) {
+      roundFloats({ args });
+      const { result } = stateOf(args.contextValue);
+      setExecuteFn((given) => result ?? executePlanned(given) ?? executeFn(given));
+    },
     onSubscribe: roundFloats,
   };
 }
@@ -61,7 +67,8 @@ function telling(): Plugin<object, YogaContext> {
 }
 
 export interface YogaHandler {
-  handle(ctx: KoaContext, state: ExecutionState, sent: Promise<unknown>): Promise<void>;
+  handle(server: YogaContext): Promise<void>;
+  readonly waitUntil: YogaContext['waitUntil'];
   /** Waits for what the plugins gave to `waitUntil`, and calls their `onDispose`. */
   dispose(): Promise<void>;
 }
@@ -95,14 +102,16 @@ export function createYogaHandler(
     // It cannot be turned off, and matches the end of a URL, which never has a space.
     healthCheckEndpoint: ' ',
   });
-  const handle: YogaHandler['handle'] = async (ctx, state, sent) => {
+  const { fetchAPI, handleRequest, waitUntil } = yoga;
+  const handle: YogaHandler['handle'] = async (server) => {
+    const { koa: ctx, diptych: state } = server;
     const { origin } = state.caller.request;
     const url = `${URL.canParse(origin) ? origin : 'http://localhost'}${ctx.state.mountPath ?? ''}${ctx.path}${ctx.search}`;
-    const request = new yoga.fetchAPI.Request(url, {
+    const request = new fetchAPI.Request(url, {
       method: ctx.method,
       headers: ctx.headers as Record<string, string>,
     });
-    await sendResponse(ctx, await yoga.fetch(request, { diptych: state, koa: ctx, sent }), limits);
+    await sendResponse(ctx, await handleRequest(request, server), limits);
   };
-  return { handle, dispose: async () => yoga.dispose() };
+  return { handle, waitUntil, dispose: async () => yoga.dispose() };
 }
