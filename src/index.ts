@@ -56,7 +56,15 @@ export {
 export { tokenLogin } from './define/token-login.js';
 export { ApiError, Conflict, NotAuthenticated, NotFound, PermissionDenied, ValidationError } from './errors/client.js';
 export { StartupError } from './errors/startup.js';
-export { customType, diskStorage, ExactNumber, type Storage, Upload } from './fields/index.js';
+export {
+  customType,
+  diskStorage,
+  ExactNumber,
+  type S3StorageOptions,
+  type Storage,
+  s3Storage,
+  Upload,
+} from './fields/index.js';
 export type { GraphqlSettings, GraphqlTools } from './graphql/index.js';
 export { formParser, jsonParser, multipartParser, type Parser } from './http/index.js';
 export type { Models } from './models/metadata.js';

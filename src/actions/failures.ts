@@ -3,6 +3,7 @@ import type { Runtime } from '../context/runtime.js';
 import { ApiError, Conflict, Unavailable, ValidationError } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
+import { StorageUnavailable } from '../fields/upload.js';
 import type { Serializer } from '../registry/compiled.js';
 import { classifyFailure, isConstraintFailure } from '../store/database/failures.js';
 import { constraintErrors, constraintMessage } from '../writes/constraints.js';
@@ -25,6 +26,10 @@ export async function asFieldError(
 /** What a client is told of an error. One that it cannot act on is logged, and masked. */
 export function asApiError(error: unknown, runtime: Runtime, requestId?: string): ApiError {
   if (error instanceof ApiError) return error;
+  if (error instanceof StorageUnavailable) {
+    runtime.logger.warn({ err: error, requestId }, 'The file storage is unavailable');
+    return new Unavailable(error);
+  }
   const failure = classifyFailure(error);
   switch (failure?.kind) {
     case 'conflict':

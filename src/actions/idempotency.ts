@@ -14,6 +14,7 @@ import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
 import { storeChanges } from '../store/writes.js';
 import type { ActionResult } from './contracts.js';
+import { type Admit, withFreshUrls } from './file-access.js';
 import type { ParsedRequest } from './parsed-request.js';
 
 type RunAction = (context: ActionContext, request: ParsedRequest) => Promise<ActionResult>;
@@ -69,6 +70,7 @@ export function idempotently(
   outer: ActionContext,
   { resource, action, raw, selection, body }: ParsedRequest,
   run: RunAction,
+  admitToRead: (outer: ActionContext) => Admit,
 ): RunAction | undefined {
   if (!raw.idempotency || action.secret) return undefined;
   const { key, scope } = raw.idempotency;
@@ -98,7 +100,8 @@ export function idempotently(
     if (earlier[0] && (earlier[0].expires_at as Date).getTime() > Date.now()) {
       if (earlier[0].fingerprint !== fingerprint())
         throw new ApiError(422, 'idempotency_mismatch', message('idempotencyMismatch'));
-      return { ...(JSON.parse(earlier[0].answer as string) as ActionResult), replayed: true };
+      const stored = await withFreshUrls(context, earlier[0].answer as string, admitToRead(context));
+      return { ...(stored as ActionResult), replayed: true };
     }
     const result = await run(context, request);
     await forget(context, model, earlier);

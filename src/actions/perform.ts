@@ -19,6 +19,7 @@ import { builtInActions } from './built-in.js';
 import type { ActionRequest, ActionResult } from './contracts.js';
 import { runCustom, runOverride } from './custom.js';
 import { asFieldError } from './failures.js';
+import type { Admit } from './file-access.js';
 import { idempotently } from './idempotency.js';
 import { loadRow, type ModelRequest, type ParsedRequest, parseRequest, scopeOf, withModel } from './parsed-request.js';
 import { checkPreconditions } from './preconditions.js';
@@ -36,7 +37,7 @@ export function perform(
     try {
       const request = await parseRequest(context, resource, action, raw);
       if (!action.writes) return await run(context, request);
-      const runOnce = idempotently(context, request, run);
+      const runOnce = idempotently(context, request, run, (writing) => admitToRead(caller, writing));
       return await write(context, action.atomic || runOnce !== undefined, (writing) =>
         (runOnce ?? run)(writing, request),
       );
@@ -100,6 +101,12 @@ const nameOf = (resource: Resource, { name, writes }: Action): ActionName => ({
   action: name,
   writes,
 });
+
+/** Lets the caller into actions only to learn what they would show. No throttle counts it. */
+export const admitToRead =
+  (caller: RequestState, outer?: ActionContext): Admit =>
+  (resource, action) =>
+    admit(caller, nameOf(resource, action), { ...action, throttles: [] }, outer);
 
 /** Whether the caller would be let into an action, on the row if one is named. No throttle counts it. */
 export function permits(

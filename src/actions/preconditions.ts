@@ -7,9 +7,9 @@ import { entityTag } from '../store/entity-tag.js';
 import { representRows } from '../store/lookups.js';
 import type { ModelRequest } from './parsed-request.js';
 
-/** The tags in a header, without the suffix that another format adds. Proxies weaken tags, so that is overlooked. */
+/** The tags in a header, without the suffixes of signed URLs and formats. Proxies weaken tags, so that is overlooked. */
 function tagsIn(header: string): string[] {
-  return header.split(',').map((tag) => `"${tag.trim().replace(/^(W\/)?"|(-\w+)?"$/g, '')}"`);
+  return header.split(',').map((tag) => `"${tag.trim().replace(/^(W\/)?"|(-\w+){0,2}"$/g, '')}"`);
 }
 
 /** The tag may be that of the row as it reads by default, or as this request selects it. */
@@ -24,7 +24,7 @@ async function matches(context: ActionContext, request: ModelRequest, row: Row, 
   ]);
   for (const one of selections) {
     const [data] = await representRows(context, one, [row]);
-    if (data && tags.includes(entityTag(data))) return true;
+    if (data && tagsIn(entityTag(data)).some((tag) => tags.includes(tag))) return true;
   }
   return false;
 }

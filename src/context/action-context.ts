@@ -131,8 +131,9 @@ export class ActionContext implements Reader {
     return this.runtime.registry.policies.get(model.name) as Policy;
   }
 
-  fileUrl(name: string): string {
-    const url = this.runtime.storage.url(name);
+  fileUrl(name: string, isPrivate = false): string {
+    const { signer, storage } = this.runtime;
+    const url = (isPrivate && signer ? signer : storage).url(name);
     return url.startsWith('/') && !url.startsWith('//') ? this.caller.request.origin + url : url;
   }
 

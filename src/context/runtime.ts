@@ -1,6 +1,7 @@
 import type { Counters } from '../access/contracts.js';
 import type { Limits } from '../errors/limits.js';
 import type { Messages } from '../errors/message.js';
+import type { UrlSigner } from '../fields/private-files.js';
 import type { Storage } from '../fields/upload.js';
 import type { Registry } from '../registry/compiled.js';
 import type { Database } from '../store/database/contracts.js';
@@ -35,6 +36,8 @@ export interface Runtime {
   readonly limits: Limits;
   readonly messages: Messages;
   readonly storage: Storage;
+  /** Absent unless a file field is private. */
+  readonly signer?: UrlSigner;
   /** Null when throttling is off. */
   readonly counters: Counters | null;
   readonly changes: EventBus;

@@ -43,7 +43,7 @@ export type TextRules = Pick<TypeRules, 'allowBlank' | 'trim' | 'minLength' | 'm
 export type RangeRules = Pick<TypeRules, 'min' | 'max'>;
 export type DecimalRules = Pick<TypeRules, 'min' | 'max' | 'digits' | 'places'>;
 export type ListRules = Pick<TypeRules, 'minLength' | 'maxLength' | 'allowEmpty'>;
-export type FileRules = Pick<TypeRules, 'maxBytes' | 'extensions' | 'folder'>;
+export type FileRules = Pick<TypeRules, 'maxBytes' | 'extensions' | 'folder' | 'private' | 'deleteUnused'>;
 
 /** Rules laid over what the column says. A decimal is a string too, so strings take both kinds. */
 export type ColumnOptions<E extends Env, Value> = WriteOptions<E, Value> &

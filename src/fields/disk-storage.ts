@@ -1,5 +1,6 @@
-import { mkdir, open, rm } from 'node:fs/promises';
+import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname, resolve, sep } from 'node:path';
+import { encodeName } from './private-files.js';
 import type { Storage } from './upload.js';
 
 /** Keeps uploads in the folder `root`, which is served at `urlPrefix`. */
@@ -34,6 +35,14 @@ export function diskStorage(root: string, urlPrefix = '/media/'): Storage {
       const path = pathOf(name);
       if (path) await rm(path, { force: true });
     },
-    url: (name) => prefix + name.split('/').map(encodeURIComponent).join('/'),
+    async move(name: string, newName: string): Promise<void> {
+      const [from, to] = [pathOf(name), pathOf(newName)];
+      if (!from || !to) return;
+      await mkdir(dirname(to), { recursive: true });
+      await rename(from, to).catch((error: NodeJS.ErrnoException) => {
+        if (error.code !== 'ENOENT') throw error;
+      });
+    },
+    url: (name) => prefix + encodeName(name),
   };
 }

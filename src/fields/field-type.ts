@@ -48,6 +48,10 @@ export interface TypeRules {
   readonly extensions?: readonly string[];
   /** The folder of the storage that uploads go to. */
   readonly folder?: string;
+  /** Whether the column's files are served only by a signed URL, or to a caller who may read them. */
+  readonly private?: boolean;
+  /** Whether a file is deleted from the storage once a write leaves no row that names it. */
+  readonly deleteUnused?: boolean;
 }
 
 export interface ParseContext {
@@ -56,8 +60,8 @@ export interface ParseContext {
 }
 
 export interface RepresentContext {
-  /** The absolute URL of a stored file. */
-  fileUrl(name: string): string;
+  /** The absolute URL of a stored file. That of a private one is signed, and expires. */
+  fileUrl(name: string, isPrivate?: boolean): string;
 }
 
 /** How one kind of value is read, checked, shown and described. Null and absence are handled before it. */

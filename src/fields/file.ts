@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { StartupError } from '../errors/startup.js';
 import type { FieldType, TypeRules } from './field-type.js';
+import { PRIVATE_FOLDER } from './private-files.js';
 import { refusal } from './refusal.js';
 import { Upload } from './upload.js';
 
@@ -12,16 +13,19 @@ function extensionOf({ name }: Upload): string | undefined {
   return EXTENSION.exec(name)?.[1]?.toLowerCase();
 }
 
+const folderOf = (rules: TypeRules): string =>
+  (rules.private ? PRIVATE_FOLDER : '') + (rules.folder ? `${rules.folder}/` : '');
+
 /** A new name in the storage. Of the client's name it keeps only an extension of letters and digits. */
-export function storedName(upload: Upload, { folder }: TypeRules): string {
+export function storedName(upload: Upload, rules: TypeRules): string {
   const extension = extensionOf(upload);
-  return `${folder ? `${folder}/` : ''}${randomBytes(RANDOM_BYTES).toString('hex')}${extension ? `.${extension}` : ''}`;
+  return `${folderOf(rules)}${randomBytes(RANDOM_BYTES).toString('hex')}${extension ? `.${extension}` : ''}`;
 }
 
 /** Checks an upload's size and, if `extensions` are given, its name. */
 export function uploadReader(rules: TypeRules, extensions = rules.extensions): (input: unknown) => Upload {
-  const { maxBytes, maxLength, folder } = rules;
-  const needed = LONGEST_NAME + (folder ? folder.length + 1 : 0);
+  const { maxBytes, maxLength } = rules;
+  const needed = LONGEST_NAME + folderOf(rules).length;
   if (maxLength !== undefined && maxLength < needed) {
     throw new StartupError(
       `A stored file's name takes up to ${needed} characters, and ${maxLength} fit. Widen the column.`,
@@ -47,7 +51,7 @@ export function fileType(rules: TypeRules): FieldType<Upload | string> {
     scalar: 'String',
     label: 'file upload',
     parse: uploadReader(rules),
-    represent: (name, context) => (name === '' ? null : context.fileUrl(String(name))),
+    represent: (name, context) => (name === '' ? null : context.fileUrl(String(name), rules.private)),
     jsonSchema: (direction) => ({ type: 'string', format: direction === 'read' ? 'uri' : 'binary' }),
   };
 }

@@ -6,7 +6,7 @@ type RuleName = keyof TypeRules;
 
 const TEXT: readonly RuleName[] = ['allowBlank', 'trim', 'minLength', 'maxLength', 'pattern'];
 const RANGE: readonly RuleName[] = ['min', 'max'];
-const UPLOAD: readonly RuleName[] = ['maxBytes', 'extensions', 'folder', 'maxLength'];
+const UPLOAD: readonly RuleName[] = ['maxBytes', 'extensions', 'folder', 'maxLength', 'private', 'deleteUnused'];
 
 export const rulesByKind: Readonly<Record<TypeKind, readonly RuleName[]>> = {
   text: TEXT,
@@ -44,6 +44,8 @@ const EXPECTED: Readonly<Partial<Record<RuleName, Expectation>>> = {
   allowBlank: FLAG,
   trim: FLAG,
   allowEmpty: FLAG,
+  private: FLAG,
+  deleteUnused: FLAG,
   minLength: COUNT,
   maxLength: COUNT,
   digits: COUNT,

@@ -14,4 +14,13 @@ export interface Storage {
   delete(name: string): Promise<void>;
   /** The file's URL: absolute, or a path on this server. */
   url(name: string): string;
+  /** An absolute URL that gives the file for that many seconds. Private files need it. */
+  signedUrl?(name: string, seconds: number): string | Promise<string>;
+  /** Renames a file, if it exists. It hides a file that was once public when its private column lets go of it. */
+  move?(name: string, newName: string): Promise<void>;
+}
+
+/** The storage is down or too slow, which a client is told with a 503. */
+export class StorageUnavailable extends Error {
+  override readonly name = 'StorageUnavailable';
 }

@@ -35,6 +35,14 @@ export interface Policy {
   readonly onDelete: readonly { readonly relation: Relation; readonly rule: DeleteRule; readonly declared: boolean }[];
 }
 
+/** A column that some field shows as a file. */
+export interface FileColumn {
+  readonly model: Model;
+  readonly column: Column;
+  readonly private: boolean;
+  readonly deleteUnused: boolean;
+}
+
 export interface Version {
   readonly name: string;
   readonly resources: ReadonlyMap<string, Resource>;
@@ -56,6 +64,7 @@ export interface Registry {
   readonly staffColumn: string;
   readonly state?: StateFunction;
   readonly policies: ReadonlyMap<string, Policy>;
+  readonly files: ReadonlyMap<Column, FileColumn>;
   readonly versions: ReadonlyMap<string, Version>;
   readonly defaultVersion: Version;
   /** The application's own, for views that are no viewset. */

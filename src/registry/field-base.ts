@@ -161,9 +161,12 @@ export function compileType(
   location.checkOptions(options, [...otherKeys, ...rulesByKind[kind]]);
   const blank =
     column && (column.nullable || (column.default && 'value' in column.default && column.default.value === ''));
+  // A value that is no boolean is left for the type to refuse.
+  const declaresPrivacy = Boolean((options as TypeRules).private);
   const rules = {
     ...pickRules({ allowBlank: (blank && kind !== 'choice' && kind !== 'uuid') || undefined, ...implied?.rules }, kind),
     ...pickRules(options, kind),
+    ...(column && scope.files.byColumn.get(column)?.private && !declaresPrivacy && pickRules({ private: true }, kind)),
     ...(child && { child: compileType({ scope, location }, child, []) }),
   };
   return location.within(() => createType(kind, rules));

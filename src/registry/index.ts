@@ -6,6 +6,7 @@ import type { Registry } from './compiled.js';
 import type { Declarations } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
 import { FieldRules } from './field-rules.js';
+import { FileColumns } from './file-columns.js';
 import { compilePolicies, requirePolicies } from './policies.js';
 import { viewSetLocation } from './resources.js';
 import { VersionScope } from './scope.js';
@@ -80,7 +81,8 @@ export function compileRegistry(
   const policies = compilePolicies(catalog, options.policies ?? []);
   const access = { authenticators, permissions, throttles };
   const fieldRules = new FieldRules(catalog, policies);
-  const scopes = new Map(names.map((name) => [name, new VersionScope(catalog, policies, fieldRules)]));
+  const files = new FileColumns(models);
+  const scopes = new Map(names.map((name) => [name, new VersionScope(catalog, policies, fieldRules, files)]));
   const surveyed = [...scopes].map(([name, scope]) => surveyVersion(name, declarations, scope, access));
   const versions = new Map(surveyed.map((compile) => compile()).map((version) => [version.name, version]));
   const registry: Registry = {
@@ -88,6 +90,7 @@ export function compileRegistry(
     models,
     provider,
     policies,
+    files: files.byColumn,
     versions,
     ...compileUsers(catalog, declarations),
     defaultVersion: versions.get(defaultName) ?? location.at('defaultVersion').unknown('version', defaultName, names),

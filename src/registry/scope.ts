@@ -8,6 +8,7 @@ import type { SerializerDeclaration } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
 import { type FieldList, listFields } from './field-list.js';
 import type { FieldRules } from './field-rules.js';
+import type { FileColumns } from './file-columns.js';
 import type { PathResolver } from './where.js';
 
 export function placeOf({ model, layers }: SerializerDeclaration): ErrorLocation {
@@ -46,6 +47,7 @@ export class VersionScope implements PathResolver {
     readonly catalog: Catalog,
     private readonly policies: ReadonlyMap<string, Policy>,
     readonly fieldRules: FieldRules,
+    readonly files: FileColumns,
   ) {}
 
   policy(model: Model): Policy {
@@ -80,6 +82,7 @@ export class VersionScope implements PathResolver {
       const target = field.declares === 'nested' ? field.serializer : expand;
       if (target) this.survey(this.resolve(target(), location), seen);
       if (!model || field.declares === 'computed' || field.declares === 'sql') continue;
+      this.files.add(model, source, field);
       for (const kind of ['canRead', 'canWrite'] as const) {
         const declared = field.options[kind];
         if (declared !== undefined)

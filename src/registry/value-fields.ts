@@ -3,6 +3,7 @@ import type { ObjectField, ValueField } from './compiled.js';
 import { mayBeNull, type Operand } from './conditions.js';
 import type { FieldOptions, SerializerDeclaration, TypedDeclaration } from './declarations.js';
 import { commonOptionKeys, compileType, type FieldContext, fieldBase, inputRules } from './field-base.js';
+import { isFileType } from './file-columns.js';
 import { leadsToMany, operandThrough, type ResolvedPath } from './paths.js';
 
 type ValueDeclaration = Partial<TypedDeclaration> & Pick<TypedDeclaration, 'options'>;
@@ -66,8 +67,10 @@ export function valueField(context: FieldContext, declared: ValueDeclaration, pa
   const optionKeys = column ? [...commonOptionKeys, 'unique'] : commonOptionKeys;
   const type = compileType(context, declared, optionKeys, column);
   // A column says "no file" with an empty name, which reads as null.
-  const mayLackFile = column !== undefined && (type.kind === 'file' || type.kind === 'image');
-  return { ...parts, kind: 'value', type, nullable: parts.nullable || mayLackFile };
+  const mayLackFile = column !== undefined && isFileType(type);
+  const field: ValueField = { ...parts, kind: 'value', type, nullable: parts.nullable || mayLackFile };
+  context.scope.files.check(field, column, context.location);
+  return field;
 }
 
 export function objectField(

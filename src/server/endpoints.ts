@@ -1,5 +1,6 @@
 import type Koa from 'koa';
 import { MEDIA_PATH, serveMedia } from './media.js';
+import { servePrivateMedia } from './private-media.js';
 import type { RequestTracker } from './request-tracker.js';
 import type { ServerResources } from './runtime.js';
 
@@ -41,7 +42,8 @@ export function createEndpoints(
   }
   const media: EndpointHandler = (ctx) => {
     ctx.state.route = 'media';
-    return serveMedia(ctx, settings.mediaRoot);
+    return runtime.signer ? servePrivateMedia(ctx, resources) : serveMedia(ctx, settings.mediaRoot);
   };
-  return (path) => (servesMedia && path.startsWith(MEDIA_PATH) ? media : endpoints.get(path));
+  const hasMedia = servesMedia || runtime.signer !== undefined;
+  return (path) => (hasMedia && path.startsWith(MEDIA_PATH) ? media : endpoints.get(path));
 }

@@ -1,14 +1,13 @@
 import { createReadStream, type ReadStream, type Stats } from 'node:fs';
 import type { ServerResponse } from 'node:http';
-import { extname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type Koa from 'koa';
 import { NotFound } from '../errors/client.js';
+import { shownMediaType } from '../fields/media-types.js';
+import { decodeName, encodeName, isInPrivateFolder } from '../fields/private-files.js';
 import { requestedRange } from './byte-range.js';
 
 export const MEDIA_PATH = '/media/';
-
-/** Types that a browser shows but never runs. Anything else, SVG and PDF included, is a download. */
-const SHOWN = /^\.(png|jpe?g|gif|webp|avif|bmp|ico|tiff?|mp3|ogg|wav|flac|mp4|webm)$/i;
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
@@ -30,14 +29,17 @@ function applyRange(ctx: Koa.Context, path: string): void {
   ctx.set('Content-Range', `bytes ${range.start}-${range.end}/${size}`);
 }
 
-/** Serves a request under `/media/` from the folder of uploads. */
-export async function serveMedia(ctx: Koa.Context, root: string): Promise<void> {
+/** Serves a request under `/media/` from the folder of uploads. `allowed` names a file whose access is checked. */
+export async function serveMedia(ctx: Koa.Context, root: string, allowed?: string): Promise<void> {
+  const name = allowed ?? decodeName(ctx.path.slice(MEDIA_PATH.length));
+  // Private files stay private when the last field that declared them is removed.
+  if (!name || (!allowed && isInPrivateFolder(name))) throw new NotFound();
   const { send } = await import('@koa/send');
   const options = { root: resolve(root), format: false, gzip: false, brotli: false, maxage: DAY_MS, setHeaders };
-  const path = await send(ctx, ctx.path.slice(MEDIA_PATH.length - 1), options).catch(() => undefined);
+  const path = await send(ctx, `/${encodeName(name)}`, options).catch(() => undefined);
   if (path === undefined || !ctx.body) throw new NotFound();
   ctx.set('Content-Security-Policy', "default-src 'none'; sandbox");
-  if (!SHOWN.test(extname(path))) {
+  if (!shownMediaType(path)) {
     ctx.type = 'application/octet-stream';
     ctx.set('Content-Disposition', 'attachment');
   }

@@ -13,6 +13,7 @@ import type { Metrics } from './metrics.js';
 import type { RedisLink } from './redis.js';
 import type { ServerOptions, Settings } from './settings.js';
 import { Tracing } from './tracing.js';
+import { openSigner } from './url-signer.js';
 
 /** A runtime, with what the server needs to report on it and to stop it. */
 export interface ServerResources {
@@ -49,6 +50,7 @@ export async function openRuntime(
   options: ServerOptions,
 ): Promise<ServerResources> {
   const { limits } = settings;
+  const signer = await openSigner(registry, settings, options.storage);
   const tracing = new Tracing(registry.provider);
   const metrics = settings.metrics ? new (await import('./metrics.js')).Metrics() : undefined;
   const database = await connect(registry.models, settings.databaseUrl, {
@@ -68,6 +70,7 @@ export async function openRuntime(
     limits,
     messages: new Messages(options.messages),
     storage: options.storage ?? diskStorage(settings.mediaRoot, settings.mountPath + MEDIA_PATH),
+    signer,
     counters: settings.throttle ? (redis ? redisCounters(redis.commands) : memoryCounters()) : null,
     changes: bus,
     logger: log.logger,

@@ -85,6 +85,11 @@ export const databaseUrl: SettingType<string> = {
   secret: true,
 };
 
+export const mediaSecret: SettingType<string> = {
+  ...text('32 or more random characters', (secret) => secret.length >= 32),
+  secret: true,
+};
+
 export const redisUrl: SettingType<string> = {
   ...text('like redis://host:6379 or rediss://host:6379', (url) => /^rediss?:\/\//.test(url) && URL.canParse(url)),
   secret: true,

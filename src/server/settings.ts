@@ -25,6 +25,10 @@ export interface Settings {
   /** Comes before every key and channel. It is made from the database's name unless stated. */
   readonly redisPrefix: string | undefined;
   readonly mediaRoot: string;
+  /** Signs the URLs of private files. Without it, one is made and kept in `mediaRoot`. */
+  readonly mediaSecret?: string | undefined;
+  /** The longest that a signed URL lasts. It lasts at least half as long. */
+  readonly mediaUrlSeconds?: number;
   /** The path under which everything is served, as `/shop`. */
   readonly mountPath: string;
   readonly throttle: boolean;
@@ -69,6 +73,8 @@ const table: SettingsTable = {
   redisUrl: [types.redisUrl, undefined],
   redisPrefix: [types.text('a text without spaces', (prefix) => /^\S+$/.test(prefix)), undefined],
   mediaRoot: [types.text('a folder', Boolean), 'data/media'],
+  mediaSecret: [types.mediaSecret, undefined],
+  mediaUrlSeconds: [types.wholeNumber(2), 60 * 60],
   mountPath: [types.mountPath, ''],
   throttle: [types.onOff, true],
   corsOrigins: [types.origins, []],

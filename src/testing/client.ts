@@ -1,4 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
+import { randomUUID } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -163,6 +164,7 @@ export async function testClient<Shape extends SchemaShape, User>(
       throttle: false,
       logLevel: 'error',
       mediaRoot: join(folder, 'media'),
+      mediaSecret: randomUUID(),
       redisPrefix: basename(folder),
     } as const;
     return new TestClient(api, await api.open({ ...quiet, ...options, databaseUrl }), folder);

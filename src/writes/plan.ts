@@ -1,8 +1,10 @@
 // Validated input → the list of changes that it asks for. Nothing is stored here.
+
 import type { ActionContext } from '../context/action-context.js';
+import type { TypeRules } from '../fields/field-type.js';
 import { storedName } from '../fields/file.js';
 import { Upload } from '../fields/upload.js';
-import type { Model } from '../models/metadata.js';
+import type { Column, Model } from '../models/metadata.js';
 import { own, type Row } from '../models/values.js';
 import { stepOf } from '../registry/catalog.js';
 import type { Field, RelationField } from '../registry/compiled.js';
@@ -122,6 +124,12 @@ export function columnsToSave(input: ValidatedInput, extra: Row): Row {
   return columns;
 }
 
+/** A hook may save an upload into a private column that the serializer does not show. */
+function uploadRules({ context }: RowPlanner, model: Model, name: string, field: Field | undefined): TypeRules {
+  const file = context.runtime.registry.files.get(model.columns[name] as Column);
+  return { ...(field?.kind === 'value' && field.type.rules), private: file?.private };
+}
+
 /** The change to the input's own row. */
 function changeOf(planner: RowPlanner, input: ValidatedInput, extra: Row): RowChange {
   const { model, stored } = input;
@@ -129,7 +137,7 @@ function changeOf(planner: RowPlanner, input: ValidatedInput, extra: Row): RowCh
   planner.inputs.set(change, input);
   for (const [name, value] of Object.entries(columnsToSave(input, extra))) {
     const field = value instanceof Upload ? fieldOf(input, name) : undefined;
-    const fileName = value instanceof Upload && storedName(value, field?.kind === 'value' ? field.type.rules : {});
+    const fileName = value instanceof Upload && storedName(value, uploadRules(planner, model, name, field));
     if (fileName) change.uploads.set(fileName, value);
     setColumn(change, name, fileName || value);
   }

@@ -1,4 +1,5 @@
 // A write from its start to what follows its commit.
+
 import type { ActionContext } from '../context/action-context.js';
 import { UnitOfWork } from '../context/unit-of-work.js';
 import { hasValues, type RowChange } from '../store/changes.js';
@@ -7,6 +8,7 @@ import { classifyFailure } from '../store/database/failures.js';
 import { copyRow } from '../store/stored.js';
 import { authorizeStored } from './authorize.js';
 import { addEvents, publishEvents } from './events.js';
+import { releaseFiles } from './unused-files.js';
 
 type Work<T> = (context: ActionContext) => Promise<T>;
 
@@ -17,6 +19,7 @@ export function recordStored(context: ActionContext, changes: readonly RowChange
     if (!change.before) context.unit?.created.push(change);
   }
   addEvents(context, changes);
+  releaseFiles(context, changes);
 }
 
 /** Checks what an action has stored, and tells the policies. It runs once the save hooks have returned. */

@@ -1,10 +1,12 @@
 // Tells a change from a value that is only sent back: what GET gave can be PUT, and alters nothing.
+
 import type { ActionContext } from '../../context/action-context.js';
 import { asJson } from '../../fields/as-json.js';
 import { storedText } from '../../fields/calendar.js';
 import { survivesFloat } from '../../fields/decimal-text.js';
 import { ExactNumber } from '../../fields/exact-number.js';
 import type { FieldType } from '../../fields/field-type.js';
+import { isUrlOf } from '../../fields/private-files.js';
 import { Upload } from '../../fields/upload.js';
 import { isPlainObject, type Json, own, type Row } from '../../models/values.js';
 import type { Field, ObjectField, RelationField } from '../../registry/compiled.js';
@@ -67,7 +69,10 @@ export async function isEcho(
   form: boolean,
 ): Promise<boolean> {
   if (field.kind === 'relation' || !isComparable(field, input) || ownColumns(field).length === 0) return false;
-  const shown = await shownValue(context, field, input.stored?.[field.source]);
+  const stored = input.stored?.[field.source];
+  if (field.kind === 'value' && field.type.rules.private && stored && typeof raw === 'string')
+    return isUrlOf(raw, String(stored)) || raw === context.fileUrl(String(stored));
+  const shown = await shownValue(context, field, stored);
   return form && typeof raw === 'string' && field.kind === 'value'
     ? isSameText(raw, shown, field.type)
     : isSameJson(raw, shown);
