@@ -46,7 +46,10 @@ export function memoryCounters(): Counters {
 function withinPatience<T>(work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     // After a busy spell timers run before sockets are read, so a reply that has come gets one more turn.
-    const timer = setTimeout(() => setImmediate(reject, new Error('Redis is slow.')), REDIS_PATIENCE_MS);
+    const timer = setTimeout(
+      () => setImmediate(reject, new Error('Redis did not reply in time to a throttle count.')),
+      REDIS_PATIENCE_MS,
+    );
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }

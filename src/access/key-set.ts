@@ -32,7 +32,7 @@ async function fetchKeySet(start: string, init: RequestInit): Promise<Response> 
     }
     url = next;
   }
-  throw new Error(`The key set is more than ${MAX_REDIRECTS} redirects away.`);
+  throw new Error(`"jwksUrl" redirects more than ${MAX_REDIRECTS} times. Give the final URL.`);
 }
 
 /** Finds a token's key among those that its issuer publishes at `url`. */

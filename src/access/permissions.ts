@@ -49,7 +49,8 @@ export function isOwner<Column extends string>(
     hasPermission: ({ user }) => user !== null,
     hasObjectPermission(row: Row, { user }): boolean {
       const owner = own(row, column);
-      if (owner === undefined) throw new Error(`isOwner('${column}') was given a row that has no such column.`);
+      if (owner === undefined)
+        throw new Error(`isOwner('${column}') got a row with no such column. Name one of its model.`);
       const id = userValue(user, userColumn);
       // As text, because a JWT's subject is text where the column is a number.
       return owner !== null && id !== undefined && id !== null && String(owner) === String(id);

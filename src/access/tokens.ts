@@ -64,7 +64,7 @@ export async function issueToken(db: object, user: object, options: IssueTokenOp
   checkOptions('issueToken()', options, issueOptionKeys);
   const { expiresIn, userColumn = 'id' } = options;
   const owner = userValue(user, userColumn);
-  if (owner === undefined) throw new Error(`A token needs a user with the column "${userColumn}".`);
+  if (owner === undefined) throw new Error(`issueToken() got a user without "${userColumn}". Pass the stored row.`);
   const table = tokenTable(db, options);
   const token = randomBytes(TOKEN_BYTES).toString('hex');
   const expiry = expiresIn === undefined ? null : new Date(Date.now() + expiresIn * 1000);

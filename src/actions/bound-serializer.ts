@@ -65,7 +65,7 @@ export function bindSerializer(caller: Caller, declaration: SerializerDeclaratio
   };
 
   const writing = async <T>(work: (context: ActionContext) => Promise<T>): Promise<T> => {
-    if (!model) throw new Error(`${serializer.name} has no model to save to.`);
+    if (!model) throw new Error(`${serializer.name} has no model, so it cannot save. Use validate().`);
     const context = await open();
     context.hookContext.writes = true;
     return write(context, true, work).catch(async (error: unknown) => {

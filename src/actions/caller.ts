@@ -96,7 +96,7 @@ export class Caller implements RequestState {
     if (outer) checkOptions('context.call()', options, callOptionKeys);
     const resource = named('viewset', resourceName, this.version.resources);
     const action = named(`action of "${resourceName}"`, actionName, resource.actions);
-    if (action.kind === 'events') throw new Error('A stream of events cannot be called. Subscribe on either surface.');
+    if (action.kind === 'events') throw new Error('call() cannot run "events". Subscribe through REST or GraphQL.');
     const { id, input, fields, expand, where, search, ordering, first = resource.listing?.pageSize, offset } = options;
     const request: ActionRequest = {
       lookup: rawKey(resource.lookup, id),

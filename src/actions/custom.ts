@@ -69,7 +69,7 @@ export async function runOverride(
   if (Array.isArray(result) && action.many) return { data: await represent(context, request, result) };
   const shown = (result ?? row) as Row | undefined;
   if (!shown || action.kind === 'events')
-    throw new Error(`The override of "${action.name}" must return what next() gave, or its rows.`);
+    throw new Error(`The override of "${action.name}" must return the result of next(), or rows to show.`);
   if (action.writes && !builtInResult) await acceptStored(context, model, row, shown);
   return respondWithRow(context, request, shown);
 }
@@ -116,7 +116,7 @@ async function listTools(context: ActionContext, request: ModelRequest): Promise
         const [[kind, name] = []] = Object.entries(one);
         if (kind === 'min' || kind === 'max' || kind === 'sum') return { kind, operand: totalled(request, name) };
         if (kind === 'count') return { kind };
-        throw new Error('An aggregate is one of count, min, max and sum.');
+        throw new Error('aggregate() takes "count", "min", "max" or "sum". Use one of them.');
       });
       const totals = await aggregate(context, set, aggregations);
       return Object.fromEntries(Object.keys(wanted).map((name, index) => [name, totals[index]]));

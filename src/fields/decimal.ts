@@ -53,7 +53,9 @@ function representer(places: number | undefined): (value: unknown) => string {
 export function decimalType(rules: TypeRules): FieldType<string> {
   const { digits, places } = rules;
   if (digits !== undefined && places !== undefined && places > digits) {
-    throw new StartupError(`The rule "places" (${places}) is above "digits" (${digits}), which counts the places too.`);
+    throw new StartupError(
+      `The rule "places" (${places}) is above "digits" (${digits}), which includes them. Change one.`,
+    );
   }
   const bounds = range(rules, {
     read: readDecimal,

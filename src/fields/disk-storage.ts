@@ -17,7 +17,7 @@ export function diskStorage(root: string, urlPrefix = '/media/'): Storage {
   return {
     async save(name: string, bytes: Uint8Array): Promise<void> {
       const path = pathOf(name);
-      if (!path) throw new Error(`The name "${name}" leads out of the storage.`);
+      if (!path) throw new Error(`The file name "${name}" points outside the storage folder.`);
       await mkdir(dirname(path), { recursive: true });
       const file = await open(path, 'wx');
       try {

@@ -28,7 +28,7 @@ export function uploadReader(rules: TypeRules, extensions = rules.extensions): (
   const needed = LONGEST_NAME + folderOf(rules).length;
   if (maxLength !== undefined && maxLength < needed) {
     throw new StartupError(
-      `A stored file's name takes up to ${needed} characters, and ${maxLength} fit. Widen the column.`,
+      `A stored file's name takes up to ${needed} characters, but its column holds ${maxLength}. Widen the column.`,
     );
   }
   const accepted = extensions?.map((extension) => extension.replace(/^\./, '').toLowerCase());

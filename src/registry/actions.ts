@@ -209,14 +209,14 @@ export function compileActions(owner: ActionOwner): Map<string, Action> {
     if (declared === undefined)
       owner.location
         .at(`action "${name}"`)
-        .fail('it is undefined. Give it or leave it out, and look for an import cycle.');
+        .fail('it is undefined. Give it a value or leave it out, and look for an import cycle.');
     if (declared && !actions.has(name)) actions.set(name, customAction(owner, name, declared));
   }
   const routes = new Map<string, string>();
   for (const { name, method, detail, path } of actions.values()) {
     const route = `${method} ${detail} ${path}`;
     if (routes.has(route))
-      owner.location.fail(`"${name}" and "${routes.get(route)}" have one route. Give one another "path".`);
+      owner.location.fail(`"${name}" and "${routes.get(route)}" have the same route. Give one another "path".`);
     routes.set(route, name);
   }
   if (actions.size === 0) owner.location.fail('it has no actions. Give it "mixins" or "actions".');

@@ -22,7 +22,7 @@ function compileNeeds(context: FieldContext, model: Model, needs: object): Needs
     const relation =
       own(model.relations, name) ?? location.at('needs').unknown(`field of ${model.name}`, name, memberNames(model));
     if (!isPlainObject(wanted))
-      return location.at('needs').fail(`say what is needed of "${name}", as in { ${name}: { id: true } }.`);
+      return location.at('needs').fail(`list the columns that it needs of "${name}", as in { ${name}: { id: true } }.`);
     const step = scope.follow(model, relation, location);
     relations.push({ step, needs: compileNeeds(context, step.to, wanted) });
   }
@@ -34,7 +34,7 @@ export function computedField(context: FieldContext, { type, options }: Computed
   location.checkOptions(options, [...readOptionKeys, 'many', 'get', 'batch', ...(model ? ['needs'] : [])]);
   if (!options.get === !options.batch) location.fail('give it either "get" or "batch".');
   if (type?.declares !== 'typed' && (type?.declares !== 'serializer' || type.model)) {
-    location.fail('its type is a field, such as field.text(), or a plain serializer.');
+    location.fail('its type must be a field, such as field.text(), or a plain serializer.');
   }
   const base = fieldBase(context, options);
   const declaredNull = options.allowNull || (type.declares === 'typed' && type.options.allowNull);

@@ -37,7 +37,7 @@ function allNames(model: Model, policy: Policy): string[] {
 function declarationOf(entry: true | FieldOptions | FieldDeclaration, location: ErrorLocation): FieldDeclaration {
   if (entry === true) return { declares: 'model', options: {} };
   if (typeof entry !== 'object' || entry === null)
-    location.fail('a field is true, an object of rules, or made by field.*.');
+    location.fail('a field must be true, an object of rules, or made by field.*.');
   if (!('declares' in entry)) return { declares: 'model', options: entry };
   if ('layers' in entry) location.fail('wrap the serializer: field.nested(() => serializer).');
   return entry;
@@ -60,7 +60,7 @@ export function listFields(
     for (const entry of layer.unique ?? [])
       location.at('unique').checkOptions(entry, ['fields', 'reportOn', 'message']);
     if (layer.depth !== undefined && !(Number.isInteger(layer.depth) && layer.depth >= 0))
-      location.fail('"depth" is a whole number of levels. Give 0 or more.');
+      location.fail('"depth" must be a whole number, 0 or more.');
     const listed = layer.fields ?? (index > 0 ? [] : layer.exclude && 'all');
     if (!listed) location.fail(`it lists no fields. Give "fields", or "exclude".`);
     const names = listed === 'all' ? (policy ? allNames(policy.model, policy) : []) : listed;

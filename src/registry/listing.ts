@@ -49,7 +49,8 @@ interface NamedOperand {
 function resolveValue(context: ListingContext, name: string): NamedOperand {
   const { scope, serializer, model, location } = context;
   const field = findField(scope, serializer, name);
-  if (field && !field.readable) location.fail(`"${name}" is write-only, and this would reveal it. Remove it.`);
+  if (field && !field.readable)
+    location.fail(`"${name}" is write-only, and a filter, search or ordering would reveal it. Remove it.`);
   if (field?.kind === 'computed')
     location.fail(`"${name}" is computed outside the database. Declare it with field.sql.`);
   if (field?.kind === 'value' && field.operand)
@@ -155,7 +156,7 @@ function compileSearch(context: ListingContext, search: ViewSetOptions['search']
     const value = resolveValue(context, comparison ? entry.slice(1) : entry);
     const { column } = value.operand;
     if (column.list || column.type === 'Json' || column.type === 'Bytes')
-      context.location.fail(`"${entry}" is not text. Remove it.`);
+      context.location.fail(`"${entry}" is not text, so it cannot be searched. Remove it.`);
     return { ...value, comparison: comparison ?? 'contains' };
   });
   return (term) =>
@@ -207,7 +208,7 @@ export function compileListing(
   const at = (part: string): ListingContext => ({ scope, serializer, model, location: location.at(part) });
   const { pageSize = 20, maxPageSize = Math.max(100, pageSize) } = options;
   if (!Number.isInteger(pageSize) || !Number.isInteger(maxPageSize) || pageSize < 1 || pageSize > maxPageSize) {
-    location.fail('"pageSize" is a whole number from 1 to "maxPageSize". Correct one of them.');
+    location.fail('"pageSize" must be a whole number from 1 to "maxPageSize". Correct one of them.');
   }
   const filters = Object.entries(declaredFilters(serializer, options.filters)).map(([name, declared]) =>
     compileFilter(at(`filter "${name}"`), name, declared),

@@ -128,7 +128,9 @@ export function relationField(
   const write = input && (options.write === 'nested' ? 'nested' : 'link');
   if (options.onRemove && write !== 'nested') location.fail(`"onRemove" is for write: 'nested'. Remove it.`);
   if (write === 'nested' && !canUnlink && options.onRemove !== 'delete') {
-    location.fail(`a ${model.name} cannot exist unlinked. Add onRemove: 'delete', or make its relation optional.`);
+    location.fail(
+      `a ${model.name} cannot exist without its parent. Add onRemove: 'delete', or make its relation optional.`,
+    );
   }
   const mayHide = steps.some(
     (step) => step.relation.nullable || step.readRules.length > 0 || hidesRows(scope.policy(step.to)),

@@ -28,7 +28,7 @@ function compileLookup(
     const statesRule =
       field && scope.fieldList(serializer.declaration).fields.get(field.name)?.options.canRead !== undefined;
     if (field && (statesRule || !field.readable))
-      location.fail(`"${name}" is hidden from some callers, and a lookup would reveal it.`);
+      location.fail(`"${name}" is hidden from some callers, and a lookup would reveal it. Use another.`);
     const column = own(model.columns, name);
     return field ? ownColumns(field) : column ? [column] : location.unknown('field', name, serializer.fields.keys());
   });
@@ -116,7 +116,7 @@ export function compileResource(
     if (field?.kind === 'relation') return { resource, field };
     return location
       .at('parents')
-      .fail(`"${fieldName}" is no relation of its serializer. Name the field that points at "${resource}".`);
+      .fail(`"${fieldName}" is not a relation of its serializer. Name the field that points at "${resource}".`);
   });
   const lookup = compileLookup(scope, serializer, model, options.lookup, location.at('lookup'));
   const lookupRules = options.lookup ? lookup.flatMap(({ column }) => scope.operand(model, column).readRules) : [];

@@ -44,7 +44,7 @@ export function compileUniques(
     const columns = field ? ownColumns(field) : columnsOf(model, relation?.owner ? relation.from : [name]);
     return columns[0]
       ? columns
-      : here.fail(`"${name}" is no column or to-one relation of ${model.name}. Name one that is.`);
+      : here.fail(`"${name}" is not a column or to-one relation of ${model.name}. Name one that is.`);
   };
   const declared = [
     ...(list.options.unique ?? []).map(({ fields: names, reportOn, message }) => {

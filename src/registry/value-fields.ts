@@ -84,7 +84,7 @@ export function objectField(
   if (target.model)
     context.location.fail(`only a relation can nest a serializer of ${target.model}. Use a plain serializer here.`);
   if (column && column.type !== 'Json')
-    context.location.fail(`"${column.name}" is no Json column, so it cannot hold an object.`);
+    context.location.fail(`"${column.name}" is not a Json column. Only those can hold a nested object.`);
   const parts = path && column ? columnParts(context, options, path, column) : unboundParts(context, options);
   return { ...parts, kind: 'object', target: context.serializer(target), many: options.many ?? false };
 }

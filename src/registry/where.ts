@@ -52,7 +52,8 @@ function fits(column: Column, value: unknown): boolean {
 
 function checked(column: Column, value: unknown, location: ErrorLocation): unknown {
   if (value === undefined) location.fail('a condition holds undefined. Give a value, or return false for no rows.');
-  if (column.list || !fits(column, value)) location.fail(`a ${column.type} column cannot be compared with this value.`);
+  if (column.list || !fits(column, value))
+    location.fail(`a ${column.type} column cannot be compared with this value. Give one of its type.`);
   return column.type === 'DateTime' ? new Date(value as Date | string) : value;
 }
 
@@ -106,7 +107,8 @@ function relationCondition(step: Step, filter: unknown, access: PathResolver, lo
       }
     : { is, isNot: (where) => not(is(where)) };
   const quantified = isPlainObject(filter) && Object.keys(filter).some((name) => own(quantifiers, name));
-  if (!quantified) return step.relation.list ? location.fail('a list takes "some", "every" or "none".') : is(filter);
+  if (!quantified)
+    return step.relation.list ? location.fail('a to-many relation takes "some", "every" or "none".') : is(filter);
   return all(
     Object.entries(filter).map(([name, where]) =>
       (own(quantifiers, name) ?? location.unknown('operator', name, Object.keys(quantifiers)))(where),
@@ -118,7 +120,7 @@ export function parseWhere(model: Model, where: unknown, access: PathResolver, l
   if (typeof where === 'boolean') return where ? ALWAYS : NEVER;
   if (!isPlainObject(where)) {
     const found = where instanceof Promise ? 'a promise' : String(where);
-    return location.fail(`a condition is a Prisma where or a boolean, but this is ${found}.`);
+    return location.fail(`a condition must be a Prisma where or a boolean, but this is ${found}.`);
   }
   const each = (value: unknown): Condition[] => [value].flat().map((part) => parseWhere(model, part, access, location));
   return all(

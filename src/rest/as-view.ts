@@ -26,7 +26,7 @@ function mappedActions(resource: Resource, map: MethodMap): ReadonlyMap<Method, 
     Object.entries(map).map(([key, name]) => {
       const method = METHODS.find((each) => each.toLowerCase() === key);
       const action = resource.actions.get(name);
-      if (!method) throw refuse(`"${key}" is no method. Use get, post, put, patch or delete.`);
+      if (!method) throw refuse(`"${key}" is not a method. Use get, post, put, patch or delete.`);
       if (!action) throw refuse(`there is no action "${name}". Use: ${[...resource.actions.keys()].join(', ')}.`);
       if (method === 'GET' && action.writes) throw refuse(`${name} writes, so it cannot handle get. Use post.`);
       return [method, action];

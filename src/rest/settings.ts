@@ -63,10 +63,10 @@ export function checkSettings(owner: string, options: RestViewOptions & RestOpti
     checkMembers(`${owner}: a renderer`, renderer, [], ['format', 'mediaType', 'render', 'listsOnly', 'volatile']);
   }
   if (pagination && typeof pagination.window !== 'function') {
-    throw new StartupError(`${owner}: pagination is no pagination. Give one such as cursorPagination(), or false.`);
+    throw new StartupError(`${owner}: "pagination" is not valid. Give one such as cursorPagination(), or false.`);
   }
   if (versioning && typeof versioning.requested !== 'function') {
-    throw new StartupError(`${owner}: versioning is no versioning. Give one such as queryVersioning().`);
+    throw new StartupError(`${owner}: "versioning" is not valid. Give one such as queryVersioning().`);
   }
   if (renderers?.every(({ listsOnly }) => listsOnly)) {
     throw new StartupError(`${owner}: every one of "renderers" is for lists only. Add one such as jsonRenderer.`);

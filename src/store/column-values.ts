@@ -33,7 +33,9 @@ const converters: Readonly<Record<ColumnType, (value: unknown, column: Column) =
 /** The value in the form that hooks see. One of another type is a bug in the application, and is never stored as text. */
 export function columnValue(model: Model, column: Column, value: unknown): unknown {
   const refuse = (wanted: string): never => {
-    throw new TypeError(`${model.name}.${column.name} takes ${wanted}, but was given ${typeof value} that is not one.`);
+    throw new TypeError(
+      `${model.name}.${column.name} takes ${wanted}, but the ${typeof value} given to it is not one.`,
+    );
   };
   const convert = (item: unknown): unknown => {
     const converted = item === null ? null : converters[column.type](item, column);

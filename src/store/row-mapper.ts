@@ -169,7 +169,7 @@ function itemMapper(registry: Registry, projection: Projection, owner: Selection
   const { field, selection } = item;
   if (field.kind === 'relation') return relationMapper(registry, projection, field, selection, item.list);
   if (field.kind === 'computed') return computedMapper(projection, field, item.as, selection);
-  if (!field.operand) throw new Error(`The field "${field.name}" is write-only.`);
+  if (!field.operand) throw new Error(`The field "${field.name}" is write-only, so it cannot be selected.`);
   if (field.kind === 'value') return valueMapper(projection, field.operand, field.type);
   const stored = storedMapper(projection, field.operand);
   const decode = decoderOf(field.operand.column);

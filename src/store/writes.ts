@@ -84,7 +84,8 @@ async function insertRows(reader: Reader, model: Model, changes: readonly RowCha
       const tuples = parameters.map((row) => sql`(${sql.join(row)})`);
       return sql`insert into ${builder.table(model)} (${namesSql(columns)}) values ${sql.join(tuples)}`;
     });
-    if (rows.length < chunk.length) throw new Error(`A trigger or a rule of ${model.table} kept a new row out of it.`);
+    if (rows.length < chunk.length)
+      throw new Error(`An insert into ${model.table} returned no row. Check its triggers and rules.`);
     for (const [index, change] of chunk.entries()) Object.assign(change.after, rows[index]);
   }
 }

@@ -117,7 +117,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     const route = routesOf(this.service.runtime.registry.defaultVersion, this.#api.options).find(
       (each) => each.resource === resource && !each.parent && each.actions.get('GET')?.kind === kind,
     );
-    if (!route) throw new Error(`The resource "${resource.name}" has no route to ${kind}.`);
+    if (!route) throw new Error(`The resource "${resource.name}" has no ${kind} route. Add that action.`);
     const path = this.service.reverse(route.name, route.parameter && id !== undefined ? { [route.parameter]: id } : {});
     const { status, body } = await this.rest('GET', `${path}?${restQuery(read)}`, sendOptions(read));
     const isPage = kind === 'list' && status === 200 && isPlainObject(body);
@@ -129,7 +129,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     this.#schema ??= buildSchema(registry, registry.defaultVersion, this.#api.options);
     const action = resource.actions.get(read.id === undefined ? 'list' : 'retrieve');
     const field = this.#schema.getQueryType()?.getFields()[action?.operation ?? ''];
-    if (!field) throw new Error(`GraphQL has no query for this question about "${resource.name}".`);
+    if (!field) throw new Error(`"${resource.name}" has no GraphQL query for this read. Use rest().`);
     const { query, variables } = graphqlQuery(resource, field, read);
     const { data, errors: [error] = [] } = await this.graphql(query, variables, sendOptions(read));
     if (error) return { status: error.extensions?.status ?? 400, data: error.extensions?.detail ?? error.message };

@@ -118,7 +118,8 @@ export function columnsToSave(input: ValidatedInput, extra: Row): Row {
       if (own(model.columns, source)) columns[source] = value;
       else if (relation?.owner && (values === extra || !fieldOf(input, source)))
         Object.assign(columns, linkValues(model, relation, value as Row | null));
-      else if (!relation && !fieldOf(input, source)) throw new Error(`${model.name} has no field "${source}" to save.`);
+      else if (!relation && !fieldOf(input, source))
+        throw new Error(`${model.name} has no field "${source}". Leave it out of what you save.`);
     }
   }
   return columns;

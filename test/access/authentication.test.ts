@@ -83,7 +83,7 @@ describe.each(providers)('on %s', (provider) => {
     expect([await status(body.token), await status(store.adminToken)]).toEqual([401, 200]);
   });
 
-  it('answers an unknown user as a wrong password, on both surfaces', async () => {
+  it('treats an unknown user as a wrong password, on both surfaces', async () => {
     const wrong = await store.rest('POST', '/api/auth/token/', {
       json: { username: 'admin', password: `${adminPassword} ` },
     });
@@ -148,7 +148,7 @@ describe('on any database', () => {
     expect(await whoIs(client, basic(`zoë:${adminPassword}`))).toBe(401);
   });
 
-  it('refuses an inactive user by every road', async () => {
+  it('refuses an inactive user by every means', async () => {
     const options = { isActive: (): boolean => false };
     const all = [tokenAuthentication(options), basicAuthentication(options), jwtAuthentication({ secret, ...options })];
     const client = await serve(store, all, tokenLogin(options));
@@ -189,7 +189,7 @@ describe('on any database', () => {
     expect(await whoIs(client, await bearer({ uid: 7 }, pem))).toBe(401);
   });
 
-  it('fetches published keys, and answers 503 while it cannot', async () => {
+  it('fetches published keys, and returns 503 while it cannot', async () => {
     let status = 502;
     const keys = JSON.stringify({ keys: [publicKey.export({ format: 'jwk' })] });
     const issuer = createServer((_req, res) => res.writeHead(status).end(keys));

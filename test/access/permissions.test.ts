@@ -91,7 +91,7 @@ const { formula } = fc.letrec<{ formula: Formula }>((tie) => ({
   ),
 }));
 
-it('judges any combination on a row as Boolean logic does, and never overstates publicRead', async () => {
+it('evaluates any combination on a row as Boolean logic does, and never overstates publicRead', async () => {
   await fc.assert(
     fc.asyncProperty(formula, async ({ permission, holds }) => {
       for (const caller of Object.values(users).flatMap((user) => [context(user, false), context(user, true)])) {

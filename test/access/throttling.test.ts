@@ -13,7 +13,7 @@ import {
   viewSet,
 } from '../../src/index.js';
 import { adminPassword, type Bookstore, openApi, openBookstore } from '../support/bookstore.js';
-import type { Answer, Client, Parsed } from '../support/client.js';
+import type { Client, ClientResponse, Parsed } from '../support/client.js';
 
 const settings = { throttle: true, trustProxy: 1 };
 const failures = { pair: '2/hour', address: '3/hour', username: '4/hour' };
@@ -50,7 +50,7 @@ async function logIn(host: number, username: string, password: string): Promise<
   return (await client.rest('POST', '/api/login/', { json: { username, password }, headers: from(host) })).status;
 }
 
-function pingAs(host: number, credentials: string): Promise<Answer> {
+function pingAs(host: number, credentials: string): Promise<ClientResponse> {
   return client.rest('GET', '/api/pings/', { headers: { ...from(host), authorization: `Basic ${btoa(credentials)}` } });
 }
 
@@ -87,8 +87,8 @@ describe('wrong passwords', () => {
 
   it('are not held against a Basic client that sends many right ones at once', async () => {
     await store.addUser('cy');
-    const answers = await Promise.all(Array.from({ length: 16 }, () => pingAs(40, `cy:${adminPassword}`)));
-    expect(new Set(answers.map(({ status }) => status))).toEqual(new Set([200]));
+    const responses = await Promise.all(Array.from({ length: 16 }, () => pingAs(40, `cy:${adminPassword}`)));
+    expect(new Set(responses.map(({ status }) => status))).toEqual(new Set([200]));
   });
 
   it('stop after ten in the bookstore, whatever the aliases', async () => {

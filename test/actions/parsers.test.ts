@@ -74,7 +74,7 @@ describe.each(providers)('on %s', (provider) => {
     fc.assert(property, seeded(300));
   });
 
-  it('answers a cursor with any values in it by a page or a 400', async () => {
+  it('returns a page or a 400 for a cursor with any values in it', async () => {
     const odd = fc.constantFrom(
       '1e999',
       '1e300',

@@ -41,7 +41,7 @@ describe.each(providers)('reading on %s', (provider) => {
     expect((await app.patch('people/3/', { team: 'blue' })).body.team).toBe('blue');
   });
 
-  it('computes fields at once, later and in one batch for a whole answer', async () => {
+  it('computes fields at once, later and in one batch for a whole response', async () => {
     const batches = [];
     const initials = plainSerializer('Initials', { fields: { letter: field.text(), place: field.integer() } });
     const person = serializer('Person', {

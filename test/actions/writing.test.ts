@@ -132,7 +132,7 @@ describe.each(providers)('writing on %s', (provider) => {
     expect(statements.length).toBeLessThan(15);
   });
 
-  it('judges write rules row by row, and takes back what a read gave', async () => {
+  it('tests write rules row by row, and takes back what a read gave', async () => {
     const person = serializer('Person', {
       fields: {
         name: true,
@@ -244,7 +244,7 @@ describe.each(providers)('writing on %s', (provider) => {
     expect((await app.get('teams/1/')).name).toBe('Red');
   });
 
-  it('answers the rows of a custom action through the serializer, and other JSON only where told', async () => {
+  it('returns the rows of a custom action through the serializer, and other JSON only where told', async () => {
     const actions = {
       all: action({ method: 'GET', many: true, run: ({ rows }) => rows() }),
       ping: action({ detail: true, output: false, run: ({ row }) => ({ pinged: row.name, times: 1n }) }),

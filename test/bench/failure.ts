@@ -1,2 +1,2 @@
-/** A wrong flag, a missing tool or a wrong answer. Its message says it all. */
+/** A wrong flag, a missing tool or a wrong response. Its message says it all. */
 export class BenchError extends Error {}

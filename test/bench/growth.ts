@@ -10,7 +10,7 @@ interface Probe {
   readonly title: string;
   /** How many times its time at the smallest size it may take. */
   readonly most?: number;
-  /** Checks the answer, and gives the requests to time. */
+  /** Checks the response, and gives the requests to time. */
   prepare(url: string, books: number): Promise<Request[]>;
 }
 

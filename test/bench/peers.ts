@@ -35,7 +35,7 @@ export function installPeers(): void {
   execFileSync('npm', ['ci', '--loglevel=error'], { cwd: benchRoot, env: withoutEngine, stdio: 'inherit' });
 }
 
-/** A stock Prisma client and Pothos's types, from the bookstore's own models. */
+/** A plain Prisma client and Pothos's types, from the bookstore's own models. */
 export function generateForPothos(): void {
   const folder = join(benchRoot, 'generated');
   const schemaPath = join(folder, 'schema.prisma');

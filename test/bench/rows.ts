@@ -1,4 +1,4 @@
-// The rows, twice: as SQL that makes them, and as the answers that a server must give for them.
+// The rows, twice: as SQL that makes them, and as the responses that a server must give for them.
 import { withConnection } from '../../src/models/migrations/connection.js';
 
 export const PUBLISHERS = 20;

@@ -8,7 +8,7 @@ import { type Options, readOptions } from './options.js';
 import { installPeers, nodePath } from './peers.js';
 import { Rig, type Server, type ServerName } from './servers.js';
 import { runThroughput } from './throughput.js';
-import { checkAnswer, loadOf, type Workload, workloads } from './workloads.js';
+import { checkResponse, loadOf, type Workload, workloads } from './workloads.js';
 import { wrkArguments } from './wrk.js';
 
 function workloadsOf(server: ServerName, options: Options): Workload[] {
@@ -27,7 +27,7 @@ async function leaveUp(rig: Rig, options: Options, servers: readonly Server[]): 
   for (const server of servers) {
     console.log(`\n${server.name}: ${server.url}, pid ${server.pid}, ${server.store.url}`);
     for (const workload of workloadsOf(server.name, options)) {
-      await checkAnswer(workload, server, books);
+      await checkResponse(workload, server, books);
       if (workload.writes) await server.store.reset();
       const file = join(rig.folder, `${server.name}-${workload.name}.tsv`);
       console.log(`  wrk ${wrkArguments(loadOf(workload, server, books), options.seconds, file).join(' ')}`);

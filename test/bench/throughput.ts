@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Options } from './options.js';
 import { type Rig, residentMegabytes, type Server, type ServerName } from './servers.js';
 import { figure, median, printTable } from './tables.js';
-import { checkAnswer, loadOf, type Workload, workloads } from './workloads.js';
+import { checkResponse, loadOf, type Workload, workloads } from './workloads.js';
 import { type Round, runWrk } from './wrk.js';
 
 interface Result {
@@ -95,7 +95,7 @@ async function measure(rig: Rig, options: Options, workload: Workload, servers: 
     return timed;
   }
   for (const server of servers) {
-    await checkAnswer(workload, server, books);
+    await checkResponse(workload, server, books);
     if (workload.writes) await server.store.reset();
     if (options.warmUp > 0) await round(server, options.warmUp);
   }

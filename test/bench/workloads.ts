@@ -13,8 +13,8 @@ export interface Workload {
   /** What one request counts for. */
   readonly rows?: number;
   requests(server: ServerName, books: number): Request[];
-  /** Throws unless this is the right answer to the first request. */
-  check(answer: ReturnType<typeof JSON.parse>, server: Server, books: number): void;
+  /** Throws unless this is the right response to the first request. */
+  check(response: ReturnType<typeof JSON.parse>, server: Server, books: number): void;
 }
 
 const PAGE = 20;
@@ -62,9 +62,9 @@ export const workloads: readonly Workload[] = [
     title: 'REST, 20 nested books and the count',
     servers: [...OURS, 'drf', 'limit'],
     requests: () => [{ path: '/api/books/' }],
-    check(answer, { url }, count): void {
+    check(response, { url }, count): void {
       const results = upTo(PAGE).map(restBook);
-      deepStrictEqual(answer, { count, next: `${url}/api/books/?page=2`, previous: null, results });
+      deepStrictEqual(response, { count, next: `${url}/api/books/?page=2`, previous: null, results });
     },
   },
   {
@@ -72,7 +72,7 @@ export const workloads: readonly Workload[] = [
     title: 'REST, one nested book',
     servers: [...OURS, 'drf', 'limit'],
     requests: (_, books) => someIds(books).map((id) => ({ path: `/api/books/${id}/` })),
-    check: (answer) => deepStrictEqual(answer, restBook(1)),
+    check: (response) => deepStrictEqual(response, restBook(1)),
   },
   {
     name: 'graphql-list',
@@ -112,7 +112,7 @@ export const workloads: readonly Workload[] = [
     servers: [...OURS, 'drf'],
     writes: true,
     requests: () => upTo(AUTHORS / 2).map((n) => ({ path: '/api/books/', body: JSON.stringify(newBook(n)) })),
-    check: (answer) => checkNewBook(answer, 1),
+    check: (response) => checkNewBook(response, 1),
   },
   {
     name: 'bulk',
@@ -122,9 +122,9 @@ export const workloads: readonly Workload[] = [
     connections: 1,
     rows: BULK,
     requests: () => [{ path: '/api/books/bulk/', body: JSON.stringify(upTo(BULK).map(newBook)) }],
-    check(answer): void {
-      deepStrictEqual(answer.length, BULK);
-      for (const n of upTo(BULK)) checkNewBook(answer[n - 1], n);
+    check(response): void {
+      deepStrictEqual(response.length, BULK);
+      for (const n of upTo(BULK)) checkNewBook(response[n - 1], n);
     },
   },
 ];
@@ -135,14 +135,14 @@ export function loadOf(workload: Workload, server: Server, books: number): Load 
   return { url: server.url, requests, connections, token: writes ? server.token : undefined };
 }
 
-export async function checkAnswer(workload: Workload, server: Server, books: number): Promise<void> {
+export async function checkResponse(workload: Workload, server: Server, books: number): Promise<void> {
   const { url, requests, token } = loadOf(workload, server, books);
   for (const request of requests.slice(0, 1)) {
-    const answer = await ask(url, request, token);
+    const response = await ask(url, request, token);
     try {
-      workload.check(answer, server, books);
+      workload.check(response, server, books);
     } catch (cause) {
-      throw new Error(`${server.name} gives a wrong answer to ${workload.name}.`, { cause });
+      throw new Error(`${server.name} gives a wrong response to ${workload.name}.`, { cause });
     }
   }
 }

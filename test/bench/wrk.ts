@@ -30,7 +30,7 @@ const LONGEST_RETRY = 10;
 
 const script = fileURLToPath(new URL('load.lua', import.meta.url));
 
-/** Writes the requests to `file`, and answers wrk's arguments for them. */
+/** Writes the requests to `file`, and returns wrk's arguments for them. */
 export function wrkArguments({ url, requests, connections, token }: Load, seconds: number, file: string): string[] {
   writeFileSync(file, requests.map(({ path, body = '' }) => `${path}\t${body}\n`).join(''));
   const flags = ['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '60s', '-s', script];
@@ -47,7 +47,7 @@ export async function runWrk(load: Load, seconds: number, folder: string): Promi
   return { perSecond: (requests * 1e6) / micros, median: median / 1000, p99: p99 / 1000 };
 }
 
-/** Sends one request, and answers its JSON. Times are brought to one spelling. */
+/** Sends one request, and returns its JSON. Times are brought to one spelling. */
 export async function ask(
   url: string,
   { path, body }: Request,
@@ -63,6 +63,6 @@ export async function ask(
     body: body?.replaceAll('@N@', 'checked'),
   });
   const text = await response.text();
-  if (!response.ok) throw new BenchError(`${url}${path} answered ${response.status}: ${text.slice(0, 500)}`);
+  if (!response.ok) throw new BenchError(`${url}${path} returned ${response.status}: ${text.slice(0, 500)}`);
   return JSON.parse(text, (name, value) => (name === 'create_time' ? new Date(value).toISOString() : value));
 }

@@ -30,7 +30,7 @@ describe('a change that breaks a REST client in one direction only', () => {
       reading({ type: 'array', items: text }),
       reading({ type: 'array', items: nullable }),
     ],
-    ['it no longer answers 200', reading(text), documentOf({})],
+    ['it no longer returns 200', reading(text), documentOf({})],
     ['query parameter q was removed', asking({}), documentOf({})],
     ['query parameter q is now required', asking({}), asking({ required: true })],
     [

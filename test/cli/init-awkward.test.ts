@@ -75,8 +75,8 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
       const all = Object.values(node.getFields()).filter(({ name }) => !name.startsWith('_'));
       const fields = all.filter(({ type }) => isLeafType(getNamedType(type))).map(({ name }) => name);
       const { results } = await list(`${names[index]}/?fields=${fields}`);
-      const answer = await askGraphql(server, `{ list: ${root.name} { nodes { ${fields} } } }`);
-      expect(answer, root.name).toEqual({ data: { list: { nodes: results } } });
+      const response = await askGraphql(server, `{ list: ${root.name} { nodes { ${fields} } } }`);
+      expect(response, root.name).toEqual({ data: { list: { nodes: results } } });
 
       const relations = all.map(({ name }) => name).filter((name) => !fields.includes(name));
       const argument = (wanted: string) => root.args.find(({ name }) => name === wanted);

@@ -9,7 +9,7 @@ it('works step by step, from an empty folder and the tarball', { timeout: 300_00
   const env = { DIPTYCH: await tarball(), npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
   let server: ServerProcess | undefined;
   let output = '';
-  let answers = 0;
+  let responses = 0;
   onTestFinished(async () => void (await server?.stop()));
 
   for (const { language, code, line } of codeBlocks('docs/tutorial.md')) {
@@ -20,7 +20,7 @@ it('works step by step, from an empty folder and the tarball', { timeout: 300_00
       app.write(/^\/\/ (\S+)/.exec(code)?.[1] as string, code);
     } else if (language === 'json') {
       expect(JSON.parse(output), `line ${line}`).toEqual(JSON.parse(code));
-      answers++;
+      responses++;
     } else if (code.includes('npm start')) {
       // With exec, the signal that ends the test reaches npm rather than the shell.
       server = await startProcess('bash', ['-ec', script.replace('npm start', 'exec npm start')], app.folder, env);
@@ -28,5 +28,5 @@ it('works step by step, from an empty folder and the tarball', { timeout: 300_00
       output = await app.must('bash', ['-ec', script], env);
     }
   }
-  expect(answers).toBeGreaterThan(3);
+  expect(responses).toBeGreaterThan(3);
 });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { allowAny, define, modelViewSet } from '../../src/index.js';
 import { models } from '../fixtures/field-types/generated/models.js';
-import type { Answer } from '../support/client.js';
+import type { ClientResponse } from '../support/client.js';
 import { freshDatabase } from '../support/databases.js';
 import { type OpenApi, openApi } from '../support/open-api.js';
 import { providers } from '../support/services.js';
@@ -68,10 +68,10 @@ describe.each(providers)('values on %s', (provider) => {
     vi.unstubAllEnvs();
   });
 
-  const post = (path: string, body: string): Promise<Answer> =>
+  const post = (path: string, body: string): Promise<ClientResponse> =>
     server.rest('POST', path, { body, headers: { 'Content-Type': 'application/json' } });
 
-  function mutate(name: string, sent: string): Promise<Answer> {
+  function mutate(name: string, sent: string): Promise<ClientResponse> {
     const query = `mutation ($input: SampleCreateInput!) { createSample(input: $input) { ${name} } }`;
     return post('/graphql', `{"query": "${query}", "variables": {"input": {"${name}": ${sent}}}}`);
   }

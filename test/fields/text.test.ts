@@ -31,7 +31,7 @@ describe('text', () => {
     expect(await outcome(createType('text', { trim: false }), ' ')).toBe(' ');
   });
 
-  it('gives a global pattern the same answer every time', async () => {
+  it('gives a global pattern the same result every time', async () => {
     const type = createType('text', { pattern: /^a/g });
     expect([await outcome(type, 'ab'), await outcome(type, 'ab')]).toEqual(['ab', 'ab']);
     expect(await outcome(type, 'ba')).toEqual(refused('pattern'));

@@ -61,7 +61,7 @@ describe('diskStorage', () => {
     const storage = diskStorage(join(parent, 'media'));
     writeFileSync(join(parent, 'media-notes'), 'kept');
     await storage.delete('../media-notes');
-    await expect(storage.save('../other', png)).rejects.toThrow('leads out');
+    await expect(storage.save('../other', png)).rejects.toThrow('outside the storage');
     expect(readFileSync(join(parent, 'media-notes'), 'utf8')).toBe('kept');
   });
 });

@@ -17,7 +17,7 @@ export async function ask(client: Client, query: string, options: AskOptions = {
   return (await client.graphql(query, options.variables, options)).body;
 }
 
-/** The data of an answer that must have no errors. */
+/** The data of a response that must have no errors. */
 export async function read(client: Client, query: string, options?: AskOptions): Promise<Parsed> {
   const { data, errors } = await ask(client, query, options);
   if (errors) throw new Error(JSON.stringify(errors));
@@ -29,7 +29,7 @@ export async function refusal(client: Client, query: string, options?: AskOption
   return (await ask(client, query, options)).errors?.[0]?.extensions;
 }
 
-/** A REST answer, named as in a GraphQL error. */
+/** A REST response, named as in a GraphQL error. */
 export async function viaRest(
   client: Client,
   method: string,

@@ -78,7 +78,7 @@ function extend({ builder, types, outputType, inputType, wrap, replace }: Graphq
     previous: t.field({
       type: types.Book,
       resolve: async (book) => {
-        // Each answers at another time, as resolvers that do their own work would.
+        // Each resolves at another time, as resolvers that do their own work would.
         await new Promise((resolve) => setTimeout(resolve, book.id));
         return { ...book, id: book.id - 1 };
       },

@@ -2,7 +2,7 @@ import { connect } from 'node:net';
 import { buildClientSchema, getIntrospectionQuery } from 'graphql';
 import { auditServer } from 'graphql-http';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { type Answer, type Bookstore, openBookstore } from '../support/bookstore.js';
+import { type Bookstore, type ClientResponse, openBookstore } from '../support/bookstore.js';
 import { png } from '../support/images.js';
 import { ask, read, refusal, subscribe, viaRest } from './client.js';
 import { stock } from './stock.js';
@@ -23,7 +23,7 @@ describe('GraphQL over HTTP, mounted under a prefix', () => {
     expect(results).toHaveLength(61);
   });
 
-  it('answers the standard introspection query', async () => {
+  it('serves the standard introspection query', async () => {
     const schema = buildClientSchema(await read(app, getIntrospectionQuery()));
     expect(Object.keys(schema.getSubscriptionType()?.getFields() ?? {})).toContain('bookChanged');
     const mutations = Object.keys(schema.getMutationType()?.getFields() ?? {});
@@ -31,7 +31,7 @@ describe('GraphQL over HTTP, mounted under a prefix', () => {
   });
 
   it('takes a query by GET, but never a mutation, even one that it knows', async () => {
-    const get = (query: string): Promise<Answer> =>
+    const get = (query: string): Promise<ClientResponse> =>
       app.rest('GET', `/graphql/?${new URLSearchParams({ query, variables: '{"id":1}' })}`, { token: app.adminToken });
     expect((await get('query ($id: Int!) { book(id: $id) { name } }')).body).toEqual({
       data: { book: { name: 'Red' } },
@@ -44,7 +44,7 @@ describe('GraphQL over HTTP, mounted under a prefix', () => {
 
   it('reads bodies as REST does', async () => {
     const text = JSON.stringify({ query: '{ books(search: "é水") { totalCount } }' });
-    const send = (body: Buffer | string): Promise<Answer> =>
+    const send = (body: Buffer | string): Promise<ClientResponse> =>
       app.rest('POST', '/graphql', { body: new Uint8Array(Buffer.from(body)), headers: json });
     expect((await send(Buffer.from(`\ufeff${text}`, 'utf16le'))).body).toEqual({ data: { books: { totalCount: 0 } } });
     for (const [body, status] of [
@@ -52,8 +52,8 @@ describe('GraphQL over HTTP, mounted under a prefix', () => {
       ['{"query"', 400],
       [' '.repeat(3_000_000), 413],
     ] as const) {
-      const answer = await send(body);
-      expect([answer.status, answer.body.errors[0].extensions.status]).toEqual([status, status]);
+      const response = await send(body);
+      expect([response.status, response.body.errors[0].extensions.status]).toEqual([status, status]);
     }
   });
 
@@ -92,9 +92,9 @@ describe('GraphQL over HTTP, mounted under a prefix', () => {
       { length: 70 },
       (_, n) => `a${n}: createToken(input: { username: "", password: "" }) { token }`,
     );
-    const answer = await throttled.graphql(`mutation { ${attempts.join(' ')} }`).finally(throttled.close);
-    expect([answer.errors.at(0).extensions.status, answer.errors.at(-1).extensions.status]).toEqual([400, 429]);
-    expect(answer.headers.get('retry-after')).toMatch(/^\d+$/);
+    const response = await throttled.graphql(`mutation { ${attempts.join(' ')} }`).finally(throttled.close);
+    expect([response.errors.at(0).extensions.status, response.errors.at(-1).extensions.status]).toEqual([400, 429]);
+    expect(response.headers.get('retry-after')).toMatch(/^\d+$/);
   });
 });
 
@@ -106,7 +106,7 @@ describe('uploads', () => {
     headers: Record<string, string>,
     bytes: Uint8Array = png,
     text = query,
-  ): Promise<Answer> {
+  ): Promise<ClientResponse> {
     const body = new FormData();
     body.set('operations', JSON.stringify({ query: text, variables: { img: null } }));
     body.set('map', JSON.stringify(map));
@@ -116,7 +116,7 @@ describe('uploads', () => {
 
   const asAdmin = (): Record<string, string> => ({ authorization: `Token ${app.adminToken}` });
 
-  it('stores a file, and judges it as REST does', async () => {
+  it('stores a file, and validates it as REST does', async () => {
     const { img } = (await upload({ 0: ['variables.img'] }, asAdmin())).body.data.updateBook;
     expect(Buffer.from(await (await fetch(img)).arrayBuffer())).toEqual(png);
     expect(await read(app, query, { token: app.adminToken, variables: { img } })).toEqual({ updateBook: { img } });

@@ -37,7 +37,7 @@ describe.each(providers)('writes and events on %s', (provider) => {
     });
   });
 
-  it("answers bad values with REST's body", async () => {
+  it("rejects bad values with REST's body", async () => {
     const input = { name: 'x', price: 'cheap', published_on: '2023-02-30', publisher: 99, authors: [] };
     const { status, detail } = await viaRest(app, 'POST', '/api/books/', input, app.adminToken);
     const query = 'mutation ($input: BookCreateInput!) { createBook(input: $input) { id } }';
@@ -133,7 +133,7 @@ describe.each(providers)('writes and events on %s', (provider) => {
     expect((await fetch(`${app.url}/api/books/2/`)).headers.get('etag')).toBe(first.updateBook._etag);
   });
 
-  it('repeats the first answer of each mutation under an Idempotency-Key', async () => {
+  it('repeats the first response of each mutation under an Idempotency-Key', async () => {
     const options = { ...admin, headers: { 'idempotency-key': 'once' } };
     const twice = (name: string, fields = 'id'): string =>
       `mutation { a: createPublisher(input: { name: "${name}" }) { ${fields} } b: createPublisher(input: { name: "${name}" }) { ${fields} } }`;

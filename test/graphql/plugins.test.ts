@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import type { Shape, UserModel } from '../../prisma/generated/models.js';
 import { buildSchema } from '../../src/graphql/index.js';
 import type { Context, GraphqlTools } from '../../src/index.js';
-import type { Answer } from '../support/client.js';
+import type { ClientResponse } from '../support/client.js';
 import { freshDatabase } from '../support/databases.js';
 import { openApi } from '../support/open-api.js';
 import { ask } from './client.js';
@@ -40,9 +40,9 @@ describe('plugins', () => {
   async function askTwice(graphql: Options['graphql']): Promise<unknown[]> {
     const app = await openApi(shopWith({ graphql }), (await freshDatabase('sqlite')).url);
     const once = (): Promise<unknown> => ask(app, '{ books { totalCount } }', { path: '/v2/graphql' });
-    const answers = [await once(), await once()];
+    const responses = [await once(), await once()];
     await app.close();
-    return answers;
+    return responses;
   }
 
   it("runs Yoga's on every request", async () => {
@@ -65,7 +65,7 @@ describe('plugins', () => {
 describe('options', () => {
   const html = { headers: { accept: 'text/html', 'accept-encoding': 'identity' } };
 
-  async function getPage(graphql: Options['graphql']): Promise<Answer> {
+  async function getPage(graphql: Options['graphql']): Promise<ClientResponse> {
     const app = await openApi(shopWith({ graphql }), (await freshDatabase('sqlite')).url);
     return app.rest('GET', '/graphql', html).finally(app.close);
   }

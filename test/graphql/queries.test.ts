@@ -36,7 +36,7 @@ describe.each(providers)('queries on %s', (provider) => {
     expect(await app.statements(() => read(app, query))).toHaveLength(1);
   });
 
-  it('answers null for a row that is missing or deleted', async () => {
+  it('returns null for a row that is missing or deleted', async () => {
     expect(await ask(app, '{ a: book(id: 999) { id } b: book(id: 4) { id } }')).toEqual({ data: { a: null, b: null } });
   });
 
@@ -164,7 +164,7 @@ describe.each(providers)('queries on %s', (provider) => {
     expect((await viaRest(app, 'POST', '/v3/graphql', { query })).status).toBe(404);
   });
 
-  it('judges field rules and policies row by row, through relations', async () => {
+  it('tests field rules and policies row by row, through relations', async () => {
     const [cat, dog] = [await app.addUser('cat'), await app.addUser('dog')];
     for (const { token } of [cat, dog]) {
       const writes =
@@ -180,7 +180,7 @@ describe.each(providers)('queries on %s', (provider) => {
     });
   });
 
-  it('refuses one field and answers its neighbour', async () => {
+  it('refuses one field and resolves its neighbour', async () => {
     const { status, detail } = await viaRest(app, 'GET', '/api/accounts/');
     expect(await ask(app, '{ accounts { totalCount } book(id: 1) { id } }')).toMatchObject({
       data: { accounts: null, book: { id: 1 } },

@@ -11,7 +11,7 @@ import { anyEscaped, anyJson, graphqlObject, objectText, rowId } from './arbitra
 const seed = Number(process.env.FUZZ_SEED ?? 500);
 const numRuns = Number(process.env.FUZZ_RUNS ?? 12);
 
-/** Bodies that would be accepted. A run spoils a field or two, so that the rest gets past validation. */
+/** Bodies that would be accepted. A run corrupts a field or two, so that the rest gets past validation. */
 const goodBodies: readonly [path: RegExp, body: object][] = [
   [/discount/, { percent: 10 }],
   [/token/, { username: 'admin' }],
@@ -33,14 +33,16 @@ const json = (body: string): Sent => ({ headers: { 'Content-Type': 'application/
 function bodies(path: string, method: string): fc.Arbitrary<Sent> {
   const good = Object.entries(goodBodies.find(([pattern]) => pattern.test(path))?.[1] ?? {});
   const names = fc.constantFrom('id', 'password', '__proto__', '__proto__.a', ...good.map(([name]) => name));
-  const spoil = (values: fc.Arbitrary<string>): fc.Arbitrary<[string, string][]> =>
+  const corrupt = (values: fc.Arbitrary<string>): fc.Arbitrary<[string, string][]> =>
     fc.array(fc.tuple(names, values), { minLength: 1, maxLength: 2 });
   const written = good.map(([name, value]) => [name, JSON.stringify(value)] as const);
-  const object = fc.tuple(rowId, spoil(anyJson)).map(([id, spoilt]) => objectText([['id', id], ...written, ...spoilt]));
+  const object = fc
+    .tuple(rowId, corrupt(anyJson))
+    .map(([id, corrupted]) => objectText([['id', id], ...written, ...corrupted]));
   const items = fc.array(method === 'delete' ? fc.oneof(rowId, anyJson) : object, { minLength: 1, maxLength: 3 });
-  const form = spoil(anyEscaped).map((spoilt) => ({
+  const form = corrupt(anyEscaped).map((corrupted) => ({
     headers: { 'Content-Type': 'application/x-www-form-urlencoded' },
-    body: [...good, ...spoilt].map(([name, value]) => `${name}=${value ?? ''}`).join('&'),
+    body: [...good, ...corrupted].map(([name, value]) => `${name}=${value ?? ''}`).join('&'),
   }));
   const fitting = path.includes('bulk') ? items.map((each) => `[${each}]`) : object;
   return fc.oneof({ weight: 6, arbitrary: fitting.map(json) }, { weight: 3, arbitrary: form }, anyJson.map(json));

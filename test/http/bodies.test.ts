@@ -140,7 +140,7 @@ describe('a form', () => {
     }
   });
 
-  it('answers any damage to a multipart body with its fields or a 400', async () => {
+  it('returns its fields or a 400 for any damage to a multipart body', async () => {
     const whole = parts(part('name="a"', '1'), part('name="b"; filename="f"', '2')).toString('latin1');
     const filler = fc.string({ unit: fc.constantFrom('\r\n', '--B', '--', '"', ':', ' ', '\xff'), maxLength: 4 });
     await fc.assert(

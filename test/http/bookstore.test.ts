@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { type Answer, type Bookstore, openBookstore } from '../support/bookstore.js';
+import { type Bookstore, type ClientResponse, openBookstore } from '../support/bookstore.js';
 import { png } from '../support/images.js';
 import { temporaryFolder } from '../support/services.js';
 
@@ -15,7 +15,7 @@ beforeAll(async () => {
   return () => store.close();
 });
 
-function post(path: string, body: BodyInit, type?: string): Promise<Answer> {
+function post(path: string, body: BodyInit, type?: string): Promise<ClientResponse> {
   return store.rest('POST', path, { token: store.adminToken, body, headers: type ? { 'Content-Type': type } : {} });
 }
 
@@ -25,20 +25,20 @@ describe('charsets', () => {
   const query = 'mutation { createPublisher(input: { name: "水浒" }) { name } }';
 
   it('gives UTF-16, a byte-order mark and GBK the result of UTF-8', async () => {
-    const answers = [
+    const responses = [
       await post('/api/publishers/', bytes('\ufeff{"name": "水浒"}', 'utf16le'), 'application/json'),
       await post('/api/publishers/', '\ufeff{"name": "水浒"}', 'application/json'),
       await post('/api/publishers/', 'name=%CB%AE%E4%B0', 'application/x-www-form-urlencoded; charset=GBK'),
     ];
     const graphql = await post('/graphql', bytes(`\ufeff${JSON.stringify({ query })}`, 'utf16le'), 'application/json');
-    expect([...answers.map(({ body }) => body), graphql.body.data.createPublisher].map(({ name }) => name)).toEqual(
+    expect([...responses.map(({ body }) => body), graphql.body.data.createPublisher].map(({ name }) => name)).toEqual(
       Array(4).fill('水浒'),
     );
   });
 
   it('stores nothing garbled', async () => {
     const before = await store.db.publisher.count();
-    const answers = [
+    const responses = [
       await post('/api/publishers/', bytes('{"name": "café"}', 'latin1'), 'application/json'),
       await post(
         '/graphql',
@@ -47,7 +47,8 @@ describe('charsets', () => {
       ),
       await store.rest('GET', '/api/publishers/?search=caf%E9'),
     ];
-    for (const answer of answers) expect(answer).toMatchObject({ status: 400, text: expect.stringContaining('UTF-8') });
+    for (const response of responses)
+      expect(response).toMatchObject({ status: 400, text: expect.stringContaining('UTF-8') });
     expect(await store.db.publisher.count()).toBe(before);
   });
 });

@@ -66,7 +66,7 @@ it('accepts and refuses the same texts as JSON.parse', () => {
   );
 });
 
-function faultOf(text: string): { code: string; params: object } | undefined {
+function errorOf(text: string): { code: string; params: object } | undefined {
   try {
     parse(text);
     return undefined;
@@ -91,8 +91,8 @@ it.each([
   [' ', 'jsonEndsEarly', 1, 2],
   ['{a: 1}', 'malformedJsonAt', 1, 2],
   ['password=hush', 'malformedJsonAt', 1, 1],
-])('names the cause and the place of the fault in %j', (text, code, line, column) => {
-  expect(faultOf(text)).toEqual({ code, params: { line, column, position: expect.any(Number) } });
+])('names the cause and the place of the error in %j', (text, code, line, column) => {
+  expect(errorOf(text)).toEqual({ code, params: { line, column, position: expect.any(Number) } });
 });
 
 it('has a position for every text that it refuses', () => {
@@ -100,8 +100,8 @@ it('has a position for every text that it refuses', () => {
   fc.assert(
     fc.property(fc.json({ maxDepth: 3 }), fc.nat(), fc.nat(2), insert, (valid, place, dropped, inserted) => {
       const at = place % valid.length;
-      const fault = faultOf(valid.slice(0, at) + inserted + valid.slice(at + dropped));
-      if (fault) expect(fault.params).toHaveProperty('position');
+      const error = errorOf(valid.slice(0, at) + inserted + valid.slice(at + dropped));
+      if (error) expect(error.params).toHaveProperty('position');
     }),
     { seed, numRuns: 2000 },
   );

@@ -43,6 +43,6 @@ it.each([
   ['zh;q=0', 'en'],
   ['*', 'en'],
   [';;=,', 'en'],
-])('answers Accept-Language %j in %s', (header, expected) => {
+])('responds to Accept-Language %j in %s', (header, expected) => {
   expect(negotiateLanguage(header, new Messages({ fr: {} }))).toBe(expected);
 });

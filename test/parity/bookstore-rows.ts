@@ -112,7 +112,7 @@ export async function namesInOrder({ db }: Bookstore): Promise<Record<string, st
   };
 }
 
-/** Adds the users, and answers the tokens by user id. The anonymous caller is 0. */
+/** Adds the users, and returns the tokens by user id. The anonymous caller is 0. */
 export async function addCallers(store: Bookstore): Promise<(string | undefined)[]> {
   const others = [await store.addUser('ann'), await store.addUser('bob')];
   for (const { id } of others) await store.db.user.update({ where: { id }, data: { email: `user${id}@example.com` } });

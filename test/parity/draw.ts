@@ -130,11 +130,11 @@ export class Draw {
   /** A test here, or one beyond a relation that is a declared filter. */
   private path(resource: string, depth: number): Arbitrary<Where> {
     const { filters = {}, relations } = kindOf(this.catalogue, resource);
-    const roads = Object.entries(relations).filter(
+    const routes = Object.entries(relations).filter(
       ([name, { target }]) => name in filters && kindOf(this.catalogue, target).filters,
     );
-    if (depth === 0 || roads.length === 0) return this.test(resource);
-    const beyond = pick(roads).chain(([field, { target, many }]) => {
+    if (depth === 0 || routes.length === 0) return this.test(resource);
+    const beyond = pick(routes).chain(([field, { target, many }]) => {
       const quantifiers = many && this.reach === 'graphql' ? (['some', 'every', 'none'] as const) : (['some'] as const);
       const where = this.reach === 'shared' ? this.path(target, depth - 1) : this.logic(target, depth - 1);
       return fc.record({ is: pick(quantifiers), field: fc.constant(field), where });

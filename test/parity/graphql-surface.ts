@@ -56,7 +56,7 @@ class Operation {
   }
 
   text(root: string, field: string): string {
-    return `${root}${this.declared.length > 0 ? `(${this.declared.join(', ')})` : ''} { answer: ${field} }`;
+    return `${root}${this.declared.length > 0 ? `(${this.declared.join(', ')})` : ''} { response: ${field} }`;
   }
 
   private where(resource: string, where: Where): object {
@@ -174,12 +174,12 @@ export class GraphqlSurface implements Surface {
     operation: Operation,
     root: string,
     field: string,
-    unwrap = (answer: Parsed): Parsed => answer,
+    unwrap = (response: Parsed): Parsed => response,
   ): Promise<Outcome> {
     const query = operation.text(root, field);
     const { text, data, errors } = await this.client.graphql(query, operation.variables, { token: this.token });
     this.transcript.push(text);
-    if (!errors) return { status: 200, body: unwrap(data.answer) };
+    if (!errors) return { status: 200, body: unwrap(data.response) };
     const { status, detail } = errors[0].extensions ?? {};
     return detail === undefined ? { status: ILL_TYPED, body: errors } : { status, body: detail };
   }

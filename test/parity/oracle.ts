@@ -1,4 +1,4 @@
-// What the bookstore's contract says that a read answers, from Prisma's rows and plain JavaScript alone.
+// What the bookstore's contract says that a read returns, from Prisma's rows and plain JavaScript alone.
 import type { Parsed } from '../support/client.js';
 import { bookstore } from './bookstore-catalogue.js';
 import type { Stored } from './bookstore-rows.js';
@@ -88,7 +88,7 @@ function passes(row: Seen, { field, lookup, value }: Extract<Where, { is: 'test'
   return lookup === 'gte' ? held >= given : held <= given;
 }
 
-/** Null where the answer is unknown, as a comparison with null is in Prisma and in SQL. */
+/** Null where the result is unknown, as a comparison with null is in Prisma and in SQL. */
 function meets(row: Seen, where: Where): boolean | null {
   if (where.is === 'test') return passes(row, where);
   if (where.is === 'NOT') {
@@ -96,13 +96,13 @@ function meets(row: Seen, where: Where): boolean | null {
     return inner === null ? null : !inner;
   }
   if ('parts' in where) {
-    const verdicts = where.parts.map((part) => meets(row, part));
+    const results = where.parts.map((part) => meets(row, part));
     const decisive = where.is === 'OR';
-    if (verdicts.includes(decisive)) return decisive;
-    return verdicts.includes(null) ? null : !decisive;
+    if (results.includes(decisive)) return decisive;
+    return results.includes(null) ? null : !decisive;
   }
-  const verdicts = related(row, where.field).map((other) => meets(other, where.where));
-  return where.is === 'every' ? !verdicts.includes(false) : verdicts.includes(true) === (where.is === 'some');
+  const results = related(row, where.field).map((other) => meets(other, where.where));
+  return where.is === 'every' ? !results.includes(false) : results.includes(true) === (where.is === 'some');
 }
 
 function isFound(resource: string, row: Seen, search = ''): boolean {

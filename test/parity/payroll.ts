@@ -1,4 +1,4 @@
-// An API with many roads to its private rows and guarded values.
+// An API with many paths to its private rows and restricted values.
 import {
   action,
   cursorPagination,

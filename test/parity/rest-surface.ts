@@ -1,4 +1,4 @@
-import type { Answer, Client, Parsed } from '../support/client.js';
+import type { Client, ClientResponse, Parsed } from '../support/client.js';
 import { type Catalogue, kindOf, parameterOf, type Read, type Selection, type Write } from './questions.js';
 import { MOST_PAGES, type Outcome, type Page, type Surface } from './surface.js';
 
@@ -43,8 +43,8 @@ export class RestSurface implements Surface {
     const [method, suffix, success] = routes[action];
     const path = `/api/${resource}/${id === undefined ? '' : `${id}/`}${suffix}?${selecting(selection)}`;
     const { status, body } = await this.send(method, path, input);
-    if (status < 300 && status !== success) throw new Error(`${method} ${path} answered ${status}, not ${success}.`);
-    // GraphQL answers a delete with what it was given.
+    if (status < 300 && status !== success) throw new Error(`${method} ${path} returned ${status}, not ${success}.`);
+    // GraphQL returns from a delete what it was given.
     return status === success ? { status: 200, body: status === 204 ? (id ?? input) : body } : { status, body };
   }
 
@@ -75,9 +75,9 @@ export class RestSurface implements Surface {
     return `/api/${resource}/?${query}`;
   }
 
-  private async send(method: string, path: string, json?: unknown): Promise<Answer> {
-    const answer = await this.client.rest(method, path, { token: this.token, json });
-    this.transcript.push(`${answer.status} ${answer.headers.get('ETag')} ${answer.text}`);
-    return answer;
+  private async send(method: string, path: string, json?: unknown): Promise<ClientResponse> {
+    const response = await this.client.rest(method, path, { token: this.token, json });
+    this.transcript.push(`${response.status} ${response.headers.get('ETag')} ${response.text}`);
+    return response;
   }
 }

@@ -41,17 +41,17 @@ describe.each(providers)('hidden rows and values on %s', patient, (provider) => 
     new GraphqlSurface(app, payroll, app.tokens[user]),
   ];
 
-  it('are in no answer, error or cursor, and changing them changes none', async () => {
+  it('are in no response, error or cursor, and changing them changes none', async () => {
     const statuses = new Set<number>();
     const property = fc.asyncProperty(drawnSeen, several(drawnHidden, 2), questions, async (seen, hiddens, asked) => {
       const sittings: Map<string, string>[] = [];
       for (const hidden of hiddens) {
         await storeRows(app, seen, hidden);
         const [rest, graphql] = surfacesOf(seen.caller);
-        const answers = new Map<string, string>();
+        const responses = new Map<string, string>();
         const note = (question: object): void => {
-          const label = `${answers.size}: user ${seen.caller} asks ${JSON.stringify(question)}`;
-          answers.set(label, [...rest.transcript.splice(0), ...graphql.transcript.splice(0)].join('\n'));
+          const label = `${responses.size}: user ${seen.caller} asks ${JSON.stringify(question)}`;
+          responses.set(label, [...rest.transcript.splice(0), ...graphql.transcript.splice(0)].join('\n'));
         };
         const count = ({ status }: Outcome): unknown => statuses.add(status);
         for (const read of asked.reads) {
@@ -69,9 +69,9 @@ describe.each(providers)('hidden rows and values on %s', patient, (provider) => 
           count(await (byRest ? rest : graphql).write(write));
           note(write);
         }
-        sittings.push(answers);
+        sittings.push(responses);
       }
-      for (const [label, text] of sittings.flatMap((answers) => [...answers])) {
+      for (const [label, text] of sittings.flatMap((responses) => [...responses])) {
         expect(told(text), label).not.toMatch(MARK);
         expect(text.split(','), label).toEqual(sittings[0]?.get(label)?.split(','));
       }

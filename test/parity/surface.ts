@@ -1,7 +1,7 @@
 import type { Parsed } from '../support/client.js';
 import type { Read, Write } from './questions.js';
 
-/** An answer without its surface's wrapping. A success is 200, and a row that is not there has no body. */
+/** A response without its surface's wrapping. A success is 200, and a row that is not there has no body. */
 export interface Outcome {
   readonly status: number;
   readonly body?: Parsed;
@@ -15,7 +15,7 @@ export interface Page {
 }
 
 export interface Surface {
-  /** Every answer so far, as it was sent. */
+  /** Every response so far, as it was sent. */
   readonly transcript: string[];
   read(read: Read): Promise<Outcome>;
   write(write: Write): Promise<Outcome>;

@@ -32,7 +32,7 @@ describe.each(providers)('drawn writes on %s', patient, (provider) => {
   });
   afterAll(() => store.close());
 
-  /** A refusal stores nothing, and a success answers what the contract says of the rows as they now are. */
+  /** A refusal stores nothing, and a success returns what the contract says of the rows as they now are. */
   function checkStep(user: number, write: Write, before: Stored, { outcome, stored }: Step): void {
     const label = `user ${user} writes ${JSON.stringify(write)}`;
     if (outcome.status !== 200) {
@@ -41,9 +41,9 @@ describe.each(providers)('drawn writes on %s', patient, (provider) => {
     }
     const deletes = write.action.startsWith('delete');
     const oracle = new Oracle(stored, {}, write.resource === 'users' ? outcome.body.id : user, store.url);
-    for (const answered of [outcome.body].flat()) {
-      const read = oracle.read({ ...write, action: 'retrieve', id: deletes ? answered : answered.id });
-      expect(read, label).toEqual(deletes ? { status: 404 } : { status: 200, body: answered });
+    for (const returned of [outcome.body].flat()) {
+      const read = oracle.read({ ...write, action: 'retrieve', id: deletes ? returned : returned.id });
+      expect(read, label).toEqual(deletes ? { status: 404 } : { status: 200, body: returned });
     }
   }
 
@@ -64,7 +64,7 @@ describe.each(providers)('drawn writes on %s', patient, (provider) => {
     return steps;
   }
 
-  it('give the same answers and errors, and store the same rows, on REST and on GraphQL', async () => {
+  it('give the same responses and errors, and store the same rows, on REST and on GraphQL', async () => {
     const statuses = new Set<number>();
     const property = fc.asyncProperty(drawnTables, several(drawnWrite, 25), async (tables, writes) => {
       const rest = await play(RestSurface, tables, writes);

@@ -30,7 +30,11 @@ describe('a wrong field stops start-up, naming the serializer, the field and the
     ['x', field.from('team.nmae'), /no field of Team "nmae"/],
     ['x', field.from('pupils.name'), /passes through a list.*slug/],
     ['x', field.from('team.name', { readOnly: false }), /dotted path\. Leave it read-only/],
-    ['x', field.computed(field.text(), { needs: { team: true }, get: () => '' }), /say what is needed of "team"/],
+    [
+      'x',
+      field.computed(field.text(), { needs: { team: true }, get: () => '' }),
+      /list the columns that it needs of "team"/,
+    ],
     ['x', field.computed(field.text(), {}), /either "get" or "batch"/],
     ['x', field.count('team'), /Name a to-many relation/],
     ['x', field.sum('pupils.name'), /numeric column/],
@@ -73,23 +77,23 @@ describe('a wrong viewset or policy stops start-up', () => {
     [() => people(['name'], { permissions: isAuthenticated }), /"permissions" takes a list/],
     [
       () => ({ people: modelViewSet(serializer('Person', { fields: 'all', depth: 1.5 })) }),
-      /"depth" is a whole number/,
+      /"depth" must be a whole number/,
     ],
     [() => people({ x: computed }, { ordering: ['x'] }), /Viewset "people", ordering.*field\.sql/],
     [() => people({ name: { writeOnly: true } }, { search: ['name'] }), /write-only/],
     [() => people(['is_staff'], { filters: { is_staff: ['gte'] } }), /filter "is_staff".*Use one of: exact/],
     [() => people(['name'], { lookup: 'name' }), /could match several rows/],
     [() => people(['name'], { mixins: [mixins.restore] }), /no soft delete to undo/],
-    [() => people(['name'], { actions: { lsit: { permissions: [] } } }), /action "lsit".*no such stock action/],
+    [() => people(['name'], { actions: { lsit: { permissions: [] } } }), /action "lsit".*no such built-in action/],
     [() => people(['name'], { versions: { v9: {} } }), /no version in createApi "v9"/],
-    [() => people(['name'], { parents: { teams: 'name' } }), /no relation/],
+    [() => people(['name'], { parents: { teams: 'name' } }), /not a relation/],
     [
       () => people(['name'], { actions: { a: action({ run() {} }), b: action({ path: 'a', run() {} }) } }),
-      /have one route/,
+      /have the same route/,
     ],
     [() => ({ things: genericViewSet(plainSerializer('Thing', { fields: { a: field.text() } })) }), /has no model/],
-  ])('viewset %#', (viewSets, fault) => {
-    expect(() => compile(viewSets())).toThrow(fault);
+  ])('viewset %#', (viewSets, problem) => {
+    expect(() => compile(viewSets())).toThrow(problem);
   });
 
   it.each([
@@ -100,14 +104,14 @@ describe('a wrong viewset or policy stops start-up', () => {
     [{ softDelete: 'slug' }, /Name a Boolean column/],
     [{ onDelete: { projects: 'setNull' } }, /Project\.team is required/],
     [{ onDelete: { people: 'setDefault' } }, /has no @default/],
-  ])('policy %#', (options, fault) => {
-    expect(() => compile({ teams: modelViewSet(team) }, { policies: [policy('Team', options)] })).toThrow(fault);
+  ])('policy %#', (options, problem) => {
+    expect(() => compile({ teams: modelViewSet(team) }, { policies: [policy('Team', options)] })).toThrow(problem);
   });
 });
 
-describe('a relation into a guarded or scoped viewset needs a policy', () => {
-  const guards = { guarded: { permissions: [isAuthenticated] }, scoped: { scope: { slug: 'red' } } };
-  const roads = {
+describe('a relation into a restricted or scoped viewset needs a policy', () => {
+  const access = { restricted: { permissions: [isAuthenticated] }, scoped: { scope: { slug: 'red' } } };
+  const paths = {
     relation: people(['team']),
     path: people({ x: field.from('team.slug') }),
     needs: people({ x: field.computed(field.text(), { needs: { team: { slug: true } }, get: () => '' }) }),
@@ -116,12 +120,12 @@ describe('a relation into a guarded or scoped viewset needs a policy', () => {
     ordering: people(['name'], { ordering: ['team.slug'] }),
   };
 
-  it.each(Object.keys(guards).flatMap((guard) => Object.keys(roads).map((road) => [guard, road])))(
+  it.each(Object.keys(access).flatMap((rule) => Object.keys(paths).map((path) => [rule, path])))(
     '%s, by a %s',
-    (guard, road) => {
-      const viewSets = { ...roads[road], teams: modelViewSet(team, guards[guard]) };
+    (rule, path) => {
+      const viewSets = { ...paths[path], teams: modelViewSet(team, access[rule]) };
       expect(() => compile(viewSets)).toThrow(
-        /leads to Team, whose viewset "teams" is guarded or scoped.*add policy\('Team'/,
+        /leads to Team, whose viewset "teams" has permissions or a scope.*add policy\('Team'/,
       );
       expect(compile(viewSets, { policies: [policy('Team', { scope: true })] }).defaultVersion.resources.size).toBe(2);
     },
@@ -148,14 +152,14 @@ it('closes writes to all but staff where no permission is stated', () => {
   expect([allows(null), allows({ id: 1 }), allows({ id: 1, is_staff: true })]).toEqual([false, false, true]);
 });
 
-it('refuses the guards of the application and of a view when they are undefined', () => {
+it('refuses the access rules of the application and of a view when they are undefined', () => {
   expect(() => compile({}, { permissions: undefined })).toThrow(/createApi: "permissions" is undefined/);
   expect(() => apiView({ get() {}, permissions: undefined })).toThrow(/A view: "permissions" is undefined/);
 });
 
-it("keeps an action's guards when a version or a derived viewset overrides something else of it", () => {
-  const guarded = modelViewSet.extend({ actions: { destroy: { permissions: [isAuthenticated] } } });
-  const teams = guarded(team, {
+it("keeps an action's permissions when a version or a derived viewset overrides something else of it", () => {
+  const restricted = modelViewSet.extend({ actions: { destroy: { permissions: [isAuthenticated] } } });
+  const teams = restricted(team, {
     actions: { destroy: { description: 'Disbands it.' } },
     versions: { v1: { actions: { destroy: { deprecated: 'Merge it.' } } } },
   });

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type Bookstore, openBookstore } from '../support/bookstore.js';
-import type { Answer, Parsed } from '../support/client.js';
+import type { ClientResponse, Parsed } from '../support/client.js';
 import { png } from '../support/images.js';
 import { providers } from '../support/services.js';
 
@@ -8,7 +8,7 @@ describe.each(providers)('the bookstore beyond DRF, on %s', (provider) => {
   let store: Bookstore;
   let ann: { id: number; token: string };
 
-  const asAdmin = (method: string, path: string, json?: unknown): Promise<Answer> =>
+  const asAdmin = (method: string, path: string, json?: unknown): Promise<ClientResponse> =>
     store.rest(method, `/api/${path}`, { token: store.adminToken, json });
   const read = async (path: string, token?: string): Promise<Parsed> =>
     (await store.rest('GET', `/api/${path}`, { token })).body;
@@ -85,13 +85,13 @@ describe.each(providers)('the bookstore beyond DRF, on %s', (provider) => {
     expect((await asAdmin('POST', `books/${ids[0]}/restore/`)).body.name).toBe('Twin');
   });
 
-  it('repeats the first answer for an Idempotency-Key', async () => {
+  it('repeats the first response for an Idempotency-Key', async () => {
     const request = { token: ann.token, json: { book: 1, body: 'Once.' }, headers: { 'Idempotency-Key': 'k' } };
     const [first, again] = [
       await store.rest('POST', '/api/comments/', request),
       await store.rest('POST', '/api/comments/', request),
     ];
-    const seen = ({ status, text, headers }: Answer): unknown[] => [
+    const seen = ({ status, text, headers }: ClientResponse): unknown[] => [
       status,
       text,
       headers.get('location'),
@@ -123,7 +123,7 @@ describe.each(providers)('the bookstore beyond DRF, on %s', (provider) => {
     }
   });
 
-  it('answers in Chinese on request', async () => {
+  it('responds in Chinese on request', async () => {
     const { body } = await store.rest('GET', '/api/books/?page=99', { headers: { 'Accept-Language': 'zh-CN' } });
     expect(body.detail).toMatch(/\p{Script=Han}/u);
   });

@@ -13,7 +13,7 @@ async function newNote(): Promise<{ path: string; tag: string }> {
 }
 
 describe('conditional requests', () => {
-  it('answer 304 to the tag that the write gave, until the row changes', async () => {
+  it('return 304 to the tag that the write gave, until the row changes', async () => {
     const { path, tag } = await newNote();
     for (const held of [tag, `W/${tag}`, `"other", ${tag}`, '*']) {
       const { status, text, headers } = await app.ask(path, { headers: { 'if-none-match': held } });

@@ -109,7 +109,7 @@ describe('in an existing Koa app', () => {
   it('asView refuses a wrong map at once', () => {
     const { service } = app;
     expect(() => service.asView('note')).toThrow(/Use: notes, slots/);
-    expect(() => service.asView('notes')).toThrow(/which action answers each method/);
+    expect(() => service.asView('notes')).toThrow(/which action handles each method/);
     expect(() => service.asView('notes', { get: 'all' })).toThrow(/no action "all"/);
     expect(() => service.asView('notes', { get: 'destroy' })).toThrow(/destroy writes/);
   });

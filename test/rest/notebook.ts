@@ -3,7 +3,7 @@ import { afterAll, beforeAll } from 'vitest';
 import type { Provider } from '../../src/models/metadata.js';
 import type { ServerOptions } from '../../src/server/settings.js';
 import { models } from '../fixtures/notebook/generated/models.js';
-import { type Answer, clientOf, type Parsed, type RestRequest } from '../support/client.js';
+import { type ClientResponse, clientOf, type Parsed, type RestRequest } from '../support/client.js';
 import { freshDatabase } from '../support/databases.js';
 import { type OpenApi, openApi } from '../support/open-api.js';
 
@@ -25,19 +25,19 @@ export function notebookApi(options: Parameters<typeof createApi>[0] = {}): Note
   return createApi({ permissions: [allowAny], ...options });
 }
 
-type Answered = Answer & { readonly json: Parsed };
+type JsonResponse = ClientResponse & { readonly json: Parsed };
 
 /** Sends `POST /path`, or a bare path or link as a GET. */
-export async function ask(origin: string, line: string, request?: RestRequest): Promise<Answered> {
+export async function ask(origin: string, line: string, request?: RestRequest): Promise<JsonResponse> {
   const [, method = 'GET', target = ''] = /^(?:([A-Z]+) )?(.*)$/.exec(line) ?? [];
-  const answer = await clientOf(origin).rest(method, target, request);
-  return { ...answer, json: answer.body };
+  const response = await clientOf(origin).rest(method, target, request);
+  return { ...response, json: response.body };
 }
 
 export interface Served {
   readonly url: string;
   readonly service: Opened['service'];
-  ask(line: string, request?: RestRequest): Promise<Answered>;
+  ask(line: string, request?: RestRequest): Promise<JsonResponse>;
 }
 
 /** Serves an API on a fresh database for the enclosing suite. */

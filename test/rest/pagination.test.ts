@@ -75,13 +75,13 @@ describe.each(providers)('pagination on %s', (provider) => {
     expect((await app.ask(`/api/pages/?page=${page}`)).status).toBe(404);
   });
 
-  it('answers an offset of any size, and keeps its digits in the link back', async () => {
+  it('takes an offset of any size, and keeps its digits in the link back', async () => {
     const { json } = await app.ask(`/api/notes/?offset=${HUGE}`);
     const previous = `${app.url}/api/notes/?limit=3&offset=${BigInt(HUGE) - 3n}`;
     expect(json).toEqual({ count: 7, next: null, previous, results: [] });
   });
 
-  it('answers 404 to a cursor that is unreadable or from another ordering', async () => {
+  it('returns 404 to a cursor that is unreadable or from another ordering', async () => {
     const { next } = (await app.ask('/api/cursors/?ordering=rank')).json;
     for (const link of ['/api/cursors/?cursor=x', '/api/cursors/?cursor=p.x', next.replace('=rank', '=id')]) {
       const { status, json } = await app.ask(link);
@@ -113,7 +113,7 @@ describe.each(providers)('pagination on %s', (provider) => {
     });
   });
 
-  it('answers 200 or 404 whatever its parameters hold', async () => {
+  it('returns 200 or 404 whatever its parameters hold', async () => {
     const place = fc.constantFrom(
       'pages/?page=',
       'pages/?page_size=',

@@ -44,7 +44,7 @@ describe('negotiation', () => {
     ['application/json;q=0.5, TEXT/CSV', 'text/csv'],
     ['text/csv, */*', 'text/csv'],
     ['application/json;q=0', 'application/json'],
-  ])('answers Accept: %s with %s', async (accept, type) => {
+  ])('responds to Accept: %s with %s', async (accept, type) => {
     const { status, headers } = await app.ask('/api/notes/', { headers: { accept } });
     expect([status, headers.get('content-type')]).toEqual([200, `${type}; charset=utf-8`]);
     expect(headers.get('vary')).toMatch(/Accept, Accept-Language, Authorization/);
@@ -82,7 +82,7 @@ describe('the envelope', () => {
     expect([status, json]).toEqual([404, { status: 1, message: { detail: expect.any(String) } }]);
   });
 
-  it('does not call every empty answer a delete', async () => {
+  it('does not call every empty response a delete', async () => {
     const { status, json } = await app.ask('POST /api/notes/touch.envelope');
     expect([status, json]).toEqual([200, { status: 0, message: 'ok', results: null }]);
   });
@@ -123,7 +123,7 @@ describe('CSV', () => {
 });
 
 describe("a view's own renderers", () => {
-  it("take the place of the API's, and may answer bytes", async () => {
+  it("take the place of the API's, and may return bytes", async () => {
     const { text, headers } = await app.ask('/api/owns/');
     expect([text, headers.get('content-type')]).toEqual(['1 rows', 'application/octet-stream']);
     expect((await app.ask('/api/owns.csv')).status).toBe(404);

@@ -76,12 +76,12 @@ describe.each(providers)('routes on %s', (provider) => {
     '/folders/%FF/',
     '/folders/%00/',
     '/v9/notes/',
-  ])('answers %s with a JSON 404', async (path) => {
+  ])('responds to %s with a JSON 404', async (path) => {
     const { status, json } = await app.ask(`/api${path}`);
     expect([status, Object.keys(json)]).toEqual([404, ['detail']]);
   });
 
-  it('answers HEAD with the headers of GET', async () => {
+  it('responds to HEAD with the headers of GET', async () => {
     const [head, whole] = [await app.ask('HEAD /api/slots/'), await app.ask('/api/slots/')];
     expect(head.text).toBe('');
     for (const name of ['etag', 'content-type', 'content-length', 'allow']) {
@@ -89,7 +89,7 @@ describe.each(providers)('routes on %s', (provider) => {
     }
   });
 
-  it('answers 405 with the methods of that very path', async () => {
+  it('returns 405 with the methods of that very path', async () => {
     const { status, headers } = await app.ask('/api/notes/bulk/');
     expect([status, headers.get('allow')]).toEqual([405, 'POST, PATCH, DELETE, OPTIONS']);
   });
@@ -119,13 +119,13 @@ describe.each(providers)('routes on %s', (provider) => {
 
     it("reach no other parent's row", async () => {
       const base = '/api/folders/mine/notes';
-      const answers = [
+      const responses = [
         await app.ask(`${base}/${other}/`),
         await app.ask(`PATCH ${base}/${other}/`, { json: { text: 'taken' } }),
         await app.ask(`POST ${base}/${other}/mark-read/`),
         await app.ask(`DELETE ${base}/${other}/`),
       ];
-      expect(answers.map(({ status }) => status)).toEqual([404, 404, 404, 404]);
+      expect(responses.map(({ status }) => status)).toEqual([404, 404, 404, 404]);
       expect((await app.ask(`PATCH ${base}/bulk/`, { json: [{ id: other, text: 'taken' }] })).status).toBe(400);
       expect((await app.ask(`DELETE ${base}/bulk/`, { json: [other] })).status).toBe(400);
       expect((await app.ask(`/api/notes/${other}/`)).json.text).toBe('elsewhere');

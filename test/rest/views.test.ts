@@ -53,7 +53,7 @@ describe('function views and API views', () => {
   );
   const app = serve(api);
 
-  it('answer what the handler returns, in any format', async () => {
+  it('send what the handler returns, in any format', async () => {
     const expected = { name: 'a/b', tag: ['x', 'y'], big: '18446744073709551616' };
     expect((await app.ask('/api/hello/a%2Fb/?tag=x&tag=y')).json).toEqual(expected);
     expect((await app.ask('/api/hello/a%2Fb.envelope?tag=x&tag=y')).json.results).toEqual(expected);
@@ -76,7 +76,7 @@ describe('function views and API views', () => {
     expect((await app.ask('POST /api/inbox/', asked)).json).toEqual({ n: '9007199254740993' });
   });
 
-  it("answer 204 to nothing, and may use Koa's own ways", async () => {
+  it("return 204 to nothing, and may use Koa's own ways", async () => {
     expect(await app.ask('DELETE /api/inbox/')).toMatchObject({ status: 204, text: '' });
     expect(await app.ask('PUT /api/inbox/')).toMatchObject({ status: 418, json: { detail: 'No coffee.' } });
     expect((await app.ask('PATCH /api/inbox/')).headers.get('location')).toBe('/elsewhere');
@@ -119,7 +119,7 @@ describe('a plain viewset', () => {
     expect(Object.keys((await app.ask('/api/sums/?left=x')).json)).toEqual(['left', 'right']);
   });
 
-  it('has the stock paths, and a place in the root', async () => {
+  it('has the built-in paths, and a place in the root', async () => {
     expect((await app.ask('/api/sums/a.b/')).json).toEqual({ id: 'a.b' });
     expect((await app.ask('/api/')).json).toEqual({ sums: `${app.url}/api/sums/` });
   });
@@ -142,7 +142,7 @@ describe('the exception handler', () => {
   );
   const app = serve(api);
 
-  it("turns the application's own errors into answers", async () => {
+  it("turns the application's own errors into responses", async () => {
     expect(await app.ask('/api/credit/')).toMatchObject({ status: 402, json: 'Top up.' });
   });
 

@@ -69,8 +69,8 @@ describe.each(providers)('a server on %s', (provider) => {
     await expect(shop.raw('')).rejects.toThrow('ECONNREFUSED');
     running.socket.write(body);
 
-    expect(await running.answer).toMatch(/201 Created.*Connection: close.*Last Orders/s);
-    expect([await silent.answer, await exit]).toEqual(['', 0]);
+    expect(await running.response).toMatch(/201 Created.*Connection: close.*Last Orders/s);
+    expect([await silent.response, await exit]).toEqual(['', 0]);
     expect(await querySql(database.url, `select id from "Publisher" where name = 'Last Orders'`)).toHaveLength(1);
     expect(shop.server.output()).toMatch(/"path":"\/api\/publishers\/","status":201/);
   });

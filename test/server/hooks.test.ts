@@ -5,7 +5,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished }
 import { createApi, serializer } from '../../schema/base.js';
 import bookstore from '../../schema/index.js';
 import { signal } from '../store/database/support.js';
-import { type Answer, type Bookstore, type OpenApi, openApi, openBookstore } from '../support/bookstore.js';
+import { type Bookstore, type ClientResponse, type OpenApi, openApi, openBookstore } from '../support/bookstore.js';
 import { png } from '../support/images.js';
 import { startProxy } from '../support/proxy.js';
 import { providers, temporaryFolder } from '../support/services.js';
@@ -46,7 +46,7 @@ describe.each(providers)('a write on %s', (provider) => {
   });
   afterAll(() => hooked.close().finally(store.close));
 
-  const post = (): Promise<Answer> => hooked.rest('POST', `/api/publishers/${where.id}/rename/`);
+  const post = (): Promise<ClientResponse> => hooked.rest('POST', `/api/publishers/${where.id}/rename/`);
   const outcome = async (): Promise<object> => ({
     name: (await store.db.publisher.findUniqueOrThrow({ where })).name,
     effects,
@@ -76,13 +76,13 @@ describe.each(providers)('a write on %s', (provider) => {
   it.each([
     [2, 200, { name: 'After', effects: 1 }],
     [Number.POSITIVE_INFINITY, 409, { name: 'Before', effects: 0 }],
-  ])('that meets %d conflicts answers %i, and runs its effect at most once', async (conflicts, status, expected) => {
+  ])('that meets %d conflicts returns %i, and runs its effect at most once', async (conflicts, status, expected) => {
     let met = 0;
     hook = async () => met < conflicts && store.db.publisher.update({ where, data: { address: `${met++}` } });
     expect([(await post()).status, await outcome()]).toEqual([status, expected]);
   });
 
-  it('keeps its upload when its commit gets no answer', async () => {
+  it('keeps its upload when its commit gets no response', async () => {
     const [proxy, mediaRoot] = [await startProxy(store.databaseUrl), temporaryFolder()];
     const cutOff = await openApi(bookstore, proxy.url, { mediaRoot });
     onTestFinished(cutOff.close);

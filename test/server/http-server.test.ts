@@ -6,7 +6,7 @@ import { defaultLimits } from '../../src/errors/limits.js';
 import { Messages } from '../../src/errors/message.js';
 import { createHttpServer, listenOn } from '../../src/server/http-server.js';
 
-it('drops a client that does not read its answer', async () => {
+it('drops a client that does not read its response', async () => {
   const runtime = { limits: { ...defaultLimits, requestMs: 100 }, messages: new Messages() };
   const server = createHttpServer((_request, response) => response.end(Buffer.alloc(50_000_000)), runtime);
   const { port } = new URL(await listenOn(server, 0, '127.0.0.1'));

@@ -87,7 +87,7 @@ describe.skipIf(!hasPostgres || !hasRedis)('two instances on one PostgreSQL and 
   });
 
   describe.each(['refuse', 'hang'] as const)('when one meets "%s"', (outage) => {
-    it('from PostgreSQL, it answers 503 and stays alive, then recovers', async () => {
+    it('from PostgreSQL, it returns 503 and stays alive, then recovers', async () => {
       await postgres[outage]();
       const results = await Promise.all([
         ...surfaces.map((surface) => near.create(surface, 'Publisher', { name: 'Unheard' })),

@@ -142,14 +142,14 @@ describe.each(providers)('a server on %s with low limits', (provider) => {
       `${head}Cookie: ${'a'.repeat(20_000)}\r\n\r\n`,
       'HELLO\r\n\r\n',
     ];
-    const answers = await Promise.all(texts.map(async (text) => (await shop.raw(text)).answer));
+    const responses = await Promise.all(texts.map(async (text) => (await shop.raw(text)).response));
     const expected = [
       /^HTTP\/1.1 408.*"detail".*headersMs/s,
       /^HTTP\/1.1 408.*requestMs/s,
       /^HTTP\/1.1 431/,
       /^HTTP\/1.1 400/,
     ];
-    expect(answers).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
+    expect(responses).toEqual(expected.map((pattern) => expect.stringMatching(pattern)));
     const id = await shop.add('Author');
     await expect.poll(() => stream.events).toMatchObject([{ id }]);
     stream.close();

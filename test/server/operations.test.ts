@@ -36,7 +36,7 @@ function logged(requestId: string | null, msg = 'request'): Promise<Parsed> {
 }
 
 describe('the log', () => {
-  it('has a line for each request, under the id in its answer', async () => {
+  it('has a line for each request, under the id in its response', async () => {
     const { headers } = await shop.client.rest('GET', '/api/books/9/');
     const line = { level: 'info', method: 'GET', path: '/api/books/9/', status: 404, ip: '127.0.0.1' };
     expect(await logged(headers.get('X-Request-Id'))).toMatchObject({ ...line, ms: expect.any(Number) });
@@ -57,7 +57,7 @@ describe('the log', () => {
       await runSql(database.url, 'alter table "Account" rename to "Mislaid"');
       const { text, headers } = await shop.client.rest('POST', path, { token: shop.token, json });
       await runSql(database.url, 'alter table "Mislaid" rename to "Account"');
-      expect(text).toContain('Something went wrong');
+      expect(text).toContain('The server failed');
       expect(text).not.toMatch(/table|prisma/i);
       const line = await logged(headers.get('X-Request-Id'), 'failure');
       expect(line).toMatchObject({ level: 'error', err: { message: expect.stringContaining('Account') } });
@@ -98,7 +98,7 @@ it("takes links and the client's address from the trusted proxy, and not from wh
 });
 
 it.each(['/api/books/', '/api/nothing/', '/graphql?query={__typename}', '/nothing', '/%E0%A4%A'])(
-  'answers %s in JSON with security headers',
+  'rejects %s in JSON with security headers',
   async (path) => {
     const { body, headers } = await shop.client.rest('GET', path);
     expect(body).toBeTypeOf('object');
@@ -164,8 +164,8 @@ describe('uploads', () => {
     'a%00.png',
     '%zz',
   ])('has nothing at /media/%s', async (name) => {
-    const { answer } = await shop.raw(`GET /media/${name} HTTP/1.1\r\nHost: shop\r\nConnection: close\r\n\r\n`);
-    expect(await answer).toMatch(/^HTTP\/1.1 404 .*\{"detail"/s);
+    const { response } = await shop.raw(`GET /media/${name} HTTP/1.1\r\nHost: shop\r\nConnection: close\r\n\r\n`);
+    expect(await response).toMatch(/^HTTP\/1.1 404 .*\{"detail"/s);
   });
 });
 

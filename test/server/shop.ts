@@ -7,7 +7,7 @@ export const password = 'an admin password';
 export const surfaces = ['REST', 'GraphQL'] as const;
 export type Surface = (typeof surfaces)[number];
 
-/** An answer of either surface. On both, the status is 200 for a success and REST's for a failure. */
+/** A response of either surface. On both, the status is 200 for a success and REST's for a failure. */
 export interface Result {
   readonly status: number;
   /** The row, or the error body. */
@@ -51,7 +51,7 @@ export class Shop {
     return { status: status < 300 ? 200 : status, body };
   }
 
-  /** Answers the first root field, or the first error. */
+  /** Returns the first root field, or the first error. */
   async graphql(query: string, variables?: object, request: RestRequest = {}): Promise<Result> {
     const { data, errors } = await this.client.graphql(query, variables, { token: this.token, ...request });
     if (!errors) return { status: 200, body: Object.values(data)[0] };
@@ -87,7 +87,7 @@ export class Shop {
     return (await this.rest('GET', path)).body;
   }
 
-  /** Makes a row that a test needs, and answers its id. */
+  /** Makes a row that a test needs, and returns its id. */
   async add(type: string, input: object = { name: this.newName() }): Promise<number> {
     const { status, body } = await this.create('REST', type, input);
     if (status !== 200) throw new Error(`A ${type} could not be made: ${JSON.stringify(body)}`);
@@ -114,8 +114,8 @@ export class Shop {
     return `name ${this.server.pid} ${this.names}`;
   }
 
-  /** A connection on which `text` has been sent, and all that the server answers before it closes. */
-  async raw(text: string): Promise<{ socket: Socket; answer: Promise<string> }> {
+  /** A connection on which `text` has been sent, and all that the server sends before it closes. */
+  async raw(text: string): Promise<{ socket: Socket; response: Promise<string> }> {
     const socket = connect(Number(new URL(this.server.url).port), '127.0.0.1');
     await once(socket, 'connect');
     let received = '';
@@ -123,7 +123,7 @@ export class Shop {
       received += chunk;
     });
     socket.on('error', () => socket.destroy()).write(text);
-    return { socket, answer: new Promise((resolve) => socket.once('close', () => resolve(received))) };
+    return { socket, response: new Promise((resolve) => socket.once('close', () => resolve(received))) };
   }
 }
 

@@ -31,7 +31,7 @@ const durationMs = Number(flags.minutes) * 60_000;
 if (!(durationMs > 0)) throw new Error('--minutes must be a number above zero.');
 const errors: string[] = [];
 
-/** Answers the server's URL, and goes on reading its log for errors. */
+/** Returns the server's URL, and goes on reading its log for errors. */
 function watchOutput(output: Readable): Promise<string> {
   return new Promise((resolve, reject) => {
     const lines = createInterface(output).on('close', () => reject(new Error('The server did not start.')));

@@ -7,7 +7,7 @@ import { randomSelection } from './selections.js';
 
 const LONGEST_SUBSCRIPTION_MS = 3000;
 
-/** What the clients do. Each step throws on any answer but the right one, and leaves the live rows as they were. */
+/** What the clients do. Each step throws on any response but the right one, and leaves the live rows as they were. */
 export class Workload {
   requests = 0;
   events = 0;

@@ -44,7 +44,7 @@ export class Application {
     });
   }
 
-  /** Answers the output, and throws it when the command fails. */
+  /** Returns the output, and throws it when the command fails. */
   async must(command: string, args: string[], env?: Environment): Promise<string> {
     const { code, output } = await this.run(command, args, env);
     if (code !== 0) throw new Error(`${command} ${args.join(' ')} exited with ${code}:\n${output}`);
@@ -93,7 +93,7 @@ export function linkedApplication(): Application {
 
 export async function getJson<Body = Record<string, unknown>>(server: ServerProcess, path: string): Promise<Body> {
   const response = await fetch(server.url + path);
-  if (!response.ok) throw new Error(`GET ${path} answered ${response.status}: ${await response.text()}`);
+  if (!response.ok) throw new Error(`GET ${path} returned ${response.status}: ${await response.text()}`);
   return (await response.json()) as Body;
 }
 

@@ -5,7 +5,7 @@ import type { ServerOptions } from '../../src/server/settings.js';
 import { freshDatabase } from './databases.js';
 import { type OpenApi, openApi } from './open-api.js';
 
-export type { Answer, GraphqlAnswer, RestRequest } from './client.js';
+export type { ClientResponse, GraphqlResponse, RestRequest } from './client.js';
 export { type OpenApi, openApi };
 
 export const adminPassword = 'correct horse battery';

@@ -10,15 +10,15 @@ export interface RestRequest {
   readonly signal?: AbortSignal;
 }
 
-export interface Answer {
+export interface ClientResponse {
   readonly status: number;
   readonly headers: Headers;
   readonly text: string;
-  /** Undefined unless the answer is JSON. */
+  /** Undefined unless the response is JSON. */
   readonly body: Parsed;
 }
 
-export interface GraphqlAnswer extends Answer {
+export interface GraphqlResponse extends ClientResponse {
   readonly data: Parsed;
   readonly errors: Parsed;
 }
@@ -27,13 +27,13 @@ export interface Client {
   /** Without a closing slash. */
   readonly url: string;
   /** `path` is as `/api/books/`, or a whole URL. */
-  rest(method: string, path: string, request?: RestRequest): Promise<Answer>;
-  graphql(query: string, variables?: object, request?: RestRequest & { path?: string }): Promise<GraphqlAnswer>;
+  rest(method: string, path: string, request?: RestRequest): Promise<ClientResponse>;
+  graphql(query: string, variables?: object, request?: RestRequest & { path?: string }): Promise<GraphqlResponse>;
 }
 
 /** Talks to the server at `url`, in this process or another. */
 export function clientOf(url: string): Client {
-  async function rest(method: string, path: string, request: RestRequest = {}): Promise<Answer> {
+  async function rest(method: string, path: string, request: RestRequest = {}): Promise<ClientResponse> {
     const { token, json, signal } = request;
     const headers = new Headers(request.headers);
     if (token) headers.set('Authorization', `Token ${token}`);
@@ -48,9 +48,9 @@ export function clientOf(url: string): Client {
   return {
     url,
     rest,
-    async graphql(query, variables, { path = '/graphql', ...request } = {}): Promise<GraphqlAnswer> {
-      const answer = await rest('POST', path, { ...request, json: { query, variables } });
-      return { ...answer, data: answer.body?.data, errors: answer.body?.errors };
+    async graphql(query, variables, { path = '/graphql', ...request } = {}): Promise<GraphqlResponse> {
+      const reply = await rest('POST', path, { ...request, json: { query, variables } });
+      return { ...reply, data: reply.body?.data, errors: reply.body?.errors };
     },
   };
 }

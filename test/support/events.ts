@@ -8,12 +8,12 @@ export interface EventStream {
   close(): void;
 }
 
-/** Opens a server-sent stream, and answers once the server is listening for changes. */
+/** Opens a server-sent stream, and returns once the server is listening for changes. */
 export async function openStream(url: string, init: RequestInit = {}): Promise<EventStream> {
   const controller = new AbortController();
   const headers = { Accept: 'text/event-stream', ...init.headers };
   const { body, status } = await fetch(url, { ...init, headers, signal: controller.signal });
-  if (status !== 200 || !body) throw new Error(`The stream at ${url} answered ${status}.`);
+  if (status !== 200 || !body) throw new Error(`The stream at ${url} returned ${status}.`);
   const events: Parsed[] = [];
   async function read(chunks: AsyncIterable<string>): Promise<void> {
     let rest = '';

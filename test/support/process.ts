@@ -10,7 +10,7 @@ export interface ServerProcess {
   readonly pid: number;
   /** All that it has printed, on both streams. */
   output(): string;
-  /** Answers the exit code, or null when the signal ended it. */
+  /** Returns the exit code, or null when the signal ended it. */
   stop(signal?: NodeJS.Signals): Promise<number | null>;
 }
 

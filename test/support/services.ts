@@ -44,7 +44,7 @@ if (process.env.REQUIRE_SERVICES && absent.length > 0) {
 }
 
 // Suites that loop over `providers` would otherwise shrink without a word.
-if (!hasPostgres) it('runs on PostgreSQL too', ({ skip }) => skip('no server answers at TEST_POSTGRES_URL'));
+if (!hasPostgres) it('runs on PostgreSQL too', ({ skip }) => skip('no server responds at TEST_POSTGRES_URL'));
 
 /** An empty folder, removed when the run ends. */
 export function temporaryFolder(): string {

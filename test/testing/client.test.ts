@@ -26,7 +26,7 @@ it('asks both surfaces for a row and for a list', async () => {
   expect(data).toEqual([{ name: 'Persuasion' }, { name: 'Emma' }]);
 });
 
-it('gives one verdict on a missing row and on a refusal', async () => {
+it('gives one result on a missing row and on a refusal', async () => {
   expect(await client.ask('books', { id: 99, fields: 'name' })).toEqual({ status: 404, data: null });
   expect(await client.ask('users', { fields: 'username' })).toEqual({
     status: 401,

@@ -63,7 +63,7 @@ describe.each(providers)('values that are written on %s', (provider) => {
     expect(await moves('topics/a/', { stamps: [] })).toBe(true);
   });
 
-  it('never stores a value of the wrong type from a hook, and reads a boolean from a field hook as its verdict', async () => {
+  it('never stores a value of the wrong type from a hook, and reads a boolean from a field hook as pass or fail', async () => {
     const entry = serializer('Entry', {
       fields: { label: { validate: (label) => label.length > 2 }, flag: { validate: (flag) => !flag } },
     });

@@ -93,7 +93,7 @@ export class FilterBuilder {
       return this.refuse(parameter, error.detail);
     }
     if (values.some((value) => value instanceof Promise))
-      throw new Error(`The type of the filter "${filter.name}" must parse at once.`);
+      throw new Error(`The type of the filter "${filter.name}" parses asynchronously. Make its parse() synchronous.`);
     if (values.length === 0) return NEVER;
     if (filter.kind === 'own') return filter.where(values[0], this.context.hookContext);
     if (filter.kind === 'relation') return this.linkedTo(filter, values, parameter);

@@ -49,7 +49,10 @@ function contractFilesIn(folder: string): string[] {
   const inner = statSync(folder, { throwIfNoEntry: false })?.isDirectory() ? ['', ...readdirSync(folder)] : [];
   const names = inner.flatMap((version) => [join(version, graphqlFile), join(version, openApiFile)]);
   const found = names.filter((name) => existsSync(join(folder, name)));
-  if (found.length === 0) throw new StartupError(`There is no ${graphqlFile} or ${openApiFile} in ${folder}.`);
+  if (found.length === 0)
+    throw new StartupError(
+      `There is no ${graphqlFile} or ${openApiFile} in ${folder}. Give a folder that "diptych schema" wrote.`,
+    );
   return found;
 }
 

@@ -1,13 +1,13 @@
 import type { Texts } from './texts.js';
 
 export const bodiesMessages = {
-  malformedJson: ['The JSON cannot be read.', '无法解析 JSON。'],
+  malformedJson: ['The JSON cannot be read. Check its syntax.', '无法解析 JSON，请检查其语法。'],
   malformedJsonAt: [
     'The JSON cannot be read at line {line}, column {column}. Check the quotes, commas and brackets there.',
     'JSON 在第 {line} 行第 {column} 列无法解析。请检查该处的引号、逗号和括号。',
   ],
   jsonEndsEarly: [
-    'The JSON ends at line {line}, column {column}, before it is complete. Close its texts and brackets, and send all of it.',
+    'The JSON ends at line {line}, column {column}, before it is complete. Close its strings and brackets, and send all of it.',
     'JSON 在第 {line} 行第 {column} 列提前结束。请闭合字符串和括号，并发送完整内容。',
   ],
   jsonCodeFence: [
@@ -19,7 +19,7 @@ export const bodiesMessages = {
     'JSON 在第 {line} 行第 {column} 列含有注释。JSON 不支持注释，请删除。',
   ],
   jsonQuotes: [
-    'The JSON has a single or curly quote at line {line}, column {column}. Put names and texts in straight double quotes.',
+    'The JSON has a single or curly quote at line {line}, column {column}. Put names and strings in straight double quotes.',
     'JSON 在第 {line} 行第 {column} 列使用了单引号或弯引号，请使用英文双引号。',
   ],
   jsonForeignValue: [
@@ -31,7 +31,7 @@ export const bodiesMessages = {
     'JSON 在第 {line} 行第 {column} 列的右括号之前多了逗号，请删除。',
   ],
   jsonUnescaped: [
-    'A text in the JSON has a line break, a control character or a lone backslash at line {line}, column {column}. Escape it.',
+    'A string in the JSON has a line break, a control character or a lone backslash at line {line}, column {column}. Escape it.',
     'JSON 字符串在第 {line} 行第 {column} 列含有换行、控制字符或单独的反斜杠，请转义。',
   ],
   jsonSeveralValues: [
@@ -58,5 +58,8 @@ export const bodiesMessages = {
     'A body in the encoding "{encoding}" is not accepted. Send it unencoded.',
     '不接受以“{encoding}”编码的请求体，请直接发送原始内容。',
   ],
-  incompleteBody: ['The request ended before its body did.', '请求体尚未发送完毕，请求就已结束。'],
+  incompleteBody: [
+    'The request ended before its whole body arrived. Send it again.',
+    '请求体尚未发送完毕，请求就已结束。请重新发送。',
+  ],
 } satisfies Texts;

@@ -1,7 +1,10 @@
 import type { Texts } from './texts.js';
 
 export const pagesMessages = {
-  crossSiteForm: ['Another site cannot send this request.', '不接受来自其他网站的此类请求。'],
+  crossSiteForm: [
+    'This request came from another site, and is refused. Send it from the pages of this API.',
+    '此请求来自其他网站，已被拒绝。请从本 API 的页面发送。',
+  ],
   pageSkip: ['Skip to the content', '跳到正文'],
   pageResources: ['Resources', '资源'],
   pageReference: ['API reference', 'API 参考'],
@@ -13,7 +16,7 @@ export const pagesMessages = {
   pageNeedsLogin: ['This needs a login.', '需要登录才能访问。'],
   pageLogInToWrite: ['Log in to make changes.', '登录后可以修改。'],
   pageNeedsScript: ['These forms need JavaScript.', '这些表单需要启用 JavaScript。'],
-  pageAnswer: ['Answer', '响应'],
+  pageAnswer: ['Response', '响应'],
   pageNoContent: ['No content.', '没有内容。'],
   pageGraphiql: ['Open in GraphiQL', '在 GraphiQL 中打开'],
   pageRelated: ['Related', '相关'],
@@ -56,7 +59,7 @@ export const pagesMessages = {
   pageDeleted: ['Deleted.', '已删除。'],
   pageDone: ['Done.', '已完成。'],
   pageBadJson: ['This is not valid JSON.', '这不是有效的 JSON。'],
-  pageUnreachable: ['The server did not answer. Try again.', '服务器没有响应，请重试。'],
+  pageUnreachable: ['The server did not respond. Try again.', '服务器没有响应，请重试。'],
   pageParameters: ['Parameters', '参数'],
   pageResponses: ['Responses', '响应'],
   pageSchemas: ['Schemas', '数据结构'],

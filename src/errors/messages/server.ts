@@ -3,8 +3,8 @@ import type { Texts } from './texts.js';
 export const serverMessages = {
   malformedHttp: ['This is not a well-formed HTTP request.', '这不是格式正确的 HTTP 请求。'],
   headersTooLarge: [
-    'The URL and headers together pass the limit of {value} bytes.',
-    'URL 和请求头的总长度超过了 {value} 字节的限制。',
+    'The URL and headers together exceed the limit of {value} bytes. Shorten them.',
+    'URL 和请求头的总长度超过了 {value} 字节的限制，请缩短。',
   ],
   rangeNotSatisfiable: [
     'The range lies outside the file, which has {size} bytes. Ask for bytes within it, or send no Range header.',

@@ -79,6 +79,7 @@ export async function subscribeTo(invocation: Invocation): Promise<AsyncIterable
   const { output } = meta.action;
   const plan = output && requested.derive(() => planEvent(requested, output), planEvent);
   const { events } = await perform(caller, meta.resource, meta.action, callFor(invocation, plan?.reader));
-  if (!events || !plan) throw new Error(`The events action of ${meta.resource.name} gave no stream.`);
+  if (!events || !plan)
+    throw new Error(`The events action of ${meta.resource.name} returned no stream. Return next().`);
   return mapStream(events, plan.assemble);
 }

@@ -39,11 +39,12 @@ export function leadsToRows(type: GraphQLOutputType, { schema }: Pick<GraphQLRes
 /** Takes the key from a Prisma row or from an action's result, which has public names and JSON values. */
 async function keyOf({ name, key }: Serializer, row: Row, info: GraphQLResolveInfo): Promise<Row> {
   const source = `${info.parentType.name}.${info.fieldName}`;
-  if (key.length === 0) throw new Error(`${source} returns ${name}, whose rows have no key to be read again by.`);
+  if (key.length === 0) throw new Error(`${source} returns ${name}, whose model has no key. Give it an @id.`);
   const found: Row = {};
   for (const { column, type, name: shownAs } of key) {
     const value = row[column.name] ?? row[shownAs];
-    if (value === undefined || value === null) throw new Error(`${source} gave a ${name} without "${column.name}".`);
+    if (value === undefined || value === null)
+      throw new Error(`${source} returned a ${name} without its key. Select "${column.name}".`);
     const isRepresented = typeof value === 'string' && ['BigInt', 'DateTime', 'Bytes'].includes(column.type);
     if (column.type === 'Decimal') found[column.name] = String(value);
     else found[column.name] = isRepresented ? await type.parse(value, { form: false }) : value;

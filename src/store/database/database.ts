@@ -96,7 +96,12 @@ export class SharedDatabase implements Database {
     try {
       const result = await new Promise<T>((resolve, reject) => {
         const giveUp = (): void =>
-          reject(new DriverError('transactionTimeout', `A transaction ran for more than ${transactionMs} ms.`));
+          reject(
+            new DriverError(
+              'transactionTimeout',
+              `A transaction exceeded the limit "transactionMs" (${transactionMs}).`,
+            ),
+          );
         timer = setTimeout(giveUp, transactionMs);
         work({
           prisma,

@@ -57,7 +57,8 @@ export class Transaction implements StatementRunner {
 
   private inTurn<T>(sql: string, run: () => Promise<T>): Promise<T> {
     const result = this.last.then(() => {
-      if (this.ended) throw new DriverError('transactionTimeout', 'This transaction has already ended.');
+      if (this.ended)
+        throw new DriverError('transactionTimeout', 'This transaction has ended. Await every query in a hook.');
       if (this.failure && !TO_SAVEPOINT.test(sql)) throw this.failure.error;
       this.failure = undefined;
       return this.around(sql, run);

@@ -87,7 +87,7 @@ export class SqlBuilder {
 
   parameter(node: BoundValue, encode: (value: never) => Parameter): Sql {
     const index = this.planKey.values.indexOf(node);
-    if (index < 0) throw new Error('A value is missing from the shape of its statement.');
+    if (index < 0) throw new Error('A parameter is missing from its plan key. This is a bug in Diptych.');
     return sql.val(new Placeholder((values) => encode(values[index]?.value as never)));
   }
 

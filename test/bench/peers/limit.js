@@ -59,7 +59,7 @@ function booksOf(rows, origin) {
   return books;
 }
 
-async function answer(ctx) {
+async function response(ctx) {
   const origin = `${ctx.protocol}://${ctx.host}`;
   const id = /^\/api\/books\/(\d{1,9})\/$/.exec(ctx.path)?.[1];
   if (id) return booksOf((await pool.query({ ...one, values: [id] })).rows, origin)[0];
@@ -73,7 +73,7 @@ async function answer(ctx) {
 
 new Koa()
   .use(async (ctx) => {
-    const body = await answer(ctx);
+    const body = await response(ctx);
     if (body) ctx.body = body;
   })
   .listen(Number(process.env.PORT), process.env.HOST);

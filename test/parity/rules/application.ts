@@ -3,7 +3,7 @@ import { action, allowAny, Conflict, define, field, mixins, modelViewSet, plainS
 import { models } from '../../fixtures/board/generated/models.js';
 import type { Client } from '../../support/client.js';
 import { modelNames, type Rules, rowRules, ruledFields, type Write } from './board.js';
-import { describeChange } from './verdict.js';
+import { describeChange } from './expectation.js';
 
 const { serializer, policy, createApi } = define(models, { user: 'User' });
 

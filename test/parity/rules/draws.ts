@@ -14,7 +14,7 @@ import {
   type Tables,
   type Write,
 } from './board.js';
-import { judge, type Verdict } from './verdict.js';
+import { type Expectation, predict } from './expectation.js';
 
 const USERS = [1, 2, 3];
 
@@ -94,7 +94,7 @@ export class Draws extends Random {
   private bulk(action: Write['action']): Write {
     const model = this.pick(['Member', 'Issue'] as const);
     const first = this.pick([1, 2, 3]);
-    // With hooks, each item is judged after the one before it is stored, which matters only for memberships.
+    // With hooks, each item is tested after the one before it is stored, which matters only for memberships.
     const ids = this.hooks && model === 'Member' ? [first] : [first, first + 1];
     const item = (id: number): Row =>
       action === 'create' ? this.newRow(model) : { id, ...(action === 'update' && this.edit()) };
@@ -160,7 +160,7 @@ export class Draws extends Random {
     this.tables = this.drawTables();
     const { tables, user, hooks } = this;
     const open: Case = { path, tables, user, hooks, write: (this.paths[path] as () => Write)(), rules: {} };
-    const { asked } = judge(open);
+    const { asked } = predict(open);
     // One rule that has a say, and many that should have none.
     const others = modelNames
       .flatMap((model) => [...rowRules, ...ruledFields[model]].map((rule) => `${model}.${rule}`))
@@ -173,13 +173,14 @@ export class Draws extends Random {
    * The oracle is cheap and a request is not. So of many draws, those are kept that are allowed, or that are the first
    * on their path to be refused for some single reason: a check that is lost cannot then hide behind another.
    */
-  cases(path: string, tries: number, allowed: number): (Case & { verdict: Verdict })[] {
-    const kept = new Map<string, Case & { verdict: Verdict }>();
+  cases(path: string, tries: number, allowed: number): (Case & { expectation: Expectation })[] {
+    const kept = new Map<string, Case & { expectation: Expectation }>();
     for (let index = 0; index < tries; index += 1) {
       const drawn = this.drawCase(path);
-      const verdict = judge(drawn);
-      const kind = verdict.reasons.length > 1 ? 'several' : (verdict.reasons[0] ?? `allowed ${index % allowed}`);
-      if (!kept.has(kind)) kept.set(kind, { ...drawn, verdict });
+      const expectation = predict(drawn);
+      const kind =
+        expectation.reasons.length > 1 ? 'several' : (expectation.reasons[0] ?? `allowed ${index % allowed}`);
+      if (!kept.has(kind)) kept.set(kind, { ...drawn, expectation });
     }
     return [...kept.values()];
   }

@@ -69,7 +69,7 @@ describe.each(providers)('drawn policies on %s', patient, (provider) => {
     await withConnection(database.url, async (connection) => {
       await connection.run(`insert into "User" (id, name) values (1, 'a'), (2, 'b'), (3, 'c')`);
       for (const path of Array.from({ length: rounds }, () => paths).flat()) {
-        for (const { verdict, ...drawn } of draws.cases(path, TRIES, ALLOWED)) {
+        for (const { expectation, ...drawn } of draws.cases(path, TRIES, ALLOWED)) {
           const atomic = draws.chance(0.6);
           const route: Route = { surface: draws.chance(0.5) ? 'REST' : 'GraphQL', call: draws.chance(0.25) };
           await connection.run(`begin; ${fillScript(drawn.tables)} ${nextIds[provider]} commit;`);
@@ -77,15 +77,15 @@ describe.each(providers)('drawn policies on %s', patient, (provider) => {
           const app = apps.get(`${drawn.hooks} ${atomic}`) as OpenApi;
           const { status, text } = await send(app, route, drawn.user, drawn.write);
 
-          const label = JSON.stringify({ response: text, reasons: verdict.reasons, ...route, atomic, ...drawn });
-          expect.soft(verdict.statuses, label).toContain(status);
-          if (!verdict.statuses.includes(status)) continue;
+          const label = JSON.stringify({ response: text, reasons: expectation.reasons, ...route, atomic, ...drawn });
+          expect.soft(expectation.statuses, label).toContain(status);
+          if (!expectation.statuses.includes(status)) continue;
           const stored = await connection.query<{ line: string }>(linesQuery);
-          expect.soft(stored.map(({ line }) => line).sort(), label).toEqual(linesOf(verdict.tables));
-          if (status === 200) expect.soft(current.told.sort(), label).toEqual(verdict.told);
+          expect.soft(stored.map(({ line }) => line).sort(), label).toEqual(linesOf(expectation.tables));
+          if (status === 200) expect.soft(current.told.sort(), label).toEqual(expectation.told);
           const ways = [path, route.surface, `call ${route.call}`, `hooks ${drawn.hooks}`, `atomic ${atomic}`];
           for (const way of ways) covered.add(`${way}: ${status}`);
-          if (verdict.reasons.length === 1) reasons.add(verdict.reasons[0] as string);
+          if (expectation.reasons.length === 1) reasons.add(expectation.reasons[0] as string);
         }
       }
     });

@@ -1,7 +1,7 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import formats from 'ajv-formats';
 import { expect } from 'vitest';
-import type { Answer, Client, Parsed, RestRequest } from '../../support/client.js';
+import type { Client, ClientResponse, Parsed, RestRequest } from '../../support/client.js';
 
 /** The document with every object closed, so that a field which it forgets is an error too. */
 function closed(document: Parsed): Parsed {
@@ -18,7 +18,7 @@ function pointer(...steps: (string | number)[]): string {
   return steps.map((step) => `/${encodeURIComponent(String(step).replaceAll('/', '~1'))}`).join('');
 }
 
-/** Makes requests, and holds them and their answers against an OpenAPI document. */
+/** Makes requests, and holds them and their responses against an OpenAPI document. */
 export class Conformance {
   /** The operations that have been seen to succeed. */
   readonly seen = new Set<string>();
@@ -37,13 +37,13 @@ export class Conformance {
     );
   }
 
-  faults(place: string, value: unknown): string {
+  problems(place: string, value: unknown): string {
     const validate = this.ajv.compile({ $ref: `api${place}` });
     return validate(value) ? '' : this.ajv.errorsText(validate.errors);
   }
 
   /** `line` is as `POST /api/books/`. */
-  async exchange(line: string, status: number, request: RestRequest = {}): Promise<Answer> {
+  async exchange(line: string, status: number, request: RestRequest = {}): Promise<ClientResponse> {
     const [verb = '', target = ''] = line.split(' ');
     const method = verb.toLowerCase();
     const { pathname, searchParams } = new URL(target, this.client.url);
@@ -58,21 +58,21 @@ export class Conformance {
       line,
     ).toEqual(expect.arrayContaining([...searchParams.keys()]));
 
-    const answer = await this.client.rest(verb, target, request);
-    expect(answer.status, `${line}: ${answer.text}`).toBe(status);
+    const reply = await this.client.rest(verb, target, request);
+    expect(reply.status, `${line}: ${reply.text}`).toBe(status);
     const at = `#${pointer('paths', path ?? '', method)}`;
     const json = pointer('content', 'application/json', 'schema');
     if (status < 300) this.seen.add(operation.operationId);
     if (status < 300 && request.json !== undefined)
-      expect(this.faults(`${at}/requestBody${json}`, request.json), line).toBe('');
+      expect(this.problems(`${at}/requestBody${json}`, request.json), line).toBe('');
 
     const key = status < 300 && !operation.responses[status] ? '2XX' : status;
     const response = operation.responses[key];
-    expect(response, `${line} may answer ${status}`).toBeDefined();
+    expect(response, `${line} may return ${status}`).toBeDefined();
     for (const header of Object.keys(response.headers ?? {}))
-      expect(answer.headers.has(header), `${line} sends ${header}`).toBe(true);
+      expect(reply.headers.has(header), `${line} sends ${header}`).toBe(true);
     if (status === 204) expect(response.content).toBeUndefined();
-    else expect(this.faults((response.$ref ?? at + pointer('responses', key)) + json, answer.body), line).toBe('');
-    return answer;
+    else expect(this.problems((response.$ref ?? at + pointer('responses', key)) + json, reply.body), line).toBe('');
+    return reply;
   }
 }

@@ -47,7 +47,7 @@ describe('the bookstore’s OpenAPI document', () => {
     await api.exchange(`DELETE ${list}bulk/`, 204, { token, json: ids });
   }
 
-  it('describes what every operation takes and answers', async () => {
+  it('describes what every operation takes and returns', async () => {
     const book = (n: number): object => ({
       name: `Book ${n}`,
       price: '1.50',
@@ -128,7 +128,7 @@ describe('the bookstore’s OpenAPI document', () => {
       if (/^data: .*\n/m.test(text)) break;
     }
     const { schema } = api.document.paths['/api/publishers/events/'].get.responses[200].content['text/event-stream'];
-    expect(api.faults(schema.$ref, JSON.parse(/^data: (.*)/m.exec(text)?.[1] ?? ''))).toBe('');
+    expect(api.problems(schema.$ref, JSON.parse(/^data: (.*)/m.exec(text)?.[1] ?? ''))).toBe('');
   });
 
   it('keeps reading and writing apart', () => {
@@ -137,8 +137,13 @@ describe('the bookstore’s OpenAPI document', () => {
     expect(Object.keys(UserInput.properties)).toEqual(['username', 'email', 'password', 're_password']);
     expect(BookInput.required).toEqual(['name', 'price', 'publisher', 'authors']);
     expect(BookPatch.required).toBeUndefined();
-    const faults = api.faults('#/components/schemas/BookInput', { name: 'x', price: '1', publisher: '1', authors: [] });
-    expect(faults).toMatch(
+    const problems = api.problems('#/components/schemas/BookInput', {
+      name: 'x',
+      price: '1',
+      publisher: '1',
+      authors: [],
+    });
+    expect(problems).toMatch(
       /name must NOT have fewer than 2.*publisher must be integer.*authors must NOT have fewer than 1/,
     );
   });
@@ -157,7 +162,7 @@ describe('the bookstore’s OpenAPI document', () => {
     await second.exchange('GET /api/v2/books/?title__icontains=e&ordering=title', 200);
     await second.exchange('PATCH /api/v2/books/4/', 200, { token, json: { title: 'Renamed' } });
     const { body } = await app.rest('GET', '/api/books/4/');
-    expect(second.faults('#/components/schemas/Book', body)).toMatch(/title/);
+    expect(second.problems('#/components/schemas/Book', body)).toMatch(/title/);
   });
 });
 

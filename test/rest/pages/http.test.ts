@@ -2,21 +2,21 @@ import { allowAny, define, jwtAuthentication, modelViewSet } from 'diptych';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { models } from '../../fixtures/pages/generated/models.js';
 import { adminPassword, type Bookstore, openBookstore } from '../../support/bookstore.js';
-import type { Answer, Client, Parsed } from '../../support/client.js';
+import type { Client, ClientResponse, Parsed } from '../../support/client.js';
 import { freshDatabase } from '../../support/databases.js';
 import { openApi } from '../../support/open-api.js';
 import { openRooms } from './rooms.js';
 
-function visit(client: Client, path: string, headers: Record<string, string> = {}): Promise<Answer> {
+function visit(client: Client, path: string, headers: Record<string, string> = {}): Promise<ClientResponse> {
   return client.rest('GET', new URL(path, client.url).href, { headers: { Accept: 'text/html', ...headers } });
 }
 
-function linksOf({ text }: Answer): string[] {
+function linksOf({ text }: ClientResponse): string[] {
   const hrefs = [...text.matchAll(/<a [^>]*href="([^"]*)"/g)].map(([, href = '']) => href);
   return [...new Set(hrefs)].map((href) => href.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(Number(code))));
 }
 
-/** Follows every link to a page, once for each shape of address, and answers the shapes. */
+/** Follows every link to a page, once for each shape of address, and returns the shapes. */
 async function crawl(client: Client, root: string, headers: Record<string, string> = {}): Promise<string[]> {
   const waiting = new Map([[root, root]]);
   for (const path of waiting.values()) {

@@ -10,7 +10,7 @@ export function conditionalRequests({ shop }: Stage): void {
     return (await shop().client.rest('GET', `/api/books/${id}/${query}`)).headers.get('ETag') ?? 'none';
   }
 
-  it('answers 304 until the row, or a row nested in it, changes', async () => {
+  it('returns 304 until the row, or a row nested in it, changes', async () => {
     const input = await shop().bookInput();
     const id = await shop().add('Book', input);
     for (const path of [`/api/books/${id}/`, `/api/books/?publisher=${input.publisher}`]) {

@@ -48,7 +48,7 @@ export function hostileSizes({ shop }: Stage): void {
     },
   );
 
-  it('stops the same from a list, and from the answer of a write, which it undoes', async () => {
+  it('stops the same from a list, and from the response of a write, which it undoes', async () => {
     const path = 'publisher.books.publisher.books';
     const selection = 'publisher { books { publisher { books { name } } } }';
     const results = [
@@ -61,7 +61,7 @@ export function hostileSizes({ shop }: Stage): void {
     expect((await shop().read(`/api/books/${book}/`)).price).toBe('100.00');
   });
 
-  it('counts the conditions that a nested filter judges for each row', async () => {
+  it('counts the conditions that a nested filter tests for each row', async () => {
     const filtered = (count: number): Promise<Result> => {
       const names = Array.from({ length: count }, (_, at) => `{ name: { icontains: "absent ${at}" } }`);
       const inner = `publisher { books(where: { OR: [${names}] }) { id } }`;
@@ -71,7 +71,7 @@ export function hostileSizes({ shop }: Stage): void {
     expect((await filtered(49)).body).toEqual({ detail: expect.stringContaining('"rows"') });
   });
 
-  it('stops a vast answer of few rows', async () => {
+  it('stops a vast response of few rows', async () => {
     const names = Array.from({ length: 50 }, (_, at) => `${'a'.repeat(1000)}${at}: name`).join(' ');
     const { body } = await shop().graphql(`{ publisher(id: ${publisher}) { books { ${names} } } }`);
     expect(body).toEqual({ detail: expect.stringContaining('"answerSize"') });

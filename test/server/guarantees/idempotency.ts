@@ -13,7 +13,7 @@ export function idempotency({ shop, databaseUrl }: Stage): void {
     (await querySql(databaseUrl(), `select id from "Publisher" where name = '${name}'`)).length;
 
   describe.each(surfaces)('on %s', (surface) => {
-    it('gives racing and later repeats the first answer, and writes once', async () => {
+    it('gives racing and later repeats the first response, and writes once', async () => {
       const [key, input] = [keyed(), { name: shop().newName() }];
       const results = await times(12, () => shop().create(surface, 'Publisher', input, key));
       await shop().update(surface, 'Publisher', results[0]?.body.id, { address: `moved on ${surface}` });
@@ -74,7 +74,7 @@ export function idempotency({ shop, databaseUrl }: Stage): void {
     expect(await publishersNamed('Aliased')).toBe(2);
   });
 
-  it('stores neither the answer of a login nor a password', async () => {
+  it('stores neither the response of a login nor a password', async () => {
     const login = { username: 'admin', password };
     const { body } = await shop().rest('POST', '/api/auth/token/', login, keyed());
     const stored = JSON.stringify(await querySql(databaseUrl(), 'select * from "IdempotencyKey"'));

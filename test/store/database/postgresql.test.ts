@@ -64,7 +64,7 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
     expect(await prepared(database, '%n449%')).toBe(1);
   });
 
-  it('lets a slow statement finish, and stops one that passes its limit', async () => {
+  it('lets a slow statement finish, and stops one that exceeds its limit', async () => {
     const patient = await another({ timeoutMs: 300 });
     const hasty = await another({ statementMs: 100 });
     const slow = sql(`select 'woke' from pg_sleep(1.2)`);

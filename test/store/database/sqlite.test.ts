@@ -32,7 +32,7 @@ describe('SQLite', () => {
     }
   });
 
-  it('is not spoiled by a lock that another connection held', async () => {
+  it('is not broken by a lock that another connection held', async () => {
     const { database, url } = opened;
     const other = new Libsql(url.slice('file:'.length));
     const write = (): Promise<unknown> =>

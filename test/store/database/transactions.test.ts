@@ -102,7 +102,7 @@ describe.each(providers)('the database on %s', (provider) => {
     expect(await prisma(database).publisher.count({ where: { name: { startsWith: 'race ' } } })).toBe(25);
   });
 
-  it('answers reads while a burst of writers waits', async () => {
+  it('serves reads while a burst of writers waits', async () => {
     const mayFinish = signal();
     const writers = Array.from({ length: 40 }, () => database.transaction(() => mayFinish.reached));
     expect(await publishersNamed(database, 'nobody')).toBe(0);

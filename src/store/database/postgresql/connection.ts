@@ -43,7 +43,7 @@ export function unreachable(cause: unknown): DriverError {
   if (cause instanceof DriverError) return cause;
   // A name with several addresses fails with an AggregateError, which has a code but no message.
   const { message, code } = cause as NodeJS.ErrnoException;
-  return new DriverError('unavailable', `PostgreSQL is out of reach: ${message || code}`, cause);
+  return new DriverError('unavailable', `PostgreSQL is unreachable: ${message || code}`, cause);
 }
 
 /** One connection of the pool. It runs one statement at a time. */

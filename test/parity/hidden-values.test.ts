@@ -1,4 +1,4 @@
-// Roads to a hidden value that need declarations of their own.
+// Paths to a hidden value that need declarations of their own.
 import {
   allowAny,
   field,
@@ -83,10 +83,10 @@ describe.each(providers)('on %s', (provider) => {
   describe.each([
     ['its relation', { mentor: { canRead: ownOrStaff } }],
     ['its column', { mentor_id: { canRead: ownOrStaff } }],
-  ])('a foreign key with a read rule on %s', (_where, guarded) => {
+  ])('a foreign key with a read rule on %s', (_where, restricted) => {
     const api = createApi(options);
     const fields = { id: true, mentor_name: field.from('mentor.name'), mentees: true, size: field.count('mentees') };
-    const person = serializer('Person', { fields: { ...fields, ...guarded } as { id: true } });
+    const person = serializer('Person', { fields: { ...fields, ...restricted } as { id: true } });
     api.register('people', modelViewSet(person));
     const app = serve(provider, api);
 
@@ -112,8 +112,8 @@ describe.each(providers)('on %s', (provider) => {
     api.register('tasks', tasks);
     const app = serve(provider, api);
 
-    it('are guarded as the list is', async () => {
-      await expect(openStream(`${app().url}/api/tasks/events/`)).rejects.toThrow('answered 401');
+    it('are restricted as the list is', async () => {
+      await expect(openStream(`${app().url}/api/tasks/events/`)).rejects.toThrow('returned 401');
     });
 
     it('show what the list shows', async () => {

@@ -1,4 +1,4 @@
-// Six faults, each reported against another framework that serves REST and GraphQL from one model.
+// Six bugs, each reported against another framework that serves REST and GraphQL from one model.
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type Bookstore, openBookstore } from '../support/bookstore.js';
 import type { Parsed } from '../support/client.js';
@@ -123,7 +123,7 @@ describe.each(providers)('on %s', (provider) => {
     const emailFor = (user: number, owner: number): string | null =>
       owner === user ? `user${owner}@example.com` : null;
 
-    it('judges a field rule for each row and each caller', async () => {
+    it('tests a field rule for each row and each caller', async () => {
       const read = list('comments', { selection: select(into('owner', 'email')) });
       for (const user of [ANN, BOB, 0]) {
         const expected = ids.map((id) => ({ owner: { email: emailFor(user, ownerOf(id)) } })).reverse();

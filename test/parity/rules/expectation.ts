@@ -15,7 +15,7 @@ import {
 } from './board.js';
 import { type Change, Effects } from './effects.js';
 
-export interface Verdict {
+export interface Expectation {
   /** Any of these is right. A success is 200. */
   readonly statuses: number[];
   /** Each rule that fails, on which kind of row and at which time. */
@@ -53,7 +53,7 @@ function rulesAfter(change: Change): string[] {
 }
 
 /** The row as it will be, against the others as they were. What belongs to it, or to a new row, has to wait. */
-function judgeEarly(before: Tables, after: Tables, model: ModelName, row: Row, where: Where) {
+function predictEarly(before: Tables, after: Tables, model: ModelName, row: Row, where: Where) {
   let waits = false;
   const passes = matches(row, where, (name, wanted) => {
     const { kind, to } = relations[model][name] as Relation;
@@ -67,7 +67,7 @@ function judgeEarly(before: Tables, after: Tables, model: ModelName, row: Row, w
   return { passes, waits };
 }
 
-export function judge(drawn: Case): Verdict {
+export function predict(drawn: Case): Expectation {
   const { tables, rules, write } = drawn;
   const { after, changes, lacksRow, isInvalid } = new Effects(drawn);
   const [asked, reasons, told]: [string[], string[], string[]] = [[], [], []];
@@ -80,7 +80,7 @@ export function judge(drawn: Case): Verdict {
     for (const rule of rulesBefore(change))
       ask(rule, 'before', (where) => holds(tables, model, change.before as Row, where));
     for (const rule of rulesAfter(change)) {
-      const early = (where: Where) => judgeEarly(tables, after, model, change.after, where);
+      const early = (where: Where) => predictEarly(tables, after, model, change.after, where);
       // A new row does not count against itself either, in a rule such as "there is none yet".
       const isSettled = (where: Where): boolean => !change.before && rule !== 'scope' && !early(where).waits;
       const late = (where: Where): boolean => holds(after, model, change.after, where);
