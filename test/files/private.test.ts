@@ -80,6 +80,38 @@ it.each([
   expect(await app.statuses('/media/private.files/a.txt')).toEqual(expected);
 });
 
+it("gives the rules the request's state", async () => {
+  const app = await openCabinet('sqlite', {
+    documents: documents({ scope: ({ state }) => ({ owner_id: state.tenant }) }),
+  });
+  const url = unsigned((await app.upload()).file);
+  const status = async (tenant) => (await app.rest('GET', url, { headers: { 'x-tenant': tenant } })).status;
+  expect([await status('1'), await status('2')]).toEqual([200, 404]);
+});
+
+it('signs the URL of a computed field that is private', async () => {
+  const link = field.computed(field.file({ private: true }), { needs: { file: true }, get: ({ file }) => file });
+  const shown = serializer('Document', { fields: { file: field.file({ private: true }), link } });
+  const app = await openCabinet('sqlite', { documents: documents({ serializer: shown }) }, owned);
+  expect(await app.statuses((await app.upload()).link)).toEqual(ANYONE);
+});
+
+it('takes a private upload in GraphQL, under a tag from before the URL changed', async () => {
+  const app = await openOwned();
+  await app.upload();
+  const { _etag } = (await app.graphql('{ document(id: 1) { _etag } }', {}, { token: '1' })).data.document;
+  wait(4000);
+  const query =
+    'mutation ($file: Upload, $tag: String) { updateDocument(id: 1, ifMatch: $tag, input: { file: $file }) { file } }';
+  const body = new FormData();
+  body.set('operations', JSON.stringify({ query, variables: { file: null, tag: _etag } }));
+  body.set('map', JSON.stringify({ 0: ['variables.file'] }));
+  body.set('0', new Blob(['new']), 'b.txt');
+  const response = await app.rest('POST', '/graphql', { body, token: '1' });
+  const { file } = response.body.data.updateDocument;
+  expect([(await app.rest('GET', file)).text, await app.statuses(unsigned(file))]).toEqual(['new', OWNER_ONLY]);
+});
+
 it('refuses as for a missing file, whatever the request holds', async () => {
   const app = await openOwned();
   const [{ file }, other] = [await app.upload(), await app.upload()];

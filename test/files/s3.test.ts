@@ -1,4 +1,6 @@
 import { createServer } from 'node:http';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import S3rver from '@20minutes/s3rver';
 import { s3Storage } from 'diptych';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
@@ -98,4 +100,12 @@ it('makes URLs in either style, and checks its options', () => {
   ]);
   expect(() => url({ endpoint: undefined })).toThrow('"endpoint" of s3Storage() must be a URL');
   expect(() => url({ buket: 'a' })).toThrow('Did you mean "bucket"?');
+});
+
+it('says what to install when the signing library is absent', async () => {
+  vi.resetModules();
+  vi.doMock('node:module', () => ({ createRequire: () => createRequire(join(temporaryFolder(), 'app.js')) }));
+  onTestFinished(() => vi.doUnmock('node:module'));
+  const fresh = await import('../../src/fields/s3-storage.js');
+  expect(() => fresh.s3Storage(options)).toThrow('npm install aws4fetch');
 });

@@ -7,7 +7,10 @@ import { freshDatabase } from '../support/databases.js';
 import { openApi } from '../support/open-api.js';
 import { temporaryFolder } from '../support/services.js';
 
-export const { serializer, policy, createApi } = define(models, { user: 'User' });
+export const { serializer, policy, createApi } = define(models, {
+  user: 'User',
+  state: ({ request }) => ({ tenant: Number(request.headers['x-tenant'] ?? 0) }),
+});
 
 /** `Authorization: Token 2` is user 2. */
 const byId = {
