@@ -23,9 +23,9 @@ it("type-checks each ts block of the docs as a file in the bookstore's schema/, 
   app.write('tsconfig.json', JSON.stringify(tsconfig));
   app.write('package.json', '{ "type": "module" }');
 
-  // The tutorial builds another application, and its own test checks the types there.
+  // These two pages show other applications, whose own tests check the types.
   const examples = pages
-    .filter((page) => basename(page) !== 'tutorial.md')
+    .filter((page) => !['tutorial.md', 'multi-tenancy.md'].includes(basename(page)))
     .flatMap((page) => codeBlocks(page).map((block) => ({ ...block, page })))
     .filter(({ language }) => language === 'ts');
   // The blank lines make an error's line number that of the page.
