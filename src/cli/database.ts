@@ -58,7 +58,7 @@ export async function migrationsFor(url: string, mayCreate = false): Promise<Mig
 export async function applyPending(
   url: string,
   migrations: readonly Migration[],
-  judge?: ApplyOptions['judge'],
+  checkLosses?: ApplyOptions['checkLosses'],
 ): Promise<void> {
-  await applyMigrations(url, migrations, { report: progress, judge });
+  await applyMigrations(url, migrations, { report: progress, checkLosses });
 }

@@ -8,11 +8,11 @@ import type { Provider } from '../models/metadata.js';
 import { locate } from '../models/migrations/database-url.js';
 import { readMigrations, snapshotFile, writeMigration } from '../models/migrations/history.js';
 import type { RenameRequest } from '../models/migrations/plan/renames.js';
-import type { Plan, PlanOptions } from '../models/migrations/script.js';
+import type { MigrationPlan, PlanOptions } from '../models/migrations/script.js';
 import { progress } from './command.js';
 import { layout } from './layout.js';
 
-export interface PlannedMigration extends Plan {
+export interface PlannedMigration extends MigrationPlan {
   readonly provider: Provider;
   /** The schema that it leads to. */
   readonly schema: string;
@@ -54,7 +54,7 @@ async function plan(source: string, optionsFor: (provider: Provider) => PlanOpti
   return planned;
 }
 
-/** What each database needs to catch up with the models, judged from the models alone. */
+/** What each database needs to catch up with the models, worked out from the models alone. */
 export async function plannedMigrations(source = readSchema(layout.schemaPath)): Promise<PlannedMigration[]> {
   return (await plan(source, () => ({}))).filter(({ script }) => script);
 }

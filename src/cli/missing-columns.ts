@@ -72,13 +72,13 @@ function servedParts({ versions, policies, userModel }: Registry): Set<object | 
   return parts;
 }
 
-interface Missing {
+interface MissingColumn {
   /** As `the column book.title (Book.title)`. */
   readonly subject: string;
   readonly isServed: boolean;
 }
 
-async function findMissing(url: string, registry: Registry): Promise<Missing[]> {
+async function findMissing(url: string, registry: Registry): Promise<MissingColumn[]> {
   const location = locate(url);
   const { read, fold, defaultSchema } = readers[location.provider];
   const models = Object.values(registry.models.models);
@@ -97,7 +97,7 @@ async function findMissing(url: string, registry: Registry): Promise<Missing[]> 
     present.has(id(home && (schema ?? home), ...names));
 
   const served = servedParts(registry);
-  const ofModels = models.flatMap((model): Missing[] => {
+  const ofModels = models.flatMap((model): MissingColumn[] => {
     const { name, schema, table, view } = model;
     if (!has(schema, table))
       return [{ subject: `the ${view ? 'view' : 'table'} ${table} (${name})`, isServed: served.has(model) }];

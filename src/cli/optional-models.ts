@@ -3,7 +3,7 @@ import { formatSchema } from '../models/generator/datamodel.js';
 import { describeModels } from '../models/generator/describe.js';
 import type { Model } from '../models/metadata.js';
 
-interface Addition {
+interface OptionalFeature {
   readonly models: string;
   readonly seed?: string;
   /** What the application must do to use them. */
@@ -11,9 +11,9 @@ interface Addition {
 }
 
 /** Writes a model's closing lines: a table name that no existing database is likely to have, and its schema. */
-type Placement = (table: string) => string;
+type TableAttributes = (table: string) => string;
 
-export function loginModels(user: string, token: string, place: Placement = () => ''): string {
+export function loginModels(user: string, token: string, place: TableAttributes = () => ''): string {
   return `model ${user} {
   id       Int     @id @default(autoincrement())
   username String  @unique
@@ -50,7 +50,7 @@ export default async function seed({ db }: Service<Shape>): Promise<void> {
 `;
 }
 
-function logins(existing: Record<string, Model>, place: Placement): Addition {
+function logins(existing: Record<string, Model>, place: TableAttributes): OptionalFeature {
   if (Object.values(existing).some(({ columns }) => columns.digest && columns.user_id && columns.expires_at)) {
     throw new StartupError('The Prisma schema has the models for logins already.');
   }
@@ -67,7 +67,7 @@ The first user is made by prisma/seed.ts, which is written now unless you have o
   };
 }
 
-function idempotency(existing: Record<string, Model>, place: Placement): Addition {
+function idempotency(existing: Record<string, Model>, place: TableAttributes): OptionalFeature {
   if (existing.IdempotencyKey) throw new StartupError('The Prisma schema has a model IdempotencyKey already.');
   const models = `model IdempotencyKey {
   digest      String   @id
@@ -90,11 +90,11 @@ const additions = new Map([
 export function withOptionalModels(
   schema: string,
   features: readonly string[],
-): { schema: string; additions: Addition[] } {
+): { schema: string; additions: OptionalFeature[] } {
   if (features.length === 0) return { schema, additions: [] };
   const existing = describeModels(schema);
   const home = Object.values(existing).find((model) => model.schema)?.schema;
-  const place: Placement = (table) => `@@map("diptych_${table}")\n${home ? `@@schema("${home}")\n` : ''}`;
+  const place: TableAttributes = (table) => `@@map("diptych_${table}")\n${home ? `@@schema("${home}")\n` : ''}`;
   const added = [...new Set(features)].map((feature) => {
     const add = additions.get(feature.trim());
     if (!add) throw new StartupError(`--add takes ${[...additions.keys()].join(' or ')}, not "${feature}".`);

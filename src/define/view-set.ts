@@ -32,7 +32,7 @@ export const mixins: Readonly<
 };
 
 /** A filter of the application's own, on both surfaces. */
-export interface OwnFilter<E extends Env> {
+export interface TypedFilter<E extends Env> {
   readonly declares: 'filter';
   /** Carries types only. */
   readonly types?: (env: E) => void;
@@ -42,7 +42,7 @@ export function filter<Value, E extends Env>(
   type: { readonly declares: string; readonly types?: { readonly value: Value } },
   where: (value: Value, context: ContextOf<E>) => E['model']['where'] | boolean,
   description?: string,
-): OwnFilter<E> {
+): TypedFilter<E> {
   return Object.assign({ declares: 'filter' } as const, { type, where, description });
 }
 
@@ -80,7 +80,7 @@ export interface PlainViewSetOptions<E extends Env> extends AccessOptions<E>, Re
   readonly actions: Readonly<Record<string, CustomAction<E>>>;
 }
 
-export interface ViewSetOptions<E extends Env, Known extends string, Input, P extends string, F extends string>
+export interface ModelViewSetOptions<E extends Env, Known extends string, Input, P extends string, F extends string>
   extends BaseOptions<E> {
   readonly description?: string;
   /** What one row is called in route and operation names. The model's name, unless stated. */
@@ -99,7 +99,7 @@ export interface ViewSetOptions<E extends Env, Known extends string, Input, P ex
     | 'all+lists'
     | {
         readonly [Name in F]:
-          | OwnFilter<E>
+          | TypedFilter<E>
           | (Name extends FieldOrPath<E, Known, Name> ? true | readonly Lookup[] : never);
       };
   /** `^name` matches the start, and `=name` the whole. */
@@ -116,7 +116,10 @@ export interface ViewSetOptions<E extends Env, Known extends string, Input, P ex
   ) => Awaitable<unknown>;
   /** What differs in a version. False leaves the viewset out of it. */
   readonly versions?: Readonly<
-    Record<string, false | (Omit<ViewSetOptions<E, Known, Input, P, never>, 'versions' | 'filters'> & VersionChanges)>
+    Record<
+      string,
+      false | (Omit<ModelViewSetOptions<E, Known, Input, P, never>, 'versions' | 'filters'> & VersionChanges)
+    >
   >;
 }
 
@@ -128,7 +131,7 @@ interface VersionChanges {
 export interface ViewSetMaker {
   <E extends Env, Known extends string, Input, const P extends string = never, F extends string = never>(
     serializer: ModelSerializer<E, Known, Input>,
-    options?: ViewSetOptions<NoInfer<E>, NoInfer<Known>, NoInfer<Input>, P, F>,
+    options?: ModelViewSetOptions<NoInfer<E>, NoInfer<Known>, NoInfer<Input>, P, F>,
   ): ViewSet;
   /** A base viewset: these options stand unless a viewset states its own; mixins and actions add up. */
   extend<E extends Env = AnyEnv>(base: BaseOptions<E>): ViewSetMaker;

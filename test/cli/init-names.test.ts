@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import type { Table, TableColumn } from '../../src/cli/init/catalogue.js';
+import type { DatabaseTable, TableColumn } from '../../src/cli/init/catalogue.js';
 import { plural, snakeName } from '../../src/cli/init/names.js';
 import { planApplication } from '../../src/cli/init/plan.js';
 import { renderSchema } from '../../src/cli/init/render-schema.js';
@@ -12,7 +12,7 @@ function column(name: string, scalar: ColumnType = 'Int'): TableColumn {
   return { name, sqlType: scalar, type: { scalar }, nullable: false, numbered: false, generated: false };
 }
 
-function table(name: string, rest: Partial<Table> = {}): Table {
+function table(name: string, rest: Partial<DatabaseTable> = {}): DatabaseTable {
   return { name, view: false, columns: [], primaryKey: [], uniques: [], foreignKeys: [], ...rest };
 }
 

@@ -1,6 +1,6 @@
 import { isPlainObject } from '../../models/values.js';
 
-export type Node = Record<string, unknown>;
+export type SchemaNode = Record<string, unknown>;
 
 /** Whether a client sends the value or reads it. What it sends may only widen, and what it reads only narrow. */
 export type Direction = 'request' | 'response';
@@ -8,7 +8,7 @@ export type Direction = 'request' | 'response';
 const lowerBounds = ['minimum', 'exclusiveMinimum', 'minLength', 'minItems'];
 const upperBounds = ['maximum', 'exclusiveMaximum', 'maxLength', 'maxItems'];
 
-export function nodeOf(value: unknown): Node {
+export function nodeOf(value: unknown): SchemaNode {
   return isPlainObject(value) ? value : {};
 }
 
@@ -17,20 +17,20 @@ export function listOf(value: unknown): unknown[] {
 }
 
 /** Follows `$ref` inside one document. */
-export function resolve(document: Node, value: unknown): Node {
+export function resolve(document: SchemaNode, value: unknown): SchemaNode {
   const { $ref } = nodeOf(value);
   if (typeof $ref !== 'string') return nodeOf(value);
   const steps = $ref.split('/').slice(1);
   return nodeOf(steps.reduce<unknown>((node, step) => nodeOf(node)[step], document));
 }
 
-function merge(parts: readonly Node[]): Node {
+function merge(parts: readonly SchemaNode[]): SchemaNode {
   const properties = Object.assign({}, ...parts.map((part) => nodeOf(part.properties)));
   return Object.assign({}, ...parts, { properties, required: parts.flatMap((part) => listOf(part.required)) });
 }
 
 /** A schema as its alternatives, each of one type. */
-function alternatives(document: Node, value: unknown): Node[] {
+function alternatives(document: SchemaNode, value: unknown): SchemaNode[] {
   const schema = resolve(document, value);
   const choices = listOf(schema.anyOf ?? schema.oneOf);
   if (choices.length > 0) return choices.flatMap((choice) => alternatives(document, choice));
@@ -38,16 +38,16 @@ function alternatives(document: Node, value: unknown): Node[] {
   return Array.isArray(schema.type) ? schema.type.map((type) => ({ ...schema, type })) : [schema];
 }
 
-function covers(wide: Node, narrow: Node): boolean {
+function covers(wide: SchemaNode, narrow: SchemaNode): boolean {
   return wide.type === undefined || wide.type === narrow.type || (wide.type === 'number' && narrow.type === 'integer');
 }
 
-function valuesOf(schema: Node): unknown[] | undefined {
+function valuesOf(schema: SchemaNode): unknown[] | undefined {
   return 'const' in schema ? [schema.const] : Array.isArray(schema.enum) ? schema.enum : undefined;
 }
 
-function tightenedRules(before: Node, after: Node): string[] {
-  const bound = (schema: Node, rule: string, absent: number): number => Number(schema[rule] ?? absent);
+function tightenedRules(before: SchemaNode, after: SchemaNode): string[] {
+  const bound = (schema: SchemaNode, rule: string, absent: number): number => Number(schema[rule] ?? absent);
   return [
     ...lowerBounds.filter((rule) => bound(after, rule, -Infinity) > bound(before, rule, -Infinity)),
     ...upperBounds.filter((rule) => bound(after, rule, Infinity) < bound(before, rule, Infinity)),
@@ -58,11 +58,11 @@ function tightenedRules(before: Node, after: Node): string[] {
 /** Compares the schemas of one request or response in two documents. */
 export class SchemaComparison {
   /** Pairs of schemas that were met. Serializers lead back to each other, and one report of a change is enough. */
-  private readonly met = new Map<Node, Set<Node>>();
+  private readonly met = new Map<SchemaNode, Set<SchemaNode>>();
 
   constructor(
-    private readonly older: Node,
-    private readonly newer: Node,
+    private readonly older: SchemaNode,
+    private readonly newer: SchemaNode,
     private readonly direction: Direction,
   ) {}
 
@@ -81,7 +81,7 @@ export class SchemaComparison {
     });
   }
 
-  private within(before: Node, after: Node, place: string): string[] {
+  private within(before: SchemaNode, after: SchemaNode, place: string): string[] {
     if (before.properties) {
       const partners = this.met.get(before) ?? new Set();
       if (partners.has(after)) return [];
@@ -94,7 +94,7 @@ export class SchemaComparison {
     ];
   }
 
-  private ruleChanges(before: Node, after: Node, place: string): string[] {
+  private ruleChanges(before: SchemaNode, after: SchemaNode, place: string): string[] {
     if (before.type === 'null') return [];
     const [was, is] = [valuesOf(before), valuesOf(after)];
     if (this.direction === 'response') {
@@ -108,7 +108,7 @@ export class SchemaComparison {
     ];
   }
 
-  private propertyChanges(before: Node, after: Node, place: string): string[] {
+  private propertyChanges(before: SchemaNode, after: SchemaNode, place: string): string[] {
     const [was, is] = [listOf(before.required), listOf(after.required)];
     const properties = nodeOf(after.properties);
     const kept = Object.entries(nodeOf(before.properties)).flatMap(([name, schema]) => {

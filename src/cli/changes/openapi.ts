@@ -1,14 +1,14 @@
-import { type Direction, listOf, type Node, nodeOf, resolve, SchemaComparison } from './json-schema.js';
+import { type Direction, listOf, nodeOf, resolve, SchemaComparison, type SchemaNode } from './json-schema.js';
 
-interface Documents {
-  readonly older: Node;
-  readonly newer: Node;
+interface DocumentPair {
+  readonly older: SchemaNode;
+  readonly newer: SchemaNode;
 }
 
 const methods = ['get', 'post', 'put', 'patch', 'delete'];
 
 /** By method and path. A client never sees what a path parameter is called. */
-function operationsOf(document: Node): Map<string, { label: string; operation: Node }> {
+function operationsOf(document: SchemaNode): Map<string, { label: string; operation: SchemaNode }> {
   const entries = Object.entries(nodeOf(document.paths)).flatMap(([path, item]) =>
     methods
       .filter((method) => nodeOf(item)[method])
@@ -17,15 +17,15 @@ function operationsOf(document: Node): Map<string, { label: string; operation: N
   return new Map(entries.map((entry) => [entry.label.replace(/\{[^}]*\}/g, '{}'), entry]));
 }
 
-function parametersOf(document: Node, operation: Node): Map<string, Node> {
+function parametersOf(document: SchemaNode, operation: SchemaNode): Map<string, SchemaNode> {
   const parameters = listOf(operation.parameters).map((parameter) => resolve(document, parameter));
   const inPath = parameters.filter((parameter) => parameter.in === 'path');
-  const label = (parameter: Node): string =>
+  const label = (parameter: SchemaNode): string =>
     `${parameter.in} parameter ${parameter.in === 'path' ? inPath.indexOf(parameter) + 1 : parameter.name}`;
   return new Map(parameters.map((parameter) => [label(parameter), parameter]));
 }
 
-function parameterChanges({ older, newer }: Documents, before: Node, after: Node): string[] {
+function parameterChanges({ older, newer }: DocumentPair, before: SchemaNode, after: SchemaNode): string[] {
   const [was, is] = [parametersOf(older, before), parametersOf(newer, after)];
   const kept = [...was].flatMap(([label, { schema }]) => {
     const parameter = is.get(label);
@@ -36,7 +36,7 @@ function parameterChanges({ older, newer }: Documents, before: Node, after: Node
   return [...kept, ...demanded.map(([label]) => `${label} is now required`)];
 }
 
-function bodyChanges({ older, newer }: Documents, before: unknown, after: unknown, direction: Direction): string[] {
+function bodyChanges({ older, newer }: DocumentPair, before: unknown, after: unknown, direction: Direction): string[] {
   const [was, is] = [resolve(older, before), resolve(newer, after)];
   const changes = Object.entries(nodeOf(was.content)).flatMap(([type, media]) => {
     const match = nodeOf(is.content)[type];
@@ -47,7 +47,7 @@ function bodyChanges({ older, newer }: Documents, before: unknown, after: unknow
   return is.required && !was.content ? [...changes, 'a body is now required'] : changes;
 }
 
-function responseChanges(documents: Documents, before: Node, after: Node): string[] {
+function responseChanges(documents: DocumentPair, before: SchemaNode, after: SchemaNode): string[] {
   return Object.entries(nodeOf(before.responses))
     .filter(([status]) => status.startsWith('2'))
     .flatMap(([status, response]) => {
@@ -57,12 +57,12 @@ function responseChanges(documents: Documents, before: Node, after: Node): strin
 }
 
 /** The ways to be let in. An empty name stands for no credentials. */
-function schemesOf(document: Node, operation: Node): string[] {
+function schemesOf(document: SchemaNode, operation: SchemaNode): string[] {
   const ways = listOf(operation.security ?? document.security).map((way) => Object.keys(nodeOf(way)).join(' and '));
   return ways.length > 0 ? ways : [''];
 }
 
-function accessChanges({ older, newer }: Documents, before: Node, after: Node): string[] {
+function accessChanges({ older, newer }: DocumentPair, before: SchemaNode, after: SchemaNode): string[] {
   const accepted = schemesOf(newer, after);
   if (accepted.includes('')) return [];
   const lost = schemesOf(older, before).filter((scheme) => !accepted.includes(scheme));
@@ -70,7 +70,7 @@ function accessChanges({ older, newer }: Documents, before: Node, after: Node): 
 }
 
 /** What would break a client that was written against the older of two OpenAPI documents. */
-export function breakingRestChanges(older: Node, newer: Node): string[] {
+export function breakingRestChanges(older: SchemaNode, newer: SchemaNode): string[] {
   const documents = { older, newer };
   const current = operationsOf(newer);
   return [...operationsOf(older)].flatMap(([key, { label, operation: before }]) => {

@@ -53,7 +53,7 @@ export interface ForeignKey {
   readonly dangling?: boolean;
 }
 
-export interface Table extends TableName {
+export interface DatabaseTable extends TableName {
   readonly view: boolean;
   readonly columns: readonly TableColumn[];
   readonly primaryKey: readonly string[];
@@ -70,14 +70,14 @@ export interface Omission {
   readonly reason: string;
 }
 
-export interface Catalogue {
-  readonly tables: readonly Table[];
+export interface DatabaseSchema {
+  readonly tables: readonly DatabaseTable[];
   /** Absent when the database has no such types. */
   readonly enums?: readonly DatabaseEnum[];
   readonly omissions: readonly Omission[];
 }
 
-export interface CatalogueScope {
+export interface SchemaScope {
   /** Absent for all schemas but the database's own. */
   readonly schemas?: readonly string[];
   /** The enums that the models have already. These stay enums whatever their labels are. */

@@ -7,7 +7,7 @@ import { layout } from '../layout.js';
 import type { Omission } from './catalogue.js';
 import type { Files } from './files.js';
 import { planApplication } from './plan.js';
-import { readCatalogue, requireDatabase } from './read-catalogue.js';
+import { introspect, requireDatabase } from './read-catalogue.js';
 import { renderDeclarations } from './render-declarations.js';
 import { renderSchema } from './render-schema.js';
 
@@ -35,13 +35,13 @@ export async function scaffoldExisting(url: string): Promise<Scaffold> {
   requireDatabase(location);
   progress(`Reading the ${providerNames[location.provider]} database…`);
   const schemas = 'schema' in location && location.schema ? [location.schema] : undefined;
-  const catalogue = await withConnection(url, (connection) => readCatalogue(connection, { schemas }));
+  const catalogue = await withConnection(url, (connection) => introspect(connection, { schemas }));
   const plan = planApplication(catalogue);
   const resources = plan.models.flatMap(({ resource }) => resource ?? []);
   const omissions = listOmissions(plan.omissions);
   if (resources.length === 0) {
-    const fault = 'The database has no table or view to serve. Leave out --database to start a new application.';
-    throw new StartupError([fault, ...omissions].join('\n\n'));
+    const problem = 'The database has no table or view to serve. Leave out --database to start a new application.';
+    throw new StartupError([problem, ...omissions].join('\n\n'));
   }
   const schema = renderSchema(plan, location.provider);
   readDatamodel(schema);

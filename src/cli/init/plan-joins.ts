@@ -1,10 +1,10 @@
 // Join tables: two foreign keys, and at most an id of their own.
-import type { Table } from './catalogue.js';
+import type { DatabaseTable } from './catalogue.js';
 import { plural } from './names.js';
 import type { PlannedModel, PlannedRelation } from './plan.js';
 
 /** The table with its two foreign keys as its key, if it has only those and no key. Prisma relates no table without one. */
-export function withAssumedKey(table: Table): Table {
+export function withAssumedKey(table: DatabaseTable): DatabaseTable {
   const { view, columns, primaryKey, uniques, foreignKeys } = table;
   const isLinking = (name: string): boolean => foreignKeys.some((key) => key.columns.includes(name));
   const isRequired = (name: string): boolean => columns.some((column) => column.name === name && !column.nullable);

@@ -2,7 +2,7 @@ import { displayName, type ForeignKey, type Omission } from './catalogue.js';
 import { plural } from './names.js';
 import type { PlannedField, PlannedModel, PlannedRelation } from './plan.js';
 
-interface Link {
+interface ModelLink {
   readonly source: PlannedModel;
   readonly target: PlannedModel;
   readonly fields: readonly PlannedField[];
@@ -24,7 +24,7 @@ function sameFields(a: readonly PlannedField[], b: readonly PlannedField[]): boo
 }
 
 /** A link, or why the foreign key cannot be one. */
-function resolve(source: PlannedModel, key: ForeignKey, models: readonly PlannedModel[]): Link | string {
+function resolve(source: PlannedModel, key: ForeignKey, models: readonly PlannedModel[]): ModelLink | string {
   const target = models.find(({ table }) => table.name === key.target.name && table.schema === key.target.schema);
   if (!target) return `${displayName(key.target)} is missing or not served`;
   const references = target.keys.find(
@@ -41,12 +41,12 @@ function resolve(source: PlannedModel, key: ForeignKey, models: readonly Planned
   return { source, target, fields, references, key };
 }
 
-function pairsOf({ fields, references }: Link): [PlannedField, PlannedField][] {
+function pairsOf({ fields, references }: ModelLink): [PlannedField, PlannedField][] {
   return fields.map((field, index) => [field, references[index] as PlannedField]);
 }
 
 /** A column takes after the key that it points at: in its width, and in being a secret. */
-function followKeys(links: readonly Link[]): void {
+function followKeys(links: readonly ModelLink[]): void {
   const isInteger = ({ type }: PlannedField): boolean => type?.scalar === 'Int' || type?.scalar === 'BigInt';
   const pairs = links.flatMap(pairsOf);
   // Each round carries a change one link further along a chain of keys.
@@ -70,7 +70,7 @@ function stemOf(column: string, key: string): string | undefined {
   return endings.map((ending) => column.replace(ending, '')).find((stem) => stem !== column && /^[a-z]/.test(stem));
 }
 
-function forwardName({ source, target, fields, references }: Link): string {
+function forwardName({ source, target, fields, references }: ModelLink): string {
   const [field] = fields as [PlannedField];
   const names = source.fieldNames;
   const noun = source === target ? 'parent' : target.singular;
@@ -85,7 +85,7 @@ function forwardName({ source, target, fields, references }: Link): string {
   return name;
 }
 
-function backwardName(link: Link, forward: string, list: boolean, hasRivals: boolean): string {
+function backwardName(link: ModelLink, forward: string, list: boolean, hasRivals: boolean): string {
   const { source, target } = link;
   const noun = list ? plural(source.singular) : source.singular;
   const qualified = `${noun}_by_${forward}`;
@@ -95,7 +95,7 @@ function backwardName(link: Link, forward: string, list: boolean, hasRivals: boo
     : target.fieldNames.claim(noun, qualified);
 }
 
-function addRelations(links: readonly Link[]): void {
+function addRelations(links: readonly ModelLink[]): void {
   // A model's own columns have the first claim on its names.
   const forwardNames = links.map(forwardName);
   for (const [index, link] of links.entries()) {
@@ -116,14 +116,14 @@ function addRelations(links: readonly Link[]): void {
   }
 }
 
-/** Gives the models their relations, both ways. Answers the foreign keys that stay plain columns. */
+/** Gives the models their relations, both ways. Returns the foreign keys that stay plain columns. */
 export function planRelations(models: readonly PlannedModel[]): Omission[] {
   const omissions: Omission[] = [];
   const omit = (source: PlannedModel, key: ForeignKey, why: string): void => {
     const subject = `${displayName(source.table)}.${key.columns.join('+')}`;
     omissions.push({ subject, reason: `it is served as a plain value, not as a relation: ${why}` });
   };
-  const resolved: Link[] = [];
+  const resolved: ModelLink[] = [];
   for (const source of models) {
     for (const key of source.table.foreignKeys) {
       const link = resolve(source, key, models);

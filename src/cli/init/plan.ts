@@ -1,12 +1,12 @@
 // Decides what each table becomes: a model with readable names, and a resource.
 import { pascalCase } from '../../registry/names.js';
 import {
-  type Catalogue,
   type DatabaseEnum,
+  type DatabaseSchema,
+  type DatabaseTable,
   displayName,
   type ForeignKey,
   type Omission,
-  type Table,
   type TableColumn,
   type ValueType,
 } from './catalogue.js';
@@ -42,7 +42,7 @@ export interface PlannedRelation {
 }
 
 export interface PlannedModel {
-  readonly table: Table;
+  readonly table: DatabaseTable;
   readonly name: string;
   /** The name of one row, in snake_case. */
   readonly singular: string;
@@ -57,7 +57,7 @@ export interface PlannedModel {
   readonly manyToMany: { readonly name: string; readonly source: string }[];
 }
 
-export interface Plan {
+export interface ApplicationPlan {
   readonly models: readonly PlannedModel[];
   /** By the name that they have in the Prisma schema. */
   readonly enums: ReadonlyMap<string, DatabaseEnum>;
@@ -68,7 +68,7 @@ export interface Plan {
 const reservedResources = ['auth', 'docs', 'openapi', 'index', 'base', 'schema', 'v1', 'v2'];
 const reservedFields = ['constructor', 'prototype', 'declares'];
 
-function planFields(table: Table, names: Namespace): PlannedField[] {
+function planFields(table: DatabaseTable, names: Namespace): PlannedField[] {
   return table.columns.map((column, position) => {
     const name = snakeName(column.name, 'column', position);
     return {
@@ -82,7 +82,7 @@ function planFields(table: Table, names: Namespace): PlannedField[] {
 
 const isKnownToPrisma = ({ type }: PlannedField): boolean => type !== undefined && !type.unsupported;
 
-function planKeys(table: Table, fields: readonly PlannedField[]): PlannedField[][] {
+function planKeys(table: DatabaseTable, fields: readonly PlannedField[]): PlannedField[][] {
   const isKeyPart = (field: PlannedField): boolean =>
     isKnownToPrisma(field) && !field.type?.list && field.type?.scalar !== 'Json';
   const distinct = new Map([table.primaryKey, ...table.uniques].map((names) => [names.join('\0'), names]));
@@ -93,7 +93,7 @@ function planKeys(table: Table, fields: readonly PlannedField[]): PlannedField[]
   return first ? [first, ...keys.filter((key) => key !== first)] : [];
 }
 
-function planModels(tables: readonly Table[], types: Namespace): PlannedModel[] {
+function planModels(tables: readonly DatabaseTable[], types: Namespace): PlannedModel[] {
   const resources = new Namespace(reservedResources);
   const bases = tables.map((table, position) => snakeName(table.name, 'table', position));
   const nouns = bases.map(singular);
@@ -162,15 +162,18 @@ function planEnums(models: readonly PlannedModel[], types: Namespace): Map<strin
   );
 }
 
-export function planApplication(catalogue: Catalogue, tables = catalogue.tables.map(withAssumedKey)): Plan {
+export function planApplication(
+  catalogue: DatabaseSchema,
+  tables = catalogue.tables.map(withAssumedKey),
+): ApplicationPlan {
   const types = typeNamespace();
   const models = planModels(tables, types);
   const unlinked = planRelations(models);
   const omissions = [...catalogue.omissions, ...models.flatMap(settle), ...unlinked];
   const joins = planManyToMany(models);
   // A key is assumed only for a table that does join two others.
-  const misjudged = models.findIndex((model) => model.table.hasAssumedKey && !joins.includes(model));
-  if (misjudged >= 0) return planApplication(catalogue, tables.with(misjudged, catalogue.tables[misjudged] as Table));
+  const notJoin = models.findIndex((model) => model.table.hasAssumedKey && !joins.includes(model));
+  if (notJoin >= 0) return planApplication(catalogue, tables.with(notJoin, catalogue.tables[notJoin] as DatabaseTable));
   const described = models.filter(({ fields }) => fields.some(isKnownToPrisma));
   return { models: described, enums: planEnums(described, types), omissions };
 }

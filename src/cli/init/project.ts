@@ -41,7 +41,7 @@ export function projectFiles(manifest: Manifest): Files {
   };
 }
 
-/** Adds to package.json, and changes no script or dependency that it has. Answers the command that serves. */
+/** Adds to package.json, and changes no script or dependency that it has. Returns the command that serves. */
 export function extendManifest(manifest: Manifest): string {
   const own = ownManifest();
   const listed = { ...manifest.dependencies, ...manifest.devDependencies };

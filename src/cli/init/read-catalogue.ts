@@ -3,11 +3,11 @@ import { StartupError } from '../../errors/startup.js';
 import type { Provider } from '../../models/metadata.js';
 import type { Connection } from '../../models/migrations/connection.js';
 import type { DatabaseLocation } from '../../models/migrations/database-url.js';
-import type { Catalogue, CatalogueScope } from './catalogue.js';
+import type { DatabaseSchema, SchemaScope } from './catalogue.js';
 import { readPostgres } from './read-postgres.js';
 import { readSqlite } from './read-sqlite.js';
 
-const readers: Record<Provider, (connection: Connection, scope: CatalogueScope) => Promise<Catalogue>> = {
+const readers: Record<Provider, (connection: Connection, scope: SchemaScope) => Promise<DatabaseSchema>> = {
   postgresql: readPostgres,
   sqlite: readSqlite,
 };
@@ -20,6 +20,6 @@ export function requireDatabase(location: DatabaseLocation): void {
 }
 
 /** Leaves the connection read-only. */
-export function readCatalogue(connection: Connection, scope: CatalogueScope): Promise<Catalogue> {
+export function introspect(connection: Connection, scope: SchemaScope): Promise<DatabaseSchema> {
   return readers[connection.provider](connection, scope);
 }

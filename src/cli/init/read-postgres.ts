@@ -1,12 +1,12 @@
 import { type Connection, quoteText } from '../../models/migrations/connection.js';
 import { isServedAsText } from '../../models/text-types.js';
 import {
-  type Catalogue,
-  type CatalogueScope,
+  type DatabaseSchema,
+  type DatabaseTable,
   displayName,
   type ForeignKey,
   type Omission,
-  type Table,
+  type SchemaScope,
   type TableColumn,
 } from './catalogue.js';
 import { postgresType, type TypeRow, typesQuery } from './postgres-types.js';
@@ -71,7 +71,7 @@ const refusal = `case
     then 'this database user may not read it'
   when not c.relispopulated then 'it is a materialized view that has not been refreshed yet' end`;
 
-function tablesQuery(schemas: CatalogueScope['schemas']): string {
+function tablesQuery(schemas: SchemaScope['schemas']): string {
   const chosen = schemas ? `in (${schemas.map(quoteText)})` : `!~ '^(pg_|information_schema$)'`;
   return `
     select n.nspname as schema, c.relname as name, c.relkind in ('v', 'm') as view, ${refusal} as refusal,
@@ -93,7 +93,7 @@ function toColumn(row: ColumnRow, types: ReadonlyMap<number, TypeRow>): TableCol
   };
 }
 
-function toTable(row: TableRow, types: ReadonlyMap<number, TypeRow>): Table {
+function toTable(row: TableRow, types: ReadonlyMap<number, TypeRow>): DatabaseTable {
   const keys = row.keys ?? [];
   const columns = (row.columns ?? []).filter(({ readable }) => readable);
   return {
@@ -108,12 +108,12 @@ function toTable(row: TableRow, types: ReadonlyMap<number, TypeRow>): Table {
   };
 }
 
-export async function readPostgres(connection: Connection, scope: CatalogueScope): Promise<Catalogue> {
+export async function readPostgres(connection: Connection, scope: SchemaScope): Promise<DatabaseSchema> {
   await connection.run('begin read only');
   const rows = await connection.query<TypeRow>(typesQuery);
   const modelled = new Set(scope.enums?.map(displayName));
   const types = new Map(rows.map((type) => [type.id, { ...type, isModelled: modelled.has(displayName(type)) }]));
-  const tables: Table[] = [];
+  const tables: DatabaseTable[] = [];
   const omissions: Omission[] = [];
   for (const row of await connection.query<TableRow>(tablesQuery(scope.schemas))) {
     const subject = displayName(row);

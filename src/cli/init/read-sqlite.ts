@@ -1,6 +1,6 @@
 import { type Connection, quoteName, quoteText } from '../../models/migrations/connection.js';
-import type { Catalogue, ForeignKey, Omission, Table, TableColumn } from './catalogue.js';
-import { type Contents, declaredDecimal, sqliteType, suitedTypes } from './sqlite-types.js';
+import type { DatabaseSchema, DatabaseTable, ForeignKey, Omission, TableColumn } from './catalogue.js';
+import { type ColumnStats, declaredDecimal, sqliteType, suitedTypes } from './sqlite-types.js';
 
 interface TableRow {
   readonly name: string;
@@ -59,8 +59,8 @@ function contentsOf({ name, type }: ColumnRow): string {
     'fitsPlaces', ${fits ? `coalesce(min(${fits}), 1)` : '0'})`;
 }
 
-async function readContents({ query }: Connection, table: string, columns: ColumnRow[]): Promise<Contents[]> {
-  const contents: Contents[] = [];
+async function readContents({ query }: Connection, table: string, columns: ColumnRow[]): Promise<ColumnStats[]> {
+  const contents: ColumnStats[] = [];
   // SQLite allows 2,000 aggregates in a statement, and a column takes up to seven.
   for (let start = 0; start < columns.length; start += 200) {
     const outputs = columns.slice(start, start + 200).map((column, index) => `${contentsOf(column)} as c${index}`);
@@ -102,7 +102,7 @@ async function readForeignKeys({ query }: Connection, table: string): Promise<Fo
     });
 }
 
-async function readTable(connection: Connection, { name, type, wr }: TableRow): Promise<Table> {
+async function readTable(connection: Connection, { name, type, wr }: TableRow): Promise<DatabaseTable> {
   const rows = await connection.query<ColumnRow>(
     `select * from pragma_table_xinfo(${quoteText(name)}) where hidden <> 1 order by cid`,
   );
@@ -111,7 +111,7 @@ async function readTable(connection: Connection, { name, type, wr }: TableRow): 
   const foreignKeys = await readForeignKeys(connection, name);
   const columns = rows.map((row, index): TableColumn => {
     const isKey = row.pk > 0 || foreignKeys.some((foreign) => foreign.columns.includes(row.name));
-    const held = contents[index] as Contents;
+    const held = contents[index] as ColumnStats;
     return {
       name: row.name,
       sqlType: row.type,
@@ -135,7 +135,7 @@ async function readTable(connection: Connection, { name, type, wr }: TableRow): 
 }
 
 /** A foreign key may spell its target in any letter case, and leave out the columns when they are the key. */
-function resolveTargets(table: Table, tables: readonly Table[]): Table {
+function resolveTargets(table: DatabaseTable, tables: readonly DatabaseTable[]): DatabaseTable {
   const find = <T extends { name: string }>(items: readonly T[], name: string): T | undefined =>
     items.find((item) => item.name.toLowerCase() === name.toLowerCase());
   const foreignKeys = table.foreignKeys.map((key) => {
@@ -147,12 +147,12 @@ function resolveTargets(table: Table, tables: readonly Table[]): Table {
   return { ...table, foreignKeys };
 }
 
-export async function readSqlite(connection: Connection): Promise<Catalogue> {
+export async function readSqlite(connection: Connection): Promise<DatabaseSchema> {
   await connection.run('pragma query_only = on');
   const listed = await connection.query<TableRow>(`
     select name, type, wr from pragma_table_list
     where schema = 'main' and name not glob 'sqlite_*' and name <> '_prisma_migrations' order by name`);
-  const tables: Table[] = [];
+  const tables: DatabaseTable[] = [];
   const omissions: Omission[] = [];
   for (const row of listed) {
     if (row.type === 'shadow') {

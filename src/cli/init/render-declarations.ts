@@ -1,7 +1,7 @@
 import { camelCase } from '../../registry/names.js';
 import { defaultOf } from './defaults.js';
 import type { Files } from './files.js';
-import type { Plan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
+import type { ApplicationPlan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
 
 const searchedColumns = 5;
 
@@ -103,7 +103,7 @@ export const { serializer, policy, createApi } = define(models${options && `, ${
 `;
 }
 
-export function renderDeclarations({ models }: Plan): Files {
+export function renderDeclarations({ models }: ApplicationPlan): Files {
   const served = models.filter(({ resource }) => resource);
   return {
     'schema/base.ts': renderBase(),

@@ -2,7 +2,7 @@ import { formatSchema } from '../../models/generator/datamodel.js';
 import type { Provider } from '../../models/metadata.js';
 import { type DatabaseEnum, displayName, type TableName } from './catalogue.js';
 import { defaultOf } from './defaults.js';
-import type { Plan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
+import type { ApplicationPlan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
 
 const quote = JSON.stringify;
 
@@ -17,7 +17,7 @@ function comment(text: string | undefined): string[] {
   return text ? text.split(/\r?\n|\r/).map((line) => `/// ${line}`) : [];
 }
 
-function typeOf({ type, column }: PlannedField, { enums }: Plan): string {
+function typeOf({ type, column }: PlannedField, { enums }: ApplicationPlan): string {
   const choices = type?.enum;
   const enumName = choices && [...enums].find(([, each]) => displayName(each) === displayName(choices))?.[0];
   const sqlType = type ? type.unsupported : column.sqlType.replaceAll('"', '');
@@ -25,7 +25,7 @@ function typeOf({ type, column }: PlannedField, { enums }: Plan): string {
   return name + (type?.list ? '[]' : column.nullable ? '?' : '');
 }
 
-function renderField(field: PlannedField, model: PlannedModel, plan: Plan): string[] {
+function renderField(field: PlannedField, model: PlannedModel, plan: ApplicationPlan): string[] {
   const keyIndex = model.keys.findIndex((key) => key.length === 1 && key[0] === field);
   const fallback = model.keys.length > 0 ? defaultOf(field) : undefined;
   const parts = [
@@ -76,7 +76,7 @@ function placement(name: string, table: TableName, withSchemas: boolean): string
   ];
 }
 
-function renderModel(model: PlannedModel, plan: Plan, withSchemas: boolean): string[] {
+function renderModel(model: PlannedModel, plan: ApplicationPlan, withSchemas: boolean): string[] {
   const { name, table, keys, fields, relations } = model;
   const isKeyless = keys.length === 0;
   return [
@@ -97,7 +97,7 @@ function renderEnum(name: string, choices: DatabaseEnum, withSchemas: boolean): 
   return [`enum ${name} {`, ...choices.labels, '', ...placement(name, choices, withSchemas), '}'];
 }
 
-export function renderSchema(plan: Plan, provider: Provider): string {
+export function renderSchema(plan: ApplicationPlan, provider: Provider): string {
   const places = [...plan.models.map(({ table }) => table), ...plan.enums.values()];
   const schemas = [...new Set(places.flatMap(({ schema }) => schema ?? []))];
   const withSchemas = schemas.some((schema) => schema !== 'public');

@@ -1,4 +1,4 @@
-import type { Table, TableColumn } from './catalogue.js';
+import type { DatabaseTable, TableColumn } from './catalogue.js';
 import { words } from './names.js';
 
 /** A pattern for whole words of a snake_case name. */
@@ -44,8 +44,8 @@ const secretsByTable: readonly { readonly column: RegExp; readonly table: RegExp
   },
 ];
 
-/** Judges by name and type: `password_hash` is a secret, `password_changed_at` and `token_count` are not. */
-export function looksSecret(table: Table, { name, type }: TableColumn): boolean {
+/** Decides by name and type: `password_hash` is a secret, `password_changed_at` and `token_count` are not. */
+export function looksSecret(table: DatabaseTable, { name, type }: TableColumn): boolean {
   if (!type || type.scalar === 'Boolean' || type.scalar === 'DateTime') return false;
   if (type.enum || type.choices || type.unsupported) return false;
   const column = words(name).join('_');

@@ -2,7 +2,7 @@ import type { ColumnType } from '../../models/metadata.js';
 import type { ValueType } from './catalogue.js';
 
 /** What a column was seen to hold. SQLite lets any column hold anything, so its declared type is only a claim. */
-export interface Contents {
+export interface ColumnStats {
   /** The results of `typeof`. */
   readonly kinds: readonly string[];
   readonly least: number | null;
@@ -23,16 +23,16 @@ export function declaredDecimal(sqlType: string): ValueType['decimal'] {
   return isSound ? { digits: Number(digits), places: Number(places) } : undefined;
 }
 
-function holdsOnly({ kinds }: Contents, ...allowed: string[]): boolean {
+function holdsOnly({ kinds }: ColumnStats, ...allowed: string[]): boolean {
   return kinds.every((kind) => kind === 'null' || allowed.includes(kind));
 }
 
-function integerType({ least, greatest }: Contents): ValueType {
+function integerType({ least, greatest }: ColumnStats): ValueType {
   return { scalar: (greatest ?? 0) > largestInt || (least ?? 0) < -largestInt - 1 ? 'BigInt' : 'Int' };
 }
 
 /** The declared type, when the values bear it out. */
-function declaredType(sqlType: string, contents: Contents): ValueType | undefined {
+function declaredType(sqlType: string, contents: ColumnStats): ValueType | undefined {
   const declares = (pattern: RegExp, ...kinds: string[]): boolean =>
     pattern.test(sqlType.toUpperCase()) && holdsOnly(contents, ...kinds);
   const { least, greatest } = contents;
@@ -66,7 +66,7 @@ const suitedByDeclaration: readonly [RegExp, ...ColumnType[]][] = [
 ];
 
 /** The types that a model may rightly give a column, so that neither new rows nor a user's choice look like a new type. */
-export function suitedTypes(sqlType: string, contents: Contents): ColumnType[] {
+export function suitedTypes(sqlType: string, contents: ColumnStats): ColumnType[] {
   const declared = suitedByDeclaration.find(([pattern]) => pattern.test(sqlType.toUpperCase()));
   const [, ...types] = declared ?? [undefined, ...suitedByDeclaration.flatMap(([, ...each]) => each)];
   const holdsFlags =
@@ -75,7 +75,7 @@ export function suitedTypes(sqlType: string, contents: Contents): ColumnType[] {
 }
 
 /** Absent when bytes are mixed with other values, since no type holds both. */
-export function sqliteType(sqlType: string, contents: Contents, isKey: boolean): ValueType | undefined {
+export function sqliteType(sqlType: string, contents: ColumnStats, isKey: boolean): ValueType | undefined {
   const declared = declaredType(sqlType, contents);
   // Schemas that come from Oracle and the like declare their whole-number keys NUMERIC.
   if (declared?.scalar === 'Decimal' && isKey && holdsOnly(contents, 'integer')) return integerType(contents);

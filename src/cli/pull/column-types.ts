@@ -34,9 +34,9 @@ export function unsupportedSql({ type }: Member): string | undefined {
   return type.startsWith('Unsupported(') ? textOf(itemsOf(type)[0]) : undefined;
 }
 
-type Fits = (document: SchemaDocument, member: Member, field: PlannedField) => boolean;
+type TypeMatcher = (document: SchemaDocument, member: Member, field: PlannedField) => boolean;
 
-const fits: Record<Provider, Fits> = {
+const fits: Record<Provider, TypeMatcher> = {
   postgresql(document, member, { type }) {
     if (!type || type.unsupported || Boolean(type.list) !== (member.modifier === '[]')) return false;
     if (type.enum) return document.enum(type.enum)?.name === member.type;

@@ -7,7 +7,7 @@ import { type Connection, withConnection } from '../../models/migrations/connect
 import { locate, providerNames } from '../../models/migrations/database-url.js';
 import { readMigrations, snapshotFile } from '../../models/migrations/history.js';
 import { pendingMigrations } from '../../models/migrations/history-table.js';
-import { readCatalogue, requireDatabase } from '../init/read-catalogue.js';
+import { introspect, requireDatabase } from '../init/read-catalogue.js';
 import { layout } from '../layout.js';
 import { type Naming, SchemaDocument } from './document.js';
 import { type Difference, Merge } from './merge.js';
@@ -64,7 +64,7 @@ export async function compareDatabase(url: string, sources: Sources): Promise<Me
     schemas: sources.isIntrospected && !chosen ? undefined : modelled,
     enums: snapshot.enums.map((block) => snapshot.placeOf(block)),
   };
-  const catalogue = await withConnection(url, (connection) => readCatalogue(connection, scope));
+  const catalogue = await withConnection(url, (connection) => introspect(connection, scope));
   const merge = new Merge(snapshot, new SchemaDocument(sources.models, naming), sources.isIntrospected);
   followDatabase(merge, sources.snapshot, catalogue);
   return merge;

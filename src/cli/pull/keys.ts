@@ -5,7 +5,7 @@ import type { SchemaDocument } from './document.js';
 import type { Merge } from './merge.js';
 import { argumentOf, attributeName, type Block, fieldNames, type Member, newMember, setAttribute } from './syntax.js';
 
-export interface Key {
+export interface DeclaredKey {
   readonly isPrimary: boolean;
   /** By their names in the database. */
   readonly columns: readonly string[];
@@ -13,11 +13,11 @@ export interface Key {
 }
 
 /** A model's primary and unique keys. A partial one is no key, and is left alone. */
-export function keysOf(document: SchemaDocument, block: Block): Key[] {
+export function keysOf(document: SchemaDocument, block: Block): DeclaredKey[] {
   const storedName = (field: string): string =>
     document.storedName(block.members.find(({ name }) => name === field) ?? newMember(field));
   return block.members.flatMap((member) =>
-    member.attributes.flatMap((attribute): Key[] => {
+    member.attributes.flatMap((attribute): DeclaredKey[] => {
       const name = attributeName(attribute);
       if (!/^@@?(id|unique)$/.test(name) || argumentOf(attribute, 'where')) return [];
       const fields = member.name ? [member.name] : fieldNames(argumentOf(attribute, 'fields', true));
@@ -60,7 +60,7 @@ export function followKeys(merge: Merge, { table, keys }: PlannedModel): void {
   const usable = keys.map((key) => key.map(({ column }) => column.name));
   const primary = usable[0] && same(usable[0], table.primaryKey) ? usable[0] : undefined;
   const known = keysOf(snapshot, block);
-  const holds = ({ isPrimary, columns }: Key): boolean => {
+  const holds = ({ isPrimary, columns }: DeclaredKey): boolean => {
     if (![table.primaryKey, ...table.uniques].some((key) => same(key, columns))) return false;
     if (isPrimary && primary) return same(primary, columns);
     if (isPrimary) return columns.every((name) => snapshot.column(block, name)?.modifier === '');

@@ -23,7 +23,7 @@ interface StatedForeignKey {
   readonly references: readonly (Member | undefined)[];
 }
 
-type Link = Pick<ForeignKey, 'columns' | 'target' | 'references'>;
+type ForeignKeyColumns = Pick<ForeignKey, 'columns' | 'target' | 'references'>;
 
 const labelOf = (member: Member): string | undefined => argumentOf(attributeOf(member, '@relation'), 'name', true);
 
@@ -50,18 +50,18 @@ export function removeRelation(document: SchemaDocument, block: Block, relation:
   document.remove(block, relation);
 }
 
-function linkOf(document: SchemaDocument, { target, fields, references }: StatedForeignKey): Link {
+function linkOf(document: SchemaDocument, { target, fields, references }: StatedForeignKey): ForeignKeyColumns {
   const stored = (member: Member | undefined): string => (member ? document.storedName(member) : '');
   return { columns: fields.map(stored), target: document.placeOf(target), references: references.map(stored) };
 }
 
 /** Equal for the same foreign key. */
-function idOf(document: SchemaDocument, { columns, target, references }: Link): string {
+function idOf(document: SchemaDocument, { columns, target, references }: ForeignKeyColumns): string {
   const pairs = columns.map((column, index) => document.naming.fold(JSON.stringify([column, references[index]])));
   return `${document.idOf(target)}${pairs.sort()}`;
 }
 
-function find(document: SchemaDocument, block: Block, link: Link): StatedForeignKey | undefined {
+function find(document: SchemaDocument, block: Block, link: ForeignKeyColumns): StatedForeignKey | undefined {
   return foreignKeysOf(document, block).find((key) => idOf(document, linkOf(document, key)) === idOf(document, link));
 }
 
@@ -86,7 +86,12 @@ export function repairRelations(document: SchemaDocument): void {
   }
 }
 
-function addRelation(document: SchemaDocument, block: Block, planned: PlannedRelation, link: Link): boolean {
+function addRelation(
+  document: SchemaDocument,
+  block: Block,
+  planned: PlannedRelation,
+  link: ForeignKeyColumns,
+): boolean {
   const target = document.table(link.target);
   const canRelate = (each: Block): boolean => each.kind === 'model' && !blockAttribute(each, '@@ignore');
   if (!target || !canRelate(block) || !canRelate(target) || find(document, block, link)) return false;
@@ -132,7 +137,7 @@ function deleteRuleOf({ relation, fields }: StatedForeignKey): string {
 function followDeleteRule(
   merge: Merge,
   table: TableName,
-  link: Link,
+  link: ForeignKeyColumns,
   known: StatedForeignKey,
   rule: string,
   subject: string,
@@ -152,7 +157,7 @@ export function followRelations(merge: Merge, { table, relations }: PlannedModel
   const { snapshot } = merge;
   const block = snapshot.table(table);
   if (table.view || block?.kind !== 'model' || !snapshot.hasForeignKeys) return;
-  const subject = ({ columns, target }: Link): string =>
+  const subject = ({ columns, target }: ForeignKeyColumns): string =>
     `foreign key ${displayName(table)} (${columns.join(', ')}) to ${displayName(target)}`;
   const present = new Set(table.foreignKeys.map((key) => idOf(snapshot, key)));
   for (const known of foreignKeysOf(snapshot, block)) {

@@ -1,6 +1,6 @@
 // Follows a whole database: its tables here, and their parts in the files beside this one.
 import { describeModels } from '../../models/generator/describe.js';
-import { type Catalogue, displayName, type TableName } from '../init/catalogue.js';
+import { type DatabaseSchema, displayName, type TableName } from '../init/catalogue.js';
 import { type PlannedModel, planApplication } from '../init/plan.js';
 import { assumedKeyNote, keylessNote } from '../init/render-schema.js';
 import { followColumns } from './columns.js';
@@ -64,7 +64,7 @@ function followJoinTables(merge: Merge, source: string, isPresent: (table: Table
 }
 
 /** Makes the snapshot, whose text was `source`, describe the database, and makes the same edits to the models. */
-export function followDatabase(merge: Merge, source: string, catalogue: Catalogue): void {
+export function followDatabase(merge: Merge, source: string, catalogue: DatabaseSchema): void {
   const { snapshot } = merge;
   // What cannot be read is still there.
   const unreadable = new Set(catalogue.omissions.map(({ subject }) => subject));

@@ -13,6 +13,7 @@ export function checkFieldName(name: string, owner: string): string {
   );
 }
 
+/** Unlike `pascalCase`, it drops the letters that GraphQL cannot spell. */
 export function asciiPascalCase(name: string): string {
   return name.replace(/(?:^|[^A-Za-z0-9]+)([A-Za-z0-9]?)/g, (_match, letter: string) => letter.toUpperCase());
 }

@@ -3,7 +3,7 @@ import type { KeyPart } from '../../registry/compiled.js';
 import { optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
 import { asciiPascalCase, isGraphqlName } from './names.js';
 
-export type Direction = 'read' | 'write';
+export type ValueMode = 'read' | 'write';
 
 export function isEnumValue(value: string): boolean {
   return isGraphqlName(value) && !['true', 'false', 'null'].includes(value);
@@ -25,7 +25,7 @@ function choiceType(builder: SchemaBuilder, { rules }: FieldType, hint: string):
 export function valueType(
   builder: SchemaBuilder,
   type: FieldType,
-  direction: Direction,
+  direction: ValueMode,
   owner: string,
   field: string,
 ): string | TypeRef {
@@ -43,7 +43,7 @@ export function valueType(
 export function keyType(
   builder: SchemaBuilder,
   key: readonly KeyPart[],
-  direction: Direction,
+  direction: ValueMode,
   owner: string,
 ): string | TypeRef {
   const [only] = key;

@@ -12,7 +12,7 @@ import { inTransaction } from './transaction.js';
 export interface ApplyOptions {
   readonly report?: (message: string) => void;
   /** Called before the commit, with what the migration takes beyond its review. It throws to refuse, as by default. */
-  readonly judge?: (migration: Migration, losses: readonly Loss[]) => void;
+  readonly checkLosses?: (migration: Migration, losses: readonly Loss[]) => void;
   /** How long to keep trying for a lock. */
   readonly patienceMs?: number;
 }
@@ -47,7 +47,7 @@ export function transactionsOf(connection: Connection, { script, review }: Migra
 
 /** A migration and its record commit together, so a crash leaves neither. */
 async function apply(connection: Connection, migration: Migration, options: ApplyOptions): Promise<void> {
-  const { report, judge = refuseLosses, patienceMs } = options;
+  const { report, checkLosses = refuseLosses, patienceMs } = options;
   const { name, review } = migration;
   const dialect = dialects[connection.provider];
   const onLockWait = (attempt: number): void =>
@@ -60,7 +60,7 @@ async function apply(connection: Connection, migration: Migration, options: Appl
     for (const statement of statements) await connection.run(statement);
   };
   const check = async (statements: readonly string[]): Promise<void> =>
-    review ? judge(migration, await runAudited(connection, statements, review)) : run(statements);
+    review ? checkLosses(migration, await runAudited(connection, statements, review)) : run(statements);
 
   const transactions = transactionsOf(connection, migration);
   const last = transactions.pop() as string[];

@@ -18,7 +18,7 @@ export interface Connection {
   run(script: string): Promise<void>;
 }
 
-type Postgres = Extract<DatabaseLocation, { provider: 'postgresql' }>;
+type PostgresLocation = Extract<DatabaseLocation, { provider: 'postgresql' }>;
 
 /** The advisory lock that Prisma's own CLI takes. */
 const migrationLock = 72_707_369;
@@ -36,7 +36,7 @@ function reason(error: unknown): string {
   return message || String(code);
 }
 
-async function connectPostgres({ url }: Postgres): Promise<Client> {
+async function connectPostgres({ url }: PostgresLocation): Promise<Client> {
   const { default: pg } = await import('pg');
   try {
     const client = new pg.Client({
@@ -82,7 +82,7 @@ async function localSettings(client: Client, schema: string | undefined): Promis
   return settings.map((setting) => `set local ${setting};`).join('');
 }
 
-async function withPostgres<T>(location: Postgres, work: (connection: Connection) => Promise<T>): Promise<T> {
+async function withPostgres<T>(location: PostgresLocation, work: (connection: Connection) => Promise<T>): Promise<T> {
   const client = await connectPostgres(location);
   let isIdle = true;
   client.connection.on('readyForQuery', ({ status }: { status: string }) => {

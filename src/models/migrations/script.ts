@@ -25,7 +25,7 @@ export interface PlanOptions {
   readonly inspect?: (statements: readonly string[]) => Promise<Catalogue | undefined>;
 }
 
-export interface Plan {
+export interface MigrationPlan {
   /** Empty when the tables are the same. */
   readonly script: string;
   readonly review: Review;
@@ -49,7 +49,7 @@ export async function planMigration(
   from: string,
   to: string,
   options: PlanOptions = {},
-): Promise<Plan> {
+): Promise<MigrationPlan> {
   const writer = writers[provider];
   const [oldModels, newModels] = [Object.values(describeModels(from)), Object.values(describeModels(to))];
   const renames = resolveRenames(oldModels, newModels, options.renames ?? []);

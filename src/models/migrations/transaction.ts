@@ -25,7 +25,7 @@ export async function inTransaction<T>(
       await connection.run(end === 'commit' ? dialect.commit : 'rollback');
       return result;
     } catch (error) {
-      // The fault may have ended the transaction already.
+      // The error may have ended the transaction already.
       await connection.run('rollback').catch(() => undefined);
       if (!dialect.isLockFailure(error)) throw error;
       deadline ??= Date.now() + patienceMs;

@@ -8,6 +8,7 @@ type Direction = 'read' | 'write';
 
 const SUFFIXES: Readonly<Record<WriteMode, string>> = { create: 'Input', update: 'Update', patch: 'Patch' };
 
+/** Unlike `pascalCase`, it keeps the dots that a component's name may have. */
 export function componentName(name: string): string {
   return name.replace(/(?:^|[\s_/-]+)(.)/g, (_, letter: string) => letter.toUpperCase());
 }

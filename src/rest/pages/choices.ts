@@ -1,7 +1,7 @@
 import { selectionFor } from '../../actions/index.js';
 import type { Json } from '../../models/values.js';
 import type { RelationField, Serializer } from '../../registry/compiled.js';
-import { asRow, asText, fieldShowing } from './keys.js';
+import { asRow, displayText, fieldShowing } from './keys.js';
 import type { PageContext } from './page-context.js';
 
 export type Choice = readonly [value: string, label: string];
@@ -23,7 +23,7 @@ export function labelField({ fields }: Serializer): string | undefined {
 }
 
 export function choiceOf(key: Json | undefined, label: Json | undefined): Choice {
-  const [value, text] = [asText(key), asText(label).slice(0, 80)];
+  const [value, text] = [displayText(key), displayText(label).slice(0, 80)];
   return [value, text && text !== value ? `${text} (${value})` : value];
 }
 

@@ -4,7 +4,7 @@ import { type Json, own } from '../../models/values.js';
 import type { Field, InputRules, RelationField, Serializer, ValueField } from '../../registry/compiled.js';
 import { type Choice, choiceOf, labelField, relationChoices } from './choices.js';
 import { type Attributes, attributes, type Content, type Html, html, labelOf, prose } from './html.js';
-import { asRow, asText, type JsonRow, nameOfPart } from './keys.js';
+import { asRow, displayText, type JsonRow, nameOfPart } from './keys.js';
 import type { PageContext } from './page-context.js';
 
 export interface FormShape {
@@ -87,7 +87,7 @@ function valueWidget(field: ValueField, slot: WidgetOptions): Widget {
       checkbox: true,
     };
   }
-  const text = asText(value);
+  const text = displayText(value);
   const choices = typeChoices(page, type);
   if (choices) {
     const offered: Choice[] = rules.allowNull || !text ? [['', '—'], ...choices] : choices;

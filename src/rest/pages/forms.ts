@@ -4,7 +4,7 @@ import type { Action, Method, Resource } from '../../registry/compiled.js';
 import type { RestResponse, Route } from '../contracts.js';
 import { fieldControls, options } from './controls.js';
 import { type Attributes, attributes, type Content, type Html, html, labelOf, prose } from './html.js';
-import { asRow, asText, type JsonRow } from './keys.js';
+import { asRow, displayText, type JsonRow } from './keys.js';
 import type { PageContext } from './page-context.js';
 
 export interface PageForm {
@@ -115,7 +115,7 @@ function rawForm(page: PageContext, methods: readonly Method[], start: Json, ope
   const fields = html`<div class="field"><label for="${methodId}">${page.text('pageMethod')}</label>
 <select id="${methodId}" data-raw="method">${options(choices, [])}</select></div>
 <div class="field"><label for="${bodyId}">${page.text('pageBody')}</label>
-<textarea id="${bodyId}" data-raw="body" rows="8" spellcheck="false">${asText(start)}</textarea></div>`;
+<textarea id="${bodyId}" data-raw="body" rows="8" spellcheck="false">${displayText(start)}</textarea></div>`;
   const settings = { 'data-url': page.link({ format: null }), 'data-done': page.text('pageDone') };
   const form = apiForm(settings, fields, html`<button class="primary">${page.text('pageSend')}</button>`);
   return panel('form-json', page.text('pageRaw'), methods.join(' '), open, form);

@@ -7,7 +7,7 @@ export function asRow(value: Json | undefined): JsonRow | undefined {
   return isPlainObject(value) ? (value as JsonRow) : undefined;
 }
 
-export function asText(value: Json | undefined): string {
+export function displayText(value: Json | undefined): string {
   if (value === null || value === undefined) return '';
   return typeof value === 'object' ? JSON.stringify(value, null, 2) : String(value);
 }

@@ -6,7 +6,7 @@ import { offeredFilters, takenIn } from '../own-parameters.js';
 import { type Choice, relationChoices } from './choices.js';
 import { options, typeChoices, yesOrNo } from './controls.js';
 import { type Attributes, attributes, type Content, type Html, html, labelOf } from './html.js';
-import { asRow, asText } from './keys.js';
+import { asRow, displayText } from './keys.js';
 import { localUrl, type PageContext } from './page-context.js';
 
 /** One parameter of the query string that a person can set. */
@@ -102,7 +102,7 @@ function controlField(page: PageContext, control: QueryControl, { status, data }
   const id = page.newId();
   const input = inputOf(control, id, page.request.query[control.name]?.filter(Boolean) ?? []);
   const complaints = status === 400 ? asRow(data)?.[control.name] : undefined;
-  const errors = Array.isArray(complaints) && complaints.map((text) => html`<p>${asText(text)}</p>`);
+  const errors = Array.isArray(complaints) && complaints.map((text) => html`<p>${displayText(text)}</p>`);
   return html`<div class="field"><label for="${id}">${control.label}</label>${input}<div class="errors">${errors}</div></div>`;
 }
 

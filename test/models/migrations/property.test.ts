@@ -124,7 +124,7 @@ describe.each(providers)('any change of the models on %s', (provider) => {
       try {
         await project.migrate(render(after, sizes), renames);
       } catch (error) {
-        // Nothing else is a reason: a fault in our own SQL must not pass for a refusal.
+        // Nothing else is a reason: a bug in our own SQL must not pass for a refusal.
         if (!(error instanceof StartupError) || !/would (?:drop|change)|is required/.test(error.message)) throw error;
         expect(columns.some(({ change }) => !['keep', 'rename'].includes(change)) || sizes === 'small').toBe(true);
         expect([await read(before), await project.rows(catalogue[provider])]).toEqual([oldValues, oldCatalogue]);

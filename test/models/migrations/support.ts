@@ -6,10 +6,10 @@ import { DataLossError } from '../../../src/models/migrations/audit/losses.js';
 import { emptyReview } from '../../../src/models/migrations/history.js';
 import { inspectDatabase } from '../../../src/models/migrations/inspect.js';
 import { parseRename } from '../../../src/models/migrations/plan/renames.js';
-import { type Plan, planMigration } from '../../../src/models/migrations/script.js';
+import { type MigrationPlan, planMigration } from '../../../src/models/migrations/script.js';
 import { emptyDatabase, querySql, runSql } from '../../support/databases.js';
 
-export const accepting: ApplyOptions = { judge: () => undefined };
+export const accepting: ApplyOptions = { checkLosses: () => undefined };
 
 const sharedDatabase: { url?: Promise<string> } = {};
 let count = 0;
@@ -56,7 +56,7 @@ export class Project {
     return (await querySql(this.url, sql)).map((row) => Object.values(row).map(String).join('|'));
   }
 
-  plan(models: string, renames: readonly string[] = []): Promise<Plan> {
+  plan(models: string, renames: readonly string[] = []): Promise<MigrationPlan> {
     const schema = (text: string): string =>
       emptySchema(this.provider) + text.replace(/;|(?<=\{) | (?=\})|(?<=\}) |$/g, '\n');
     return planMigration(this.provider, schema(this.models), schema(models), {

@@ -109,7 +109,7 @@ describe.each(providers)('on %s', (provider) => {
     ]);
   });
 
-  it('a script written by hand is judged by what it does', async () => {
+  it('a script written by hand is checked by what it does', async () => {
     const project = await Project.start(provider, shop, rows);
     const cases: [string, string[]][] = [
       [`update "Item" set n = 4 - n`, ['values Item.n: 2']],

@@ -3,21 +3,21 @@ import { type Connection, quoteName } from '../connection.js';
 import type { ColumnPair } from '../dialect.js';
 import { dialects } from '../dialects.js';
 import type { Review } from '../history.js';
-import { countRows } from '../sql/rows.js';
+import { rowCount } from '../sql/rows.js';
 import type { Loss } from './losses.js';
 import { followRenames, type NewNames } from './new-names.js';
 import { lostObjects } from './objects.js';
 import { compareValues, copiedColumn, copyTable } from './values.js';
 
 /** What was noted of a table before the script ran. */
-interface Note {
+interface TableBefore {
   readonly rows: number;
   /** For each column, the rows that have a value in it. */
   readonly filled: readonly number[];
   readonly copy?: string;
 }
 
-interface Fate {
+interface TableOutcome {
   readonly table: StoredTable;
   readonly successor?: StoredTable;
   readonly pairs: readonly ColumnPair[];
@@ -27,7 +27,7 @@ interface Fate {
 /** These say nothing once their column is gone. */
 const columnAttributes = ['default', 'not null', 'collation', 'generation', 'sequence'];
 
-function fateOf(table: StoredTable, after: Catalogue, names: NewNames, review: Review): Fate {
+function outcomeOf(table: StoredTable, after: Catalogue, names: NewNames, review: Review): TableOutcome {
   const successor = after.tables.find(({ id }) => id === names.table(table.id));
   const pairs = table.columns.flatMap((before, index): ColumnPair[] => {
     const column = successor?.columns.find(({ name }) => name === names.column(table.id, before.name));
@@ -46,7 +46,7 @@ function fateOf(table: StoredTable, after: Catalogue, names: NewNames, review: R
   return { table, successor, pairs, isRewritten };
 }
 
-async function takeNote(connection: Connection, table: StoredTable, copy: string | undefined): Promise<Note> {
+async function takeNote(connection: Connection, table: StoredTable, copy: string | undefined): Promise<TableBefore> {
   await dialects[connection.provider].lock(connection, table);
   const counts = table.columns.map(({ name }, index) => `, count(${quoteName(name)}) as ${copiedColumn(index)}`);
   const [row = {}] = await connection.query<Record<string, unknown>>(
@@ -56,7 +56,11 @@ async function takeNote(connection: Connection, table: StoredTable, copy: string
   return { rows: Number(row.total), filled: table.columns.map((_, index) => Number(row[copiedColumn(index)])), copy };
 }
 
-async function lostValues(connection: Connection, { table, successor, pairs }: Fate, note: Note): Promise<Loss[]> {
+async function lostValues(
+  connection: Connection,
+  { table, successor, pairs }: TableOutcome,
+  note: TableBefore,
+): Promise<Loss[]> {
   if (!successor) return [{ subject: `table ${table.id}`, effect: 'drop', rows: note.rows }];
   const losses = table.columns.flatMap((column, index): Loss[] =>
     pairs.some(({ before }) => before === column)
@@ -90,7 +94,7 @@ export async function runAudited(
 ): Promise<Loss[]> {
   const dialect = dialects[connection.provider];
   const before = await dialect.readCatalogue(connection);
-  const notes = new Map<StoredTable, Note>();
+  const notes = new Map<StoredTable, TableBefore>();
   let unnoted = dialect.suspects(before, statements).map((table) => ({ table, isRewritten: true }));
   for (;;) {
     for (const { table, isRewritten } of unnoted) {
@@ -101,8 +105,8 @@ export async function runAudited(
     await dialect.runScript(connection, statements, before);
     const after = await dialect.readCatalogue(connection);
     const names = followRenames(connection.provider, statements, after);
-    const fates = before.tables.map((table) => fateOf(table, after, names, review));
-    unnoted = fates.filter(({ table, successor, pairs, isRewritten }) => {
+    const outcomes = before.tables.map((table) => outcomeOf(table, after, names, review));
+    unnoted = outcomes.filter(({ table, successor, pairs, isRewritten }) => {
       if (isRewritten && table.columns.length > 0) return !notes.get(table)?.copy;
       return (!successor || pairs.length < table.columns.length) && !notes.has(table);
     });
@@ -112,9 +116,9 @@ export async function runAudited(
     }
 
     const losses: Loss[] = [];
-    for (const fate of fates) {
-      const note = notes.get(fate.table);
-      if (note) losses.push(...(await lostValues(connection, fate, note)));
+    for (const outcome of outcomes) {
+      const note = notes.get(outcome.table);
+      if (note) losses.push(...(await lostValues(connection, outcome, note)));
       if (note?.copy) await connection.run(`drop table ${note.copy}`);
     }
     const unqualified = (subject: string): string => subject.replace(` ${before.schema}.`, ' ');
@@ -122,10 +126,11 @@ export async function runAudited(
     const isAllowed = (subject: string): boolean => allowed.has(unqualified(subject));
     for (const object of lostObjects(dialect, names, before, after)) {
       const subject = subjectOf(object);
-      const fate = fates.find(({ table }) => names.table(table.id) === object.table);
-      const hasColumn = fate?.successor?.columns.some(({ name }) => name === object.columns?.[0]);
+      const outcome = outcomes.find(({ table }) => names.table(table.id) === object.table);
+      const hasColumn = outcome?.successor?.columns.some(({ name }) => name === object.columns?.[0]);
       if (isAllowed(subject) || (object.columns && columnAttributes.includes(object.kind) && !hasColumn)) continue;
-      const rows = fate && (notes.get(fate.table)?.rows ?? (await countRows(connection, fate.successor?.source ?? '')));
+      const rows =
+        outcome && (notes.get(outcome.table)?.rows ?? (await rowCount(connection, outcome.successor?.source ?? '')));
       losses.push({ subject, effect: 'drop or change', rows });
     }
     return losses.filter(({ subject }) => !isAllowed(subject));

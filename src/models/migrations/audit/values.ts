@@ -2,7 +2,7 @@ import type { StoredTable } from '../catalogue.js';
 import { type Connection, quoteName } from '../connection.js';
 import type { ColumnPair } from '../dialect.js';
 import { dialects } from '../dialects.js';
-import { countRows } from '../sql/rows.js';
+import { rowCount } from '../sql/rows.js';
 
 export interface ChangedValues {
   readonly deletedRows: number;
@@ -45,7 +45,7 @@ export async function compareValues(
     return Number(row?.total);
   }
 
-  const fewer = Math.max(0, (await countRows(connection, copy)) - (await countRows(connection, table.source)));
+  const fewer = Math.max(0, (await rowCount(connection, copy)) - (await rowCount(connection, table.source)));
   const columns = new Map<string, number>();
   if (pairs.length === 0 || (await unmatched(pairs)) === 0) return { deletedRows: fewer, columns };
 

@@ -2,25 +2,25 @@ import { type Catalogue, type StoredObject, subjectOf } from '../catalogue.js';
 import { quoteName } from '../connection.js';
 import type { RenamedValue } from '../history.js';
 import type { Renamed, Renames } from './renames.js';
-import { type Column, idOf, type Key, type Structure, sqlName, type Table } from './structure.js';
+import { idOf, type SqlColumn, type SqlKey, type SqlTable, type Structure, sqlName } from './structure.js';
 
-export interface Difference<T> {
+export interface ListDiff<T> {
   readonly added: readonly T[];
   readonly removed: readonly T[];
   readonly kept: readonly Renamed<T>[];
 }
 
 export interface TableChange {
-  readonly table: Table;
-  readonly columns: Difference<Column>;
-  readonly keys: Difference<Key>;
+  readonly table: SqlTable;
+  readonly columns: ListDiff<SqlColumn>;
+  readonly keys: ListDiff<SqlKey>;
 }
 
 /** What differs between the structure after the renames and the new one. */
-export interface Changes {
+export interface SchemaChanges {
   readonly before: Structure;
   readonly after: Structure;
-  readonly tables: Difference<Table>;
+  readonly tables: ListDiff<SqlTable>;
   /** One for each table that stays, whether or not it differs. */
   readonly altered: readonly TableChange[];
   readonly renamedValues: readonly RenamedValue[];
@@ -34,14 +34,10 @@ export interface ScriptWriter {
   /** Stands in for a database that has the tables of `script`, if the writer cannot do without one. */
   scratch(script: string, statements: readonly string[]): Promise<Catalogue | undefined>;
   /** Groups of statements. `stored` is what a database holds after the renames. */
-  changes(changes: Changes, stored: Catalogue | undefined): string[][];
+  changes(changes: SchemaChanges, stored: Catalogue | undefined): string[][];
 }
 
-export function differenceOf<T>(
-  before: readonly T[],
-  after: readonly T[],
-  identify: (item: T) => string,
-): Difference<T> {
+export function differenceOf<T>(before: readonly T[], after: readonly T[], identify: (item: T) => string): ListDiff<T> {
   const added = [...after];
   const identities = after.map(identify);
   const removed: T[] = [];
@@ -57,7 +53,7 @@ export function differenceOf<T>(
   return { added, removed, kept };
 }
 
-function linkOf({ kind, columns, target }: Key): string {
+function linkOf({ kind, columns, target }: SqlKey): string {
   return JSON.stringify([kind, columns, target && idOf(target), target?.columns]);
 }
 
@@ -65,7 +61,7 @@ export function compareStructures(
   before: Structure,
   after: Structure,
   renamedValues: readonly RenamedValue[],
-): Changes {
+): SchemaChanges {
   const tables = differenceOf(before.tables, after.tables, idOf);
   const altered = tables.kept.map(({ from, to }) => ({
     table: to,
@@ -75,11 +71,11 @@ export function compareStructures(
   return { before, after, tables, altered, renamedValues };
 }
 
-export function changesType({ from, to }: Renamed<Column>): boolean {
+export function changesType({ from, to }: Renamed<SqlColumn>): boolean {
   return from.type.replace('"public".', '') !== to.type.replace('"public".', '');
 }
 
-export function changesColumn(pair: Renamed<Column>): boolean {
+export function changesColumn(pair: Renamed<SqlColumn>): boolean {
   const { from, to } = pair;
   return (
     changesType(pair) ||
@@ -90,12 +86,12 @@ export function changesColumn(pair: Renamed<Column>): boolean {
 }
 
 /** The foreign keys whose actions alone have changed. */
-export function changedActions({ added, removed }: Difference<Key>): readonly Renamed<Key>[] {
+export function changedActions({ added, removed }: ListDiff<SqlKey>): readonly Renamed<SqlKey>[] {
   return differenceOf(removed, added, linkOf).kept.filter(({ to }) => to.kind === 'foreign key');
 }
 
 /** A foreign key as the database spells it, with only those actions replaced that the models have changed. */
-export function withActions(definition: string, { from, to }: Renamed<Key>): string {
+export function withActions(definition: string, { from, to }: Renamed<SqlKey>): string {
   return ['DELETE', 'UPDATE'].reduce((sql, event) => {
     const pattern = new RegExp(`\\s*ON\\s+${event}\\s+(?:(?:SET|NO)\\s+)?\\w+`, 'i');
     const [old, action = ''] = [from, to].map(({ tail }) => pattern.exec(tail)?.[0].trim());
@@ -105,14 +101,14 @@ export function withActions(definition: string, { from, to }: Renamed<Key>): str
 }
 
 /** The database's own object for a key. One that Diptych did not make has a name of its own. */
-export function storedKey(stored: Catalogue | undefined, table: Table, key: Key): StoredObject | undefined {
+export function storedKey(stored: Catalogue | undefined, table: SqlTable, key: SqlKey): StoredObject | undefined {
   const own =
     stored?.objects.filter((object) => object.kind === key.kind && isTable(stored, object.table, table)) ?? [];
   const alike = own.filter(({ columns }) => columns?.join('\0') === key.columns.join('\0'));
   return alike.find(({ name }) => name === key.name) ?? alike[0] ?? own.find(({ name }) => name && name === key.name);
 }
 
-export function isTable(stored: Catalogue, id: string | undefined, table: Table): boolean {
+export function isTable(stored: Catalogue, id: string | undefined, table: SqlTable): boolean {
   return id === idOf(table) || (table.schema === stored.schema && id === table.name);
 }
 
@@ -120,26 +116,26 @@ export function columnList(names: readonly string[]): string {
   return `(${names.map(quoteName).join(', ')})`;
 }
 
-export function constraintSql({ kind, columns, target, tail }: Key): string {
+export function constraintSql({ kind, columns, target, tail }: SqlKey): string {
   const reference = target ? ` REFERENCES ${sqlName(target)} ${columnList(target.columns)} ${tail}` : '';
   return `${kind.toUpperCase()} ${columnList(columns)}${reference}`;
 }
 
-export function isIndex({ kind }: Key): boolean {
+export function isIndex({ kind }: SqlKey): boolean {
   return kind === 'index' || kind === 'unique';
 }
 
-export function createIndex(table: Table, { kind, name = '', tail }: Key): string {
+export function createIndex(table: SqlTable, { kind, name = '', tail }: SqlKey): string {
   return `CREATE ${kind === 'unique' ? 'UNIQUE ' : ''}INDEX ${quoteName(name)} ON ${sqlName(table)}${tail}`;
 }
 
 /** The indexes, constraints and attributes that the user took out of the models, or replaced there. */
-export function requestedSubjects({ tables, altered }: Changes): string[] {
-  const keySubjects = (table: Table, keys: readonly Key[]): string[] =>
+export function requestedSubjects({ tables, altered }: SchemaChanges): string[] {
+  const keySubjects = (table: SqlTable, keys: readonly SqlKey[]): string[] =>
     keys.map(({ kind, name, columns, tail }) =>
       subjectOf({ kind, name, table: idOf(table), columns: /\) WHERE /.test(tail) ? undefined : columns }),
     );
-  const columnSubjects = (table: Table, pair: Renamed<Column>): string[] => {
+  const columnSubjects = (table: SqlTable, pair: Renamed<SqlColumn>): string[] => {
     const { from, to } = pair;
     const isUnnumbered = from.isNumbered && !to.isNumbered;
     const kinds = [
@@ -158,14 +154,14 @@ export function requestedSubjects({ tables, altered }: Changes): string[] {
   ];
 }
 
-export function droppedSubjects({ tables, altered }: Changes): string[] {
+export function droppedSubjects({ tables, altered }: SchemaChanges): string[] {
   return [
     ...tables.removed.map((table) => `table ${idOf(table)}`),
     ...altered.flatMap(({ table, columns }) => columns.removed.map(({ name }) => `column ${idOf(table)}.${name}`)),
   ];
 }
 
-export function removedValues({ altered }: Changes): string[] {
+export function removedValues({ altered }: SchemaChanges): string[] {
   return altered.flatMap(({ table, columns }) =>
     columns.kept.flatMap(({ from, to }) => {
       const removed = from.labels?.filter((label) => to.labels && !to.labels.includes(label)) ?? [];

@@ -3,13 +3,13 @@ import { quoteName } from '../connection.js';
 import type { RenamedValue } from '../history.js';
 import { unquote } from '../sql/tokens.js';
 import type { Renamed, RenameRequest, Renames } from './renames.js';
-import { idOf, type Key, type Name, type Structure, sqlName, tableOf } from './structure.js';
+import { idOf, type SqlKey, type SqlName, type Structure, sqlName, tableOf } from './structure.js';
 
 function newName(renames: readonly RenameRequest[], owner: string | undefined, name: string): string {
   return renames.find((rename) => rename.owner === owner && rename.from === name)?.to ?? name;
 }
 
-function newTable({ tables }: Renames, table: Name): Name {
+function newTable({ tables }: Renames, table: SqlName): SqlName {
   return tables.find(({ from }) => idOf(from) === idOf(table))?.to ?? { schema: table.schema, name: table.name };
 }
 
@@ -26,9 +26,9 @@ export function renamedValues(models: readonly Model[], renames: Renames): Renam
 
 /** The structure as it is once the renames have run. Its indexes and constraints keep their names. */
 export function renameStructure(structure: Structure, renames: Renames, values: readonly RenamedValue[]): Structure {
-  const columnsOf = (table: Name, names: readonly string[]): string[] =>
+  const columnsOf = (table: SqlName, names: readonly string[]): string[] =>
     names.map((name) => newName(renames.columns, idOf(table), name));
-  const renameKey = (table: Name, key: Key): Key => ({
+  const renameKey = (table: SqlName, key: SqlKey): SqlKey => ({
     ...key,
     columns: columnsOf(table, key.columns),
     tail: key.tail.replace(/"(?:[^"]|"")+"/g, (name) =>

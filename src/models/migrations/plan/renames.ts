@@ -1,6 +1,6 @@
 import { StartupError } from '../../../errors/startup.js';
 import type { EnumType, Model, Relation } from '../../metadata.js';
-import { idOf, type Name, tableOf } from './structure.js';
+import { idOf, type SqlName, tableOf } from './structure.js';
 
 export interface Renamed<T = string> {
   readonly from: T;
@@ -14,7 +14,7 @@ export interface RenameRequest extends Renamed {
 
 /** In the database's own names. An `owner` is the old name of a table or an enum. */
 export interface Renames {
-  readonly tables: readonly Renamed<Name>[];
+  readonly tables: readonly Renamed<SqlName>[];
   readonly columns: readonly Required<RenameRequest>[];
   readonly enums: readonly Renamed[];
   readonly values: readonly Required<RenameRequest>[];

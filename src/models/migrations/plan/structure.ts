@@ -3,12 +3,12 @@ import { quoteName } from '../connection.js';
 import { type ColumnDefinition, clausesOf, parseTable } from '../sql/table-definition.js';
 import { firstList, keyword, listedNames, splitStatements, type Token, tokenize, unquote } from '../sql/tokens.js';
 
-export interface Name {
+export interface SqlName {
   readonly schema?: string;
   readonly name: string;
 }
 
-export interface Column {
+export interface SqlColumn {
   readonly name: string;
   readonly type: string;
   readonly isRequired: boolean;
@@ -19,53 +19,53 @@ export interface Column {
   readonly labels?: readonly string[];
 }
 
-export interface Key {
+export interface SqlKey {
   readonly kind: 'primary key' | 'unique' | 'index' | 'foreign key';
   readonly name?: string;
   readonly columns: readonly string[];
   /** What follows an index's table, or a foreign key's target. */
   readonly tail: string;
-  readonly target?: Name & { readonly columns: readonly string[] };
+  readonly target?: SqlName & { readonly columns: readonly string[] };
 }
 
-export interface Table extends Name {
-  readonly columns: readonly Column[];
-  readonly keys: readonly Key[];
+export interface SqlTable extends SqlName {
+  readonly columns: readonly SqlColumn[];
+  readonly keys: readonly SqlKey[];
 }
 
-export interface Enum extends Name {
+export interface SqlEnum extends SqlName {
   readonly labels: readonly string[];
 }
 
 /** The tables that a Prisma schema stands for on one database. */
 export interface Structure {
-  readonly tables: readonly Table[];
-  readonly enums: readonly Enum[];
+  readonly tables: readonly SqlTable[];
+  readonly enums: readonly SqlEnum[];
   /** Statements that make schemas and extensions. */
   readonly preamble: readonly string[];
 }
 
-export function idOf({ schema, name }: Name): string {
+export function idOf({ schema, name }: SqlName): string {
   return schema === undefined || schema === 'public' ? name : `${schema}.${name}`;
 }
 
-export function sqlName({ schema, name }: Name): string {
+export function sqlName({ schema, name }: SqlName): string {
   return schema === undefined ? quoteName(name) : `${quoteName(schema)}.${quoteName(name)}`;
 }
 
-export function tableOf({ schema, table }: Model): Name {
+export function tableOf({ schema, table }: Model): SqlName {
   return { schema, name: table };
 }
 
 /** The name that follows a keyword, and where it ends. */
-function nameAfter(word: string, tokens: readonly Token[]): [Name, number] {
+function nameAfter(word: string, tokens: readonly Token[]): [SqlName, number] {
   const at = tokens.findIndex((token) => keyword(token) === word);
   const [first, dot, second] = tokens.slice(at + 1) as [Token, Token?, Token?];
   if (dot?.text !== '.' || !second) return [{ name: unquote(first.text) }, first.end];
   return [{ schema: unquote(first.text), name: unquote(second.text) }, second.end];
 }
 
-function readForeignKey(provider: Provider, sql: string): Key {
+function readForeignKey(provider: Provider, sql: string): SqlKey {
   const tokens = tokenize(provider, sql);
   const { rest } = firstList(tokens);
   return {
@@ -83,7 +83,7 @@ const serialTypes: Readonly<Record<string, string>> = {
   BIGSERIAL: 'BIGINT',
 };
 
-function readColumn({ name, type, clauses }: ColumnDefinition, model: Model | undefined): Column {
+function readColumn({ name, type, clauses }: ColumnDefinition, model: Model | undefined): SqlColumn {
   const field = Object.values(model?.columns ?? {}).find(({ dbName }) => dbName === name);
   const at = clauses.findIndex(({ kind }) => kind === 'default');
   // The default comes last, and one that the user wrote may hold any word.
@@ -107,8 +107,8 @@ function readColumn({ name, type, clauses }: ColumnDefinition, model: Model | un
 
 /** Reads the script in which Prisma's engine makes a schema's tables from nothing. */
 export function readStructure(provider: Provider, script: string, models: readonly Model[]): Structure {
-  const tables = new Map<string, Table & { keys: Key[] }>();
-  const enums: Enum[] = [];
+  const tables = new Map<string, SqlTable & { keys: SqlKey[] }>();
+  const enums: SqlEnum[] = [];
   const preamble: string[] = [];
   for (const sql of splitStatements(provider, script)) {
     const tokens = tokenize(provider, sql);
@@ -117,7 +117,7 @@ export function readStructure(provider: Provider, script: string, models: readon
       const [name] = nameAfter('TABLE', tokens);
       const definition = parseTable(provider, sql);
       const model = models.find((each) => idOf(tableOf(each)) === idOf(name));
-      const keys = clausesOf(definition).flatMap(({ kind, name, columns, sql }): Key[] => {
+      const keys = clausesOf(definition).flatMap(({ kind, name, columns, sql }): SqlKey[] => {
         if (kind === 'foreign key') return [readForeignKey(provider, sql)];
         return kind === 'primary key' ? [{ kind, name, columns, tail: '' }] : [];
       });

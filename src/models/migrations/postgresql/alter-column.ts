@@ -2,7 +2,7 @@ import type { Catalogue } from '../catalogue.js';
 import { quoteName, quoteText } from '../connection.js';
 import { isTable } from '../plan/changes.js';
 import type { Renamed } from '../plan/renames.js';
-import { type Column, sqlName, type Table } from '../plan/structure.js';
+import { type SqlColumn, type SqlTable, sqlName } from '../plan/structure.js';
 import { cast, castsDirectly, isText } from './casts.js';
 
 const serialTypes: Readonly<Record<string, string>> = {
@@ -11,7 +11,7 @@ const serialTypes: Readonly<Record<string, string>> = {
   BIGINT: 'BIGSERIAL',
 };
 
-export function columnSql({ name, type, isNumbered, isRequired, default: value }: Column): string {
+export function columnSql({ name, type, isNumbered, isRequired, default: value }: SqlColumn): string {
   const parts = [
     quoteName(name),
     isNumbered ? serialTypes[type] : type,
@@ -22,12 +22,12 @@ export function columnSql({ name, type, isNumbered, isRequired, default: value }
 }
 
 /** A sequence keeps its first name through renames, so the script looks it up. */
-function onSequence(table: Table, column: string, verb: string, rest = ''): string {
+function onSequence(table: SqlTable, column: string, verb: string, rest = ''): string {
   const sequence = `pg_get_serial_sequence(${quoteText(sqlName(table))}, ${quoteText(column)})`;
   return `DO $do$ BEGIN EXECUTE coalesce('${verb} SEQUENCE ' || ${sequence} || '${rest}', ''); END $do$`;
 }
 
-function startNumbering(table: Table, { name, type }: Column): string[] {
+function startNumbering(table: SqlTable, { name, type }: SqlColumn): string[] {
   const sequence = sqlName({ schema: table.schema, name: `${table.name}_${name}_seq` });
   return [
     `CREATE SEQUENCE ${sequence} AS ${type} OWNED BY ${sqlName(table)}.${quoteName(name)}`,
@@ -38,8 +38,8 @@ function startNumbering(table: Table, { name, type }: Column): string[] {
 
 /** In three steps, as the types of all columns change together. */
 export function alterColumn(
-  table: Table,
-  { from, to }: Renamed<Column>,
+  table: SqlTable,
+  { from, to }: Renamed<SqlColumn>,
   isRetyped: boolean,
   stored: Catalogue | undefined,
 ): [string[], string[], string[]] {

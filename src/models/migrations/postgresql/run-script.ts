@@ -1,5 +1,5 @@
 import { type Connection, quoteText } from '../connection.js';
-import { countRows, missingValues, unfitValues } from '../sql/rows.js';
+import { missingValues, rowCount, unfitValues } from '../sql/rows.js';
 import { mentionedNames, unquote } from '../sql/tokens.js';
 import { readSequences } from './catalogue.js';
 import { type Dependent, dependentsOf } from './dependents.js';
@@ -44,7 +44,7 @@ async function changeType(connection: Connection, match: RegExpExecArray): Promi
   try {
     await connection.run(`create function pg_temp.diptych_convert(${column} ${old?.type})
       returns ${type.replace(/\sCOLLATE\s.*/is, '')} language plpgsql as ${quoteText(body)}`);
-    unfit = await countRows(connection, `${table} where ${column} is not null and ${converted} is null`);
+    unfit = await rowCount(connection, `${table} where ${column} is not null and ${converted} is null`);
   } catch {
     // A conversion that was written by hand may need more than this one column.
     throw failure;
@@ -68,7 +68,7 @@ async function runStatement(connection: Connection, statement: string): Promise<
   if ((failure as { column?: string }).column !== fold(column as string)) throw failure;
   throw missingValues(
     `${table}.${column}`,
-    await countRows(connection, required ? `${table} where ${column} is null` : table),
+    await rowCount(connection, required ? `${table} where ${column} is null` : table),
   );
 }
 

@@ -1,13 +1,13 @@
 import type { Catalogue } from '../catalogue.js';
 import { quoteName, quoteText } from '../connection.js';
 import {
-  type Changes,
   changedActions,
   changesType,
   constraintSql,
   createIndex,
   differenceOf,
   isIndex,
+  type SchemaChanges,
   type ScriptWriter,
   storedKey,
   withActions,
@@ -15,14 +15,14 @@ import {
 import { inSafeOrder, renameTablesAndColumns } from '../plan/rename-structure.js';
 import type { Renamed, Renames } from '../plan/renames.js';
 import {
-  type Column,
-  type Enum,
   idOf,
-  type Key,
-  type Name,
+  type SqlColumn,
+  type SqlEnum,
+  type SqlKey,
+  type SqlName,
+  type SqlTable,
   type Structure,
   sqlName,
-  type Table,
 } from '../plan/structure.js';
 import { alterColumn, columnSql } from './alter-column.js';
 
@@ -42,12 +42,12 @@ function renames(before: Structure, all: Renames): string[] {
   return [...values, ...enums, ...renameTablesAndColumns(before, all)];
 }
 
-function hasType({ type }: Column, { name }: Enum): boolean {
+function hasType({ type }: SqlColumn, { name }: SqlEnum): boolean {
   return type.replace(/\[\]$/, '').endsWith(quoteName(name));
 }
 
 /** Whether nothing in the migration could be refused, so that a part of it may commit early. */
-function onlyAdds({ tables, altered }: Changes): boolean {
+function onlyAdds({ tables, altered }: SchemaChanges): boolean {
   return (
     tables.removed.length === 0 &&
     altered.every(
@@ -60,19 +60,19 @@ function onlyAdds({ tables, altered }: Changes): boolean {
 }
 
 /** PostgreSQL cannot remove a value, nor use one in the transaction that adds it. Both are possible with a new type. */
-function planEnums(changes: Changes): { first: string[]; replaced: Enum[]; last: string[] } {
+function planEnums(changes: SchemaChanges): { first: string[]; replaced: SqlEnum[]; last: string[] } {
   const { added, removed, kept } = differenceOf(changes.before.enums, changes.after.enums, idOf);
   const columns = changes.after.tables.flatMap((table) => table.columns);
   const retyped = changes.altered.flatMap((change) => change.columns.kept.filter(changesType));
-  const newLabels = ({ from, to }: Renamed<Enum>): string[] =>
+  const newLabels = ({ from, to }: Renamed<SqlEnum>): string[] =>
     to.labels.filter((label) => !from.labels.includes(label));
-  const usesAtOnce = (pair: Renamed<Enum>): boolean =>
+  const usesAtOnce = (pair: Renamed<SqlEnum>): boolean =>
     newLabels(pair).some(
       (label) =>
         retyped.some(({ to }) => hasType(to, pair.to)) ||
         columns.some((column) => hasType(column, pair.to) && column.default?.includes(quoteText(label))),
     );
-  const shrinks = ({ from, to }: Renamed<Enum>): boolean => from.labels.some((label) => !to.labels.includes(label));
+  const shrinks = ({ from, to }: Renamed<SqlEnum>): boolean => from.labels.some((label) => !to.labels.includes(label));
   const commits = kept.some(usesAtOnce) && !kept.some(shrinks) && onlyAdds(changes);
   const replaced = kept.filter((pair) => shrinks(pair) || (usesAtOnce(pair) && !commits)).map(({ to }) => to);
   const values = kept
@@ -86,7 +86,7 @@ function planEnums(changes: Changes): { first: string[]; replaced: Enum[]; last:
         return `ALTER TYPE ${sqlName(pair.to)} ADD VALUE IF NOT EXISTS ${quoteText(label)}${place}`;
       }),
     );
-  const old = (type: Enum): Name => ({ ...type, name: `${type.name.slice(0, 59)}_old` });
+  const old = (type: SqlEnum): SqlName => ({ ...type, name: `${type.name.slice(0, 59)}_old` });
   return {
     replaced,
     first: [
@@ -101,20 +101,20 @@ function planEnums(changes: Changes): { first: string[]; replaced: Enum[]; last:
   };
 }
 
-function addKey(table: Table, key: Key, name = key.name ?? '', definition = constraintSql(key)): string {
+function addKey(table: SqlTable, key: SqlKey, name = key.name ?? '', definition = constraintSql(key)): string {
   return isIndex(key)
     ? createIndex(table, key)
     : `ALTER TABLE ${sqlName(table)} ADD CONSTRAINT ${quoteName(name)} ${definition}`;
 }
 
-function changes(all: Changes, stored: Catalogue | undefined): string[][] {
+function changes(all: SchemaChanges, stored: Catalogue | undefined): string[][] {
   const { tables, altered } = all;
   const enums = planEnums(all);
-  const isRetyped = (pair: Renamed<Column>): boolean =>
+  const isRetyped = (pair: Renamed<SqlColumn>): boolean =>
     changesType(pair) || enums.replaced.some((type) => hasType(pair.from, type));
-  const isForeign = (key: Key): boolean => key.kind === 'foreign key';
+  const isForeign = (key: SqlKey): boolean => key.kind === 'foreign key';
 
-  function dropKey(table: Table, key: Key): string {
+  function dropKey(table: SqlTable, key: SqlKey): string {
     const { name = key.name ?? '', isConstraint = !isIndex(key) } = storedKey(stored, table, key) ?? {};
     return isConstraint
       ? `ALTER TABLE ${sqlName(table)} DROP CONSTRAINT IF EXISTS ${quoteName(name)}`
@@ -122,7 +122,7 @@ function changes(all: Changes, stored: Catalogue | undefined): string[][] {
   }
 
   /** Whether these columns change type, or lose the key that a foreign key rests on. */
-  function isDisturbed(table: Name, names: readonly string[], asTarget: boolean): boolean {
+  function isDisturbed(table: SqlName, names: readonly string[], asTarget: boolean): boolean {
     const change = altered.find((each) => idOf(each.table) === idOf(table));
     const losesKey = change?.keys.removed.some(
       (key) => !isForeign(key) && key.kind !== 'index' && `${key.columns}` === `${names}`,
@@ -135,7 +135,7 @@ function changes(all: Changes, stored: Catalogue | undefined): string[][] {
   const [dropLinks, addLinks, keyNames] = [
     [] as string[],
     [] as string[],
-    [] as (Renamed & { table: Table; key: Key })[],
+    [] as (Renamed & { table: SqlTable; key: SqlKey })[],
   ];
   for (const { table, keys } of altered) {
     const disturbed = keys.kept.filter(
@@ -173,13 +173,13 @@ function changes(all: Changes, stored: Catalogue | undefined): string[][] {
     columns.kept.map((pair) => alterColumn(table, pair, isRetyped(pair), stored)),
   );
   const keysOf = (
-    list: readonly Table[],
-    wanted: (key: Key) => boolean,
-    write: (table: Table, key: Key) => string,
+    list: readonly SqlTable[],
+    wanted: (key: SqlKey) => boolean,
+    write: (table: SqlTable, key: SqlKey) => string,
   ): string[] => list.flatMap((table) => table.keys.filter(wanted).map((key) => write(table, key)));
   const [removedKeys, addedKeys] = (['removed', 'added'] as const).map((side) =>
     altered.map(({ table, keys }) => ({ ...table, keys: keys[side] })),
-  ) as [Table[], Table[]];
+  ) as [SqlTable[], SqlTable[]];
 
   return [
     enums.first,

@@ -1,6 +1,6 @@
 import { type Connection, quoteText } from '../connection.js';
 
-export async function countRows(connection: Connection, source: string): Promise<number> {
+export async function rowCount(connection: Connection, source: string): Promise<number> {
   const [row] = await connection.query<{ total: unknown }>(`select count(*) as total from ${source}`);
   return Number(row?.total);
 }

@@ -3,7 +3,7 @@ import { type Connection, quoteName } from '../connection.js';
 import { type Clause, clausesOf, parseTable, type TableDefinition } from '../sql/table-definition.js';
 import { firstList, keyword, tokenize, unquote } from '../sql/tokens.js';
 
-export interface Entry {
+export interface SchemaEntry {
   readonly type: 'table' | 'index' | 'view' | 'trigger';
   readonly name: string;
   readonly table: string;
@@ -15,12 +15,12 @@ export function sameName(one: string | undefined, other: string | undefined): bo
 }
 
 /** In the order in which they were made. */
-export function readEntries(connection: Connection): Promise<Entry[]> {
+export function readEntries(connection: Connection): Promise<SchemaEntry[]> {
   return connection.query(`select type, name, tbl_name as "table", sql from sqlite_master
     where sql is not null and name not glob 'sqlite_*' and name <> '_prisma_migrations' order by rowid`);
 }
 
-function indexObject({ name, sql }: Entry, table: StoredTable | undefined): StoredObject {
+function indexObject({ name, sql }: SchemaEntry, table: StoredTable | undefined): StoredObject {
   const tokens = tokenize('sqlite', sql);
   const { items, rest } = firstList(tokens);
   const columns = items.map(([first, second]) => {

@@ -1,7 +1,7 @@
 import type { ColumnType } from '../../metadata.js';
 import { quoteName, quoteText } from '../connection.js';
 import type { Renamed } from '../plan/renames.js';
-import type { Column } from '../plan/structure.js';
+import type { SqlColumn } from '../plan/structure.js';
 
 interface Conversion {
   /** What affinity does not do by itself: a new value, and the rows that get it. */
@@ -10,7 +10,7 @@ interface Conversion {
   readonly unfit?: string;
 }
 
-function conversionTo(value: string, { holds, labels = [] }: Column): Conversion {
+function conversionTo(value: string, { holds, labels = [] }: SqlColumn): Conversion {
   const rounding = [`round(${value})`, `typeof(${value}) = 'real'`] as const;
   const number = { unfit: `typeof(${value}) NOT IN ('integer', 'real')` };
   const conversions: Record<ColumnType, Conversion> = {
@@ -38,7 +38,7 @@ function conversionTo(value: string, { holds, labels = [] }: Column): Conversion
 }
 
 /** SQLite stores anything in any column. What the new type cannot hold becomes null, and so counts as a loss. */
-export function conversions(table: string, { from, to }: Renamed<Column>): string[] {
+export function conversions(table: string, { from, to }: Renamed<SqlColumn>): string[] {
   const losesLabel = from.labels?.some((label) => !to.labels?.includes(label));
   if (from.holds === undefined || (from.holds === to.holds && !losesLabel)) return [];
   const column = quoteName(to.name);

@@ -2,7 +2,7 @@ import type { StoredObject } from '../catalogue.js';
 import { quoteName, quoteText } from '../connection.js';
 import { changedActions, changesType, constraintSql, isIndex, type TableChange, withActions } from '../plan/changes.js';
 import type { Renamed } from '../plan/renames.js';
-import type { Column, Key } from '../plan/structure.js';
+import type { SqlColumn, SqlKey } from '../plan/structure.js';
 import { type Clause, type ColumnDefinition, clausesOf, type TableDefinition } from '../sql/table-definition.js';
 import { mentionedNames } from '../sql/tokens.js';
 import { sameName } from './catalogue.js';
@@ -24,7 +24,7 @@ function clause(kind: Clause['kind'], columns: readonly string[], sql: string): 
 }
 
 /** Changes only what the models changed, and keeps the column's other clauses as they are spelt. */
-function editColumn(column: ColumnDefinition, pair: Renamed<Column>, options: string): ColumnDefinition {
+function editColumn(column: ColumnDefinition, pair: Renamed<SqlColumn>, options: string): ColumnDefinition {
   const { from, to } = pair;
   const replaced = [
     ...(from.isRequired === to.isRequired ? [] : ['not null', 'null']),
@@ -41,7 +41,7 @@ function editColumn(column: ColumnDefinition, pair: Renamed<Column>, options: st
   };
 }
 
-export function newColumn(to: Column, options: string): ColumnDefinition {
+export function newColumn(to: SqlColumn, options: string): ColumnDefinition {
   const from = { name: to.name, type: '', isRequired: false, isNumbered: false };
   return editColumn({ name: to.name, type: '', clauses: [] }, { from, to }, options);
 }
@@ -55,7 +55,7 @@ export function createTable(name: string, { columns, constraints, options }: Tab
   return `CREATE TABLE ${quoteName(name)} (\n    ${items.join(',\n    ')}\n) ${options}`.trim();
 }
 
-function usesAny(sql: string, columns: readonly Column[]): boolean {
+function usesAny(sql: string, columns: readonly SqlColumn[]): boolean {
   const names = mentionedNames('sqlite', sql.replace(/'(?:[^']|'')*'/g, ''));
   return columns.some(({ name }) => names.has(name.toLowerCase()));
 }
@@ -65,10 +65,10 @@ export function editTable(definition: TableDefinition, { table, columns, keys }:
   const renumbers = columns.kept.some(({ from, to }) => from.isNumbered !== to.isNumbered);
   const primary = renumbers ? table.keys.filter(({ kind }) => kind === 'primary key') : [];
   const actions = changedActions(keys);
-  const isKey = (each: Clause, key: Key): boolean =>
+  const isKey = (each: Clause, key: SqlKey): boolean =>
     each.kind === key.kind && sameName(`${each.columns}`, `${key.columns}`);
   const isDropped = (name: string): boolean => columns.removed.some((column) => sameName(column.name, name));
-  const edited = new Set<Key>();
+  const edited = new Set<SqlKey>();
 
   function editClause(each: Clause): Clause[] {
     const action = actions.find(({ from }) => isKey(each, from));

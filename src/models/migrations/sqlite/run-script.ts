@@ -1,8 +1,8 @@
 import type { Catalogue, StoredTable } from '../catalogue.js';
 import { type Connection, quoteName, quoteText } from '../connection.js';
-import { countRows, missingValues, rowsText, unfitValues } from '../sql/rows.js';
+import { missingValues, rowCount, rowsText, unfitValues } from '../sql/rows.js';
 import { mentionedNames } from '../sql/tokens.js';
-import { type Entry, readEntries, sameName } from './catalogue.js';
+import { readEntries, type SchemaEntry, sameName } from './catalogue.js';
 
 /** SQLite runs its triggers for a statement, but changes no table that neither of them names. */
 export function suspects({ tables, objects }: Catalogue, statements: readonly string[]): StoredTable[] {
@@ -27,11 +27,11 @@ function compiles(connection: Connection, statement: string): Promise<boolean> {
   );
 }
 
-async function triggerCompiles(connection: Connection, { table, sql }: Entry): Promise<boolean> {
+async function triggerCompiles(connection: Connection, { table, sql }: SchemaEntry): Promise<boolean> {
   const event = /\b(INSERT|DELETE|UPDATE)\s+(?:ON|OF)\b/i.exec(sql)?.[1]?.toUpperCase();
   if (event === 'DELETE') return compiles(connection, `delete from ${quoteName(table)}`);
   const columns = await connection
-    .query<Entry>(`select name from pragma_table_info(${quoteText(table)})`)
+    .query<SchemaEntry>(`select name from pragma_table_info(${quoteText(table)})`)
     .catch(() => []);
   const [names, nulls] = [columns.map(({ name }) => quoteName(name)), columns.map(() => 'null')];
   if (event === 'INSERT') return compiles(connection, `insert into ${quoteName(table)} (${names}) select ${nulls}`);
@@ -39,14 +39,14 @@ async function triggerCompiles(connection: Connection, { table, sql }: Entry): P
 }
 
 /** SQLite keeps a view or a trigger whose column is gone, and fails each statement that meets it. */
-async function brokenEntries(connection: Connection): Promise<Entry[]> {
+async function brokenEntries(connection: Connection): Promise<SchemaEntry[]> {
   const entries = await readEntries(connection);
-  const broken: Entry[] = [];
+  const broken: SchemaEntry[] = [];
   for (const entry of entries) {
     if (entry.type === 'view' && !(await compiles(connection, `select * from ${quoteName(entry.name)}`)))
       broken.push(entry);
     if (entry.type !== 'trigger' || (await triggerCompiles(connection, entry))) continue;
-    // The fault may be another trigger's.
+    // The error may be another trigger's.
     const others = entries.filter((other) => other.type === 'trigger' && other !== entry);
     await connection.run(
       `savepoint diptych_trigger; ${others.map(({ name }) => `drop trigger ${quoteName(name)};`).join('')}`,
@@ -58,11 +58,11 @@ async function brokenEntries(connection: Connection): Promise<Entry[]> {
 }
 
 /** Foreign keys are off during a migration, so nothing else would notice a row without its parent. */
-async function orphans(connection: Connection, tables: readonly Entry[]): Promise<Map<string, number>> {
+async function orphans(connection: Connection, tables: readonly SchemaEntry[]): Promise<Map<string, number>> {
   const counts = new Map<string, number>();
   for (const { name } of tables) {
     // It fails on a foreign key to no unique column, which SQLite cannot enforce either.
-    counts.set(name, await countRows(connection, `pragma_foreign_key_check(${quoteText(name)})`).catch(() => 0));
+    counts.set(name, await rowCount(connection, `pragma_foreign_key_check(${quoteText(name)})`).catch(() => 0));
   }
   return counts;
 }
@@ -71,28 +71,28 @@ async function explain(connection: Connection, statement: string, error: Error):
   const [, table, column] = /NOT NULL constraint failed: (?:new_)?(.+)\.(.+)$/.exec(error.message) ?? [];
   if (table === undefined || column === undefined) return error;
   const [, source, condition] = /^UPDATE ("[^"]+") SET "[^"]+" = NULL (WHERE .*)$/s.exec(statement) ?? [];
-  if (source) return unfitValues(`${table}.${column}`, await countRows(connection, `${source} ${condition}`));
+  if (source) return unfitValues(`${table}.${column}`, await rowCount(connection, `${source} ${condition}`));
   if (!statement.startsWith(`INSERT INTO ${quoteName(`new_${table}`)}`)) return error;
   const isNew =
-    (await countRows(connection, `pragma_table_info(${quoteText(table)}) where name = ${quoteText(column)}`)) === 0;
-  const rows = await countRows(connection, `${quoteName(table)} ${isNew ? '' : `where ${quoteName(column)} is null`}`);
+    (await rowCount(connection, `pragma_table_info(${quoteText(table)}) where name = ${quoteText(column)}`)) === 0;
+  const rows = await rowCount(connection, `${quoteName(table)} ${isNew ? '' : `where ${quoteName(column)} is null`}`);
   return missingValues(`${table}.${column}`, rows);
 }
 
 async function columnNames(connection: Connection, table: string): Promise<string[]> {
-  const columns = await connection.query<Entry>(`select name from pragma_table_xinfo(${quoteText(table)})`);
+  const columns = await connection.query<SchemaEntry>(`select name from pragma_table_xinfo(${quoteText(table)})`);
   return columns.map(({ name }) => name.toLowerCase());
 }
 
 /** What `DROP TABLE` takes with it, and that this database may have though the script's author's had not. */
-interface Belongings {
+interface TableDependents {
   readonly table: string;
   readonly columns: readonly string[];
-  readonly entries: readonly Entry[];
+  readonly entries: readonly SchemaEntry[];
   readonly position?: string;
 }
 
-async function belongingsOf(connection: Connection, table: string): Promise<Belongings> {
+async function belongingsOf(connection: Connection, table: string): Promise<TableDependents> {
   const [sequence] = await connection
     .query<{ seq: string }>(
       `select cast(seq as text) as seq from sqlite_sequence where name = ${quoteText(table)} collate nocase`,
@@ -104,7 +104,7 @@ async function belongingsOf(connection: Connection, table: string): Promise<Belo
   return { table, columns: await columnNames(connection, table), entries, position: sequence?.seq };
 }
 
-async function restore(connection: Connection, { table, columns, entries, position }: Belongings): Promise<void> {
+async function restore(connection: Connection, { table, columns, entries, position }: TableDependents): Promise<void> {
   const remaining = await columnNames(connection, table);
   if (remaining.length === 0) return;
   const existing = await readEntries(connection);
@@ -127,7 +127,7 @@ export async function runScript(
 ): Promise<void> {
   const touched = suspects(before, statements).map(({ id }) => id.toLowerCase());
   const isRisky = touched.length > 0 || statements.some((statement) => /^DROP\s+VIEW\b/i.test(statement));
-  const linked = async (names: readonly string[]): Promise<Entry[]> =>
+  const linked = async (names: readonly string[]): Promise<SchemaEntry[]> =>
     (await readEntries(connection)).filter(({ type, sql }) => {
       const words = type === 'table' && isRisky ? mentionedNames('sqlite', sql) : undefined;
       return words?.has('references') && names.some((name) => words.has(name));
@@ -135,7 +135,7 @@ export async function runScript(
   const brokenBefore = isRisky ? await brokenEntries(connection) : [];
   const orphansBefore = await orphans(connection, await linked(touched));
 
-  const dropped: Belongings[] = [];
+  const dropped: TableDependents[] = [];
   for (const statement of statements) {
     const words = /^DROP\s+TABLE\b/i.test(statement) ? [...mentionedNames('sqlite', statement)] : [];
     if (words.length > 0) dropped.push(await belongingsOf(connection, words.at(-1) as string));

@@ -2,16 +2,16 @@ import { StartupError } from '../../../errors/startup.js';
 import type { Catalogue, StoredObject } from '../catalogue.js';
 import { quoteName, quoteText, withSqlite } from '../connection.js';
 import {
-  type Changes,
   changesColumn,
   createIndex,
   isIndex,
+  type SchemaChanges,
   type ScriptWriter,
   storedKey,
   type TableChange,
 } from '../plan/changes.js';
 import { renameTablesAndColumns } from '../plan/rename-structure.js';
-import type { Column, Table } from '../plan/structure.js';
+import type { SqlColumn, SqlTable } from '../plan/structure.js';
 import { relabelled } from '../sql/rows.js';
 import { parseTable } from '../sql/table-definition.js';
 import { readCatalogue } from './catalogue.js';
@@ -20,7 +20,7 @@ import { columnSql, createTable, editTable, emptyDefinition, newColumn, rebuild 
 import { repair } from './repair.js';
 
 /** `ADD COLUMN` takes only a constant as the default. */
-function canBeAdded({ isRequired, default: value }: Column): boolean {
+function canBeAdded({ isRequired, default: value }: SqlColumn): boolean {
   return value === undefined ? !isRequired : !/^(?:CURRENT_|\()/i.test(value);
 }
 
@@ -34,13 +34,13 @@ function needsRebuild({ table, columns, keys }: TableChange, stored: Catalogue):
   );
 }
 
-function create(table: Table): string[] {
+function create(table: SqlTable): string[] {
   const all = <T>(added: readonly T[]) => ({ added, removed: [], kept: [] });
   const definition = editTable(emptyDefinition, { table, columns: all(table.columns), keys: all(table.keys) });
   return [createTable(table.name, definition), ...table.keys.filter(isIndex).map((key) => createIndex(table, key))];
 }
 
-function relabel({ table }: TableChange, { renamedValues }: Changes): string[] {
+function relabel({ table }: TableChange, { renamedValues }: SchemaChanges): string[] {
   return table.columns.flatMap(({ name }) => {
     const own = renamedValues.filter((value) => value.table === table.name && value.column === name);
     if (own.length === 0) return [];
@@ -53,7 +53,7 @@ function relabel({ table }: TableChange, { renamedValues }: Changes): string[] {
   });
 }
 
-function changes(all: Changes, stored: Catalogue = { tables: [], objects: [] }): string[][] {
+function changes(all: SchemaChanges, stored: Catalogue = { tables: [], objects: [] }): string[][] {
   const dropped: StoredObject[] = [];
   const indexes: string[] = [];
   const inPlace: string[][] = [];
