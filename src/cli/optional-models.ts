@@ -61,8 +61,9 @@ function logins(existing: Record<string, Model>, place: TableAttributes): Option
     seed: adminSeed(user),
     advice: `To turn logins on:
   in schema/base.ts   define(models, { user: '${user}' })
-  in schema/index.ts  createApi({ authenticators: [tokenAuthentication(${option})], permissions: [isStaffOrReadOnly], strictParameters: true })
+  in schema/index.ts  createApi({ authenticators: [tokenAuthentication(${option})], permissions: [isStaffOrReadOnly], policies, requirePolicies: true, strictParameters: true })
                       api.register('auth/token', tokenLogin(${option}))
+"policies" lists a policy for each served model, such as policy('Book', { scope: true }). Start-up names any that is missing.
 The first user is made by prisma/seed.ts, which is written now unless you have one.`,
   };
 }

@@ -81,13 +81,27 @@ function renderResource(model: PlannedModel): string {
   return `${lines.filter((line) => line !== false).join('\n')}\n`;
 }
 
+/** The served models, and the join tables between them. */
+function needingPolicies(served: readonly PlannedModel[]): PlannedModel[] {
+  const joins = served.flatMap(({ manyToMany, relations }) =>
+    relations.filter(({ name }) => manyToMany.some(({ source }) => source.startsWith(`${name}.`))),
+  );
+  return [...new Set([...served, ...joins.map(({ target }) => target)])];
+}
+
 function renderIndex(served: readonly PlannedModel[]): string {
+  const policies = needingPolicies(served).map(({ name }) => `  policy('${name}', { scope: true }),`);
   const viewSet = ({ name }: PlannedModel): string => `${camelCase(name)}ViewSet`;
   return `import { readOnly } from 'diptych';
-import { createApi } from './base.js';
+import { createApi, policy } from './base.js';
 ${served.map((model) => `import { ${viewSet(model)} } from './${model.resource}.js';`).join('\n')}
 
-const api = createApi({ permissions: [readOnly], strictParameters: true });
+// Each served model needs a policy. These show every row to anyone: give a scope a Prisma where to narrow it.
+const policies = [
+${policies.join('\n')}
+];
+
+const api = createApi({ permissions: [readOnly], policies, requirePolicies: true, strictParameters: true });
 
 ${served.map((model) => `api.register('${model.resource}', ${viewSet(model)});`).join('\n')}
 

@@ -20,7 +20,10 @@ model Note {
 ${loginModels('User', 'Token')}`;
 
 const notes = `import { modelViewSet } from 'diptych';
-import { serializer } from './base.js';
+import { policy, serializer } from './base.js';
+
+// A policy says which rows a caller may see and change. Each served model needs one.
+export const notePolicy = policy('Note', { scope: true });
 
 export const noteSerializer = serializer('Note', { fields: ['id', 'title', 'body', 'created'] });
 
@@ -29,11 +32,15 @@ export const notes = modelViewSet(noteSerializer, { search: ['title', 'body'], o
 
 const index = `import { isAuthenticatedOrReadOnly, tokenAuthentication, tokenLogin } from 'diptych';
 import { createApi } from './base.js';
-import { notes } from './notes.js';
+import { notePolicy, notes } from './notes.js';
+
+const policies = [notePolicy];
 
 const api = createApi({
   authenticators: [tokenAuthentication()],
   permissions: [isAuthenticatedOrReadOnly],
+  policies,
+  requirePolicies: true,
   strictParameters: true,
 });
 
