@@ -1,6 +1,6 @@
 import type { ActionContext } from '../context/action-context.js';
 import { checkObjectPermissions, checkPermissions, hasObjectPermissions, isAllowed } from '../context/permissions.js';
-import type { RowEvent } from '../context/runtime.js';
+import type { FormerRows, RowEvent } from '../context/runtime.js';
 import { ApiError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Json, Row } from '../models/values.js';
@@ -10,21 +10,32 @@ import { byKeys, identify, representKey, representRows } from '../store/lookups.
 import { findRows } from '../store/read.js';
 import { decoderOf } from '../store/stored.js';
 import type { ChangeEvent } from './contracts.js';
+import { batchesOf, type EventBatch, EventQueue, givenRows } from './event-queue.js';
 import type { ModelRequest } from './parsed-request.js';
 
-const BATCH = 50;
+const READ_BATCH = 50;
+const FILTER_BATCH = 500;
+/** Bounds the memory when the database cannot filter events as fast as they come. */
+const MOST_UNFILTERED = 250_000;
 /** How long a stream trusts credentials before it checks them again. */
 const TRUST_MS = 10_000;
 const DONE: IteratorResult<ChangeEvent> = { done: true, value: undefined };
 
-/** One subscriber's changes. They wait as keys, and are read only when the subscriber is ready, as it may see them. */
+/**
+ * One subscriber's changes. They wait as keys, and are read only when the subscriber is ready, as it may see them.
+ * When more wait than its backlog allows, those that it may not see are dropped before they are counted.
+ */
 export class EventStream implements AsyncIterableIterator<ChangeEvent> {
-  private waiting: RowEvent[] = [];
+  /** The events here are older than the unfiltered ones. */
+  private readonly filtered = new EventQueue();
+  private readonly unfiltered = new EventQueue();
+  private isFiltering = false;
   private ready: ChangeEvent[] = [];
   private ended = false;
-  private failure: ApiError | undefined;
+  private failure: unknown;
   private wake: (() => void) | undefined;
   private checkedAt = Date.now();
+  private credentials: Promise<void> | undefined;
   private readonly unsubscribe: () => void;
 
   constructor(
@@ -32,7 +43,7 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     private readonly request: ModelRequest,
   ) {
     this.unsubscribe = context.runtime.changes.subscribe(
-      (changes) => this.receive(changes),
+      (events, former) => this.receive(events, former),
       () => this.end(),
     );
   }
@@ -45,17 +56,17 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     while (!this.ended) {
       const value = this.ready.shift();
       if (value) return { done: false, value };
-      if (this.waiting.length === 0) {
+      const queue = this.filtered.length > 0 || this.isFiltering ? this.filtered : this.unfiltered;
+      if (queue.length === 0) {
         await new Promise<void>((resolve) => {
           this.wake = resolve;
         });
         continue;
       }
       try {
-        this.ready = await this.read(this.takeBatch());
+        this.ready = await this.read(queue.take(READ_BATCH));
       } catch (error) {
-        this.end();
-        throw error;
+        this.end(error);
       }
     }
     if (this.failure) throw this.failure;
@@ -67,69 +78,66 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     return DONE;
   }
 
-  private end(): void {
-    if (!this.ended) this.unsubscribe?.();
+  private end(failure?: unknown): void {
+    if (this.ended) return;
+    this.unsubscribe?.();
     this.ended = true;
-    this.waiting = [];
+    this.failure = failure;
+    this.filtered.clear();
+    this.unfiltered.clear();
     this.wake?.();
   }
 
-  private receive(changes: readonly RowEvent[]): void {
-    const { model } = this.request;
-    for (const change of changes) if (change.model === model.name) this.waiting.push(change);
-    this.wake?.();
-    if (this.waiting.length <= this.context.runtime.limits.subscriberBacklog) return;
-    this.failure = new ApiError(429, 'limit_exceeded', message('slowSubscriber'));
-    this.end();
+  private cutOff(): void {
+    this.end(new ApiError(429, 'limit_exceeded', message('slowSubscriber')));
   }
 
-  /** Changes of one kind that follow each other, as a bulk write's do, are read together. */
-  private takeBatch(): RowEvent[] {
-    const [first] = this.waiting;
-    const differs = this.waiting.findIndex(
-      (change, index) => index === BATCH || change.action !== first?.action || !change.last !== !first.last,
-    );
-    return this.waiting.splice(0, differs < 0 ? BATCH : differs);
+  private receive(events: readonly RowEvent[], former: FormerRows | undefined): void {
+    const { registry, limits } = this.context.runtime;
+    const batches = batchesOf(registry.models, events, former).get(this.request.model.name);
+    if (!batches) return;
+    if (this.unfiltered.behindFirst > Math.max(MOST_UNFILTERED, limits.subscriberBacklog)) this.cutOff();
+    if (this.ended) return;
+    for (const batch of batches) this.unfiltered.push(batch);
+    if (!this.isFiltering) this.filter().catch((error: unknown) => this.end(error));
+    this.wake?.();
+  }
+
+  /** Runs whether or not the subscriber reads, so that a slow one is cut off. */
+  private async filter(): Promise<void> {
+    const { subscriberBacklog } = this.context.runtime.limits;
+    this.isFiltering = true;
+    while (!this.ended && this.filtered.length + this.unfiltered.length > subscriberBacklog) {
+      const batch = this.unfiltered.take(FILTER_BATCH);
+      const rows = await this.visibleRows(batch);
+      this.filtered.push({ events: batch.events.filter((_, index) => rows[index]), former: batch.former });
+      if (this.filtered.length > subscriberBacklog) this.cutOff();
+      this.wake?.();
+      // SQLite's statements do not yield to other requests.
+      await new Promise((resolve) => setImmediate(resolve));
+    }
+    this.isFiltering = false;
+    this.wake?.();
   }
 
   private async checkCredentials(): Promise<void> {
-    const { action } = this.request;
-    if (Date.now() - this.checkedAt < TRUST_MS) return;
-    this.checkedAt = Date.now();
-    this.context.caller.forgetIdentity();
-    const identity = await this.context.caller.identify(action.authenticators);
-    Object.assign(this.context.hookContext, { user: identity?.user ?? null, auth: identity?.auth });
-    await this.context.loadState(identity);
-    await checkPermissions(this.context, action);
+    const { context, request } = this;
+    context.caller.forgetIdentity();
+    const identity = await context.caller.identify(request.action.authenticators);
+    await context.loadState(identity);
+    Object.assign(context.hookContext, { user: identity?.user ?? null, auth: identity?.auth });
+    await checkPermissions(context, request.action);
   }
 
-  /** The changed rows that this subscriber may see. A row that is gone for good is tested on its last values. */
-  private async visibleRows(changes: readonly RowEvent[], keys: readonly Row[]): Promise<Map<string, Row>> {
+  /** For each event, its row if this subscriber may see it. A deleted row is tested as things were before its write. */
+  private async visibleRows({ events, former }: EventBatch): Promise<(Row | undefined)[]> {
     const { resource, model, scope, action } = this.request;
-    const columns = Object.values(model.columns);
-    const given = changes[0]?.last && {
-      columns,
-      value: changes.map(({ last }) => columns.map(({ name }) => last?.[name] ?? null)),
-    };
-    const visibility = changes[0]?.action === 'deleted' ? 'visibleOrDeleted' : 'visible';
-    const rows = await findRows(this.context, {
-      model,
-      where: all([byKeys(model, keys), scope, resource.lookupScope]),
-      visibility,
-      given,
-    });
-    const visible = new Map<string, Row>();
-    for (const row of rows)
-      if (!hasObjectPermissions(action) || (await isAllowed(checkObjectPermissions(this.context, action, row))))
-        visible.set(identify(model, row), row);
-    return visible;
-  }
-
-  private async read(changes: readonly RowEvent[]): Promise<ChangeEvent[]> {
-    const { resource, model, selection, scope } = this.request;
-    await this.checkCredentials();
-    this.context.caller.renewBudget();
-    const keys = changes.map(({ key }) =>
+    if (Date.now() - this.checkedAt >= TRUST_MS) {
+      this.checkedAt = Date.now();
+      this.credentials = this.checkCredentials();
+    }
+    await this.credentials;
+    const keys = events.map(({ key }) =>
       Object.fromEntries(
         keyColumns(model).map((column, index) => [
           column.name,
@@ -137,9 +145,26 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
         ]),
       ),
     );
-    const visible = await this.visibleRows(changes, keys);
-    const rows = keys.map((key) => visible.get(identify(model, key))).filter((row) => row !== undefined);
-    const { action } = changes[0] as RowEvent;
+    const lastRows = events.map(({ last }) => last);
+    const rows = await findRows(this.context, {
+      model,
+      where: all([byKeys(model, keys), scope, resource.lookupScope]),
+      visibility: events[0]?.action === 'deleted' ? 'visibleOrDeleted' : 'visible',
+      given: lastRows[0] && givenRows(Object.values(model.columns), lastRows),
+      former,
+    });
+    const visible = new Map<string, Row>();
+    for (const row of rows)
+      if (!hasObjectPermissions(action) || (await isAllowed(checkObjectPermissions(this.context, action, row))))
+        visible.set(identify(model, row), row);
+    return keys.map((key) => visible.get(identify(model, key)));
+  }
+
+  private async read(batch: EventBatch): Promise<ChangeEvent[]> {
+    const { resource, selection, scope } = this.request;
+    this.context.caller.renewBudget();
+    const rows = (await this.visibleRows(batch)).filter((row) => row !== undefined);
+    const { action } = batch.events[0] as RowEvent;
     const nodes: (Json | null)[] =
       action === 'deleted' ? [] : await representRows(this.context, selection, rows, scope);
     return rows.flatMap((row, index) => {

@@ -12,6 +12,8 @@ export interface Logger {
   info(details: object, message: string): void;
 }
 
+export type StoredValues = Readonly<Record<string, string | number | null>>;
+
 /** A committed change, as plain JSON so that it can cross to other instances. */
 export interface RowEvent {
   readonly model: string;
@@ -19,14 +21,19 @@ export interface RowEvent {
   /** The key's values, as text. */
   readonly key: readonly string[];
   /** The columns of a row that is gone for good, on which each subscriber's policy is tested. */
-  readonly last?: Readonly<Record<string, string | number | null>>;
+  readonly last?: StoredValues;
 }
+
+/** What else a write changed, by model or join table, so that its deletes can be tested as things were before it. */
+export type FormerRows = Readonly<
+  Record<string, { readonly [Kind in 'removed' | 'altered' | 'created']?: readonly StoredValues[] }>
+>;
 
 export interface EventBus {
   /** Never throws, and does not wait. */
-  publish(events: readonly RowEvent[]): void;
+  publish(events: readonly RowEvent[], former?: FormerRows): void;
   /** `onEnd` is called when the bus closes or may have lost events. Returns the function that unsubscribes. */
-  subscribe(onEvents: (events: readonly RowEvent[]) => void, onEnd: () => void): () => void;
+  subscribe(onEvents: (events: readonly RowEvent[], former?: FormerRows) => void, onEnd: () => void): () => void;
 }
 
 /** Everything that a running application gives its actions and surfaces. */

@@ -1,6 +1,6 @@
 import type { Awaitable } from '../models/values.js';
 import type { RowChange } from '../store/changes.js';
-import type { RowEvent } from './runtime.js';
+import type { RowEvent, StoredValues } from './runtime.js';
 
 /** What one write has done so far, and what must follow its commit. Actions that it calls share it. */
 export class UnitOfWork {
@@ -10,6 +10,10 @@ export class UnitOfWork {
   /** By the row's `globalIdentity`. */
   readonly events = new Map<string, RowEvent>();
   readonly created: RowChange[] = [];
+  /** All that was stored, in order. */
+  readonly changes: RowChange[] = [];
+  /** The removed links of implicit many-to-manys, by table, where events need them. */
+  readonly formerLinks = new Map<string, StoredValues[]>();
   /** Counts the saves that have begun. */
   saves = 0;
   /** The error of a save, or of an inner action that had begun one. It fails the write even if it was caught. */

@@ -1,22 +1,22 @@
-import type { EventBus, Logger, RowEvent } from '../context/runtime.js';
+import type { EventBus, FormerRows, Logger, RowEvent } from '../context/runtime.js';
 
 interface Subscriber {
-  readonly onChanges: (changes: readonly RowEvent[]) => void;
+  readonly onChanges: (changes: readonly RowEvent[], former?: FormerRows) => void;
   readonly onEnd: () => void;
 }
 
 /** Hands committed changes to this process's subscribers, and to `relay` for those of other instances. */
 export class LocalBus implements EventBus {
-  relay: ((changes: readonly RowEvent[]) => void) | undefined;
+  relay: ((changes: readonly RowEvent[], former?: FormerRows) => void) | undefined;
   private readonly subscribers = new Set<Subscriber>();
   private closed = false;
 
   constructor(private readonly logger: Logger) {}
 
-  publish(changes: readonly RowEvent[]): void {
+  publish(changes: readonly RowEvent[], former?: FormerRows): void {
     if (changes.length === 0) return;
-    this.deliver(changes);
-    this.relay?.(changes);
+    this.deliver(changes, former);
+    this.relay?.(changes, former);
   }
 
   subscribe(onChanges: Subscriber['onChanges'], onEnd: Subscriber['onEnd']): () => void {
@@ -26,8 +26,8 @@ export class LocalBus implements EventBus {
     return () => void this.subscribers.delete(subscriber);
   }
 
-  deliver(changes: readonly RowEvent[]): void {
-    for (const { onChanges } of this.subscribers) this.safely(() => onChanges(changes));
+  deliver(changes: readonly RowEvent[], former?: FormerRows): void {
+    for (const { onChanges } of this.subscribers) this.safely(() => onChanges(changes, former));
   }
 
   /** Tells every subscriber that it may have missed changes. */

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Redis, type RedisOptions } from 'ioredis';
-import type { Logger, RowEvent } from '../context/runtime.js';
+import type { FormerRows, Logger, RowEvent } from '../context/runtime.js';
 import type { LocalBus } from './event-bus.js';
 
 /** Without `changes`, it says that its sender failed to publish some. */
@@ -12,6 +12,8 @@ interface BusMessage {
    */
   readonly database?: number;
   readonly changes?: readonly RowEvent[];
+  /** Beside the changes, where instances of version 0.1 ignore it. */
+  readonly former?: FormerRows;
 }
 
 const HEARTBEAT_MS = 2000;
@@ -62,7 +64,7 @@ export class RedisLink {
     this.commands.on('error', (error) => this.warn(error)).on('ready', () => this.ownUpToLoss());
     this.listener.on('error', (error) => this.warn(error)).on('close', () => this.onDeaf());
     this.listener.on('message', (_channel: string, text: string) => this.onMessage(text));
-    bus.relay = (changes): void => this.send(changes);
+    bus.relay = (changes, former): void => this.send(changes, former);
   }
 
   get isReady(): boolean {
@@ -107,12 +109,12 @@ export class RedisLink {
     const message = parseMessage(text);
     if (typeof message?.from !== 'string' || message.from === this.id) return;
     if ((message.database ?? this.database) !== this.database) return;
-    if (Array.isArray(message.changes)) this.bus.deliver(message.changes);
+    if (Array.isArray(message.changes)) this.bus.deliver(message.changes, message.former);
     else this.bus.endStreams();
   }
 
-  private send(changes?: readonly RowEvent[]): void {
-    const message: BusMessage = { from: this.id, database: this.database, changes };
+  private send(changes?: readonly RowEvent[], former?: FormerRows): void {
+    const message: BusMessage = { from: this.id, database: this.database, changes, former };
     this.commands.publish(this.channel, JSON.stringify(message)).catch(() => {
       this.changesLost = true;
     });

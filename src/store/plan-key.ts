@@ -2,11 +2,8 @@
 import type { Context } from '../access/context.js';
 import type { OrderTerm } from '../registry/compiled.js';
 import type { Condition, Operand, Rule, Step } from '../registry/conditions.js';
+import type { BoundValue, FormerTables } from './bound-values.js';
 import type { Selection } from './selection.js';
-
-export interface BoundValue {
-  readonly value: unknown;
-}
 
 const rulesKey = (readRules: readonly Rule[]): string =>
   readRules.length === 0 ? '' : `?${readRules.map(({ id }) => id).join('?')}`;
@@ -68,11 +65,22 @@ export class PlanKey {
   readonly values: BoundValue[] = [];
   /** The rules that were asked, in order. */
   readonly rules = new Map<Rule, Condition>();
+  former: FormerTables | undefined;
 
   constructor(
     public text: string,
     private readonly context: () => Context,
   ) {}
+
+  addFormer(former: FormerTables): void {
+    this.former = former;
+    for (const [name, { removed, altered, created }] of former) {
+      for (const given of [removed, altered, created]) {
+        this.text += `<${name} ${given?.columns.map((column) => column.name)}>`;
+        if (given) this.addValue(given);
+      }
+    }
+  }
 
   addValue(node: BoundValue): void {
     const index = this.values.indexOf(node);

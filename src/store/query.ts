@@ -1,7 +1,7 @@
-import type { Column, Model } from '../models/metadata.js';
+import type { Model } from '../models/metadata.js';
 import type { OrderTerm } from '../registry/compiled.js';
 import type { Condition } from '../registry/conditions.js';
-import type { BoundValue } from './plan-key.js';
+import type { BoundValue, FormerTables, GivenRows } from './bound-values.js';
 import type { Visibility } from './sql/builder.js';
 
 /** Some rows of a model. */
@@ -10,11 +10,13 @@ export interface RowSet {
   readonly where: Condition;
   /** `visible` unless stated. */
   readonly visibility?: Visibility;
-  /** Rows to read in place of the table's: `value` is a list of tuples of these columns. */
-  readonly given?: BoundValue & { readonly columns: readonly Column[] };
+  /** Rows to read in place of the table's. */
+  readonly given?: GivenRows;
 }
 
 export interface RowQuery extends RowSet {
+  /** Reads these tables as they were before a write. */
+  readonly former?: FormerTables;
   readonly order?: readonly OrderTerm[];
   readonly limit?: number;
   readonly offset?: BoundValue;

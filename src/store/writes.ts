@@ -13,7 +13,8 @@ import { byKeys, identify } from './lookups.js';
 import { PlanKey } from './plan-key.js';
 import type { Reader } from './reader.js';
 import type { SqlBuilder } from './sql/builder.js';
-import { conditionSql, encodeRecords } from './sql/conditions.js';
+import { conditionSql } from './sql/conditions.js';
+import { encodeRecords } from './sql/records.js';
 import { wideArray } from './sql/rows.js';
 import { decodeRow } from './stored.js';
 

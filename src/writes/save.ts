@@ -11,6 +11,7 @@ import { classifyFailure, isConstraintFailure } from '../store/database/failures
 import { storeChanges, tryStoreChanges } from '../store/writes.js';
 import { authorize, authorizeFailed } from './authorize.js';
 import { constraintErrors } from './constraints.js';
+import { noteLinks } from './former-rows.js';
 import { authorizeFailingSave } from './invalid-input.js';
 import { batches, type FreeUniqueValues, independentRuns, order } from './order.js';
 import { columnsToSave, planDestroy, planRestore, planSave, type RowToSave, type WritePlan } from './plan.js';
@@ -67,6 +68,7 @@ async function apply(context: ActionContext, makePlan: () => Promise<WritePlan>)
   (context.unit as UnitOfWork).saves += 1;
   const plan = await makePlan();
   await authorize(context, plan.changes, plan);
+  await noteLinks(context, plan.changes);
   for (const batch of batches(order(plan.changes, plan.hooked), plan.hooked)) {
     if (!Array.isArray(batch)) await makeRoom(context, plan, batch);
     else if (plan.hooked.has(batch[0] as Change)) await saveThroughHooks(context, plan, batch as RowChange[]);

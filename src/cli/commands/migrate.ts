@@ -8,11 +8,11 @@ import { withDatabaseLock } from '../../models/migrations/connection.js';
 import { locate, providerNames } from '../../models/migrations/database-url.js';
 import { type Migration, readMigrations, writeReview } from '../../models/migrations/history.js';
 import { parseRename } from '../../models/migrations/plan/renames.js';
+import { words } from '../../models/words.js';
 import { resolveSettings } from '../../server/settings.js';
 import { loadApi } from '../application.js';
 import { type Flags, listFlag, progress, textFlag } from '../command.js';
 import { applyPending, migrationsFor, migrationUrl } from '../database.js';
-import { words } from '../init/names.js';
 import { layout } from '../layout.js';
 import {
   fittedMigrations,

@@ -3,10 +3,12 @@ import type { Column, Model } from '../../models/metadata.js';
 import { columnsOf } from '../../registry/catalog.js';
 import type { OrderTerm, Registry } from '../../registry/compiled.js';
 import { mayBeNull, type Operand, type Rule, type Step } from '../../registry/conditions.js';
+import type { BoundValue } from '../bound-values.js';
 import type { Parameter, Statement } from '../database/contracts.js';
 import type { Dialect, Sql } from '../dialects/dialect.js';
-import type { BoundValue, PlanKey } from '../plan-key.js';
+import type { PlanKey } from '../plan-key.js';
 import { conditionSql } from './conditions.js';
+import { formerLinksSql, formerRowsSql } from './former.js';
 
 /**
  * Which rows count: those that the caller may see; the soft-deleted ones among those; either of the two;
@@ -78,7 +80,8 @@ export class SqlBuilder {
   }
 
   from({ model, alias }: AliasedTable): Sql {
-    return sql`${this.table(model)} as ${sql.raw(alias)}`;
+    const former = this.planKey.former?.get(model.name);
+    return sql`${former ? formerRowsSql(this, model, former) : this.table(model)} as ${sql.raw(alias)}`;
   }
 
   column({ alias }: AliasedTable, column: Column): Sql {
@@ -166,7 +169,9 @@ export class SqlBuilder {
     const targets = this.targets(step, source);
     const { joinTable } = step.relation;
     if (!joinTable) return this.keyed(withJoins(this.from(source), source), targets, values, conditions);
-    const table = this.table({ schema: joinTable.schema, table: joinTable.name });
+    const present = this.table({ schema: joinTable.schema, table: joinTable.name });
+    const removed = this.planKey.former?.get(joinTable.name)?.removed;
+    const table = removed ? formerLinksSql(this, present, removed) : present;
     const from = sql`${table} as j join ${this.from(source)} on ${targets[0]} = j.${sql.id(joinTable.other)}`;
     return this.keyed(withJoins(from, source), [sql`j.${sql.id(joinTable.own)}`], values, conditions);
   }

@@ -3,28 +3,11 @@ import type { Column } from '../../models/metadata.js';
 import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { columnsOf } from '../../registry/catalog.js';
 import type { Compare, Condition, Operand } from '../../registry/conditions.js';
-import type { Parameter } from '../database/contracts.js';
-import type { Dialect, Sql } from '../dialects/dialect.js';
-import { toStored } from '../stored.js';
+import type { Sql } from '../dialects/dialect.js';
 import type { AliasedTable, SqlBuilder } from './builder.js';
+import { encoded, encodeRecords } from './records.js';
 
 const operators = { equals: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' } as const;
-
-export const encoded = (dialect: Dialect, column: Column, value: unknown): Parameter =>
-  dialect.encode(column, toStored(column, value));
-
-/** The parameter of `Dialect.records`. */
-export function encodeRecords(
-  dialect: Dialect,
-  columns: readonly Column[],
-  tuples: readonly (readonly unknown[])[],
-): string {
-  return JSON.stringify(
-    tuples.map((tuple) =>
-      Object.fromEntries(columns.map((column, index) => [column.dbName, encoded(dialect, column, tuple[index])])),
-    ),
-  );
-}
 
 function oneOf(
   builder: SqlBuilder,

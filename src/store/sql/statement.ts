@@ -5,7 +5,8 @@ import type { Sql } from '../dialects/dialect.js';
 import type { Projection } from '../projection.js';
 import type { RowQuery, RowSet } from '../query.js';
 import { type AliasedTable, and, orderSql, type SqlBuilder, withJoins } from './builder.js';
-import { conditionSql, encodeRecords } from './conditions.js';
+import { conditionSql } from './conditions.js';
+import { encodeRecords } from './records.js';
 import { rowSql } from './rows.js';
 
 const orderColumn = (index: number): Sql => sql.raw(`"#o${index}"`);
