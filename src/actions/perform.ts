@@ -6,11 +6,9 @@ import {
   checkObjectPermissions,
   checkPermissions,
   checkThrottles,
-  isAllowed,
   loadState,
   withChallenge,
 } from '../context/permissions.js';
-import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type { Action, Resource } from '../registry/compiled.js';
 import { authorizeAction } from '../writes/authorize.js';
@@ -21,7 +19,7 @@ import { runCustom, runOverride } from './custom.js';
 import { asFieldError } from './failures.js';
 import type { Admit } from './file-access.js';
 import { idempotently } from './idempotency.js';
-import { loadRow, type ModelRequest, type ParsedRequest, parseRequest, scopeOf, withModel } from './parsed-request.js';
+import { loadRow, type ModelRequest, type ParsedRequest, parseRequest, withModel } from './parsed-request.js';
 import { checkPreconditions } from './preconditions.js';
 
 /** `outer` is the context of the action or the resolver that calls this one. */
@@ -96,7 +94,7 @@ async function loadObject(context: ActionContext, request: ModelRequest): Promis
   return row;
 }
 
-const nameOf = (resource: Resource, { name, writes }: Action): ActionName => ({
+export const nameOf = (resource: Resource, { name, writes }: Action): ActionName => ({
   resource: resource.name,
   action: name,
   writes,
@@ -107,26 +105,3 @@ export const admitToRead =
   (caller: RequestState, outer?: ActionContext): Admit =>
   (resource, action) =>
     admit(caller, nameOf(resource, action), { ...action, throttles: [] }, outer);
-
-/** Whether the caller would be let into an action, on the row if one is named. No throttle counts it. */
-export function permits(
-  caller: RequestState,
-  resource: Resource,
-  action: Action,
-  lookup?: readonly unknown[],
-): Promise<boolean> {
-  const check = async (): Promise<void> => {
-    const context = await admit(caller, nameOf(resource, action), { ...action, throttles: [] });
-    if (!lookup || !resource.serializer) return;
-    const row = await loadRow(
-      context,
-      resource,
-      scopeOf(resource),
-      lookup,
-      action.kind === 'restore' ? 'deleted' : 'visible',
-    );
-    await checkObjectPermissions(context, action, row);
-    await authorizeAction(context, action, resource.serializer.model as Model, [row]);
-  };
-  return isAllowed(check());
-}

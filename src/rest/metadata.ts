@@ -1,4 +1,4 @@
-import { permits } from '../actions/index.js';
+import { allowedAction } from '../actions/index.js';
 import type { FieldType } from '../fields/field-type.js';
 import type { Json } from '../models/values.js';
 import type { Action, Field, Serializer } from '../registry/compiled.js';
@@ -78,9 +78,8 @@ async function describeActions({ caller, route, resource, lookup }: IncomingRequ
   for (const method of ['POST', 'PUT'] as const) {
     const action = route?.actions.get(method);
     if (!resource || !action?.input) continue;
-    if (await permits(caller, resource, action, method === 'PUT' ? lookup : undefined)) {
-      described[method] = describeFields(formOf(action, action.input));
-    }
+    const allowed = await allowedAction(caller, resource, action, lookup);
+    if (allowed?.input) described[method] = describeFields(formOf(action, allowed.input));
   }
   return Object.keys(described).length > 0 ? described : undefined;
 }

@@ -159,7 +159,8 @@ export async function formsFor(page: PageContext, response: RestResponse): Promi
     // Only a row that is not found can be restored, and nothing else can be done with it.
     if (write.route !== here && kind === 'restore' && response.status !== 404) continue;
     if (response.status === 404 && kind !== 'restore' && (here.parameter || here.parent)) continue;
-    if (await page.may(write.resource, write.action)) writes.push(write);
+    const action = await page.allowed(write.resource, write.action);
+    if (action) writes.push({ ...write, action });
   }
   const stored = writes.length > 0 ? await storedRow(page, response) : undefined;
   const patches = writes.some(({ action }) => action.kind === 'partialUpdate');

@@ -1,5 +1,5 @@
 import type { ActionRequest, ActionResult } from '../../actions/contracts.js';
-import { perform, permits } from '../../actions/index.js';
+import { allowedAction, perform } from '../../actions/index.js';
 import { ApiError } from '../../errors/client.js';
 import { type MessageParams, message } from '../../errors/message.js';
 import type { MessageCode } from '../../errors/messages/index.js';
@@ -74,9 +74,10 @@ export class PageContext {
     );
   }
 
-  async may(resource: Resource, action: Action): Promise<boolean> {
+  /** The action with only the fields that the caller may write. Undefined if it would be refused. */
+  allowed(resource: Resource, action: Action): Promise<Action | undefined> {
     const { caller, lookup } = this.request;
-    return (await unlessRefused(() => permits(caller, resource, action, action.detail ? lookup : undefined))) ?? false;
+    return unlessRefused(() => allowedAction(caller, resource, action, lookup));
   }
 
   /** Reads for a form, as the caller. The page's own request has been counted by the throttles already. */
