@@ -1,4 +1,3 @@
-import type { Json } from '../models/values.js';
 import { Message, type Messages, message } from './message.js';
 
 export type MessageText = string | Message;
@@ -75,13 +74,16 @@ export class Unavailable extends ApiError {
   }
 }
 
-function inWords(detail: ErrorDetail, messages: Messages, language: string): Json {
+/** An `ErrorDetail` in the client's language. */
+type ErrorBody = string | readonly ErrorBody[] | { readonly [field: string]: ErrorBody };
+
+function inWords(detail: ErrorDetail, messages: Messages, language: string): ErrorBody {
   if (isMessageText(detail)) return typeof detail === 'string' ? detail : messages.text(detail, language);
   if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => inWords(item, messages, language));
   return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, inWords(item, messages, language)]));
 }
 
 /** The REST body of an error, which is also GraphQL's `extensions.detail`. */
-export function errorBody({ detail }: ApiError, messages: Messages, language: string): Json {
+export function errorBody({ detail }: ApiError, messages: Messages, language: string): ErrorBody {
   return inWords(isMessageText(detail) ? { detail } : detail, messages, language);
 }

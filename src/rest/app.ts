@@ -2,7 +2,8 @@ import { StartupError } from '../errors/startup.js';
 import type { Registry, Version } from '../registry/compiled.js';
 import type { RestOptions, RouteParams, ViewRoute } from './contracts.js';
 import { endpointOf, type RouteEndpoint } from './endpoint.js';
-import { checkSettings, prefixOf } from './settings.js';
+import { prefixOf } from './prefix.js';
+import { checkSettings } from './settings.js';
 import { standardViews } from './standard-views.js';
 import { RouteTable } from './table.js';
 

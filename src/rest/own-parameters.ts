@@ -1,15 +1,20 @@
 // The query parameters that REST reads itself. A filter that has the name of one is reached as `NAME__exact`.
 import { type FilterParameter, filterParameters } from '../actions/index.js';
 import type { Action, Listing, Version } from '../registry/compiled.js';
-import type { QueryParams } from './contracts.js';
-import type { ViewSettings } from './settings.js';
+import type { Pagination, QueryParams, Versioning } from './contracts.js';
 
 const EXACT = '__exact';
 
 /** Whether a name is REST's own, and so no filter's. */
 export type IsTaken = (name: string) => boolean;
 
-export function ownParameters({ pagination, versioning }: ViewSettings): ReadonlySet<string> {
+export function ownParameters({
+  pagination,
+  versioning,
+}: {
+  pagination: Pagination;
+  versioning: Versioning;
+}): ReadonlySet<string> {
   return new Set([
     ...['format', 'fields', 'expand', 'search', 'ordering'],
     ...pagination.parameters.map(({ name }) => name),

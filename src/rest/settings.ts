@@ -44,14 +44,6 @@ export function settingsFor(options: RestOptions, view: RestSettings = {}): View
   };
 }
 
-/** With a slash before it and none after it; empty when the routes are at the top. */
-export function prefixOf({ prefix = '/api' }: RestOptions): string {
-  if (!/^(\/?[\w.~-]+)?(\/[\w.~-]+)*\/?$/.test(prefix)) {
-    throw new StartupError(`The option prefix is "${prefix}". Give a plain path, such as "/api".`);
-  }
-  return `/${prefix}`.replace(/^\/+/, '/').replace(/\/$/, '');
-}
-
 /** Refuses what cannot work, such as a factory passed without being called. `owner` names the culprit. */
 export function checkSettings(owner: string, options: RestViewOptions & RestOptions): void {
   const { pagination, versioning, renderers, parsers = [], openApi } = options;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { StartupError } from '../../errors/startup.js';
 import { withDatabaseLock } from '../../models/migrations/connection.js';
-import { prefixOf } from '../../rest/settings.js';
+import { prefixOf } from '../../rest/prefix.js';
 import type { Api } from '../../server/api.js';
 import type { Service } from '../../server/service.js';
 import { importDefault, loadApi } from '../application.js';

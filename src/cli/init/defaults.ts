@@ -1,5 +1,5 @@
 import type { ValueType } from './catalogue.js';
-import type { PlannedField } from './plan.js';
+import type { PlannedField } from './planned.js';
 
 /** A constant as Prisma writes it, if the SQL is one. */
 function constant(sql: string, type: ValueType): string | undefined {

@@ -1,7 +1,7 @@
 // Join tables: two foreign keys, and at most an id of their own.
 import type { DatabaseTable } from './catalogue.js';
 import { plural } from './names.js';
-import type { PlannedModel, PlannedRelation } from './plan.js';
+import type { PlannedModel, PlannedRelation } from './planned.js';
 
 /** The table with its two foreign keys as its key, if it has only those and no key. Prisma relates no table without one. */
 export function withAssumedKey(table: DatabaseTable): DatabaseTable {

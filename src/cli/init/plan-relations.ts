@@ -1,6 +1,6 @@
 import { displayName, type ForeignKey, type Omission } from './catalogue.js';
 import { plural } from './names.js';
-import type { PlannedField, PlannedModel, PlannedRelation } from './plan.js';
+import type { PlannedField, PlannedModel, PlannedRelation } from './planned.js';
 
 interface ModelLink {
   readonly source: PlannedModel;

@@ -1,68 +1,13 @@
 // Decides what each table becomes: a model with readable names, and a resource.
+
 import { pascalCase } from '../../registry/names.js';
-import {
-  type DatabaseEnum,
-  type DatabaseSchema,
-  type DatabaseTable,
-  displayName,
-  type ForeignKey,
-  type Omission,
-  type TableColumn,
-  type ValueType,
-} from './catalogue.js';
+import { type DatabaseEnum, type DatabaseSchema, type DatabaseTable, displayName, type Omission } from './catalogue.js';
 import { Namespace, plural, singular, snakeName } from './names.js';
 import { planManyToMany, withAssumedKey } from './plan-joins.js';
 import { planRelations } from './plan-relations.js';
+import type { ApplicationPlan, PlannedField, PlannedModel } from './planned.js';
 import { looksSecret } from './secrets.js';
 import { typeNamespace } from './type-names.js';
-
-export interface PlannedField {
-  name: string;
-  type?: ValueType;
-  /** In the model, and not in the API. */
-  hidden: boolean;
-  readonly column: TableColumn;
-}
-
-export interface PlannedRelation {
-  readonly name: string;
-  /** What pairs it with the other side in the Prisma schema, when the two models alone do not. */
-  readonly label?: string;
-  readonly target: PlannedModel;
-  readonly list: boolean;
-  readonly optional: boolean;
-  /** On the side that holds the foreign key. */
-  readonly link?: {
-    readonly fields: readonly PlannedField[];
-    readonly references: readonly PlannedField[];
-    readonly onDelete: ForeignKey['onDelete'];
-  };
-  /** The other side, as seen from the one that holds the foreign key. */
-  readonly opposite?: PlannedRelation;
-}
-
-export interface PlannedModel {
-  readonly table: DatabaseTable;
-  readonly name: string;
-  /** The name of one row, in snake_case. */
-  readonly singular: string;
-  /** Absent when it is not served. */
-  resource?: string;
-  readonly fields: readonly PlannedField[];
-  readonly fieldNames: Namespace;
-  /** Every unique key, the one that finds a row first. Empty when none can. */
-  readonly keys: readonly (readonly PlannedField[])[];
-  readonly relations: PlannedRelation[];
-  /** The lists that it has through join tables, each with its dotted path. */
-  readonly manyToMany: { readonly name: string; readonly source: string }[];
-}
-
-export interface ApplicationPlan {
-  readonly models: readonly PlannedModel[];
-  /** By the name that they have in the Prisma schema. */
-  readonly enums: ReadonlyMap<string, DatabaseEnum>;
-  readonly omissions: readonly Omission[];
-}
 
 /** What the API's own URLs, query parameters and JavaScript objects already mean. */
 const reservedResources = ['auth', 'docs', 'openapi', 'index', 'base', 'schema', 'v1', 'v2'];

@@ -1,7 +1,7 @@
 import { camelCase } from '../../registry/names.js';
 import { defaultOf } from './defaults.js';
 import type { Files } from './files.js';
-import type { ApplicationPlan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
+import type { ApplicationPlan, PlannedField, PlannedModel, PlannedRelation } from './planned.js';
 
 const searchedColumns = 5;
 

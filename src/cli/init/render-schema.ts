@@ -2,7 +2,7 @@ import { formatSchema } from '../../models/generator/datamodel.js';
 import type { Provider } from '../../models/metadata.js';
 import { type DatabaseEnum, displayName, type TableName } from './catalogue.js';
 import { defaultOf } from './defaults.js';
-import type { ApplicationPlan, PlannedField, PlannedModel, PlannedRelation } from './plan.js';
+import type { ApplicationPlan, PlannedField, PlannedModel, PlannedRelation } from './planned.js';
 
 const quote = JSON.stringify;
 

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ColumnType } from '../../models/metadata.js';
 import { defaultOf } from '../init/defaults.js';
-import type { PlannedField } from '../init/plan.js';
+import type { PlannedField } from '../init/planned.js';
 import { unsupportedSql } from './column-types.js';
 import type { SchemaDocument } from './document.js';
 import { enumValue } from './enums.js';

@@ -1,7 +1,7 @@
 // Whether a field's type is the column's.
 import type { Provider } from '../../models/metadata.js';
 import { own } from '../../models/values.js';
-import type { PlannedField } from '../init/plan.js';
+import type { PlannedField } from '../init/planned.js';
 import type { SchemaDocument } from './document.js';
 import { itemsOf, type Member, textOf } from './syntax.js';
 

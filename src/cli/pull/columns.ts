@@ -1,5 +1,5 @@
 import { displayName } from '../init/catalogue.js';
-import type { PlannedField, PlannedModel } from '../init/plan.js';
+import type { PlannedField, PlannedModel } from '../init/planned.js';
 import { hasDefault, statedDefault, wantedDefault } from './column-defaults.js';
 import { hasType } from './column-types.js';
 import { commentLines, removeAttributes, type SchemaDocument } from './document.js';

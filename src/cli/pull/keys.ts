@@ -1,5 +1,5 @@
 import { displayName } from '../init/catalogue.js';
-import type { PlannedModel } from '../init/plan.js';
+import type { PlannedModel } from '../init/planned.js';
 import { unsupportedSql } from './column-types.js';
 import type { SchemaDocument } from './document.js';
 import type { Merge } from './merge.js';

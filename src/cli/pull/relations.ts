@@ -1,5 +1,5 @@
 import { displayName, type ForeignKey, type TableName } from '../init/catalogue.js';
-import type { PlannedModel, PlannedRelation } from '../init/plan.js';
+import type { PlannedModel, PlannedRelation } from '../init/planned.js';
 import type { SchemaDocument } from './document.js';
 import { keysOf, sameColumns } from './keys.js';
 import type { Merge } from './merge.js';

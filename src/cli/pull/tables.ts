@@ -1,7 +1,8 @@
 // Follows a whole database: its tables here, and their parts in the files beside this one.
 import { describeModels } from '../../models/generator/describe.js';
 import { type DatabaseSchema, displayName, type TableName } from '../init/catalogue.js';
-import { type PlannedModel, planApplication } from '../init/plan.js';
+import { planApplication } from '../init/plan.js';
+import type { PlannedModel } from '../init/planned.js';
 import { assumedKeyNote, keylessNote } from '../init/render-schema.js';
 import { followColumns } from './columns.js';
 import { commentLines, removeAttributes } from './document.js';

@@ -1,4 +1,5 @@
 // Rows from hand-written resolvers are read again through the registry, so that policies and field rules hold.
+
 import {
   defaultTypeResolver,
   type GraphQLObjectType,
@@ -15,19 +16,9 @@ import type { Json, Row } from '../../models/values.js';
 import type { Serializer } from '../../registry/compiled.js';
 import { representRows } from '../../store/lookups.js';
 import { serializerOf } from '../field-meta.js';
+import { RereadBatch } from './reread-batch.js';
 import { bind, readerOf } from './selections.js';
 import { stateOf } from './state.js';
-
-interface PendingRow {
-  readonly key: Row;
-  readonly settle: (output: Promise<Json>) => void;
-}
-
-/** The rows that one field gave for all its parents. They are read when the last of its resolvers has returned. */
-export class RereadBatch {
-  running = 0;
-  readonly wanted = new Map<GraphQLObjectType, PendingRow[]>();
-}
 
 /** Whether a value of this type can be a model's row. */
 export function leadsToRows(type: GraphQLOutputType, { schema }: Pick<GraphQLResolveInfo, 'schema'>): boolean {

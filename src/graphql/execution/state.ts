@@ -2,7 +2,7 @@ import type { ExecutionResult } from 'graphql';
 import type { Context } from '../../access/context.js';
 import type { Caller } from '../../actions/index.js';
 import type { Row } from '../../models/values.js';
-import type { RereadBatch } from './reread.js';
+import type { RereadBatch } from './reread-batch.js';
 import type { OperationPlanner, SelectedField } from './selected-fields.js';
 
 /** What the resolvers of one request share. */

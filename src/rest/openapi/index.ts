@@ -1,8 +1,9 @@
 import type { Json } from '../../models/values.js';
 import type { Registry, Version } from '../../registry/compiled.js';
 import type { RestOptions, Route, ViewRoute } from '../contracts.js';
+import { prefixOf } from '../prefix.js';
 import { routesOf, viewOptionsOf } from '../routes.js';
-import { prefixOf, settingsFor } from '../settings.js';
+import { settingsFor } from '../settings.js';
 import { ErrorResponses } from './error-responses.js';
 import { compact, type JsonObject, UniqueNames } from './json-schema.js';
 import { actionOperation, type DocumentContext, viewOperation } from './operations.js';

@@ -1,6 +1,6 @@
 import type { Authenticator } from '../../access/contracts.js';
 import type { Row } from '../../models/values.js';
-import { prefixOf } from '../settings.js';
+import { prefixOf } from '../prefix.js';
 import { fieldControls } from './controls.js';
 import { apiForm } from './forms.js';
 import { type Html, html } from './html.js';

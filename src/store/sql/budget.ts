@@ -5,7 +5,8 @@ import type { Condition, Step } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
 import type { Projection, RelatedSlot } from '../projection.js';
 import type { RowQuery } from '../query.js';
-import { type AliasedTable, equalAll, type SqlBuilder } from './builder.js';
+import { equalAll, type SqlBuilder } from './builder.js';
+import type { AliasedTable } from './contracts.js';
 import { byKey, keySql, limitOf, listLevel, pickRows } from './rows.js';
 import { pageSql } from './statement.js';
 

@@ -8,6 +8,7 @@ import type { Parameter, Statement } from '../database/contracts.js';
 import type { Dialect, Sql } from '../dialects/dialect.js';
 import type { PlanKey } from '../plan-key.js';
 import { conditionSql } from './conditions.js';
+import type { AliasedTable, ExpressionBuilder, RelationCte } from './contracts.js';
 import { formerLinksSql, formerRowsSql } from './former.js';
 
 /**
@@ -16,23 +17,7 @@ import { formerLinksSql, formerRowsSql } from './former.js';
  */
 export type Visibility = 'visible' | 'deleted' | 'visibleOrDeleted' | 'live' | 'all';
 
-/** A model's table, under an alias. */
-export interface AliasedTable {
-  readonly model: Model;
-  readonly alias: string;
-  /** The left joins that reading it has called for. */
-  readonly joins: Sql[];
-}
-
-/** The rows at the end of a relation, as a common table expression. */
-export interface RelationCte {
-  readonly name: Sql;
-  /** What equals the `links` of the row that they belong to. */
-  readonly keys: readonly Sql[];
-  readonly values: readonly Sql[];
-}
-
-/** A statement that awaits the values of a shape. */
+/** A statement that awaits the values of a plan key. */
 export type SqlTemplate = (values: readonly BoundValue[]) => Statement;
 
 class Placeholder {
@@ -59,7 +44,7 @@ export function orderSql(terms: readonly OrderTerm[], values: readonly Sql[]): S
  * Builds one statement. Each relation becomes a common table expression that the database inlines where it is used:
  * a flat chain of them parses at any depth, where nested subqueries overflow SQLite's parser.
  */
-export class SqlBuilder {
+export class SqlBuilder implements ExpressionBuilder {
   private readonly expressions: Sql[] = [];
   private names = 0;
 

@@ -4,13 +4,13 @@ import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { columnsOf } from '../../registry/catalog.js';
 import type { Compare, Condition, Operand } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
-import type { AliasedTable, SqlBuilder } from './builder.js';
+import type { AliasedTable, ExpressionBuilder } from './contracts.js';
 import { encoded, encodeRecords } from './records.js';
 
 const operators = { equals: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' } as const;
 
 function oneOf(
-  builder: SqlBuilder,
+  builder: ExpressionBuilder,
   column: Column,
   value: Sql,
   node: { value: unknown },
@@ -23,7 +23,7 @@ function oneOf(
   return dialect.oneOf(column, value, list);
 }
 
-function compareSql(builder: SqlBuilder, node: Compare, source: AliasedTable): Sql {
+function compareSql(builder: ExpressionBuilder, node: Compare, source: AliasedTable): Sql {
   const { dialect } = builder;
   const { operand, comparison, insensitive = false } = node;
   const { column } = operand;
@@ -47,7 +47,7 @@ function compareSql(builder: SqlBuilder, node: Compare, source: AliasedTable): S
   return sql`${value} ${sql.raw(operators[comparison])} ${isGeometric(column) ? dialect.comparable(column, other) : other}`;
 }
 
-function isNullSql(builder: SqlBuilder, operand: Operand, source: AliasedTable): Sql {
+function isNullSql(builder: ExpressionBuilder, operand: Operand, source: AliasedTable): Sql {
   const { column } = operand;
   const value = builder.comparable(operand, source);
   // JSON's null reads as null too.
@@ -55,7 +55,7 @@ function isNullSql(builder: SqlBuilder, operand: Operand, source: AliasedTable):
   return sql`${value} is null`;
 }
 
-function amongSql(builder: SqlBuilder, node: Extract<Condition, { kind: 'among' }>, source: AliasedTable): Sql {
+function amongSql(builder: ExpressionBuilder, node: Extract<Condition, { kind: 'among' }>, source: AliasedTable): Sql {
   const { dialect } = builder;
   const { columns } = node;
   const values = columns.map((column) => dialect.comparable(column, builder.column(source, column)));
@@ -66,7 +66,7 @@ function amongSql(builder: SqlBuilder, node: Extract<Condition, { kind: 'among' 
 }
 
 function someSql(
-  builder: SqlBuilder,
+  builder: ExpressionBuilder,
   { step, where }: Extract<Condition, { kind: 'some' }>,
   source: AliasedTable,
 ): Sql {
@@ -87,7 +87,7 @@ function someSql(
   return mayLack ? sql`(${present(links)} and ${found})` : found;
 }
 
-export function conditionSql(builder: SqlBuilder, condition: Condition, source: AliasedTable): Sql {
+export function conditionSql(builder: ExpressionBuilder, condition: Condition, source: AliasedTable): Sql {
   switch (condition.kind) {
     case 'constant':
       return sql.raw(String(condition.value));

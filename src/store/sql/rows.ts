@@ -5,8 +5,9 @@ import { keyColumns } from '../../registry/catalog.js';
 import type { Step } from '../../registry/conditions.js';
 import { ARRAY_WIDTH, type Dialect, type Sql } from '../dialects/dialect.js';
 import type { ListProjection, Projection, RelatedSlot, Slot } from '../projection.js';
-import { type AliasedTable, orderSql, type RelationCte, type SqlBuilder, withJoins } from './builder.js';
+import { orderSql, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql } from './conditions.js';
+import type { AliasedTable, RelationCte } from './contracts.js';
 
 /** How many rows a list may have. One more is read, to tell a full list from one that is too long. */
 export const capOf = (list: ListProjection, limits: Limits): number =>

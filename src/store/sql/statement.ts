@@ -4,8 +4,9 @@ import { any } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
 import type { Projection } from '../projection.js';
 import type { RowQuery, RowSet } from '../query.js';
-import { type AliasedTable, and, orderSql, type SqlBuilder, withJoins } from './builder.js';
+import { and, orderSql, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql } from './conditions.js';
+import type { AliasedTable } from './contracts.js';
 import { encodeRecords } from './records.js';
 import { rowSql } from './rows.js';
 
