@@ -98,7 +98,7 @@ async function subjectOf(claims: JWTPayload, { userModel, find }: Authentication
   const column = userModel.key?.columns.length === 1 ? userModel.columns[userModel.key.name] : undefined;
   if (!column)
     throw new Error(`${userModel.name} has no key of one column. Give jwtAuthentication() the option "user".`);
-  const { kind, rules } = columnType(column, 'postgresql');
+  const { kind, rules } = columnType(column);
   try {
     return await find(userModel.name, {
       [column.name]: await createType(kind, rules).parse(claims.sub, { form: false }),

@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { StartupError } from '../errors/startup.js';
+import type { Provider } from '../models/metadata.js';
 import { type ApplyOptions, applyMigrations } from '../models/migrations/apply.js';
 import { withConnection } from '../models/migrations/connection.js';
-import { locate, providerNames, withParameter } from '../models/migrations/database-url.js';
+import { byProvider, locate, providerNames, withParameter } from '../models/migrations/database-url.js';
 import { type Migration, readMigrations } from '../models/migrations/history.js';
+import { providers, providerTraits } from '../models/providers.js';
 import type { Settings } from '../server/settings.js';
 import { progress } from './command.js';
 import { layout } from './layout.js';
@@ -14,16 +16,11 @@ async function identify(url: string): Promise<string | undefined> {
   return (await withConnection(url, (connection) => connection.query<{ identity: string }>(sql)))[0]?.identity;
 }
 
-/** Where to migrate: over the direct connection if there is one, and always in the application's schema. */
-export async function migrationUrl({
-  databaseUrl,
-  directUrl,
-}: Pick<Settings, 'databaseUrl' | 'directUrl'>): Promise<string> {
+async function directPostgresUrl(databaseUrl: string, directUrl: string): Promise<string> {
   const location = locate(databaseUrl);
-  if (location.provider !== 'postgresql' || directUrl === undefined) return databaseUrl;
   const direct = locate(directUrl);
-  const schema = location.schema ?? 'public';
-  const fits = direct.provider === 'postgresql' && (direct.schema ?? schema) === schema;
+  const schema = location.schema ?? providerTraits.postgresql.defaultSchema;
+  const fits = direct.provider === location.provider && (direct.schema ?? schema) === schema;
   // One left in .env would otherwise migrate another database than the one that the command was given.
   if (!fits || (await identify(directUrl)) !== (await identify(databaseUrl))) {
     throw new StartupError(
@@ -33,21 +30,40 @@ export async function migrationUrl({
   return withParameter(directUrl, 'schema', location.schema);
 }
 
+/** Where to migrate: over the direct connection if there is one, and always in the application's schema. */
+export async function migrationUrl({
+  databaseUrl,
+  directUrl,
+}: Pick<Settings, 'databaseUrl' | 'directUrl'>): Promise<string> {
+  return byProvider(locate(databaseUrl), {
+    postgresql: async () => (directUrl === undefined ? databaseUrl : directPostgresUrl(databaseUrl, directUrl)),
+    sqlite: async () => databaseUrl,
+  });
+}
+
+/** The databases that the models run on. Those that `init` read from a database run on no other kind. */
+function fittingProviders(): Provider[] {
+  const introspected = providers.filter((provider) => existsSync(layout.baseline(provider)));
+  if (introspected.length > 0) return introspected;
+  return providers.filter((provider) => existsSync(join(layout.outDir, `${provider}.prisma`)));
+}
+
 /** The application's migrations for this database, once it is clear that the application can run on it. */
 export async function migrationsFor(url: string, mayCreate = false): Promise<Migration[]> {
   const location = locate(url);
   const { provider } = location;
-  const other = provider === 'sqlite' ? 'postgresql' : 'sqlite';
-  if (!existsSync(join(layout.outDir, `${provider}.prisma`)) || existsSync(layout.baseline(other))) {
+  const fitting = fittingProviders();
+  if (!fitting.includes(provider)) {
+    const names = fitting.map((each) => providerNames[each]).join(' and ');
     throw new StartupError(
-      `This application's models fit only ${providerNames[other]}. Set DATABASE_URL to such a database, in .env or the environment.`,
+      `This application's models fit only ${names}. Set DATABASE_URL to such a database, in .env or the environment.`,
     );
   }
   const migrations = readMigrations(layout.migrations(provider));
   const isIntrospected = existsSync(layout.baseline(provider));
   if ((mayCreate || migrations.length > 0) && !isIntrospected) return migrations;
   // No migration makes these tables, so the database must be there. SQLite would make an empty one.
-  if (provider === 'sqlite' && !existsSync(location.path)) {
+  if (location.path !== undefined && !existsSync(location.path)) {
     const remedy = isIntrospected ? 'Set DATABASE_URL, in .env or the environment' : 'Run `npx diptych migrate`';
     throw new StartupError(`There is no database at ${location.path}. ${remedy}.`);
   }

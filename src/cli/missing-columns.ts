@@ -3,6 +3,7 @@ import { StartupError } from '../errors/startup.js';
 import type { Model, Provider } from '../models/metadata.js';
 import { type Connection, quoteText, withConnection } from '../models/migrations/connection.js';
 import { locate } from '../models/migrations/database-url.js';
+import { providerTraits } from '../models/providers.js';
 import type { Field, Registry } from '../registry/compiled.js';
 import type { Operand, Step } from '../registry/conditions.js';
 
@@ -11,14 +12,6 @@ interface ColumnRow {
   readonly table: string;
   /** Null for a table without columns. */
   readonly column: string | null;
-}
-
-interface CatalogueReader {
-  /** One statement that only reads, so that it runs behind a pooler and on a standby. */
-  read(connection: Connection, tables: readonly string[]): Promise<ColumnRow[]>;
-  /** Equal for two spellings of one name. */
-  fold(name: string): string;
-  readonly defaultSchema?: string;
 }
 
 function readPostgres({ query }: Connection, tables: readonly string[]): Promise<ColumnRow[]> {
@@ -38,9 +31,10 @@ async function readSqlite({ query }: Connection, tables: readonly string[]): Pro
   return read(tables).catch(async () => (await Promise.all(tables.map((name) => read([name]).catch(() => [])))).flat());
 }
 
-const readers: Record<Provider, CatalogueReader> = {
-  postgresql: { read: readPostgres, fold: (name) => name, defaultSchema: 'public' },
-  sqlite: { read: readSqlite, fold: (name) => name.toLowerCase() },
+/** Each is one statement that only reads, so that it runs behind a pooler and on a standby. */
+const readers: Record<Provider, (connection: Connection, tables: readonly string[]) => Promise<ColumnRow[]>> = {
+  postgresql: readPostgres,
+  sqlite: readSqlite,
 };
 
 /** The models, columns and relations that a serializer reads or writes. */
@@ -80,7 +74,7 @@ interface MissingColumn {
 
 async function findMissing(url: string, registry: Registry): Promise<MissingColumn[]> {
   const location = locate(url);
-  const { read, fold, defaultSchema } = readers[location.provider];
+  const { foldName, defaultSchema } = providerTraits[location.provider];
   const models = Object.values(registry.models.models);
   const joins = models.flatMap((model) =>
     Object.values(model.relations).flatMap((relation) =>
@@ -89,10 +83,10 @@ async function findMissing(url: string, registry: Registry): Promise<MissingColu
   );
   if (models.length === 0) return [];
   const tables = [...models.map(({ table }) => table), ...joins.map(({ name }) => name)];
-  const rows = await withConnection(url, (connection) => read(connection, tables));
-  const id = (...names: (string | null | undefined)[]): string => fold(JSON.stringify(names));
+  const rows = await withConnection(url, (connection) => readers[location.provider](connection, tables));
+  const id = (...names: (string | null | undefined)[]): string => foldName(JSON.stringify(names));
   const present = new Set(rows.flatMap(({ schema, table, column }) => [id(schema, table), id(schema, table, column)]));
-  const home = ('schema' in location && location.schema) || defaultSchema;
+  const home = location.schema || defaultSchema;
   const has = (schema: string | undefined, ...names: string[]): boolean =>
     present.has(id(home && (schema ?? home), ...names));
 

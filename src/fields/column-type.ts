@@ -1,4 +1,5 @@
 import type { Column, Provider } from '../models/metadata.js';
+import { providerTraits } from '../models/providers.js';
 import { createType } from './create-type.js';
 import type { TypeKind, TypeRules } from './field-type.js';
 
@@ -8,8 +9,6 @@ export interface ImpliedType {
 }
 
 const LARGEST_REAL = 3.4028234e38;
-/** SQLite keeps a decimal as a float. */
-const FLOAT_DIGITS = 15;
 
 function textColumn({ native, default: preset }: Column): ImpliedType {
   if (native?.name === 'Uuid') return { kind: 'uuid', rules: {} };
@@ -41,7 +40,7 @@ function timeKind({ native }: Column): TypeKind {
   return native?.name === 'Time' || native?.name === 'Timetz' ? 'time' : 'dateTime';
 }
 
-function itemType(column: Column, provider: Provider): ImpliedType {
+function itemType(column: Column, provider?: Provider): ImpliedType {
   switch (column.type) {
     case 'String':
       return textColumn(column);
@@ -51,11 +50,10 @@ function itemType(column: Column, provider: Provider): ImpliedType {
       return { kind: 'bigInteger', rules: { min: -(2n ** 63n), max: 2n ** 63n - 1n } };
     case 'Float':
       return { kind: 'float', rules: column.native?.name === 'Real' ? { min: -LARGEST_REAL, max: LARGEST_REAL } : {} };
-    case 'Decimal':
-      return {
-        kind: 'decimal',
-        rules: { ...decimalRules(column), ...(provider === 'sqlite' && { significantDigits: FLOAT_DIGITS }) },
-      };
+    case 'Decimal': {
+      const significantDigits = provider && providerTraits[provider].significantDigits;
+      return { kind: 'decimal', rules: { ...decimalRules(column), ...(significantDigits && { significantDigits }) } };
+    }
     case 'Boolean':
       return { kind: 'boolean', rules: {} };
     case 'DateTime':
@@ -72,8 +70,8 @@ function itemType(column: Column, provider: Provider): ImpliedType {
   }
 }
 
-/** The type and the rules that a column implies. */
-export function columnType(column: Column, provider: Provider): ImpliedType {
+/** The type and the rules that a column implies, with the limits of a database if one is given. */
+export function columnType(column: Column, provider?: Provider): ImpliedType {
   const item = itemType(column, provider);
   return column.list ? { kind: 'list', rules: { child: createType(item.kind, item.rules) } } : item;
 }

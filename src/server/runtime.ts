@@ -3,7 +3,7 @@ import { memoryCounters, redisCounters } from '../access/index.js';
 import type { Logger, Runtime } from '../context/runtime.js';
 import { Messages } from '../errors/message.js';
 import { diskStorage } from '../fields/index.js';
-import { locate } from '../models/migrations/database-url.js';
+import { byProvider, locate } from '../models/migrations/database-url.js';
 import type { Registry } from '../registry/compiled.js';
 import { connect } from '../store/database/index.js';
 import { LocalBus } from './event-bus.js';
@@ -29,10 +29,11 @@ export interface ServerResources {
 
 /** Keeps applications on one Redis apart. It leaves out the host, which instances may spell differently. */
 function defaultRedisPrefix(databaseUrl: string): string {
-  const location = locate(databaseUrl);
-  const name =
-    location.provider === 'sqlite' ? location.path : [/\/\/[^/]*\/([^?]*)/.exec(location.url)?.[1], location.schema];
-  return `diptych:${createHash('sha256').update(String(name)).digest('hex').slice(0, 12)}:`;
+  const name = byProvider(locate(databaseUrl), {
+    postgresql: ({ url, schema }) => [/\/\/[^/]*\/([^?]*)/.exec(url)?.[1], schema].join(),
+    sqlite: ({ path }) => path,
+  });
+  return `diptych:${createHash('sha256').update(name).digest('hex').slice(0, 12)}:`;
 }
 
 async function openRedis(settings: Settings, bus: LocalBus, logger: Logger): Promise<RedisLink | undefined> {

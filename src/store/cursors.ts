@@ -3,6 +3,7 @@ import { splitDecimal } from '../fields/decimal-text.js';
 import type { Column, Provider } from '../models/metadata.js';
 import type { OrderTerm } from '../registry/compiled.js';
 import { all, type Condition, mayBeNull, not } from '../registry/conditions.js';
+import { dialects } from './dialects/index.js';
 import { orderKey } from './plan-key.js';
 import { decoderOf } from './stored.js';
 
@@ -21,30 +22,24 @@ const isText = (value: unknown): value is string => typeof value === 'string' &&
 const isNumeral = (value: unknown): boolean =>
   isText(value) && Math.abs(splitDecimal(value)?.exponent ?? Infinity) < 400;
 
-/** The numbers beyond the numerals, as each database spells them. */
-const NOT_FINITE: Record<Provider, RegExp> = { postgresql: /^(NaN|-?Infinity)$/, sqlite: /^-?(Infinity|9\.0e\+999)$/ };
-
-function isTimestamp(text: string, provider: Provider): boolean {
-  if (/^\d{4}-\d\d-\d\dT[\d:.]+$/.test(text)) return !Number.isNaN(Date.parse(`${text}Z`));
-  return provider === 'postgresql' && /^(-?infinity|\d{4,6}-\d\d-\d\dT[\d:.]+( BC)?)$/.test(text);
-}
+const isTimestamp = (text: string): boolean =>
+  /^\d{4}-\d\d-\d\dT[\d:.]+$/.test(text) && !Number.isNaN(Date.parse(`${text}Z`));
 
 function isStored(column: Column, value: unknown, provider: Provider): boolean {
-  const notFinite = isText(value) && NOT_FINITE[provider].test(value);
+  if ((isText(value) || typeof value === 'number') && dialects[provider].holdsUnusual(column, value)) return true;
   switch (column.type) {
     case 'Int':
-      // SQLite keeps any value in any column.
-      return Number.isSafeInteger(value) || (provider === 'sqlite' && (typeof value === 'number' || isText(value)));
+      return Number.isSafeInteger(value);
     case 'BigInt':
       return isText(value) && /^-?\d{1,19}$/.test(value);
     case 'Float':
-      return typeof value === 'number' || isNumeral(value) || notFinite;
+      return typeof value === 'number' || isNumeral(value);
     case 'Decimal':
-      return isNumeral(value) || notFinite;
+      return isNumeral(value);
     case 'Boolean':
       return [true, false, 0, 1].includes(value as boolean);
     case 'DateTime':
-      return isText(value) && isTimestamp(value, provider);
+      return isText(value) && isTimestamp(value);
     default:
       return isText(value);
   }

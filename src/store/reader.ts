@@ -8,8 +8,7 @@ import type { Rule } from '../registry/conditions.js';
 import type { Budget } from './budget.js';
 import type { Executor } from './database/contracts.js';
 import type { Dialect } from './dialects/dialect.js';
-import { postgresql } from './dialects/postgresql.js';
-import { sqlite } from './dialects/sqlite.js';
+import { dialects } from './dialects/index.js';
 import { type Encoder, encoderOf } from './encoding.js';
 import type { PlanKey } from './plan-key.js';
 import { SqlBuilder } from './sql/builder.js';
@@ -55,7 +54,7 @@ export class Store {
     /** Where the tables of models that name no schema are. */
     private readonly schema?: string,
   ) {
-    this.dialect = registry.provider === 'sqlite' ? sqlite : postgresql;
+    this.dialect = dialects[registry.provider];
   }
 
   /** How the model's values are written. It may ask the database, once. */

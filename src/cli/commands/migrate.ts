@@ -1,13 +1,13 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { StartupError } from '../../errors/startup.js';
 import { generate, readSchema } from '../../models/generator/index.js';
-import type { Provider } from '../../models/metadata.js';
 import { MigrationError } from '../../models/migrations/apply.js';
 import { describeLosses, type Loss } from '../../models/migrations/audit/losses.js';
 import { withDatabaseLock } from '../../models/migrations/connection.js';
-import { locate, providerNames } from '../../models/migrations/database-url.js';
+import { locate } from '../../models/migrations/database-url.js';
 import { type Migration, readMigrations, writeReview } from '../../models/migrations/history.js';
 import { parseRename } from '../../models/migrations/plan/renames.js';
+import { providers } from '../../models/providers.js';
 import { words } from '../../models/words.js';
 import { resolveSettings } from '../../server/settings.js';
 import { loadApi } from '../application.js';
@@ -33,7 +33,7 @@ async function databaseUrl(): Promise<string> {
 function recordAcceptance({ name }: Migration, losses: readonly Loss[]): void {
   if (losses.length === 0) return;
   progress(`Accepted: the migration\n${describeLosses(losses)}`);
-  for (const directory of (Object.keys(providerNames) as Provider[]).map(layout.migrations)) {
+  for (const directory of providers.map(layout.migrations)) {
     const review = readMigrations(directory).find((migration) => migration.name === name)?.review;
     if (!review) continue;
     const accepted = [...new Set([...review.accepted, ...losses.map(({ subject }) => subject)])];

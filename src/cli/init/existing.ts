@@ -34,7 +34,7 @@ export async function scaffoldExisting(url: string): Promise<Scaffold> {
   const location = locate(url);
   requireDatabase(location);
   progress(`Reading the ${providerNames[location.provider]} database…`);
-  const schemas = 'schema' in location && location.schema ? [location.schema] : undefined;
+  const schemas = location.schema ? [location.schema] : undefined;
   const catalogue = await withConnection(url, (connection) => introspect(connection, { schemas }));
   const plan = planApplication(catalogue);
   const resources = plan.models.flatMap(({ resource }) => resource ?? []);

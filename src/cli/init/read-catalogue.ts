@@ -14,7 +14,7 @@ const readers: Record<Provider, (connection: Connection, scope: SchemaScope) => 
 
 /** Opening a SQLite file that is not there would make it. */
 export function requireDatabase(location: DatabaseLocation): void {
-  if ('path' in location && !statSync(location.path, { throwIfNoEntry: false })?.isFile()) {
+  if (location.path !== undefined && !statSync(location.path, { throwIfNoEntry: false })?.isFile()) {
     throw new StartupError(`There is no database file at ${location.path}. Check the path after "file:".`);
   }
 }

@@ -1,6 +1,7 @@
 // Whether a field's default is the column's. One default has many spellings, and the user's is kept.
 import { isDeepStrictEqual } from 'node:util';
 import type { ColumnType } from '../../models/metadata.js';
+import { providerTraits } from '../../models/providers.js';
 import { defaultOf } from '../init/defaults.js';
 import type { PlannedField } from '../init/planned.js';
 import { unsupportedSql } from './column-types.js';
@@ -70,8 +71,7 @@ export function hasDefault(merge: Merge, document: SchemaDocument, member: Membe
   const stated = statedDefault(member);
   const sql = field.column.default;
   if (stated === wantedDefault(merge, document, member, field)) return true;
-  // SQLite numbers any INTEGER key, asked or not.
-  if (field.column.numbered && merge.snapshot.provider === 'sqlite') return true;
+  if (field.column.numbered && providerTraits[merge.snapshot.provider].numbersIntegerKeys) return true;
   if (stated === undefined) return false;
   // Prisma makes these values itself, and `dbgenerated()` stands for whatever the database does.
   if (/^(?:(?:uuid|cuid|ulid|nanoid)\(|dbgenerated\(\s*\))/.test(stated)) return true;

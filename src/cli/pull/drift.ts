@@ -7,16 +7,12 @@ import { type Connection, withConnection } from '../../models/migrations/connect
 import { locate, providerNames } from '../../models/migrations/database-url.js';
 import { readMigrations, snapshotFile } from '../../models/migrations/history.js';
 import { pendingMigrations } from '../../models/migrations/history-table.js';
+import { providerTraits } from '../../models/providers.js';
 import { introspect, requireDatabase } from '../init/read-catalogue.js';
 import { layout } from '../layout.js';
 import { type Naming, SchemaDocument } from './document.js';
 import { type Difference, Merge } from './merge.js';
 import { followDatabase } from './tables.js';
-
-const namings: Record<Provider, (schema: string | undefined) => Naming> = {
-  postgresql: (schema = 'public') => ({ defaultSchema: schema, fold: (name) => name }),
-  sqlite: () => ({ fold: (name) => name.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase()) }),
-};
 
 export interface Drift {
   readonly snapshotPath: string;
@@ -55,8 +51,9 @@ export interface Sources {
 /** Compares a database with a snapshot, and works out the edits that follow it. It writes nothing. */
 export async function compareDatabase(url: string, sources: Sources): Promise<Merge> {
   const location = locate(url);
-  const chosen = 'schema' in location ? location.schema : undefined;
-  const naming = namings[location.provider](chosen);
+  const chosen = location.schema;
+  const { defaultSchema, foldName } = providerTraits[location.provider];
+  const naming: Naming = { defaultSchema: chosen ?? defaultSchema, fold: foldName };
   const snapshot = new SchemaDocument(sources.snapshot, naming);
   const modelled = snapshot.schemas.length > 0 ? snapshot.schemas : [naming.defaultSchema ?? ''];
   const scope = {

@@ -1,7 +1,8 @@
 // The arguments of a list: `where`, `search` and `ordering`.
 import type { Filter, Listing, Lookup } from '../../registry/compiled.js';
+import { pascalCase } from '../../registry/names.js';
 import { type InputConfigs, optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
-import { asciiPascalCase, checkFieldName } from './names.js';
+import { checkFieldName } from './names.js';
 import { valueType } from './values.js';
 
 function lookupType(lookup: Lookup, value: string | TypeRef): TypeRef {
@@ -52,10 +53,8 @@ function whereType(builder: SchemaBuilder, listing: Listing): string {
     for (const filter of listing.filters.values()) {
       const lookups = filterFields(builder, owner, filter);
       if (Object.keys(lookups).length === 0) continue;
-      const type = builder.once(
-        `filter ${name} ${filter.name}`,
-        `${owner}${asciiPascalCase(filter.name)}Filter`,
-        (type) => builder.addInput(type, lookups),
+      const type = builder.once(`filter ${name} ${filter.name}`, `${owner}${pascalCase(filter.name)}Filter`, (type) =>
+        builder.addInput(type, lookups),
       );
       fields[checkFieldName(filter.name, `the filters of ${owner}`)] = {
         type: optional(type),

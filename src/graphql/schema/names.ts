@@ -1,21 +1,13 @@
 import { StartupError } from '../../errors/startup.js';
-
-export function isGraphqlName(name: string): boolean {
-  return /^(?!__)[_A-Za-z]\w*$/.test(name);
-}
+import { isName } from '../../registry/names.js';
 
 /** A field keeps its REST name or is not served at all, since a renamed one would make the surfaces differ. */
 export function checkFieldName(name: string, owner: string): string {
-  if (isGraphqlName(name)) return name;
+  if (isName(name)) return name;
   throw new StartupError(
     `"${name}" of ${owner} cannot be a GraphQL name. Rename it with ASCII letters, digits and "_" ` +
       '(`source` can still name the column), or set `graphql: false`.',
   );
-}
-
-/** Unlike `pascalCase`, it drops the letters that GraphQL cannot spell. */
-export function asciiPascalCase(name: string): string {
-  return name.replace(/(?:^|[^A-Za-z0-9]+)([A-Za-z0-9]?)/g, (_match, letter: string) => letter.toUpperCase());
 }
 
 /** Hands out names that are valid and free. Whoever asks first gets the plain one. */

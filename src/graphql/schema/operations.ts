@@ -1,5 +1,6 @@
 // The root fields: one for each action that has an operation.
 import type { Action, Resource } from '../../registry/compiled.js';
+import { pascalCase } from '../../registry/names.js';
 import { lookupNames } from '../field-meta.js';
 import {
   type FieldConfig,
@@ -14,12 +15,13 @@ import {
 } from './builder.js';
 import { inputType, needsInput, takesInput } from './inputs.js';
 import { orderingArgument, searchArgument, whereArgument } from './lists.js';
-import { asciiPascalCase, checkFieldName, GraphqlNames } from './names.js';
+import { checkFieldName, GraphqlNames } from './names.js';
 import { connectionType, eventType, orPlaceholder, outputType } from './outputs.js';
 import { keyType } from './values.js';
 
 function ownerName(resource: Resource): string {
-  return resource.serializer?.name ?? asciiPascalCase(resource.singular);
+  // A letter that GraphQL cannot spell ends a word.
+  return resource.serializer?.name ?? pascalCase(resource.singular.replace(/(?!^)\W/g, ' '));
 }
 
 function lookupArguments(builder: SchemaBuilder, resource: Resource, action: Action): InputConfigs {

@@ -1,12 +1,12 @@
 import type { FieldType } from '../../fields/field-type.js';
 import type { KeyPart } from '../../registry/compiled.js';
+import { isName, pascalCase } from '../../registry/names.js';
 import { optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
-import { asciiPascalCase, isGraphqlName } from './names.js';
 
 export type ValueMode = 'read' | 'write';
 
 export function isEnumValue(value: string): boolean {
-  return isGraphqlName(value) && !['true', 'false', 'null'].includes(value);
+  return isName(value) && !['true', 'false', 'null'].includes(value);
 }
 
 function choiceType(builder: SchemaBuilder, { rules }: FieldType, hint: string): string {
@@ -34,7 +34,7 @@ export function valueType(
     // A database array can hold nulls that no write of ours put there.
     return (direction === 'read' ? optional : required)(valueType(builder, child, direction, owner, field));
   }
-  if (type.kind === 'choice') return choiceType(builder, type, owner + asciiPascalCase(field));
+  if (type.kind === 'choice') return choiceType(builder, type, owner + pascalCase(field));
   if (type.kind === 'file' || type.kind === 'image') return direction === 'read' ? 'String' : 'Upload';
   return type.scalar;
 }

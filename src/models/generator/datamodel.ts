@@ -2,6 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import prismaSchema from '@prisma/prisma-schema-wasm';
 import { StartupError } from '../../errors/startup.js';
 import type { Provider, Relation } from '../metadata.js';
+import { providers } from '../providers.js';
 import { toSqlite, withClientGenerator } from './schema-text.js';
 
 export interface PrismaField {
@@ -79,11 +80,24 @@ export function formatSchema(schema: string): string {
   return (JSON.parse(formatted) as [[string, string]])[0][1];
 }
 
+interface Datasource {
+  /** How a schema may spell the provider. */
+  readonly names: readonly string[];
+  /** Makes the schema for another database of this one's, where it can. */
+  readonly derive: { readonly [P in Provider]?: (schema: string) => string | undefined };
+}
+
+const datasources: Record<Provider, Datasource> = {
+  postgresql: { names: ['postgresql', 'postgres'], derive: { sqlite: deriveSqlite } },
+  sqlite: { names: ['sqlite'], derive: {} },
+};
+
 export function sourceProvider(schema: string): Provider {
   const name = /^\s*datasource\s+\w+\s*\{[^}]*?^\s*provider\s*=\s*"(\w+)"/ms.exec(schema.replaceAll('{', '{\n'))?.[1];
-  if (name === 'sqlite') return name;
-  if (name === 'postgresql' || name === 'postgres') return 'postgresql';
-  throw new StartupError('The Prisma schema needs a datasource block whose provider is "postgresql" or "sqlite".');
+  const provider = providers.find((each) => name !== undefined && datasources[each].names.includes(name));
+  if (provider) return provider;
+  const names = providers.map((each) => `"${each}"`).join(' or ');
+  throw new StartupError(`The Prisma schema needs a datasource block whose provider is ${names}.`);
 }
 
 function deriveSqlite(schema: string): string | undefined {
@@ -103,6 +117,9 @@ export function schemaVariants(schema: string): Map<Provider, string> {
   readDatamodel(schema);
   const provider = sourceProvider(schema);
   const variants = new Map([[provider, schema]]);
-  const derived = provider === 'postgresql' ? deriveSqlite(schema) : undefined;
-  return derived === undefined ? variants : variants.set('sqlite', derived);
+  for (const other of providers) {
+    const derived = datasources[provider].derive[other]?.(schema);
+    if (derived !== undefined) variants.set(other, derived);
+  }
+  return variants;
 }

@@ -1,3 +1,4 @@
+import { providerTraits } from '../providers.js';
 import { isServedAsText } from '../text-types.js';
 import { type PrismaField, readDatamodel, sourceProvider } from './datamodel.js';
 import { replaceCode } from './schema-text.js';
@@ -20,7 +21,7 @@ export function readUnsupportedFields(schema: string): Map<string, PrismaField[]
       return `${field} String`;
     }),
   );
-  if (sqlTypes.size === 0 || sourceProvider(schema) !== 'postgresql') return new Map();
+  if (sqlTypes.size === 0 || !providerTraits[sourceProvider(schema)].castsUnsupportedTypes) return new Map();
   // An index's method, such as GiST, may not suit a string.
   const { models } = readDatamodel(replaceCode(asStrings, INDEX, () => ''));
   return new Map(

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { StartupError } from '../../errors/startup.js';
 import type { Provider } from '../metadata.js';
+import { providers } from '../providers.js';
 import { schemaVariants } from './datamodel.js';
 import { describeModels } from './describe.js';
 import { renderModels } from './render.js';
@@ -28,7 +29,7 @@ async function writeClient(provider: Provider, schema: string, outDir: string): 
 
 export async function writeGenerated(schema: string, outDir: string): Promise<void> {
   const variants = schemaVariants(schema);
-  for (const provider of ['postgresql', 'sqlite'] as const) {
+  for (const provider of providers) {
     if (variants.has(provider)) continue;
     for (const name of [provider, `${provider}.prisma`]) await rm(join(outDir, name), { recursive: true, force: true });
   }

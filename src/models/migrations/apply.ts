@@ -90,7 +90,7 @@ export function applyMigrations(
     const dialect = dialects[connection.provider];
     const missing = await pendingMigrations(connection, migrations);
     if (missing.length === 0) return;
-    await dialect.prepare(connection, 'schema' in location ? location.schema : undefined);
+    await dialect.prepare(connection, location.schema);
     for (const migration of missing) {
       options.report?.(`Applying the migration ${migration.name}…`);
       await apply(connection, migration, options).catch((error: Error & { detail?: string }) => {

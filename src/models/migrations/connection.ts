@@ -5,7 +5,7 @@ import type { Client } from 'pg';
 import { StartupError } from '../../errors/startup.js';
 import { withFileLock } from '../file-lock.js';
 import type { Provider } from '../metadata.js';
-import { type DatabaseLocation, locate, withParameter } from './database-url.js';
+import { byProvider, type DatabaseLocation, locate, withParameter } from './database-url.js';
 import { splitStatements } from './sql/tokens.js';
 
 /** A plain connection, for work on the schema. On PostgreSQL it neither rests on session settings nor leaves any. */
@@ -18,7 +18,7 @@ export interface Connection {
   run(script: string): Promise<void>;
 }
 
-type PostgresLocation = Extract<DatabaseLocation, { provider: 'postgresql' }>;
+type PostgresLocation = DatabaseLocation<'postgresql'>;
 
 /** The advisory lock that Prisma's own CLI takes. */
 const migrationLock = 72_707_369;
@@ -141,21 +141,22 @@ export async function withSqlite<T>(path: string, work: (connection: Connection)
 }
 
 export function withConnection<T>(url: string, work: (connection: Connection) => Promise<T>): Promise<T> {
-  const location = locate(url);
-  return location.provider === 'sqlite' ? withSqlite(location.path, work) : withPostgres(location, work);
+  return byProvider(locate(url), {
+    postgresql: (location) => withPostgres(location, work),
+    sqlite: ({ path }) => withSqlite(path, work),
+  });
 }
 
-/** Runs `work` while no other process migrates or seeds this database. */
-export async function withDatabaseLock<T>(url: string, work: () => Promise<T>): Promise<T> {
-  const location = locate(url);
-  if (location.provider === 'sqlite') {
-    try {
-      mkdirSync(dirname(location.path), { recursive: true });
-    } catch (error) {
-      throw new StartupError(`Cannot make the folder of ${location.path}: ${reason(error)}.`);
-    }
-    return withFileLock(`${location.path}-lock`, work);
+async function withSqliteLock<T>(path: string, work: () => Promise<T>): Promise<T> {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+  } catch (error) {
+    throw new StartupError(`Cannot make the folder of ${path}: ${reason(error)}.`);
   }
+  return withFileLock(`${path}-lock`, work);
+}
+
+function withPostgresLock<T>(location: PostgresLocation, work: () => Promise<T>): Promise<T> {
   return withPostgres(location, async (connection) => {
     // A transaction's lock also holds behind PgBouncer. Blocking on it would stall a concurrent index build.
     const attempt = `begin isolation level read committed; select pg_try_advisory_xact_lock(${migrationLock}) as held`;
@@ -169,5 +170,13 @@ export async function withDatabaseLock<T>(url: string, work: () => Promise<T>): 
     } finally {
       await connection.run('rollback').catch(() => undefined);
     }
+  });
+}
+
+/** Runs `work` while no other process migrates or seeds this database. */
+export async function withDatabaseLock<T>(url: string, work: () => Promise<T>): Promise<T> {
+  return byProvider(locate(url), {
+    postgresql: (location) => withPostgresLock(location, work),
+    sqlite: ({ path }) => withSqliteLock(path, work),
   });
 }

@@ -3,9 +3,23 @@ import { fileURLToPath } from 'node:url';
 import { StartupError } from '../../errors/startup.js';
 import type { Provider } from '../metadata.js';
 
-export type DatabaseLocation =
-  | { readonly provider: 'sqlite'; readonly path: string }
-  | { readonly provider: 'postgresql'; readonly url: string; readonly schema?: string };
+/** `path` is that of a database that is a file, and `schema` the one that the URL chooses. */
+interface Addresses {
+  readonly sqlite: { readonly path: string; readonly schema?: undefined };
+  readonly postgresql: { readonly url: string; readonly schema?: string; readonly path?: undefined };
+}
+
+export type DatabaseLocation<Of extends Provider = Provider> = {
+  [P in Of]: { readonly provider: P } & Addresses[P];
+}[Of];
+
+/** Calls the case for the location's database. Every database must have one. */
+export function byProvider<T, P extends Provider = Provider>(
+  location: DatabaseLocation<P>,
+  cases: { readonly [Each in Provider]: (location: DatabaseLocation<Each>) => T },
+): T {
+  return cases[location.provider](location);
+}
 
 export const providerNames: Record<Provider, string> = { postgresql: 'PostgreSQL', sqlite: 'SQLite' };
 
@@ -14,15 +28,22 @@ function sqlitePath(url: string): string {
   return bare.startsWith('file://') ? fileURLToPath(bare) : resolve(decodeURIComponent(bare.slice('file:'.length)));
 }
 
+const urlFormats: { readonly [P in Provider]: { pattern: RegExp; parse(url: string): DatabaseLocation<P> } } = {
+  sqlite: { pattern: /^file:[^?]/, parse: (url) => ({ provider: 'sqlite', path: sqlitePath(url) }) },
+  postgresql: {
+    pattern: /^postgres(?:ql)?:\/\//,
+    parse(url) {
+      const schema = new URL(url.replace('@/', '@localhost/')).searchParams.get('schema') ?? undefined;
+      return { provider: 'postgresql', url, schema };
+    },
+  },
+};
+
 export function locate(url: string): DatabaseLocation {
   // The URL may hold a password, so no message repeats it.
   const expected = 'The database URL must look like file:data/app.db or postgresql://user:password@host:5432/name.';
   try {
-    if (/^file:[^?]/.test(url)) return { provider: 'sqlite', path: sqlitePath(url) };
-    if (/^postgres(?:ql)?:\/\//.test(url)) {
-      const schema = new URL(url.replace('@/', '@localhost/')).searchParams.get('schema') ?? undefined;
-      return { provider: 'postgresql', url, schema };
-    }
+    for (const { pattern, parse } of Object.values(urlFormats)) if (pattern.test(url)) return parse(url);
   } catch {
     throw new StartupError(`${expected} Write special characters with percent escapes.`);
   }

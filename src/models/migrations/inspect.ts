@@ -45,11 +45,11 @@ async function inspectPostgres(inspection: Inspection): Promise<Catalogue | unde
 /** Works on a copy of the tables without their rows, or else on what the migrations alone make. */
 function inspectSqlite(inspection: Inspection): Promise<Catalogue | undefined> {
   const { url, migrations } = inspection;
-  const location = url === undefined ? undefined : locate(url);
+  const path = url === undefined ? undefined : locate(url).path;
   return withSqlite(':memory:', async (scratch) => {
     await dialects.sqlite.prepare(scratch, undefined);
-    if (location?.provider !== 'sqlite' || !existsSync(location.path)) return rehearse(scratch, migrations, inspection);
-    return withSqlite(location.path, async (source) => {
+    if (path === undefined || !existsSync(path)) return rehearse(scratch, migrations, inspection);
+    return withSqlite(path, async (source) => {
       // A virtual table may need a module that is absent here, and makes its own shadow tables.
       for (const { sql } of await readEntries(source)) await scratch.run(sql).catch(() => undefined);
       return rehearse(scratch, await pendingMigrations(source, migrations), inspection);

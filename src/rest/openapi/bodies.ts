@@ -1,8 +1,9 @@
 import type { Parser } from '../../http/index.js';
 import type { Action, Resource, Serializer } from '../../registry/compiled.js';
+import { pascalCase } from '../../registry/names.js';
 import type { Pagination, Route } from '../contracts.js';
 import { arrayOf, type JsonObject, objectOf, orNull } from './json-schema.js';
-import { componentName, type Schemas, type WriteMode } from './schemas.js';
+import type { Schemas, WriteMode } from './schemas.js';
 
 export const JSON_TYPE = 'application/json';
 
@@ -41,7 +42,7 @@ function eventSchema(resource: Resource, output: Serializer, schemas: Schemas): 
     id: schemas.key(resource.lookup),
     node: orNull(schemas.read(output)),
   });
-  return schemas.named(`event ${resource.name}`, `${componentName(resource.singular)}Event`, () => ({
+  return schemas.named(`event ${resource.name}`, `${pascalCase(resource.singular)}Event`, () => ({
     description: 'The `data` of one server-sent event. `node` is null after a delete.',
     ...objectOf(properties(), ['action', 'id', 'node']),
   }));
@@ -63,6 +64,6 @@ export function responseContent(
   if (kind !== 'list') return { [JSON_TYPE]: { schema: many ? arrayOf(one) : one } };
   const page = (): JsonObject => pagination.schema(arrayOf(one)) as JsonObject;
   return {
-    [JSON_TYPE]: { schema: schemas.named(`page ${resource.name}`, `${componentName(resource.singular)}Page`, page) },
+    [JSON_TYPE]: { schema: schemas.named(`page ${resource.name}`, `${pascalCase(resource.singular)}Page`, page) },
   };
 }

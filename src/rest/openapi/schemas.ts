@@ -1,17 +1,13 @@
 import type { FieldType } from '../../fields/field-type.js';
 import type { Json } from '../../models/values.js';
 import type { Field, KeyPart, RelationField, Serializer, Version } from '../../registry/compiled.js';
+import { pascalCase } from '../../registry/names.js';
 import { arrayOf, compact, type JsonObject, objectOf, orNull, UniqueNames } from './json-schema.js';
 
 export type WriteMode = 'create' | 'update' | 'patch';
 type Direction = 'read' | 'write';
 
 const SUFFIXES: Readonly<Record<WriteMode, string>> = { create: 'Input', update: 'Update', patch: 'Patch' };
-
-/** Unlike `pascalCase`, it keeps the dots that a component's name may have. */
-export function componentName(name: string): string {
-  return name.replace(/(?:^|[\s_/-]+)(.)/g, (_, letter: string) => letter.toUpperCase());
-}
 
 function annotate(schema: JsonObject, field: Field, note?: string): JsonObject {
   const notes = [field.description, note, field.deprecated && `Deprecated: ${field.deprecated}`].filter(Boolean);
@@ -95,7 +91,7 @@ export class Schemas {
     const mode = wanted === 'update' && !writable.some((field) => field.input?.createOnly) ? 'create' : wanted;
     const omitted = writable.find((field) => field.name === given?.name)?.name;
     const stem = mode === 'create' ? serializer.name.replace(/Input$/, '') : serializer.name;
-    const name = `${stem}${SUFFIXES[mode]}${omitted ? `Without${componentName(omitted)}` : ''}`;
+    const name = `${stem}${SUFFIXES[mode]}${omitted ? `Without${pascalCase(omitted)}` : ''}`;
     return this.named(`${mode} ${serializer.id} ${omitted}`, name, () => {
       const fields = writable.filter(
         ({ name, input }) => name !== omitted && (mode === 'create' || !input?.createOnly),

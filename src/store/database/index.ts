@@ -1,7 +1,7 @@
 import { defaultLimits } from '../../errors/limits.js';
 import { StartupError } from '../../errors/startup.js';
 import type { Models, Provider } from '../../models/metadata.js';
-import { type DatabaseLocation, locate } from '../../models/migrations/database-url.js';
+import { byProvider, type DatabaseLocation, locate } from '../../models/migrations/database-url.js';
 import type { Database } from './contracts.js';
 import { SharedDatabase } from './database.js';
 import type { DatabaseOptions, Driver } from './driver.js';
@@ -21,9 +21,11 @@ export function providerOf(url: string): Provider {
   return locate(url).provider;
 }
 
-async function openDriver(location: DatabaseLocation, options: DatabaseOptions): Promise<Driver> {
-  if (location.provider === 'sqlite') return (await import('./sqlite/driver.js')).openSqlite(location.path, options);
-  return (await import('./postgresql/driver.js')).openPostgresql(location.url, options);
+function openDriver(location: DatabaseLocation, options: DatabaseOptions): Promise<Driver> {
+  return byProvider<Promise<Driver>>(location, {
+    postgresql: async ({ url }) => (await import('./postgresql/driver.js')).openPostgresql(url, options),
+    sqlite: async ({ path }) => (await import('./sqlite/driver.js')).openSqlite(path, options),
+  });
 }
 
 /** Opens a database that exists. One that cannot be reached is a `StartupError`. */

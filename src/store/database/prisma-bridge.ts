@@ -75,7 +75,7 @@ export class PrismaBridge {
       },
       getConnectionInfo: () => ({
         schemaName: driver.schema,
-        supportsRelationJoins: driver.adapter.provider === 'postgres',
+        supportsRelationJoins: driver.adapter.supportsRelationJoins,
       }),
       dispose: (): Promise<void> => Promise.resolve(),
     };

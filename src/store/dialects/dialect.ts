@@ -20,6 +20,8 @@ export interface Dialect {
   nested(json: Sql): Sql;
   /** A column's value as a stored value. With `exact`, it compares equal to the column again. */
   stored(column: Column, value: Sql, exact: boolean): Sql;
+  /** Whether the column can hold a stored value that its Prisma type cannot, such as infinity. */
+  holdsUnusual(column: Column, stored: string | number): boolean;
   /** Whether a Json column holds JSON's null. */
   isJsonNull(column: Column, value: Sql): Sql;
   /** A column's value in the form that it is compared and ordered in. */

@@ -67,6 +67,11 @@ export const postgresql: Dialect = {
 
   stored: (column, value) => (column.list ? storedList(column, value) : storedItem(column, value)),
 
+  holdsUnusual({ type }, stored) {
+    const text = String(stored);
+    if (type === 'Float' || type === 'Decimal') return /^(NaN|-?Infinity)$/.test(text);
+    return type === 'DateTime' && /^(-?infinity|(\d{5,6}|\d{4}(?=.* BC))-\d\d-\d\dT[\d:.]+( BC)?)$/.test(text);
+  },
   isJsonNull: (column, value) =>
     // Unlike jsonb, json keeps its spaces, and may hold text that jsonb refuses.
     column.native?.name === 'Json' || column.dbName === ''

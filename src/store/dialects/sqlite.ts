@@ -48,6 +48,11 @@ export const sqlite: Dialect = {
     }
   },
 
+  holdsUnusual({ type }, stored) {
+    if (type === 'Float' || type === 'Decimal') return /^-?(Infinity|9\.0e\+999)$/.test(String(stored));
+    // It keeps any value in any column, and an integer's is read as it is.
+    return type === 'Int';
+  },
   isJsonNull: (_column, value) => sql`trim(cast(${value} as text), char(32, 9, 10, 13)) = 'null'`,
 
   comparable(column, value) {

@@ -1,0 +1,33 @@
+import type { Provider } from './metadata.js';
+
+/** What a database makes of a Prisma schema. Its SQL is in the dialects of the store and of migrations. */
+interface ProviderTraits {
+  /** The schema of a table that names none. Absent where there are no schemas. */
+  readonly defaultSchema?: string;
+  /** Equal for two spellings of one table's or column's name. */
+  foldName(name: string): string;
+  /** The most digits of a decimal that it keeps, if fewer than a column may declare. */
+  readonly significantDigits?: number;
+  /** Whether it numbers any integer key, asked or not. */
+  readonly numbersIntegerKeys: boolean;
+  /** Whether the values of an `Unsupported` column can be read and written as text. */
+  readonly castsUnsupportedTypes: boolean;
+}
+
+export const providerTraits: Record<Provider, ProviderTraits> = {
+  postgresql: {
+    defaultSchema: 'public',
+    foldName: (name) => name,
+    numbersIntegerKeys: false,
+    castsUnsupportedTypes: true,
+  },
+  sqlite: {
+    foldName: (name) => name.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase()),
+    // It keeps a decimal as a float.
+    significantDigits: 15,
+    numbersIntegerKeys: true,
+    castsUnsupportedTypes: false,
+  },
+};
+
+export const providers = Object.keys(providerTraits) as readonly Provider[];
