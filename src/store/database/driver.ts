@@ -22,11 +22,7 @@ export interface DriverTransaction extends StatementRunner {
 
 /** What differs between the databases. */
 export interface Driver extends StatementRunner {
-  readonly adapter: {
-    readonly provider: 'postgres' | 'sqlite';
-    readonly adapterName: string;
-    readonly supportsRelationJoins: boolean;
-  };
+  readonly adapter: { readonly provider: 'postgres' | 'sqlite'; readonly adapterName: string };
   readonly schema?: string;
   /** How many transactions may be open, or waiting in `begin`, at once. */
   readonly writers: number;

@@ -75,7 +75,7 @@ export class PrismaBridge {
       },
       getConnectionInfo: () => ({
         schemaName: driver.schema,
-        supportsRelationJoins: driver.adapter.supportsRelationJoins,
+        supportsRelationJoins: { postgres: true, sqlite: false }[driver.adapter.provider],
       }),
       dispose: (): Promise<void> => Promise.resolve(),
     };

@@ -48,7 +48,7 @@ function transactionOn(connection: PooledConnection): DriverTransaction {
 }
 
 class PostgresqlDriver implements Driver {
-  readonly adapter = { provider: 'postgres', adapterName: '@prisma/adapter-pg', supportsRelationJoins: true } as const;
+  readonly adapter = { provider: 'postgres', adapterName: '@prisma/adapter-pg' } as const;
   readonly writers: number;
   readonly schema: string;
   private readonly pool: pg.Pool;

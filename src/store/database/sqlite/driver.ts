@@ -17,11 +17,7 @@ const RETRY_MS = 10;
  * The file is left as it was found until the first write.
  */
 class SqliteDriver implements Driver {
-  readonly adapter = {
-    provider: 'sqlite',
-    adapterName: '@prisma/adapter-libsql',
-    supportsRelationJoins: false,
-  } as const;
+  readonly adapter = { provider: 'sqlite', adapterName: '@prisma/adapter-libsql' } as const;
   /** They wait at `writerLock`, where it is known how long another process has held each up. */
   readonly writers = Infinity;
   private readonly writerLock = new WriteQueue(1);
