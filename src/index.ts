@@ -1,4 +1,3 @@
-export { sql } from 'kysely';
 export type { Context } from './access/context.js';
 export {
   type AuthenticationContext,
@@ -53,6 +52,7 @@ export {
   type ViewSet,
   viewSet,
 } from './define/index.js';
+export { sql } from './define/sql.js';
 export { tokenLogin } from './define/token-login.js';
 export { ApiError, Conflict, NotAuthenticated, NotFound, PermissionDenied, ValidationError } from './errors/client.js';
 export { StartupError } from './errors/startup.js';
@@ -60,7 +60,6 @@ export {
   customType,
   diskStorage,
   ExactNumber,
-  type S3StorageOptions,
   type Storage,
   s3Storage,
   Upload,

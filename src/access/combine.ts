@@ -70,7 +70,7 @@ function joined(parts: readonly AnyPermission[], quantifier: typeof some): Combi
   };
 }
 
-/** Holds when all of them do. */
+/** A permission that holds when all of its parts do. */
 export function and<Target = Row, User = AnyUser, Client = object, Added = unknown>(
   ...parts: readonly NoInfer<Permission<Target, User, Client, Added>>[]
 ): Permission<Target, User, Client, Added> {
@@ -80,7 +80,14 @@ export function and<Target = Row, User = AnyUser, Client = object, Added = unkno
   return combination;
 }
 
-/** Holds when one of them does, for the action and for the row alike. */
+/**
+ * A permission that holds when one of its parts does, for the action and for the row alike.
+ *
+ * @example
+ * ```ts
+ * modelViewSet(commentSerializer, { permissions: [or(isStaff, isOwner('owner_id'))] });
+ * ```
+ */
 export function or<Target = Row, User = AnyUser, Client = object, Added = unknown>(
   ...parts: readonly NoInfer<Permission<Target, User, Client, Added>>[]
 ): Permission<Target, User, Client, Added> {
@@ -89,7 +96,7 @@ export function or<Target = Row, User = AnyUser, Client = object, Added = unknow
   return { ...joined(parts, some), message, publicRead: parts.some((part) => part.publicRead) };
 }
 
-/** Holds when the permission does not. Where that depends on the row, the row decides. */
+/** A permission that holds when the given one does not. Where that depends on the row, the row decides. */
 export function not<Target = Row, User = AnyUser, Client = object, Added = unknown>(
   part: NoInfer<Permission<Target, User, Client, Added>>,
 ): Permission<Target, User, Client, Added> {

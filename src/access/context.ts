@@ -44,16 +44,24 @@ export const callOptionKeys: readonly (keyof CallOptions)[] = [
   'offset',
 ];
 
-/** What permissions, policies, hooks and computed fields are told. It is the same on both surfaces. */
+/**
+ * What permissions, policies, hooks and computed fields are told. It is the same on both surfaces. `ContextFor` gives
+ * it with an application's own user and client.
+ */
 export interface Context<User = AnyUser, Client = object> {
+  /** Null for a caller who is not logged in. */
   readonly user: User | null;
   /** What the authenticator found: a token's digest, or a JWT's claims. */
   readonly auth: unknown;
+  /** The id, headers and address of the request. */
   readonly request: RequestInfo;
+  /** The name of the API version. */
   readonly version: string;
+  /** The language that messages are sent in, such as `en`. */
   readonly language: string;
-  /** The registered name of the viewset, and its action: `books`, `partialUpdate`. */
+  /** The registered name of the viewset: `books`. */
   readonly resource: string;
+  /** The name of the action: `partialUpdate`. */
   readonly action: string;
   /** Whether the action may change data. */
   readonly writes: boolean;

@@ -109,7 +109,16 @@ async function subjectOf(claims: JWTPayload, { userModel, find }: Authentication
   }
 }
 
-/** `Authorization: Bearer <JWT>`. A token must state when it expires. The context's `auth` is its claims. */
+/**
+ * Authenticates by `Authorization: Bearer <JWT>`. A token must state when it expires. The context's `auth` is its
+ * claims.
+ *
+ * @example
+ * ```ts
+ * const jwt = jwtAuthentication({ jwksUrl: 'https://login.example.com/jwks.json', audience: 'shop' });
+ * createApi({ authenticators: [jwt] });
+ * ```
+ */
 export function jwtAuthentication(options: JwtOptions): BuiltInAuthenticator {
   checkOptions('jwtAuthentication()', options, optionKeys);
   const source = keySource(options);

@@ -29,7 +29,10 @@ export async function hashPassword(password: string): Promise<string> {
   return ['scrypt', COST.N, COST.r, COST.p, salt.toString('base64url'), key.toString('base64url')].join('$');
 }
 
-/** With no hash, as for an unknown user, it does the same work, so that its time tells nothing. */
+/**
+ * Whether a password is the one that `hashPassword` made this hash of. With no hash, as for an unknown user, it does
+ * the same work, so that its time tells nothing.
+ */
 export async function verifyPassword(password: string, hash: string | null | undefined): Promise<boolean> {
   const [, N, r, p, salt, key] = STORED.exec(hash ?? '') ?? [];
   if (salt === undefined || key === undefined) {

@@ -24,14 +24,20 @@ function staff(context: Context<unknown, unknown>): boolean {
   return userValue(context.user, Reflect.get(context, STAFF_COLUMN) ?? 'is_staff') === true;
 }
 
+/** Lets anyone read and write. */
 export const allowAny: BuiltInPermission = builtIn(true, () => true);
+/** Lets anyone read, and nobody write. */
 export const readOnly: BuiltInPermission = builtIn(true, ({ writes }) => !writes);
+/** Needs a login, to read and to write. */
 export const isAuthenticated: BuiltInPermission = builtIn(false, ({ user }) => user !== null);
+/** Lets anyone read. A write needs a login. */
 export const isAuthenticatedOrReadOnly: BuiltInPermission = builtIn(
   true,
   ({ user, writes }) => !writes || user !== null,
 );
+/** Needs a user whose `is_staff`, or the `staffColumn` of `define`, is true. */
 export const isStaff: BuiltInPermission = builtIn(false, staff);
+/** Lets anyone read, and staff write. It applies where no permission is stated. */
 export const isStaffOrReadOnly: BuiltInPermission = builtIn(true, (context) => !context.writes || staff(context));
 
 /** Logging in and out belong to no tenant, so the `state` function does not run for actions with these lists. */
@@ -40,7 +46,14 @@ export const loginPermissions = { logIn: [allowAny], logOut: [isAuthenticated] }
 export const needsState = (permissions: readonly object[]): boolean =>
   permissions !== loginPermissions.logIn && permissions !== loginPermissions.logOut;
 
-/** Needs a login, and on a row that its `column` holds the user's `userColumn`. */
+/**
+ * Needs a login, and on a row that its `column` holds the user's `userColumn`. It does not narrow a list.
+ *
+ * @example
+ * ```ts
+ * modelViewSet(commentSerializer, { permissions: [or(readOnly, isOwner('owner_id'))] });
+ * ```
+ */
 export function isOwner<Column extends string>(
   column: Column,
   userColumn = 'id',

@@ -9,6 +9,7 @@ import { parseRate } from './rate.js';
 /** A throttle that fits any user and client. */
 export type BuiltInThrottle = Throttle<unknown, unknown>;
 
+/** A 429, with `wait` seconds in `Retry-After`. */
 export class Throttled extends ApiError {
   constructor(wait: number) {
     const seconds = Math.max(1, Math.ceil(wait));
@@ -44,17 +45,32 @@ function counting(name: string, rate: string, applies: (user: unknown) => boolea
   };
 }
 
-/** Limits each address while it is not logged in. */
+/** Limits each address while it is not logged in, to a rate such as `'100/min'`. */
 export function anonThrottle(rate: string): BuiltInThrottle {
   return counting('anon', rate, (user) => user === null);
 }
 
-/** Limits each user, and each address that is not logged in. */
+/**
+ * Limits each user, and each address that is not logged in. A rate is a number for each `s`, `min`, `hour` or `day`, or
+ * for several: `'100/15min'`.
+ *
+ * @example
+ * ```ts
+ * createApi({ throttles: [anonThrottle('100/min'), userThrottle('1000/min')] });
+ * ```
+ */
 export function userThrottle(rate: string): BuiltInThrottle {
   return counting('user', rate, () => true);
 }
 
-/** As `userThrottle`, with a count of its own that the actions of one scope share. */
+/**
+ * As `userThrottle`, with a count of its own that the actions of one scope share.
+ *
+ * @example
+ * ```ts
+ * modelViewSet(commentSerializer, { actions: { create: { throttles: [scopedThrottle('posting', '20/hour')] } } });
+ * ```
+ */
 export function scopedThrottle(scope: string, rate: string): BuiltInThrottle {
   return counting(`scope:${scope}`, rate, () => true);
 }

@@ -78,14 +78,22 @@ export async function revokeDigest(db: object, digest: string, options: TokenMod
   return count > 0;
 }
 
-/** Returns whether there was such a token. */
+/** Ends a token. Returns whether there was such a token. */
 export async function revokeToken(db: object, token: string, options: TokenModelOption = {}): Promise<boolean> {
   // The options that issued a token also serve to revoke it.
   checkOptions('revokeToken()', options, issueOptionKeys);
   return revokeDigest(db, digestOf(token), options);
 }
 
-/** `Authorization: Token <token>`, or `Bearer`. The context's `auth` is the token's digest. */
+/**
+ * Authenticates by `Authorization: Token <token>`, or `Bearer`. The context's `auth` is the token's digest.
+ *
+ * @example
+ * ```ts
+ * const api = createApi({ authenticators: [tokenAuthentication()] });
+ * api.register('auth/token', tokenLogin());
+ * ```
+ */
 export function tokenAuthentication(options: TokenAuthenticationOptions = {}): BuiltInAuthenticator {
   checkOptions('tokenAuthentication()', options, ['model', 'keywords', 'isActive']);
   const { model = 'Token', keywords = ['Token', 'Bearer'] } = options;

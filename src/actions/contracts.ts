@@ -60,6 +60,7 @@ export interface ActionRequest {
   readonly idempotency?: { readonly key: string; readonly scope: string };
 }
 
+/** What is known of a page that was read, beside its rows. */
 export interface Page {
   readonly hasNext: boolean;
   readonly hasPrevious: boolean;
@@ -80,10 +81,19 @@ export interface ActionResult {
   readonly data: Json;
   /** For `list`, whose `data` is the page's rows. */
   readonly page?: Page;
-  /** After a create: the new row's lookup values as text, for `Location`. */
+  /**
+   * After a create: the new row's lookup values as text, for `Location`.
+   * @private Internal to Diptych.
+   */
   readonly lookup?: readonly string[];
-  /** For `events`. It is already listening; `return()` ends it at once, even while `next()` waits. */
+  /**
+   * For `events`. It is already listening; `return()` ends it at once, even while `next()` waits.
+   * @private Internal to Diptych.
+   */
   readonly events?: AsyncIterableIterator<ChangeEvent>;
-  /** Whether this is the stored result of an earlier request with the same idempotency key. */
+  /**
+   * Whether this is the stored result of an earlier request with the same idempotency key.
+   * @private Internal to Diptych.
+   */
   readonly replayed?: boolean;
 }

@@ -6,6 +6,7 @@ import type { Storage } from '../fields/upload.js';
 import type { Registry } from '../registry/compiled.js';
 import type { Database } from '../store/database/contracts.js';
 
+/** What the `logger` option takes. A pino logger fits it. */
 export interface Logger {
   error(details: object, message: string): void;
   warn(details: object, message: string): void;

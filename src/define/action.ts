@@ -65,6 +65,7 @@ export interface CustomOptions<E extends Env, Input, Detail extends boolean> ext
   readonly path?: string;
   /** 200 unless stated; 204 has no body. */
   readonly status?: number;
+  /** Validates the body, or the query string of a GET. */
   readonly input?: SerializerDeclaration & { readonly types?: { readonly value: Input } };
   /** The viewset's serializer for an action on a row or with `many`, unless stated. False returns untyped JSON. */
   readonly output?: SerializerDeclaration | false;
@@ -73,23 +74,41 @@ export interface CustomOptions<E extends Env, Input, Detail extends boolean> ext
   /** Keeps the response out of caches and out of the table of idempotency keys. */
   readonly secret?: boolean;
 
+  /** Does the work. What it returns is shown by `output`. */
   readonly run: (
     call: true extends Detail ? DetailCall<E, Input> : ListCall<E, Input>,
     context: ContextOf<E>,
   ) => unknown;
 }
 
+/** What `action` returns, for the `actions` of a viewset. */
 export interface CustomAction<E extends Env> {
   readonly declares: 'action';
   /** Carries types only. */
   readonly types?: (env: E) => void;
 }
 
-/** An action of the application's own, on both surfaces. */
+/**
+ * An action of the application's own, on both surfaces.
+ *
+ * @example
+ * ```ts
+ * modelViewSet(bookSerializer, {
+ *   actions: {
+ *     // POST books/1/reprice/, and the mutation repriceBook
+ *     reprice: action({
+ *       detail: true,
+ *       input: plainSerializer('Reprice', { fields: { price: field.decimal({ places: 2 }) } }),
+ *       run: ({ input, save }) => save({ price: input.price }),
+ *     }),
+ *   },
+ * });
+ * ```
+ */
 export function action<E extends Env = AnyEnv, Input = undefined, Detail extends boolean = false>(
   options: CustomOptions<E, Input, Detail>,
 ): CustomAction<E>;
-/** One that is declared apart from its viewset. The serializer only tells the types of its row and context. */
+/** An action that is declared apart from its viewset. The serializer only tells the types of its row and context. */
 export function action<E extends Env, Known extends string, Fields, Input = undefined, Detail extends boolean = false>(
   serializer: ModelSerializer<E, Known, Fields>,
   options: CustomOptions<NoInfer<E>, Input, Detail>,

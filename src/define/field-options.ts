@@ -21,8 +21,11 @@ type RuleName =
   keyof TypeRules | 'required' | 'null' | 'blank' | 'empty' | 'invalid' | 'choice' | 'unique' | 'noSuchRow';
 
 export interface WriteOptions<E extends Env, Value> extends ReadOptions<E> {
+  /** It is shown, and ignored in input. */
   readonly readOnly?: boolean;
+  /** It is taken as input, and never shown. */
   readonly writeOnly?: boolean;
+  /** It is set when the row is made, and never changes. */
   readonly createOnly?: boolean;
   readonly required?: boolean;
   readonly allowNull?: boolean;
@@ -32,6 +35,7 @@ export interface WriteOptions<E extends Env, Value> extends ReadOptions<E> {
   readonly unique?: boolean;
   /** The rows on which the caller may set it. */
   readonly canWrite?: RuleOf<E>;
+  /** Replaces the message of a rule, by the rule's name. */
   readonly messages?: { readonly [Rule in RuleName]?: string };
   /** A Zod, Valibot or other Standard Schema validator. Its output becomes the value. */
   readonly schema?: StandardSchemaV1;

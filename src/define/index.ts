@@ -38,24 +38,61 @@ export interface EnvOf<Shape extends SchemaShape, User, Model extends ModelShape
 
 type ModelName<Shape extends SchemaShape> = keyof Shape['models'] & string;
 
-/** The declarations, typed by an application's models. */
+/** What `define` returns: the declarations, typed by an application's models. */
 export interface Definitions<Shape extends SchemaShape, User>
   extends ViewMakers<User, Shape['client'], Shape['added']> {
+  /**
+   * Declares the fields of a model that the API reads and writes. Each takes its type and rules from its column.
+   *
+   * @example
+   * ```ts
+   * const bookSerializer = serializer('Book', {
+   *   fields: { id: true, name: { minLength: 2 }, publisher: true, publisher_name: field.from('publisher.name') },
+   * });
+   * ```
+   */
   serializer<Name extends ModelName<Shape>, Names extends string = never, Fields = unknown>(
     model: Name,
     options: ModelSerializerOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>, Names, Fields, never, unknown>,
   ): ModelSerializer<EnvOf<Shape, User, Shape['models'][Name]>, Names, WriteOnlyValues<Shape['models'][Name], Fields>>;
+  /**
+   * Declares which rows of a model a caller may see and change, by every path. Give it to `createApi`.
+   *
+   * @example
+   * ```ts
+   * const accountPolicy = policy('Account', { scope: ({ user }) => user !== null && { owner_id: user.id } });
+   * createApi({ policies: [accountPolicy] });
+   * ```
+   */
   policy<Name extends ModelName<Shape>>(
     model: Name,
     options: PolicyOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>>,
   ): PolicyDeclaration;
-  /** As the `plainSerializer` and `viewSet` of the package, with the application's user and client in the context. */
+  /** As the package's `plainSerializer`, with the application's user and client in the context. */
   readonly plainSerializer: PlainSerializerMaker<EnvOf<Shape, User>>;
+  /** As the package's `viewSet`, with the application's user and client in the context. */
   readonly viewSet: PlainViewSetMaker<EnvOf<Shape, User>>;
+  /**
+   * Makes the API that viewsets are registered on. Its options are the defaults of every viewset.
+   *
+   * @example
+   * ```ts
+   * const api = createApi({ authenticators: [tokenAuthentication()], permissions: [isAuthenticated] });
+   * api.register('books', modelViewSet(bookSerializer));
+   * ```
+   */
   createApi(options?: ApiOptions<Shape, User>): Api<Shape, User>;
 }
 
-/** The context of an application's hooks and rules, for one that is written apart: `ContextFor<typeof createApi>`. */
+/**
+ * The context of an application's hooks and rules, for one that is written apart.
+ *
+ * @example
+ * ```ts
+ * type AppContext = ContextFor<typeof createApi>;
+ * const ownRows = ({ user }: AppContext) => user !== null && { owner_id: user.id };
+ * ```
+ */
 export type ContextFor<CreateApi> = CreateApi extends () => Api<infer Shape, infer User>
   ? Context<User, Shape['client']> & Shape['added']
   : never;
@@ -76,6 +113,15 @@ interface UserOptions<User, Client, State> {
   readonly state?: StateFunction<User, Client, State>;
 }
 
+/**
+ * Gives `serializer`, `policy` and `createApi`, typed by an application's models. `user` names the model of those who
+ * log in.
+ *
+ * @example
+ * ```ts
+ * const { serializer, policy, createApi } = define(models, { user: 'User' });
+ * ```
+ */
 export function define<Shape extends SchemaShape, UserModel extends ModelName<Shape> = never, State = never>(
   models: Models<Shape>,
   options: { readonly user?: UserModel } & UserOptions<

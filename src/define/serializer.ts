@@ -63,10 +63,12 @@ export interface ModelSerializerOptions<E extends Env, Names extends string, Fie
   /** The type's name in GraphQL and OpenAPI. The model's, unless stated. */
   readonly name?: string;
   readonly description?: string;
+  /** `'all'`, a list of names, or an object that gives each field `true`, its rules, or a `field.*`. */
   readonly fields?:
     | 'all'
     | readonly MemberName<E['model']>[]
     | (Fields & { readonly [Name in Names]: FieldEntry<E, Name> } & NoInfer<KnownRules<Fields>>);
+  /** Fields to leave out. */
   readonly exclude?: readonly NoInfer<MemberName<E['model']> | Known>[];
   /** New names for fields. Hooks, filters and orderings go on using the old ones. */
   readonly rename?: { readonly [Name in NoInfer<MemberName<E['model']> | Known>]?: string };
@@ -86,6 +88,7 @@ export interface ModelSerializerOptions<E extends Env, Names extends string, Fie
   ) => unknown;
 }
 
+/** What `serializer` returns: the fields of a model that an API reads and writes. */
 export interface ModelSerializer<E extends Env, Known extends string = string, Input = unknown>
   extends SerializerDeclaration {
   /** Carries types only. */
@@ -107,6 +110,7 @@ type FieldValues<Fields> = {
   [K in keyof Fields as undefined extends ValueOf<Fields[K]> ? K : never]?: ValueOf<Fields[K]>;
 };
 
+/** What `plainSerializer` returns. `Value` is its validated data. */
 export interface PlainSerializer<Value = unknown> extends SerializerDeclaration {
   /** Carries types only. */
   readonly types?: { readonly value: Value };
@@ -121,7 +125,14 @@ export type PlainSerializerMaker<E extends Env> = <Fields extends Readonly<Recor
   },
 ) => PlainSerializer<FieldValues<Fields>>;
 
-/** A serializer with no model: for an action's input or output, or a computed object. */
+/**
+ * A serializer with no model: for an action's input or output, or a computed object.
+ *
+ * @example
+ * ```ts
+ * const discount = plainSerializer('Discount', { fields: { percent: field.integer({ min: 1, max: 90 }) } });
+ * ```
+ */
 export const plainSerializer: PlainSerializerMaker<AnyEnv> = (name, options) => ({
   declares: 'serializer',
   layers: [{ ...options, name } as unknown as SerializerOptions],

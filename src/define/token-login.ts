@@ -28,7 +28,14 @@ const credentials = plainSerializer('Login', {
 const issued = plainSerializer('AuthToken', { fields: { token: field.text() } });
 const revocation = plainSerializer('Revocation', { fields: { revoked: field.boolean() } });
 
-/** A viewset that trades a username and a password for a token, and revokes a token at `revoke/`. */
+/**
+ * A viewset that trades a username and a password for a token, and revokes a token at `revoke/`.
+ *
+ * @example
+ * ```ts
+ * api.register('auth/token', tokenLogin({ expiresIn: 24 * 60 * 60 }));
+ * ```
+ */
 export function tokenLogin(options: TokenLoginOptions = {}): ViewSet {
   checkOptions('tokenLogin()', options, [...passwordOptionKeys, 'model', 'expiresIn', 'throttles']);
   const { model, expiresIn, throttles = [scopedThrottle('login', '60/min')] } = options;

@@ -14,10 +14,19 @@ import type { AccessOptions, BuiltInOverride, CustomAction } from './action.js';
 import type { ModelSerializer, SaveHooks } from './serializer.js';
 import type { AnyEnv, ContextOf, Env, MemberName, ModelPath, RowOf, RuleOf } from './shapes.js';
 
-export type ViewSet = ViewSetDeclaration;
+/** A set of actions, for `api.register`. */
+export interface ViewSet extends ViewSetDeclaration {}
 
 const mixin = (...kinds: Mixin['kinds']): Mixin => ({ kinds });
 
+/**
+ * The built-in actions, for the `mixins` of a viewset.
+ *
+ * @example
+ * ```ts
+ * modelViewSet(bookSerializer, { mixins: [mixins.bulk, mixins.restore] });
+ * ```
+ */
 export const mixins: Readonly<
   Record<'list' | 'create' | 'retrieve' | 'update' | 'destroy' | 'bulk' | 'restore' | 'events', Mixin>
 > = {
@@ -31,13 +40,24 @@ export const mixins: Readonly<
   events: mixin('events'),
 };
 
-/** A filter of the application's own, on both surfaces. */
+/** What `filter` returns, for the `filters` of a viewset. */
 export interface TypedFilter<E extends Env> {
   readonly declares: 'filter';
   /** Carries types only. */
   readonly types?: (env: E) => void;
 }
 
+/**
+ * A filter of the application's own, on both surfaces. `type` reads the client's value, and `where` makes a condition
+ * of it.
+ *
+ * @example
+ * ```ts
+ * modelViewSet(bookSerializer, {
+ *   filters: { cheaper_than: filter(field.decimal(), (price) => ({ price: { lt: price } })) },
+ * });
+ * ```
+ */
 export function filter<Value, E extends Env>(
   type: { readonly declares: string; readonly types?: { readonly value: Value } },
   where: (value: Value, context: ContextOf<E>) => E['model']['where'] | boolean,
@@ -67,9 +87,13 @@ type Actions<E extends Env> = {
 
 /** The options that say nothing of one model, which a base viewset can hold. */
 export interface BaseOptions<E extends Env> extends AccessOptions<E>, RestViewOptions {
+  /** More built-in actions, such as `mixins.bulk`. */
   readonly mixins?: readonly Mixin[];
+  /** The rows of a page, on both surfaces. */
   readonly pageSize?: number;
+  /** The most rows that a client may ask for. */
   readonly maxPageSize?: number;
+  /** Custom actions, and overrides of built-in ones. False switches one off. */
   readonly actions?: Actions<E>;
 }
 
@@ -87,6 +111,7 @@ export interface ModelViewSetOptions<E extends Env, Known extends string, Input,
   readonly singular?: string;
   /** Narrows this viewset's lists and lookups. Only a policy narrows the other paths to the rows. */
   readonly scope?: RuleOf<E>;
+  /** The unique field, or fields, that find a row. The key, unless stated. */
   readonly lookup?: MemberName<E['model']> | Known | readonly (MemberName<E['model']> | Known)[];
   /** Also serves the rows under each parent: `{ publishers: 'publisher' }` names a viewset and the field that points at it. */
   readonly parents?: Readonly<Record<string, MemberName<E['model']> | Known>>;
@@ -106,10 +131,15 @@ export interface ModelViewSetOptions<E extends Env, Known extends string, Input,
   readonly search?:
     | readonly (P & PrefixedName<E, Known, P, '^' | '='>)[]
     | ((term: string, context: ContextOf<E>) => E['model']['where'] | boolean);
+  /** What a client may order the list by. */
   readonly ordering?: 'all' | readonly (P & FieldOrPath<E, Known, P>)[];
+  /** `-name` is descending. */
   readonly defaultOrdering?: readonly (P & PrefixedName<E, Known, P, '-'>)[];
+  /** Takes the place of storing a new row. Call `save`, with any values that the server sets. */
   readonly performCreate?: SaveHooks<E, Input>['create'];
+  /** Takes the place of storing a change. Call `save`, with any values that the server sets. */
   readonly performUpdate?: SaveHooks<E, Input>['update'];
+  /** Takes the place of deleting a row. Call `destroy` to delete it. */
   readonly performDestroy?: (
     write: { row: RowOf<E>; destroy(): Promise<void> },
     context: ContextOf<E>,
@@ -128,6 +158,7 @@ interface VersionChanges {
   readonly filters?: Readonly<Record<string, true | readonly Lookup[]>>;
 }
 
+/** Makes a viewset of a serializer: `modelViewSet`, a generic view, or what their `extend` returns. */
 export interface ViewSetMaker {
   <E extends Env, Known extends string, Input, const P extends string = never, F extends string = never>(
     serializer: ModelSerializer<E, Known, Input>,
@@ -163,20 +194,50 @@ function viewSetMaker(base: Untyped): ViewSetMaker {
   return Object.assign(make, { extend: (options: object) => viewSetMaker(merge(base, options)) });
 }
 
-/** A viewset over a model, with just the mixins that it names. */
+/**
+ * A viewset over a model, with just the mixins that it names.
+ *
+ * @example
+ * ```ts
+ * genericViewSet(bookSerializer, { mixins: [mixins.list, mixins.create] });
+ * ```
+ */
 export const genericViewSet: ViewSetMaker = viewSetMaker({});
 
+/** A viewset that lists and retrieves the rows of a model, and streams their events. */
 export const readOnlyModelViewSet: ViewSetMaker = genericViewSet.extend({
   mixins: [mixins.list, mixins.retrieve, mixins.events],
 });
 
+/**
+ * A viewset that lists, retrieves, creates, updates and destroys the rows of a model, and streams their events. Unless
+ * permissions are stated, anyone reads and staff write.
+ *
+ * @example
+ * ```ts
+ * const books = modelViewSet(bookSerializer, {
+ *   permissions: [isAuthenticatedOrReadOnly],
+ *   filters: { publisher: true, price: ['gte', 'lte'] },
+ *   search: ['name', 'authors.name'],
+ *   ordering: ['name', 'price'],
+ * });
+ * api.register('books', books);
+ * ```
+ */
 export const modelViewSet: ViewSetMaker = readOnlyModelViewSet.extend({
   mixins: [mixins.create, mixins.update, mixins.destroy],
 });
 
 export type PlainViewSetMaker<E extends Env> = (options: PlainViewSetOptions<E>) => ViewSet;
 
-/** A viewset of custom actions alone. */
+/**
+ * A viewset of custom actions alone, with no model.
+ *
+ * @example
+ * ```ts
+ * api.register('clock', viewSet({ actions: { now: action({ method: 'GET', run: () => ({ ms: Date.now() }) }) } }));
+ * ```
+ */
 export const viewSet: PlainViewSetMaker<AnyEnv> = (options) => ({
   declares: 'viewSet',
   options: merge({}, options as Untyped),

@@ -11,7 +11,15 @@ export function isMessageText(detail: unknown): detail is MessageText {
   return typeof detail === 'string' || detail instanceof Message;
 }
 
-/** A failure that the client is told about, in the same words on both surfaces. */
+/**
+ * A failure that the client is told about, in the same words on both surfaces. Throw it from a hook, a permission or a
+ * view.
+ *
+ * @example
+ * ```ts
+ * throw new ApiError(402, 'out_of_credit', 'Top up first.');
+ * ```
+ */
 export class ApiError extends Error {
   override readonly name: string = 'ApiError';
 
@@ -31,7 +39,14 @@ function asLists(detail: ErrorDetail): ErrorDetail {
   return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, asLists(item)]));
 }
 
-/** Bad input: one message, several, or messages by field. */
+/**
+ * A 400 for bad input: one message, several, or messages by field.
+ *
+ * @example
+ * ```ts
+ * throw new ValidationError({ price: 'A sale price must be lower.' });
+ * ```
+ */
 export class ValidationError extends ApiError {
   override readonly name = 'ValidationError';
 
@@ -40,12 +55,14 @@ export class ValidationError extends ApiError {
   }
 }
 
+/** A 401: the credentials are missing or wrong. */
 export class NotAuthenticated extends ApiError {
   constructor(detail: MessageText = message('notAuthenticated')) {
     super(401, 'not_authenticated', detail);
   }
 }
 
+/** A 403: the caller may not do this. */
 export class PermissionDenied extends ApiError {
   constructor(detail: MessageText = message('permissionDenied')) {
     super(403, 'permission_denied', detail);
@@ -55,12 +72,14 @@ export class PermissionDenied extends ApiError {
 export const fieldForbidden = (field: string): PermissionDenied =>
   new PermissionDenied(message('fieldForbidden', { field }));
 
+/** A 404: there is no such row, or the caller may not see it. */
 export class NotFound extends ApiError {
   constructor(detail: MessageText = message('notFound')) {
     super(404, 'not_found', detail);
   }
 }
 
+/** A 409: the present state of the data does not allow this. */
 export class Conflict extends ApiError {
   constructor(detail: MessageText = message('conflict')) {
     super(409, 'conflict', detail);

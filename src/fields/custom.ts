@@ -26,7 +26,21 @@ const SCALARS: Readonly<Record<ScalarName, { readonly label: string; readonly sc
   JSON: { label: 'field', schema: {} },
 };
 
-/** A field type of the application's own. */
+/**
+ * A field type of the application's own, for `field.custom`.
+ *
+ * @example
+ * ```ts
+ * const colour = customType({
+ *   parse(input): number {
+ *     if (typeof input !== 'string' || !/^#[0-9a-f]{6}$/.test(input)) throw new ValidationError('Send #rrggbb.');
+ *     return Number.parseInt(input.slice(1), 16);
+ *   },
+ *   represent: (value) => `#${value.toString(16).padStart(6, '0')}`,
+ * });
+ * plainSerializer('Theme', { fields: { accent: field.custom(colour) } });
+ * ```
+ */
 export function customType<Value>(options: CustomTypeOptions<Value>): FieldType<Value> {
   checkOptions('customType()', options, ['parse', 'represent', 'scalar', 'jsonSchema']);
   const { parse, represent, scalar = 'String', jsonSchema } = options;

@@ -7,5 +7,5 @@ export { ExactNumber } from './exact-number.js';
 export type { FieldType, ParseContext, RepresentContext, ScalarName, TypeKind, TypeRules } from './field-type.js';
 export { storedName } from './file.js';
 export { rulesByKind } from './rules.js';
-export { type S3StorageOptions, s3Storage } from './s3-storage.js';
+export { s3Storage } from './s3-storage.js';
 export { type Storage, Upload } from './upload.js';

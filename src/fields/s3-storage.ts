@@ -84,7 +84,17 @@ const staysInBucket = (name: string): boolean => name !== '' && !/(^|\/)\.\.?(\/
 
 const withSlash = (url: string): string => (url.endsWith('/') ? url : `${url}/`);
 
-/** Keeps uploads in a bucket of Amazon S3, or of a service with the same API. It needs the package `aws4fetch`. */
+/**
+ * Keeps uploads in a bucket of Amazon S3, or of a service with the same API. It needs the package `aws4fetch`.
+ *
+ * @example
+ * ```ts
+ * const { ACCESS_KEY_ID: accessKeyId = '', SECRET_ACCESS_KEY: secretAccessKey = '' } = process.env;
+ * createApi({
+ *   storage: s3Storage({ endpoint: 'https://s3.example.com', bucket: 'uploads', accessKeyId, secretAccessKey }),
+ * });
+ * ```
+ */
 export function s3Storage(options: S3StorageOptions): Storage {
   checkS3Options(options);
   const { endpoint, bucket, privateBucket = bucket, publicUrl, pathStyle = true, timeoutMs = 5000 } = options;

@@ -60,7 +60,9 @@ export interface WrapperArguments<Caller = Context> extends ResolverArguments<Ca
 
 /** What `extend` is given, once for each version. */
 export interface GraphqlTools<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
+  /** The Pothos builder, with its Prisma plugin. */
   readonly builder: PothosSchemaTypes.SchemaBuilder<BuilderTypes<Shape, User>>;
+  /** The name of the API version. */
   readonly version: string;
   /** Each model's main type, for resolvers that return rows. */
   readonly types: {
@@ -84,6 +86,20 @@ export interface GraphqlTools<Shape extends SchemaShape = SchemaShape, User = An
   ): void;
 }
 
+/**
+ * The `graphql` option of `createApi`.
+ *
+ * @example
+ * ```ts
+ * createApi({
+ *   graphql: {
+ *     extend({ builder, types }) {
+ *       builder.prismaObjectField(types.Book, 'initial', (t) => t.string({ resolve: (book) => book.name.at(0) }));
+ *     },
+ *   },
+ * });
+ * ```
+ */
 export interface GraphqlSettings<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   /** Adds to the schema, or changes its resolvers. */
   extend?(tools: GraphqlTools<Shape, User>): void;

@@ -55,6 +55,7 @@ export function parseQuery(querystring: string, limits: Limits): Record<string, 
 
 const NAMED_CHARSET = new RegExp(`(?:^|&)${CHARSET_FIELD}=([\\w-]+)`);
 
+/** Reads `application/x-www-form-urlencoded` bodies. */
 export const formParser: Parser = {
   mediaType: 'application/x-www-form-urlencoded',
   form: true,

@@ -58,6 +58,7 @@ function gather(parts: readonly MultipartPart[], decode: Decode, bodyBytes: numb
   return builder.form;
 }
 
+/** Reads `multipart/form-data` bodies. A file becomes an `Upload`. */
 export const multipartParser: Parser = {
   mediaType: 'multipart/form-data',
   form: true,

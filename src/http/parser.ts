@@ -11,6 +11,7 @@ export interface ParsedBody {
 /** Every value of each name, with no prototype. */
 export type FormValues = Record<string, (string | Upload)[]>;
 
+/** What a parser is told beside the bytes. */
 export interface ParserContext {
   /** Those of `Content-Type`, such as `charset`, by lower-case name. */
   readonly parameters: Readonly<Record<string, string | undefined>>;
@@ -19,7 +20,14 @@ export interface ParserContext {
   text(): string;
 }
 
-/** Reads the bodies of one media type. */
+/**
+ * Reads the bodies of one media type.
+ *
+ * @example
+ * ```ts
+ * const textParser: Parser = { mediaType: 'text/plain', parse: (_bytes, { text }) => ({ body: text() }) };
+ * ```
+ */
 export interface Parser {
   /** In lower case: `application/json`, or a range such as `text/*`. */
   readonly mediaType: string;

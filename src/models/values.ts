@@ -1,3 +1,4 @@
+/** A value that JSON can hold. */
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 
 /** Column values by name: decimals are strings, big integers `bigint`, times `Date`, bytes `Uint8Array`. */

@@ -90,13 +90,18 @@ export interface SerializerOptions extends Pick<Serializer, 'validate' | 'create
 export interface SerializerDeclaration {
   readonly declares: 'serializer';
   readonly model?: string;
-  /** The options as first given, then those of each `extend`. */
+  /**
+   * The options as first given, then those of each `extend`.
+   * @private Internal to Diptych.
+   */
   readonly layers: readonly SerializerOptions[];
 }
 
+/** What `policy` returns, for the `policies` of `createApi`. */
 export interface PolicyDeclaration {
   readonly declares: 'policy';
   readonly model: string;
+  /** @private Internal to Diptych. */
   readonly options: {
     readonly scope?: RuleDeclaration;
     readonly canCreate?: RuleDeclaration;
@@ -111,7 +116,9 @@ export interface PolicyDeclaration {
 }
 
 export interface AccessRules<User = AnyUser, Client = object, Added = unknown> {
+  /** The first that knows the credentials gives the user. */
   readonly authenticators?: readonly Authenticator<User, Client>[];
+  /** All of them must allow the call. `[isStaffOrReadOnly]` unless stated. */
   readonly permissions?: readonly Permission<Row, User, Client, Added>[];
   readonly throttles?: readonly Throttle<User, Client, Added>[];
 }
@@ -168,6 +175,7 @@ export interface ViewSetOptions
 
 export interface ViewSetDeclaration {
   readonly declares: 'viewSet';
+  /** @private Internal to Diptych. */
   readonly options: ViewSetOptions;
 }
 
@@ -175,11 +183,14 @@ export interface CoreOptions<User = AnyUser, Client = object, Added = unknown>
   extends AccessRules<User, Client, Added> {
   /** Stops start-up while a model that the API serves has no policy. */
   readonly requirePolicies?: boolean;
+  /** At most one for each model. */
   readonly policies?: readonly PolicyDeclaration[];
   /** The versions on offer. The first is the default, unless `defaultVersion` names another. */
   readonly versions?: readonly string[];
   readonly defaultVersion?: string;
+  /** The rows of a page, on both surfaces: 20 unless stated. */
   readonly pageSize?: number;
+  /** The most rows that a client may ask for: 100 unless stated. */
   readonly maxPageSize?: number;
   /** Serializers that only scripts use, and that no viewset leads to. */
   readonly serializers?: readonly SerializerDeclaration[];

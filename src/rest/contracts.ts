@@ -6,7 +6,7 @@ import type { Caller } from '../actions/index.js';
 import type { ApiError } from '../errors/client.js';
 import type { Parser } from '../http/index.js';
 import type { Awaitable, Json, Row } from '../models/values.js';
-import type { Action, Listing, Method, Resource } from '../registry/compiled.js';
+import type { Action, Method, Resource } from '../registry/compiled.js';
 
 /** The query string: every value of each name. */
 export type QueryParams = Readonly<Record<string, readonly string[]>>;
@@ -16,30 +16,48 @@ export type RouteParams = Readonly<Record<string, string | number | bigint | rea
 
 /** One request to the REST surface, once its format and version are settled. */
 export interface RestRequest {
+  /** Koa's context. */
   readonly ctx: Koa.Context;
+  /** @private Internal to Diptych. */
   readonly caller: Caller;
+  /** @private Internal to Diptych. */
   readonly options: RestOptions;
-  /** The route table of the request's version. */
+  /**
+   * The route table of the request's version.
+   * @private Internal to Diptych.
+   */
   readonly routes: readonly Route[];
-  /** Absent for an unknown URL. */
+  /**
+   * Absent for an unknown URL.
+   * @private Internal to Diptych.
+   */
   readonly route: Route | undefined;
-  /** Absent on a view that is no viewset. */
+  /** The registered viewset. Absent on a view that is no viewset. */
   readonly resource: Resource | undefined;
   /** The action of the request's method, if the route has one. */
   readonly action: Action | undefined;
   /** Decoded path parameters. */
   readonly params: Readonly<Record<string, string>>;
-  /** On a row's route, one text for each part of the resource's lookup. */
+  /**
+   * On a row's route, one text for each part of the resource's lookup.
+   * @private Internal to Diptych.
+   */
   readonly lookup: readonly string[] | undefined;
+  /** @private Internal to Diptych. */
   readonly parent: { readonly resource: string; readonly lookup: readonly string[] } | undefined;
+  /** The query string, with a list of values for each name. */
   readonly query: QueryParams;
   /** As in the `Allow` header, with HEAD and OPTIONS. */
   readonly allowed: readonly string[];
   /** The renderers that this route offers. */
   readonly renderers: readonly Renderer[];
+  /** The parsers that this route takes. */
   readonly parsers: readonly Parser[];
   readonly pagination: Pagination;
-  /** The query parameters that REST reads itself, which are therefore no filters. */
+  /**
+   * The query parameters that REST reads itself, which are therefore no filters.
+   * @private Internal to Diptych.
+   */
   readonly ownParameters: ReadonlySet<string>;
   /** The path that every route starts with, as the client sees it: `/api/v2/`. */
   readonly root: string;
@@ -71,7 +89,10 @@ export interface RestResponse {
   readonly links?: PageLinks;
 }
 
-/** @deprecated Use `RestResponse`. */
+/**
+ * The former name of `RestResponse`.
+ * @deprecated Use `RestResponse`.
+ */
 export type Answer = RestResponse;
 
 export interface Rendered {
@@ -82,6 +103,18 @@ export interface Rendered {
   readonly contentType?: string;
 }
 
+/**
+ * Gives a REST response its format.
+ *
+ * @example
+ * ```ts
+ * const linesRenderer: Renderer = {
+ *   format: 'ndjson',
+ *   mediaType: 'application/x-ndjson',
+ *   render: ({ rows, data }) => (rows ?? [data]).map((row) => `${JSON.stringify(row)}\n`).join(''),
+ * };
+ * ```
+ */
 export interface Renderer {
   /** Its name in `?format=` and in a suffix. */
   readonly format: string;
@@ -90,6 +123,7 @@ export interface Renderer {
   readonly listsOnly?: boolean;
   /** Whether its output depends on more than the response, as a page with forms does. It then gets no ETag. */
   readonly volatile?: boolean;
+  /** It is called for failures too. */
   render(response: RestResponse, request: RestRequest): Awaitable<string | Uint8Array | Rendered>;
 }
 
@@ -100,8 +134,9 @@ export interface QueryParameter {
   readonly schema: Json;
 }
 
+/** What a pagination is told of the request. */
 export interface PageRequest extends Pick<RestRequest, 'query' | 'link'> {
-  readonly sizes: Pick<Listing, 'pageSize' | 'maxPageSize'>;
+  readonly sizes: { readonly pageSize: number; readonly maxPageSize: number };
 }
 
 export interface Paginated {
@@ -110,6 +145,19 @@ export interface Paginated {
   readonly links?: PageLinks;
 }
 
+/**
+ * Cuts a REST list into pages.
+ *
+ * @example
+ * ```ts
+ * const firstRows: Pagination = {
+ *   parameters: [],
+ *   window: ({ sizes }) => ({ first: sizes.pageSize }),
+ *   wrap: (rows, page) => ({ data: { items: rows, more: page.hasNext }, rows }),
+ *   schema: (rows) => ({ type: 'object', properties: { items: rows, more: { type: 'boolean' } } }),
+ * };
+ * ```
+ */
 export interface Pagination {
   /** The query parameters that it reads, which are therefore no filters. */
   readonly parameters: readonly QueryParameter[];
@@ -121,6 +169,20 @@ export interface Pagination {
   schema(rows: Json): Json;
 }
 
+/**
+ * Finds the version that a REST request names.
+ *
+ * @example
+ * ```ts
+ * const headerVersioning: Versioning = {
+ *   place: 'header',
+ *   requested(ctx) {
+ *     ctx.vary('X-Api-Version');
+ *     return ctx.get('X-Api-Version') || undefined;
+ *   },
+ * };
+ * ```
+ */
 export interface Versioning {
   /** Where the version travels. In the path it is the first segment after the prefix. */
   readonly place: 'path' | 'query' | 'header';
@@ -132,7 +194,18 @@ export interface Versioning {
   refuse?(): ApiError;
 }
 
-/** `standard` makes the usual response, and logs an unexpected error. It is also used if the handler returns nothing. */
+/**
+ * Makes the REST response for whatever a request threw. `standard` makes the usual one, and logs an unexpected error.
+ * It is also used if the handler returns nothing.
+ *
+ * @example
+ * ```ts
+ * const exceptionHandler: ExceptionHandler = (_error, standard) => {
+ *   const response = standard();
+ *   return { ...response, data: { errors: response.data ?? null } };
+ * };
+ * ```
+ */
 export type ExceptionHandler = (
   error: unknown,
   standard: () => RestResponse,

@@ -15,19 +15,26 @@ function parameterOf(owner: string, options: VersioningOptions): string {
   return options.parameter ?? 'version';
 }
 
-/** `/api/v2/books/`. Under `asView`, `parameter` names the router's path parameter. */
+/** Takes the version from the path: `/api/v2/books/`. Under `asView`, `parameter` names the router's path parameter. */
 export function pathVersioning(options: VersioningOptions = {}): Versioning {
   const parameter = parameterOf('pathVersioning()', options);
   return { place: 'path', parameter, requested: (_ctx, _query, segment) => segment };
 }
 
-/** `/api/books/?version=v2`. */
+/**
+ * Takes the version from the query string: `/api/books/?version=v2`.
+ *
+ * @example
+ * ```ts
+ * createApi({ versions: ['v1', 'v2'], versioning: queryVersioning({ parameter: 'v' }) });
+ * ```
+ */
 export function queryVersioning(options: VersioningOptions = {}): Versioning {
   const parameter = parameterOf('queryVersioning()', options);
   return { place: 'query', parameter, requested: (_ctx, query) => lastValue(query, parameter) };
 }
 
-/** `Accept: application/json; version=v2`. */
+/** Takes the version from a header: `Accept: application/json; version=v2`. */
 export function acceptHeaderVersioning(options: VersioningOptions = {}): Versioning {
   const parameter = parameterOf('acceptHeaderVersioning()', options);
   return {

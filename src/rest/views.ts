@@ -14,7 +14,9 @@ export type ApiViewOptions<User = AnyUser, Client = object, Added = unknown> = V
 
 /** The two makers of views, with an application's user and client in the context. */
 export interface ViewMakers<User, Client, Added = unknown> {
+  /** A REST view with a handler for each method. */
   apiView(options: ApiViewOptions<User, Client, Added>): View;
+  /** A REST view with one handler for the given methods. */
   functionView(
     methods: readonly Method[],
     handler: ViewHandler<User, Client, Added>,
@@ -34,7 +36,14 @@ class Reply {
   ) {}
 }
 
-/** What a view's handler returns to choose its status or headers. */
+/**
+ * What a view's handler returns to choose its status or headers.
+ *
+ * @example
+ * ```ts
+ * functionView(['POST'], () => reply({ queued: true }, { status: 202 }));
+ * ```
+ */
 export function reply(data: unknown, options: ReplyOptions = {}): object {
   checkOptions('reply()', options, ['status', 'headers']);
   return new Reply(data, options);
@@ -46,7 +55,15 @@ const VIEW_KEYS: readonly string[] = [
   ...sharedOptionKeys,
 ];
 
-/** A view with a handler for each method: `apiView({ get, post, permissions })`. */
+/**
+ * A REST view with a handler for each method.
+ *
+ * @example
+ * ```ts
+ * const profile = apiView({ permissions: [isAuthenticated], get: (_request, { user }) => ({ id: user?.id }) });
+ * api.route('/profile/', profile);
+ * ```
+ */
 export function apiView(options: ApiViewOptions): View {
   new ErrorLocation('A view').checkOptions(options, VIEW_KEYS);
   const { get: GET, post: POST, put: PUT, patch: PATCH, delete: DELETE, ...settings } = options;
@@ -55,7 +72,14 @@ export function apiView(options: ApiViewOptions): View {
   return { ...settings, handlers: Object.fromEntries(handlers) };
 }
 
-/** A view with one handler for the given methods. */
+/**
+ * A REST view with one handler for the given methods.
+ *
+ * @example
+ * ```ts
+ * api.route('/hello/:name/', functionView(['GET'], ({ params }) => ({ hello: params.name })));
+ * ```
+ */
 export function functionView(methods: readonly Method[], handler: ViewHandler, options: ViewOptions = {}): View {
   return apiView({ ...options, ...Object.fromEntries(methods.map((method) => [method.toLowerCase(), handler])) });
 }

@@ -27,7 +27,7 @@ export type ApiOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> 
 
 const optionKeys = [...coreOptionKeys, ...serverOptionKeys, ...restOptionKeys, ...graphqlOptionKeys];
 
-/** An application's declarations. It connects to nothing until it is opened. */
+/** An application's declarations, made by `createApi`. It connects to nothing until it is opened. */
 export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   /** @internal */
   readonly models: Models<Shape>;
@@ -51,7 +51,14 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     this.#defined = { ...defined, user };
   }
 
-  /** Gives a viewset its routes, its queries, its mutations and its subscription. */
+  /**
+   * Gives a viewset its routes, its queries, its mutations and its subscription.
+   *
+   * @example
+   * ```ts
+   * api.register('books', modelViewSet(bookSerializer));
+   * ```
+   */
   register(name: string, viewSet: ViewSetDeclaration): this {
     this.#viewSets.push([name, viewSet]);
     return this;
@@ -80,7 +87,15 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     return resolveSettings(this.options, given, process.env);
   }
 
-  /** Connects to a database that is already migrated. What `given` leaves out comes from the environment. */
+  /**
+   * Connects to a database that is already migrated. What `given` leaves out comes from the environment.
+   *
+   * @example
+   * ```ts
+   * const service = await api.open({ port: 8000 });
+   * console.log(await service.listen());
+   * ```
+   */
   async open(given: ServerOptions = {}): Promise<Service<Shape, User>> {
     const { options, routes } = this;
     const settings = this.settings(given);

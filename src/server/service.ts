@@ -34,6 +34,7 @@ const callerOptionKeys = ['user', 'version', 'language', 'headers'];
 export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   /** The raw Prisma client. It applies no policy. */
   readonly db: Shape['client'];
+  /** The settings in force, from the options and the environment. */
   readonly settings: Settings;
   /** One viewset or view as ordinary Koa middleware. */
   readonly asView: RestSurface['asView'];
@@ -89,7 +90,14 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     return origin + this.settings.mountPath;
   }
 
-  /** Calls an action from a script, under its permissions and policies but no throttle. Refusals are `ApiError`s. */
+  /**
+   * Calls an action from a script, under its permissions and policies but no throttle. Refusals are `ApiError`s.
+   *
+   * @example
+   * ```ts
+   * await service.call('books', 'list', { search: 'emma', fields: 'id,name' });
+   * ```
+   */
   async call(resource: string, action: string, options: CallOptions & ScriptCaller<User> = {}): Promise<Json> {
     checkOptions('service.call()', options, [...callOptionKeys, ...callerOptionKeys]);
     const caller = this.#caller(options);

@@ -54,6 +54,7 @@ export interface ServerOptions extends Partial<Omit<Settings, 'limits' | 'trustP
   readonly storage?: Storage;
   /** Takes the place of the pino logger. */
   readonly logger?: Logger;
+  /** Replaces or translates messages, by language and then by code. */
   readonly messages?: MessageOverrides;
 }
 

@@ -47,6 +47,7 @@ interface GraphqlResponse {
 export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown> {
   /** The raw Prisma client, to arrange rows with. */
   readonly db: Shape['client'];
+  /** The running API. */
   readonly service: Service<Shape, User>;
   readonly #api: Api<Shape, User>;
   readonly #folder: string;
@@ -67,6 +68,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     return this.#send(new Request(new URL(path, 'http://localhost'), init));
   }
 
+  /** Sends a request, with `json` as its body, and reads the whole response. */
   async rest(
     method: string,
     path: string,
@@ -88,6 +90,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     return { status, headers, body: text && headers.get('content-type')?.includes('json') ? JSON.parse(text) : text };
   }
 
+  /** Sends a query or a mutation to the default version. */
   async graphql(query: string, variables: object = {}, options: SendOptions = {}): Promise<GraphqlResponse> {
     checkOptions('client.graphql()', options, sendKeys);
     const path = `${this.service.settings.mountPath}/graphql`;
@@ -151,7 +154,16 @@ async function migratedDatabase(folder: string): Promise<string> {
   return url;
 }
 
-/** Opens an API for a test: without a `databaseUrl` on a new SQLite database, and never on `DATABASE_URL`. */
+/**
+ * Opens an API for a test: without a `databaseUrl` on a new SQLite database, and never on `DATABASE_URL`.
+ *
+ * @example
+ * ```ts
+ * const client = await testClient(api);
+ * const { status, body } = await client.rest('GET', '/api/books/');
+ * await client.close();
+ * ```
+ */
 export async function testClient<Shape extends SchemaShape, User>(
   api: Api<Shape, User>,
   options: ServerOptions = {},

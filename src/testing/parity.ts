@@ -22,9 +22,15 @@ export interface ParityResult {
   readonly data: Json;
 }
 
-/** @deprecated Use `ParityQuery`. */
+/**
+ * The former name of `ParityQuery`.
+ * @deprecated Use `ParityQuery`.
+ */
 export type Question = ParityQuery;
-/** @deprecated Use `ParityResult`. */
+/**
+ * The former name of `ParityResult`.
+ * @deprecated Use `ParityResult`.
+ */
 export type Verdict = ParityResult;
 
 interface FieldTree extends Map<string, FieldTree> {}

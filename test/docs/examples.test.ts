@@ -1,7 +1,9 @@
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
-import { Application } from '../support/application.js';
+import * as diptych from '../../src/index.js';
+import { sources } from '../architecture/sources.js';
+import { Application, buildPackage } from '../support/application.js';
 import { codeBlocks } from '../support/markdown.js';
 import { projectRoot } from '../support/services.js';
 
@@ -11,28 +13,62 @@ const pages = ['.', 'docs'].flatMap((folder) =>
     .map((name) => join(folder, name)),
 );
 
-it("type-checks each ts block of the docs as a file in the bookstore's schema/, against the built package", async () => {
+// These two pages show other applications, whose own tests check the types.
+const pageExamples = pages
+  .filter((page) => !['tutorial.md', 'multi-tenancy.md'].includes(basename(page)))
+  .flatMap((page) => codeBlocks(page).map((block) => ({ ...block, page })))
+  .filter(({ language }) => language === 'ts');
+
+const commentExamples = Object.entries(sources).flatMap(([path, text]) =>
+  Array.from(text.matchAll(/\* ```ts\n(.*?)^ *\* ```$/gms), (match) => ({
+    name: `${path.replaceAll('/', '-')}-${text.slice(0, match.index).split('\n').length}`,
+    code: (match[1] as string).replace(/^ *\* ?/gm, ''),
+  })),
+);
+
+const exportedTypes = Array.from(
+  (sources['index.ts'] as string).matchAll(/\btype (?:\{ )?(\w+)/g),
+  (match) => match[1],
+);
+
+/** An example in a doc comment states no imports, and may use these. */
+const commentImports = `
+  import { ${Object.keys(diptych)} } from 'diptych';
+  import type { ${exportedTypes} } from 'diptych';
+  import { testClient } from 'diptych/testing';
+  import { models } from '../prisma/generated/models.js';
+  import { authorSerializer } from './authors.js';
+  import { createApi, policy, serializer } from './base.js';
+  import { bookSerializer } from './books.js';
+  import { commentSerializer } from './comments.js';
+  import api from './index.js';
+  declare const service: Awaited<ReturnType<typeof api.open>>;`;
+
+it("type-checks the examples of the docs and of doc comments as files in the bookstore's schema/", async () => {
+  await buildPackage();
   const app = new Application();
-  for (const name of ['schema', 'prisma']) cpSync(join(projectRoot, name), app.path(name), { recursive: true });
   symlinkSync(join(projectRoot, 'node_modules'), app.path('node_modules'), 'junction');
-  const paths = {
-    diptych: [join(projectRoot, 'dist/index.d.ts')],
-    'diptych/testing': [join(projectRoot, 'dist/testing/index.d.ts')],
+  const copy = (name: string, to: string): void =>
+    cpSync(join(projectRoot, name), app.path(join(to, name)), { recursive: true });
+  for (const name of ['schema', 'prisma', 'test/docs/inferred.ts']) copy(name, 'shop');
+  // With the package installed, `declaration` fails on an inferred type that the package does not export.
+  for (const name of ['dist', 'package.json']) copy(name, 'shop/node_modules/diptych');
+  const compilerOptions = { paths: {}, declaration: true };
+  const tsconfig = {
+    extends: join(projectRoot, 'tsconfig.json'),
+    compilerOptions,
+    include: ['shop/schema', 'shop/test'],
   };
-  const tsconfig = { extends: join(projectRoot, 'tsconfig.json'), compilerOptions: { paths }, include: ['schema'] };
   app.write('tsconfig.json', JSON.stringify(tsconfig));
   app.write('package.json', '{ "type": "module" }');
 
-  // These two pages show other applications, whose own tests check the types.
-  const examples = pages
-    .filter((page) => !['tutorial.md', 'multi-tenancy.md'].includes(basename(page)))
-    .flatMap((page) => codeBlocks(page).map((block) => ({ ...block, page })))
-    .filter(({ language }) => language === 'ts');
   // The blank lines make an error's line number that of the page.
-  for (const { page, line, code } of examples)
-    app.write(`schema/${basename(page)}-${line}.ts`, '\n'.repeat(line) + code);
+  for (const { page, line, code } of pageExamples)
+    app.write(`shop/schema/${basename(page)}-${line}.ts`, '\n'.repeat(line) + code);
+  for (const { name, code } of commentExamples) app.write(`shop/schema/${name}.ts`, `${commentImports}\n{\n${code}}`);
 
-  expect(examples.length).toBeGreaterThan(20);
+  expect(pageExamples.length).toBeGreaterThan(20);
+  expect(commentExamples.length).toBeGreaterThan(20);
   expect(await app.typeCheck()).toEqual({ code: 0, output: '' });
 });
 

@@ -35,16 +35,28 @@ export interface Action {
   /** The status of a success. */
   readonly status: number;
   readonly writes: boolean;
-  /** Whether it takes filters and a search. */
+  /**
+   * Whether it takes filters and a search.
+   * @private Internal to Diptych.
+   */
   readonly filtered: boolean;
-  /** Validates the body or, for a GET, the query string. Bulk actions take a list of it. */
+  /**
+   * Validates the body or, for a GET, the query string. Bulk actions take a list of it.
+   * @private Internal to Diptych.
+   */
   readonly input?: Serializer;
-  /** Absent when it has no body (204), or when a custom action returns untyped JSON. */
+  /**
+   * Absent when it has no body (204), or when a custom action returns untyped JSON.
+   * @private Internal to Diptych.
+   */
   readonly output?: Serializer;
   /** Whether the result is an unpaged list of `output`. */
   readonly many: boolean;
+  /** @private Internal to Diptych. */
   readonly authenticators: readonly Authenticator[];
+  /** @private Internal to Diptych. */
   readonly permissions: readonly Permission[];
+  /** @private Internal to Diptych. */
   readonly throttles: readonly Throttle[];
   /** Its response is a secret, as a login's is: never stored for an idempotency key, and never cached. */
   readonly secret: boolean;
@@ -52,7 +64,10 @@ export interface Action {
   readonly atomic: boolean;
   /** The GraphQL field's name, or undefined when it has none. */
   readonly operation?: string;
-  /** A custom action's body, or what overrides a built-in one. */
+  /**
+   * A custom action's body, or what overrides a built-in one.
+   * @private Internal to Diptych.
+   */
   readonly run?: (call: never, context: Context) => Awaitable<unknown>;
 }
 
@@ -63,21 +78,43 @@ export interface Resource {
   readonly singular: string;
   readonly plural: string;
   readonly description?: string;
-  /** Absent on a plain viewset. */
+  /**
+   * Absent on a plain viewset.
+   * @private Internal to Diptych.
+   */
   readonly serializer?: Serializer;
+  /** @private Internal to Diptych. */
   readonly listing?: Listing;
-  /** What finds one row. In a REST path, several parts are joined by commas. */
+  /**
+   * What finds one row. In a REST path, several parts are joined by commas.
+   * @private Internal to Diptych.
+   */
   readonly lookup: readonly KeyPart[];
-  /** The rows whose lookup value the caller may read. Finding another by it would reveal that value. */
+  /**
+   * The rows whose lookup value the caller may read. Finding another by it would reveal that value.
+   * @private Internal to Diptych.
+   */
   readonly lookupScope: Condition;
-  /** The viewset's own narrowing of its lists and lookups. */
+  /**
+   * The viewset's own narrowing of its lists and lookups.
+   * @private Internal to Diptych.
+   */
   readonly scope?: Rule;
-  /** Also served under each parent's row, as `/publishers/1/books/`. `field` points at the parent. */
+  /**
+   * Also served under each parent's row, as `/publishers/1/books/`. `field` points at the parent.
+   * @private Internal to Diptych.
+   */
   readonly parents: readonly { readonly resource: string; readonly field: RelationField }[];
   readonly actions: ReadonlyMap<string, Action>;
+  /** @private Internal to Diptych. */
   readonly performCreate?: Serializer['create'];
+  /** @private Internal to Diptych. */
   readonly performUpdate?: Serializer['update'];
+  /** @private Internal to Diptych. */
   readonly performDestroy?: (write: { row: Row; destroy: () => Promise<void> }, context: Context) => Awaitable<unknown>;
-  /** The declaration's options. Each surface reads its own from here: `pagination`, `renderers`. */
+  /**
+   * The declaration's options. Each surface reads its own from here: `pagination`, `renderers`.
+   * @private Internal to Diptych.
+   */
   readonly options: Readonly<Record<string, unknown>>;
 }

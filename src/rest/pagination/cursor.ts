@@ -22,7 +22,14 @@ interface CursorPosition {
 const FORWARDS = 'n.';
 const BACKWARDS = 'p.';
 
-/** `?cursor=…`, returned as `{ next, previous, results }`. Pages do not shift, and the last costs as much as the first. */
+/**
+ * `?cursor=…`, returned as `{ next, previous, results }`. Pages do not shift, and the last costs as much as the first.
+ *
+ * @example
+ * ```ts
+ * modelViewSet(bookSerializer, { pagination: cursorPagination(), defaultOrdering: ['-id'] });
+ * ```
+ */
 export function cursorPagination(options: CursorOptions = {}): Pagination {
   checkOptions('cursorPagination()', options, ['cursorParameter', 'sizeParameter']);
   const { cursorParameter = 'cursor', sizeParameter = 'page_size' } = options;

@@ -16,6 +16,7 @@ export function jsonText(data: Json, ctx: Koa.Context): string {
   return indent > 0 ? JSON.stringify(data, null, indent) : JSON.stringify(data);
 }
 
+/** Compact JSON, or indented for `Accept: application/json; indent=2`. */
 export const jsonRenderer: Renderer = {
   format: 'json',
   mediaType: 'application/json',
