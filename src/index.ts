@@ -1,4 +1,4 @@
-export type { Context } from './access/context.js';
+export type { AnyUser, Context } from './access/context.js';
 export {
   type AuthenticationContext,
   type Authenticator,
@@ -39,17 +39,26 @@ export {
   updateView,
 } from './define/generic-views.js';
 export {
+  type AnyAppTypes,
+  type AppTypes,
   action,
   type ContextFor,
+  type CustomAction,
+  type CustomFilter,
+  type Definitions,
   define,
   field,
   filter,
   genericViewSet,
+  type ModelSerializer,
   mixins,
   modelViewSet,
+  type PlainSerializer,
   plainSerializer,
   readOnlyModelViewSet,
+  type SerializerField,
   type ViewSet,
+  type ViewSetFactory,
   viewSet,
 } from './define/index.js';
 export { sql } from './define/sql.js';
@@ -60,6 +69,7 @@ export {
   customType,
   diskStorage,
   ExactNumber,
+  type FieldType,
   type Storage,
   s3Storage,
   Upload,
@@ -67,7 +77,8 @@ export {
 export type { GraphqlSettings, GraphqlTools } from './graphql/index.js';
 export { formParser, jsonParser, multipartParser, type Parser } from './http/index.js';
 export type { Models } from './models/metadata.js';
-export type { Json } from './models/values.js';
+export type { Json, Row } from './models/values.js';
+export type { Mixin, PolicyDeclaration } from './registry/declarations.js';
 export {
   type Answer,
   acceptHeaderVersioning,

@@ -4,9 +4,6 @@ import type { Row } from '../models/values.js';
 import type { RequestInfo } from './context.js';
 import type { AuthenticationContext, Authenticator, Identity } from './contracts.js';
 
-/** An authenticator that fits any user model: the user that it finds is a row of the application's own. */
-export type BuiltInAuthenticator = Authenticator<never, object>;
-
 export interface ActiveUserOption {
   /** Whether this user may log in. Unless stated, any whose `is_active` or `isActive` is not false. */
   isActive?(user: Row): boolean;

@@ -3,7 +3,8 @@ import { NotAuthenticated } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import { checkOptions } from '../errors/options.js';
 import { fromBase64 } from '../fields/bytes.js';
-import { type BuiltInAuthenticator, credentialsOf, identity } from './authenticate.js';
+import { credentialsOf, identity } from './authenticate.js';
+import type { Authenticator } from './contracts.js';
 import { PasswordCheck, type PasswordOptions, passwordOptionKeys } from './password-check.js';
 
 function decode(credentials: string): { username: string; password: string } {
@@ -16,7 +17,7 @@ function decode(credentials: string): { username: string; password: string } {
 }
 
 /** HTTP Basic, against the user model. Wrong passwords are throttled together with those of the login. */
-export function basicAuthentication(options: PasswordOptions = {}): BuiltInAuthenticator {
+export function basicAuthentication(options: PasswordOptions = {}): Authenticator<never> {
   checkOptions('basicAuthentication()', options, passwordOptionKeys);
   const check = new PasswordCheck(options);
   return {

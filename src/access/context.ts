@@ -84,11 +84,3 @@ export type StateContext<User = AnyUser, Client = object> = Pick<
 export type StateFunction<User = AnyUser, Client = object, State = unknown> = (
   context: StateContext<User, Client>,
 ) => Awaitable<State>;
-
-/** What a `state` function adds to the context. */
-export interface WithState<User = AnyUser, State = unknown> {
-  /** What the `state` function of `define` returned for this request. */
-  readonly state: State;
-  /** Carries out the rest of this action as another user, with that user's state. */
-  actAs(user: User, state: State): void;
-}

@@ -6,15 +6,8 @@ import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { columnType, createType } from '../fields/index.js';
 import type { Awaitable, Row } from '../models/values.js';
-import {
-  type ActiveUserOption,
-  type BuiltInAuthenticator,
-  credentialsOf,
-  ForeignCredentials,
-  identity,
-  isActive,
-} from './authenticate.js';
-import type { AuthenticationContext } from './contracts.js';
+import { type ActiveUserOption, credentialsOf, ForeignCredentials, identity, isActive } from './authenticate.js';
+import type { AuthenticationContext, Authenticator } from './contracts.js';
 import { remoteKeySet } from './key-set.js';
 
 export interface JwtOptions extends ActiveUserOption {
@@ -119,7 +112,7 @@ async function subjectOf(claims: JWTPayload, { userModel, find }: Authentication
  * createApi({ authenticators: [jwt] });
  * ```
  */
-export function jwtAuthentication(options: JwtOptions): BuiltInAuthenticator {
+export function jwtAuthentication(options: JwtOptions): Authenticator<never> {
   checkOptions('jwtAuthentication()', options, optionKeys);
   const source = keySource(options);
   let verifier: ReturnType<typeof createVerifier> | undefined;

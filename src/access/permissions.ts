@@ -3,7 +3,7 @@ import type { Context } from './context.js';
 import type { Permission } from './contracts.js';
 
 /** A permission that fits any model, user and client. */
-export type BuiltInPermission = Permission<unknown, unknown, unknown>;
+type BuiltInPermission = Permission<unknown, unknown, unknown>;
 
 function builtIn(
   publicRead: boolean,

@@ -7,7 +7,7 @@ import { userValue } from './permissions.js';
 import { parseRate } from './rate.js';
 
 /** A throttle that fits any user and client. */
-export type BuiltInThrottle = Throttle<unknown, unknown>;
+type BuiltInThrottle = Throttle<unknown, unknown>;
 
 /** A 429, with `wait` seconds in `Retry-After`. */
 export class Throttled extends ApiError {

@@ -5,14 +5,8 @@ import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import type { Model } from '../models/metadata.js';
 import { isPlainObject, own, type Row } from '../models/values.js';
-import {
-  type ActiveUserOption,
-  type BuiltInAuthenticator,
-  credentialsOf,
-  ForeignCredentials,
-  identity,
-  isActive,
-} from './authenticate.js';
+import { type ActiveUserOption, credentialsOf, ForeignCredentials, identity, isActive } from './authenticate.js';
+import type { Authenticator } from './contracts.js';
 import { userValue } from './permissions.js';
 
 export interface TokenModelOption {
@@ -94,7 +88,7 @@ export async function revokeToken(db: object, token: string, options: TokenModel
  * api.register('auth/token', tokenLogin());
  * ```
  */
-export function tokenAuthentication(options: TokenAuthenticationOptions = {}): BuiltInAuthenticator {
+export function tokenAuthentication(options: TokenAuthenticationOptions = {}): Authenticator<never> {
   checkOptions('tokenAuthentication()', options, ['model', 'keywords', 'isActive']);
   const { model = 'Token', keywords = ['Token', 'Bearer'] } = options;
   const accepted = keywords.map((keyword) => keyword.toLowerCase());

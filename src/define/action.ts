@@ -3,16 +3,16 @@ import type { ActionResult } from '../actions/contracts.js';
 import type { Method } from '../registry/compiled.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import type { ModelSerializer, TypedSave } from './serializer.js';
-import type { AnyEnv, ColumnName, ContextOf, Env, RowOf } from './shapes.js';
+import type { AnyAppTypes, AppTypes, ColumnName, ContextOf, RowOf } from './shapes.js';
 
-export interface AccessOptions<E extends Env> {
-  readonly authenticators?: readonly Authenticator<E['user'], E['client']>[];
+export interface AccessOptions<App extends AppTypes> {
+  readonly authenticators?: readonly Authenticator<App['user'], App['client']>[];
   /** All of them must allow the call. */
-  readonly permissions?: readonly Permission<RowOf<E>, E['user'], E['client'], E['added']>[];
-  readonly throttles?: readonly Throttle<E['user'], E['client'], E['added']>[];
+  readonly permissions?: readonly Permission<RowOf<App>, App['user'], App['client'], App['added']>[];
+  readonly throttles?: readonly Throttle<App['user'], App['client'], App['added']>[];
 }
 
-interface CommonOptions<E extends Env> extends AccessOptions<E> {
+interface CommonOptions<App extends AppTypes> extends AccessOptions<App> {
   readonly description?: string;
   readonly deprecated?: string;
   /** The GraphQL field's name, or false for none. */
@@ -21,15 +21,15 @@ interface CommonOptions<E extends Env> extends AccessOptions<E> {
   readonly atomic?: boolean;
 }
 
-export interface BuiltInOverride<E extends Env> extends CommonOptions<E> {
+export interface BuiltInOverride<App extends AppTypes> extends CommonOptions<App> {
   readonly serializer?: SerializerDeclaration;
   /**
    * Takes the place of all that follows the load. Return what `next` gave, or else the row to show (rows, for a list).
    * `data` is the body, not yet validated.
    */
   readonly run?: (
-    call: { row: RowOf<E> | undefined; data: unknown; next(): Promise<ActionResult> },
-    context: ContextOf<E>,
+    call: { row: RowOf<App> | undefined; data: unknown; next(): Promise<ActionResult> },
+    context: ContextOf<App>,
   ) => unknown;
 }
 
@@ -39,24 +39,24 @@ type AggregateOptions<Column> =
 type AggregateValue<Row, A> = A extends { readonly count: true } ? number : Row[A[keyof A] & keyof Row] | null;
 
 /** The list that an action on it works with: filtered, searched, and as the caller may see it. */
-export interface ListCall<E extends Env, Input> {
+export interface ListCall<App extends AppTypes, Input> {
   readonly input: Input;
-  rows(): Promise<RowOf<E>[]>;
-  aggregate<const A extends Readonly<Record<string, AggregateOptions<ColumnName<E['model']>>>>>(
+  rows(): Promise<RowOf<App>[]>;
+  aggregate<const A extends Readonly<Record<string, AggregateOptions<ColumnName<App['model']>>>>>(
     wanted: A,
-  ): Promise<{ -readonly [K in keyof A]: AggregateValue<RowOf<E>, A[K]> }>;
+  ): Promise<{ -readonly [K in keyof A]: AggregateValue<RowOf<App>, A[K]> }>;
 }
 
-export interface DetailCall<E extends Env, Input> {
+export interface DetailCall<App extends AppTypes, Input> {
   readonly input: Input;
   /** The lookup value. A plain viewset has only this, as it loads no row. */
   readonly id: string;
-  readonly row: RowOf<E>;
+  readonly row: RowOf<App>;
   /** Stores these changes to the row, unvalidated but under its policy. */
-  readonly save: TypedSave<E>;
+  readonly save: TypedSave<App>;
 }
 
-export interface CustomOptions<E extends Env, Input, Detail extends boolean> extends CommonOptions<E> {
+export interface CustomOptions<App extends AppTypes, Input, Detail extends boolean> extends CommonOptions<App> {
   /** Whether it acts on one row. */
   readonly detail?: Detail;
   /** POST unless stated. Anything but GET is a write, and a mutation. */
@@ -76,16 +76,16 @@ export interface CustomOptions<E extends Env, Input, Detail extends boolean> ext
 
   /** Does the work. What it returns is shown by `output`. */
   readonly run: (
-    call: true extends Detail ? DetailCall<E, Input> : ListCall<E, Input>,
-    context: ContextOf<E>,
+    call: true extends Detail ? DetailCall<App, Input> : ListCall<App, Input>,
+    context: ContextOf<App>,
   ) => unknown;
 }
 
 /** What `action` returns, for the `actions` of a viewset. */
-export interface CustomAction<E extends Env> {
+export interface CustomAction<App extends AppTypes> {
   readonly declares: 'action';
   /** Carries types only. */
-  readonly types?: (env: E) => void;
+  readonly types?: (env: App) => void;
 }
 
 /**
@@ -105,14 +105,20 @@ export interface CustomAction<E extends Env> {
  * });
  * ```
  */
-export function action<E extends Env = AnyEnv, Input = undefined, Detail extends boolean = false>(
-  options: CustomOptions<E, Input, Detail>,
-): CustomAction<E>;
+export function action<App extends AppTypes = AnyAppTypes, Input = undefined, Detail extends boolean = false>(
+  options: CustomOptions<App, Input, Detail>,
+): CustomAction<App>;
 /** An action that is declared apart from its viewset. The serializer only tells the types of its row and context. */
-export function action<E extends Env, Known extends string, Fields, Input = undefined, Detail extends boolean = false>(
-  serializer: ModelSerializer<E, Known, Fields>,
-  options: CustomOptions<NoInfer<E>, Input, Detail>,
-): CustomAction<E>;
-export function action(first: object, options: object = first): CustomAction<Env> {
+export function action<
+  App extends AppTypes,
+  Known extends string,
+  Fields,
+  Input = undefined,
+  Detail extends boolean = false,
+>(
+  serializer: ModelSerializer<App, Known, Fields>,
+  options: CustomOptions<NoInfer<App>, Input, Detail>,
+): CustomAction<App>;
+export function action(first: object, options: object = first): CustomAction<AppTypes> {
   return { ...options, declares: 'action' };
 }

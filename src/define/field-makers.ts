@@ -17,10 +17,10 @@ import type {
   WriteOptions,
 } from './field-options.js';
 import type {
-  AnyEnv,
+  AnyAppTypes,
+  AppTypes,
   ColumnName,
   ContextOf,
-  Env,
   ExactNeeds,
   ListName,
   ModelPath,
@@ -28,32 +28,32 @@ import type {
   NeedsOption,
   RelatedModel,
   RuleOf,
-  TypedField,
+  SerializerField,
 } from './shapes.js';
 
 /** The options that decide a field's type. */
-interface TypeOptions<E extends Env, Source extends string, WriteOnly, Required, Null> {
-  readonly source?: Source & ModelPath<E['model'], Source>;
+interface TypeOptions<App extends AppTypes, Source extends string, WriteOnly, Required, Null> {
+  readonly source?: Source & ModelPath<App['model'], Source>;
   readonly writeOnly?: WriteOnly;
   readonly required?: Required;
   readonly allowNull?: Null;
 }
 
-type DeclaredField<E extends Env, Value, Source, WriteOnly, Required, Null> = TypedField<
-  E,
+type DeclaredField<App extends AppTypes, Value, Source, WriteOnly, Required, Null> = SerializerField<
+  App,
   Value | (true extends Null ? null : never) | (false extends Required ? undefined : never),
   [Source] extends [never] ? (true extends WriteOnly ? 'input' : 'column') : 'derived'
 >;
 
 type TypedFieldMaker<Value, Rules = unknown> = <
-  E extends Env = AnyEnv,
+  App extends AppTypes = AnyAppTypes,
   Source extends string = never,
   WriteOnly extends boolean = false,
   Required extends boolean = true,
   Null extends boolean = false,
 >(
-  options?: WriteOptions<E, Value> & Rules & TypeOptions<E, Source, WriteOnly, Required, Null>,
-) => DeclaredField<E, Value, Source, WriteOnly, Required, Null>;
+  options?: WriteOptions<App, Value> & Rules & TypeOptions<App, Source, WriteOnly, Required, Null>,
+) => DeclaredField<App, Value, Source, WriteOnly, Required, Null>;
 
 /** A field or a plain serializer that gives a value its type. */
 interface TypeOf<Value> {
@@ -64,17 +64,17 @@ interface TypeOf<Value> {
 type ComputedValue<Value, Many, Null> =
   (true extends Many ? readonly Value[] : Value) | (true extends Null ? null | undefined : never);
 
-type ComputeOptions<E extends Env, Row, Value> =
-  | { readonly get: (row: Row, context: ContextOf<E>) => Awaitable<Value>; readonly batch?: undefined }
+type ComputeOptions<App extends AppTypes, Row, Value> =
+  | { readonly get: (row: Row, context: ContextOf<App>) => Awaitable<Value>; readonly batch?: undefined }
   /** Called once for a whole response; returns one value for each row, in order. */
-  | { readonly batch: (rows: Row[], context: ContextOf<E>) => Awaitable<readonly Value[]>; readonly get?: undefined };
+  | { readonly batch: (rows: Row[], context: ContextOf<App>) => Awaitable<readonly Value[]>; readonly get?: undefined };
 
 type Expression<M extends ModelShape> = (
   row: { readonly [C in ColumnName<M>]: RawBuilder<unknown> },
 ) => RawBuilder<unknown>;
 
-type AggregateFieldOptions<E extends Env, R> = ReadOptions<E> & {
-  readonly where?: RuleOf<E, RelatedModel<E['model'], R>>;
+type AggregateFieldOptions<App extends AppTypes, R> = ReadOptions<App> & {
+  readonly where?: RuleOf<App, RelatedModel<App['model'], R>>;
 };
 
 export interface FieldMakers {
@@ -116,55 +116,55 @@ export interface FieldMakers {
   /** One of these values, given as a list or as labels by value. */
   choice<
     const Choice extends string,
-    E extends Env = AnyEnv,
+    App extends AppTypes = AnyAppTypes,
     Source extends string = never,
     WriteOnly extends boolean = false,
     Required extends boolean = true,
     Null extends boolean = false,
   >(
     choices: readonly Choice[] | Readonly<Record<Choice, string>>,
-    options?: WriteOptions<E, NoInfer<Choice>> & { readonly enumName?: string } & TypeOptions<
-        E,
+    options?: WriteOptions<App, NoInfer<Choice>> & { readonly enumName?: string } & TypeOptions<
+        App,
         Source,
         WriteOnly,
         Required,
         Null
       >,
-  ): DeclaredField<E, Choice, Source, WriteOnly, Required, Null>;
+  ): DeclaredField<App, Choice, Source, WriteOnly, Required, Null>;
 
   /** A list whose items are each a `child`. */
   list<
     Item,
-    E extends Env = AnyEnv,
+    App extends AppTypes = AnyAppTypes,
     Source extends string = never,
     WriteOnly extends boolean = false,
     Required extends boolean = true,
     Null extends boolean = false,
   >(
     child: TypeOf<Item>,
-    options?: WriteOptions<E, NoInfer<Item>[]> & ListRules & TypeOptions<E, Source, WriteOnly, Required, Null>,
-  ): DeclaredField<E, Item[], Source, WriteOnly, Required, Null>;
+    options?: WriteOptions<App, NoInfer<Item>[]> & ListRules & TypeOptions<App, Source, WriteOnly, Required, Null>,
+  ): DeclaredField<App, Item[], Source, WriteOnly, Required, Null>;
 
   /** A field of a type that `customType` made. */
   custom<
     Value,
-    E extends Env = AnyEnv,
+    App extends AppTypes = AnyAppTypes,
     Source extends string = never,
     WriteOnly extends boolean = false,
     Required extends boolean = true,
     Null extends boolean = false,
   >(
     type: FieldType<Value>,
-    options?: WriteOptions<E, NoInfer<Value>> & TypeOptions<E, Source, WriteOnly, Required, Null>,
-  ): DeclaredField<E, Value, Source, WriteOnly, Required, Null>;
+    options?: WriteOptions<App, NoInfer<Value>> & TypeOptions<App, Source, WriteOnly, Required, Null>,
+  ): DeclaredField<App, Value, Source, WriteOnly, Required, Null>;
 
   /** A column or relation under another name, or at the end of a dotted path. */
-  from<E extends Env, const Source extends string>(
-    source: Source & ModelPath<E['model'], Source>,
-    options?: Source extends keyof E['model']['row']
-      ? ColumnOptions<E, NonNullable<E['model']['row'][Source]>>
-      : LinkOptions<E, ModelShape & { readonly row: Record<string, unknown> }, unknown>,
-  ): TypedField<E, unknown, 'derived'>;
+  from<App extends AppTypes, const Source extends string>(
+    source: Source & ModelPath<App['model'], Source>,
+    options?: Source extends keyof App['model']['row']
+      ? ColumnOptions<App, NonNullable<App['model']['row'][Source]>>
+      : LinkOptions<App, ModelShape & { readonly row: Record<string, unknown> }, unknown>,
+  ): SerializerField<App, unknown, 'derived'>;
 
   /**
    * A relation that reads as objects, or an object inside a plain serializer or a Json column.
@@ -174,14 +174,14 @@ export interface FieldMakers {
    * serializer('Book', { fields: { authors: field.nested(() => authorSerializer, { write: 'ids' }) } });
    * ```
    */
-  nested<E extends Env = AnyEnv, Source extends string = never, WriteOnly extends boolean = false>(
+  nested<App extends AppTypes = AnyAppTypes, Source extends string = never, WriteOnly extends boolean = false>(
     serializer: LazySerializer,
-    options?: NestedOptions<E> & TypeOptions<E, Source, WriteOnly, boolean, boolean>,
-  ): DeclaredField<E, unknown, Source, WriteOnly, true, false>;
+    options?: NestedOptions<App> & TypeOptions<App, Source, WriteOnly, boolean, boolean>,
+  ): DeclaredField<App, unknown, Source, WriteOnly, true, false>;
   /** An object that a plain serializer describes, or with `many` a list of them. */
   nested<
     Value,
-    E extends Env = AnyEnv,
+    App extends AppTypes = AnyAppTypes,
     Source extends string = never,
     WriteOnly extends boolean = false,
     Required extends boolean = true,
@@ -189,8 +189,8 @@ export interface FieldMakers {
     Many extends boolean = false,
   >(
     serializer: TypeOf<Value>,
-    options?: NestedOptions<E> & TypeOptions<E, Source, WriteOnly, Required, Null> & { readonly many?: Many },
-  ): DeclaredField<E, true extends Many ? Value[] : Value, Source, WriteOnly, Required, Null>;
+    options?: NestedOptions<App> & TypeOptions<App, Source, WriteOnly, Required, Null> & { readonly many?: Many },
+  ): DeclaredField<App, true extends Many ? Value[] : Value, Source, WriteOnly, Required, Null>;
 
   /**
    * A value worked out by a function. What it `needs` is read in the same statement as the rest.
@@ -209,38 +209,38 @@ export interface FieldMakers {
    */
   computed<
     Value,
-    E extends Env = AnyEnv,
-    const N extends NeedsOption<E['model']> = Record<never, never>,
+    App extends AppTypes = AnyAppTypes,
+    const N extends NeedsOption<App['model']> = Record<never, never>,
     Many extends boolean = false,
     Null extends boolean = false,
   >(
     type: TypeOf<Value>,
-    options: ReadOptions<E> & {
-      readonly needs?: N & ExactNeeds<E['model'], N>;
+    options: ReadOptions<App> & {
+      readonly needs?: N & ExactNeeds<App['model'], N>;
       readonly many?: Many;
       readonly allowNull?: Null;
-    } & ComputeOptions<E, NeededRow<E['model'], N>, NoInfer<ComputedValue<Value, Many, Null>>>,
-  ): TypedField<E, undefined, 'derived'>;
+    } & ComputeOptions<App, NeededRow<App['model'], N>, NoInfer<ComputedValue<Value, Many, Null>>>,
+  ): SerializerField<App, undefined, 'derived'>;
 
   /** How many related rows the caller may see. */
-  count<E extends Env, R extends ListName<E['model']>>(
+  count<App extends AppTypes, R extends ListName<App['model']>>(
     relation: R,
-    options?: AggregateFieldOptions<E, R>,
-  ): TypedField<E, undefined, 'derived'>;
+    options?: AggregateFieldOptions<App, R>,
+  ): SerializerField<App, undefined, 'derived'>;
 
   /** The sum of a column over the related rows that the caller may see, as in `lines.quantity`; 0 for none. */
-  sum<E extends Env, const Source extends string>(
-    path: Source & ModelPath<E['model'], Source>,
-    options?: AggregateFieldOptions<E, Source extends `${infer R}.${string}` ? R : never>,
-  ): TypedField<E, undefined, 'derived'>;
+  sum<App extends AppTypes, const Source extends string>(
+    path: Source & ModelPath<App['model'], Source>,
+    options?: AggregateFieldOptions<App, Source extends `${infer R}.${string}` ? R : never>,
+  ): SerializerField<App, undefined, 'derived'>;
 
   /** An SQL aggregate over the related rows that the caller may see. */
-  aggregate<E extends Env, R extends ListName<E['model']>>(
+  aggregate<App extends AppTypes, R extends ListName<App['model']>>(
     relation: R,
     type: TypeOf<unknown>,
-    expression: Expression<RelatedModel<E['model'], R>>,
-    options?: AggregateFieldOptions<E, R>,
-  ): TypedField<E, undefined, 'derived'>;
+    expression: Expression<RelatedModel<App['model'], R>>,
+    options?: AggregateFieldOptions<App, R>,
+  ): SerializerField<App, undefined, 'derived'>;
 
   /**
    * An SQL expression over the row's own columns.
@@ -250,9 +250,9 @@ export interface FieldMakers {
    * serializer('Book', { fields: { shout: field.sql(field.text(), (book) => sql`upper(${book.name})`) } });
    * ```
    */
-  sql<E extends Env>(
+  sql<App extends AppTypes>(
     type: TypeOf<unknown>,
-    expression: Expression<E['model']>,
-    options?: ReadOptions<E>,
-  ): TypedField<E, undefined, 'derived'>;
+    expression: Expression<App['model']>,
+    options?: ReadOptions<App>,
+  ): SerializerField<App, undefined, 'derived'>;
 }

@@ -2,25 +2,25 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { TypeRules } from '../fields/field-type.js';
 import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable } from '../models/values.js';
-import type { ColumnName, ContextOf, Env, RuleOf } from './shapes.js';
+import type { AppTypes, ColumnName, ContextOf, RuleOf } from './shapes.js';
 
 /** Stands for a serializer that may not exist yet. What it gives is checked at start-up, so that cycles compile. */
 export type LazySerializer = () => void;
 
-export interface ReadOptions<E extends Env> {
+export interface ReadOptions<App extends AppTypes> {
   readonly description?: string;
   /** The reason, and what to use instead. */
   readonly deprecated?: string;
   /** Leaves the field out of REST responses until `?fields=` or `?expand=` names it. */
   readonly onRequest?: boolean;
   /** The rows on which the caller may read it. Elsewhere it is null, in filters and orderings too. */
-  readonly canRead?: RuleOf<E>;
+  readonly canRead?: RuleOf<App>;
 }
 
 type RuleName =
   keyof TypeRules | 'required' | 'null' | 'blank' | 'empty' | 'invalid' | 'choice' | 'unique' | 'noSuchRow';
 
-export interface WriteOptions<E extends Env, Value> extends ReadOptions<E> {
+export interface WriteOptions<App extends AppTypes, Value> extends ReadOptions<App> {
   /** It is shown, and ignored in input. */
   readonly readOnly?: boolean;
   /** It is taken as input, and never shown. */
@@ -30,17 +30,17 @@ export interface WriteOptions<E extends Env, Value> extends ReadOptions<E> {
   readonly required?: boolean;
   readonly allowNull?: boolean;
   /** Used on create only. */
-  readonly default?: Value | null | ((context: ContextOf<E>) => Awaitable<Value | null>);
+  readonly default?: Value | null | ((context: ContextOf<App>) => Awaitable<Value | null>);
   /** Among the rows that are not deleted. A `@unique` of the model needs no declaring. */
   readonly unique?: boolean;
   /** The rows on which the caller may set it. */
-  readonly canWrite?: RuleOf<E>;
+  readonly canWrite?: RuleOf<App>;
   /** Replaces the message of a rule, by the rule's name. */
   readonly messages?: { readonly [Rule in RuleName]?: string };
   /** A Zod, Valibot or other Standard Schema validator. Its output becomes the value. */
   readonly schema?: StandardSchemaV1;
   /** Throws a `ValidationError`, or returns a value to use instead, or nothing. Unless the value could be a boolean, false refuses it. */
-  readonly validate?: (value: Value, context: ContextOf<E>) => unknown;
+  readonly validate?: (value: Value, context: ContextOf<App>) => unknown;
 }
 
 export type TextRules = Pick<TypeRules, 'allowBlank' | 'trim' | 'minLength' | 'maxLength' | 'pattern'>;
@@ -50,10 +50,10 @@ export type ListRules = Pick<TypeRules, 'minLength' | 'maxLength' | 'allowEmpty'
 export type FileRules = Pick<TypeRules, 'maxBytes' | 'extensions' | 'folder' | 'private' | 'deleteUnused'>;
 
 /** Rules laid over what the column says. A decimal is a string too, so strings take both kinds. */
-export type ColumnOptions<E extends Env, Value> = WriteOptions<E, Value> &
+export type ColumnOptions<App extends AppTypes, Value> = WriteOptions<App, Value> &
   ([Value] extends [string] ? TextRules & DecimalRules & Pick<TypeRules, 'choices'> : RangeRules & ListRules);
 
-export interface LinkOptions<E extends Env, To extends ModelShape, Value> extends WriteOptions<E, Value> {
+export interface LinkOptions<App extends AppTypes, To extends ModelShape, Value> extends WriteOptions<App, Value> {
   /** Reads and writes this column of the related row in place of its id. */
   readonly slug?: ColumnName<To>;
   /** The serializer for `?expand=` and GraphQL, when not that of the model's viewset. False allows the id alone. */
@@ -63,7 +63,7 @@ export interface LinkOptions<E extends Env, To extends ModelShape, Value> extend
   readonly allowEmpty?: boolean;
 }
 
-export interface NestedOptions<E extends Env> extends WriteOptions<E, unknown> {
+export interface NestedOptions<App extends AppTypes> extends WriteOptions<App, unknown> {
   /** `ids` links rows that exist; `nested` makes and changes them. Without it, a relation is read-only. */
   readonly write?: 'ids' | 'nested';
   /** What a nested write does to a row that it leaves out. `unlink` unless stated. */

@@ -1,10 +1,10 @@
 // DRF's nine generic views. Each is a viewset whose actions share one path, so `asView` needs no method map for it.
 import type { Mixin } from '../registry/declarations.js';
-import { genericViewSet, mixins, type ViewSetMaker } from './view-set.js';
+import { genericViewSet, mixins, type ViewSetFactory } from './view-set.js';
 
 const { list, create, retrieve, update, destroy } = mixins;
 
-function genericView(...own: Mixin[]): ViewSetMaker {
+function genericView(...own: Mixin[]): ViewSetFactory {
   return genericViewSet.extend({ mixins: own });
 }
 
@@ -16,20 +16,20 @@ function genericView(...own: Mixin[]): ViewSetMaker {
  * api.register('bargains', listView(bookSerializer, { scope: { price: { lte: '10' } } }));
  * ```
  */
-export const listView: ViewSetMaker = genericView(list);
+export const listView: ViewSetFactory = genericView(list);
 /** A viewset that serves POST on the list, and the same in GraphQL. */
-export const createView: ViewSetMaker = genericView(create);
+export const createView: ViewSetFactory = genericView(create);
 /** A viewset that serves GET and POST on the list, and the same in GraphQL. */
-export const listCreateView: ViewSetMaker = genericView(list, create);
+export const listCreateView: ViewSetFactory = genericView(list, create);
 /** A viewset that serves GET on a row, and the same in GraphQL. */
-export const retrieveView: ViewSetMaker = genericView(retrieve);
+export const retrieveView: ViewSetFactory = genericView(retrieve);
 /** A viewset that serves PUT and PATCH on a row, and the same in GraphQL. */
-export const updateView: ViewSetMaker = genericView(update);
+export const updateView: ViewSetFactory = genericView(update);
 /** A viewset that serves DELETE on a row, and the same in GraphQL. */
-export const destroyView: ViewSetMaker = genericView(destroy);
+export const destroyView: ViewSetFactory = genericView(destroy);
 /** A viewset that serves GET, PUT and PATCH on a row, and the same in GraphQL. */
-export const retrieveUpdateView: ViewSetMaker = genericView(retrieve, update);
+export const retrieveUpdateView: ViewSetFactory = genericView(retrieve, update);
 /** A viewset that serves GET and DELETE on a row, and the same in GraphQL. */
-export const retrieveDestroyView: ViewSetMaker = genericView(retrieve, destroy);
+export const retrieveDestroyView: ViewSetFactory = genericView(retrieve, destroy);
 /** A viewset that serves GET, PUT, PATCH and DELETE on a row, and the same in GraphQL. */
-export const retrieveUpdateDestroyView: ViewSetMaker = genericView(retrieve, update, destroy);
+export const retrieveUpdateDestroyView: ViewSetFactory = genericView(retrieve, update, destroy);

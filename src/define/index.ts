@@ -1,4 +1,4 @@
-import type { AnyUser, Context, StateFunction, WithState } from '../access/context.js';
+import type { AnyUser, Context, StateFunction } from '../access/context.js';
 import { checkOptions } from '../errors/options.js';
 import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
 import type { DefineOptions, PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
@@ -13,28 +13,38 @@ import {
   plainSerializer,
   type WriteOnlyValues,
 } from './serializer.js';
-import type { Env } from './shapes.js';
 import { type PlainViewSetMaker, viewSet } from './view-set.js';
 
-export { action } from './action.js';
+export { action, type CustomAction } from './action.js';
 export { field } from './field.js';
-export { plainSerializer } from './serializer.js';
+export { type ModelSerializer, type PlainSerializer, plainSerializer } from './serializer.js';
+export type { AnyAppTypes, AppTypes, SerializerField } from './shapes.js';
 export {
+  type CustomFilter,
   filter,
   genericViewSet,
   mixins,
   modelViewSet,
   readOnlyModelViewSet,
   type ViewSet,
+  type ViewSetFactory,
   viewSet,
 } from './view-set.js';
 
-export interface EnvOf<Shape extends SchemaShape, User, Model extends ModelShape = ModelShape> extends Env {
+// These two are aliases, and not exported, so that an application's declaration files can spell them out.
+type AppTypesOf<Shape extends SchemaShape, User, Model extends ModelShape = ModelShape> = {
   readonly model: Model;
   readonly user: User;
   readonly client: Shape['client'];
   readonly added: Shape['added'];
-}
+};
+
+type WithState<User, State> = {
+  /** What the `state` function of `define` returned for this request. */
+  readonly state: State;
+  /** Carries out the rest of this action as another user, with that user's state. */
+  actAs(user: User, state: State): void;
+};
 
 type ModelName<Shape extends SchemaShape> = keyof Shape['models'] & string;
 
@@ -53,8 +63,18 @@ export interface Definitions<Shape extends SchemaShape, User>
    */
   serializer<Name extends ModelName<Shape>, Names extends string = never, Fields = unknown>(
     model: Name,
-    options: ModelSerializerOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>, Names, Fields, never, unknown>,
-  ): ModelSerializer<EnvOf<Shape, User, Shape['models'][Name]>, Names, WriteOnlyValues<Shape['models'][Name], Fields>>;
+    options: ModelSerializerOptions<
+      AppTypesOf<Shape, User, Shape['models'][NoInfer<Name>]>,
+      Names,
+      Fields,
+      never,
+      unknown
+    >,
+  ): ModelSerializer<
+    AppTypesOf<Shape, User, Shape['models'][Name]>,
+    Names,
+    WriteOnlyValues<Shape['models'][Name], Fields>
+  >;
   /**
    * Declares which rows of a model a caller may see and change, by every path. Give it to `createApi`.
    *
@@ -66,12 +86,12 @@ export interface Definitions<Shape extends SchemaShape, User>
    */
   policy<Name extends ModelName<Shape>>(
     model: Name,
-    options: PolicyOptions<EnvOf<Shape, User, Shape['models'][NoInfer<Name>]>>,
+    options: PolicyOptions<AppTypesOf<Shape, User, Shape['models'][NoInfer<Name>]>>,
   ): PolicyDeclaration;
   /** As the package's `plainSerializer`, with the application's user and client in the context. */
-  readonly plainSerializer: PlainSerializerMaker<EnvOf<Shape, User>>;
+  readonly plainSerializer: PlainSerializerMaker<AppTypesOf<Shape, User>>;
   /** As the package's `viewSet`, with the application's user and client in the context. */
-  readonly viewSet: PlainViewSetMaker<EnvOf<Shape, User>>;
+  readonly viewSet: PlainViewSetMaker<AppTypesOf<Shape, User>>;
   /**
    * Makes the API that viewsets are registered on. Its options are the defaults of every viewset.
    *

@@ -1,5 +1,5 @@
 import type { DeleteRule } from '../registry/compiled.js';
-import type { ColumnName, ContextOf, Env, MemberName, RelationName, RowOf, RuleOf } from './shapes.js';
+import type { AppTypes, ColumnName, ContextOf, MemberName, RelationName, RowOf, RuleOf } from './shapes.js';
 
 /** What `onChange` is told of one row. A delete has no `after`, even where it is a soft one. */
 export type RowChangeOf<Row> =
@@ -8,30 +8,30 @@ export type RowChangeOf<Row> =
   | { readonly action: 'delete'; readonly before: Row; readonly after: undefined };
 
 /** The rules of a model. Each holds by every path, on both surfaces. */
-export interface PolicyOptions<E extends Env> {
+export interface PolicyOptions<App extends AppTypes> {
   /** The rows that a caller may see. True says that anyone may. */
-  readonly scope?: RuleOf<E>;
+  readonly scope?: RuleOf<App>;
   /** The rows that a caller may make. A new row does not count towards its own right to be made. */
-  readonly canCreate?: RuleOf<E>;
+  readonly canCreate?: RuleOf<App>;
   /** The rows that a caller may change. Linking or unlinking a row from the other end changes it. */
-  readonly canUpdate?: RuleOf<E>;
+  readonly canUpdate?: RuleOf<App>;
   /** What a row must be once the caller has changed it. */
-  readonly afterUpdate?: RuleOf<E>;
+  readonly afterUpdate?: RuleOf<App>;
   /** The rows that a caller may delete and restore, directly or by a cascade. */
-  readonly canDelete?: RuleOf<E>;
+  readonly canDelete?: RuleOf<App>;
   /** Rules for a column or a relation, in every serializer. A serializer's own rule adds to them. */
   readonly fields?: {
-    readonly [Name in MemberName<E['model']>]?: {
-      readonly canRead?: RuleOf<E>;
-      readonly canWrite?: RuleOf<E>;
+    readonly [Name in MemberName<App['model']>]?: {
+      readonly canRead?: RuleOf<App>;
+      readonly canWrite?: RuleOf<App>;
       /** It is set when the row is made, and never changes. */
       readonly createOnly?: boolean;
     };
   };
   /** Runs in the transaction for every row that a write changes, once all are stored. Throwing refuses the write. */
-  readonly onChange?: (change: RowChangeOf<RowOf<E>>, context: ContextOf<E>) => unknown;
+  readonly onChange?: (change: RowChangeOf<RowOf<App>>, context: ContextOf<App>) => unknown;
   /** A Boolean, or an optional DateTime, that marks a deleted row. */
-  readonly softDelete?: ColumnName<E['model']>;
+  readonly softDelete?: ColumnName<App['model']>;
   /** What a delete does to the rows of each relation, where the schema's `onDelete` is not what is wanted. */
-  readonly onDelete?: { readonly [R in RelationName<E['model']>]?: DeleteRule };
+  readonly onDelete?: { readonly [R in RelationName<App['model']>]?: DeleteRule };
 }

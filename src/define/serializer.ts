@@ -3,105 +3,109 @@ import type { Awaitable } from '../models/values.js';
 import type { SerializerDeclaration, SerializerOptions } from '../registry/declarations.js';
 import type { ColumnOptions, LinkOptions } from './field-options.js';
 import type {
-  AnyEnv,
+  AnyAppTypes,
+  AppTypes,
   ContextOf,
-  Env,
   MemberName,
   RelatedModel,
   RelatedRows,
   RelationName,
   RowOf,
-  TypedField,
+  SerializerField,
   ValueOf,
   WriteData,
 } from './shapes.js';
 
-type FieldEntry<E extends Env, Name> = Name extends keyof RowOf<E>
-  ? boolean | ColumnOptions<E, NonNullable<RowOf<E>[Name]>> | TypedField<E>
-  : Name extends RelationName<E['model']>
+type FieldEntry<App extends AppTypes, Name> = Name extends keyof RowOf<App>
+  ? boolean | ColumnOptions<App, NonNullable<RowOf<App>[Name]>> | SerializerField<App>
+  : Name extends RelationName<App['model']>
     ?
         | boolean
-        | LinkOptions<E, RelatedModel<E['model'], Name>, NonNullable<RelatedRows<E['model'], Name>>>
-        | TypedField<E>
-    : false | TypedField<E, unknown, 'input' | 'derived'>;
+        | LinkOptions<App, RelatedModel<App['model'], Name>, NonNullable<RelatedRows<App['model'], Name>>>
+        | SerializerField<App>
+    : false | SerializerField<App, unknown, 'input' | 'derived'>;
 
 type RuleName =
-  keyof ColumnOptions<Env, string> | keyof ColumnOptions<Env, number> | keyof LinkOptions<Env, ModelShape, unknown>;
+  | keyof ColumnOptions<AppTypes, string>
+  | keyof ColumnOptions<AppTypes, number>
+  | keyof LinkOptions<AppTypes, ModelShape, unknown>;
 
 /** Refuses a misspelt rule, which inference would otherwise take in. */
 type KnownRules<Fields> = {
-  readonly [Name in keyof Fields]: Fields[Name] extends boolean | TypedField<never>
+  readonly [Name in keyof Fields]: Fields[Name] extends boolean | SerializerField<never>
     ? unknown
     : { readonly [Rule in Exclude<keyof Fields[Name], RuleName>]: never };
 };
 
-/** The values of the write-only fields that no column holds. */
-export type WriteOnlyValues<M extends ModelShape, Fields> = {
-  [K in keyof Fields as Fields[K] extends TypedField<never, unknown, 'input'>
-    ? Exclude<K, MemberName<M>>
-    : never]: ValueOf<Fields[K]>;
-};
+/** The values of the write-only fields that no column holds. The condition keeps this name out of inferred types. */
+export type WriteOnlyValues<M extends ModelShape, Fields> = Fields extends unknown
+  ? {
+      [K in keyof Fields as Fields[K] extends SerializerField<never, unknown, 'input'>
+        ? Exclude<K, MemberName<M>>
+        : never]: ValueOf<Fields[K]>;
+    }
+  : never;
 
 /** Stores the validated data, with `extra` laid over it, and returns the stored row. */
-export type TypedSave<E extends Env> = (extra?: Partial<WriteData<E['model']>>) => Promise<RowOf<E>>;
+export type TypedSave<App extends AppTypes> = (extra?: Partial<WriteData<App['model']>>) => Promise<RowOf<App>>;
 
-export interface SaveHooks<E extends Env, Input> {
+export interface SaveHooks<App extends AppTypes, Input> {
   /** Takes the place of storing a new row. Call `save`, or store it yourself and return it. */
   readonly create?: (
-    write: { data: WriteData<E['model']> & Input; save: TypedSave<E> },
-    context: ContextOf<E>,
-  ) => Awaitable<RowOf<E>>;
+    write: { data: WriteData<App['model']> & Input; save: TypedSave<App> },
+    context: ContextOf<App>,
+  ) => Awaitable<RowOf<App>>;
   /** Takes the place of storing a change. `data` holds only what the write names. */
   readonly update?: (
-    write: { row: RowOf<E>; data: Partial<WriteData<E['model']> & Input>; save: TypedSave<E> },
-    context: ContextOf<E>,
+    write: { row: RowOf<App>; data: Partial<WriteData<App['model']> & Input>; save: TypedSave<App> },
+    context: ContextOf<App>,
   ) => unknown;
 }
 
-export interface ModelSerializerOptions<E extends Env, Names extends string, Fields, Known extends string, Input>
-  extends SaveHooks<E, NoInfer<Input & WriteOnlyValues<E['model'], Fields>>> {
+export interface ModelSerializerOptions<App extends AppTypes, Names extends string, Fields, Known extends string, Input>
+  extends SaveHooks<App, NoInfer<Input & WriteOnlyValues<App['model'], Fields>>> {
   /** The type's name in GraphQL and OpenAPI. The model's, unless stated. */
   readonly name?: string;
   readonly description?: string;
   /** `'all'`, a list of names, or an object that gives each field `true`, its rules, or a `field.*`. */
   readonly fields?:
     | 'all'
-    | readonly MemberName<E['model']>[]
-    | (Fields & { readonly [Name in Names]: FieldEntry<E, Name> } & NoInfer<KnownRules<Fields>>);
+    | readonly MemberName<App['model']>[]
+    | (Fields & { readonly [Name in Names]: FieldEntry<App, Name> } & NoInfer<KnownRules<Fields>>);
   /** Fields to leave out. */
-  readonly exclude?: readonly NoInfer<MemberName<E['model']> | Known>[];
+  readonly exclude?: readonly NoInfer<MemberName<App['model']> | Known>[];
   /** New names for fields. Hooks, filters and orderings go on using the old ones. */
-  readonly rename?: { readonly [Name in NoInfer<MemberName<E['model']> | Known>]?: string };
+  readonly rename?: { readonly [Name in NoInfer<MemberName<App['model']> | Known>]?: string };
   /** How many levels of relations read as objects. */
   readonly depth?: number;
   /** Combinations that no two live rows may share. A `@@unique` of the model needs no declaring. */
   readonly unique?: readonly {
-    readonly fields: readonly NoInfer<MemberName<E['model']> | Names | Known>[];
-    readonly reportOn?: NoInfer<MemberName<E['model']> | Names | Known>;
+    readonly fields: readonly NoInfer<MemberName<App['model']> | Names | Known>[];
+    readonly reportOn?: NoInfer<MemberName<App['model']> | Names | Known>;
     readonly message?: string;
   }[];
   /** The object hook. `data` is the stored row merged with the change; a new row lacks what the database fills in. */
   readonly validate?: (
-    data: WriteData<E['model']> & NoInfer<Input & WriteOnlyValues<E['model'], Fields>>,
-    context: ContextOf<E>,
-    stored: RowOf<E> | undefined,
+    data: WriteData<App['model']> & NoInfer<Input & WriteOnlyValues<App['model'], Fields>>,
+    context: ContextOf<App>,
+    stored: RowOf<App> | undefined,
   ) => unknown;
 }
 
 /** What `serializer` returns: the fields of a model that an API reads and writes. */
-export interface ModelSerializer<E extends Env, Known extends string = string, Input = unknown>
+export interface ModelSerializer<App extends AppTypes, Known extends string = string, Input = unknown>
   extends SerializerDeclaration {
   /** Carries types only. */
   readonly types?: {
-    readonly env: E;
+    readonly env: App;
     readonly names: Known;
-    readonly row: RowOf<E>;
-    readonly value: WriteData<E['model']> & Input;
+    readonly row: RowOf<App>;
+    readonly value: WriteData<App['model']> & Input;
   };
   /** A serializer with these options laid over this one's. A field given as false is left out. */
   extend<Names extends string = never, Fields = unknown>(
-    options: ModelSerializerOptions<E, Names, Fields, Known, Input>,
-  ): ModelSerializer<E, Known | Names, Input & WriteOnlyValues<E['model'], Fields>>;
+    options: ModelSerializerOptions<App, Names, Fields, Known, Input>,
+  ): ModelSerializer<App, Known | Names, Input & WriteOnlyValues<App['model'], Fields>>;
 }
 
 type FieldValues<Fields> = {
@@ -116,12 +120,14 @@ export interface PlainSerializer<Value = unknown> extends SerializerDeclaration 
   readonly types?: { readonly value: Value };
 }
 
-export type PlainSerializerMaker<E extends Env> = <Fields extends Readonly<Record<string, TypedField<E>>>>(
+export type PlainSerializerMaker<App extends AppTypes> = <
+  Fields extends Readonly<Record<string, SerializerField<App>>>,
+>(
   name: string,
   options: {
     readonly description?: string;
     readonly fields: Fields;
-    readonly validate?: (data: NoInfer<FieldValues<Fields>>, context: ContextOf<E>) => unknown;
+    readonly validate?: (data: NoInfer<FieldValues<Fields>>, context: ContextOf<App>) => unknown;
   },
 ) => PlainSerializer<FieldValues<Fields>>;
 
@@ -133,7 +139,7 @@ export type PlainSerializerMaker<E extends Env> = <Fields extends Readonly<Recor
  * const discount = plainSerializer('Discount', { fields: { percent: field.integer({ min: 1, max: 90 }) } });
  * ```
  */
-export const plainSerializer: PlainSerializerMaker<AnyEnv> = (name, options) => ({
+export const plainSerializer: PlainSerializerMaker<AnyAppTypes> = (name, options) => ({
   declares: 'serializer',
   layers: [{ ...options, name } as unknown as SerializerOptions],
 });

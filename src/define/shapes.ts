@@ -2,8 +2,8 @@
 import type { AnyUser, Context } from '../access/context.js';
 import type { ModelShape } from '../models/metadata.js';
 
-/** What a declaration knows of its application. */
-export interface Env {
+/** The types that a declaration knows: its model, and the application's user and Prisma client. They are inferred. */
+export interface AppTypes {
   readonly model: ModelShape;
   readonly user: unknown;
   readonly client: object;
@@ -11,13 +11,13 @@ export interface Env {
   readonly added?: unknown;
 }
 
-/** That of a declaration which stands alone and suits any application. */
-export interface AnyEnv extends Env {
+/** The `AppTypes` of a declaration that stands alone and suits any application. */
+export interface AnyAppTypes extends AppTypes {
   readonly user: AnyUser;
 }
 
-export type ContextOf<E extends Env> = Context<E['user'], E['client']> & E['added'];
-export type RowOf<E extends Env> = E['model']['row'];
+export type ContextOf<App extends AppTypes> = Context<App['user'], App['client']> & App['added'];
+export type RowOf<App extends AppTypes> = App['model']['row'];
 
 export type ColumnName<M extends ModelShape> = keyof M['row'] & string;
 export type RelationName<M extends ModelShape> = keyof M['relations'] & string;
@@ -37,8 +37,8 @@ export type ModelPath<M extends ModelShape, P extends string> = P extends `${inf
     : MemberName<M>;
 
 /** A Prisma `where` or a boolean, fixed or worked out for each caller. */
-export type RuleOf<E extends Env, M extends ModelShape = E['model']> =
-  M['where'] | boolean | ((context: ContextOf<E>) => M['where'] | boolean);
+export type RuleOf<App extends AppTypes, M extends ModelShape = App['model']> =
+  M['where'] | boolean | ((context: ContextOf<App>) => M['where'] | boolean);
 
 export type NeedsOption<M extends ModelShape> = { readonly [C in ColumnName<M>]?: true } & {
   readonly [R in RelationName<M>]?: NeedsOption<RelatedModel<M, R>>;
@@ -74,11 +74,11 @@ export type WriteData<M extends ModelShape> = M['row'] & { [R in RelationName<M>
 /** `column` needs a member of the model by its name; an `input` or a `derived` field may have any name. */
 export type FieldOrigin = 'column' | 'input' | 'derived';
 
-/** A field made by `field.*`. */
-export interface TypedField<E extends Env, Value = unknown, Origin extends FieldOrigin = FieldOrigin> {
+/** What `field.*` returns, for the `fields` of a serializer. */
+export interface SerializerField<App extends AppTypes, Value = unknown, Origin extends FieldOrigin = FieldOrigin> {
   readonly declares: string;
   /** Carries types only. */
-  readonly types?: { readonly env: (env: E) => void; readonly value: Value; readonly stands: Origin };
+  readonly types?: { readonly env: (env: App) => void; readonly value: Value; readonly stands: Origin };
 }
 
 export type ValueOf<F> = F extends { readonly types?: { readonly value: infer Value } } ? Value : never;

@@ -12,7 +12,7 @@ import { ErrorLocation } from '../registry/error-location.js';
 import { type RestViewOptions, restViewOptionKeys } from '../rest/index.js';
 import type { AccessOptions, BuiltInOverride, CustomAction } from './action.js';
 import type { ModelSerializer, SaveHooks } from './serializer.js';
-import type { AnyEnv, ContextOf, Env, MemberName, ModelPath, RowOf, RuleOf } from './shapes.js';
+import type { AnyAppTypes, AppTypes, ContextOf, MemberName, ModelPath, RowOf, RuleOf } from './shapes.js';
 
 /** A set of actions, for `api.register`. */
 export interface ViewSet extends ViewSetDeclaration {}
@@ -41,10 +41,10 @@ export const mixins: Readonly<
 };
 
 /** What `filter` returns, for the `filters` of a viewset. */
-export interface TypedFilter<E extends Env> {
+export interface CustomFilter<App extends AppTypes> {
   readonly declares: 'filter';
   /** Carries types only. */
-  readonly types?: (env: E) => void;
+  readonly types?: (env: App) => void;
 }
 
 /**
@@ -58,35 +58,35 @@ export interface TypedFilter<E extends Env> {
  * });
  * ```
  */
-export function filter<Value, E extends Env>(
+export function filter<Value, App extends AppTypes>(
   type: { readonly declares: string; readonly types?: { readonly value: Value } },
-  where: (value: Value, context: ContextOf<E>) => E['model']['where'] | boolean,
+  where: (value: Value, context: ContextOf<App>) => App['model']['where'] | boolean,
   description?: string,
-): TypedFilter<E> {
+): CustomFilter<App> {
   return Object.assign({ declares: 'filter' } as const, { type, where, description });
 }
 
 /** A field of the serializer, or a path of its model. */
-type FieldOrPath<E extends Env, Known extends string, P extends string> = P extends Known
+type FieldOrPath<App extends AppTypes, Known extends string, P extends string> = P extends Known
   ? P
-  : ModelPath<E['model'], P> | Known;
+  : ModelPath<App['model'], P> | Known;
 type PrefixedName<
-  E extends Env,
+  App extends AppTypes,
   Known extends string,
   P extends string,
   Prefix extends string,
 > = P extends `${infer Sign extends Prefix}${infer Rest}`
-  ? `${Sign}${FieldOrPath<E, Known, Rest>}`
-  : FieldOrPath<E, Known, P>;
+  ? `${Sign}${FieldOrPath<App, Known, Rest>}`
+  : FieldOrPath<App, Known, P>;
 
-type Actions<E extends Env> = {
-  readonly [Kind in Exclude<ActionKind, 'custom'>]?: BuiltInOverride<E> | CustomAction<E> | false;
+type Actions<App extends AppTypes> = {
+  readonly [Kind in Exclude<ActionKind, 'custom'>]?: BuiltInOverride<App> | CustomAction<App> | false;
 } & {
-  readonly [name: string]: BuiltInOverride<E> | CustomAction<E> | false | undefined;
+  readonly [name: string]: BuiltInOverride<App> | CustomAction<App> | false | undefined;
 };
 
 /** The options that say nothing of one model, which a base viewset can hold. */
-export interface BaseOptions<E extends Env> extends AccessOptions<E>, RestViewOptions {
+export interface BaseOptions<App extends AppTypes> extends AccessOptions<App>, RestViewOptions {
   /** More built-in actions, such as `mixins.bulk`. */
   readonly mixins?: readonly Mixin[];
   /** The rows of a page, on both surfaces. */
@@ -94,27 +94,32 @@ export interface BaseOptions<E extends Env> extends AccessOptions<E>, RestViewOp
   /** The most rows that a client may ask for. */
   readonly maxPageSize?: number;
   /** Custom actions, and overrides of built-in ones. False switches one off. */
-  readonly actions?: Actions<E>;
+  readonly actions?: Actions<App>;
 }
 
-export interface PlainViewSetOptions<E extends Env> extends AccessOptions<E>, RestViewOptions {
+export interface PlainViewSetOptions<App extends AppTypes> extends AccessOptions<App>, RestViewOptions {
   readonly description?: string;
   /** What one row is called in route and operation names. */
   readonly singular?: string;
-  readonly actions: Readonly<Record<string, CustomAction<E>>>;
+  readonly actions: Readonly<Record<string, CustomAction<App>>>;
 }
 
-export interface ModelViewSetOptions<E extends Env, Known extends string, Input, P extends string, F extends string>
-  extends BaseOptions<E> {
+export interface ModelViewSetOptions<
+  App extends AppTypes,
+  Known extends string,
+  Input,
+  P extends string,
+  F extends string,
+> extends BaseOptions<App> {
   readonly description?: string;
   /** What one row is called in route and operation names. The model's name, unless stated. */
   readonly singular?: string;
   /** Narrows this viewset's lists and lookups. Only a policy narrows the other paths to the rows. */
-  readonly scope?: RuleOf<E>;
+  readonly scope?: RuleOf<App>;
   /** The unique field, or fields, that find a row. The key, unless stated. */
-  readonly lookup?: MemberName<E['model']> | Known | readonly (MemberName<E['model']> | Known)[];
+  readonly lookup?: MemberName<App['model']> | Known | readonly (MemberName<App['model']> | Known)[];
   /** Also serves the rows under each parent: `{ publishers: 'publisher' }` names a viewset and the field that points at it. */
-  readonly parents?: Readonly<Record<string, MemberName<E['model']> | Known>>;
+  readonly parents?: Readonly<Record<string, MemberName<App['model']> | Known>>;
   /**
    * `all` offers every readable column and to-one relation, with each lookup that suits it. `all+lists` adds the reverse
    * and many-to-many relations, and those with a composite key.
@@ -124,31 +129,31 @@ export interface ModelViewSetOptions<E extends Env, Known extends string, Input,
     | 'all+lists'
     | {
         readonly [Name in F]:
-          | TypedFilter<E>
-          | (Name extends FieldOrPath<E, Known, Name> ? true | readonly Lookup[] : never);
+          | CustomFilter<App>
+          | (Name extends FieldOrPath<App, Known, Name> ? true | readonly Lookup[] : never);
       };
   /** `^name` matches the start, and `=name` the whole. */
   readonly search?:
-    | readonly (P & PrefixedName<E, Known, P, '^' | '='>)[]
-    | ((term: string, context: ContextOf<E>) => E['model']['where'] | boolean);
+    | readonly (P & PrefixedName<App, Known, P, '^' | '='>)[]
+    | ((term: string, context: ContextOf<App>) => App['model']['where'] | boolean);
   /** What a client may order the list by. */
-  readonly ordering?: 'all' | readonly (P & FieldOrPath<E, Known, P>)[];
+  readonly ordering?: 'all' | readonly (P & FieldOrPath<App, Known, P>)[];
   /** `-name` is descending. */
-  readonly defaultOrdering?: readonly (P & PrefixedName<E, Known, P, '-'>)[];
+  readonly defaultOrdering?: readonly (P & PrefixedName<App, Known, P, '-'>)[];
   /** Takes the place of storing a new row. Call `save`, with any values that the server sets. */
-  readonly performCreate?: SaveHooks<E, Input>['create'];
+  readonly performCreate?: SaveHooks<App, Input>['create'];
   /** Takes the place of storing a change. Call `save`, with any values that the server sets. */
-  readonly performUpdate?: SaveHooks<E, Input>['update'];
+  readonly performUpdate?: SaveHooks<App, Input>['update'];
   /** Takes the place of deleting a row. Call `destroy` to delete it. */
   readonly performDestroy?: (
-    write: { row: RowOf<E>; destroy(): Promise<void> },
-    context: ContextOf<E>,
+    write: { row: RowOf<App>; destroy(): Promise<void> },
+    context: ContextOf<App>,
   ) => Awaitable<unknown>;
   /** What differs in a version. False leaves the viewset out of it. */
   readonly versions?: Readonly<
     Record<
       string,
-      false | (Omit<ModelViewSetOptions<E, Known, Input, P, never>, 'versions' | 'filters'> & VersionChanges)
+      false | (Omit<ModelViewSetOptions<App, Known, Input, P, never>, 'versions' | 'filters'> & VersionChanges)
     >
   >;
 }
@@ -159,13 +164,13 @@ interface VersionChanges {
 }
 
 /** Makes a viewset of a serializer: `modelViewSet`, a generic view, or what their `extend` returns. */
-export interface ViewSetMaker {
-  <E extends Env, Known extends string, Input, const P extends string = never, F extends string = never>(
-    serializer: ModelSerializer<E, Known, Input>,
-    options?: ModelViewSetOptions<NoInfer<E>, NoInfer<Known>, NoInfer<Input>, P, F>,
+export interface ViewSetFactory {
+  <App extends AppTypes, Known extends string, Input, const P extends string = never, F extends string = never>(
+    serializer: ModelSerializer<App, Known, Input>,
+    options?: ModelViewSetOptions<NoInfer<App>, NoInfer<Known>, NoInfer<Input>, P, F>,
   ): ViewSet;
   /** A base viewset: these options stand unless a viewset states its own; mixins and actions add up. */
-  extend<E extends Env = AnyEnv>(base: BaseOptions<E>): ViewSetMaker;
+  extend<App extends AppTypes = AnyAppTypes>(base: BaseOptions<App>): ViewSetFactory;
 }
 
 function merge(base: Untyped, options: Untyped): Untyped {
@@ -186,12 +191,12 @@ function merge(base: Untyped, options: Untyped): Untyped {
   };
 }
 
-function viewSetMaker(base: Untyped): ViewSetMaker {
+function viewSetFactory(base: Untyped): ViewSetFactory {
   const make = (serializer: SerializerDeclaration, options?: object): ViewSet => ({
     declares: 'viewSet',
     options: merge(base, { ...options, serializer }),
   });
-  return Object.assign(make, { extend: (options: object) => viewSetMaker(merge(base, options)) });
+  return Object.assign(make, { extend: (options: object) => viewSetFactory(merge(base, options)) });
 }
 
 /**
@@ -202,10 +207,10 @@ function viewSetMaker(base: Untyped): ViewSetMaker {
  * genericViewSet(bookSerializer, { mixins: [mixins.list, mixins.create] });
  * ```
  */
-export const genericViewSet: ViewSetMaker = viewSetMaker({});
+export const genericViewSet: ViewSetFactory = viewSetFactory({});
 
 /** A viewset that lists and retrieves the rows of a model, and streams their events. */
-export const readOnlyModelViewSet: ViewSetMaker = genericViewSet.extend({
+export const readOnlyModelViewSet: ViewSetFactory = genericViewSet.extend({
   mixins: [mixins.list, mixins.retrieve, mixins.events],
 });
 
@@ -224,11 +229,11 @@ export const readOnlyModelViewSet: ViewSetMaker = genericViewSet.extend({
  * api.register('books', books);
  * ```
  */
-export const modelViewSet: ViewSetMaker = readOnlyModelViewSet.extend({
+export const modelViewSet: ViewSetFactory = readOnlyModelViewSet.extend({
   mixins: [mixins.create, mixins.update, mixins.destroy],
 });
 
-export type PlainViewSetMaker<E extends Env> = (options: PlainViewSetOptions<E>) => ViewSet;
+export type PlainViewSetMaker<App extends AppTypes> = (options: PlainViewSetOptions<App>) => ViewSet;
 
 /**
  * A viewset of custom actions alone, with no model.
@@ -238,7 +243,7 @@ export type PlainViewSetMaker<E extends Env> = (options: PlainViewSetOptions<E>)
  * api.register('clock', viewSet({ actions: { now: action({ method: 'GET', run: () => ({ ms: Date.now() }) }) } }));
  * ```
  */
-export const viewSet: PlainViewSetMaker<AnyEnv> = (options) => ({
+export const viewSet: PlainViewSetMaker<AnyAppTypes> = (options) => ({
   declares: 'viewSet',
   options: merge({}, options as Untyped),
 });

@@ -64,7 +64,7 @@ export interface RepresentContext {
   fileUrl(name: string, isPrivate?: boolean): string;
 }
 
-/** How one kind of value is read, checked, shown and described. Null and absence are handled before it. */
+/** Parses and represents the values of a field. `customType` makes one. */
 export interface FieldType<Value = unknown> {
   readonly kind: TypeKind | 'custom';
   readonly rules: TypeRules;
@@ -74,7 +74,10 @@ export interface FieldType<Value = unknown> {
   /** Throws a `ValidationError` for input that breaks a rule. */
   parse(input: unknown, context: ParseContext): Awaitable<Value>;
   represent(value: Value, context: RepresentContext): Json;
-  /** A short cut from a time as statements give it (`2021-01-01T00:00:00.5`, UTC) that makes no `Date`. */
+  /**
+   * A short cut from a time as statements give it (`2021-01-01T00:00:00.5`, UTC) that makes no `Date`.
+   * @private Internal to Diptych.
+   */
   representTimestamp?(text: string): Json;
   jsonSchema(direction: 'read' | 'write'): Readonly<Record<string, Json>>;
 }

@@ -1,7 +1,7 @@
 /** A value that JSON can hold. */
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json };
 
-/** Column values by name: decimals are strings, big integers `bigint`, times `Date`, bytes `Uint8Array`. */
+/** A row of any model, by column. */
 export type Row = Record<string, unknown>;
 
 export type Awaitable<T> = T | Promise<T>;

@@ -142,7 +142,9 @@ export interface ActionOptions extends AccessRules {
   readonly run?: (call: never, context: Context) => unknown;
 }
 
+/** Some built-in actions: one of `mixins`. */
 export interface Mixin {
+  /** @private Internal to Diptych. */
   readonly kinds: readonly Exclude<ActionKind, 'custom'>[];
 }
 
