@@ -13,6 +13,7 @@ import { identify } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
 import { storeChanges } from '../store/writes.js';
+import { seemsEmpty } from '../writes/free-keys.js';
 import type { ActionResult } from './contracts.js';
 import { type Admit, withFreshUrls } from './file-access.js';
 import type { ParsedRequest } from './parsed-request.js';
@@ -96,7 +97,9 @@ export function idempotently(
   const fingerprint = (): string => digestOf(key, asked, body().data);
 
   return async (context, request) => {
-    const earlier = await findRows(context, { model, where, visibility: 'all' });
+    const stored = { model, where, visibility: 'all' } as const;
+    // If the key is taken after all, storing it fails, and the write runs again.
+    const earlier = (await seemsEmpty(context, stored)) ? [] : await findRows(context, stored);
     if (earlier[0] && (earlier[0].expires_at as Date).getTime() > Date.now()) {
       if (earlier[0].fingerprint !== fingerprint())
         throw new ApiError(422, 'idempotency_mismatch', message('idempotencyMismatch'));

@@ -36,8 +36,12 @@ export function perform(
       const request = await parseRequest(context, resource, action, raw);
       if (!action.writes) return await run(context, request);
       const runOnce = idempotently(context, request, run, (writing) => admitToRead(caller, writing));
-      return await write(context, action.atomic || runOnce !== undefined, (writing) =>
-        (runOnce ?? run)(writing, request),
+      const subject = { model: resource.serializer?.model?.name ?? resource.name, row: raw.lookup?.join() };
+      return await write(
+        context,
+        action.atomic || runOnce !== undefined,
+        (writing) => (runOnce ?? run)(writing, request),
+        subject,
       );
     } catch (error) {
       throw withChallenge(

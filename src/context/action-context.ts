@@ -43,6 +43,15 @@ type HookContext = { -readonly [Key in keyof Context]: Context[Key] } & {
   state?: unknown;
 };
 
+/** A transaction's client is made only for the writes whose hooks ask for it. */
+const DB: PropertyDescriptor = {
+  enumerable: true,
+  configurable: true,
+  get(this: HookContext): object {
+    return this[OWNER].executor.prisma;
+  },
+};
+
 /** Who runs an action, and on which connection. Every stage gets it; the application sees only its `hookContext`. */
 export class ActionContext implements Reader {
   readonly runtime: Runtime;
@@ -70,7 +79,7 @@ export class ActionContext implements Reader {
     this.runtime = runtime;
     this.version = version;
     this.executor = database;
-    this.hookContext = {
+    const hookContext: Omit<HookContext, 'db'> = {
       [OWNER]: this,
       [STAFF_COLUMN]: registry.staffColumn,
       user: identity?.user ?? null,
@@ -81,7 +90,6 @@ export class ActionContext implements Reader {
       resource,
       action,
       writes,
-      db: database.prisma,
       afterCommit: (effect) => void (this.unit ? this.unit.effects.push(effect) : this.runEffect(effect)),
       actAs: (user, ...state: unknown[]) => {
         this.hookContext.user = user;
@@ -89,6 +97,7 @@ export class ActionContext implements Reader {
       },
       call: (other, name, options = {}) => caller.call(other, name, options, this),
     };
+    this.hookContext = Object.defineProperty(hookContext, 'db', DB) as HookContext;
   }
 
   static of(hookContext: Context): ActionContext {
@@ -122,7 +131,6 @@ export class ActionContext implements Reader {
 
   runOn(executor: Executor, unit: UnitOfWork | undefined): this {
     this.executor = executor;
-    this.hookContext.db = executor.prisma;
     this.unit = unit;
     return this;
   }

@@ -1,4 +1,6 @@
-import type { Awaitable } from '../models/values.js';
+import type { Model } from '../models/metadata.js';
+import type { Awaitable, Row } from '../models/values.js';
+import type { UniqueRule } from '../registry/compiled.js';
 import type { RowChange } from '../store/changes.js';
 import type { RowEvent, StoredValues } from './runtime.js';
 
@@ -9,11 +11,13 @@ export class UnitOfWork {
   readonly uploads: string[] = [];
   /** By the row's `globalIdentity`. */
   readonly events = new Map<string, RowEvent>();
-  readonly created: RowChange[] = [];
   /** All that was stored, in order. */
-  readonly changes: RowChange[] = [];
+  readonly stored: RowChange[] = [];
   /** The removed links of implicit many-to-manys, by table, where events need them. */
   readonly formerLinks = new Map<string, StoredValues[]>();
+  /** Unique values that were found free beside the transaction, and are still to be confirmed in it. */
+  readonly freeKeys: { readonly model: Model; readonly rule: UniqueRule; readonly keys: readonly Row[] }[] = [];
+  readonly pending: Promise<void>[] = [];
   /** Counts the saves that have begun. */
   saves = 0;
   /** The error of a save, or of an inner action that had begun one. It fails the write even if it was caught. */
@@ -21,6 +25,12 @@ export class UnitOfWork {
 
   /** Without a transaction, as for `atomic: false`, each save takes one of its own. */
   constructor(readonly inTransaction: boolean) {}
+
+  /** Work that only the commit waits for, so that its statement can share a round trip with the next. */
+  beforeCommit(work: Promise<void>): void {
+    work.catch(() => undefined);
+    this.pending.push(work);
+  }
 
   /** Runs work that must be stored whole or not at all, whoever catches its failure. */
   async allOrNothing<T>(work: () => Promise<T>): Promise<T> {

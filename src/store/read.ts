@@ -5,6 +5,7 @@ import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type { Needs } from '../registry/compiled.js';
 import { plainOperand, type Step } from '../registry/conditions.js';
+import { tieBreakers } from '../registry/listing.js';
 import { ComputedValues, type Output } from './computed-values.js';
 import { ARRAY_WIDTH } from './dialects/dialect.js';
 import { orderKey, PlanKey, selectionKey, stepKey } from './plan-key.js';
@@ -173,7 +174,9 @@ function wholeRow(model: Model, include: readonly Step[] = []): Needs {
 }
 
 /** Reads rows as hooks see them: every column, under no field rule. `include` adds the rows of relations. */
-export async function findRows(reader: Reader, query: RowQuery, include: readonly Step[] = []): Promise<Row[]> {
+export async function findRows(reader: Reader, asked: RowQuery, include: readonly Step[] = []): Promise<Row[]> {
+  // A transaction may repeat the read and compare, so the order must not be the planner's choice.
+  const query = asked.limit || asked.given ? asked : { order: tieBreakers(asked.model), ...asked };
   const planKey = planKeyOf(reader, `rows ${include.map(stepKey).join()}`, query);
   const plan = planOf(
     reader,

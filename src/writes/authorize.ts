@@ -150,7 +150,7 @@ async function testPlannedRows(
     (change) => change.action !== 'delete' && (!change.before || hasValues(change) || change.relationsChange),
   );
   const writtenModels = new Set(written.map(({ model }) => model));
-  const planned = new PlannedRows(context, written.concat(context.unit?.created ?? []));
+  const planned = new PlannedRows(context, written.concat(context.unit?.stored.filter(({ before }) => !before) ?? []));
   for (const group of groups) {
     const [{ rule, change }] = group;
     const condition = rule.evaluate(context.hookContext);

@@ -17,7 +17,6 @@ export function addEvents({ unit, runtime }: ActionContext, changes: readonly Ro
   let withheld: Set<Column> | undefined;
   for (const change of changes) {
     const { action, model, after, cause } = change;
-    unit?.changes.push(change);
     const identity = globalIdentity(model, after);
     const isUntouched = cause === 'sideEffect' && !hasValues(change) && !change.relationsChange;
     if (action === 'update' && (isUntouched || unit?.events.has(identity))) continue;

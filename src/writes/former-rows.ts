@@ -92,7 +92,7 @@ function formerTable(registry: Registry, model: Model, histories: readonly Histo
 }
 
 /** Undefined where no subscriber can need them. */
-export function formerRows(registry: Registry, { changes, formerLinks }: UnitOfWork): FormerRows | undefined {
+export function formerRows(registry: Registry, { stored: changes, formerLinks }: UnitOfWork): FormerRows | undefined {
   if (!needsFormerRows(registry, changes)) return undefined;
   const effective = changes.filter((change) => change.action !== 'update' || hasValues(change));
   const histories = groupBy(effective, ({ model, after }) => globalIdentity(model, after));

@@ -3,11 +3,12 @@
 import type { ActionContext } from '../context/action-context.js';
 import { UnitOfWork } from '../context/unit-of-work.js';
 import { hasValues, type RowChange } from '../store/changes.js';
-import type { Executor } from '../store/database/contracts.js';
+import type { Executor, WriteSubject } from '../store/database/contracts.js';
 import { classifyFailure } from '../store/database/failures.js';
 import { copyRow } from '../store/stored.js';
 import { authorizeStored } from './authorize.js';
 import { addEvents, publishEvents } from './events.js';
+import { confirmFreeKeys } from './free-keys.js';
 import { releaseFiles } from './unused-files.js';
 
 type Work<T> = (context: ActionContext) => Promise<T>;
@@ -16,7 +17,7 @@ type Work<T> = (context: ActionContext) => Promise<T>;
 export function recordStored(context: ActionContext, changes: readonly RowChange[]): void {
   for (const change of changes) {
     context.stored.push(change);
-    if (!change.before) context.unit?.created.push(change);
+    context.unit?.stored.push(change);
   }
   addEvents(context, changes);
   releaseFiles(context, changes);
@@ -24,6 +25,7 @@ export function recordStored(context: ActionContext, changes: readonly RowChange
 
 /** Checks what an action has stored, and tells the policies. It runs once the save hooks have returned. */
 export async function settle(context: ActionContext): Promise<void> {
+  confirmFreeKeys(context);
   if (context.stored.length === 0) return;
   const changes = context.stored.splice(0);
   await authorizeStored(context, changes);
@@ -50,7 +52,12 @@ function runAndSettle<T>(context: ActionContext, unit: UnitOfWork, work: Work<T>
 }
 
 /** Runs an action that writes: in the transaction that is under way, in one of its own, or unless `atomic` in none. */
-export async function write<T>(outer: ActionContext, atomic: boolean, work: Work<T>): Promise<T> {
+export async function write<T>(
+  outer: ActionContext,
+  atomic: boolean,
+  work: Work<T>,
+  subject: WriteSubject = { model: outer.hookContext.resource },
+): Promise<T> {
   if (outer.unit && (outer.unit.inTransaction || !atomic)) return runAndSettle(outer, outer.unit, work);
   const { runtime, budget } = outer;
   const { database, storage } = runtime;
@@ -69,12 +76,13 @@ export async function write<T>(outer: ActionContext, atomic: boolean, work: Work
     context = outer.fork().runOn(executor, unit);
     const result = await runAndSettle(context, unit, work);
     if (unit.failure) throw unit.failure;
+    await Promise.all(unit.pending);
     committing = true;
     return result;
   };
   let result: T;
   try {
-    result = await (atomic ? database.transaction(attempt) : attempt(database));
+    result = await (atomic ? database.transaction(attempt, subject) : attempt(database));
   } catch (error) {
     // A commit that got no reply may have stored rows that name the files.
     if (!committing || classifyFailure(error)?.kind !== 'unavailable') await discardUploads();

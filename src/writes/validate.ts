@@ -10,7 +10,14 @@ import { copyRow } from '../store/stored.js';
 import { authorizeInvalid } from './invalid-input.js';
 import { type FieldAccess, fieldAccess } from './validation/field-rules.js';
 import { formToObject } from './validation/form.js';
-import { assign, checkForeignKeys, checkSharedColumns, resolveLinks } from './validation/links.js';
+import {
+  assign,
+  checkForeignKeys,
+  checkSharedColumns,
+  type EarlyLookups,
+  lookUpEarly,
+  resolveLinks,
+} from './validation/links.js';
 import { validateChildren, validateObjects } from './validation/nested.js';
 import { changesField, isEcho, withoutUnchangedNone } from './validation/unchanged.js';
 import { findDuplicates, uniqueMessage } from './validation/uniques.js';
@@ -70,8 +77,9 @@ export async function validateFields(
   const serializer = inputs[0]?.serializer;
   if (!serializer) return;
   const fields = [...serializer.fields.values()].filter((field): field is WritableField => field.input !== undefined);
+  const lookups = inputs.length === 1 ? await lookUpEarly(context, fields, inputs[0] as ValidatedInput) : undefined;
   for (const field of fields) {
-    await validateField(context, field, inputs, form);
+    await validateField(context, field, inputs, form, lookups);
     if (restoring) await rerunFieldHooks(context, field, inputs);
   }
   for (const field of fields) for (const input of inputs) checkSharedColumns(input, field);
@@ -105,6 +113,7 @@ async function validateField(
   field: WritableField,
   inputs: readonly ValidatedInput[],
   form: boolean,
+  lookups?: EarlyLookups,
 ): Promise<void> {
   const accessOf = await fieldAccess(context, field, inputs);
   let given: readonly GivenValue[] = await givenValues(context, field, inputs, accessOf, form);
@@ -114,7 +123,7 @@ async function validateField(
   const validateNested = (children: readonly ValidatedInput[]): Promise<void> => validate(context, children, { form });
   if (field.kind === 'value') await parseValues(context, field, unparsed, form);
   else if (field.kind === 'object') await validateObjects(context, field, unparsed, validateNested);
-  else if (field.kind === 'relation' && field.write === 'link') await resolveLinks(context, field, unparsed);
+  else if (field.kind === 'relation' && field.write === 'link') await resolveLinks(context, field, unparsed, lookups);
   else if (field.kind === 'relation') await validateChildren(context, field, unparsed, validateNested);
 
   const { schema, hook, createOnly } = field.input;

@@ -1,4 +1,5 @@
 // The rows, twice: as SQL that makes them, and as the responses that a server must give for them.
+import { hash } from 'node:crypto';
 import { withConnection } from '../../src/models/migrations/connection.js';
 
 export const PUBLISHERS = 20;
@@ -108,6 +109,14 @@ export class Store {
       ...(this.sqlite ? ['pragma wal_checkpoint(truncate)'] : [nextId, 'vacuum analyze']),
     );
     this.books = count;
+  }
+
+  /** For a server that has no login. */
+  addAdmin(token: string): Promise<void> {
+    return this.run(
+      `insert into "User" (id, username, password, is_staff) values (1, 'admin', '', true)`,
+      `insert into "Token" (digest, user_id) values ('${hash('sha256', token)}', 1)`,
+    );
   }
 
   /** Takes out the books that a round has made. */

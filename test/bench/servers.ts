@@ -14,10 +14,21 @@ import { projectRoot } from '../support/paths.js';
 import { BenchError } from './failure.js';
 import type { Options } from './options.js';
 import { benchRoot, generateForPothos, nodePath } from './peers.js';
+import { throughRelay } from './relay.js';
 import { djangoTables, prismaTables, Store } from './rows.js';
 import { ask } from './wrk.js';
 
-export const serverNames = ['diptych', 'diptych-sqlite', 'drf', 'limit', 'postgraphile', 'pothos'] as const;
+export const serverNames = [
+  'diptych',
+  'diptych-sqlite',
+  'drf',
+  'limit',
+  'postgraphile',
+  'pothos',
+  'diptych-far',
+  'limit-far',
+  'slow-hook',
+] as const;
 export type ServerName = (typeof serverNames)[number];
 
 export interface Server {
@@ -74,6 +85,7 @@ export class Rig {
     const store = new Store(await this.newDatabase(name), name === 'drf' ? djangoTables : prismaTables);
     if (!logsIn)
       await applyMigrations(store.url, readMigrations(join(projectRoot, 'prisma', 'migrations', 'postgresql')));
+    if (name.startsWith('limit')) await store.addAdmin(this.password);
     const port = await freePort();
     const env = {
       PATH: process.env.PATH,
@@ -82,7 +94,7 @@ export class Rig {
       WEB_CONCURRENCY: '2',
       HOST: '127.0.0.1',
       PORT: String(port),
-      DATABASE_URL: store.url,
+      DATABASE_URL: name.endsWith('-far') ? await throughRelay(store.url) : store.url,
       MEDIA_ROOT: join(this.folder, 'media'),
       ADMIN_PASSWORD: this.password,
       SAMPLE_DATA: 'off',
@@ -100,7 +112,13 @@ export class Rig {
       throw new BenchError(`${name} did not start:\n${readFileSync(logPath, 'utf8')}`);
     }
     const login = { path: '/api/auth/token/', body: JSON.stringify({ username: 'admin', password: this.password }) };
-    return { name, url, store, pid: child.pid as number, token: logsIn ? (await ask(url, login)).token : undefined };
+    return {
+      name,
+      url,
+      store,
+      pid: child.pid as number,
+      token: logsIn ? (await ask(url, login)).token : this.password,
+    };
   }
 
   close(): Promise<void> {
@@ -112,8 +130,9 @@ export class Rig {
     const { nodeFlags, drfPath } = this.options;
     if (name.startsWith('diptych'))
       return [nodePath, ...START_FLAGS, ...nodeFlags, join(projectRoot, 'dist', 'cli', 'main.js'), 'serve'];
+    if (name === 'slow-hook') return [nodePath, '--import', 'tsx', join(benchRoot, 'slow-hook.ts')];
     if (name === 'pothos') generateForPothos();
-    if (name !== 'drf') return [nodePath, join(benchRoot, 'peers', `${name}.js`)];
+    if (name !== 'drf') return [nodePath, join(benchRoot, 'peers', `${name.replace('-far', '')}.js`)];
     if (existsSync(join(drfPath, 'serve'))) return ['sh', join(drfPath, 'serve')];
     throw new BenchError(
       `There is no DRF bookstore at ${drfPath}. Name one with --drf, or leave drf out of --servers.`,
@@ -126,7 +145,7 @@ export class Rig {
 
   private async newDatabase(server: ServerName): Promise<string> {
     if (server === 'diptych-sqlite') return `file:${join(this.folder, 'bookstore.db')}`;
-    const name = `diptych_bench_${process.pid}_${server}`;
+    const name = `diptych_bench_${process.pid}_${server.replaceAll('-', '_')}`;
     await this.administer(`create database ${name}`);
     this.databases.push(name);
     return Object.assign(new URL(this.options.postgresUrl), { pathname: `/${name}` }).href;

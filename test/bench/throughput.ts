@@ -11,19 +11,26 @@ interface Result {
   readonly rounds: (Round & { readonly megabytes: number })[];
 }
 
-type Target = readonly [workload: string, peer: ServerName, peerWorkload: string, must?: number, aim?: number];
+/** Each side is a workload and a server. */
+type Target = readonly [ours: `${string} ${ServerName}`, peer: `${string} ${ServerName}`, must?: number, aim?: number];
 
 const TARGETS: readonly Target[] = [
-  ['rest-list', 'drf', 'rest-list', 7],
-  ['rest-list', 'limit', 'rest-list', 0.65, 0.9],
-  ['rest-one', 'drf', 'rest-one', 10],
-  ['rest-one', 'limit', 'rest-one', 0.4, 0.75],
-  ['graphql-list', 'postgraphile', 'graphql-list', 1.25, 2],
-  ['graphql-list', 'pothos', 'graphql-list'],
-  ['graphql-one', 'postgraphile', 'graphql-one', 1.1, 2],
-  ['graphql-one', 'pothos', 'graphql-one'],
-  ['create', 'drf', 'create', 2, 4],
-  ['bulk', 'diptych', 'create', 5, 20],
+  ['rest-list diptych', 'rest-list drf', 7],
+  ['rest-list diptych', 'rest-list limit', 0.65, 0.9],
+  ['rest-one diptych', 'rest-one drf', 10],
+  ['rest-one diptych', 'rest-one limit', 0.4, 0.75],
+  ['graphql-list diptych', 'graphql-list postgraphile', 1.25, 2],
+  ['graphql-list diptych', 'graphql-list pothos'],
+  ['graphql-one diptych', 'graphql-one postgraphile', 1.1, 2],
+  ['graphql-one diptych', 'graphql-one pothos'],
+  ['create diptych', 'create drf', 2, 4],
+  ['create diptych', 'create limit', 0.6, 0.9],
+  ['update diptych', 'update limit', 0.6, 0.9],
+  ['create diptych-far', 'create limit-far', 0.8, 1.3],
+  ['update diptych-far', 'update limit-far', 0.8, 1.3],
+  ['hook-4 slow-hook', 'hook-1 slow-hook', 3, 4],
+  ['bulk diptych', 'bulk limit', 0.6, 0.9],
+  ['bulk diptych', 'create diptych', 5, 20],
 ];
 const MOST_MEGABYTES = 300;
 
@@ -38,16 +45,15 @@ function verdict(must: boolean, aim: boolean): string {
 }
 
 function printRatios(results: readonly Result[]): void {
-  const rate = (workload: string, server: ServerName): number => {
-    const result = results.find((each) => each.workload.name === workload && each.server === server);
+  const rate = (side: string): number => {
+    const result = results.find((each) => `${each.workload.name} ${each.server}` === side);
     return result ? median(ratesOf(result)) : Number.NaN;
   };
   const times = (ratio: number | undefined): string => (ratio === undefined ? '' : `${ratio} ×`);
-  const rows = TARGETS.flatMap(([workload, peer, peerWorkload, must, aim]) => {
-    const ratio = rate(workload, 'diptych') / rate(peerWorkload, peer);
+  const rows = TARGETS.flatMap(([ours, peer, must, aim]) => {
+    const ratio = rate(ours) / rate(peer);
     const outcome = must === undefined ? '' : verdict(ratio >= must, ratio >= (aim ?? Number.POSITIVE_INFINITY));
-    const against = peer === 'diptych' ? 'single creates' : peer;
-    return Number.isNaN(ratio) ? [] : [[workload, against, `${figure(ratio, 2)} ×`, times(must), times(aim), outcome]];
+    return Number.isNaN(ratio) ? [] : [[ours, peer, `${figure(ratio, 2)} ×`, times(must), times(aim), outcome]];
   });
   const peak = (server: ServerName): number =>
     Math.max(

@@ -19,6 +19,7 @@ export interface Workload {
 
 const PAGE = 20;
 const BULK = 1000;
+const FAR = ['diptych-far', 'limit-far'] as const;
 const OURS = ['diptych', 'diptych-sqlite'] as const;
 
 export const BOOK_FIELDS = 'id name price publisher { id name } authors { id name age detail { address telephone } }';
@@ -109,15 +110,34 @@ export const workloads: readonly Workload[] = [
   {
     name: 'create',
     title: 'Creating a book with two authors, by token',
-    servers: [...OURS, 'drf'],
+    servers: [...OURS, 'drf', 'limit', ...FAR],
     writes: true,
     requests: () => upTo(AUTHORS / 2).map((n) => ({ path: '/api/books/', body: JSON.stringify(newBook(n)) })),
     check: (response) => checkNewBook(response, 1),
   },
   {
+    name: 'update',
+    title: "Changing a book's price, by token",
+    servers: [...OURS, 'limit', ...FAR],
+    writes: true,
+    requests: (_, books) =>
+      someIds(books).map((id) => ({ method: 'PATCH', path: `/api/books/${id}/`, body: '{"price":"@P@"}' })),
+    check: (response) => deepStrictEqual(response, { ...restBook(1), price: '1.23' }),
+  },
+  ...[1, 4].map(
+    (connections): Workload => ({
+      name: `hook-${connections}`,
+      title: `Creating rows with a unique column through a hook of 50 ms, from ${connections} connections`,
+      servers: ['slow-hook'],
+      connections,
+      requests: () => [{ path: '/api/users/', body: `{"username":"${connections} @N@","password":"x"}` }],
+      check: (response) => deepStrictEqual(response.username, `${connections} checked`),
+    }),
+  ),
+  {
     name: 'bulk',
     title: '1,000 books in one request, from one connection (books a second)',
-    servers: OURS,
+    servers: [...OURS, 'limit'],
     writes: true,
     connections: 1,
     rows: BULK,

@@ -7,7 +7,9 @@ import { BenchError } from './failure.js';
 
 export interface Request {
   readonly path: string;
-  /** JSON, which makes it a POST. `@N@` stands for a text that no other request has. */
+  /** POST if there is a body, and otherwise GET, unless stated. */
+  readonly method?: string;
+  /** JSON. `@N@` stands for a text that no other request has, and `@P@` for a price that is seldom repeated. */
   readonly body?: string;
 }
 
@@ -28,11 +30,13 @@ export interface Round {
 /** Seconds. A shorter round in which no request ends is run again, for longer. */
 const LONGEST_RETRY = 10;
 
+const methodOf = ({ method, body }: Request): string => method ?? (body ? 'POST' : 'GET');
+
 const script = fileURLToPath(new URL('load.lua', import.meta.url));
 
 /** Writes the requests to `file`, and returns wrk's arguments for them. */
 export function wrkArguments({ url, requests, connections, token }: Load, seconds: number, file: string): string[] {
-  writeFileSync(file, requests.map(({ path, body = '' }) => `${path}\t${body}\n`).join(''));
+  writeFileSync(file, requests.map((one) => `${methodOf(one)}\t${one.path}\t${one.body ?? ''}\n`).join(''));
   const flags = ['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '60s', '-s', script];
   return [...flags, url, '--', file, ...(token ? [token] : [])];
 }
@@ -50,17 +54,17 @@ export async function runWrk(load: Load, seconds: number, folder: string): Promi
 /** Sends one request, and returns its JSON. Times are brought to one spelling. */
 export async function ask(
   url: string,
-  { path, body }: Request,
+  { path, body, method }: Request,
   token?: string,
 ): Promise<ReturnType<typeof JSON.parse>> {
   const response = await fetch(url + path, {
-    method: body ? 'POST' : 'GET',
+    method: methodOf({ path, body, method }),
     headers: {
       Accept: 'application/json',
       'Content-Type': 'application/json',
       ...(token && { Authorization: `Token ${token}` }),
     },
-    body: body?.replaceAll('@N@', 'checked'),
+    body: body?.replaceAll('@N@', 'checked').replaceAll('@P@', '1.23'),
   });
   const text = await response.text();
   if (!response.ok) throw new BenchError(`${url}${path} returned ${response.status}: ${text.slice(0, 500)}`);

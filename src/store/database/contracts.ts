@@ -14,6 +14,17 @@ export interface Executor {
   /** Runs a statement that gives one column of text, and returns that text: of several rows, with commas between. */
   queryText(statement: Statement): Promise<string>;
   execute(statement: Statement): Promise<void>;
+  /**
+   * Where a transaction has it: reads what is committed, beside the transaction and so without conflicts. Before the
+   * commit, the caller must make sure in the transaction of whatever it concludes.
+   */
+  readonly beside?: Executor;
+}
+
+/** What a write is chiefly about, and so which others it most likely conflicts with. */
+export interface WriteSubject {
+  readonly model: string;
+  readonly row?: string;
 }
 
 export interface Database extends Executor {
@@ -21,7 +32,7 @@ export interface Database extends Executor {
   /** Where the tables of models that name no schema are. SQLite has none. */
   readonly schema?: string;
   /** Runs `work` as if no other write ran beside it. After a conflict it is rolled back and run again. */
-  transaction<T>(work: (executor: Executor) => Promise<T>): Promise<T>;
+  transaction<T>(work: (executor: Executor) => Promise<T>, subject?: WriteSubject): Promise<T>;
   /** Whether the database responds now. */
   isReady(): Promise<boolean>;
   /** Tells `listener` of every statement, Prisma's too. Returns the function that stops it. */

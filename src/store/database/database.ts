@@ -1,24 +1,38 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PrismaClientClass, Provider } from '../../models/metadata.js';
-import type { Database, Executor, Statement } from './contracts.js';
-import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
-import { DriverError } from './failures.js';
+import type { Database, Executor, Statement, WriteSubject } from './contracts.js';
+import { Deadline } from './deadline.js';
+import {
+  aroundAll,
+  type DatabaseOptions,
+  type Driver,
+  type DriverTransaction,
+  type StatementWrapper,
+} from './driver.js';
+import { EarlyReads } from './early-reads.js';
+import { classifyFailure, DriverError, refusesValues } from './failures.js';
 import { PrismaBridge } from './prisma-bridge.js';
-import type { Transaction } from './transaction.js';
-import { WriteQueue } from './write-queue.js';
+import { RetryLocks } from './retry-locks.js';
+import { Transaction } from './transaction.js';
 
 const MAX_ATTEMPTS = 16;
+/** From this attempt on, the conflict is likely with another instance, which only a pause can give way to. */
+const BACKOFF_FROM = 4;
 const MAX_BACKOFF_MS = 64;
 
 type Work<T> = (executor: Executor) => Promise<T>;
+
+/** The shortcuts that a write may still take. An attempt that fails by one gives it up. */
+interface Shortcuts {
+  readsEarly: boolean;
+  prepares: boolean;
+}
 
 export class SharedDatabase implements Database {
   readonly prisma: object;
   readonly schema: string | undefined;
   private readonly bridge: PrismaBridge;
-  /** Bounds the connections that writers hold. Of those writers, `queue` says how many run at once. */
-  private readonly connections: WriteQueue;
-  private readonly queue: WriteQueue;
+  private readonly locks = new RetryLocks();
   private readonly listeners = new Set<(sql: string) => void>();
 
   constructor(
@@ -30,8 +44,6 @@ export class SharedDatabase implements Database {
     this.bridge = new PrismaBridge(Client, driver, this.around, options);
     this.prisma = this.bridge.client;
     this.schema = driver.schema;
-    this.connections = new WriteQueue(driver.writers);
-    this.queue = new WriteQueue(driver.writers);
   }
 
   private readonly around: StatementWrapper = (sql, run) => {
@@ -47,76 +59,67 @@ export class SharedDatabase implements Database {
     return this.around(statement.sql, () => this.driver.execute(statement));
   }
 
-  async transaction<T>(work: Work<T>): Promise<T> {
-    await this.connections.enter();
-    try {
-      return await this.attempts(work);
-    } finally {
-      this.connections.leave();
-    }
-  }
-
-  private async attempts<T>(work: Work<T>): Promise<T> {
-    let outdated = false;
+  async transaction<T>(work: Work<T>, subject: WriteSubject = { model: '' }): Promise<T> {
+    const shortcuts: Shortcuts = { readsEarly: true, prepares: true };
     for (let attempt = 1; ; attempt += 1) {
-      // The first retry runs alone in this process. A later one has met another instance, and gives way to it.
-      if (attempt > 2) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** attempt));
-      let current: Transaction | undefined;
-      try {
-        return await this.bridge.withTransaction(async (transaction, prisma) => {
-          current = transaction;
-          if (!outdated) transaction.driverTransaction.prepareStatements?.();
-          // A transaction takes its snapshot at its first statement, so it can begin while it waits for its turn.
-          await this.queue.enter(attempt > 1);
-          let inside = true;
-          const leave = (): void => {
-            if (inside) this.queue.leave(transaction.conflicted);
-            else if (transaction.conflicted) this.queue.narrow();
-            inside = false;
-          };
-          // The next writer need not wait for this commit to reach the disk. It meets it only over the same rows.
-          return this.commitWork(work, transaction, prisma, attempt === 1 ? leave : undefined).finally(leave);
-        });
-      } catch (error) {
-        const wasOutdated = current?.driverTransaction.wasOutdated?.() ?? false;
-        if (!(current?.conflicted || wasOutdated) || attempt === MAX_ATTEMPTS) throw error;
-        outdated ||= wasOutdated;
-      }
+      if (attempt >= BACKOFF_FROM) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** attempt));
+      const outcome = await this.locks.during(subject, attempt, () => this.attempt(work, shortcuts));
+      if ('result' in outcome) return outcome.result;
+      if (attempt === MAX_ATTEMPTS) throw outcome.conflict;
     }
   }
 
-  private async commitWork<T>(
-    work: Work<T>,
-    transaction: Transaction,
-    prisma: object,
-    onWorked?: () => void,
-  ): Promise<T> {
-    const { transactionMs } = this.options;
-    let timer: NodeJS.Timeout | undefined;
+  private async attempt<T>(work: Work<T>, shortcuts: Shortcuts): Promise<{ result: T } | { conflict: unknown }> {
+    const { driver, around } = this;
+    const { earlyReads: pool } = driver;
+    const earlyReads =
+      pool && shortcuts.readsEarly
+        ? new EarlyReads(pool.accepts, (statements) => aroundAll(around, statements, () => pool.queryTexts(statements)))
+        : undefined;
+    const deadline = new Deadline(this.options.transactionMs);
+    const begin = (): Promise<DriverTransaction> =>
+      deadline.excluding(around('BEGIN', () => driver.beginWrite(shortcuts.prepares)));
+    const transaction = new Transaction(begin, around, earlyReads);
+    const lease = await this.bridge.lease(transaction);
     try {
-      const result = await new Promise<T>((resolve, reject) => {
-        const giveUp = (): void =>
-          reject(
-            new DriverError(
-              'transactionTimeout',
-              `A transaction exceeded the limit "transactionMs" (${transactionMs}).`,
-            ),
-          );
-        timer = setTimeout(giveUp, transactionMs);
-        work({
-          prisma,
-          queryText: (statement) => transaction.queryText(statement),
-          execute: (statement) => transaction.execute(statement),
-        }).then(resolve, reject);
-      });
-      const committed = transaction.commit();
-      onWorked?.();
-      await committed;
-      return result;
-    } finally {
-      clearTimeout(timer);
+      const executor: Executor = {
+        get prisma(): object {
+          return lease.client();
+        },
+        queryText: (statement) => transaction.queryText(statement),
+        execute: (statement) => transaction.execute(statement),
+        beside: earlyReads && {
+          prisma: this.prisma,
+          queryText: (statement) => earlyReads.peek(statement),
+          execute: (statement) => this.execute(statement),
+        },
+      };
+      const result = await deadline.bound(() => work(executor));
+      await transaction.commit();
+      return { result };
+    } catch (error) {
       await transaction.rollback();
+      const outdated = transaction.driverTransaction?.wasOutdated?.() ?? false;
+      if (outdated) shortcuts.prepares = false;
+      if (earlyReads && !outdated && !transaction.conflicted) await this.reconfirm(earlyReads, transaction, error);
+      const stale = earlyReads?.stale || (error instanceof DriverError && error.kind === 'conflict');
+      if (stale) shortcuts.readsEarly = false;
+      if (outdated || stale || transaction.conflicted) return { conflict: error };
+      throw error;
+    } finally {
+      lease.end();
     }
+  }
+
+  /** A refusal stands only if all that it may rest on was true at one time. */
+  private async reconfirm(earlyReads: EarlyReads, failed: Transaction, error: unknown): Promise<void> {
+    const failure = classifyFailure(error);
+    if ((failure && !refusesValues(failure)) || !earlyReads.doubtAll()) return;
+    if (!failed.driverTransaction && !earlyReads.needConfirming) return;
+    const begin = (): Promise<DriverTransaction> => this.around('BEGIN', () => this.driver.beginWrite(true));
+    const transaction = new Transaction(begin, this.around, earlyReads);
+    await transaction.begin().catch(() => undefined);
+    await transaction.rollback();
   }
 
   isReady(): Promise<boolean> {
@@ -133,6 +136,6 @@ export class SharedDatabase implements Database {
 
   async close(): Promise<void> {
     await this.driver.close();
-    await this.bridge.client.$disconnect();
+    await this.bridge.close();
   }
 }

@@ -1,8 +1,8 @@
 import type { ConstraintFailure, DatabaseFailure } from './contracts.js';
 
-type DriverErrorKind = 'unavailable' | 'transactionTimeout';
+type DriverErrorKind = 'unavailable' | 'transactionTimeout' | 'conflict';
 
-/** A failure that no database reported: it could not be reached, or a transaction ran out of time. */
+/** A failure that no database reported: it could not be reached, or a transaction ran out of time or read a stale row. */
 export class DriverError extends Error {
   override readonly name = 'DatabaseFault';
 
@@ -14,6 +14,9 @@ export class DriverError extends Error {
     super(description, { cause });
   }
 }
+
+export const staleRead = (): DriverError =>
+  new DriverError('conflict', 'Another write changed a row that this one had read.');
 
 /** The fields that we read of pg's, libsql's and Prisma's errors. */
 interface ErrorFields {

@@ -8,8 +8,8 @@ import type {
 } from '@prisma/driver-adapter-utils';
 import type { PrismaClientClass } from '../../models/metadata.js';
 import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
-import { DriverError, rethrowThroughPrisma } from './failures.js';
-import { Transaction } from './transaction.js';
+import { rethrowThroughPrisma } from './failures.js';
+import { hasEnded, Transaction } from './transaction.js';
 
 interface PrismaClient {
   $transaction<T>(work: (client: PrismaClient) => Promise<T>, options: object): Promise<T>;
@@ -17,17 +17,46 @@ interface PrismaClient {
   $disconnect(): Promise<void>;
 }
 
-/** Never reaches the database: it is how we learn which transaction a client of `$transaction` runs on. */
-const WHICH_TRANSACTION = '-- which transaction';
+/** Where the statements of one of Prisma's transactions go. */
+interface Target {
+  transaction: Transaction;
+}
+
+/** The client of a transaction of Prisma's that holds no connection, and can be pointed at one of ours. */
+interface SpareClient {
+  readonly client: object;
+  readonly target: Target;
+  readonly expires: number;
+  readonly end: () => void;
+}
+
+export interface ClientLease {
+  client(): object;
+  end(): void;
+}
+
+/** Never reaches the database: it is how we learn which target a client of `$transaction` has. */
+const WHICH_TARGET = '-- which target';
 
 /** The longest delay that a timer takes. */
 const FOR_EVER = 2 ** 31 - 1;
+const MAX_SPARES = 64;
+
+/** For work that outlives its transaction, and only then asks for the client. */
+const endedClient = new Proxy(
+  {},
+  {
+    get(): never {
+      throw hasEnded();
+    },
+  },
+);
 
 /** Runs a Prisma client on a driver, so that its statements and the store's share connections and transactions. */
 export class PrismaBridge {
   readonly client: PrismaClient;
-  private readonly unclaimed = new Map<number, Transaction>();
-  private readonly claimed = new WeakSet<Transaction>();
+  private readonly unclaimed = new Map<number, Target>();
+  private readonly spares: SpareClient[] = [];
   private tickets = 0;
 
   constructor(
@@ -47,17 +76,50 @@ export class PrismaBridge {
     } as never) as PrismaClient;
   }
 
-  /** Begins a serializable transaction. `work` must end the transaction, and bounds its own time. */
-  withTransaction<T>(work: (transaction: Transaction, client: object) => Promise<T>): Promise<T> {
-    const claim = async (client: PrismaClient): Promise<T> => {
-      const ticket = await client.$executeRawUnsafe(WHICH_TRANSACTION);
-      const transaction = this.unclaimed.get(ticket);
-      if (!transaction) throw new DriverError('unavailable', 'The transaction was lost before its first statement.');
-      this.unclaimed.delete(ticket);
-      this.claimed.add(transaction);
-      return work(transaction, client);
+  /** A client for the hooks of one write. Making one is slow, so one that no hook has seen serves the next write. */
+  async lease(transaction: Transaction): Promise<ClientLease> {
+    const spare = this.takeSpare() ?? (await this.newSpare());
+    const { target } = spare;
+    const idle = target.transaction;
+    let seen = false;
+    let ended = false;
+    target.transaction = transaction;
+    return {
+      client: (): object => {
+        seen ||= !ended;
+        return seen ? spare.client : endedClient;
+      },
+      end: (): void => {
+        ended = true;
+        if (!seen) target.transaction = idle;
+        if (seen || this.spares.length >= MAX_SPARES) spare.end();
+        else this.spares.push(spare);
+      },
     };
-    return this.client.$transaction(claim, { isolationLevel: 'Serializable', maxWait: FOR_EVER, timeout: FOR_EVER });
+  }
+
+  async close(): Promise<void> {
+    for (const spare of this.spares.splice(0)) spare.end();
+    await this.client.$disconnect();
+  }
+
+  private takeSpare(): SpareClient | undefined {
+    const spare = this.spares.pop();
+    if (!spare || spare.expires > performance.now()) return spare;
+    spare.end();
+    return this.takeSpare();
+  }
+
+  private newSpare(): Promise<SpareClient> {
+    return new Promise((resolve, reject) => {
+      const claim = async (client: PrismaClient): Promise<void> => {
+        const ticket = await client.$executeRawUnsafe(WHICH_TARGET);
+        const target = this.unclaimed.get(ticket) as Target;
+        this.unclaimed.delete(ticket);
+        return new Promise((end) => resolve({ client, target, end, expires: performance.now() + FOR_EVER / 2 }));
+      };
+      this.client.$transaction(claim, { maxWait: FOR_EVER, timeout: FOR_EVER }).catch(reject);
+    });
   }
 
   private adapter(): SqlDriverAdapter {
@@ -69,10 +131,8 @@ export class PrismaBridge {
       executeRaw: (query: SqlQuery): Promise<number> =>
         around(query.sql, () => driver.executeRaw(query)).catch(rethrowThroughPrisma),
       executeScript: (sql: string): Promise<void> => driver.execute({ sql, parameters: [] }),
-      startTransaction: async (isolation?: IsolationLevel): Promise<PrismaTransaction> => {
-        const driverTransaction = await around('BEGIN', () => driver.begin(isolation)).catch(rethrowThroughPrisma);
-        return this.forPrisma(new Transaction(driverTransaction, around));
-      },
+      startTransaction: async (isolation?: IsolationLevel): Promise<PrismaTransaction> =>
+        this.forPrisma(new Transaction(() => around('BEGIN', () => driver.begin(isolation)), around)),
       getConnectionInfo: () => ({
         schemaName: driver.schema,
         supportsRelationJoins: { postgres: true, sqlite: false }[driver.adapter.provider],
@@ -81,28 +141,30 @@ export class PrismaBridge {
     };
   }
 
-  private forPrisma(transaction: Transaction): PrismaTransaction {
-    const execute = (sql: string): Promise<void> => transaction.execute({ sql, parameters: [] });
+  /** Prisma ends only the transaction that it made. A spare's never begins. */
+  private forPrisma(own: Transaction): PrismaTransaction {
+    const target: Target = { transaction: own };
+    const execute = (sql: string): Promise<void> => target.transaction.execute({ sql, parameters: [] });
     return {
       ...this.driver.adapter,
       options: { usePhantomQuery: true },
-      queryRaw: (query: SqlQuery): Promise<SqlResultSet> => transaction.queryRaw(query).catch(rethrowThroughPrisma),
+      queryRaw: (query: SqlQuery): Promise<SqlResultSet> =>
+        target.transaction.queryRaw(query).catch(rethrowThroughPrisma),
       executeRaw: (query: SqlQuery): Promise<number> =>
-        query.sql === WHICH_TRANSACTION
-          ? Promise.resolve(this.ticketFor(transaction))
-          : transaction.executeRaw(query).catch(rethrowThroughPrisma),
-      commit: (): Promise<void> =>
-        this.claimed.has(transaction) ? Promise.resolve() : transaction.commit().catch(rethrowThroughPrisma),
-      rollback: (): Promise<void> => transaction.rollback(),
+        query.sql === WHICH_TARGET
+          ? Promise.resolve(this.ticketFor(target))
+          : target.transaction.executeRaw(query).catch(rethrowThroughPrisma),
+      commit: (): Promise<void> => own.commit().catch(rethrowThroughPrisma),
+      rollback: (): Promise<void> => own.rollback(),
       createSavepoint: (name: string): Promise<void> => execute(`SAVEPOINT ${name}`),
       rollbackToSavepoint: (name: string): Promise<void> => execute(`ROLLBACK TO SAVEPOINT ${name}`),
       releaseSavepoint: (name: string): Promise<void> => execute(`RELEASE SAVEPOINT ${name}`),
     };
   }
 
-  private ticketFor(transaction: Transaction): number {
+  private ticketFor(target: Target): number {
     this.tickets = (this.tickets + 1) % FOR_EVER;
-    this.unclaimed.set(this.tickets, transaction);
+    this.unclaimed.set(this.tickets, target);
     return this.tickets;
   }
 }

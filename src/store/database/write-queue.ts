@@ -3,22 +3,16 @@ interface Waiter {
   readonly admit: () => void;
 }
 
-/** Commits in a row without a conflict, after which one more writer is let in at a time. */
-const CALM_COMMITS = 100;
-
-/**
- * Admits writers in order of arrival, a few at a time. PostgreSQL's serializable level sees conflicts between
- * unrelated rows on one index page, so a conflict narrows the queue, and its retry goes first and alone.
- */
+/** Admits writers in order of arrival, up to `width` at a time. One that must run alone goes before the others. */
 export class WriteQueue {
   private readonly waiting: Waiter[] = [];
-  private width: number;
   private inside = 0;
   private exclusive = false;
-  private calm = 0;
 
-  constructor(private readonly maxWidth: number) {
-    this.width = maxWidth;
+  constructor(private readonly width: number) {}
+
+  get empty(): boolean {
+    return this.inside === 0;
   }
 
   enter(alone = false): Promise<void> {
@@ -29,17 +23,10 @@ export class WriteQueue {
     });
   }
 
-  leave(conflicted = false): void {
+  leave(): void {
     this.inside -= 1;
     this.exclusive = false;
-    if (conflicted) this.narrow();
-    else if (++this.calm % CALM_COMMITS === 0) this.width = Math.min(this.maxWidth, this.width + 1);
     this.admit();
-  }
-
-  narrow(): void {
-    this.calm = 0;
-    this.width = Math.ceil(this.width / 2);
   }
 
   private admit(): void {

@@ -53,11 +53,36 @@ function isStoredKey(
   return field.key.every(({ column }) => isSameValue(column, key[column.name], stored[column.name]));
 }
 
-export async function resolveLinks(
+interface Lookup {
+  readonly input: ValidatedInput;
+  readonly items: readonly unknown[];
+  readonly keys: readonly (Row | undefined)[];
+  readonly rows: readonly (Row | undefined)[];
+}
+
+/** Lookups that were made before their field's turn. */
+export type EarlyLookups = ReadonlyMap<Field, Lookup>;
+
+/** Looks up the keys of an input's link fields at once, which makes one round trip of them. */
+export async function lookUpEarly(
   context: ActionContext,
-  field: RelationField,
-  values: readonly GivenValue[],
-): Promise<void> {
+  fields: readonly Field[],
+  input: ValidatedInput,
+): Promise<EarlyLookups> {
+  const links = fields.flatMap((field) => {
+    if (field.kind !== 'relation' || field.write !== 'link' || input.presetFields.includes(field)) return [];
+    const raw = input.rawValue(field);
+    const isUsable = field.many
+      ? Array.isArray(raw) && raw.length <= context.runtime.limits.listItems
+      : raw !== undefined && raw !== null;
+    return isUsable ? [{ field, raw }] : [];
+  });
+  if (links.length < 2) return new Map();
+  const found = await Promise.all(links.map(({ field, raw }) => lookUp(context, field, [{ input, raw }])));
+  return new Map(links.map(({ field }, index) => [field, found[index]?.[0] as Lookup]));
+}
+
+async function lookUp(context: ActionContext, field: RelationField, values: readonly GivenValue[]): Promise<Lookup[]> {
   const [step, through] = field.steps as [Step, ...Step[]];
   const wanted: { input: ValidatedInput; items: unknown[]; keys: (Row | undefined)[] }[] = [];
   for (const { input, raw } of values) {
@@ -68,8 +93,20 @@ export async function resolveLinks(
   }
   const allKeys = wanted.flatMap(({ keys }) => keys.filter((key) => key !== undefined));
   const find = await findByColumns(context, { model: (through ?? step).to }, columnsOfKey(field.key), allKeys);
-  for (const { input, items, keys } of wanted) {
-    const rows = keys.map((key) => key && find(key)[0]);
+  return wanted.map((one) => ({ ...one, rows: one.keys.map((key) => key && find(key)[0]) }));
+}
+
+export async function resolveLinks(
+  context: ActionContext,
+  field: RelationField,
+  values: readonly GivenValue[],
+  lookups?: EarlyLookups,
+): Promise<void> {
+  const early = lookups?.get(field);
+  const [step, through] = field.steps as [Step, ...Step[]];
+  // An earlier field's hook may have made a row that was missing.
+  const isFound = values.length === 1 && early?.rows.every((row) => row !== undefined);
+  for (const { input, items, keys, rows } of early && isFound ? [early] : await lookUp(context, field, values)) {
     const bad = rows.findIndex((row) => !row || (!through && belongsElsewhere(step, row, input.stored)));
     if (isStoredKey(context, field, input, keys[0])) {
       if (rows[0]) input.data[field.source] = rows[0];

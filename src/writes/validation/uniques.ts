@@ -5,8 +5,9 @@ import type { Row } from '../../models/values.js';
 import type { UniqueRule } from '../../registry/compiled.js';
 import type { Step } from '../../registry/conditions.js';
 import { isReverse, nullForeignKey } from '../../registry/foreign-keys.js';
-import { findByColumns, identify } from '../../store/lookups.js';
+import { identify } from '../../store/lookups.js';
 import { identityOf } from '../../store/stored.js';
+import { findHolders } from '../free-keys.js';
 import type { NestedInput, ValidatedInput } from './validated-input.js';
 
 export function uniqueMessage({ message: own, fields, columns }: UniqueRule): MessageText {
@@ -53,9 +54,8 @@ export async function findDuplicates(
     const isNew = restoring || !input.stored || identityOf(columns, input.stored) !== identity;
     return [{ input, row, identity, isNew, isWhole }];
   });
-  const visibility = rule.countsDeleted ? 'all' : 'live';
   const wanted = candidates.filter(({ isNew, isWhole }) => isNew && isWhole).map(({ row }) => row);
-  const find = await findByColumns(context, { model, visibility }, columns, wanted);
+  const find = await findHolders(context, model, rule, wanted);
   const rewritten = [
     ...inputs.flatMap(({ stored }) => (stored ? [stored] : [])),
     ...families.flatMap((family) => freedRows(context, rule, family)),

@@ -1,25 +1,11 @@
-// The limit: Koa and one prepared statement. A flat join, folded here, is at least as fast as JSON built in SQL.
+// The limit: hand-written Koa, and pg with a pool of ten and prepared statements.
 import Koa from 'koa';
 import pg from 'pg';
+import { booksOf, statement } from './limit-books.js';
+import { write } from './limit-writes.js';
 
 const PAGE_SIZE = 20;
-const GENDERS = { female: 'Female', male: 'Male', unstated: 'Not stated' };
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL });
-
-const time = (column) => `to_char(${column}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
-
-const statement = (name, source, extra = '') => ({
-  name,
-  rowMode: 'array',
-  text: `select b.id, ${time('b.create_time')}, b.name, b.price, b.published_on::text, b.in_stock, b.img, b.publisher_id, p.name,
-      a.id, ${time('a.create_time')}, a.name, a.age, a.gender, d.address, d.telephone ${extra}
-    from (${source}) b
-    left join "Publisher" p on p.id = b.publisher_id and not p.is_delete
-    left join "_AuthorToBook" link on link."B" = b.id
-    left join "Author" a on a.id = link."A" and not a.is_delete
-    left join "AuthorDetail" d on d.author_id = a.id
-    order by b.id, a.id`,
-});
 
 const one = statement('one', 'select * from "Book" where id = $1 and not is_delete');
 const list = statement(
@@ -28,38 +14,7 @@ const list = statement(
   ', (select count(*)::int from "Book" where not is_delete)',
 );
 
-function authorOf([id, create_time, name, age, gender, address, telephone]) {
-  const detail = telephone === null ? null : { address, telephone };
-  return { id, create_time, name, age, gender, gender_display: GENDERS[gender], detail, phone: telephone };
-}
-
-function booksOf(rows, origin) {
-  const books = [];
-  for (const row of rows) {
-    const [id, create_time, name, price, published_on, in_stock, file, publisher, publisher_name, author] = row;
-    const img = file && `${origin}/media/${file}`;
-    if (books.at(-1)?.id !== id) {
-      books.push({
-        id,
-        create_time,
-        name,
-        price,
-        published_on,
-        in_stock,
-        img,
-        publisher,
-        publisher_name,
-        authors: [],
-        byline: '',
-      });
-    }
-    if (author !== null) books.at(-1).authors.push(authorOf(row.slice(9)));
-  }
-  for (const book of books) book.byline = book.authors.map(({ name }) => name).join(', ');
-  return books;
-}
-
-async function response(ctx) {
+async function read(ctx) {
   const origin = `${ctx.protocol}://${ctx.host}`;
   const id = /^\/api\/books\/(\d{1,9})\/$/.exec(ctx.path)?.[1];
   if (id) return booksOf((await pool.query({ ...one, values: [id] })).rows, origin)[0];
@@ -73,7 +28,7 @@ async function response(ctx) {
 
 new Koa()
   .use(async (ctx) => {
-    const body = await response(ctx);
+    const body = await (ctx.method === 'GET' ? read(ctx) : write(ctx, pool));
     if (body) ctx.body = body;
   })
   .listen(Number(process.env.PORT), process.env.HOST);

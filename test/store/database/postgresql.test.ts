@@ -27,7 +27,11 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
   it('sets up each transaction', async () => {
     const names = ['TimeZone', 'jit', 'statement_timeout', 'transaction_isolation'];
     const settings = sql(`select concat_ws(' ', ${names.map((name) => `current_setting('${name}')`)})`);
-    expect(await opened.database.transaction((on) => on.queryText(settings))).toBe('UTC off 10s serializable');
+    const inTransaction = opened.database.transaction(async (on) => {
+      await prisma(on).publisher.count();
+      return on.queryText(settings);
+    });
+    expect(await inTransaction).toBe('UTC off 10s serializable');
   });
 
   it("finds tables in the URL's schema, on both paths", async () => {
@@ -103,7 +107,7 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
       publishersNamed(database, 'x'),
       prisma(database).publisher.findMany(),
       prisma(database).author.create({ data: { name: 'x', detail: { create: { telephone: '1' } } } }),
-      database.transaction(async () => 1),
+      database.transaction((on) => publishersNamed(on, 'x')),
     ];
     const errors = await Promise.all([interrupted, ...Array.from({ length: 15 }, paths).flat()].map(failureOf));
     expect(new Set(errors.map((error) => classifyFailure(error)?.kind ?? error))).toEqual(new Set(['unavailable']));

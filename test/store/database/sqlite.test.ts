@@ -41,7 +41,9 @@ describe('SQLite', () => {
         .then();
     other.exec('begin immediate');
     expect(classifyFailure(await failureOf(write()))).toEqual({ kind: 'conflict' });
-    expect(classifyFailure(await failureOf(database.transaction(async () => 1)))).toEqual({ kind: 'conflict' });
+    expect(classifyFailure(await failureOf(database.transaction((on) => publishersNamed(on, 'x'))))).toEqual({
+      kind: 'conflict',
+    });
     const waiting = write();
     expect(await publishersNamed(database, 'busy')).toBe(0);
     setTimeout(() => other.exec('commit'), 20);
@@ -54,7 +56,7 @@ describe('SQLite', () => {
     const { database, url } = opened;
     const other = new Libsql(url.slice('file:'.length));
     other.exec('begin immediate');
-    const writes = Array.from({ length: 6 }, () => failureOf(database.transaction(async () => 1)));
+    const writes = Array.from({ length: 6 }, () => failureOf(database.transaction((on) => publishersNamed(on, 'x'))));
     // A writer that began a wait of its own would now get the lock.
     await writes[0];
     await setImmediate();

@@ -18,24 +18,3 @@ it('admits a few writers at a time, and a retry first and alone', async () => {
     ['c', 'd'],
   ]);
 });
-
-it('narrows after a conflict, and widens again in calm', async () => {
-  const queue = new WriteQueue(2);
-  async function width(): Promise<number> {
-    let inside = 0;
-    const writers = [1, 2, 3].map(async () => {
-      await queue.enter();
-      inside += 1;
-      await turn();
-      const seen = inside--;
-      queue.leave();
-      return seen;
-    });
-    return Math.max(...(await Promise.all(writers)));
-  }
-  await queue.enter();
-  queue.leave(true);
-  expect(await width()).toBe(1);
-  for (let round = 0; round < 40; round += 1) await width();
-  expect(await width()).toBe(2);
-});

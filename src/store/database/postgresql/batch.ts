@@ -7,6 +7,8 @@ export interface SqlCommand {
   readonly name: string;
   /** Whether the connection has prepared it already. */
   readonly reused: boolean;
+  /** Whether it only begins the transaction or makes settings. Its result is dropped. */
+  readonly preamble?: boolean;
 }
 
 /** A result as PostgreSQL sent it. */
@@ -21,7 +23,7 @@ export interface TextResult {
 export type ResultMode = 'text' | 'described' | 'script';
 
 /**
- * A statement and the command that makes its settings, in one round trip and so in one transaction, which a pooler
+ * Statements and the commands that make their settings, in one round trip and so in one transaction, which a pooler
  * cannot part. It has pg's interface for custom queries: pg calls the `handle…` methods, and pg's `query_timeout` and
  * its instrumentation replace `callback`.
  */
@@ -29,12 +31,13 @@ export class StatementBatch implements pg.Submittable {
   readonly text: string;
   /** How many commands have run to their end. */
   completed = 0;
+  private readonly results: TextResult[] = [];
   private result: TextResult = { fields: [], rows: [], tag: '' };
 
   constructor(
     readonly commands: readonly SqlCommand[],
     private readonly mode: ResultMode,
-    public callback: (error: Error | null, result?: TextResult) => void,
+    public callback: (error: Error | null, results?: TextResult[]) => void,
   ) {
     this.text = commands.at(-1)?.sql ?? '';
   }
@@ -61,16 +64,21 @@ export class StatementBatch implements pg.Submittable {
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
-    if (this.completed >= this.commands.length - 1) this.result.rows.push(fields);
+    this.result.rows.push(fields);
   }
 
   handleCommandComplete({ text }: { text: string }): void {
+    const { commands, completed, result } = this;
     this.completed += 1;
-    this.result.tag = text;
+    result.tag = text;
+    // The last command may be a script, whose statements make one result.
+    if (completed >= commands.length - 1) return;
+    if (!commands[completed]?.preamble) this.results.push(result);
+    this.result = { fields: [], rows: [], tag: '' };
   }
 
   handleReadyForQuery(): void {
-    this.callback(null, this.result);
+    this.callback(null, [...this.results, this.result]);
   }
 
   handleError(error: Error): void {

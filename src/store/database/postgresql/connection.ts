@@ -2,7 +2,7 @@ import { PrismaPg } from '@prisma/adapter-pg';
 import type { IsolationLevel, SqlQuery, SqlQueryable, SqlResultSet } from '@prisma/driver-adapter-utils';
 import pg from 'pg';
 import type { Statement } from '../contracts.js';
-import type { DatabaseOptions, StatementRunner } from '../driver.js';
+import type { BatchRunner, DatabaseOptions, PrismaRunner } from '../driver.js';
 import { DriverError, withOriginal } from '../failures.js';
 import type { RecentStatements } from '../recent-statements.js';
 import { type ResultMode, type SqlCommand, StatementBatch, type TextResult } from './batch.js';
@@ -12,6 +12,8 @@ import {
   isRead,
   type LocalSettings,
   localSettings,
+  mayChangeSettings,
+  PREFER_INDEXES,
   SESSION_DEFAULTS,
   type SessionDefaults,
   type TimeZoneMode,
@@ -22,6 +24,16 @@ import { isFromPooler, type Watchdog, type WatchedConnection } from './watchdog.
 export interface ConnectionConfig extends pg.ClientConfig {
   readonly watchdog: Watchdog;
 }
+
+interface OpenTransaction {
+  /** Unknown after a rollback to a savepoint. */
+  zone?: TimeZoneMode;
+  readonly prepares: boolean;
+  /** The commands that begin it, which go with its first statement. */
+  readonly unsent: string[];
+}
+
+type Query = { readonly sql: string; readonly parameters: readonly unknown[] };
 
 /** Errors after which a connection is of no use: it is closing, or it leads to a standby. */
 const BREAKS_CONNECTION = /^(57P|08|25P03|25006)/;
@@ -36,6 +48,9 @@ const sqlState = (error: unknown): string => (error instanceof pg.DatabaseError 
 
 const unprepared = (sql: string): SqlCommand => ({ sql, values: [], name: '', reused: false });
 
+/** Text without parameters may hold several statements, which cannot be prepared. */
+const isScript = ({ sql, parameters }: Query): boolean => parameters.length === 0 && sql.includes(';');
+
 const takesNoWrites = (reason: string, cause?: unknown): DriverError =>
   new DriverError('unavailable', `PostgreSQL takes no writes: ${reason}, or point DATABASE_URL at the primary.`, cause);
 
@@ -46,17 +61,18 @@ export function unreachable(cause: unknown): DriverError {
   return new DriverError('unavailable', `PostgreSQL is unreachable: ${message || code}`, cause);
 }
 
-/** One connection of the pool. It runs one statement at a time. */
-export class PostgresqlConnection extends pg.Client implements StatementRunner, WatchedConnection {
+/** One connection of the pool. It runs one batch of statements at a time. */
+export class PostgresqlConnection extends pg.Client implements BatchRunner, PrismaRunner, WatchedConnection {
   waitingSince: number | undefined;
-  /** While one is open. Its zone is unknown after a rollback to a savepoint. */
-  transaction: { zone?: TimeZoneMode; prepares: boolean } | undefined;
+  transaction: OpenTransaction | undefined;
   /** Whether a prepared statement has failed in this transaction, or in this run, in a way that a new one may not. */
   outdated = false;
   /** Set by pg, from the server's greeting. */
   declare readonly processID: number | null;
   /** Whether its session is its own. A pooler greets with a process number that it has made up. */
   private direct = false;
+  /** Whether the session has our settings, so that no statement needs them made. */
+  private configured = false;
   private broken = false;
   private readonly watchdog: Watchdog;
   private settings!: LocalSettings;
@@ -81,6 +97,10 @@ export class PostgresqlConnection extends pg.Client implements StatementRunner, 
     this.connection.on('bindComplete', () => {
       this.bound += 1;
     });
+    // The server reports some settings, whatever has changed them. We change the zone only where it is not UTC.
+    this.connection.on('parameterStatus', ({ parameterName }: { parameterName: string }) => {
+      if (parameterName !== 'TimeZone' || !this.settings?.zoned) this.configured = false;
+    });
     // The pool makes a connection for each request in its queue, and each must fail without waiting.
     if (this.watchdog.silent) process.nextTick(() => this.sever());
   }
@@ -90,10 +110,12 @@ export class PostgresqlConnection extends pg.Client implements StatementRunner, 
   }
 
   async setUp(schema: string, options: DatabaseOptions, recent: RecentStatements): Promise<void> {
-    const { rows } = await this.submit([unprepared(SESSION_DEFAULTS)], 'text');
-    const defaults = JSON.parse(rows[0]?.[0] as string) as SessionDefaults;
+    const [result] = await this.submit([unprepared(SESSION_DEFAULTS)], 'text');
+    const defaults = JSON.parse(result?.rows[0]?.[0] as string) as SessionDefaults;
     this.settings = localSettings(schema, defaults, options);
     this.direct = defaults.backend === this.processID;
+    if (this.direct) await this.submit([unprepared(this.settings.forSession)], 'text');
+    this.configured = this.direct;
     // Behind a pooler, a name might lead to another client's statement.
     if (options.prepare && this.direct) this.names = new StatementNames(recent);
   }
@@ -104,26 +126,31 @@ export class PostgresqlConnection extends pg.Client implements StatementRunner, 
     this.connection.stream.destroy(new Error('it does not respond'));
   }
 
-  async begin(isolation?: IsolationLevel): Promise<void> {
+  /** `write` is for Diptych's own writes. */
+  async begin(isolation?: IsolationLevel, write?: { readonly prepares: boolean }): Promise<void> {
     // Behind a pooler, another client may have left the session read-only. Only the database's own word counts.
     const checksMode = !this.direct && isolation === 'SERIALIZABLE';
     const begin = `BEGIN${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${checksMode ? ' READ WRITE' : ''}`;
-    const script = [begin, this.settings.forTransaction, ...(checksMode ? [IS_READ_ONLY] : [])].join('; ');
-    const { rows } = await this.submit([unprepared(script)], 'script').catch((error: unknown) => {
-      throw sqlState(error) === NOT_SUPPORTED ? takesNoWrites('it is a standby. Promote it', error) : error;
-    });
-    if (rows[0]?.[0] === 'on') throw takesNoWrites('default_transaction_read_only is on. Turn it off');
-    this.transaction = { zone: 'utc', prepares: false };
+    const unsent = write ? [begin, PREFER_INDEXES] : [begin];
+    if (!this.configured) {
+      const script = [...unsent.splice(0), this.settings.forTransaction, ...(checksMode ? [IS_READ_ONLY] : [])];
+      const [result] = await this.submit([unprepared(script.join('; '))], 'script');
+      if (result?.rows[0]?.[0] === 'on') throw takesNoWrites('default_transaction_read_only is on. Turn it off');
+    }
+    this.transaction = { zone: 'utc', prepares: write?.prepares ?? false, unsent };
     this.outdated = false;
   }
 
-  async queryText({ sql, parameters }: Statement): Promise<string> {
-    const { rows } = await this.run(sql, parameters, 'text');
-    return rows.length === 1 ? (rows[0]?.[0] as string) : rows.map(([text]) => text).join();
-  }
-
-  async execute(statement: Statement): Promise<void> {
-    await this.queryText(statement);
+  async queryTexts(statements: readonly Statement[]): Promise<string[]> {
+    if (statements.length > 1 && statements.some(isScript)) {
+      const texts: string[] = [];
+      for (const statement of statements) texts.push(...(await this.queryTexts([statement])));
+      return texts;
+    }
+    const results = await this.run(statements, 'text');
+    return results.map(({ rows }) =>
+      rows.length === 1 ? (rows[0]?.[0] as string) : rows.map(([text]) => text).join(),
+    );
   }
 
   queryRaw(query: SqlQuery): Promise<SqlResultSet> {
@@ -147,7 +174,9 @@ export class PostgresqlConnection extends pg.Client implements StatementRunner, 
 
   private async forAdapter({ text, values = [], types = pg.types }: pg.QueryConfig<unknown[]>): Promise<object> {
     try {
-      return parseResult(await this.run(text, values, 'described'), types);
+      if (mayChangeSettings(text)) this.configured = false;
+      const [result] = await this.run([{ sql: text, parameters: values }], 'described');
+      return parseResult(result as TextResult, types);
     } catch (error) {
       this.lastError = error;
       throw error;
@@ -158,35 +187,49 @@ export class PostgresqlConnection extends pg.Client implements StatementRunner, 
     return this.settings.zoned && !isRead(sql) ? 'own' : 'utc';
   }
 
-  private command(sql: string, values: SqlCommand['values'], prepare: boolean): SqlCommand {
-    const name = (prepare && this.names?.nameOf(sql)) || '';
-    return { sql, values, name, reused: this.prepared.has(name) };
+  private command({ sql, parameters }: Query, prepare: boolean): SqlCommand {
+    // A statement keeps its plan, and a transaction makes other plans.
+    const name = (prepare && this.names?.nameOf(sql, this.transaction !== undefined)) || '';
+    return { sql, values: parameters.map((value) => prepareValue(value)), name, reused: this.prepared.has(name) };
   }
 
-  private async run(sql: string, parameters: readonly unknown[], wanted: ResultMode): Promise<TextResult> {
-    const values = parameters.map((value) => prepareValue(value));
-    // Text without parameters may hold several statements, which cannot be prepared.
-    const mode = values.length === 0 && sql.includes(';') ? 'script' : wanted;
-    const zone = this.zoneOf(sql);
+  private preamble(sql: string, prepare: boolean): SqlCommand {
+    return { ...this.command({ sql, parameters: [] }, prepare), preamble: true };
+  }
+
+  private run(queries: readonly Query[], wanted: ResultMode): Promise<TextResult[]> {
+    const mode = queries.some(isScript) ? 'script' : wanted;
     const { transaction, settings } = this;
-    // If a column gained a zone, a parameter that kept its old type would be stored as a local time.
-    const prepare = mode !== 'script' && zone === 'utc' && transaction?.prepares !== false;
-    if (transaction) {
+    if (!transaction) return this.runOutsideTransaction(queries, mode);
+    const prepares = mode !== 'script' && transaction.prepares;
+    const commands = transaction.unsent.splice(0).map((sql) => this.preamble(sql, prepares));
+    for (const query of queries) {
+      const zone = this.zoneOf(query.sql);
       // A transaction that has failed takes nothing but a rollback.
-      const next = ROLLBACK.test(sql) ? undefined : zone;
-      const before = settings.zoned && next && next !== transaction.zone ? [unprepared(settings.changeZone[next])] : [];
+      const next = ROLLBACK.test(query.sql) ? undefined : zone;
+      if (settings.zoned && next && next !== transaction.zone)
+        commands.push(this.preamble(settings.changeZone[next], false));
       transaction.zone = next;
-      return this.submit([...before, this.command(sql, values, prepare)], mode);
+      // If a column gained a zone, a parameter that kept its old type would be stored as a local time.
+      commands.push(this.command(query, prepares && zone === 'utc'));
     }
+    return this.submit(commands, mode);
+  }
+
+  private async runOutsideTransaction(queries: readonly Query[], mode: ResultMode): Promise<TextResult[]> {
+    const [first] = queries as [Query];
+    const zone = this.zoneOf(first.sql);
     for (let attempt = 1; ; attempt += 1) {
       this.outdated = false;
+      const hasSettings = this.configured && zone === 'utc';
+      const before = hasSettings ? [] : [this.preamble(this.settings.forStatement[zone], mode !== 'script')];
+      const commands = queries.map((query) => this.command(query, mode !== 'script' && zone === 'utc'));
       try {
-        const before = this.command(settings.forStatement[zone], [], mode !== 'script');
-        return await this.submit([before, this.command(sql, values, prepare)], mode);
+        return await this.submit([...before, ...commands], mode);
       } catch (error) {
         // Part of a script may have been committed.
-        if (attempt === 3 || this.completed > 1) throw error;
-        if (sqlState(error) === IN_TRANSACTION) return this.runAlone({ ...unprepared(sql), values }, mode);
+        if (attempt === 3 || (mode === 'script' && this.completed > before.length)) throw error;
+        if (sqlState(error) === IN_TRANSACTION && !hasSettings) return this.runAlone(this.command(first, false), mode);
         // A read meets a conflict on a standby, or where transactions are serializable by default.
         if (!this.outdated && sqlState(error) !== SERIALIZATION_FAILURE) throw error;
       }
@@ -194,21 +237,21 @@ export class PostgresqlConnection extends pg.Client implements StatementRunner, 
   }
 
   /** For such as VACUUM, which shares its transaction with nothing. It gets its path from a session that then ends. */
-  private async runAlone(command: SqlCommand, mode: ResultMode): Promise<TextResult> {
+  private async runAlone(command: SqlCommand, mode: ResultMode): Promise<TextResult[]> {
     this.broken ||= this.direct;
     if (this.direct) await this.submit([unprepared(`SET search_path = ${this.settings.searchPath}`)], 'text');
     return this.submit([command], mode);
   }
 
-  private submit(commands: readonly SqlCommand[], mode: ResultMode): Promise<TextResult> {
+  private submit(commands: readonly SqlCommand[], mode: ResultMode): Promise<TextResult[]> {
     this.waitingSince = this.watchdog.ticks;
     this.bound = 0;
     return new Promise((resolve, reject) => {
-      const batch = new StatementBatch(commands, mode, (error, result) => {
+      const batch = new StatementBatch(commands, mode, (error, results) => {
         this.waitingSince = undefined;
         if (error) return reject(this.failed(error, batch, mode));
         for (const { name } of commands) if (name) this.prepared.add(name);
-        resolve(result as TextResult);
+        resolve(results as TextResult[]);
       });
       this.query(batch);
     });
@@ -221,11 +264,14 @@ export class PostgresqlConnection extends pg.Client implements StatementRunner, 
       this.sever();
       return unreachable(error);
     }
-    const inSettings = completed < commands.length - 1;
+    const command = commands[completed];
+    const inSettings = command?.preamble === true;
     // The server would skip the script, and wait for the end of the batch.
     if (inSettings && mode === 'script') this.sever();
     this.broken ||= inSettings || BREAKS_CONNECTION.test(sqlState(error));
-    if (commands[completed]?.reused && this.bound === completed && OUTDATED.test(sqlState(error))) {
+    if (sqlState(error) === NOT_SUPPORTED && command?.sql.startsWith('BEGIN'))
+      return takesNoWrites('it is a standby. Promote it', error);
+    if (command?.reused && this.bound === completed && OUTDATED.test(sqlState(error))) {
       this.outdated = true;
       this.prepared.clear();
     }

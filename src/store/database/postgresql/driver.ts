@@ -5,13 +5,17 @@ import { StartupError } from '../../../errors/startup.js';
 import type { Statement } from '../contracts.js';
 import type { DatabaseOptions, Driver, DriverTransaction } from '../driver.js';
 import { RecentStatements } from '../recent-statements.js';
+import { WriteQueue } from '../write-queue.js';
 import { type ConnectionConfig, PostgresqlConnection, unreachable } from './connection.js';
+import { isRead } from './settings.js';
 import { Watchdog } from './watchdog.js';
 
 type PooledConnection = PostgresqlConnection & pg.PoolClient;
 
 const IDLE_CONNECTION_MS = 60_000;
 const CLOSING_MS = 1000;
+/** Of the pool. The rest is kept for readers. */
+const WRITERS_SHARE = 0.8;
 
 function plain(sql: string): Statement {
   return { sql, parameters: [] };
@@ -22,26 +26,23 @@ function release(connection: PooledConnection): void {
   connection.release(!connection.reusable);
 }
 
-function transactionOn(connection: PooledConnection): DriverTransaction {
+function transactionOn(connection: PooledConnection, onEnd?: () => void): DriverTransaction {
   let outdated = false;
   const end = (): void => {
     outdated = connection.outdated;
     release(connection);
+    onEnd?.();
   };
   return {
-    prepareStatements(): void {
-      if (connection.transaction) connection.transaction.prepares = true;
-    },
     wasOutdated: () => outdated,
-    queryText: (statement) => connection.queryText(statement),
-    execute: (statement) => connection.execute(statement),
+    queryTexts: (statements) => connection.queryTexts(statements),
     queryRaw: (query) => connection.queryRaw(query),
     executeRaw: (query) => connection.executeRaw(query),
-    commit: () => connection.execute(plain('COMMIT')).finally(end),
+    commit: async () => void (await connection.queryTexts([plain('COMMIT')]).finally(end)),
     async rollback(): Promise<void> {
       // Closing the connection rolls back too, and need not wait for a statement.
       if (connection.waitingSince !== undefined) connection.sever();
-      else await connection.execute(plain('ROLLBACK')).catch(() => connection.sever());
+      else await connection.queryTexts([plain('ROLLBACK')]).catch(() => connection.sever());
       end();
     },
   };
@@ -49,8 +50,9 @@ function transactionOn(connection: PooledConnection): DriverTransaction {
 
 class PostgresqlDriver implements Driver {
   readonly adapter = { provider: 'postgres', adapterName: '@prisma/adapter-pg' } as const;
-  readonly writers: number;
   readonly schema: string;
+  readonly earlyReads: Driver['earlyReads'];
+  private readonly writers: WriteQueue;
   private readonly pool: pg.Pool;
   private readonly watchdog: Watchdog;
 
@@ -60,8 +62,10 @@ class PostgresqlDriver implements Driver {
     const base = { connectionString: url, keepAlive: true, fallback_application_name: 'diptych' };
     const recent = new RecentStatements();
     this.schema = parameters.get('schema') || 'public';
-    // The other half of the pool is for readers.
-    this.writers = Math.ceil(options.poolSize / 2);
+    const writers = Math.max(1, Math.floor(options.poolSize * WRITERS_SHARE));
+    this.writers = new WriteQueue(writers);
+    // A write that holds the only connection could not read beside it.
+    if (options.poolSize > writers) this.earlyReads = { accepts: isRead, queryTexts: (all) => this.queryTexts(all) };
     this.watchdog = new Watchdog(base, options);
     const config: ConnectionConfig = { ...base, watchdog: this.watchdog };
     this.pool = new pg.Pool({
@@ -76,12 +80,12 @@ class PostgresqlDriver implements Driver {
     this.pool.on('error', () => undefined);
   }
 
-  queryText(statement: Statement): Promise<string> {
-    return this.borrow((connection) => connection.queryText(statement));
+  async queryText(statement: Statement): Promise<string> {
+    return (await this.queryTexts([statement]))[0] as string;
   }
 
-  execute(statement: Statement): Promise<void> {
-    return this.borrow((connection) => connection.execute(statement));
+  async execute(statement: Statement): Promise<void> {
+    await this.queryTexts([statement]);
   }
 
   queryRaw(query: SqlQuery): Promise<SqlResultSet> {
@@ -93,12 +97,16 @@ class PostgresqlDriver implements Driver {
   }
 
   async begin(isolation?: IsolationLevel): Promise<DriverTransaction> {
-    const connection = await this.acquire();
+    return transactionOn(await this.begun((connection) => connection.begin(isolation)));
+  }
+
+  async beginWrite(prepares: boolean): Promise<DriverTransaction> {
+    const leave = (): void => this.writers.leave();
+    await this.writers.enter();
     try {
-      await connection.begin(isolation);
-      return transactionOn(connection);
+      return transactionOn(await this.begun((connection) => connection.begin('SERIALIZABLE', { prepares })), leave);
     } catch (error) {
-      connection.release(true);
+      leave();
       throw error;
     }
   }
@@ -108,6 +116,21 @@ class PostgresqlDriver implements Driver {
     // A transaction whose hook hangs holds its connection, and is not waited for.
     await Promise.race([this.pool.end(), sleep(CLOSING_MS, undefined, { ref: false })]);
     this.watchdog.stop();
+  }
+
+  private queryTexts(statements: readonly Statement[]): Promise<string[]> {
+    return this.borrow((connection) => connection.queryTexts(statements));
+  }
+
+  private async begun(begin: (connection: PostgresqlConnection) => Promise<void>): Promise<PooledConnection> {
+    const connection = await this.acquire();
+    try {
+      await begin(connection);
+      return connection;
+    } catch (error) {
+      connection.release(true);
+      throw error;
+    }
   }
 
   private acquire(): Promise<PooledConnection> {

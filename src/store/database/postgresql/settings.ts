@@ -1,5 +1,5 @@
 // Statements get their settings for one transaction at a time. Behind a pooler, a session's settings would pass to
-// other clients, and theirs would pass to us.
+// other clients, and theirs would pass to us. Only a session that is ours alone keeps them, until SQL changes one.
 import pg from 'pg';
 import type { DatabaseOptions } from '../driver.js';
 
@@ -9,6 +9,13 @@ export const SESSION_DEFAULTS = `select json_build_object('backend', pg_backend_
 
 /** Shows whether the database or the role is read-only. It takes no snapshot. */
 export const IS_READ_ONLY = 'SET LOCAL default_transaction_read_only = DEFAULT; SHOW default_transaction_read_only';
+
+/** A write that scans even a small table conflicts with every other writer of it, so its plans should use indexes. */
+export const PREFER_INDEXES = 'SET LOCAL random_page_cost = 0.1';
+
+const MAY_CHANGE_SETTINGS = /(?:^|;|\*\/|\n)\s*(?:set|reset|discard|do|call)\b|set_config/i;
+
+export const mayChangeSettings = (sql: string): boolean => MAY_CHANGE_SETTINGS.test(sql);
 
 export interface SessionDefaults {
   readonly backend: number;
@@ -44,10 +51,10 @@ function setLocal([name, value]: Setting): string {
 }
 
 /** Unlike SET LOCAL, this works outside a transaction block. */
-function selectLocal(settings: readonly Setting[]): string {
+function selectConfig(settings: readonly Setting[], local = true): string {
   const calls = settings.map(([name, value]) => {
     const text = value === null ? 'null' : pg.escapeLiteral([value].flat().join(', '));
-    return `set_config('${name}', ${text}, true)`;
+    return `set_config('${name}', ${text}, ${local})`;
   });
   return `select ${calls.join(', ')}`;
 }
@@ -60,6 +67,8 @@ export interface LocalSettings {
   readonly forStatement: Readonly<Record<TimeZoneMode, string>>;
   /** Follows BEGIN, and leaves the transaction in UTC. */
   readonly forTransaction: string;
+  /** For a session that is ours alone, in place of the two above. */
+  readonly forSession: string;
   readonly changeZone: Readonly<Record<TimeZoneMode, string>>;
   readonly searchPath: string;
 }
@@ -87,8 +96,9 @@ export function localSettings(
   const idle: Setting = ['idle_in_transaction_session_timeout', String(idleMs)];
   return {
     zoned: !/^(Etc\/)?(UTC|GMT)$/.test(defaults.timeZone),
-    forStatement: { utc: selectLocal([...settings, zones.utc]), own: selectLocal([...settings, zones.own]) },
+    forStatement: { utc: selectConfig([...settings, zones.utc]), own: selectConfig([...settings, zones.own]) },
     forTransaction: [...settings, zones.utc, idle].map(setLocal).join('; '),
+    forSession: selectConfig([...settings, zones.utc, idle], false),
     changeZone: { utc: setLocal(zones.utc), own: setLocal(zones.own) },
     searchPath: searchPath.join(', '),
   };

@@ -8,18 +8,21 @@ const MAX_CHARACTERS = 300_000;
 export class StatementNames {
   /** The connection is then replaced, which frees the statements on both ends. */
   full = false;
-  private readonly names = new Map<string, string>();
+  private readonly outside = new Map<string, string>();
+  private readonly inside = new Map<string, string>();
+  private count = 0;
   private characters = 0;
 
   constructor(private readonly recent: RecentStatements) {}
 
-  nameOf(sql: string): string | undefined {
-    const known = this.names.get(sql);
+  nameOf(sql: string, inTransaction: boolean): string | undefined {
+    const names = inTransaction ? this.inside : this.outside;
+    const known = names.get(sql);
     if (known !== undefined || !this.recent.isRepeat(sql)) return known;
-    this.full ||= this.names.size >= MAX_STATEMENTS || this.characters + sql.length > MAX_CHARACTERS;
+    this.full ||= this.count >= MAX_STATEMENTS || this.characters + sql.length > MAX_CHARACTERS;
     if (this.full) return undefined;
-    const name = `d${this.names.size}`;
-    this.names.set(sql, name);
+    const name = `d${this.count++}`;
+    names.set(sql, name);
     this.characters += sql.length;
     return name;
   }

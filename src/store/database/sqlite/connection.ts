@@ -3,7 +3,7 @@ import type { SqlQuery, SqlQueryable, SqlResultSet } from '@prisma/driver-adapte
 import Libsql from 'libsql';
 import { LRUCache } from 'lru-cache';
 import type { Parameter, Statement } from '../contracts.js';
-import type { StatementRunner } from '../driver.js';
+import type { PrismaRunner } from '../driver.js';
 import { withOriginal } from '../failures.js';
 import { RecentStatements } from '../recent-statements.js';
 
@@ -46,7 +46,7 @@ function forPrisma(value: unknown): unknown {
  * One connection, with its prepared statements. Prisma's adapter runs on it in place of @libsql/client, which
  * prepares every statement anew, opens a connection for each transaction and fails on integers past 2^53.
  */
-export class SqliteConnection implements StatementRunner {
+export class SqliteConnection implements PrismaRunner {
   private readonly native: Libsql.Database;
   private readonly prepared = new LRUCache<string, PreparedStatement>({
     max: 300,
@@ -76,7 +76,11 @@ export class SqliteConnection implements StatementRunner {
     // Read as bytes, since libsql ends the process on stored text that is not valid UTF-8.
     const rows = SELECT.test(sql)
       ? this.use(sql, `select cast((${sql}\n) as blob)`, ({ statement }) => [statement.get(values)])
-      : this.use(sql, sql, ({ statement }) => statement.all(values));
+      : this.use(sql, sql, ({ statement, givesRows }) => {
+          if (givesRows) return statement.all(values);
+          statement.run(values);
+          return [];
+        });
     return (rows as [Uint8Array | string | null][]).map(([text]) => this.decode(text)).join();
   }
 

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SqlQuery, SqlResultSet } from '@prisma/driver-adapter-utils';
 import { StartupError } from '../../../errors/startup.js';
+import { shareEventLoop } from '../../event-loop.js';
 import type { Statement } from '../contracts.js';
 import type { DatabaseOptions, Driver, DriverTransaction } from '../driver.js';
 import { DriverError, sqliteCode, sqliteCodes } from '../failures.js';
@@ -18,8 +19,6 @@ const RETRY_MS = 10;
  */
 class SqliteDriver implements Driver {
   readonly adapter = { provider: 'sqlite', adapterName: '@prisma/adapter-libsql' } as const;
-  /** They wait at `writerLock`, where it is known how long another process has held each up. */
-  readonly writers = Infinity;
   private readonly writerLock = new WriteQueue(1);
   private reader: SqliteConnection | undefined;
   private writer: SqliteConnection | undefined;
@@ -61,14 +60,25 @@ class SqliteDriver implements Driver {
       if (held && writer.inTransaction) return writer;
       throw new DriverError('unavailable', 'The transaction was ended before its work was done.');
     };
+    const inTurn = async (): Promise<SqliteConnection> => {
+      await shareEventLoop();
+      return open();
+    };
     return {
-      queryText: async (statement) => open().queryText(statement),
-      execute: async (statement) => open().execute(statement),
-      queryRaw: async (query) => open().queryRaw(query),
-      executeRaw: async (query) => open().executeRaw(query),
+      async queryTexts(statements): Promise<string[]> {
+        const texts: string[] = [];
+        for (const statement of statements) texts.push(await (await inTurn()).queryText(statement));
+        return texts;
+      },
+      queryRaw: async (query) => (await inTurn()).queryRaw(query),
+      executeRaw: async (query) => (await inTurn()).executeRaw(query),
       commit: () => this.whenFree(() => open().exec('commit')).finally(rollback),
       rollback,
     };
+  }
+
+  beginWrite(): Promise<DriverTransaction> {
+    return this.begin();
   }
 
   async close(): Promise<void> {
