@@ -21,7 +21,8 @@ async function mayHold(context: ActionContext, condition: Condition, linked: rea
     case 'compare':
       return condition.comparison !== 'in' || (condition.value as readonly unknown[]).length > 0;
     case 'rule':
-      return mayHold(context, condition.rule.evaluate(context.hookContext), linked);
+      // A rule that is the same for all callers is a matter of valid input, even while no row meets it.
+      return mayHold(context, condition.rule.evaluate(context.hookContext), condition.rule.fixed ? [] : linked);
     case 'and':
     case 'or': {
       const decisive = condition.kind === 'or';

@@ -50,7 +50,7 @@ it('follows redirects to the key set', async () => {
 
 it.each([
   ['/gone', /status 404/],
-  ['/loop', /5 redirects/],
+  ['/loop', /more than 5 times/],
   ['/inline', /not HTTPS/],
   ['/page', /parse/],
   ['/cut', /fetch failed/],

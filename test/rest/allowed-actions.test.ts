@@ -13,7 +13,7 @@ const isAnn = ({ user }) => user?.username === 'ann';
 function tracker() {
   const projects = serializer('Project', { fields: ['id', 'organisation', 'name', 'budget'] });
   const founding = serializer('Membership', { fields: ['userId', 'role'] });
-  const memberships = field.nested(() => founding, { write: 'nested' });
+  const memberships = field.nested(() => founding, { write: 'nested', onRemove: 'delete' });
   const note = action({
     detail: true,
     input: plainSerializer('Note', { fields: { text: field.text() } }),

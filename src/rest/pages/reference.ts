@@ -77,7 +77,7 @@ function wholeLayout(page: PageContext, document: OpenApi): ReferenceLayout {
 
 /** The address of another page of the reference. It keeps the parameters that choose a version or a language. */
 function pageUrl(page: PageContext, chosen: Readonly<Record<string, string | number>>): string {
-  return page.link({ resource: null, schema: null, renderPage: null, ...chosen });
+  return page.link({ resource: null, schema: null, page: null, ...chosen });
 }
 
 /** Shows the schemas that `draw` refers to, and links to the pages of those that they refer to in turn. */
@@ -107,9 +107,9 @@ function splitLayout(page: PageContext, document: OpenApi): ReferenceLayout {
   const number = wanted >= 1 ? Math.min(wanted, last) : 1;
   const listed = tags.slice((number - 1) * RESOURCES_PER_INDEX_PAGE, number * RESOURCES_PER_INDEX_PAGE);
   const navigation = [
-    ...(number > 1 ? [navigationItem(pageUrl(page, { renderPage: number - 1 }), page.text('pagePrevious'))] : []),
+    ...(number > 1 ? [navigationItem(pageUrl(page, { page: number - 1 }), page.text('pagePrevious'))] : []),
     ...listed.map(({ name }) => navigationItem(pageUrl(page, { resource: name }), name, name === resource)),
-    ...(number < last ? [navigationItem(pageUrl(page, { renderPage: number + 1 }), page.text('pageNext'))] : []),
+    ...(number < last ? [navigationItem(pageUrl(page, { page: number + 1 }), page.text('pageNext'))] : []),
   ];
   const sections = withSchemas(page, document, (reference) => {
     if (tag) return [resourceSection(reference, tag)];

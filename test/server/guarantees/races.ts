@@ -72,7 +72,7 @@ export function races({ provider, shop, databaseUrl }: Stage): void {
     expect(rounds.filter(([, author]) => author.name !== author.phone)).toEqual([]);
   });
 
-  it('makes a 409 of a constraint that only the database knows', async () => {
+  it('reports a constraint that only the database knows, on its field where the columns are known', async () => {
     const check = {
       postgresql: `alter table "Publisher" add check (name <> 'Forbidden')`,
       sqlite: `create trigger forbid before insert on "Publisher" when new.name = 'Forbidden'
@@ -82,9 +82,12 @@ export function races({ provider, shop, databaseUrl }: Stage): void {
     await shop().add('Publisher', { name: 'First', address: 'Taken Street' });
     for (const surface of surfaces) {
       const twin = await shop().create(surface, 'Publisher', { name: 'Second', address: 'Taken Street' });
-      expect(twin).toEqual({ status: 409, body: { detail: expect.stringContaining('constraint') } });
+      expect(twin).toEqual({ status: 400, body: { address: [expect.stringContaining('constraint')] } });
       const refused = await shop().create(surface, 'Publisher', { name: 'Forbidden' });
-      expect(refused).toEqual(twin);
+      const error = expect.stringContaining('constraint');
+      expect(refused).toEqual(
+        provider === 'sqlite' ? { status: 409, body: { detail: error } } : { status: 400, body: { name: [error] } },
+      );
     }
   });
 }
