@@ -90,7 +90,7 @@ export class ActionContext implements Reader {
       resource,
       action,
       writes,
-      afterCommit: (effect) => void (this.unit ? this.unit.effects.push(effect) : this.runEffect(effect)),
+      afterCommit: (effect) => this.afterCommit(effect),
       actAs: (user, ...state: unknown[]) => {
         this.hookContext.user = user;
         if (registry.state && state.length > 0) this.hookContext.state = state[0];
@@ -126,7 +126,7 @@ export class ActionContext implements Reader {
 
   /** Reads what was committed before this write, even once a failed statement has aborted its transaction. */
   besideTransaction(): ActionContext {
-    return this.fork().runOn(this.runtime.database, this.unit);
+    return this.fork().runOn(this.runtime.database.committed, this.unit);
   }
 
   runOn(executor: Executor, unit: UnitOfWork | undefined): this {
@@ -143,6 +143,15 @@ export class ActionContext implements Reader {
     const { signer, storage } = this.runtime;
     const url = (isPrivate && signer ? signer : storage).url(name);
     return url.startsWith('/') && !url.startsWith('//') ? this.caller.request.origin + url : url;
+  }
+
+  private afterCommit(effect: () => Awaitable<unknown>): void {
+    if (!this.unit) return void this.runEffect(effect);
+    this.unit.effects.push(() => {
+      // The effect may use this context, which may be that of an action called inside the transaction.
+      this.runOn(this.runtime.database, undefined);
+      return effect();
+    });
   }
 
   /** The write has been acknowledged by now, so a failure here is only logged. */

@@ -6,6 +6,7 @@ import { message } from '../errors/message.js';
 import { isPlainObject, type Row } from '../models/values.js';
 import type { Field, InputRules, Serializer, ValueField } from '../registry/compiled.js';
 import { ownColumns } from '../registry/uniques.js';
+import { shareEventLoop } from '../store/event-loop.js';
 import { copyRow } from '../store/stored.js';
 import { authorizeInvalid } from './invalid-input.js';
 import { type FieldAccess, fieldAccess } from './validation/field-rules.js';
@@ -129,6 +130,7 @@ async function validateField(
   const { schema, hook, createOnly } = field.input;
   for (const { input } of given) {
     if (input.errors.has(field.name) || !(field.source in input.data)) continue;
+    if (given.length > 1) await shareEventLoop();
     if ((schema || hook) && (field.kind !== 'relation' || (await changesField(context, field, input))))
       await runFieldHooks(context, field, input);
     const { mayWrite } = accessOf(input);

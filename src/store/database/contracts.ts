@@ -31,6 +31,8 @@ export interface Database extends Executor {
   readonly provider: Provider;
   /** Where the tables of models that name no schema are. SQLite has none. */
   readonly schema?: string;
+  /** Reads what is committed, for a caller that holds a transaction: it never waits for that one's connection. */
+  readonly committed: Executor;
   /** Runs `work` as if no other write ran beside it. After a conflict it is rolled back and run again. */
   transaction<T>(work: (executor: Executor) => Promise<T>, subject?: WriteSubject): Promise<T>;
   /** Whether the database responds now. */

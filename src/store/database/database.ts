@@ -31,6 +31,7 @@ interface Shortcuts {
 export class SharedDatabase implements Database {
   readonly prisma: object;
   readonly schema: string | undefined;
+  readonly committed: Executor;
   private readonly bridge: PrismaBridge;
   private readonly locks = new RetryLocks();
   private readonly listeners = new Set<(sql: string) => void>();
@@ -44,6 +45,12 @@ export class SharedDatabase implements Database {
     this.bridge = new PrismaBridge(Client, driver, this.around, options);
     this.prisma = this.bridge.client;
     this.schema = driver.schema;
+    this.committed = {
+      prisma: this.prisma,
+      queryText: (statement) =>
+        this.around(statement.sql, () => driver.queryBesideTransaction?.(statement) ?? driver.queryText(statement)),
+      execute: (statement) => this.execute(statement),
+    };
   }
 
   private readonly around: StatementWrapper = (sql, run) => {
@@ -88,11 +95,7 @@ export class SharedDatabase implements Database {
         },
         queryText: (statement) => transaction.queryText(statement),
         execute: (statement) => transaction.execute(statement),
-        beside: earlyReads && {
-          prisma: this.prisma,
-          queryText: (statement) => earlyReads.peek(statement),
-          execute: (statement) => this.execute(statement),
-        },
+        beside: earlyReads && { ...this.committed, queryText: (statement) => earlyReads.peek(statement) },
       };
       const result = await deadline.bound(() => work(executor));
       await transaction.commit();

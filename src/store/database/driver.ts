@@ -28,6 +28,8 @@ export interface Driver extends PrismaRunner {
   /** Where writers run side by side: how a write reads before its transaction begins. */
   readonly earlyReads?: BatchRunner & { readonly accepts: (sql: string) => boolean };
   queryText(statement: Statement): Promise<string>;
+  /** Where `queryText` could wait for the connection of the caller's own transaction. */
+  queryBesideTransaction?(statement: Statement): Promise<string>;
   execute(statement: Statement): Promise<void>;
   /** A transaction of the application's own. */
   begin(isolation?: IsolationLevel): Promise<DriverTransaction>;

@@ -9,7 +9,7 @@ import type {
 import type { PrismaClientClass } from '../../models/metadata.js';
 import type { DatabaseOptions, Driver, StatementWrapper } from './driver.js';
 import { rethrowThroughPrisma } from './failures.js';
-import { hasEnded, Transaction } from './transaction.js';
+import { Transaction } from './transaction.js';
 
 interface PrismaClient {
   $transaction<T>(work: (client: PrismaClient) => Promise<T>, options: object): Promise<T>;
@@ -42,21 +42,13 @@ const WHICH_TARGET = '-- which target';
 const FOR_EVER = 2 ** 31 - 1;
 const MAX_SPARES = 64;
 
-/** For work that outlives its transaction, and only then asks for the client. */
-const endedClient = new Proxy(
-  {},
-  {
-    get(): never {
-      throw hasEnded();
-    },
-  },
-);
-
 /** Runs a Prisma client on a driver, so that its statements and the store's share connections and transactions. */
 export class PrismaBridge {
   readonly client: PrismaClient;
   private readonly unclaimed = new Map<number, Target>();
   private readonly spares: SpareClient[] = [];
+  /** For work that outlives its transaction, and only then asks for the client. It rejects every query. */
+  private endedClient: object | undefined;
   private tickets = 0;
 
   constructor(
@@ -78,6 +70,7 @@ export class PrismaBridge {
 
   /** A client for the hooks of one write. Making one is slow, so one that no hook has seen serves the next write. */
   async lease(transaction: Transaction): Promise<ClientLease> {
+    const endedClient = this.endedClient ?? (await this.makeEndedClient());
     const spare = this.takeSpare() ?? (await this.newSpare());
     const { target } = spare;
     const idle = target.transaction;
@@ -101,6 +94,13 @@ export class PrismaBridge {
   async close(): Promise<void> {
     for (const spare of this.spares.splice(0)) spare.end();
     await this.client.$disconnect();
+  }
+
+  private async makeEndedClient(): Promise<object> {
+    const { client, end } = await this.newSpare();
+    end();
+    this.endedClient = client;
+    return client;
   }
 
   private takeSpare(): SpareClient | undefined {

@@ -7,7 +7,7 @@ import { classifyFailure, DriverError } from './failures.js';
 const TO_SAVEPOINT = /^\s*rollback\s+((work|transaction)\s+)?to\b/i;
 const ON_SAVEPOINT = /^\s*(savepoint|release|rollback)\b/i;
 
-export const hasEnded = (): DriverError =>
+const hasEnded = (): DriverError =>
   new DriverError('transactionTimeout', 'This transaction has ended. Await every query in a hook.');
 
 /** Resolves once no promise callback is left to run, and before any I/O. */
@@ -131,7 +131,8 @@ export class Transaction {
     });
     this.last = result.then(undefined, (error: unknown) => {
       this.failure ??= { error };
-      this.conflicted ||= classifyFailure(error)?.kind === 'conflict';
+      // One that could not begin has waited as long as it may.
+      this.conflicted ||= this.driverTransaction !== undefined && classifyFailure(error)?.kind === 'conflict';
     });
     return result;
   }

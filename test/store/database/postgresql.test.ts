@@ -76,6 +76,38 @@ describe.skipIf(!hasPostgres)('PostgreSQL', () => {
     expect([woke, classifyFailure(stopped)]).toEqual(['woke', { kind: 'statementTimeout' }]);
   });
 
+  it('reads what is committed beside a transaction that holds the only connection', async () => {
+    const database = await another({ poolSize: 1 });
+    const counts = await database.transaction(async (on) => {
+      await prisma(on).publisher.create({ data: { name: 'only' } });
+      return [await publishersNamed(on, 'only'), await publishersNamed(database.committed, 'only')];
+    });
+    expect(counts).toEqual([1, 0]);
+  });
+
+  it('gives a connection its settings again after SQL has changed one', async () => {
+    const database = await another({ poolSize: 1 });
+    const settings = sql("select current_setting('extra_float_digits') || current_setting('DateStyle')");
+    const before = await database.queryText(settings);
+    await prisma(database).$executeRawUnsafe("set extra_float_digits = -5; set DateStyle = 'German'");
+    expect((await database.queryText(settings)).slice(0, 4)).toBe(before.slice(0, 4));
+  });
+
+  it('runs a write again if what it read before its transaction has changed', async () => {
+    const { database } = opened;
+    const seen: number[] = [];
+    await database.transaction(async (on) => {
+      seen.push(await publishersNamed(on, 'early'));
+      if (seen.length === 1) await prisma(database).publisher.create({ data: { name: 'early' } });
+      await prisma(on).publisher.create({ data: { name: `saw ${seen.at(-1)}` } });
+    });
+    expect([seen, await publishersNamed(database, 'saw 0'), await publishersNamed(database, 'saw 1')]).toEqual([
+      [0, 1],
+      0,
+      1,
+    ]);
+  });
+
   it('gives up on a conflict after a bounded number of attempts', async () => {
     const { database } = opened;
     const where = { id: (await prisma(database).publisher.create({ data: { name: 'fought over' } })).id };

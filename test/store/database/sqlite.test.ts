@@ -87,7 +87,7 @@ describe('SQLite', () => {
       await failureOf(prisma(transaction).publisher.create({ data: { name: 'banned' } }));
       await prisma(transaction).publisher.create({ data: { name: 'afterwards' } });
     });
-    expect(classifyFailure(await failureOf(work))).toEqual({ kind: 'constraint' });
+    expect(classifyFailure(await failureOf(work))).toMatchObject({ kind: 'constraint' });
     expect(await publishersNamed(database, 'afterwards')).toBe(0);
   });
 

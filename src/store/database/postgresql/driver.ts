@@ -54,6 +54,8 @@ class PostgresqlDriver implements Driver {
   readonly earlyReads: Driver['earlyReads'];
   private readonly writers: WriteQueue;
   private readonly pool: pg.Pool;
+  /** The pool, unless one writer can take all of it: then a connection that closes after each use. */
+  private readonly besideWriters: pg.Pool;
   private readonly watchdog: Watchdog;
 
   constructor(url: string, options: DatabaseOptions) {
@@ -68,16 +70,22 @@ class PostgresqlDriver implements Driver {
     if (options.poolSize > writers) this.earlyReads = { accepts: isRead, queryTexts: (all) => this.queryTexts(all) };
     this.watchdog = new Watchdog(base, options);
     const config: ConnectionConfig = { ...base, watchdog: this.watchdog };
-    this.pool = new pg.Pool({
-      ...config,
-      Client: PostgresqlConnection as unknown as new () => pg.ClientBase,
-      max: options.poolSize,
-      idleTimeoutMillis: IDLE_CONNECTION_MS,
-      onConnect: (connection) =>
-        (connection as PostgresqlConnection).setUp(this.schema, { ...options, prepare }, recent),
-    });
-    // The pool has already dropped the idle connection that failed. Without a listener, the process would end.
-    this.pool.on('error', () => undefined);
+    const newPool = (max: number, idleTimeoutMillis: number): pg.Pool =>
+      new pg.Pool({
+        ...config,
+        Client: PostgresqlConnection as unknown as new () => pg.ClientBase,
+        max,
+        idleTimeoutMillis,
+        onConnect: (connection) =>
+          (connection as PostgresqlConnection).setUp(this.schema, { ...options, prepare }, recent),
+        // The pool has already dropped the idle connection that failed. Without a listener, the process would end.
+      }).on('error', () => undefined);
+    this.pool = newPool(options.poolSize, IDLE_CONNECTION_MS);
+    this.besideWriters = this.earlyReads ? this.pool : newPool(1, 1);
+  }
+
+  async queryBesideTransaction(statement: Statement): Promise<string> {
+    return (await this.queryTexts([statement], this.besideWriters))[0] as string;
   }
 
   async queryText(statement: Statement): Promise<string> {
@@ -118,8 +126,8 @@ class PostgresqlDriver implements Driver {
     this.watchdog.stop();
   }
 
-  private queryTexts(statements: readonly Statement[]): Promise<string[]> {
-    return this.borrow((connection) => connection.queryTexts(statements));
+  private queryTexts(statements: readonly Statement[], pool = this.pool): Promise<string[]> {
+    return this.borrow((connection) => connection.queryTexts(statements), pool);
   }
 
   private async begun(begin: (connection: PostgresqlConnection) => Promise<void>): Promise<PooledConnection> {
@@ -133,18 +141,15 @@ class PostgresqlDriver implements Driver {
     }
   }
 
-  private acquire(): Promise<PooledConnection> {
+  private acquire(pool = this.pool): Promise<PooledConnection> {
     return new Promise((resolve, reject) => {
       if (this.watchdog.silent) reject(unreachable(new Error('it does not respond')));
-      else
-        this.pool.connect((error, client) =>
-          error ? reject(unreachable(error)) : resolve(client as PooledConnection),
-        );
+      else pool.connect((error, client) => (error ? reject(unreachable(error)) : resolve(client as PooledConnection)));
     });
   }
 
-  private async borrow<T>(use: (connection: PostgresqlConnection) => Promise<T>): Promise<T> {
-    const connection = await this.acquire();
+  private async borrow<T>(use: (connection: PostgresqlConnection) => Promise<T>, pool = this.pool): Promise<T> {
+    const connection = await this.acquire(pool);
     try {
       return await use(connection);
     } finally {
