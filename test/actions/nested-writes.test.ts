@@ -100,6 +100,23 @@ describe.each(providers)('nested writes on %s', (provider) => {
     ]);
   });
 
+  it('keeps and removes links through a model with required columns, and says why an id cannot add one', async () => {
+    const team = serializer('Team', { fields: { name: true, leads: field.from('projects.lead', { write: 'ids' }) } });
+    const app = await openWorkshop(provider, { teams: modelViewSet(team) });
+    await app.db.project.createMany({ data: [1, 2].map((lead_id) => ({ title: 'P', team_id: 1, lead_id })) });
+    const message =
+      'An id alone cannot add a link here, because each Project also needs: title. Create the Project itself.';
+    expect(await app.patch('teams/1/', { name: 'Rose', leads: [1, 3] })).toMatchObject({
+      status: 400,
+      body: { leads: [message] },
+    });
+    const { errors } = await app.graphql('mutation { updateTeam(id: 1, input: { leads: [1, 3] }) { name } }');
+    expect(errors[0].extensions.status).toBe(400);
+    expect(JSON.stringify(errors[0])).toContain(message);
+    expect(await app.get('teams/1/')).toEqual({ name: 'Red', leads: [1, 2] });
+    expect((await app.patch('teams/1/', { leads: [2] })).body).toEqual({ name: 'Red', leads: [2] });
+  });
+
   it("keeps to the scope of the child's viewset, and without its action writes only the parent's own rows", async () => {
     const skill = serializer('Skill', { fields: ['id', 'name'] });
     const team = serializer('Team', { fields: ['id', 'slug'] });
