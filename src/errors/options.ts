@@ -38,21 +38,24 @@ function memberNames(object: object | null): string[] {
 
 /**
  * For the application's own authenticator, renderer, storage and the like. It may keep state in members of its own, so
- * only a name that is nearly an absent member's is refused, and a required member that is absent.
+ * only a name that is nearly an absent member's is refused, and a required member that is absent. Only a function is
+ * taken for a misspelling of one of `optionalMethods`.
  */
 export function checkMembers(
   owner: string,
   given: unknown,
   required: readonly string[],
   optional: readonly string[] = [],
+  optionalMethods: readonly string[] = [],
 ): void {
-  const object: object = Object(given);
-  const absent = [...required, ...optional].filter((name) => !(name in object));
+  const object: Readonly<Record<string, unknown>> = Object(given);
+  const absent = [...required, ...optional, ...optionalMethods].filter((name) => !(name in object));
   for (const name of memberNames(object)) {
     const meant = intendedName(name, absent);
+    if (meant && optionalMethods.includes(meant) && typeof object[name] !== 'function') continue;
     // A plural, such as `challenges`, is likelier to be state than a slip.
     if (meant && name !== `${meant}s`) {
-      throw new StartupError(`${owner} has "${name}", which nothing reads. Did you mean "${meant}"? Rename it.`);
+      throw new StartupError(`${owner} has the unknown member "${name}". Did you mean "${meant}"? Rename it.`);
     }
   }
   const missing = required.find((name) => absent.includes(name));

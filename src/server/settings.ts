@@ -95,7 +95,7 @@ export function variableName(key: string): string {
 
 function checkNestedOptions({ limits, storage, logger, messages = {} }: ServerOptions): void {
   checkOptions('"limits"', { ...limits }, Object.keys(defaultLimits));
-  if (storage) checkMembers('"storage"', storage, [], ['save', 'delete', 'url']);
+  if (storage) checkMembers('"storage"', storage, [], ['save', 'delete', 'url'], ['signedUrl', 'move']);
   if (logger) checkMembers('"logger"', logger, [], ['info', 'warn', 'error']);
   for (const [language, texts] of Object.entries(messages)) {
     checkOptions(`"messages.${language}"`, texts, Object.keys(catalogue));

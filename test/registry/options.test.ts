@@ -40,6 +40,9 @@ it.each<[string, string, (key: string) => unknown]>([
   ['plugins', 'plugin', (key) => start({ graphql: { pothos: { [key]: [] } } })],
   ['notFound', 'notFund', (key) => start({ messages: { fr: { [key]: 'Introuvable.' } } })],
   ['delete', 'delte', (key) => start({ storage: { save: yes, url: String, [key]: yes } })],
+  ['signedUrl', 'signedURL', (key) => start({ storage: { save: yes, delete: yes, url: String, [key]: String } })],
+  ['move', 'mvoe', (key) => start({ storage: { save: yes, delete: yes, url: String, [key]: yes } })],
+  ['state', 'states', (key) => diptych.define(models, { [key]: yes })],
   ['challenge', 'chalenge', (key) => start({ authenticators: [{ authenticate: () => null, [key]: 'Key' }] })],
   ['hasObjectPermission', 'hasObjectPermision', (key) => withViewSet({ permissions: [{ ...allowAny, [key]: yes }] })],
   ['hasObjectPermission', 'has_object_permission', (key) => diptych.or(allowAny, { ...allowAny, [key]: yes })],
@@ -70,7 +73,7 @@ it("lets the application's own objects keep state, and reads their classes too",
   class Careless extends Nonces {
     checkModel(): void {}
   }
-  start({ authenticators: [new Nonces()] });
+  start({ authenticators: [new Nonces()], storage: { save: yes, delete: yes, url: String, mode: 0o600 } });
   expect(() => start({ authenticators: [new Careless()] })).toThrow(/"checkModel".*Did you mean "checkModels"/);
 });
 
