@@ -54,7 +54,7 @@ function withinPatience<T>(work: Promise<T>): Promise<T> {
   });
 }
 
-/** Counts in Redis for all instances. While Redis is away, each goes by the uses that it has seen itself. */
+/** Counts in Redis for all instances. While Redis is unreachable, each goes by the uses that it has seen itself. */
 export function redisCounters(redis: Redis): Counters {
   const local = memoryCounters();
   let limiter: Promise<RateLimiterRedis> | undefined;

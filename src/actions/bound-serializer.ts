@@ -41,7 +41,7 @@ export interface BoundSerializer<Stored = Row, Data = Row> {
 
 export function bindSerializer(caller: Caller, declaration: SerializerDeclaration): BoundSerializer {
   const serializer = caller.version.declared.get(declaration);
-  if (!serializer) throw new Error('No viewset leads to this serializer. List it in the "serializers" of createApi.');
+  if (!serializer) throw new Error('No viewset uses this serializer. List it in the "serializers" of createApi.');
   const { model } = serializer;
 
   async function open(): Promise<ActionContext> {

@@ -24,7 +24,7 @@ async function directPostgresUrl(databaseUrl: string, directUrl: string): Promis
   // One left in .env would otherwise migrate another database than the one that the command was given.
   if (!fits || (await identify(directUrl)) !== (await identify(databaseUrl))) {
     throw new StartupError(
-      'DIRECT_URL leads to another database or schema than DATABASE_URL does. Point both at the same one, or unset DIRECT_URL.',
+      'DIRECT_URL and DATABASE_URL name different databases or schemas. Point both at the same one, or unset DIRECT_URL.',
     );
   }
   return withParameter(directUrl, 'schema', location.schema);

@@ -38,7 +38,7 @@ export function requireSnapshots(schema: string): void {
     if (migratedSchema(provider) !== undefined) continue;
     throw new StartupError(
       `The last migration in ${layout.migrations(provider)} has no ${snapshotFile}. ` +
-        'Copy the Prisma schema that it leads to into its folder under that name.',
+        'Save the Prisma schema, as it was after that migration, in its folder under that name.',
     );
   }
 }
@@ -80,7 +80,7 @@ export async function fittedMigrations(
   if (unmatched) {
     const { owner, from, to } = unmatched;
     throw new StartupError(
-      `--rename ${owner ? `${owner}.` : ''}${from}=${to} fits nothing: the last migration must have "${from}", and the models "${to}". ` +
+      `--rename ${owner ? `${owner}.` : ''}${from}=${to} matches nothing: the last migration must have "${from}", and the models "${to}". ` +
         'Make the change in the models first, and name each thing once.',
     );
   }

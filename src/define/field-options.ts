@@ -17,7 +17,7 @@ export interface ReadOptions<App extends AppTypes> {
   readonly canRead?: RuleOf<App>;
 }
 
-type RuleName =
+type MessageKey =
   keyof TypeRules | 'required' | 'null' | 'blank' | 'empty' | 'invalid' | 'choice' | 'unique' | 'noSuchRow';
 
 export interface WriteOptions<App extends AppTypes, Value> extends ReadOptions<App> {
@@ -36,7 +36,7 @@ export interface WriteOptions<App extends AppTypes, Value> extends ReadOptions<A
   /** The rows on which the caller may set it. */
   readonly canWrite?: RuleOf<App>;
   /** Replaces the message of a rule, by the rule's name. */
-  readonly messages?: { readonly [Rule in RuleName]?: string };
+  readonly messages?: { readonly [Rule in MessageKey]?: string };
   /** A Zod, Valibot or other Standard Schema validator. Its output becomes the value. */
   readonly schema?: StandardSchemaV1;
   /** Throws a `ValidationError`, or returns a value to use instead, or nothing. Unless the value could be a boolean, false refuses it. */

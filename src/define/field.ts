@@ -1,13 +1,12 @@
 import type { FieldType, TypeKind } from '../fields/field-type.js';
-import type { FieldDeclaration, FieldOptions, TypedDeclaration } from '../registry/declarations.js';
-import type { FieldMakers } from './field-makers.js';
-
-type DeclarationOf<DeclaredField extends FieldDeclaration['declares']> = Extract<
+import type {
+  ComputedDeclaration,
   FieldDeclaration,
-  { declares: DeclaredField }
->;
-type ComputedDeclaration = DeclarationOf<'computed'>;
-type SqlDeclaration = DeclarationOf<'sql'>;
+  FieldOptions,
+  SqlDeclaration,
+  TypedDeclaration,
+} from '../registry/declarations.js';
+import type { FieldMakers } from './field-makers.js';
 
 const typed =
   (type: TypeKind | FieldType) =>

@@ -25,7 +25,7 @@ type FieldEntry<App extends AppTypes, Name> = Name extends keyof RowOf<App>
         | SerializerField<App>
     : false | SerializerField<App, unknown, 'input' | 'derived'>;
 
-type RuleName =
+type FieldOptionName =
   | keyof ColumnOptions<AppTypes, string>
   | keyof ColumnOptions<AppTypes, number>
   | keyof LinkOptions<AppTypes, ModelShape, unknown>;
@@ -34,7 +34,7 @@ type RuleName =
 type KnownRules<Fields> = {
   readonly [Name in keyof Fields]: Fields[Name] extends boolean | SerializerField<never>
     ? unknown
-    : { readonly [Rule in Exclude<keyof Fields[Name], RuleName>]: never };
+    : { readonly [Rule in Exclude<keyof Fields[Name], FieldOptionName>]: never };
 };
 
 /** The values of the write-only fields that no column holds. The condition keeps this name out of inferred types. */

@@ -30,13 +30,13 @@ export const rulesByKind: Readonly<Record<TypeKind, readonly RuleName[]>> = {
   image: UPLOAD,
 };
 
-type Expectation = readonly [description: string, met: (value: unknown) => boolean];
+export type Expectation = readonly [description: string, met: (value: unknown) => boolean];
 
 function isTextList(value: unknown, form = /^/): boolean {
   return Array.isArray(value) && value.every((item) => typeof item === 'string' && form.test(item));
 }
 
-const FLAG: Expectation = ['true or false', (value) => typeof value === 'boolean'];
+export const FLAG: Expectation = ['true or false', (value) => typeof value === 'boolean'];
 const COUNT: Expectation = ['a whole number, 0 or more', (value) => Number.isSafeInteger(value) && Number(value) >= 0];
 
 // `min` and `max` are read by each type, as its own values are.

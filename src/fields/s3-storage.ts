@@ -5,6 +5,7 @@ import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { shownMediaType } from './media-types.js';
 import { encodeName, isInPrivateFolder } from './private-files.js';
+import { type Expectation, FLAG } from './rules.js';
 import { type Storage, StorageUnavailable } from './upload.js';
 
 export interface S3StorageOptions {
@@ -27,8 +28,6 @@ export interface S3StorageOptions {
   readonly timeoutMs?: number;
 }
 
-type Expectation = readonly [description: string, met: (value: unknown) => boolean];
-
 const matching = (description: string, form: RegExp): Expectation => [
   description,
   (value) => typeof value === 'string' && form.test(value),
@@ -47,7 +46,7 @@ const EXPECTED: Readonly<Record<keyof S3StorageOptions, Expectation>> = {
   secretAccessKey: TEXT,
   sessionToken: TEXT,
   region: TEXT,
-  pathStyle: ['true or false', (value) => typeof value === 'boolean'],
+  pathStyle: FLAG,
   privateBucket: BUCKET,
   publicUrl: ADDRESS,
   timeoutMs: ['a whole number, 1 or more', (value) => Number.isInteger(value) && Number(value) > 0],
@@ -106,7 +105,7 @@ export function s3Storage(options: S3StorageOptions): Storage {
     pathStyle ? `${withSlash(endpoint)}${name}/` : withSlash(endpoint).replace('://', `://${name}.`);
 
   function objectUrl(name: string): string {
-    if (!staysInBucket(name)) throw new Error(`The name "${name}" leads out of the storage.`);
+    if (!staysInBucket(name)) throw new Error(`The file name "${name}" points outside the bucket.`);
     return bucketUrl(isInPrivateFolder(name) ? privateBucket : bucket) + encodeName(name);
   }
 

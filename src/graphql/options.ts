@@ -16,7 +16,9 @@ declare module 'graphql' {
   }
 }
 
-type RowOf<Shape extends SchemaShape, Name> = Name extends keyof Shape['models'] ? Shape['models'][Name]['row'] : Row;
+type RowOfModel<Shape extends SchemaShape, Name> = Name extends keyof Shape['models']
+  ? Shape['models'][Name]['row']
+  : Row;
 
 /** A resolver is given rows as hooks see them and may return rows as Prisma gives them, so a decimal is either. */
 type EitherRow<Stored, Hooked> = {
@@ -25,7 +27,7 @@ type EitherRow<Stored, Hooked> = {
 
 type ModelTypes<Shape extends SchemaShape, BuiltIn = PrismaTypesFromClient<Shape['client']>> = {
   [Name in keyof BuiltIn]: BuiltIn[Name] extends PrismaModelTypes
-    ? Omit<BuiltIn[Name], 'Shape'> & { Shape: EitherRow<BuiltIn[Name]['Shape'], RowOf<Shape, Name>> }
+    ? Omit<BuiltIn[Name], 'Shape'> & { Shape: EitherRow<BuiltIn[Name]['Shape'], RowOfModel<Shape, Name>> }
     : never;
 };
 

@@ -100,7 +100,8 @@ function sumType(context: FieldContext, column: Column | undefined): FieldType {
 export function sqlField(context: FieldContext, declared: SqlDeclaration): ValueField {
   const { scope, location } = context;
   const { options } = declared;
-  const model = context.model ?? location.fail('SQL needs a model. Use field.computed here.');
+  const model =
+    context.model ?? location.fail('a field computed in SQL needs a serializer with a model. Use field.computed here.');
   location.checkOptions(options, declared.over ? [...readOptionKeys, 'where'] : readOptionKeys);
   const path = declared.over === undefined ? undefined : resolvePath(scope, model, declared.over, location);
   const step = path?.steps[0];

@@ -100,7 +100,7 @@ export function relationField(
   const nested = nestedAs !== undefined || byDepth;
   if (target && target.model !== model.name) {
     location.fail(
-      `it leads to ${model.name}, but its serializer is ${target.model ? `for ${target.model}` : 'plain'}. Use one for ${model.name}.`,
+      `it is a relation to ${model.name}, but its serializer is ${target.model ? `for ${target.model}` : 'plain'}. Use one for ${model.name}.`,
     );
   }
   if (options.write !== undefined && !['ids', 'nested'].includes(options.write))

@@ -100,7 +100,7 @@ export function compileResource(
     if (action.kind === 'events' && !model.key) actions.delete(action.name);
     else if (!model.key && (action.detail || action.kind.startsWith('bulk'))) {
       here.fail(
-        `${model.name} has no key to find a row by. Use genericViewSet(serializer, { mixins: [mixins.list] }).`,
+        `${model.name} has no key to look a row up by. Use genericViewSet(serializer, { mixins: [mixins.list] }).`,
       );
     }
     if (action.kind === 'custom') continue;

@@ -121,7 +121,7 @@ export class VersionScope implements PathResolver {
     const viewSet = this.unsettled.get(relation.target);
     if (viewSet) {
       location.fail(
-        `it leads to ${relation.target}, whose viewset "${viewSet}" has permissions or a scope. Say who may see those rows: ` +
+        `it is a relation to ${relation.target}, whose viewset "${viewSet}" has permissions or a scope. Say who may see those rows: ` +
           `add policy('${relation.target}', { scope: … }) to "policies", with scope: true if anyone may.`,
       );
     }

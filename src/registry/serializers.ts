@@ -76,7 +76,7 @@ export function compileSerializer(scope: VersionScope, declaration: SerializerDe
   for (const [fieldName, declared] of list.fields) {
     const here = location.at(`field "${fieldName}"`);
     if (!isName(fieldName))
-      here.fail('GraphQL cannot spell this name. Use letters, digits and underscores, with "source".');
+      here.fail('this is not a valid GraphQL name. Use letters, digits and underscores, with "source".');
     const serializerOf = (target: SerializerDeclaration): Serializer =>
       compileSerializer(scope, target, name + pascalCase(fieldName));
     const field = compileField(
@@ -98,7 +98,7 @@ export function checkNesting(serializer: Serializer, trail: readonly Serializer[
     if (field.kind === 'relation' && !field.nested) continue;
     if ([...trail, serializer].includes(field.target)) {
       new ErrorLocation(`Serializer ${serializer.name}, field "${field.name}"`).fail(
-        `it nests ${field.target.name}, which leads back here without end. Add onRequest: true, or read it as an id.`,
+        `it nests ${field.target.name}, which nests this serializer again, in an endless cycle. Add onRequest: true, or read it as an id.`,
       );
     }
     checkNesting(field.target, [...trail, serializer]);

@@ -122,7 +122,9 @@ function checkResources(resources: ReadonlyMap<string, Resource>): void {
       if (target.serializer?.model !== parent.field.steps.at(-1)?.to) {
         location
           .at('parents')
-          .fail(`"${parent.field.name}" does not lead to the rows of "${parent.resource}". Name the field that does.`);
+          .fail(
+            `"${parent.field.name}" is not a relation to the model of "${parent.resource}". Name the field that is.`,
+          );
       }
     }
   }

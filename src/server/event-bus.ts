@@ -47,7 +47,7 @@ export class LocalBus implements EventBus {
     try {
       notify();
     } catch (error) {
-      this.logger.error({ err: error }, 'a subscriber failed');
+      this.logger.error({ err: error }, 'An event could not be delivered to a subscriber');
     }
   }
 }

@@ -18,7 +18,7 @@ interface BusMessage {
 
 const HEARTBEAT_MS = 2000;
 
-/** While Redis is away, a command fails at once instead of waiting in a queue. */
+/** While Redis is unreachable, a command fails at once instead of waiting in a queue. */
 const options = {
   lazyConnect: true,
   enableOfflineQueue: false,
@@ -93,7 +93,7 @@ export class RedisLink {
     } catch (error) {
       return this.warn(error);
     }
-    if (this.warned) this.logger.info({}, 'Redis is back');
+    if (this.warned) this.logger.info({}, 'Redis is reachable again');
     this.subscribed = true;
     this.warned = false;
     // Streams that began in the meantime have heard this instance alone.
@@ -134,7 +134,11 @@ export class RedisLink {
   }
 
   private warn(error: unknown): void {
-    if (!this.warned) this.logger.warn({ err: error }, 'Redis is away; throttles and events stay in this instance');
+    if (!this.warned)
+      this.logger.warn(
+        { err: error },
+        'Redis is unreachable, so throttles and events are not shared between instances',
+      );
     this.warned = true;
   }
 }

@@ -76,7 +76,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     const app = new Koa({ proxy: trustProxy > 0, maxIpsCount: trustProxy });
     app.on('error', (error: NodeJS.ErrnoException, ctx?: Koa.Context) => {
       if (CLIENT_ERROR.test(error.code ?? '')) return;
-      this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'a response could not be sent');
+      this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'A response could not be sent');
     });
     return app.use(this.#framed(this.#routes, { mountPath, alone: true })).callback();
   }
@@ -85,7 +85,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   async listen(port: number = this.settings.port, host: string = this.settings.host): Promise<string> {
     const server = createHttpServer(this.callback(), this.runtime);
     const origin = await listenOn(server, port, host);
-    server.on('error', (error) => this.runtime.logger.error({ err: error }, 'a connection could not be accepted'));
+    server.on('error', (error) => this.runtime.logger.error({ err: error }, 'A connection could not be accepted'));
     this.#servers.push(server);
     return origin + this.settings.mountPath;
   }

@@ -59,7 +59,7 @@ function extend({ builder, types, outputType, inputType, wrap, replace }: Graphq
       args: { id: t.arg.int({ required: true }) },
       resolve: (_root, { id }, { call }) => call('books', 'partialUpdate', { id, input: { in_stock: false } }),
     }),
-    guarded: t.boolean({ resolve: () => true }),
+    restricted: t.boolean({ resolve: () => true }),
     open: t.boolean({ extensions: { permissions: [allowAny] }, resolve: () => true }),
   }));
   builder.subscriptionField('eachBook', (t) =>
@@ -191,8 +191,8 @@ describe.each(providers)('hand-written resolvers on %s', (provider) => {
   });
 
   it("puts them under the application's permissions, unless they name others", async () => {
-    expect(await ask(app, 'mutation { guarded open }')).toMatchObject({
-      data: { guarded: null, open: true },
+    expect(await ask(app, 'mutation { restricted open }')).toMatchObject({
+      data: { restricted: null, open: true },
       errors: [{ extensions: { status: 401 } }],
     });
     expect(await refusal(app, '{ rawBooks { id } }', { token: 'wrong' })).toMatchObject({ status: 401 });

@@ -88,7 +88,7 @@ describe('options', () => {
 describe('a wrong extension stops start-up', () => {
   it.each<[RegExp, (tools: GraphqlTools<Shape, UserModel['row']>) => unknown]>([
     [/no generated field "Query.boks"/, ({ wrap }) => wrap('Query.boks', ({ next }) => next())],
-    [/Book.id is changed twice/, ({ replace }) => [1, 2].map((id) => replace('Book.id', () => id))],
+    [/Book.id is wrapped or replaced twice/, ({ replace }) => [1, 2].map((id) => replace('Book.id', () => id))],
     [
       /replacing User.email would skip its "canRead"/,
       ({ replace }) => replace('User.email', ({ parent }) => parent.email),

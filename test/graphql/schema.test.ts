@@ -114,9 +114,9 @@ describe('the generated schema', () => {
   });
 
   it('opens GraphiQL on a list only if anyone may read it', () => {
-    const guarded = createApi({ permissions: [isAuthenticated] });
-    guarded.register('pages', readOnlyModelViewSet(serializer('PageInfo', { fields: 'all' })));
-    expect(sampleQuery(schemaOf(guarded))).toContain('__schema');
+    const restricted = createApi({ permissions: [isAuthenticated] });
+    restricted.register('pages', readOnlyModelViewSet(serializer('PageInfo', { fields: 'all' })));
+    expect(sampleQuery(schemaOf(restricted))).toContain('__schema');
     expect(sampleQuery(schemaOf(bookstore))).toContain('books(first: 5)');
   });
 });

@@ -39,7 +39,7 @@ describe('a wrong field stops start-up, naming the serializer, the field and the
     ['x', field.count('team'), /Name a to-many relation/],
     ['x', field.sum('pupils.name'), /numeric column/],
     ['team', { slug: 'name', readOnly: false }, /slug "name" is not unique/],
-    ['team', field.nested(() => endless), /leads to Team, but its serializer is for Person/],
+    ['team', field.nested(() => endless), /is a relation to Team, but its serializer is for Person/],
     ['team', field.nested(() => undefined), /not a serializer/],
     [
       'badge',
@@ -125,7 +125,7 @@ describe('a relation into a restricted or scoped viewset needs a policy', () => 
     (rule, path) => {
       const viewSets = { ...paths[path], teams: modelViewSet(team, access[rule]) };
       expect(() => compile(viewSets)).toThrow(
-        /leads to Team, whose viewset "teams" has permissions or a scope.*add policy\('Team'/,
+        /is a relation to Team, whose viewset "teams" has permissions or a scope.*add policy\('Team'/,
       );
       expect(compile(viewSets, { policies: [policy('Team', { scope: true })] }).defaultVersion.resources.size).toBe(2);
     },

@@ -49,7 +49,7 @@ function validated(document: SchemaDocument, path: string): string {
   } catch (error) {
     throw new StartupError(
       `${path} would not be valid after the pull, so nothing was written. ` +
-        `Migrate or take back your edits to the models, and pull again. ${(error as Error).message}`,
+        `Migrate or undo your edits to the models, and pull again. ${(error as Error).message}`,
     );
   }
 }

@@ -74,5 +74,5 @@ export function installPackages(): void {
   const other = Object.entries(lockFiles).find(([file]) => existsSync(file))?.[1];
   const command = other ?? 'npm install --no-audit --no-fund --loglevel=error';
   if (spawnSync(command, { shell: true, stdio: ['ignore', 2, 2] }).status === 0) return;
-  throw new StartupError(`The files are written, but \`${command}\` failed. Run it again once the cause is mended.`);
+  throw new StartupError(`The files are written, but \`${command}\` failed. Fix the cause, and run it again.`);
 }

@@ -11,21 +11,21 @@ import {
 } from './catalogue.js';
 import { postgresType, type TypeRow, typesQuery } from './postgres-types.js';
 
-interface ColumnRow extends Omit<TableColumn, 'type'> {
+interface PgAttributeRow extends Omit<TableColumn, 'type'> {
   readonly typeId: number;
   readonly modifier: number;
   readonly dimensions: number;
   readonly readable: boolean;
 }
 
-interface TableRow {
+interface PgClassRow {
   readonly schema: string;
   readonly name: string;
   readonly view: boolean;
   readonly comment: string | null;
   /** Why it is not served. */
   readonly refusal: string | null;
-  readonly columns: ColumnRow[] | null;
+  readonly columns: PgAttributeRow[] | null;
   readonly keys: { primary: boolean; columns: string[] }[] | null;
   readonly foreignKeys: ForeignKey[] | null;
 }
@@ -82,7 +82,7 @@ function tablesQuery(schemas: SchemaScope['schemas']): string {
     order by n.nspname <> 'public', n.nspname, c.relname`;
 }
 
-function toColumn(row: ColumnRow, types: ReadonlyMap<number, TypeRow>): TableColumn {
+function toColumn(row: PgAttributeRow, types: ReadonlyMap<number, TypeRow>): TableColumn {
   const sqlType = row.sqlType + '[]'.repeat(Math.max(row.dimensions - 1, 0));
   const type = row.dimensions > 1 ? undefined : postgresType(types, row.typeId, row.modifier);
   // The column's own spelling has the modifiers, as in `interval day to second(0)`, unless it names a domain.
@@ -93,7 +93,7 @@ function toColumn(row: ColumnRow, types: ReadonlyMap<number, TypeRow>): TableCol
   };
 }
 
-function toTable(row: TableRow, types: ReadonlyMap<number, TypeRow>): DatabaseTable {
+function toTable(row: PgClassRow, types: ReadonlyMap<number, TypeRow>): DatabaseTable {
   const keys = row.keys ?? [];
   const columns = (row.columns ?? []).filter(({ readable }) => readable);
   return {
@@ -115,7 +115,7 @@ export async function readPostgres(connection: Connection, scope: SchemaScope): 
   const types = new Map(rows.map((type) => [type.id, { ...type, isModelled: modelled.has(displayName(type)) }]));
   const tables: DatabaseTable[] = [];
   const omissions: Omission[] = [];
-  for (const row of await connection.query<TableRow>(tablesQuery(scope.schemas))) {
+  for (const row of await connection.query<PgClassRow>(tablesQuery(scope.schemas))) {
     const subject = displayName(row);
     if (row.refusal) {
       omissions.push({ subject, reason: row.refusal });

@@ -2,14 +2,14 @@ import { type Connection, quoteName, quoteText } from '../../models/migrations/c
 import type { DatabaseSchema, DatabaseTable, ForeignKey, Omission, TableColumn } from './catalogue.js';
 import { type ColumnStats, declaredDecimal, sqliteType, suitedTypes } from './sqlite-types.js';
 
-interface TableRow {
+interface TableListRow {
   readonly name: string;
   readonly type: 'table' | 'view' | 'virtual' | 'shadow';
   /** 1 for a table without a rowid. */
   readonly wr: number;
 }
 
-interface ColumnRow {
+interface TableInfoRow {
   readonly name: string;
   readonly type: string;
   readonly notnull: number;
@@ -42,7 +42,7 @@ function asDeclared(fallback: string): string {
   return /^(?:x?'(?:[^']|'')*'|"[^"]*"|[+-]?[\w.]+)$/i.test(fallback) ? fallback : `(${fallback})`;
 }
 
-function contentsOf({ name, type }: ColumnRow): string {
+function contentsOf({ name, type }: TableInfoRow): string {
   const value = quoteName(name);
   const number = `iif(typeof(${value}) in ('integer', 'real'), cast(${value} as real), null)`;
   const all = (applies: boolean, test: string): string =>
@@ -59,7 +59,7 @@ function contentsOf({ name, type }: ColumnRow): string {
     'fitsPlaces', ${fits ? `coalesce(min(${fits}), 1)` : '0'})`;
 }
 
-async function readContents({ query }: Connection, table: string, columns: ColumnRow[]): Promise<ColumnStats[]> {
+async function readContents({ query }: Connection, table: string, columns: TableInfoRow[]): Promise<ColumnStats[]> {
   const contents: ColumnStats[] = [];
   // SQLite allows 2,000 aggregates in a statement, and a column takes up to seven.
   for (let start = 0; start < columns.length; start += 200) {
@@ -102,8 +102,8 @@ async function readForeignKeys({ query }: Connection, table: string): Promise<Fo
     });
 }
 
-async function readTable(connection: Connection, { name, type, wr }: TableRow): Promise<DatabaseTable> {
-  const rows = await connection.query<ColumnRow>(
+async function readTable(connection: Connection, { name, type, wr }: TableListRow): Promise<DatabaseTable> {
+  const rows = await connection.query<TableInfoRow>(
     `select * from pragma_table_xinfo(${quoteText(name)}) where hidden <> 1 order by cid`,
   );
   const contents = await readContents(connection, name, rows);
@@ -149,7 +149,7 @@ function resolveTargets(table: DatabaseTable, tables: readonly DatabaseTable[]):
 
 export async function readSqlite(connection: Connection): Promise<DatabaseSchema> {
   await connection.run('pragma query_only = on');
-  const listed = await connection.query<TableRow>(`
+  const listed = await connection.query<TableListRow>(`
     select name, type, wr from pragma_table_list
     where schema = 'main' and name not glob 'sqlite_*' and name <> '_prisma_migrations' order by name`);
   const tables: DatabaseTable[] = [];

@@ -26,7 +26,7 @@ function latestSnapshot(provider: Provider): string {
   if (existsSync(path)) return path;
   throw new StartupError(
     last
-      ? `The last migration in ${folder} has no ${snapshotFile}. Copy the Prisma schema that it leads to into its folder under that name.`
+      ? `The last migration in ${folder} has no ${snapshotFile}. Save the Prisma schema, as it was after that migration, in its folder under that name.`
       : `${folder} has no snapshot to compare a ${providerNames[provider]} database with. Check DATABASE_URL, or run \`npx diptych migrate\`.`,
   );
 }

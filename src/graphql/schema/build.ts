@@ -23,13 +23,15 @@ function toolsFor(registry: Registry, builder: SchemaBuilder, overrides: Map<str
     const get = (): unknown => {
       const serializer = version.primary.get(model);
       if (serializer) return builder.objects.get(builder.nameOf(serializer));
-      throw new StartupError(`graphql.extend: ${model} has no GraphQL type. Register a viewset that leads to it.`);
+      throw new StartupError(
+        `graphql.extend: ${model} has no GraphQL type. Register a viewset for it, or for a model whose serializer nests it.`,
+      );
     };
     Object.defineProperty(types, model, { get });
   }
   const change = (field: string, override: Override): void => {
     if (overrides.has(field))
-      throw new StartupError(`graphql.extend: ${field} is changed twice. Join the two resolvers.`);
+      throw new StartupError(`graphql.extend: ${field} is wrapped or replaced twice. Merge the two resolvers.`);
     overrides.set(field, override);
   };
   return {

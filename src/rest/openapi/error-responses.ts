@@ -15,7 +15,7 @@ const FAILURES = {
   415: ['UnsupportedMediaType', 'The body’s media type is not accepted.'],
   422: ['IdempotencyMismatch', 'The `Idempotency-Key` was used for another request.'],
   429: ['Throttled', 'The caller has made too many requests.'],
-  default: ['Failure', 'Any other failure, such as 503 while the database is away.'],
+  default: ['Failure', 'Any other failure, such as 503 while the database is unavailable.'],
 } as const;
 
 export type ErrorStatus = keyof typeof FAILURES;

@@ -5,7 +5,7 @@ import { pascalCase } from '../../registry/names.js';
 import { arrayOf, compact, type JsonObject, objectOf, orNull, UniqueNames } from './json-schema.js';
 
 export type WriteMode = 'create' | 'update' | 'patch';
-type Direction = 'read' | 'write';
+type ReadOrWrite = 'read' | 'write';
 
 const SUFFIXES: Readonly<Record<WriteMode, string>> = { create: 'Input', update: 'Update', patch: 'Patch' };
 
@@ -55,7 +55,7 @@ export class Schemas {
     return { $ref: `#/components/schemas/${name}` };
   }
 
-  value(type: FieldType, direction: Direction): JsonObject {
+  value(type: FieldType, direction: ReadOrWrite): JsonObject {
     const schema = type.jsonSchema(direction);
     const { enumName } = type.rules;
     if (type.kind !== 'choice' || !enumName) return schema;

@@ -51,7 +51,7 @@ ${apiForm(settings, fields, buttons)}</dialog>`;
 export async function accountOf(page: PageContext): Promise<Account> {
   const { ctx, caller, options } = page.request;
   const { authenticators } = caller.runtime.registry;
-  // When the database is away, the page that says so must still be drawn.
+  // When the database is unreachable, the page that says so must still be drawn.
   const identity = await unlessRefused(() => caller.identify(authenticators)).catch(() => undefined);
   if (identity) {
     const { username, name, email } = identity.user as Row;

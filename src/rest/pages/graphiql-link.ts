@@ -11,7 +11,7 @@ import { nameOfPart } from './keys.js';
 import { mountOf } from './login-cookie.js';
 
 /** Arguments as GraphQL text. An undefined one is left out. */
-type Arguments = Readonly<Record<string, string | number | undefined>>;
+type PrintedArguments = Readonly<Record<string, string | number | undefined>>;
 
 function isEnumValue(value: string): boolean {
   return /^(?!__|(true|false|null)$)[_A-Za-z]\w*$/.test(value);
@@ -29,7 +29,7 @@ function literal({ kind, scalar, rules: { choices = [], allowBlank } }: FieldTyp
   return kind === 'choice' && !allowBlank && values.every(isEnumValue) ? text : JSON.stringify(text);
 }
 
-function pairs(values: Arguments): string[] {
+function pairs(values: PrintedArguments): string[] {
   return Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${value}`));
 }
 
@@ -65,7 +65,7 @@ function condition(version: Version, listing: Listing, name: string, texts: read
 }
 
 /** Undefined on a nested route whose parent no filter can name. */
-function filterArguments(request: RestRequest, { parents }: Resource, listing: Listing): Arguments | undefined {
+function filterArguments(request: RestRequest, { parents }: Resource, listing: Listing): PrintedArguments | undefined {
   const { query, parent, caller, ownParameters, action } = request;
   const asked = Object.entries(filterValues(query, takenIn(ownParameters, action))).map(([name, texts]) =>
     condition(caller.version, listing, name, texts.filter(Boolean)),
@@ -82,7 +82,7 @@ function filterArguments(request: RestRequest, { parents }: Resource, listing: L
   };
 }
 
-function pageArguments(request: RestRequest, listing: Listing): Arguments {
+function pageArguments(request: RestRequest, listing: Listing): PrintedArguments {
   const { query, pagination } = request;
   const { first, last, offset, after, before } = pagination.window({ query, sizes: listing, link: () => '' });
   const ordering = (lastValue(query, 'ordering')?.split(',') ?? []).flatMap((term) => {
@@ -99,13 +99,13 @@ function pageArguments(request: RestRequest, listing: Listing): Arguments {
   };
 }
 
-function lookupArguments({ lookup: texts = [] }: RestRequest, { lookup, serializer }: Resource): Arguments {
+function lookupArguments({ lookup: texts = [] }: RestRequest, { lookup, serializer }: Resource): PrintedArguments {
   if (lookup.length === 0) return { id: JSON.stringify(texts[0]) };
   const isKey = lookup.length === 1 && serializer?.key.length === 1 && serializer.key[0]?.column === lookup[0]?.column;
   return Object.fromEntries(lookup.map((part, at) => [isKey ? 'id' : part.name, literal(part.type, texts[at] ?? '')]));
 }
 
-function inputArgument({ query }: RestRequest, { input }: Action): Arguments {
+function inputArgument({ query }: RestRequest, { input }: Action): PrintedArguments {
   const values = [...(input?.fields.values() ?? [])].flatMap((field) => {
     const text = field.input && lastValue(query, field.name);
     return text && field.kind === 'value' ? pairs({ [field.name]: literal(field.type, text) }) : [];

@@ -8,7 +8,7 @@ import type { Dialect, Sql } from '../dialects/dialect.js';
 import { encodeRecords } from './records.js';
 
 /** The part of the builder that this needs. */
-interface Statement {
+interface StatementBuilder {
   readonly dialect: Dialect;
   table(model: Model): Sql;
   define(select: Sql, materialized?: boolean): Sql;
@@ -19,14 +19,18 @@ const columnSql = (alias: string, { dbName }: Column): Sql => sql.id(alias, dbNa
 const selectList = (alias: string, columns: readonly Column[]): Sql =>
   sql.join(columns.map((column) => columnSql(alias, column)));
 
-function givenSql(builder: Statement, table: Sql, given: GivenRows): Sql {
+function givenSql(builder: StatementBuilder, table: Sql, given: GivenRows): Sql {
   const { dialect } = builder;
   const tuples = builder.parameter(given, (value: unknown[][]) => encodeRecords(dialect, given.columns, value));
   // Materialized, so that the JSON is parsed once and not for each row that is tested.
   return builder.define(dialect.records(table, given.columns, tuples), true);
 }
 
-export function formerRowsSql(builder: Statement, model: Model, { removed, altered, created }: FormerTable): Sql {
+export function formerRowsSql(
+  builder: StatementBuilder,
+  model: Model,
+  { removed, altered, created }: FormerTable,
+): Sql {
   const table = builder.table(model);
   const columns = Object.values(model.columns);
   const comparable = (alias: string, column: Column): Sql =>
@@ -51,7 +55,7 @@ export function formerRowsSql(builder: Statement, model: Model, { removed, alter
 }
 
 /** The table of an implicit many-to-many, with the links that went. */
-export function formerLinksSql(builder: Statement, table: Sql, removed: GivenRows): Sql {
+export function formerLinksSql(builder: StatementBuilder, table: Sql, removed: GivenRows): Sql {
   const columns = selectList('f', removed.columns);
   const gone = givenSql(builder, table, removed);
   return builder.define(sql`select ${columns} from ${table} as f union all select ${columns} from ${gone} as f`);

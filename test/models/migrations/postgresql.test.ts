@@ -143,7 +143,7 @@ describe.skipIf(!hasPostgres)("a database's own settings", () => {
     const [{ url }, other] = [await emptyDatabase('postgresql'), await emptyDatabase('postgresql')];
     const databaseUrl = `${url}?pgbouncer=true&schema=shop`;
     expect(await migrationUrl({ databaseUrl, directUrl: url })).toBe(`${url}?schema=shop`);
-    await expect(migrationUrl({ databaseUrl, directUrl: other.url })).rejects.toThrow(/another database/);
+    await expect(migrationUrl({ databaseUrl, directUrl: other.url })).rejects.toThrow(/different databases/);
     expect(await migrationUrl({ databaseUrl: 'file:a.db', directUrl: url })).toBe('file:a.db');
   });
 });

@@ -64,7 +64,7 @@ describe.each(providers)('renames on %s', (provider) => {
     expect(await project.rows('select stage from "Book"')).toEqual(['draft']);
   });
 
-  it('suggests what looks like a rename, and reports one that fits nothing', async () => {
+  it('suggests what looks like a rename, and reports one that matches nothing', async () => {
     const project = await Project.over(provider, models, '');
     const plan = await project.plan(
       models.replaceAll('note', 'remark').replaceAll('Page', 'Leaf').replace('done', 'shut'),
