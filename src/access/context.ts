@@ -20,14 +20,17 @@ export interface RequestInfo {
 export interface CallOptions {
   /** The row's lookup value. A composite key is an object. */
   readonly id?: unknown;
+  /** The body of a write. */
   readonly input?: unknown;
-  /** As `?fields=` and `?expand=`. */
+  /** As `?fields=`. */
   readonly fields?: string;
+  /** As `?expand=`. */
   readonly expand?: string;
   /** As GraphQL's `where`. */
   readonly where?: Readonly<Record<string, unknown>>;
   readonly search?: string;
   readonly ordering?: readonly string[];
+  /** How many rows of a list to return. The viewset's `pageSize` unless stated. */
   readonly first?: number;
   readonly offset?: number;
 }

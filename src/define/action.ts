@@ -14,6 +14,7 @@ export interface AccessOptions<App extends AppTypes> {
 
 interface CommonOptions<App extends AppTypes> extends AccessOptions<App> {
   readonly description?: string;
+  /** The reason, and what to use instead. */
   readonly deprecated?: string;
   /** The GraphQL field's name, or false for none. */
   readonly operation?: string | false;
@@ -40,17 +41,22 @@ type AggregateValue<Row, A> = A extends { readonly count: true } ? number : Row[
 
 /** The list that an action on it works with: filtered, searched, and as the caller may see it. */
 export interface ListCall<App extends AppTypes, Input> {
+  /** The data that `input` validated. */
   readonly input: Input;
+  /** Reads the whole rows, as a hook sees them. */
   rows(): Promise<RowOf<App>[]>;
+  /** Works out values in the database: `aggregate({ total: { sum: 'price' } })`. */
   aggregate<const A extends Readonly<Record<string, AggregateOptions<ColumnName<App['model']>>>>>(
     wanted: A,
   ): Promise<{ -readonly [K in keyof A]: AggregateValue<RowOf<App>, A[K]> }>;
 }
 
 export interface DetailCall<App extends AppTypes, Input> {
+  /** The data that `input` validated. */
   readonly input: Input;
   /** The lookup value. A plain viewset has only this, as it loads no row. */
   readonly id: string;
+  /** The row, loaded under its policy and permissions. */
   readonly row: RowOf<App>;
   /** Stores these changes to the row, unvalidated but under its policy. */
   readonly save: TypedSave<App>;

@@ -33,6 +33,7 @@ import type {
 
 /** The options that decide a field's type. */
 interface TypeOptions<App extends AppTypes, Source extends string, WriteOnly, Required, Null> {
+  /** The column that it reads, or a dotted path to one, where that is not its name. */
   readonly source?: Source & ModelPath<App['model'], Source>;
   readonly writeOnly?: WriteOnly;
   readonly required?: Required;

@@ -27,7 +27,9 @@ export interface WriteOptions<App extends AppTypes, Value> extends ReadOptions<A
   readonly writeOnly?: boolean;
   /** It is set when the row is made, and never changes. */
   readonly createOnly?: boolean;
+  /** Whether a create or a PUT must send it. */
   readonly required?: boolean;
+  /** Whether null is a value. */
   readonly allowNull?: boolean;
   /** Used on create only. */
   readonly default?: Value | null | ((context: ContextOf<App>) => Awaitable<Value | null>);

@@ -24,8 +24,11 @@ export class ApiError extends Error {
   override readonly name: string = 'ApiError';
 
   constructor(
+    /** The HTTP status. */
     readonly status: number,
+    /** A name for programs, such as `not_found`. */
     readonly code: string,
+    /** A message, or messages by field. */
     readonly detail: ErrorDetail,
     readonly headers: Readonly<Record<string, string>> = {},
   ) {

@@ -25,16 +25,20 @@ export type ScalarName = 'String' | 'Int' | 'Float' | 'Boolean' | 'Decimal' | 'B
 
 /** Every rule that a type may take. A broken rule raises the message whose code is the rule's name. */
 export interface TypeRules {
+  /** Whether the empty text is a value. */
   readonly allowBlank?: boolean;
   /** Whether text loses its surrounding white space. On unless stated. */
   readonly trim?: boolean;
-  /** Characters of a text, or items of a list. */
+  /** The fewest characters of a text, or items of a list. */
   readonly minLength?: number;
+  /** The most characters of a text, or items of a list. */
   readonly maxLength?: number;
   readonly pattern?: RegExp;
   readonly min?: number | string | bigint | Date;
   readonly max?: number | string | bigint | Date;
+  /** The digits of a decimal, before and after the point together. */
   readonly digits?: number;
+  /** The digits after the point. A value with more is refused, not rounded. */
   readonly places?: number;
   /** Significant digits that the database keeps, where it stores decimals as floats. */
   readonly significantDigits?: number;
@@ -43,6 +47,7 @@ export interface TypeRules {
   /** The name of the choices in GraphQL and OpenAPI. */
   readonly enumName?: string;
   readonly child?: FieldType;
+  /** Whether a list may have no items. */
   readonly allowEmpty?: boolean;
   readonly maxBytes?: number;
   readonly extensions?: readonly string[];

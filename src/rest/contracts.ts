@@ -86,6 +86,7 @@ export interface RestResponse {
   readonly headers?: Readonly<Record<string, string>>;
   /** For a list: its rows, without the pagination's wrapper. */
   readonly rows?: readonly Json[];
+  /** For a page of a list: the pages beside it, and the count. */
   readonly links?: PageLinks;
 }
 

@@ -50,7 +50,7 @@ it("type-checks the examples of the docs and of doc comments as files in the boo
   symlinkSync(join(projectRoot, 'node_modules'), app.path('node_modules'), 'junction');
   const copy = (name: string, to: string): void =>
     cpSync(join(projectRoot, name), app.path(join(to, name)), { recursive: true });
-  for (const name of ['schema', 'prisma', 'test/docs/inferred.ts']) copy(name, 'shop');
+  for (const name of ['schema', 'prisma', 'test/docs/programs']) copy(name, 'shop');
   // With the package installed, `declaration` fails on an inferred type that the package does not export.
   for (const name of ['dist', 'package.json']) copy(name, 'shop/node_modules/diptych');
   const compilerOptions = { paths: {}, declaration: true };

@@ -1,7 +1,7 @@
 // What an application may export with no annotation. Under `declaration`, each type needs a name that it can import.
 import * as diptych from 'diptych';
 import { testClient } from 'diptych/testing';
-import { models } from '../../prisma/generated/models.js';
+import { models } from '../../../prisma/generated/models.js';
 
 const { action, field, filter } = diptych;
 
