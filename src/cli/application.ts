@@ -6,6 +6,7 @@ import { register } from 'tsx/esm/api';
 import { StartupError } from '../errors/startup.js';
 import { isGenerated } from '../models/generator/index.js';
 import { Api } from '../server/api.js';
+import { resolveSettings, type Settings } from '../server/settings.js';
 import { layout } from './layout.js';
 
 export const commandPath = fileURLToPath(new URL('main.js', import.meta.url));
@@ -14,7 +15,7 @@ export const commandPath = fileURLToPath(new URL('main.js', import.meta.url));
 register({ tsconfig: false });
 
 /** Another process does the work, since this one would keep Prisma's tools in memory for as long as it serves. */
-export function ensureGenerated(): void {
+function ensureGenerated(): void {
   if (isGenerated(layout)) return;
   const { status } = spawnSync(process.execPath, [commandPath, 'generate'], { stdio: 'inherit' });
   if (status !== 0) process.exit(1);
@@ -34,4 +35,10 @@ export async function loadApi(): Promise<Api> {
     `${layout.entry} must end with \`export default api\`, where api comes from createApi(). ` +
       'If it does, check that package.json has "type": "module" and that diptych is installed only once.',
   );
+}
+
+/** Without DATABASE_URL, the application's own options may name the database. */
+export async function databaseSettings(): Promise<Settings> {
+  const isNamed = process.env.DATABASE_URL || !existsSync(layout.entry);
+  return isNamed ? resolveSettings({}, {}, process.env) : (await loadApi()).settings();
 }

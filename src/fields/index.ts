@@ -1,4 +1,3 @@
-export { choiceValues } from './choice.js';
 export { columnType } from './column-type.js';
 export { createType } from './create-type.js';
 export { type CustomTypeOptions, customType } from './custom.js';

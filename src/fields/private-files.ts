@@ -8,7 +8,7 @@ export const PRIVATE_FOLDER = 'private.files/';
 export const isInPrivateFolder = (name: string): boolean => name.toLowerCase().startsWith(PRIVATE_FOLDER);
 
 /** The one spelling of a name, without `.`, `..` or empty segments. */
-export const canonicalName = (name: string): string => posix.normalize(`/${name}`).slice(1);
+const canonicalName = (name: string): string => posix.normalize(`/${name}`).slice(1);
 
 export const encodeName = (name: string): string => name.split('/').map(encodeURIComponent).join('/');
 

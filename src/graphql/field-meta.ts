@@ -1,6 +1,6 @@
 // What each generated type and field stands for. It travels in the schema's `extensions`, so it outlives a plugin's copy.
 import type { GraphQLField, GraphQLNamedType } from 'graphql';
-import type { Action, Field, KeyPart, Resource, Serializer } from '../registry/compiled.js';
+import type { Action, Field, Resource, Serializer } from '../registry/compiled.js';
 
 export interface OperationMeta {
   readonly kind: 'operation';
@@ -33,15 +33,4 @@ export function generatedAs(field: SchemaField | undefined): GeneratedField | un
 
 export function serializerOf(type: GraphQLNamedType): Serializer | undefined {
   return type.extensions.diptychSerializer as Serializer | undefined;
-}
-
-/** The arguments that find a row. A single primary key is always `id`, whatever its field is called. */
-export function lookupNames({ lookup, serializer }: Resource): readonly string[] {
-  const [only, ...others] = lookup;
-  if (!only || (others.length === 0 && isKey(only, serializer))) return ['id'];
-  return lookup.map((part) => part.name);
-}
-
-function isKey(part: KeyPart, serializer: Serializer | undefined): boolean {
-  return serializer?.key.length === 1 && serializer.key[0]?.column.name === part.column.name;
 }

@@ -7,3 +7,4 @@ export { multipartParser } from './multipart.js';
 export type { FormValues, ParsedBody, Parser, ParserContext } from './parser.js';
 export { readBody } from './read-body.js';
 export { negotiateLanguage, requestInfo } from './request.js';
+export { drained, isUnhandled } from './response.js';

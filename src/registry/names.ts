@@ -1,3 +1,5 @@
+import type { KeyPart, Resource, Serializer } from './compiled.js';
+
 export function pascalCase(name: string): string {
   return name.replace(/(?:^|[^\p{L}\p{N}]+)(.?)/gu, (_, first: string) => first.toUpperCase());
 }
@@ -9,4 +11,19 @@ export function camelCase(name: string): string {
 /** Whether both surfaces can spell it. */
 export function isName(name: string): boolean {
   return /^(?!__)[A-Za-z_]\w*$/.test(name);
+}
+
+export function isEnumValue(value: string): boolean {
+  return isName(value) && !['true', 'false', 'null'].includes(value);
+}
+
+/** The GraphQL arguments that find a row. A single primary key is always `id`, whatever its field is called. */
+export function lookupNames({ lookup, serializer }: Resource): readonly string[] {
+  const [only, ...others] = lookup;
+  if (!only || (others.length === 0 && isKey(only, serializer))) return ['id'];
+  return lookup.map((part) => part.name);
+}
+
+function isKey(part: KeyPart, serializer: Serializer | undefined): boolean {
+  return serializer?.key.length === 1 && serializer.key[0]?.column.name === part.column.name;
 }

@@ -1,21 +1,12 @@
 import type { ServerResponse } from 'node:http';
 import type { ChangeEvent } from '../actions/contracts.js';
+import { drained } from '../http/index.js';
 import { standardFailure } from './failures.js';
 import type { IncomingRequest } from './request.js';
 import { setRouteHeaders } from './response.js';
 
 /** Well within the minute after which proxies commonly drop a silent connection. */
 const HEARTBEAT_MS = 15_000;
-
-function drained(res: ServerResponse): Promise<void> {
-  return new Promise((resolve) => {
-    const done = (): void => {
-      res.off('drain', done).off('close', done);
-      resolve();
-    };
-    res.on('drain', done).on('close', done);
-  });
-}
 
 /** Keeps a quiet connection open, and drops a client that has read nothing between two beats. */
 function startHeartbeat(res: ServerResponse): void {

@@ -54,7 +54,7 @@ function defined(description: Description): Json {
 }
 
 /** DRF's metadata for each field. `above` holds the serializers that it is nested in, to stop a cycle. */
-export function describeFields(serializer: Serializer, above: readonly Serializer[] = []): Json {
+function describeFields(serializer: Serializer, above: readonly Serializer[] = []): Json {
   const fields = [...serializer.fields.values()].filter(({ input, onRequest }) => input || !onRequest);
   return Object.fromEntries(
     fields.map((field) => {

@@ -1,6 +1,7 @@
 import type Koa from 'koa';
 import type { Runtime } from '../context/runtime.js';
 import { checkOptions } from '../errors/options.js';
+import { isUnhandled } from '../http/index.js';
 import type { Method, Registry } from '../registry/compiled.js';
 import { RestApp } from './app.js';
 import { type MethodMap, mountedMatcher } from './as-view.js';
@@ -22,10 +23,6 @@ export interface RouteSummary {
   readonly name: string;
   readonly path: string;
   readonly methods: readonly Method[];
-}
-
-function isUnhandled(ctx: Koa.Context): boolean {
-  return ctx.status === 404 && ctx.body === undefined && ctx.respond !== false;
 }
 
 export function createRest(runtime: Runtime, options: RestOptions, views: readonly ViewRoute[] = []): RestSurface {

@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders } from 'node:http';
 import type Koa from 'koa';
 import type { Runtime } from '../context/runtime.js';
 import { errorBody, NotFound } from '../errors/client.js';
-import { clientErrorOf, negotiateLanguage } from '../http/index.js';
+import { clientErrorOf, isUnhandled, negotiateLanguage } from '../http/index.js';
 import { withCors } from './cors.js';
 import { createEndpoints } from './endpoints.js';
 import type { RequestTracker } from './request-tracker.js';
@@ -58,10 +58,6 @@ async function handOver(ctx: Koa.Context, next: Koa.Next, url: string, headers: 
   ctx.url = url;
   await next();
   ctx.url = innerUrl;
-}
-
-function isUnhandled(ctx: Koa.Context): boolean {
-  return ctx.status === 404 && ctx.body === undefined && ctx.respond !== false;
 }
 
 /** Puts around `inner` what every request of ours gets: an id, security headers, CORS, a log line and JSON errors. */

@@ -20,7 +20,7 @@ export function decimalText(column: Column, value: unknown): string {
   return parts ? formatDecimal(parts, placesOf(column)) : String(value);
 }
 
-function parseJson(stored: unknown): unknown {
+export function jsonOrText(stored: unknown): unknown {
   try {
     return JSON.parse(stored as string);
   } catch {
@@ -42,7 +42,7 @@ function itemDecoder(column: Column): Decoder {
     case 'DateTime':
       return (stored) => storedDate(stored as string);
     case 'Json':
-      return parseJson;
+      return jsonOrText;
     case 'Bytes':
       return (stored) => new Uint8Array(Buffer.from((stored as string).replace('\\x', ''), 'hex'));
     case 'Enum': {

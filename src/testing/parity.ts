@@ -1,7 +1,7 @@
 import { type GraphQLArgument, type GraphQLField, getNamedType } from 'graphql';
-import { lookupNames } from '../graphql/field-meta.js';
 import type { Json } from '../models/values.js';
 import type { Resource } from '../registry/compiled.js';
+import { lookupNames } from '../registry/names.js';
 
 type KeyValue = string | number;
 

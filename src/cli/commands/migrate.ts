@@ -10,7 +10,7 @@ import { parseRename } from '../../models/migrations/plan/renames.js';
 import { providers } from '../../models/providers.js';
 import { words } from '../../models/words.js';
 import { resolveSettings } from '../../server/settings.js';
-import { loadApi } from '../application.js';
+import { databaseSettings } from '../application.js';
 import { type Flags, listFlag, progress, textFlag } from '../command.js';
 import { applyPending, migrationsFor, migrationUrl } from '../database.js';
 import { layout } from '../layout.js';
@@ -23,11 +23,7 @@ import {
 } from '../migration-plan.js';
 import { withOptionalModels } from '../optional-models.js';
 
-async function databaseUrl(): Promise<string> {
-  // Without the variable, the application's own options may name the database.
-  const isNamed = process.env.DATABASE_URL || !existsSync(layout.entry);
-  return migrationUrl(isNamed ? resolveSettings({}, {}, process.env) : (await loadApi()).settings());
-}
+const databaseUrl = async (): Promise<string> => migrationUrl(await databaseSettings());
 
 /** Adds to the migration's review for each database, so that it deploys with these losses and no others. */
 function recordAcceptance({ name }: Migration, losses: readonly Loss[]): void {

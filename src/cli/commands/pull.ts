@@ -1,21 +1,14 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { StartupError } from '../../errors/startup.js';
 import { schemaVariants } from '../../models/generator/datamodel.js';
 import { generate, readSchema } from '../../models/generator/index.js';
-import { resolveSettings } from '../../server/settings.js';
-import { loadApi } from '../application.js';
+import { databaseSettings, loadApi } from '../application.js';
 import { type Flags, progress } from '../command.js';
 import { layout } from '../layout.js';
 import { plannedMigrations } from '../migration-plan.js';
 import { findMentions, holdBack, modelsServedWhole, readDeclarations } from '../pull/declarations.js';
 import { SchemaDocument } from '../pull/document.js';
 import { describeDifference, findDrift } from '../pull/drift.js';
-
-async function databaseUrl(): Promise<string> {
-  // Without the variable, the application's own options may name the database.
-  if (process.env.DATABASE_URL || !existsSync(layout.entry)) return resolveSettings({}, {}, process.env).databaseUrl;
-  return (await loadApi()).settings().databaseUrl;
-}
 
 async function servedWholeTest(files: ReadonlyMap<string, string>): Promise<(model: string) => boolean> {
   try {
@@ -58,7 +51,7 @@ export async function run(flags: Flags): Promise<void> {
   const source = readSchema(layout.schemaPath);
   const providers = [...schemaVariants(source).keys()];
   progress('Comparing the database with the latest snapshot…');
-  const { merge, snapshotPath } = await findDrift(await databaseUrl());
+  const { merge, snapshotPath } = await findDrift((await databaseSettings()).databaseUrl);
   const { differences, models } = merge;
   if (differences.length === 0) return console.log('The database has not changed. Nothing was written.');
 

@@ -1,7 +1,9 @@
 // Whether a field's default is the column's. One default has many spellings, and the user's is kept.
+
 import { isDeepStrictEqual } from 'node:util';
 import type { ColumnType } from '../../models/metadata.js';
 import { providerTraits } from '../../models/providers.js';
+import { jsonOrText } from '../../store/stored.js';
 import { defaultOf } from '../init/defaults.js';
 import type { PlannedField } from '../init/planned.js';
 import { unsupportedSql } from './column-types.js';
@@ -41,14 +43,6 @@ function bare(sql: string): string {
     .replace(/\b(?:interval|array)\b|\w+\.(?=[a-z_"])|[\s()[\]{}'"]/g, '');
 }
 
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
-}
-
 function isSameConstant(member: Member, isEnum: boolean, stated: string, sql: string): boolean {
   const quoted = /^\(*'((?:[^']|'')*)'(?:::.*)?\)*$/s.exec(sql)?.[1]?.replaceAll("''", "'");
   const [ours, theirs] = [textOf(stated) ?? stated, quoted ?? sql.replace(CAST, '').replace(/[()]/g, '')];
@@ -57,7 +51,7 @@ function isSameConstant(member: Member, isEnum: boolean, stated: string, sql: st
     case 'String':
       return ours === theirs;
     case 'Json':
-      return isDeepStrictEqual(parseJson(ours), parseJson(theirs));
+      return isDeepStrictEqual(jsonOrText(ours), jsonOrText(theirs));
     case 'DateTime':
     case 'Bytes':
       // The database spells these in its own way, so one constant is taken for the other.

@@ -1,7 +1,6 @@
 // The root fields: one for each action that has an operation.
 import type { Action, Resource } from '../../registry/compiled.js';
-import { pascalCase } from '../../registry/names.js';
-import { lookupNames } from '../field-meta.js';
+import { lookupNames, pascalCase } from '../../registry/names.js';
 import {
   type FieldConfig,
   type FieldConfigs,

@@ -1,13 +1,9 @@
 import type { FieldType } from '../../fields/field-type.js';
 import type { KeyPart } from '../../registry/compiled.js';
-import { isName, pascalCase } from '../../registry/names.js';
+import { isEnumValue, pascalCase } from '../../registry/names.js';
 import { optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
 
 export type ValueMode = 'read' | 'write';
-
-export function isEnumValue(value: string): boolean {
-  return isName(value) && !['true', 'false', 'null'].includes(value);
-}
 
 function choiceType(builder: SchemaBuilder, { rules }: FieldType, hint: string): string {
   const { choices = [], enumName = hint, allowBlank } = rules;

@@ -1,20 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Context as KoaContext } from 'koa';
 import type { Limits } from '../../errors/limits.js';
-import { keepFromSharedCaches } from '../../http/index.js';
-
-/** Waits until the client reads again. One that reads nothing for too long is dropped. */
-function drained(res: ServerResponse, milliseconds: number): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(() => res.destroy(), milliseconds);
-    const done = (): void => {
-      clearTimeout(timer);
-      res.off('drain', done).off('close', done);
-      resolve();
-    };
-    res.on('drain', done).on('close', done);
-  });
-}
+import { drained, keepFromSharedCaches } from '../../http/index.js';
 
 /** Takes the next event only when the last has been sent, so that what waits is the subscriber's bounded backlog. */
 async function pump(body: AsyncIterable<Uint8Array>, res: ServerResponse, limits: Limits): Promise<void> {

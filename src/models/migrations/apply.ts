@@ -26,7 +26,7 @@ export class MigrationError extends StartupError {
   }
 }
 
-export function refuseLosses({ name }: Migration, losses: readonly Loss[]): void {
+function refuseLosses({ name }: Migration, losses: readonly Loss[]): void {
   if (losses.length > 0) throw new DataLossError(name, losses);
 }
 

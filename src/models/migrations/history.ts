@@ -28,7 +28,7 @@ export interface Migration {
 
 /** Beside each migration: the schema that it leads to, so that the next one needs no shadow database. */
 export const snapshotFile = 'schema.snapshot';
-export const reviewFile = 'review.json';
+const reviewFile = 'review.json';
 export const emptyReview: Review = { requested: [], accepted: [], renamedValues: [] };
 
 function readReview(path: string): Review {

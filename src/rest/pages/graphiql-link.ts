@@ -2,6 +2,7 @@ import { filterParameters } from '../../actions/index.js';
 import type { FieldType } from '../../fields/field-type.js';
 import { isPlainObject } from '../../models/values.js';
 import type { Action, Field, Filter, Listing, Lookup, Resource, Version } from '../../registry/compiled.js';
+import { isEnumValue, lookupNames } from '../../registry/names.js';
 import type { Selection } from '../../store/selection.js';
 import type { RestRequest } from '../contracts.js';
 import { filterValues, takenIn } from '../own-parameters.js';
@@ -12,10 +13,6 @@ import { mountOf } from './login-cookie.js';
 
 /** Arguments as GraphQL text. An undefined one is left out. */
 type PrintedArguments = Readonly<Record<string, string | number | undefined>>;
-
-function isEnumValue(value: string): boolean {
-  return /^(?!__|(true|false|null)$)[_A-Za-z]\w*$/.test(value);
-}
 
 function booleanLiteral(text: string): string | undefined {
   if (/^(true|1)$/i.test(text)) return 'true';
@@ -99,10 +96,11 @@ function pageArguments(request: RestRequest, listing: Listing): PrintedArguments
   };
 }
 
-function lookupArguments({ lookup: texts = [] }: RestRequest, { lookup, serializer }: Resource): PrintedArguments {
+function lookupArguments({ lookup: texts = [] }: RestRequest, resource: Resource): PrintedArguments {
+  const { lookup } = resource;
   if (lookup.length === 0) return { id: JSON.stringify(texts[0]) };
-  const isKey = lookup.length === 1 && serializer?.key.length === 1 && serializer.key[0]?.column === lookup[0]?.column;
-  return Object.fromEntries(lookup.map((part, at) => [isKey ? 'id' : part.name, literal(part.type, texts[at] ?? '')]));
+  const names = lookupNames(resource);
+  return Object.fromEntries(lookup.map((part, at) => [names[at], literal(part.type, texts[at] ?? '')]));
 }
 
 function inputArgument({ query }: RestRequest, { input }: Action): PrintedArguments {

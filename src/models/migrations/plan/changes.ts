@@ -112,7 +112,7 @@ export function isTable(stored: Catalogue, id: string | undefined, table: SqlTab
   return id === idOf(table) || (table.schema === stored.schema && id === table.name);
 }
 
-export function columnList(names: readonly string[]): string {
+function columnList(names: readonly string[]): string {
   return `(${names.map(quoteName).join(', ')})`;
 }
 
