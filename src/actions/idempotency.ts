@@ -14,11 +14,11 @@ import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
 import { storeChanges } from '../store/writes.js';
 import { seemsEmpty } from '../writes/free-keys.js';
-import type { ActionResult } from './contracts.js';
+import type { ActionRequest, ActionResult } from './contracts.js';
 import { type Admit, withFreshUrls } from './file-access.js';
 import type { ParsedRequest } from './parsed-request.js';
 
-type RunAction = (context: ActionContext, request: ParsedRequest) => Promise<ActionResult>;
+type RunAction<Request = ParsedRequest> = (context: ActionContext, request: Request) => Promise<ActionResult>;
 
 const MODEL = 'IdempotencyKey';
 const COLUMNS = ['digest', 'fingerprint', 'answer', 'expires_at'];
@@ -34,7 +34,7 @@ function canonical(_key: string, value: unknown): unknown {
   return isPlainObject(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
 }
 
-const digestOf = (...parts: unknown[]): string => hash('sha256', JSON.stringify(parts, canonical), 'base64url');
+export const digestOf = (...parts: unknown[]): string => hash('sha256', JSON.stringify(parts, canonical), 'base64url');
 
 /** By names alone, so that it is the same after a restart and on other instances. */
 function outline(selection: Selection | undefined): unknown {
@@ -74,7 +74,19 @@ export function idempotently(
   admitToRead: (outer: ActionContext) => Admit,
 ): RunAction | undefined {
   if (!raw.idempotency || action.secret) return undefined;
-  const { key, scope } = raw.idempotency;
+  const asked = [outer.version.name, resource.name, action.name, raw.lookup, raw.parent, raw.query, outline(selection)];
+  return atMostOnce(outer, raw.idempotency, asked, () => body().data, run, admitToRead);
+}
+
+/** The same for any write. `asked` and `input` are what a repeat must have in common with the first request. */
+export function atMostOnce<Request>(
+  outer: ActionContext,
+  { key, scope }: NonNullable<ActionRequest['idempotency']>,
+  asked: readonly unknown[],
+  input: () => unknown,
+  run: RunAction<Request>,
+  admitToRead: (outer: ActionContext) => Admit,
+): RunAction<Request> {
   const { registry, idempotencySeconds } = outer.runtime;
   const model = own(registry.models.models, MODEL);
   if (!model?.columns.digest || !COLUMNS.every((name) => name in model.columns))
@@ -82,19 +94,10 @@ export function idempotently(
   if (key.length === 0 || key.length > 255) throw refusal('idempotencyLength');
   const digest = digestOf(ownerOf(outer), key, scope);
   const where = among([model.columns.digest], [[digest]]);
-  const asked: unknown[] = [
-    outer.version.name,
-    resource.name,
-    action.name,
-    raw.lookup,
-    raw.parent,
-    raw.query,
-    outline(selection),
-  ];
   // The same request for another tenant is another request.
-  if (Object.keys(outer.stateInputs ?? {}).length > 0) asked.push(outer.stateInputs);
+  const state = Object.keys(outer.stateInputs ?? {}).length > 0 ? [outer.stateInputs] : [];
   // The key is part of it, so that the table is no help in guessing a password that a body held.
-  const fingerprint = (): string => digestOf(key, asked, body().data);
+  const fingerprint = (): string => digestOf(key, [...asked, ...state], input());
 
   return async (context, request) => {
     const stored = { model, where, visibility: 'all' } as const;

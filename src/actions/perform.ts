@@ -62,6 +62,7 @@ export async function admit(
   // A resolver's context has met only the application's authenticators, so the action's own are asked.
   const forked = outer?.hookContext.action ? outer.fork(name) : undefined;
   const context = forked ?? new ActionContext(caller, await caller.identify(access.authenticators), name);
+  if (outer?.unit) context.runOn(outer.executor, outer.unit);
   if (!forked && caller.runtime.registry.state && needsState(access.permissions))
     await loadState(context, access.authenticators);
   await checkPermissions(context, access);

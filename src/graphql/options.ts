@@ -13,6 +13,10 @@ declare module 'graphql' {
     /** On a hand-written query, mutation or subscription: in place of the application's own. */
     permissions?: readonly Permission[];
     throttles?: readonly Throttle[];
+    /** On a hand-written mutation: it is one transaction, and takes an `Idempotency-Key`. */
+    atomic?: boolean;
+    /** On an atomic mutation: its result is never stored, so it runs each time, whatever the `Idempotency-Key`. */
+    secret?: boolean;
   }
 }
 

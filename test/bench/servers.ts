@@ -23,6 +23,7 @@ export const serverNames = [
   'diptych-sqlite',
   'drf',
   'limit',
+  'plugin',
   'postgraphile',
   'pothos',
   'diptych-far',
@@ -81,7 +82,7 @@ export class Rig {
 
   async start(name: ServerName): Promise<Server> {
     const [command, ...args] = this.commandOf(name);
-    const logsIn = name === 'drf' || name.startsWith('diptych');
+    const logsIn = name === 'drf' || name === 'plugin' || name.startsWith('diptych');
     const store = new Store(await this.newDatabase(name), name === 'drf' ? djangoTables : prismaTables);
     if (!logsIn)
       await applyMigrations(store.url, readMigrations(join(projectRoot, 'prisma', 'migrations', 'postgresql')));
@@ -131,6 +132,8 @@ export class Rig {
     if (name.startsWith('diptych'))
       return [nodePath, ...START_FLAGS, ...nodeFlags, join(projectRoot, 'dist', 'cli', 'main.js'), 'serve'];
     if (name === 'slow-hook') return [nodePath, '--import', 'tsx', join(benchRoot, 'slow-hook.ts')];
+    if (name === 'plugin')
+      return [nodePath, ...START_FLAGS, ...nodeFlags, join(benchRoot, 'peers', 'plugin.js'), 'serve'];
     if (name === 'pothos') generateForPothos();
     if (name !== 'drf') return [nodePath, join(benchRoot, 'peers', `${name.replace('-far', '')}.js`)];
     if (existsSync(join(drfPath, 'serve'))) return ['sh', join(drfPath, 'serve')];

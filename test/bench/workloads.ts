@@ -48,6 +48,43 @@ function withoutLinks(book: { authors: { author?: object }[] }): object {
   return { ...book, authors: book.authors.map((each) => each.author ?? each) };
 }
 
+function withYear(id: number): object {
+  const { published_on } = restBook(id) as { published_on: string };
+  return { ...graphqlBook(id), published_year: Number(published_on.slice(0, 4)) };
+}
+
+/** `more` is selected beside the usual fields. */
+function graphqlList(more: string, expected: (id: number) => object): Pick<Workload, 'requests' | 'check'> {
+  const [fields, theirs] = [BOOK_FIELDS + more, POSTGRAPHILE_FIELDS + more];
+  return {
+    requests(server): Request[] {
+      if (server === 'pothos') return [graphql(`{ books(first: ${PAGE}) { ${fields} } }`)];
+      if (server !== 'postgraphile') return [graphql(`{ books(first: ${PAGE}) { nodes { ${fields} } } }`)];
+      return [graphql(`{ books: allBooksList(first: ${PAGE}, condition: { isDelete: false }) { ${theirs} } }`)];
+    },
+    check({ data, errors }): void {
+      deepStrictEqual(errors, undefined);
+      deepStrictEqual((data.books.nodes ?? data.books).map(withoutLinks), upTo(PAGE).map(expected));
+    },
+  };
+}
+
+function graphqlOne(more: string, expected: (id: number) => object): Pick<Workload, 'requests' | 'check'> {
+  return {
+    requests(server, books): Request[] {
+      const read =
+        server === 'postgraphile'
+          ? `book: bookByRowId(rowId: $id) { ${POSTGRAPHILE_FIELDS}${more} }`
+          : `book(id: $id) { ${BOOK_FIELDS}${more} }`;
+      return someIds(books).map((id) => graphql(`query ($id: Int!) { ${read} }`, { id }));
+    },
+    check({ data, errors }): void {
+      deepStrictEqual(errors, undefined);
+      deepStrictEqual(withoutLinks(data.book), expected(1));
+    },
+  };
+}
+
 function newBook(n: number): object {
   return { name: `New @N@ ${n}`, price: '19.90', publisher: 1 + (n % PUBLISHERS), authors: authorsOf(n) };
 }
@@ -78,34 +115,26 @@ export const workloads: readonly Workload[] = [
   {
     name: 'graphql-list',
     title: 'GraphQL, 20 books with publisher, authors and details',
-    servers: [...OURS, 'postgraphile', 'pothos'],
-    requests(server): Request[] {
-      if (server === 'pothos') return [graphql(`{ books(first: ${PAGE}) { ${BOOK_FIELDS} } }`)];
-      if (server !== 'postgraphile') return [graphql(`{ books(first: ${PAGE}) { nodes { ${BOOK_FIELDS} } } }`)];
-      return [
-        graphql(`{ books: allBooksList(first: ${PAGE}, condition: { isDelete: false }) { ${POSTGRAPHILE_FIELDS} } }`),
-      ];
-    },
-    check({ data, errors }): void {
-      deepStrictEqual(errors, undefined);
-      deepStrictEqual((data.books.nodes ?? data.books).map(withoutLinks), upTo(PAGE).map(graphqlBook));
-    },
+    servers: [...OURS, 'plugin', 'postgraphile', 'pothos'],
+    ...graphqlList('', graphqlBook),
   },
   {
     name: 'graphql-one',
     title: 'GraphQL, one such book',
     servers: [...OURS, 'postgraphile', 'pothos'],
-    requests(server, books): Request[] {
-      const read =
-        server === 'postgraphile'
-          ? `book: bookByRowId(rowId: $id) { ${POSTGRAPHILE_FIELDS} }`
-          : `book(id: $id) { ${BOOK_FIELDS} }`;
-      return someIds(books).map((id) => graphql(`query ($id: Int!) { ${read} }`, { id }));
-    },
-    check({ data, errors }): void {
-      deepStrictEqual(errors, undefined);
-      deepStrictEqual(withoutLinks(data.book), graphqlBook(1));
-    },
+    ...graphqlOne('', graphqlBook),
+  },
+  {
+    name: 'resolver-list',
+    title: 'GraphQL, those 20 books with the hand-written published_year',
+    servers: [...OURS, 'postgraphile'],
+    ...graphqlList(' published_year', withYear),
+  },
+  {
+    name: 'resolver-one',
+    title: 'GraphQL, one book with it',
+    servers: [...OURS, 'postgraphile'],
+    ...graphqlOne(' published_year', withYear),
   },
   {
     name: 'create',

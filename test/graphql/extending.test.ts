@@ -1,3 +1,4 @@
+import type { Decimal } from '@prisma/client/runtime/client';
 import { GraphQLError } from 'graphql';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import type { Shape, UserModel } from '../../prisma/generated/models.js';
@@ -73,6 +74,7 @@ function extend({ builder, types, outputType, inputType, wrap, replace }: Graphq
   );
   builder.prismaObjectFields(types.Book, (t) => ({
     label: t.string({ resolve: (book) => `${book.name} at ${book.price}` }),
+    doubled: t.string({ select: { price: true }, resolve: (book) => (book.price as Decimal).times(2).toFixed(1) }),
     writers: t.relation('authors', { query: byId }),
     credits: t.int({ select: { authors: true }, resolve: (book) => book.authors.length }),
     previous: t.field({
@@ -175,6 +177,13 @@ describe.each(providers)('hand-written resolvers on %s', (provider) => {
     const page = (first: number): string => `{ books(first: ${first}) { nodes { ${fields} } } }`;
     expect((await read(app, page(1))).books.nodes).toEqual([red]);
     expect(await statementsOf(page(20))).toBe(await statementsOf(page(2)));
+  });
+
+  it("gives a field its columns from the row's own statement, and Prisma's decimals if it has a select", async () => {
+    const query = '{ books(first: 1) { nodes { label doubled } } }';
+    expect((await read(app, query)).books.nodes).toEqual([{ label: 'Red at 10.50', doubled: '21.0' }]);
+    expect(await statementsOf(query)).toBe(1);
+    expect((await read(app, '{ rawBooks { doubled } }')).rawBooks[0]).toEqual({ doubled: '21.0' });
   });
 
   it('calls actions as the caller', async () => {

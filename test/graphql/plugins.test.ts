@@ -93,6 +93,10 @@ describe('a wrong extension stops start-up', () => {
       /replacing User.email would skip its "canRead"/,
       ({ replace }) => replace('User.email', ({ parent }) => parent.email),
     ],
+    [
+      /Query.sum is no mutation/,
+      ({ builder }) => builder.queryField('sum', (t) => t.int({ extensions: { atomic: true }, resolve: () => 1 })),
+    ],
     [/no generated type "Bok".*Book,/, ({ outputType }) => outputType('Bok')],
     [/Token has no GraphQL type/, ({ types }) => types.Token],
     [/Duplicate field book on Query/, ({ builder }) => builder.queryField('book', (t) => t.int({ resolve: () => 1 }))],

@@ -12,11 +12,14 @@ import {
   responsePathAsArray,
   TypeNameMetaFieldDef,
 } from 'graphql';
-import type { Row } from '../../models/values.js';
+import type { Json, Row } from '../../models/values.js';
+import type { SchemaField } from '../field-meta.js';
 import { asError, runtimeType, serialize, wrongTypeError } from './checks.js';
+import { Completed, TYPE_NAME } from './completed.js';
 import { pick } from './finished.js';
+import type { SelectedField } from './selected-fields.js';
 import { type ExecutionState, stateOf } from './state.js';
-import type { Completion, Step, StepList } from './steps.js';
+import { type Completion, Step, type StepList } from './steps.js';
 
 type Path = GraphQLResolveInfo['path'];
 
@@ -73,13 +76,24 @@ export class Executor {
     return pending ? Promise.all(pending).then(() => result) : result;
   }
 
+  /** What the response has for one field's value, as JSON that `asResolved` takes. It throws the first error. */
+  async completeOrThrow(requested: SelectedField, value: unknown, path: Path): Promise<Json> {
+    const step = new Step(requested, requested.definition as SchemaField);
+    const completed = await this.#settle(step, step.completion, value, path, false);
+    if (this.errors[0]) throw this.errors[0];
+    return JSON.parse(JSON.stringify(completed));
+  }
+
   #field(step: Step, source: unknown, prev: Path | undefined, isRead: boolean): unknown {
     const { definition, requested, completion } = step;
     if (definition === TypeNameMetaFieldDef) return requested.parentType.name;
     const path = { prev, key: step.key, typename: requested.parentType.name };
     // Asked each time, as a plugin may wrap a resolver at any moment.
     if (isRead && definition.resolve === pick) {
-      return this.settle(step, completion, (source as Row)[requested.slot], path, true);
+      return this.#settle(step, completion, (source as Row)[requested.slot], path, true);
+    }
+    if (source instanceof Completed) {
+      return this.#settle(step, completion, source.field(step.key, definition.type), path, false);
     }
     if (isRead) this.#state.finished.add(source as object);
     let value: unknown;
@@ -90,11 +104,11 @@ export class Executor {
     } catch (error) {
       return this.#fail(step, completion, error, path);
     }
-    return this.settle(step, completion, value, path, false);
+    return this.#settle(step, completion, value, path, false);
   }
 
   /** Completes a field's value or a list's item. An error becomes null, or goes up if null is not allowed. */
-  settle(step: Step, completion: Completion, value: unknown, path: Path, isRead: boolean): unknown {
+  #settle(step: Step, completion: Completion, value: unknown, path: Path, isRead: boolean): unknown {
     try {
       const completed = isPromise(value)
         ? value.then((settled) => this.#complete(step, completion, settled, path, isRead))
@@ -140,7 +154,7 @@ export class Executor {
     let isPending = false;
     try {
       for (const given of value as Iterable<unknown>) {
-        const completed = this.settle(step, item, given, { prev, key: items.length, typename: undefined }, isRead);
+        const completed = this.#settle(step, item, given, { prev, key: items.length, typename: undefined }, isRead);
         isPending ||= isPromise(completed);
         items.push(completed);
       }
@@ -164,7 +178,7 @@ export class Executor {
         return Promise.all([...items, this.#fail(step, item, error, path)]);
       }
       if (next.done) return Promise.all(items);
-      const completed = this.settle(step, item, next.value, path, false);
+      const completed = this.#settle(step, item, next.value, path, false);
       // It may fail while the next item is awaited.
       if (isPromise(completed)) completed.then(undefined, () => undefined);
       items.push(completed);
@@ -173,8 +187,12 @@ export class Executor {
 
   #abstract(step: Step, type: GraphQLAbstractType, value: unknown, path: Path, isRead: boolean): unknown {
     const info = this.#info(step, path);
-    const complete = (name: unknown): unknown =>
-      this.#object(step, runtimeType(name, type, value, info), value, path, isRead);
+    const complete = (name: unknown): unknown => {
+      const object = this.#object(step, runtimeType(name, type, value, info), value, path, isRead);
+      return this.#state.writing
+        ? Promise.resolve(object).then((row) => ({ ...(row as Row), [TYPE_NAME]: name }))
+        : object;
+    };
     const name = (type.resolveType ?? defaultTypeResolver)(value, this.context, info, type);
     return isPromise(name) ? name.then(complete) : complete(name);
   }

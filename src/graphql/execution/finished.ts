@@ -3,6 +3,7 @@ import { defaultFieldResolver, type GraphQLResolveInfo, getNamedType, isLeafType
 import type { Row } from '../../models/values.js';
 import { serializerOf } from '../field-meta.js';
 import type { Resolver } from '../schema/builder.js';
+import { Completed } from './completed.js';
 import { leadsToRows, withRowsReadAgain } from './reread.js';
 import { slotOf } from './selected-fields.js';
 import { type ExecutionState, stateOf } from './state.js';
@@ -21,6 +22,7 @@ export const pick: Resolver = (parent, args, context, info) => {
   if (stateOf(context).finished.has(parent as object)) {
     return finish((parent as Row)[slotOf(String(info.path.key))], context, info);
   }
+  if (parent instanceof Completed) return parent.field(info.path.key, info.returnType);
   if (serializerOf(info.parentType)?.model) throw new Error(`A ${info.parentType.name} was not read under its policy.`);
   // The application made this connection or plain object itself, under the fields' own names.
   const given = (): unknown => defaultFieldResolver(parent, args, context, info);

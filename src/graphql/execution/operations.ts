@@ -1,6 +1,7 @@
 // A root field becomes one call of an action, and the outcome becomes the field's finished value.
 import type { ActionRequest, ListQuery, PageRange } from '../../actions/contracts.js';
 import { type Caller, perform } from '../../actions/index.js';
+import type { ActionContext } from '../../context/action-context.js';
 import { ApiError } from '../../errors/client.js';
 import type { Json } from '../../models/values.js';
 import type { Listing } from '../../registry/compiled.js';
@@ -13,6 +14,8 @@ import { mapStream } from './streams.js';
 
 export interface Invocation {
   readonly caller: Caller;
+  /** The atomic mutation whose result leads to this field. */
+  readonly outer?: ActionContext;
   readonly meta: OperationMeta;
   readonly requested: SelectedField;
   readonly args: Arguments;
@@ -56,17 +59,23 @@ function windowOf(args: PageArguments, listing: Listing | undefined, plan: Conne
 
 /** Runs a query's or a mutation's root field. */
 export async function runOperation(invocation: Invocation): Promise<Json> {
-  const { caller, meta, requested, args } = invocation;
+  const { caller, outer, meta, requested, args } = invocation;
   const { resource, action } = meta;
   const { output } = action;
   if (action.kind === 'list' && output) {
     const plan = requested.derive(() => planConnection(requested, output), planConnection);
     const call = callFor(invocation, plan.reader, () => windowOf(args, resource.listing, plan));
-    const { data, page = { hasNext: false, hasPrevious: false } } = await perform(caller, resource, action, call);
+    const { data, page = { hasNext: false, hasPrevious: false } } = await perform(
+      caller,
+      resource,
+      action,
+      call,
+      outer,
+    );
     return plan.assemble(data as readonly Json[], page);
   }
   try {
-    return (await perform(caller, resource, action, callFor(invocation, readerOf(requested)))).data ?? null;
+    return (await perform(caller, resource, action, callFor(invocation, readerOf(requested)), outer)).data ?? null;
   } catch (error) {
     if (action.detail && !action.writes && error instanceof ApiError && error.status === 404) return null;
     throw error;

@@ -98,11 +98,12 @@ async function readWanted(
   context: object,
   info: GraphQLResolveInfo,
 ): Promise<Json[]> {
-  const { caller, planner } = stateOf(context);
+  const { caller, planner, writing } = stateOf(context);
   const reader = readerOf(planner.requested(info), type);
   if (!reader) throw new Error(`${type.name} has no serializer.`);
-  const binding = { variables: info.variableValues, context: await caller.context(), version: caller.version };
-  return representRows(ActionContext.of(binding.context), bind(reader.selection, binding), keys);
+  const reading = writing ?? ActionContext.of(await caller.context());
+  const binding = { variables: info.variableValues, context: reading.hookContext, version: caller.version };
+  return representRows(reading, bind(reader.selection, binding), keys);
 }
 
 function flush(batch: RereadBatch, context: object, info: GraphQLResolveInfo): void {

@@ -15,10 +15,13 @@ import type { Context } from '../../access/context.js';
 import { admit, rowOf } from '../../actions/index.js';
 import type { ActionName } from '../../context/action-context.js';
 import type { AccessControl } from '../../context/permissions.js';
+import { StartupError } from '../../errors/startup.js';
 import type { Row } from '../../models/values.js';
 import { type FieldMeta, generatedAs, type OperationMeta, serializerOf } from '../field-meta.js';
 import type { Arguments, ResolverArguments, WrapperArguments } from '../options.js';
 import type { FieldResolvers, Resolver } from '../schema/builder.js';
+import { inTransaction } from './atomic.js';
+import { Completed, passCompleted } from './completed.js';
 import { finish, pick } from './finished.js';
 import { type Invocation, runOperation, subscribeTo } from './operations.js';
 import { leadsToRows, withRowsReadAgain } from './reread.js';
@@ -30,8 +33,8 @@ export type Override =
   | { readonly kind: 'wrap'; readonly resolve: (call: WrapperArguments) => unknown };
 
 function invocation(meta: OperationMeta, args: Arguments, context: object, info: GraphQLResolveInfo): Invocation {
-  const { caller, planner } = stateOf(context);
-  return { caller, meta, args, requested: planner.requested(info), variables: info.variableValues };
+  const { caller, planner, writing } = stateOf(context);
+  return { caller, outer: writing, meta, args, requested: planner.requested(info), variables: info.variableValues };
 }
 
 function builtInResolvers(meta: FieldMeta): FieldResolvers {
@@ -97,7 +100,7 @@ function readingAgain(resolve: Resolver): Resolver {
 function admitting(name: ActionName, access: (state: ExecutionState) => AccessControl, resolve: Resolver): Resolver {
   return async (parent, args, context, info) => {
     const state = stateOf(context);
-    await admit(state.caller, name, access(state));
+    await admit(state.caller, name, access(state), state.writing);
     return resolve(parent, args, context, info);
   };
 }
@@ -140,7 +143,13 @@ function authorizeHandWritten(
     const { permissions = own.permissions, throttles = own.throttles } = extensions;
     return { authenticators, permissions, throttles };
   };
-  field.resolve = writes || type === schema.getQueryType() ? admitting(action, access, checked) : checked;
+  if (extensions.atomic && !writes) {
+    throw new StartupError(
+      `graphql.extend: ${type.name}.${name} is no mutation, so it cannot be atomic. Remove "atomic".`,
+    );
+  }
+  const run = extensions.atomic ? inTransaction(checked, extensions.secret === true) : checked;
+  field.resolve = writes || type === schema.getQueryType() ? admitting(action, access, run) : run;
   if (type === schema.getSubscriptionType()) field.subscribe = admitting(action, access, withContext(subscribe));
 }
 
@@ -151,10 +160,20 @@ function testOriginal(type: GraphQLAbstractType): void {
     resolveType(stateOf(context).originals.get(value) ?? value, context, ...rest);
 }
 
+/** Other executors walk an atomic mutation's result by its resolvers, which have all run already. */
+function passingCompleted(resolve: Resolver): Resolver {
+  return (parent, args, context, info) =>
+    parent instanceof Completed ? parent.field(info.path.key, info.returnType) : resolve(parent, args, context, info);
+}
+
 /** Puts the access checks on a built schema, outside every plugin, so that no hand-written field goes without them. */
 export function authorizeResolvers(schema: GraphQLSchema, hasPlugins: boolean): void {
+  const hasAtomic = Object.values(schema.getMutationType()?.getFields() ?? {}).some(
+    ({ extensions }) => extensions.atomic,
+  );
   for (const type of Object.values(schema.getTypeMap())) {
     if (isAbstractType(type)) testOriginal(type);
+    if (hasAtomic) passCompleted(type);
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
       if (!generatedAs(field)) authorizeHandWritten(schema, type, field);
@@ -162,6 +181,7 @@ export function authorizeResolvers(schema: GraphQLSchema, hasPlugins: boolean): 
         field.resolve &&= withContext(field.resolve);
         field.subscribe &&= withContext(field.subscribe);
       }
+      if (hasAtomic && field.resolve !== pick) field.resolve &&= passingCompleted(field.resolve);
     }
   }
 }

@@ -1,6 +1,7 @@
 import type { ExecutionResult } from 'graphql';
 import type { Context } from '../../access/context.js';
 import type { Caller } from '../../actions/index.js';
+import type { ActionContext } from '../../context/action-context.js';
 import type { Row } from '../../models/values.js';
 import type { RereadBatch } from './reread-batch.js';
 import type { OperationPlanner, SelectedField } from './selected-fields.js';
@@ -18,6 +19,8 @@ export class ExecutionState {
   constructor(
     readonly caller: Caller,
     readonly planner: OperationPlanner,
+    /** Inside an atomic mutation: its transaction. */
+    readonly writing?: ActionContext,
   ) {}
 
   /** Each event of a subscription is a response of its own, with a new row budget and nothing cached on its context. */

@@ -6,6 +6,7 @@ import type { Registry, Serializer, Version } from '../../registry/compiled.js';
 import { stateOf } from '../execution/state.js';
 import type { FieldMeta, GeneratedField } from '../field-meta.js';
 import type { GraphqlSettings } from '../options.js';
+import { columnSelectsPlugin } from './column-selects.js';
 import { datamodelOf } from './datamodel.js';
 import { GraphqlNames } from './names.js';
 import { rawScalarNames, rawScalars } from './scalars.js';
@@ -91,9 +92,12 @@ export class SchemaBuilder {
   ) {
     this.pothos = new PothosBuilder({
       ...pothos,
-      plugins: [...new Set([...(pothos?.plugins ?? []), prismaPlugin])],
+      plugins: [columnSelectsPlugin, ...new Set([...(pothos?.plugins ?? []), prismaPlugin])],
       prisma: {
-        client: (context: object) => stateOf(context).caller.runtime.database.prisma,
+        client: (context: object) => {
+          const { writing, caller } = stateOf(context);
+          return (writing?.executor ?? caller.runtime.database).prisma;
+        },
         dmmf: datamodelOf(registry.models),
       },
     } as never) as never;

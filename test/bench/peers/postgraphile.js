@@ -2,9 +2,10 @@
 import { createServer } from 'node:http';
 import { postgraphile } from 'postgraphile';
 import { makePgService } from 'postgraphile/adaptors/pg';
+import { lambda } from 'postgraphile/grafast';
 import { grafserv } from 'postgraphile/grafserv/node';
 import { PostGraphileAmberPreset } from 'postgraphile/presets/amber';
-import { pgSmartTags } from 'postgraphile/utils';
+import { extendSchema, pgSmartTags } from 'postgraphile/utils';
 
 // Prisma makes unique indexes where PostGraphile looks for constraints.
 const tags = pgSmartTags([
@@ -15,9 +16,16 @@ const tags = pgSmartTags([
   { kind: 'constraint', match: '_AuthorToBook_B_fkey', tags: { foreignSimpleFieldName: 'links' } },
 ]);
 
+// A plan and no resolver, so that it selects one column and stays synchronous. Dates reach it as text.
+const yearOf = (date) => (date === null ? null : Number.parseInt(date, 10));
+const publishedYear = extendSchema(() => ({
+  typeDefs: 'extend type Book { published_year: Int }',
+  objects: { Book: { plans: { published_year: ($book) => lambda($book.get('published_on'), yearOf, true) } } },
+}));
+
 const instance = postgraphile({
   extends: [PostGraphileAmberPreset],
-  plugins: [tags],
+  plugins: [tags, publishedYear],
   schema: { defaultBehavior: '+list -connection' },
   pgServices: [makePgService({ connectionString: process.env.DATABASE_URL, schemas: ['public'], pubsub: false })],
 });
