@@ -48,8 +48,12 @@ export function keepMicroseconds(date: Date, source: unknown): Date {
   return digits ? Object.defineProperty(date, MICROSECONDS, { value: digits }) : date;
 }
 
+const PLAIN_MOMENT = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d(?:\.\d{1,3})?)?$/;
+
 /** A stored time. One that no `Date` can hold, such as `infinity`, is an invalid `Date` that carries its text. */
 export function storedDate(text: string): Date {
+  const plain = PLAIN_MOMENT.test(text) && new Date(text.length === 10 ? text : `${text}Z`);
+  if (plain && !Number.isNaN(plain.getTime())) return plain;
   const moment = /^\d\d:/.test(text) ? `1970-01-01T${text}` : text;
   const date = new Date(moment.length === 10 || /(Z|[+-]\d\d:\d\d)$/.test(moment) ? moment : `${moment}Z`);
   const isHeld = !Number.isNaN(date.getTime()) && /^\d{4}-.*[\dZ]$/.test(moment);

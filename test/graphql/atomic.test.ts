@@ -53,16 +53,28 @@ function extend({ builder, types }: GraphqlTools<Shape, UserModel['row']>): void
       }),
     );
   }
-  builder.mutationField('raise', (t) =>
-    t.int({
-      extensions: { atomic: true },
-      async resolve(_root, _args, { db, call }) {
-        const { age } = (await call('authors', 'retrieve', { id: 1 })) as { age: number };
-        await new Promise((resolve) => setTimeout(resolve, 5));
-        return (await db.author.update({ where: { id: 1 }, data: { age: age + 1 } })).age;
-      },
+  const raise = async (_parent: unknown, _args: unknown, { db, call }: typeof builder.$inferSchemaTypes.Context) => {
+    const { age } = (await call('authors', 'retrieve', { id: 1 })) as { age: number };
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    return (await db.author.update({ where: { id: 1 }, data: { age: age + 1 } })).age;
+  };
+  const Later = builder.objectRef<object>('Later').implement({ fields: (t) => ({ raise: t.int({ resolve: raise }) }) });
+  builder.mutationFields((t) => ({
+    raise: t.int({ extensions: { atomic: true }, resolve: raise }),
+    later: t.field({ type: Later, extensions: { atomic: true }, resolve: () => ({}) }),
+    draw: t.string({ extensions: { atomic: true, secret: true }, resolve: () => crypto.randomUUID() }),
+    people: t.prismaField({
+      type: [types.User],
+      extensions: { atomic: true, permissions: [allowAny] },
+      resolve: (query, _root, _args, { db }) => db.user.findMany({ ...query, orderBy: { id: 'asc' } }),
     }),
-  );
+    withdraw: t.prismaField({
+      type: types.Book,
+      extensions: { atomic: true },
+      resolve: (query, _root, _args, { db }) =>
+        db.book.update({ ...query, where: { id: 3 }, data: { is_delete: true } }),
+    }),
+  }));
 }
 
 const RECEIPT = '{ __typename ... on Receipt { at outcomes p: publisher { name shelf books { name published_on } } } }';
@@ -129,6 +141,27 @@ describe.each(providers)('an atomic mutation on %s', (provider) => {
   it('loses no update in a race', async () => {
     const results = await Promise.all([1, 2, 3, 4, 5].map(() => read(app, 'mutation { raise }', { token })));
     expect(results.map(({ raise }) => raise).sort()).toEqual([31, 32, 33, 34, 35]);
+  });
+
+  it('runs again when the conflict comes from a field of its result', async () => {
+    const results = await Promise.all([1, 2, 3].map(() => read(app, 'mutation { later { raise } }', { token })));
+    const { age } = await app.db.author.findUniqueOrThrow({ where: { id: 1 } });
+    expect(results.map(({ later }) => later.raise).sort()).toEqual([age - 2, age - 1, age]);
+  });
+
+  it('shows its rows under their policies and field rules', async () => {
+    expect(await read(app, 'mutation { withdraw { name } }', { token })).toEqual({ withdraw: null });
+    const user = await app.db.user.create({ data: { username: 'r', password: '', email: 'r@example.com' } });
+    await app.db.user.updateMany({ where: { username: 's' }, data: { email: 's@example.com' } });
+    const { people } = await read(app, 'mutation { people { email } }', { token: await issueToken(app.db, user) });
+    expect(people).toEqual([{ email: null }, { email: 'r@example.com' }]);
+  });
+
+  it('never stores a secret result', async () => {
+    const keys = await app.db.idempotencyKey.count();
+    const draw = (): Promise<Parsed> => read(app, 'mutation { draw }', keyed('secret'));
+    expect(await draw()).not.toEqual(await draw());
+    expect(await app.db.idempotencyKey.count()).toBe(keys);
   });
 
   it('repeats its first response for a key, on any executor, though the rows have changed', async () => {

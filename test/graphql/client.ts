@@ -5,8 +5,11 @@ import { openStream } from '../support/events.js';
 
 const { execute } = createYoga({ maskedErrors: false }).getEnveloped();
 
-/** Replaces our executor with Yoga's. */
-export const yogasExecutor: Plugin = { onExecute: ({ setExecuteFn }) => setExecuteFn(execute) };
+/** Sends every request through all of Yoga's server. */
+export const yogasServer: Plugin = { onResponse: () => undefined };
+
+/** Also replaces our executor with Yoga's. */
+export const yogasExecutor: Plugin = { ...yogasServer, onExecute: ({ setExecuteFn }) => setExecuteFn(execute) };
 
 export interface AskOptions extends RestRequest {
   readonly variables?: object;

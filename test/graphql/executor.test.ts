@@ -69,6 +69,8 @@ const graph: Record<string, Record<string, string | null>> = {
     price: null,
     published_on: null,
     byline: null,
+    exposed: null,
+    cents: null,
     publisher: 'Publisher',
     authors: 'Author',
   },
@@ -97,8 +99,11 @@ function below(target: string | null, depth: number): fc.Arbitrary<string> {
     .chain((type) => below(type, depth).map((set) => `{ __typename ... on ${type} ${set} }`));
 }
 
-function handWritten(depth: number): fc.Arbitrary<string> {
-  const fields = Object.entries(handWrittenFields).filter(([, target]) => depth > 0 || !target);
+function handWritten(type: string, depth: number): fc.Arbitrary<string> {
+  const suffixes = type === 'Mutation' ? ['', 'Atomic'] : [''];
+  const fields = Object.entries(handWrittenFields)
+    .filter(([, target]) => depth > 0 || !target)
+    .flatMap(([name, target]) => suffixes.map((suffix) => [name + suffix, target] as const));
   return fc
     .constantFrom(...fields)
     .chain(([name, target]) =>
@@ -122,7 +127,7 @@ function selections(type: string, depth: number): fc.Arbitrary<string> {
       .tuple(alias, directive, below(target, depth))
       .map(([name, condition, set]) => `${name}${text} ${condition} ${set}`);
   });
-  const one = EXTENDED.includes(type) ? fc.oneof(generated, handWritten(depth)) : generated;
+  const one = EXTENDED.includes(type) ? fc.oneof(generated, handWritten(type, depth)) : generated;
   const inFragment = fc.tuple(directive, one).map(([condition, text]) => `... on ${type} ${condition} { ${text} }`);
   return fc
     .array(fc.oneof(one, one, inFragment), { minLength: 1, maxLength: 3 })
@@ -170,6 +175,8 @@ class Shout<Types extends SchemaTypes> extends BasePlugin<Types> {
     if (!['name', 'authors', 'nodes', 'number', 'other'].includes(name)) return resolve;
     return async (...given) => {
       const value = await resolve(...given);
+      // What was not selected must not be sent, however deep a plugin put it.
+      if (name === 'nodes') for (const { publisher } of value as Parsed[]) Object.assign(publisher ?? {}, { more: 1 });
       return typeof value === 'string' ? value.toUpperCase() : value;
     };
   }

@@ -75,6 +75,7 @@ function extend({ builder, types, outputType, inputType, wrap, replace }: Graphq
   builder.prismaObjectFields(types.Book, (t) => ({
     label: t.string({ resolve: (book) => `${book.name} at ${book.price}` }),
     doubled: t.string({ select: { price: true }, resolve: (book) => (book.price as Decimal).times(2).toFixed(1) }),
+    exposed: t.exposeString('name'),
     writers: t.relation('authors', { query: byId }),
     credits: t.int({ select: { authors: true }, resolve: (book) => book.authors.length }),
     previous: t.field({
@@ -180,8 +181,8 @@ describe.each(providers)('hand-written resolvers on %s', (provider) => {
   });
 
   it("gives a field its columns from the row's own statement, and Prisma's decimals if it has a select", async () => {
-    const query = '{ books(first: 1) { nodes { label doubled } } }';
-    expect((await read(app, query)).books.nodes).toEqual([{ label: 'Red at 10.50', doubled: '21.0' }]);
+    const query = '{ books(first: 1) { nodes { label doubled exposed } } }';
+    expect((await read(app, query)).books.nodes).toEqual([{ label: 'Red at 10.50', doubled: '21.0', exposed: 'Red' }]);
     expect(await statementsOf(query)).toBe(1);
     expect((await read(app, '{ rawBooks { doubled } }')).rawBooks[0]).toEqual({ doubled: '21.0' });
   });

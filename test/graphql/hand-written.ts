@@ -97,24 +97,32 @@ export function addHandWritten({ builder, types, outputType, wrap }: GraphqlTool
     othersRequired: [[types.Book], [{ id: 1 }, { id: 2 }, { id: 4 }, { id: 1 }], required],
     hits: [[Hit], [{ id: 1 }, { id: 12 }], { list: true, items: true }],
   };
-  const define = (t: { field(options: object): never; arg: { string(): unknown } }): Record<string, never> => {
+  const define = (
+    t: { field(options: object): never; arg: { string(): unknown } },
+    suffix = '',
+  ): Record<string, never> => {
     const defined = Object.entries(fields).map(([name, [type, value, nullable = true]]) => {
       const resolve = (...given: Parameters<typeof told>): unknown => {
         const [{ id = 0 }, { how }] = [Object(given[0]), given[1] as { how: string }];
         const behave = sound[how] ?? (id % 2 === 0 ? faulty[how] : undefined) ?? sound.sync;
         return behave?.(value === told ? told(...given) : value);
       };
-      const extensions = name === 'tone' ? {} : { permissions: [allowAny] };
-      return [name, t.field({ type, nullable, args: { how: t.arg.string() }, extensions, resolve })];
+      const extensions = { atomic: suffix === 'Atomic', ...(name !== 'tone' && { permissions: [allowAny] }) };
+      return [name + suffix, t.field({ type, nullable, args: { how: t.arg.string() }, extensions, resolve })];
     });
     return Object.fromEntries(defined);
   };
   builder.queryFields(define as never);
   builder.mutationFields(define as never);
+  builder.mutationFields(((t: never) => define(t, 'Atomic')) as never);
   builder.prismaObjectFields(types.Book, define as never);
   builder.prismaObjectFields(types.Author, define as never);
   builder.objectFields(Tag, define as never);
   builder.objectFields(outputType('BookStats'), define as never);
+  builder.prismaObjectFields(types.Book, (t) => ({
+    exposed: t.exposeString('name'),
+    cents: t.string({ select: { price: true }, resolve: ({ price }) => JSON.stringify([typeof price, price]) }),
+  }));
   wrap('Author.age', async ({ next }) => Number(await next()) + 1);
   wrap('Author.detail', async ({ next }) => Object.assign(Object(await next()), { unselected: true }));
 }

@@ -8,7 +8,7 @@ import type { Arguments } from '../options.js';
 import type { Resolver } from '../schema/builder.js';
 import { asResolved } from './completed.js';
 import { Executor } from './executor.js';
-import { ExecutionState, stateOf } from './state.js';
+import { ExecutionState, overlay, stateOf } from './state.js';
 
 /** Having no name, it is no action: one that it calls still asks its own authenticators. */
 const WRITING = { resource: '', action: '', writes: true };
@@ -48,13 +48,13 @@ export function inTransaction(resolve: Resolver, isSecret: boolean): Resolver {
     const context = outer ?? ActionContext.of(await caller.context());
     const attempt: Attempt = async (writing) => {
       const state = new ExecutionState(caller, planner, writing);
-      const inner = Object.assign(Object.create(server), { diptych: state });
-      // Not a copy, so that its `db` is the pool's again after the commit.
-      state.context = Object.setPrototypeOf(writing.hookContext, inner);
+      const inner = overlay({ diptych: state }, server);
+      state.context = overlay(writing.hookContext, inner);
       const value = await resolve(parent, args, inner, info);
       return { data: await new Executor(info, inner).completeOrThrow(planner.requested(info), value, info.path) };
     };
     const work = outer || isSecret ? attempt : keyed(context, args, info, attempt);
-    return asResolved((await write(context.fork(WRITING), true, work)).data, info.returnType);
+    const { data } = await write(context.fork(WRITING), true, work, { model: `Mutation.${info.fieldName}` });
+    return asResolved(data, info.returnType);
   };
 }

@@ -14,6 +14,7 @@ import {
 } from 'graphql';
 import type { Json, Row } from '../../models/values.js';
 import type { SchemaField } from '../field-meta.js';
+import { standsAsRead } from './as-read.js';
 import { asError, runtimeType, serialize, wrongTypeError } from './checks.js';
 import { Completed, TYPE_NAME } from './completed.js';
 import { pick } from './finished.js';
@@ -32,6 +33,12 @@ export type OperationInfo = Pick<
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && typeof (value as PromiseLike<unknown> | null)?.then === 'function';
 }
+
+const pathTo = ({ key, requested }: Step, prev: Path | undefined): Path => ({
+  prev,
+  key,
+  typename: requested.parentType.name,
+});
 
 const noSignal = (): undefined => undefined;
 
@@ -87,11 +94,13 @@ export class Executor {
   #field(step: Step, source: unknown, prev: Path | undefined, isRead: boolean): unknown {
     const { definition, requested, completion } = step;
     if (definition === TypeNameMetaFieldDef) return requested.parentType.name;
-    const path = { prev, key: step.key, typename: requested.parentType.name };
     // Asked each time, as a plugin may wrap a resolver at any moment.
     if (isRead && definition.resolve === pick) {
-      return this.#settle(step, completion, (source as Row)[requested.slot], path, true);
+      const read = (source as Row)[requested.slot];
+      if (standsAsRead(step, completion, read)) return read;
+      return this.#settle(step, completion, read, pathTo(step, prev), true);
     }
+    const path = pathTo(step, prev);
     if (source instanceof Completed) {
       return this.#settle(step, completion, source.field(step.key, definition.type), path, false);
     }

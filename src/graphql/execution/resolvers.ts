@@ -26,7 +26,7 @@ import { finish, pick } from './finished.js';
 import { type Invocation, runOperation, subscribeTo } from './operations.js';
 import { leadsToRows, withRowsReadAgain } from './reread.js';
 import { OWN_VALUE, selectsHandWritten } from './selections.js';
-import { type ExecutionState, stateOf } from './state.js';
+import { type ExecutionState, overlay, stateOf } from './state.js';
 
 export type Override =
   | { readonly kind: 'replace'; readonly resolve: (call: ResolverArguments) => unknown }
@@ -63,7 +63,7 @@ async function loadContext(server: object): Promise<Context> {
   const state = stateOf(server);
   if (state.context) return state.context;
   const own = await state.caller.context();
-  state.context ??= Object.assign(Object.create(server), own) as Context;
+  state.context ??= overlay(own, server);
   return state.context;
 }
 

@@ -6,10 +6,12 @@ import type { Row } from '../../models/values.js';
 import type { RereadBatch } from './reread-batch.js';
 import type { OperationPlanner, SelectedField } from './selected-fields.js';
 
+export type ExecutionOutcome = ExecutionResult | AsyncIterable<ExecutionResult>;
+
 /** What the resolvers of one request share. */
 export class ExecutionState {
   /** The result of an operation that ran before Yoga got the request. It must not run again. */
-  result?: ExecutionResult;
+  result?: Promise<ExecutionOutcome>;
   /** What hand-written resolvers get as their context, once one has run. */
   context?: Context;
   #finished?: WeakSet<object>;
@@ -53,4 +55,12 @@ export interface ServerContext {
 
 export function stateOf(context: object): ExecutionState {
   return (context as ServerContext).diptych;
+}
+
+/** `own`, with what it lacks taken from `under`. A new prototype for each request would slow all code that meets it. */
+export function overlay<Own extends object>(own: Own, under: object): Own {
+  return new Proxy(own, {
+    get: (_own, key) => Reflect.get(key in own ? own : under, key),
+    has: (_own, key) => key in own || key in under,
+  });
 }

@@ -10,7 +10,7 @@ import { buildSchema } from '../schema/build.js';
 import { DocumentCache } from './documents.js';
 import { graphiqlPage, sampleQuery } from './graphiql.js';
 import { readParams } from './params.js';
-import { takeShortcut } from './shortcut.js';
+import { allowsShortcut, takeShortcut } from './shortcut.js';
 import { createYogaHandler } from './yoga.js';
 
 export interface GraphqlEndpoint {
@@ -27,8 +27,10 @@ export function createEndpoint(runtime: Runtime, version: Version, settings: Gra
   const planner = new OperationPlanner();
   const yoga = createYogaHandler(runtime, schema, documents, plugins);
   const page = graphiql === false ? undefined : graphiqlPage(() => graphiql?.query ?? sampleQuery(schema));
-  // A plugin expects to see every request.
-  const shortcut = plugins.length === 0 ? { schema, documents } : undefined;
+  const run = plugins.length > 0 ? yoga.run : undefined;
+  const shortcut = plugins.every(allowsShortcut) ? { schema, documents, run } : undefined;
+  // It sends what the shortcut has run, which the plugins must not see twice.
+  const sender = shortcut && run ? createYogaHandler(runtime, schema, documents, []) : yoga;
 
   const handle: GraphqlEndpoint['handle'] = async (ctx) => {
     ctx.state.route = 'graphql';
@@ -42,7 +44,8 @@ export function createEndpoint(runtime: Runtime, version: Version, settings: Gra
     // Yoga reports a body that could not be read, in the format that the client accepts.
     const params = await sent.catch(() => undefined);
     const server = { diptych: state, koa: ctx, sent, waitUntil: yoga.waitUntil };
-    if (!shortcut || !(await takeShortcut(server, params, shortcut))) await yoga.handle(server);
+    if (shortcut && (await takeShortcut(server, params, shortcut))) return;
+    await (state.result ? sender : yoga).handle(server);
   };
   return { handle, dispose: yoga.dispose };
 }

@@ -4,7 +4,7 @@ import { createYoga, type GraphQLParams, isAsyncIterable, type Plugin, type Yoga
 import type { Context as KoaContext } from 'koa';
 import type { Runtime } from '../../context/runtime.js';
 import { executePlanned } from '../execution/execute.js';
-import { type ServerContext, stateOf } from '../execution/state.js';
+import { type ExecutionOutcome, type ServerContext, stateOf } from '../execution/state.js';
 import { mapStream } from '../execution/streams.js';
 import type { DocumentCache } from './documents.js';
 import { maskResult } from './errors.js';
@@ -19,6 +19,10 @@ export interface YogaContext extends ServerContext {
   readonly waitUntil: YogaInitialContext['waitUntil'];
 }
 
+/** Yoga makes a prototype of a context that it is given, which is slow. So the request carries ours in. */
+const SERVER = Symbol('server context');
+type Carrier = Request & { [SERVER]?: YogaContext };
+
 function roundFloats({ args }: { args: ExecutionArgs }): void {
   const operation = getOperationAST(args.document, args.operationName);
   if (operation && args.variableValues) args.variableValues = withFloats(args.schema, operation, args.variableValues);
@@ -27,8 +31,15 @@ function roundFloats({ args }: { args: ExecutionArgs }): void {
 /** Comes before the application's plugins, which can so still bring parsers and executors of their own. */
 function reading(documents: DocumentCache): Plugin<object, YogaContext> {
   return {
+    onRequest({ request, serverContext }) {
+      Object.assign(serverContext, (request as Carrier)[SERVER]);
+    },
     onRequestParse({ serverContext, setRequestParser }) {
       setRequestParser(() => serverContext.sent as Promise<GraphQLParams>);
+    },
+    onParams({ context, setParamsHandler }) {
+      const { result } = stateOf(context);
+      if (result) setParamsHandler(() => result);
     },
     onValidate({ params }) {
       return ({ valid }) => {
@@ -37,8 +48,7 @@ function reading(documents: DocumentCache): Plugin<object, YogaContext> {
     },
     onExecute({ args, executeFn, setExecuteFn }) {
       roundFloats({ args });
-      const { result } = stateOf(args.contextValue);
-      setExecuteFn((given) => result ?? executePlanned(given) ?? executeFn(given));
+      setExecuteFn((given) => executePlanned(given) ?? executeFn(given));
     },
     onSubscribe: roundFloats,
   };
@@ -68,6 +78,8 @@ function telling(): Plugin<object, YogaContext> {
 
 export interface YogaHandler {
   handle(server: YogaContext): Promise<void>;
+  /** Only the stages from `onParams` to `onExecutionResult`. */
+  run(server: YogaContext, params: GraphQLParams): Promise<ExecutionOutcome>;
   readonly waitUntil: YogaContext['waitUntil'];
   /** Waits for what the plugins gave to `waitUntil`, and calls their `onDispose`. */
   dispose(): Promise<void>;
@@ -102,16 +114,21 @@ export function createYogaHandler(
     // It cannot be turned off, and matches the end of a URL, which never has a space.
     healthCheckEndpoint: ' ',
   });
-  const { fetchAPI, handleRequest, waitUntil } = yoga;
-  const handle: YogaHandler['handle'] = async (server) => {
-    const { koa: ctx, diptych: state } = server;
+  const { fetchAPI, handleRequest, getResultForParams, waitUntil } = yoga;
+  const requestOf = ({ koa: ctx, diptych: state }: YogaContext): Carrier => {
     const { origin } = state.caller.request;
     const url = `${URL.canParse(origin) ? origin : 'http://localhost'}${ctx.state.mountPath ?? ''}${ctx.path}${ctx.search}`;
-    const request = new fetchAPI.Request(url, {
-      method: ctx.method,
-      headers: ctx.headers as Record<string, string>,
-    });
-    await sendResponse(ctx, await handleRequest(request, server), limits);
+    return new fetchAPI.Request(url, { method: ctx.method, headers: ctx.headers as Record<string, string> });
   };
-  return { handle, waitUntil, dispose: async () => yoga.dispose() };
+  return {
+    async handle(server) {
+      const request = requestOf(server);
+      request[SERVER] = server;
+      await sendResponse(server.koa, await handleRequest(request, undefined as never), limits);
+    },
+    run: async (server, params) =>
+      (await getResultForParams({ params, request: requestOf(server) }, { ...server })) as ExecutionOutcome,
+    waitUntil,
+    dispose: async () => yoga.dispose(),
+  };
 }
