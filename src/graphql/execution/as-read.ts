@@ -2,7 +2,7 @@
 import { type GraphQLLeafType, TypeNameMetaFieldDef } from 'graphql';
 import type { Row } from '../../models/values.js';
 import { pick } from './finished.js';
-import type { Completion, Step, StepList } from './steps.js';
+import type { Completion, FieldStep, StepList } from './steps.js';
 
 function serializesToItself(type: GraphQLLeafType, value: unknown): boolean {
   if (typeof value === 'object') return false;
@@ -30,7 +30,7 @@ function objectStands({ steps, type }: StepList, object: Row): boolean {
 }
 
 /** Whether executing a value from the registry would call no resolver, raise no error, and give an equal value. */
-export function standsAsRead(step: Step, completion: Completion, value: unknown): boolean {
+export function standsAsRead(step: FieldStep, completion: Completion, value: unknown): boolean {
   if (value === null) return !completion.required;
   if (value === undefined) return false;
   if (completion.kind === 'leaf') return serializesToItself(completion.of, value);

@@ -7,7 +7,7 @@ import { write } from '../../writes/transaction.js';
 import type { Arguments } from '../options.js';
 import type { Resolver } from '../schema/builder.js';
 import { asResolved } from './completed.js';
-import { Executor } from './executor.js';
+import { OperationExecutor } from './executor.js';
 import { ExecutionState, overlay, stateOf } from './state.js';
 
 /** Having no name, it is no action: one that it calls still asks its own authenticators. */
@@ -51,7 +51,9 @@ export function inTransaction(resolve: Resolver, isSecret: boolean): Resolver {
       const inner = overlay({ diptych: state }, server);
       state.context = overlay(writing.hookContext, inner);
       const value = await resolve(parent, args, inner, info);
-      return { data: await new Executor(info, inner).completeOrThrow(planner.requested(info), value, info.path) };
+      return {
+        data: await new OperationExecutor(info, inner).completeOrThrow(planner.requested(info), value, info.path),
+      };
     };
     const work = outer || isSecret ? attempt : keyed(context, args, info, attempt);
     const { data } = await write(context.fork(WRITING), true, work, { model: `Mutation.${info.fieldName}` });

@@ -10,7 +10,7 @@ import {
   visit,
 } from 'graphql';
 import type { Row } from '../../models/values.js';
-import { Executor } from './executor.js';
+import { OperationExecutor } from './executor.js';
 import type { Fragments } from './selected-fields.js';
 import { stateOf } from './state.js';
 import { stepsOf } from './steps.js';
@@ -41,7 +41,7 @@ function fragmentsOf(document: DocumentNode): Fragments | null {
   return fragments;
 }
 
-async function resultOf({ errors }: Executor, run: () => Row | Promise<Row>): Promise<ExecutionResult> {
+async function resultOf({ errors }: OperationExecutor, run: () => Row | Promise<Row>): Promise<ExecutionResult> {
   try {
     const data = await run();
     return errors.length > 0 ? { errors, data } : { data };
@@ -69,7 +69,7 @@ export function executePlanned(args: ExecutionArgs): Promise<ExecutionResult> | 
   const plan = variableValues && stateOf(context ?? {})?.planner.plan(schema, operation, fragments, variableValues);
   if (!variableValues || !plan?.decided) return undefined;
 
-  const executor = new Executor({ schema, fragments, rootValue, operation, variableValues }, context);
+  const executor = new OperationExecutor({ schema, fragments, rootValue, operation, variableValues }, context);
   const roots = stepsOf(rootType, plan.roots);
   return resultOf(executor, () =>
     operation.operation === OperationTypeNode.MUTATION

@@ -20,7 +20,7 @@ import { Completed, TYPE_NAME } from './completed.js';
 import { pick } from './finished.js';
 import type { SelectedField } from './selected-fields.js';
 import { type ExecutionState, stateOf } from './state.js';
-import { type Completion, Step, type StepList } from './steps.js';
+import { type Completion, FieldStep, type StepList } from './steps.js';
 
 type Path = GraphQLResolveInfo['path'];
 
@@ -34,7 +34,7 @@ export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && typeof (value as PromiseLike<unknown> | null)?.then === 'function';
 }
 
-const pathTo = ({ key, requested }: Step, prev: Path | undefined): Path => ({
+const pathTo = ({ key, requested }: FieldStep, prev: Path | undefined): Path => ({
   prev,
   key,
   typename: requested.parentType.name,
@@ -43,7 +43,7 @@ const pathTo = ({ key, requested }: Step, prev: Path | undefined): Path => ({
 const noSignal = (): undefined => undefined;
 
 /** Each method returns a value or a promise of it. `isRead` says that the value came out of the registry. */
-export class Executor {
+export class OperationExecutor {
   readonly errors: GraphQLError[] = [];
   readonly #state: ExecutionState;
 
@@ -85,13 +85,13 @@ export class Executor {
 
   /** What the response has for one field's value, as JSON that `asResolved` takes. It throws the first error. */
   async completeOrThrow(requested: SelectedField, value: unknown, path: Path): Promise<Json> {
-    const step = new Step(requested, requested.definition as SchemaField);
+    const step = new FieldStep(requested, requested.definition as SchemaField);
     const completed = await this.#settle(step, step.completion, value, path, false);
     if (this.errors[0]) throw this.errors[0];
     return JSON.parse(JSON.stringify(completed));
   }
 
-  #field(step: Step, source: unknown, prev: Path | undefined, isRead: boolean): unknown {
+  #field(step: FieldStep, source: unknown, prev: Path | undefined, isRead: boolean): unknown {
     const { definition, requested, completion } = step;
     if (definition === TypeNameMetaFieldDef) return requested.parentType.name;
     // Asked each time, as a plugin may wrap a resolver at any moment.
@@ -117,7 +117,7 @@ export class Executor {
   }
 
   /** Completes a field's value or a list's item. An error becomes null, or goes up if null is not allowed. */
-  #settle(step: Step, completion: Completion, value: unknown, path: Path, isRead: boolean): unknown {
+  #settle(step: FieldStep, completion: Completion, value: unknown, path: Path, isRead: boolean): unknown {
     try {
       const completed = isPromise(value)
         ? value.then((settled) => this.#complete(step, completion, settled, path, isRead))
@@ -129,7 +129,7 @@ export class Executor {
     }
   }
 
-  #fail({ requested }: Step, { required }: Completion, thrown: unknown, path: Path): null {
+  #fail({ requested }: FieldStep, { required }: Completion, thrown: unknown, path: Path): null {
     const isSeveral = thrown instanceof AggregateError && typeof path.key === 'string' && thrown.errors.length > 0;
     for (const cause of isSeveral ? thrown.errors : [thrown]) {
       const error = locatedError(asError(cause), requested.nodes, responsePathAsArray(path));
@@ -139,7 +139,7 @@ export class Executor {
     return null;
   }
 
-  #complete(step: Step, completion: Completion, value: unknown, path: Path, isRead: boolean): unknown {
+  #complete(step: FieldStep, completion: Completion, value: unknown, path: Path, isRead: boolean): unknown {
     if (value === null || value === undefined) {
       if (completion.required)
         throw new Error(`Cannot return null for non-nullable field ${step.requested.coordinate}.`);
@@ -152,7 +152,7 @@ export class Executor {
     return this.#abstract(step, completion.of, value, path, isRead);
   }
 
-  #list(step: Step, item: Completion, value: unknown, prev: Path, isRead: boolean): unknown {
+  #list(step: FieldStep, item: Completion, value: unknown, prev: Path, isRead: boolean): unknown {
     if (!Array.isArray(value)) {
       if (Symbol.asyncIterator in Object(value)) return this.#asyncList(step, item, value as never, prev);
       if (typeof value !== 'object' || !(Symbol.iterator in Object(value))) {
@@ -175,7 +175,7 @@ export class Executor {
     return isPending ? Promise.all(items) : items;
   }
 
-  async #asyncList(step: Step, item: Completion, source: AsyncIterable<unknown>, prev: Path): Promise<unknown[]> {
+  async #asyncList(step: FieldStep, item: Completion, source: AsyncIterable<unknown>, prev: Path): Promise<unknown[]> {
     const iterator = source[Symbol.asyncIterator]();
     const items: unknown[] = [];
     for (;;) {
@@ -194,7 +194,7 @@ export class Executor {
     }
   }
 
-  #abstract(step: Step, type: GraphQLAbstractType, value: unknown, path: Path, isRead: boolean): unknown {
+  #abstract(step: FieldStep, type: GraphQLAbstractType, value: unknown, path: Path, isRead: boolean): unknown {
     const info = this.#info(step, path);
     const complete = (name: unknown): unknown => {
       const object = this.#object(step, runtimeType(name, type, value, info), value, path, isRead);
@@ -206,7 +206,7 @@ export class Executor {
     return isPromise(name) ? name.then(complete) : complete(name);
   }
 
-  #object(step: Step, type: GraphQLObjectType, value: unknown, path: Path, isRead: boolean): unknown {
+  #object(step: FieldStep, type: GraphQLObjectType, value: unknown, path: Path, isRead: boolean): unknown {
     const isFinished = isRead || this.#state.finished.has(value as object);
     if (!type.isTypeOf) return this.fields(step.within(type), value, path, isFinished);
     const complete = (fits: unknown): unknown => {
@@ -218,7 +218,7 @@ export class Executor {
   }
 
   /** `path` may lead on to an item of the field's list. */
-  #info(step: Step, path: Path): GraphQLResolveInfo {
+  #info(step: FieldStep, path: Path): GraphQLResolveInfo {
     if (typeof path.key === 'number') return this.#info(step, path.prev as Path);
     const { requested, definition } = step;
     const { schema, fragments, rootValue, operation, variableValues } = this.operation;

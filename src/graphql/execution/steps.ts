@@ -40,7 +40,7 @@ function completionOf(type: GraphQLOutputType): Completion {
 }
 
 /** One field to execute. */
-export class Step {
+export class FieldStep {
   readonly key: string;
   readonly completion: Completion;
   #last?: StepList;
@@ -62,7 +62,7 @@ export class Step {
 
 export interface StepList {
   readonly type: GraphQLObjectType;
-  readonly steps: readonly Step[];
+  readonly steps: readonly FieldStep[];
   /** A copy has its keys in order from the start, which is fast, and makes `__proto__` an ordinary one. */
   readonly blank: Row;
 }
@@ -75,7 +75,7 @@ export function stepsOf(type: GraphQLObjectType, fields: ReadonlyMap<string, Sel
   const steps = [...fields.values()].flatMap((requested) => {
     const definition = requested.name === '__typename' ? TypeNameMetaFieldDef : requested.definition;
     // A plugin may have let an unknown field through validation.
-    return definition ? [new Step(requested, definition)] : [];
+    return definition ? [new FieldStep(requested, definition)] : [];
   });
   const list = { type, steps, blank: Object.fromEntries(steps.map(({ key }) => [key, null])) };
   stepLists.set(fields, list);

@@ -20,7 +20,7 @@ const MAX_ATTEMPTS = 16;
 const BACKOFF_FROM = 4;
 const MAX_BACKOFF_MS = 64;
 
-type Work<T> = (executor: Executor) => Promise<T>;
+type TransactionWork<T> = (executor: Executor) => Promise<T>;
 
 /** The shortcuts that a write may still take. An attempt that fails by one gives it up. */
 interface Shortcuts {
@@ -66,7 +66,7 @@ export class SharedDatabase implements Database {
     return this.around(statement.sql, () => this.driver.execute(statement));
   }
 
-  async transaction<T>(work: Work<T>, subject: WriteSubject = { model: '' }): Promise<T> {
+  async transaction<T>(work: TransactionWork<T>, subject: WriteSubject = { model: '' }): Promise<T> {
     const shortcuts: Shortcuts = { readsEarly: true, prepares: true };
     for (let attempt = 1; ; attempt += 1) {
       if (attempt >= BACKOFF_FROM) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** attempt));
@@ -76,7 +76,10 @@ export class SharedDatabase implements Database {
     }
   }
 
-  private async attempt<T>(work: Work<T>, shortcuts: Shortcuts): Promise<{ result: T } | { conflict: unknown }> {
+  private async attempt<T>(
+    work: TransactionWork<T>,
+    shortcuts: Shortcuts,
+  ): Promise<{ result: T } | { conflict: unknown }> {
     const { driver, around } = this;
     const { earlyReads: pool } = driver;
     const earlyReads =

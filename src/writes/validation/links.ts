@@ -53,7 +53,7 @@ function isStoredKey(
   return field.key.every(({ column }) => isSameValue(column, key[column.name], stored[column.name]));
 }
 
-interface Lookup {
+interface LookedUpKeys {
   readonly input: ValidatedInput;
   readonly items: readonly unknown[];
   readonly keys: readonly (Row | undefined)[];
@@ -61,7 +61,7 @@ interface Lookup {
 }
 
 /** Lookups that were made before their field's turn. */
-export type EarlyLookups = ReadonlyMap<Field, Lookup>;
+export type EarlyLookups = ReadonlyMap<Field, LookedUpKeys>;
 
 /** Looks up the keys of an input's link fields at once, which makes one round trip of them. */
 export async function lookUpEarly(
@@ -79,10 +79,14 @@ export async function lookUpEarly(
   });
   if (links.length < 2) return new Map();
   const found = await Promise.all(links.map(({ field, raw }) => lookUp(context, field, [{ input, raw }])));
-  return new Map(links.map(({ field }, index) => [field, found[index]?.[0] as Lookup]));
+  return new Map(links.map(({ field }, index) => [field, found[index]?.[0] as LookedUpKeys]));
 }
 
-async function lookUp(context: ActionContext, field: RelationField, values: readonly GivenValue[]): Promise<Lookup[]> {
+async function lookUp(
+  context: ActionContext,
+  field: RelationField,
+  values: readonly GivenValue[],
+): Promise<LookedUpKeys[]> {
   const [step, through] = field.steps as [Step, ...Step[]];
   const wanted: { input: ValidatedInput; items: unknown[]; keys: (Row | undefined)[] }[] = [];
   for (const { input, raw } of values) {
