@@ -158,6 +158,16 @@ const requests = fc.record({
   accept: fc.constantFrom('*/*', 'application/json', 'application/graphql-response+json, application/json;q=0.9'),
 });
 
+/** Generated subtrees that a plugin or an odd value must keep from passing as they were read. Few draws reach these. */
+const subtrees = [
+  '{ books { nodes { publisher { name } } } }',
+  '{ books { nodes { publisher { __typename } } } }',
+  '{ books { edges { node { price publisher { name } authors { name age } } } } }',
+  '{ odds { nodes { huge } } }',
+  '{ odds { nodes { lost } } }',
+  '{ odds { nodes { mood } } }',
+];
+
 type Plugins = Pick<GraphqlSettings, 'yogaPlugins'> & { pothos?: { plugins: ['shout'] } };
 type Resolver = GraphQLFieldResolver<unknown, object, object>;
 
@@ -289,7 +299,9 @@ describe.each<[string, () => Plugins]>([
       },
     );
     const numRuns = 120 * Number(process.env.PARITY_SCALE ?? 1);
-    await fc.assert(property, { seed: Number(process.env.PARITY_SEED ?? 7) + name.length, numRuns });
+    const plain = { variables: { id: 1 }, staff: true, accept: '*/*' };
+    const examples = subtrees.map((query) => [query, [plain, plain]]) as never;
+    await fc.assert(property, { seed: Number(process.env.PARITY_SEED ?? 7) + name.length, numRuns, examples });
     const results = attempts.mock.settledResults.flatMap(({ value }) => value ?? []);
     expect(results.filter(({ errors }) => !errors).length).toBeGreaterThan(40);
     expect(results.filter(({ errors }) => errors).length).toBeGreaterThan(40);
