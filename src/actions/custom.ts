@@ -6,10 +6,11 @@ import { asJson } from '../fields/as-json.js';
 import type { Json, Row } from '../models/values.js';
 import type { Serializer } from '../registry/compiled.js';
 import { all, NEVER, type Operand } from '../registry/conditions.js';
+import { sameFact } from '../registry/field-rules.js';
 import { type Aggregation, aggregate, countRows } from '../store/aggregate.js';
 import { rowChange } from '../store/changes.js';
 import { ComputedValues } from '../store/computed-values.js';
-import { byKeys, representKey } from '../store/lookups.js';
+import { byKeys, representKey, testRule } from '../store/lookups.js';
 import type { RowSet } from '../store/query.js';
 import { findRows } from '../store/read.js';
 import { copyRow } from '../store/stored.js';
@@ -74,11 +75,27 @@ export async function runOverride(
   return respondWithRow(context, request, shown);
 }
 
-function rowTools(context: ActionContext, { resource, listing }: ModelRequest, row: Row): object {
+/** Of the columns that a save sets, those that the caller may not read on this row. */
+async function hiddenAmong(
+  context: ActionContext,
+  { model, listing }: ModelRequest,
+  row: Row,
+  extra: Row,
+): Promise<string[]> {
+  const hidden: string[] = [];
+  for (const name of Object.keys(extra).flatMap((source) => sameFact(model, source)))
+    for (const rule of listing.columns.get(name)?.readRules ?? [])
+      if ((await testRule(context, model, rule, [row])).includes(false)) hidden.push(name);
+  return hidden;
+}
+
+function rowTools(context: ActionContext, request: ModelRequest, row: Row): object {
+  const { resource, listing } = request;
   let current = row;
   const save = async (extra: Row = {}): Promise<Row> => {
     const input = new ValidatedInput(listing.serializer, {}, current, true);
-    [current = row] = await saveRows(context, [{ input, extra, isUnvalidated: true }]);
+    const hiddenColumns = await hiddenAmong(context, request, current, extra);
+    [current = row] = await saveRows(context, [{ input, extra, isUnvalidated: true, hiddenColumns }]);
     return copyRow(current);
   };
   return { row: copyRow(row), save, id: String(representKey(context, resource.lookup.slice(0, 1), row)) };

@@ -1,7 +1,9 @@
 // The response to a write is read as any other is, under the caller's policies and field rules.
 import type { ActionContext } from '../context/action-context.js';
+import type { Model } from '../models/metadata.js';
 import type { Json, Row } from '../models/values.js';
-import { representKey, representRows } from '../store/lookups.js';
+import { fixedRule } from '../registry/conditions.js';
+import { representKey, representRows, testRule } from '../store/lookups.js';
 import type { Selection } from '../store/selection.js';
 import { settle } from '../writes/transaction.js';
 import type { ActionResult } from './contracts.js';
@@ -19,5 +21,9 @@ export async function represent(
 export async function respondWithRow(context: ActionContext, request: ParsedRequest, row: Row): Promise<ActionResult> {
   const [data = null] = await represent(context, request, [row]);
   if (request.action.kind !== 'create') return { data };
-  return { data, lookup: request.resource.lookup.map((part) => String(representKey(context, [part], row))) };
+  const { lookup, lookupScope, serializer } = request.resource;
+  // The new row's URL would show a lookup column that the caller may not read.
+  const [hasUrl] = await testRule(context, serializer?.model as Model, fixedRule(lookupScope), [row]);
+  if (!hasUrl) return { data };
+  return { data, lookup: lookup.map((part) => String(representKey(context, [part], row))) };
 }

@@ -18,7 +18,7 @@ export interface Step {
   readonly to: Model;
   /** Read rules of the relation itself, tested on the row that it starts from. */
   readonly readRules: readonly Rule[];
-  /** Read rules of the foreign key that points back along it, tested on the rows that it leads to. */
+  /** Read rules of the foreign key or the many-to-many that leads back along it, tested on the rows that it leads to. */
   readonly farReadRules?: readonly Rule[];
   /**
    * Whether it reaches every live row, whoever the caller is. The steps of a declared rule do, because a rule that

@@ -111,7 +111,9 @@ export class VersionScope implements PathResolver {
     this.serve(to, `through ${from.name}.${relation.name}`);
     const farReadRules = own(to.relations, relation.opposite)?.owner
       ? this.fieldRules.of(to, relation.opposite, 'canRead')
-      : [];
+      : (relation.joinTable ? this.fieldRules.ofPolicy(to, relation.opposite) : []).flatMap(
+          ({ canRead }) => canRead ?? [],
+        );
     const readRules = this.fieldRules.of(from, relation.name, 'canRead');
     return { relation, from, to, readRules, farReadRules: farReadRules.length > 0 ? farReadRules : undefined };
   }

@@ -85,12 +85,17 @@ export async function findByColumns(
   return (key) => found.get(identityOf(columns, key)) ?? [];
 }
 
-/** For each row, its related rows that the caller may see. */
-export async function relatedRows(reader: Reader, step: Step, rows: readonly Row[]): Promise<Row[][]> {
+/** For each row, its related rows that the caller may see. Of the relation's own rules, only `readRules` hold. */
+export async function relatedRows(
+  reader: Reader,
+  step: Step,
+  rows: readonly Row[],
+  readRules: readonly Rule[] = [],
+): Promise<Row[][]> {
   if (rows.length === 0) return [];
   const { from: model, relation } = step;
   const found = await findRows(reader, { model, where: byKeys(model, rows), visibility: 'all' }, [
-    { ...step, readRules: [] },
+    { ...step, readRules },
   ]);
   const related = new Map(found.map((row) => [identify(model, row), [row[relation.name] ?? []].flat() as Row[]]));
   return rows.map((row) => related.get(identify(model, row)) ?? []);

@@ -1,12 +1,15 @@
 // The field rules that a change must meet, beyond those that validation has tested.
 import type { ActionContext } from '../context/action-context.js';
 import { fieldForbidden } from '../errors/client.js';
+import type { Relation } from '../models/metadata.js';
 import { own } from '../models/values.js';
+import { columnsOf } from '../registry/catalog.js';
 import type { RelationField } from '../registry/compiled.js';
 import { fixedRule, NEVER, type Rule, type Step } from '../registry/conditions.js';
 import { sameFact } from '../registry/field-rules.js';
 import type { RowChange, RuleCheck } from '../store/changes.js';
-import { parentChecks } from './parent-checks.js';
+import { isSameValue } from '../store/stored.js';
+import { formerParentChecks, parentChecks } from './parent-checks.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
 /** What it takes to change a relation's links. */
@@ -47,6 +50,44 @@ export function farEndChecks(
   ];
 }
 
+/** The other relations that a link changes too, as a project's composite key brings its organisation's with it. */
+function impliedRelations({ model, before, after }: RowChange, link: Relation): string[] {
+  const isKept = ({ from }: Relation): boolean =>
+    before !== undefined &&
+    columnsOf(model, from).every(
+      (column) => after[column.name] !== undefined && isSameValue(column, after[column.name], before[column.name]),
+    );
+  return Object.values(model.relations)
+    .filter((other) => other.owner && other !== link && other.from.every((name) => link.from.includes(name)))
+    .flatMap((other) => (isKept(other) ? [] : [other.name]));
+}
+
+/** For a row whose foreign key the plan points at the row of another change. */
+export function relinkChecks(context: ActionContext, change: RowChange, link: Relation, name: string): RuleCheck[] {
+  const implied = impliedRelations(change, link);
+  return [
+    ...formerParentChecks(context, change, link, name),
+    ...policyChecks(context, change, implied, name),
+    ...parentChecks(context, change, implied, name),
+  ];
+}
+
+/** The rules of the relations that the input's links change without naming them. */
+function impliedChecks(context: ActionContext, { serializer, data }: ValidatedInput, change: RowChange): RuleCheck[] {
+  const fields = [...serializer.fields.values()];
+  return fields.flatMap(({ name, source }) => {
+    const link = own(change.model.relations, source);
+    if (!link?.owner || !data[source]) return [];
+    const implied = impliedRelations(change, link);
+    const stated = fields.flatMap((other) => {
+      if (!other.input || !implied.includes(other.source)) return [];
+      const rule = other.input.createOnly && change.before ? NO_ROW : other.input.canWrite;
+      return rule ? [fieldCheck(rule, name)] : [];
+    });
+    return [...stated, ...policyChecks(context, change, implied, name)];
+  });
+}
+
 /** For a new row, the rules of the fields that were sent. Validation has tested them on a stored one. */
 export function inputChecks(context: ActionContext, input: ValidatedInput, change: RowChange): RuleCheck[] {
   const { serializer, stored, within, presetFields } = input;
@@ -60,7 +101,9 @@ export function inputChecks(context: ActionContext, input: ValidatedInput, chang
   const toParent = within?.field.steps[0]?.relation;
   const setByParent = toParent && !toParent.owner ? [toParent.opposite, ...toParent.to] : [];
   const sources = Object.keys(input.data).filter((source) => !setByParent.includes(source));
-  sent.push(...parentChecks(context, change, sources));
+  sent.push(...parentChecks(context, change, sources), ...impliedChecks(context, input, change));
+  // A new row that its parent in the input points at starts with that one in its list.
+  if (toParent?.owner && !stored) sent.push(...policyChecks(context, change, [toParent.opposite], within?.field.name));
   if (!within)
     return [
       ...sent,

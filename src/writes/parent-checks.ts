@@ -46,3 +46,14 @@ export function parentChecks(
     return rule ? [{ rule, error: () => fieldForbidden(name ?? relation.name), holdsAfter: true }] : [];
   });
 }
+
+/** For a stored row that is pointed at another parent without a field of its own saying so: the rule of the one that it leaves. */
+export function formerParentChecks(
+  context: ActionContext,
+  { model, before }: RowChange,
+  relation: Relation,
+  name: string,
+): RuleCheck[] {
+  const rule = before && parentRule(context, model, relation);
+  return rule ? [{ rule, error: () => fieldForbidden(name) }] : [];
+}

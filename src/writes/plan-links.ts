@@ -1,12 +1,13 @@
 // The changes that link and unlink rows, where the key is not in the row itself.
 import type { ActionContext } from '../context/action-context.js';
 import { message } from '../errors/message.js';
+import type { Relation } from '../models/metadata.js';
 import { own, type Row } from '../models/values.js';
 import type { Step } from '../registry/conditions.js';
 import { foreignKey, nullForeignKey } from '../registry/foreign-keys.js';
 import { type Change, type RowChange, rowChange } from '../store/changes.js';
 import { identify, relatedRows, without } from '../store/lookups.js';
-import { farEndChecks, type Linkage } from './field-checks.js';
+import { farEndChecks, type Linkage, relinkChecks } from './field-checks.js';
 import { SaveError, type ValidatedInput } from './validation/validated-input.js';
 
 /** A plan while it is being made. */
@@ -98,6 +99,7 @@ function relinkForeignKeys(
     added.flatMap((item) => {
       const child = isChange(item) ? item : farChange(context, linkage, item, {}, 'request');
       pointAt(child, relation.to, relation.from, parent);
+      child.checks.push(...relinkChecks(context, child, to.relations[relation.opposite] as Relation, linkage.name));
       return child === item ? [] : [child];
     }),
   );
@@ -134,7 +136,7 @@ async function planJoinRows(
   joinRows: readonly Row[][],
 ): Promise<void> {
   const [step, through] = linkage.steps as [Step, Step];
-  const allTargets = await relatedRows(planner.context, through, joinRows.flat());
+  const allTargets = await relatedRows(planner.context, through, joinRows.flat(), through.readRules);
   for (const [index, { change: parent, rows }] of wanted.entries()) {
     const before = joinRows[index] ?? [];
     const targets = allTargets.splice(0, before.length);

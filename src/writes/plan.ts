@@ -10,11 +10,12 @@ import { stepOf } from '../registry/catalog.js';
 import type { Field, RelationField } from '../registry/compiled.js';
 import type { Step } from '../registry/conditions.js';
 import { isReverse, linkValues } from '../registry/foreign-keys.js';
+import { ownColumns } from '../registry/uniques.js';
 import { type Change, hasValues, isRowChange, type RowChange, rowChange, setValues } from '../store/changes.js';
 import { columnValue } from '../store/column-values.js';
 import { blankRow, defaultValues, updateTimes } from '../store/defaults.js';
 import { isSameValue } from '../store/stored.js';
-import { farEndChecks, inputChecks, type Linkage, policyChecks } from './field-checks.js';
+import { farEndChecks, inputChecks, type Linkage, policyChecks, relinkChecks } from './field-checks.js';
 import { parentChecks } from './parent-checks.js';
 import { deletionMark, planDeletes } from './plan-deletes.js';
 import { planLinks, pointAt, type Relink, relink, type WritePlanner } from './plan-links.js';
@@ -27,6 +28,8 @@ export interface RowToSave {
   readonly extra: Row;
   /** Whether `extra` is all that is asked for, as in an action's `save`, so that the policy's field rules hold for it. */
   readonly isUnvalidated?: boolean;
+  /** The columns of `extra` that the caller may not read. */
+  readonly hiddenColumns?: readonly string[];
 }
 
 export interface WritePlan {
@@ -48,7 +51,7 @@ interface PlannedRow extends RowToSave {
 
 export function planSave(context: ActionContext, rows: readonly RowToSave[]): Promise<WritePlan> {
   return plan(context, async (planner) => {
-    const planned = rows.map((row) => ({ ...row, change: changeOf(planner, row.input, row.extra) }));
+    const planned = rows.map((row) => ({ ...row, change: changeOf(planner, row) }));
     await planRows(planner, planned);
     for (const { change, extra } of planned.filter(({ isUnvalidated }) => isUnvalidated)) {
       const lists = change.relationsChange
@@ -132,15 +135,18 @@ function uploadRules({ context }: RowPlanner, model: Model, name: string, field:
 }
 
 /** The change to the input's own row. */
-function changeOf(planner: RowPlanner, input: ValidatedInput, extra: Row): RowChange {
+function changeOf(planner: RowPlanner, { input, extra, hiddenColumns = [] }: RowToSave): RowChange {
   const { model, stored } = input;
   const change = rowChange(stored ? 'update' : 'create', model, stored);
   planner.inputs.set(change, input);
+  // A value for a hidden column is written even if it is the stored one, or the outcome would confirm a guess.
+  const sent = input.hiddenFields.filter(({ source }) => source in input.data);
+  const hidden = [...hiddenColumns, ...sent.flatMap(ownColumns).map(({ name }) => name)];
   for (const [name, value] of Object.entries(columnsToSave(input, extra))) {
     const field = value instanceof Upload ? fieldOf(input, name) : undefined;
     const fileName = value instanceof Upload && storedName(value, uploadRules(planner, model, name, field));
     if (fileName) change.uploads.set(fileName, value);
-    setColumn(change, name, fileName || value);
+    setColumn(change, name, fileName || value, hidden.includes(name));
   }
   change.checks.push(...inputChecks(planner.context, input, change), ...input.checks);
   return change;
@@ -178,7 +184,7 @@ async function planLinksOf(planner: RowPlanner, source: string, rows: readonly P
     });
   // A serializer's write rules are for what the caller sent, and not for what the application adds.
   const unruled: Linkage = { name: field?.name ?? source, steps, farWriteRules: [] };
-  await planLinks(planner, field ? { ...field, steps } : unruled, wanted(false));
+  await planLinks(planner, field ?? unruled, wanted(false));
   await planLinks(planner, unruled, wanted(true));
 }
 
@@ -193,14 +199,19 @@ async function planChildren(planner: RowPlanner, field: RelationField, parents: 
     const added: (Row | RowChange)[] = [];
     for (const child of nested.children) {
       const isKept = nested.kept.has(child);
-      const change = (await changesRow(planner.context, child)) ? changeOf(planner, child, {}) : undefined;
+      const change = (await changesRow(planner.context, child))
+        ? changeOf(planner, { input: child, extra: {} })
+        : undefined;
       if (change) {
         change.nested = { isPart: isReverse(relation) && (isKept || !child.stored) };
         parent.relationsChange = true;
         planned.push({ input: child, extra: {}, change });
       }
       if (!isKept && !relation.owner) added.push(change ?? (child.stored as Row));
-      if (!isKept && relation.owner && change) pointAt(parent, relation.from, relation.to, change);
+      if (!isKept && relation.owner && change) {
+        pointAt(parent, relation.from, relation.to, change);
+        parent.checks.push(...relinkChecks(planner.context, parent, relation, field.name));
+      }
     }
     const deletes = field.onRemove === 'delete';
     for (const row of deletes ? nested.dropped : []) {

@@ -33,7 +33,7 @@ export function boardApi(viewSets, options = {}) {
   return api;
 }
 
-const tables = ['Mark', 'Tag', 'Issue', 'Member', 'Team', 'User'];
+const tables = ['Card', 'Lane', 'Mark', 'Tag', 'Issue', 'Member', 'Team', 'User'];
 const databases = new Map();
 
 /** A file's tests take turns on one database, as making one takes longer than a test. */

@@ -32,6 +32,10 @@ export const actionsMessages = {
     'At least one of {value} matches no row. Name only rows that exist.',
     '{value} 中有不存在的记录，请只指定已存在的记录。',
   ],
+  parentMissing: [
+    'The related row is deleted. Restore it before this one.',
+    '关联的记录已被删除，请先恢复它，再恢复此记录。',
+  ],
   notKey: ['Send the id of a row.', '请提交记录的 id。'],
   immutable: [
     'This field can be set only on create. Leave it out, or send its current value.',

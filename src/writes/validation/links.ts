@@ -5,7 +5,7 @@ import type { Relation } from '../../models/metadata.js';
 import type { Row } from '../../models/values.js';
 import { columnsOf, targetOf } from '../../registry/catalog.js';
 import type { Field, RelationField } from '../../registry/compiled.js';
-import type { Step } from '../../registry/conditions.js';
+import { ALWAYS, all, any, type Condition, plainOperand, type Step } from '../../registry/conditions.js';
 import { foreignKey, isReverse, linkValues, relationsSharing } from '../../registry/foreign-keys.js';
 import { hidesRows } from '../../registry/policies.js';
 import { ownColumns } from '../../registry/uniques.js';
@@ -25,6 +25,15 @@ export function belongsElsewhere({ relation, to }: Step, row: Row, parent: Row |
   if (!isReverse(relation) || relation.to.some((name) => row[name] === null)) return false;
   const columns = columnsOf(to, relation.to);
   return !parent || identityOf(columns, row) !== identityOf(columns, foreignKey(relation.to, relation.from, parent));
+}
+
+/** The rows that an input may name along a step. One whose parent is hidden is missing, or naming it would confirm a guess. */
+export function linkableRows({ relation, to, farReadRules }: Step): Condition {
+  if (!farReadRules || !isReverse(relation)) return ALWAYS;
+  return any([
+    ...columnsOf(to, relation.to).map((column): Condition => ({ kind: 'isNull', operand: plainOperand(column) })),
+    all(farReadRules.map((rule) => ({ kind: 'rule', rule }))),
+  ]);
 }
 
 /** The relation of a field whose key is in the row itself. */
@@ -96,7 +105,8 @@ async function lookUp(
     wanted.push({ input, items, keys });
   }
   const allKeys = wanted.flatMap(({ keys }) => keys.filter((key) => key !== undefined));
-  const find = await findByColumns(context, { model: (through ?? step).to }, columnsOfKey(field.key), allKeys);
+  const rows = through ? { model: through.to } : { model: step.to, where: linkableRows(step) };
+  const find = await findByColumns(context, rows, columnsOfKey(field.key), allKeys);
   return wanted.map((one) => ({ ...one, rows: one.keys.map((key) => key && find(key)[0]) }));
 }
 
@@ -176,8 +186,10 @@ export async function checkForeignKeys(
       pointing.map(({ key }) => key),
     );
     for (const { input, key } of pointing) {
-      if (field && find(key).length === 0)
-        input.refuse(field, message('noSuchRow', { value: Object.values(key).join(', ') }));
+      if (!field || find(key).length > 0) continue;
+      // Only what was sent is quoted, as the caller may not be allowed to read what is stored.
+      const value = relation.from.flatMap((name) => (name in input.data ? [input.data[name]] : [])).join(', ');
+      input.refuse(field, restoring ? message('parentMissing') : message('noSuchRow', { value }));
     }
   }
 }

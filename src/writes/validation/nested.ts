@@ -11,7 +11,7 @@ import { ownColumns } from '../../registry/uniques.js';
 import { ComputedValues } from '../../store/computed-values.js';
 import { defaultSelection } from '../../store/default-selection.js';
 import { columnsOfKey, findByColumns, identify, parseKey, rawKey, relatedRows } from '../../store/lookups.js';
-import { assign, belongsElsewhere, quoted } from './links.js';
+import { assign, belongsElsewhere, linkableRows, quoted } from './links.js';
 import { type GivenValue, type NestedInput, ValidatedInput } from './validated-input.js';
 
 type Validate = (inputs: readonly ValidatedInput[]) => Promise<void>;
@@ -139,7 +139,8 @@ export async function validateChildren(
   const wholeKeys = [...itemsByParent.values()]
     .flat()
     .flatMap(({ key }) => (key && !Object.values(key).includes(undefined) ? [key] : []));
-  const find = await findByColumns(context, { model: step.to }, columnsOfKey(target.key), wholeKeys);
+  const rows = { model: step.to, where: linkableRows(step) };
+  const find = await findByColumns(context, rows, columnsOfKey(target.key), wholeKeys);
   for (const [nested, items] of itemsByParent) addChildren(nested, items, find);
   const families = [...itemsByParent.keys()];
   await validate(families.flatMap(({ children }) => children.filter((child) => child.valid)));

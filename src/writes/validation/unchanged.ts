@@ -105,7 +105,8 @@ export async function withoutUnchangedNone(
 
 async function linksDiffer(context: ActionContext, field: RelationField, input: ValidatedInput): Promise<boolean> {
   let before = [input.stored as Row];
-  for (const step of field.steps) before = (await relatedRows(context, step, before)).flat();
+  for (const [index, step] of field.steps.entries())
+    before = (await relatedRows(context, step, before, index > 0 ? step.readRules : [])).flat();
   const after = [input.data[field.source] ?? []].flat() as Row[];
   const { to } = field.steps.at(-1) as Step;
   return without(to, before, after).length > 0 || without(to, after, before).length > 0;
