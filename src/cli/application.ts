@@ -1,39 +1,33 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { register } from 'tsx/esm/api';
+import { fileURLToPath } from 'node:url';
 import { StartupError } from '../errors/startup.js';
 import { isGenerated } from '../models/generator/index.js';
 import { Api } from '../server/api.js';
 import { resolveSettings, type Settings } from '../server/settings.js';
 import { layout } from './layout.js';
+import { currentProject } from './project/index.js';
+import { importDefault } from './typescript.js';
 
 export const commandPath = fileURLToPath(new URL('main.js', import.meta.url));
 
-// Without tsconfig.json's `paths`, the application finds the very copy of the library that is running.
-register({ tsconfig: false });
-
 /** Another process does the work, since this one would keep Prisma's tools in memory for as long as it serves. */
 function ensureGenerated(): void {
-  if (isGenerated(layout)) return;
+  if (isGenerated(currentProject())) return;
   const { status } = spawnSync(process.execPath, [commandPath, 'generate'], { stdio: 'inherit' });
   if (status !== 0) process.exit(1);
 }
 
-export async function importDefault(path: string): Promise<unknown> {
-  return (await import(pathToFileURL(resolve(path)).href)).default;
-}
-
 export async function loadApi(): Promise<Api> {
+  const { entry, guest } = currentProject();
+  if (guest && !existsSync(entry)) throw new StartupError(`${entry} is missing. Run \`npx diptych init\` to write it.`);
   ensureGenerated();
-  if (!existsSync(layout.entry))
-    throw new StartupError(`${layout.entry} is missing. It must export the API as default.`);
-  const api = await importDefault(layout.entry);
+  if (!existsSync(entry)) throw new StartupError(`${entry} is missing. It must export the API as default.`);
+  const api = await importDefault(entry);
   if (api instanceof Api) return api;
   throw new StartupError(
-    `${layout.entry} must end with \`export default api\`, where api comes from createApi(). ` +
-      'If it does, check that package.json has "type": "module" and that diptych is installed only once.',
+    `${entry} must end with \`export default api\`, where api comes from createApi(). ` +
+      `If it does, check ${guest ? '' : 'that package.json has "type": "module" and '}that diptych is installed only once.`,
   );
 }
 

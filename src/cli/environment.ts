@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 
 /** Reads a text file as any editor saves it: Notepad adds a byte-order mark, and PowerShell writes UTF-16. */
@@ -10,10 +11,11 @@ export function readText(path: string): string {
   return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
 }
 
-export function readEnvironmentFile(): NodeJS.Dict<string> {
+export function readEnvironmentFile(folder = '.'): NodeJS.Dict<string> {
+  const path = join(folder, '.env');
   // Python's virtual environments are folders of the same name.
-  if (!statSync('.env', { throwIfNoEntry: false })?.isFile()) return {};
-  return parseEnv(readText('.env')) as NodeJS.Dict<string>;
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return {};
+  return parseEnv(readText(path)) as NodeJS.Dict<string>;
 }
 
 /** What the environment already has wins over the file. */

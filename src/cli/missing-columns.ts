@@ -113,16 +113,24 @@ async function findMissing(url: string, registry: Registry): Promise<MissingColu
   return [...ofModels, ...ofJoins];
 }
 
+const usualRemedy =
+  'If the database was changed outside Diptych, run `npx diptych pull`; if the models were, `npx diptych migrate`. ' +
+  'Otherwise check DATABASE_URL.';
+
 /** Throws if the API needs something that is missing. What only the models name is a warning, as the API still works. */
-export async function requireColumns(url: string, registry: Registry, warn: (message: string) => void): Promise<void> {
+export async function requireColumns(
+  url: string,
+  registry: Registry,
+  warn: (message: string) => void,
+  remedy = usualRemedy,
+): Promise<void> {
   const missing = await findMissing(url, registry);
   if (missing.length === 0) return;
   const sorted = missing.toSorted((a, b) => Number(b.isServed) - Number(a.isServed));
   const named = sorted.slice(0, 20).map(({ subject }) => subject);
   const message =
     `The database lacks ${named.join(', ')}${missing.length > named.length ? ` and ${missing.length - named.length} more` : ''}. ` +
-    'If the database was changed outside Diptych, run `npx diptych pull`; if the models were, `npx diptych migrate`. ' +
-    'Otherwise check DATABASE_URL.';
+    remedy;
   if (sorted[0]?.isServed) throw new StartupError(message);
   warn(message);
 }

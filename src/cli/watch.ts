@@ -1,9 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { type FSWatcher, readdirSync, watch } from 'node:fs';
-import { join } from 'node:path';
+import { type FSWatcher, readdirSync, statSync, watch } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { commandPath } from './application.js';
 import { progress } from './command.js';
+import { manifestIn } from './manifest.js';
 import { onStop } from './stopping.js';
 
 const unwatchedFolder = /^(\.|(node_modules|generated|data|dist)$)/;
@@ -17,11 +18,18 @@ function foldersUnder(folder: string): string[] {
   return [folder, ...inner.flatMap(({ name }) => foldersUnder(join(folder, name)))];
 }
 
+/** The schema of a monorepo may be in another package. */
+function watchedFolders(): string[] {
+  const { schema } = manifestIn('.')?.diptych ?? {};
+  const stats = typeof schema === 'string' && schema.startsWith('..') && statSync(schema, { throwIfNoEntry: false });
+  return ['.', ...(stats ? [stats.isDirectory() ? schema : dirname(schema)] : [])].flatMap(foldersUnder);
+}
+
 /** Watches folders rather than files, since many editors save by replacing the file. */
 function nextChange(): Promise<string> {
   return new Promise((resolve) => {
     let timer: NodeJS.Timeout | undefined;
-    const watchers: FSWatcher[] = foldersUnder('.').map((folder) =>
+    const watchers: FSWatcher[] = watchedFolders().map((folder) =>
       watch(folder, (_event, name) => {
         if (!name || !watchedFile.test(name)) return;
         clearTimeout(timer);

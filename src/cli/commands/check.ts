@@ -10,6 +10,7 @@ import { contractsOf, graphqlFile, openApiFile } from '../contracts.js';
 import { readText } from '../environment.js';
 import { layout } from '../layout.js';
 import { plannedMigrations } from '../migration-plan.js';
+import { currentProject } from '../project/index.js';
 import { describeDifference, findDrift } from '../pull/drift.js';
 
 type Contracts = ReadonlyMap<string, string>;
@@ -79,10 +80,11 @@ export async function run(flags: Flags): Promise<void> {
   const api = await loadApi();
   const contracts = contractsOf(api);
   const against = textFlag(flags, 'against');
+  const { declarations, guest } = currentProject();
   const problems = [
-    ...staleFiles(contracts, textFlag(flags, 'out') ?? layout.declarations),
-    ...(await staleMigrations()),
-    ...(flags['no-database'] ? [] : await drift(api)),
+    ...staleFiles(contracts, textFlag(flags, 'out') ?? declarations),
+    ...(guest ? [] : await staleMigrations()),
+    ...(guest || flags['no-database'] ? [] : await drift(api)),
     ...(against === undefined ? [] : breakingChanges(contracts, against)),
   ];
   if (problems.length > 0) {
@@ -90,5 +92,6 @@ export async function run(flags: Flags): Promise<void> {
     process.exitCode = 1;
     return;
   }
-  console.log(`The schemas and the migrations are current${against ? ', and no change would break a client' : ''}.`);
+  const checked = guest ? 'The schemas' : 'The schemas and the migrations';
+  console.log(`${checked} are current${against ? ', and no change would break a client' : ''}.`);
 }

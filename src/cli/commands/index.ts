@@ -2,15 +2,18 @@ import type { Command } from '../command.js';
 
 export const commands: Readonly<Record<string, Command>> = {
   init: {
-    summary: 'Start an application in this folder, over an existing database or a new one',
+    summary: "Start an application in this folder, over the project's Prisma schema, an existing database or a new one",
     options: {
       database: { value: 'URL', help: 'the database to serve: file:music.db or postgresql://user@host/name' },
+      schema: { value: 'PATH', help: "the project's Prisma schema, or the package that has it" },
+      declarations: { value: 'FOLDER', help: 'where to declare its models (default: schema)' },
+      starter: { help: 'start a new application, though another package of the monorepo has a schema' },
       'no-install': { help: 'write the files, and install no packages' },
     },
     load: () => import('./init.js'),
   },
   serve: {
-    summary: 'Generate, apply migrations, run prisma/seed.ts, and serve REST and GraphQL',
+    summary: "Generate, apply Diptych's own migrations and seed, and serve REST and GraphQL",
     options: { watch: { help: 'start again when a source file, the models or .env change' } },
     load: () => import('./serve.js'),
   },
@@ -36,7 +39,7 @@ export const commands: Readonly<Record<string, Command>> = {
     load: () => import('./pull.js'),
   },
   generate: {
-    summary: "Write prisma/generated: the models' types and the Prisma clients",
+    summary: "Write the models' types and the Prisma clients",
     options: {},
     load: () => import('./generate.js'),
   },

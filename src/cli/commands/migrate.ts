@@ -22,6 +22,7 @@ import {
   writeMigrations,
 } from '../migration-plan.js';
 import { withOptionalModels } from '../optional-models.js';
+import { refuseAsGuest } from '../project/index.js';
 
 const databaseUrl = async (): Promise<string> => migrationUrl(await databaseSettings());
 
@@ -136,6 +137,7 @@ async function followModels(flags: Flags): Promise<void> {
 }
 
 export async function run(flags: Flags): Promise<void> {
+  refuseAsGuest('migrate', flags.deploy ? 'migrate deploy' : 'migrate dev');
   // A wrong setting stops the command before it writes anything.
   resolveSettings({}, {}, process.env);
   await (flags.deploy ? deploy(flags) : followModels(flags));

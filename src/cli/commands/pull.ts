@@ -6,6 +6,7 @@ import { databaseSettings, loadApi } from '../application.js';
 import { type Flags, progress } from '../command.js';
 import { layout } from '../layout.js';
 import { plannedMigrations } from '../migration-plan.js';
+import { refuseAsGuest } from '../project/index.js';
 import { findMentions, holdBack, modelsServedWhole, readDeclarations } from '../pull/declarations.js';
 import { SchemaDocument } from '../pull/document.js';
 import { describeDifference, findDrift } from '../pull/drift.js';
@@ -48,6 +49,7 @@ function validated(document: SchemaDocument, path: string): string {
 }
 
 export async function run(flags: Flags): Promise<void> {
+  refuseAsGuest('pull', 'db pull');
   const source = readSchema(layout.schemaPath);
   const providers = [...schemaVariants(source).keys()];
   progress('Comparing the database with the latest snapshot…');

@@ -22,7 +22,7 @@ const openingWrites = `The API is read-only, needs no login, and listens on 127.
   2. run \`npx diptych migrate --add logins\`, which says how to let staff write,
      or in schema/index.ts change the permission readOnly to allowAny, to let anyone.`;
 
-function listOmissions(omissions: readonly Omission[]): string[] {
+export function listOmissions(omissions: readonly Omission[]): string[] {
   if (omissions.length === 0) return [];
   return [
     ['Not served, or not in full:', ...omissions.map(({ subject, reason }) => `  ${subject}: ${reason}`)].join('\n'),

@@ -10,7 +10,7 @@ import { looksSecret } from './secrets.js';
 import { typeNamespace } from './type-names.js';
 
 /** What the API's own URLs, query parameters and JavaScript objects already mean. */
-const reservedResources = ['auth', 'docs', 'openapi', 'index', 'base', 'schema', 'v1', 'v2'];
+export const reservedResources = ['auth', 'docs', 'openapi', 'index', 'base', 'schema', 'v1', 'v2'];
 const reservedFields = ['constructor', 'prototype', 'declares'];
 
 function planFields(table: DatabaseTable, names: Namespace): PlannedField[] {

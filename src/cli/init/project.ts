@@ -1,8 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { StartupError } from '../../errors/startup.js';
-import { readText } from '../environment.js';
-import { installedVersion, type Manifest, ownManifest } from '../manifest.js';
+import { installedVersion, type Manifest, manifestIn, ownManifest } from '../manifest.js';
 import type { Files } from './files.js';
 
 const tsconfig = `{
@@ -18,12 +17,9 @@ const tsconfig = `{
 `;
 
 export function readManifest(): Manifest {
-  if (!existsSync('package.json')) throw new StartupError('There is no package.json here. Run `npm init -y` first.');
-  try {
-    return JSON.parse(readText('package.json'));
-  } catch (error) {
-    throw new StartupError(`package.json is not valid JSON: ${(error as Error).message}`);
-  }
+  const manifest = manifestIn('.');
+  if (manifest) return manifest;
+  throw new StartupError('There is no package.json here. Run `npm init -y` first.');
 }
 
 /** Whether the folder has code of its own, which a switch to ES modules could break. */

@@ -3,7 +3,7 @@ import { defaultOf } from './defaults.js';
 import type { Files } from './files.js';
 import type { ApplicationPlan, PlannedField, PlannedModel, PlannedRelation } from './planned.js';
 
-const searchedColumns = 5;
+export const searchedColumns = 5;
 
 /** Whether a relation already shows this column's value. */
 function isShownAsRelation(field: PlannedField, model: PlannedModel): boolean {
@@ -89,12 +89,17 @@ function needingPolicies(served: readonly PlannedModel[]): PlannedModel[] {
   return [...new Set([...served, ...joins.map(({ target }) => target)])];
 }
 
-function renderIndex(served: readonly PlannedModel[]): string {
-  const policies = needingPolicies(served).map(({ name }) => `  policy('${name}', { scope: true }),`);
-  const viewSet = ({ name }: PlannedModel): string => `${camelCase(name)}ViewSet`;
+interface Registration {
+  /** Also the name of its file. */
+  readonly resource: string;
+  readonly viewSet: string;
+}
+
+export function renderIndex(served: readonly Registration[], models: readonly string[]): string {
+  const policies = models.map((name) => `  policy('${name}', { scope: true }),`);
   return `import { readOnly } from 'diptych';
 import { createApi, policy } from './base.js';
-${served.map((model) => `import { ${viewSet(model)} } from './${model.resource}.js';`).join('\n')}
+${served.map(({ resource, viewSet }) => `import { ${viewSet} } from './${resource}.js';`).join('\n')}
 
 // Each served model needs a policy. These show every row to anyone: give a scope a Prisma where to narrow it.
 const policies = [
@@ -103,15 +108,15 @@ ${policies.join('\n')}
 
 const api = createApi({ permissions: [readOnly], policies, requirePolicies: true, strictParameters: true });
 
-${served.map((model) => `api.register('${model.resource}', ${viewSet(model)});`).join('\n')}
+${served.map(({ resource, viewSet }) => `api.register('${resource}', ${viewSet});`).join('\n')}
 
 export default api;
 `;
 }
 
-export function renderBase(options = ''): string {
+export function renderBase(options = '', modelsPath = '../prisma/generated/models.js'): string {
   return `import { define } from 'diptych';
-import { models } from '../prisma/generated/models.js';
+import { models } from '${modelsPath}';
 
 export const { serializer, policy, createApi } = define(models${options && `, ${options}`});
 `;
@@ -121,7 +126,10 @@ export function renderDeclarations({ models }: ApplicationPlan): Files {
   const served = models.filter(({ resource }) => resource);
   return {
     'schema/base.ts': renderBase(),
-    'schema/index.ts': renderIndex(served),
+    'schema/index.ts': renderIndex(
+      served.map(({ name, resource }) => ({ resource: resource as string, viewSet: `${camelCase(name)}ViewSet` })),
+      needingPolicies(served).map(({ name }) => name),
+    ),
     ...Object.fromEntries(served.map((model) => [`schema/${model.resource}.ts`, renderResource(model)])),
   };
 }

@@ -3,7 +3,8 @@ import prismaSchema from '@prisma/prisma-schema-wasm';
 import { StartupError } from '../../errors/startup.js';
 import type { Provider, Relation } from '../metadata.js';
 import { providers } from '../providers.js';
-import { toSqlite, withClientGenerator } from './schema-text.js';
+import { withClientGenerator } from './client-schema.js';
+import { datasourceSetting, toSqlite } from './schema-text.js';
 
 export interface PrismaField {
   readonly name: string;
@@ -93,11 +94,13 @@ const datasources: Record<Provider, Datasource> = {
 };
 
 export function sourceProvider(schema: string): Provider {
-  const name = /^\s*datasource\s+\w+\s*\{[^}]*?^\s*provider\s*=\s*"(\w+)"/ms.exec(schema.replaceAll('{', '{\n'))?.[1];
+  const name = datasourceSetting(schema, 'provider')?.text;
   const provider = providers.find((each) => name !== undefined && datasources[each].names.includes(name));
   if (provider) return provider;
   const names = providers.map((each) => `"${each}"`).join(' or ');
-  throw new StartupError(`The Prisma schema needs a datasource block whose provider is ${names}.`);
+  throw new StartupError(
+    `The Prisma schema needs a datasource block whose provider is ${names}${name ? `, not "${name}"` : ''}.`,
+  );
 }
 
 function deriveSqlite(schema: string): string | undefined {

@@ -1,5 +1,6 @@
 import type { Column, ColumnType, EnumType, Model, Relation, UniqueKey } from '../metadata.js';
 import { isPlainObject } from '../values.js';
+import { proseOf } from './comments.js';
 import { type Datamodel, type PrismaField, type PrismaKey, type PrismaModel, readDatamodel } from './datamodel.js';
 import { readUnsupportedFields } from './unsupported.js';
 
@@ -47,7 +48,7 @@ function describeColumn(datamodel: Datamodel, field: PrismaField): Column {
     native: field.nativeType ? { name: field.nativeType[0], args: field.nativeType[1] } : undefined,
     default: describeDefault(field),
     updatedAt: field.isUpdatedAt || undefined,
-    description: field.documentation,
+    description: proseOf(field.documentation),
   };
 }
 
@@ -83,7 +84,7 @@ function describeRelation(datamodel: Datamodel, model: PrismaModel, field: Prism
     opposite: opposite.name,
     list: field.isList,
     nullable: !field.isList && !field.isRequired,
-    description: field.documentation,
+    description: proseOf(field.documentation),
   };
   if (field.isList && opposite.isList) {
     // Prisma gives column A to the model whose name sorts first, and within one model to the field whose name does.
@@ -125,7 +126,7 @@ function describeModel(
       ...uniques,
       ...unsupported.filter(({ isId, isUnique }) => isId || isUnique).map(({ name }) => ({ name, columns: [name] })),
     ],
-    description: model.documentation,
+    description: proseOf(model.documentation),
   };
 }
 

@@ -17,24 +17,20 @@ export function replaceCode(schema: string, pattern: RegExp, replace: (match: st
   return result + schema.slice(position);
 }
 
-/** Swaps the schema's generator blocks for the client's. Lines keep their numbers, for Prisma's messages. */
-export function withClientGenerator(schema: string, output = './client'): string {
-  const features = new Set(['views']);
-  const bare = replaceCode(schema, /^[ \t]*generator\s+\w+\s*\{[^}]*\}/gm, (block) => {
-    const listed = /^\s*previewFeatures\s*=\s*\[([^\]]*)\]/m.exec(block)?.[1] ?? '';
-    for (const feature of listed.match(/\w+/g) ?? []) features.add(feature);
-    return block.replace(/[^\n]/g, '');
-  });
-  return `${bare}
-generator client {
-  provider            = "prisma-client"
-  output              = ${JSON.stringify(output)}
-  moduleFormat        = "esm"
-  importFileExtension = "js"
-  compilerBuild       = "small"
-  previewFeatures     = ${JSON.stringify([...features])}
+/** Matches the blocks of one kind, for `replaceCode`. */
+export function blockPattern(keyword: string): RegExp {
+  return new RegExp(`^[ \\t]*${keyword}\\s+[^\\s{]+\\s*\\{[^}]*\\}`, 'gm');
 }
-`;
+
+/** What the datasource block gives a setting: a text, or with `env("NAME")` a variable. */
+export function datasourceSetting(schema: string, name: string): { text?: string; variable?: string } | undefined {
+  let value: string | undefined;
+  replaceCode(schema, blockPattern('datasource'), (block) =>
+    replaceCode(block, new RegExp(`\\b${name}\\s*=\\s*(?:env\\(\\s*)?"[^"]*"`, 'g'), (found) => (value ??= found)),
+  );
+  if (value === undefined) return undefined;
+  const text = value.slice(value.indexOf('"') + 1, -1).replace(/\\(.)/g, '$1');
+  return /^\w+\s*=\s*env/.test(value) ? { variable: text } : { text };
 }
 
 export function emptySchema(provider: Provider): string {
@@ -45,7 +41,7 @@ export function emptySchema(provider: Provider): string {
 export function toSqlite(schema: string): string {
   const drop = (text: string, pattern: RegExp): string => replaceCode(text, pattern, () => '');
   const source = /^\s*datasource\s+(\w+)/m.exec(schema)?.[1] ?? 'db';
-  let derived = replaceCode(schema, /^[ \t]*datasource\s+\w+\s*\{[^}]*\}/gm, (block) =>
+  let derived = replaceCode(schema, blockPattern('datasource'), (block) =>
     block.replace(/"postgres(?:ql)?"/, '"sqlite"').replace(/^\s*(?:schemas|extensions)\s*=\s*\[[^\]]*\]/gm, ''),
   );
   derived = drop(derived, new RegExp(`[ \\t]*@${source}\\.\\w+(?:\\([^)]*\\))?`, 'g'));

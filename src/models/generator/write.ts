@@ -6,13 +6,15 @@ import { promisify, stripVTControlCharacters } from 'node:util';
 import { StartupError } from '../../errors/startup.js';
 import type { Provider } from '../metadata.js';
 import { providers } from '../providers.js';
-import { schemaVariants } from './datamodel.js';
+import { withClientGenerator } from './client-schema.js';
+import { schemaVariants, sourceProvider } from './datamodel.js';
 import { describeModels } from './describe.js';
+import { detachClient } from './guest-client.js';
 import { renderModels } from './render.js';
-import { withClientGenerator } from './schema-text.js';
 
-async function writeClient(provider: Provider, schema: string, outDir: string): Promise<void> {
-  const schemaFile = `${provider}.prisma`;
+async function writeClient(provider: Provider, schema: string, outDir: string, guest: boolean): Promise<void> {
+  // The project's Prisma may read every .prisma file below a folder.
+  const schemaFile = guest ? `${provider}.txt` : `${provider}.prisma`;
   await writeFile(join(outDir, schemaFile), withClientGenerator(schema, `./${provider}`));
   const prisma = createRequire(import.meta.url).resolve('prisma/build/index.js');
   // Prisma would download its schema engine, which `generate` never runs: any executable stands in for it.
@@ -25,14 +27,18 @@ async function writeClient(provider: Provider, schema: string, outDir: string): 
     const { stderr, message } = error as Error & { stderr?: string };
     throw new StartupError(`Prisma could not write its client.\n\n${stripVTControlCharacters(stderr || message)}`);
   }
+  if (!guest) return;
+  await rm(join(outDir, schemaFile));
+  await detachClient(join(outDir, provider));
 }
 
-export async function writeGenerated(schema: string, outDir: string): Promise<void> {
-  const variants = schemaVariants(schema);
+export async function writeGenerated(schema: string, outDir: string, guest: boolean): Promise<void> {
+  const models = describeModels(schema);
+  const variants = guest ? new Map([[sourceProvider(schema), schema]]) : schemaVariants(schema);
   for (const provider of providers) {
     if (variants.has(provider)) continue;
     for (const name of [provider, `${provider}.prisma`]) await rm(join(outDir, name), { recursive: true, force: true });
   }
-  await Promise.all(Array.from(variants, ([provider, variant]) => writeClient(provider, variant, outDir)));
-  await writeFile(join(outDir, 'models.ts'), renderModels(describeModels(schema), [...variants.keys()]));
+  await Promise.all(Array.from(variants, ([provider, variant]) => writeClient(provider, variant, outDir, guest)));
+  await writeFile(join(outDir, 'models.ts'), renderModels(models, [...variants.keys()]));
 }

@@ -7,8 +7,8 @@ import { bindMigrationAwareSqlAdapterFactory } from '@prisma/driver-adapter-util
 import type { SchemasContainer } from '@prisma/schema-engine-wasm';
 import * as bindings from '@prisma/schema-engine-wasm/schema_engine_bg';
 import { StartupError } from '../../errors/startup.js';
+import { withClientGenerator } from '../generator/client-schema.js';
 import { prismaReport } from '../generator/datamodel.js';
-import { withClientGenerator } from '../generator/schema-text.js';
 
 async function instantiate(): Promise<void> {
   const folder = dirname(createRequire(import.meta.url).resolve('@prisma/schema-engine-wasm'));

@@ -1,0 +1,141 @@
+// The declarations for an existing project's models: one short file each.
+import type { Column, Model, Relation } from '../../models/metadata.js';
+import { hasSecretName } from '../../models/secret-names.js';
+import { unsupportedType } from '../../models/text-types.js';
+import { camelCase } from '../../registry/names.js';
+import type { Omission } from './catalogue.js';
+import type { Files } from './files.js';
+import { Namespace, plural, snakeName } from './names.js';
+import { reservedResources } from './plan.js';
+import { renderBase, renderIndex, searchedColumns } from './render-declarations.js';
+
+type ModelsByName = Readonly<Record<string, Model>>;
+
+export interface GuestDeclarations {
+  /** By their path in the folder of declarations. */
+  readonly files: Files;
+  readonly resources: readonly string[];
+  readonly omissions: readonly Omission[];
+}
+
+const LINE_WIDTH = 100;
+
+function isSecret({ name: model, table }: Model, column: Column): boolean {
+  if (unsupportedType(column)) return false;
+  return hasSecretName(model, column.name, column.type) || hasSecretName(table, column.dbName, column.type);
+}
+
+function shownColumns(model: Model): Column[] {
+  return Object.values(model.columns).filter((column) => !isSecret(model, column) && !unsupportedType(column));
+}
+
+/** Links and cursors show a row's key, so a row whose key is a secret cannot be served at all. */
+function refusal(model: Model): string | undefined {
+  const shown = shownColumns(model).map(({ name }) => name);
+  if (model.key?.columns.some((name) => !shown.includes(name))) return 'its key looks like a secret';
+  return shown.length === 0 ? 'none of its columns can be shown' : undefined;
+}
+
+function shownRelations(model: Model, served: readonly Model[]): Relation[] {
+  const shown = shownColumns(model).map(({ name }) => name);
+  return Object.values(model.relations).filter(
+    ({ target, from }) =>
+      model.key && served.some(({ name, key }) => name === target && key) && from.every((name) => shown.includes(name)),
+  );
+}
+
+function isProse(model: Model, { name, type, list, native, default: made }: Column): boolean {
+  const isKey = Object.values(model.relations).some(({ from }) => from.includes(name));
+  if (type !== 'String' || list || isKey || (made && 'generator' in made)) return false;
+  return /^(VarChar|Char|Citext|Text|)$/.test(native?.name ?? '');
+}
+
+function renderFields(entries: readonly string[]): string {
+  const lines: string[] = [];
+  for (const entry of entries) {
+    const last = lines.at(-1);
+    if (last && last.length + entry.length < LINE_WIDTH) lines[lines.length - 1] = `${last} ${entry},`;
+    else lines.push(`    ${entry},`);
+  }
+  return lines.join('\n');
+}
+
+/** Every field is named, so that a column that is added later is not served unseen. */
+function renderResource(model: Model, name: string, served: readonly Model[]): string {
+  const relations = shownRelations(model, served);
+  const isShownAsRelation = (column: string): boolean =>
+    !model.key?.columns.includes(column) &&
+    relations.some(({ owner, from, to, target }) => {
+      const key = served.find((other) => other.name === target)?.key?.columns;
+      return owner && from.join() === column && to.join() === key?.join();
+    });
+  const columns = shownColumns(model).filter((column) => !isShownAsRelation(column.name));
+  const entries = [
+    ...columns.map((column) => `${column.name}: true`),
+    ...relations.map((relation) => `${relation.name}: ${relation.owner ? 'true' : '{ onRequest: true }'}`),
+  ];
+  const secrets = Object.values(model.columns).filter((column) => isSecret(model, column));
+  const searched = columns.filter((column) => isProse(model, column)).slice(0, searchedColumns);
+  const factory = model.key ? 'readOnlyModelViewSet' : 'genericViewSet';
+  const lines = [
+    `import { ${factory}${model.key ? '' : ', mixins'} } from 'diptych';`,
+    `import { serializer } from './base.js';`,
+    '',
+    secrets.length > 0 && `// Left out as secrets: ${secrets.map((column) => column.name).join(', ')}.`,
+    `export const ${name}Serializer = serializer('${model.name}', {`,
+    '  fields: {',
+    renderFields(entries),
+    '  },',
+    '});',
+    '',
+    `export const ${name}ViewSet = ${factory}(${name}Serializer, {`,
+    !model.key && '  mixins: [mixins.list],',
+    `  filters: 'all+lists',`,
+    `  ordering: 'all',`,
+    searched.length > 0 && `  search: [${searched.map((column) => `'${column.name}'`).join(', ')}],`,
+    '});',
+  ];
+  return `${lines.filter((line) => line !== false).join('\n')}\n`;
+}
+
+/** Relations are left out of the count, as `prisma db pull` names them after the tables. */
+function prefersCamelCase(models: readonly Model[]): boolean {
+  const names = models.flatMap(({ columns }) => Object.keys(columns));
+  const count = (pattern: RegExp): number => names.filter((name) => pattern.test(name)).length;
+  return count(/[a-z][A-Z]/) > count(/[a-z]_[a-z]/);
+}
+
+export function declareModels(models: ModelsByName): GuestDeclarations {
+  const all = Object.values(models);
+  const served = all.filter((model) => !refusal(model));
+  const isCamelCase = prefersCamelCase(served);
+  const [paths, variables] = [new Namespace([...reservedResources, 'generated']), new Namespace()];
+  const resources = served.map((model, position) => {
+    const noun = snakeName(model.name, 'model', position);
+    const path = paths.claim(plural(noun), `${noun}_items`);
+    return { model, variable: camelCase(variables.claim(noun)), resource: isCamelCase ? camelCase(path) : path };
+  });
+  const omissions = all.flatMap((model): Omission[] => {
+    const reason = refusal(model);
+    if (reason) return [{ subject: model.name, reason }];
+    return Object.values(model.columns)
+      .filter((column) => !shownColumns(model).includes(column))
+      .map((column) => ({
+        subject: `${model.name}.${column.name}`,
+        reason: unsupportedType(column) ? 'it is Unsupported: name it to serve it as text' : 'it looks like a secret',
+      }));
+  });
+  const files = resources.map(({ model, variable, resource }) => [
+    `${resource}.ts`,
+    renderResource(model, variable, served),
+  ]);
+  const index = renderIndex(
+    resources.map(({ variable, resource }) => ({ viewSet: `${variable}ViewSet`, resource })),
+    served.map(({ name }) => name),
+  );
+  return {
+    files: { 'base.ts': renderBase('', './generated/models.js'), 'index.ts': index, ...Object.fromEntries(files) },
+    resources: resources.map(({ resource }) => resource),
+    omissions,
+  };
+}

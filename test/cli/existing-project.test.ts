@@ -1,0 +1,185 @@
+import { readdirSync, statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { describe, expect, it, onTestFinished } from 'vitest';
+// The built files, since they start another of them as a program.
+import { projectDatabaseUrl } from '../../dist/cli/project/database-url.js';
+import { findPrismaProject, type PrismaProject } from '../../dist/cli/project/prisma-project.js';
+import { Application, askGraphql, getJson, linkedApplication } from '../support/application.js';
+import { querySql, runSql } from '../support/databases.js';
+
+type Files = Record<string, string>;
+
+const models = `model Garden {
+  id       Int      @id @default(autoincrement())
+  name     String
+  openedAt DateTime
+  apiToken String?
+  plants   Plant[]
+}
+
+model Plant {
+  id       Int    @id @default(autoincrement())
+  gardenId Int
+  garden   Garden @relation(fields: [gardenId], references: [id])
+
+  @@index([gardenId])
+}
+`;
+const schemaWith = (setting = ''): string => `datasource db {\n  provider = "sqlite"\n  ${setting}\n}\n\n${models}`;
+// Prisma 6 stores a time as milliseconds.
+const tables = `create table Garden (id integer primary key, name text not null, openedAt datetime not null, apiToken text);
+  create table Plant (id integer primary key, gardenId integer not null);
+  insert into Garden values (1, 'Walled', 1709283600000, 'hush'); insert into Plant values (7, 1);`;
+const script = "import { writeFileSync } from 'node:fs';\nwriteFileSync('seeded', '');\n";
+
+function project(files: Files, app = linkedApplication()): Application {
+  for (const [name, text] of Object.entries(files)) app.write(name, text);
+  return app;
+}
+
+function filesIn(app: Application, folder = '.'): Files {
+  const names = readdirSync(app.path(folder)).filter((name) => name !== 'node_modules');
+  const entries = names.flatMap((name) => {
+    const path = `${folder}/${name}`;
+    return statSync(app.path(path)).isDirectory() ? Object.entries(filesIn(app, path)) : [[path, app.read(path)]];
+  });
+  return Object.fromEntries(entries);
+}
+
+async function expectRefusal(app: Application, args: string[], message: string): Promise<void> {
+  const before = filesIn(app);
+  expect(await app.diptych(args)).toEqual({ code: 1, output: expect.stringContaining(message) });
+  expect(filesIn(app)).toEqual(before);
+}
+
+describe('a CommonJS package of a monorepo, whose Prisma 6 schema is in another package', () => {
+  it("is served with the project's own code, and nothing of the project changes", async () => {
+    const root = project({
+      'package.json': '{ "workspaces": ["apps/*", "packages/*"] }',
+      'packages/db/package.json': '{ "prisma": { "schema": "models", "seed": "tsx models/seed.ts" } }',
+      'packages/db/.env': 'FILE=garden.db\nGARDEN_URL="file:./$' + '{FILE}"\n',
+      'packages/db/models/main.prisma': `generator client {
+          provider        = "prisma-client-js"
+          previewFeatures = ["driverAdapters", "metrics"]
+        }
+        datasource db {
+          provider     = "sqlite"
+          url          = env("GARDEN_URL")
+          relationMode = "prisma"
+        }`,
+      'packages/db/models/more/garden.prisma': models,
+      'packages/db/models/migrations/1_sheds/migration.sql': 'create table Shed (id integer);',
+      'apps/api/package.json': '{\n\t"scripts": { "start": "node main.js" }\n}\n',
+      'apps/api/tsconfig.json': '{ "compilerOptions": { "module": "commonjs", "paths": { "@/*": ["./src/*"] } } }',
+      'apps/api/prisma/seed.ts': script,
+      'apps/api/schema/theirs.ts': '',
+      'apps/api/src/closed.ts': `import { ApiError } from 'diptych';
+        export default (): never => { throw new ApiError(418, 'closed', 'Closed.'); };`,
+    });
+    const url = `file:${root.path('packages/db/models/garden.db')}`;
+    await runSql(url, tables);
+    const before = filesIn(root);
+    const app = new Application(root.path('apps/api'));
+
+    await expectRefusal(app, ['init', '--no-install'], 'schema is taken');
+    expect(await app.mustDiptych('init', '--no-install', '--declarations', 'src/api')).toContain(
+      'Garden.apiToken: it looks like a secret',
+    );
+    const added = `import closed from '@/closed';\nimport { functionView } from 'diptych';
+      api.route('closed', functionView(['GET'], closed));\n$&`;
+    app.edit('src/api/index.ts', 'export default', added);
+    const server = await app.serve();
+    onTestFinished(async () => void (await server.stop()));
+
+    const garden = { id: 1, name: 'Walled', openedAt: '2024-03-01T09:00:00.000Z' };
+    expect(await getJson(server, '/api/gardens/1/')).toEqual(garden);
+    expect(await askGraphql(server, '{ plant(id: 7) { garden { id name openedAt } } }')).toEqual({
+      data: { plant: { garden } },
+    });
+    expect((await fetch(`${server.url}/api/closed/`)).status).toBe(418);
+    await server.stop();
+    await expectRefusal(app, ['migrate'], 'npx prisma migrate dev');
+    await expectRefusal(app, ['pull'], 'npx prisma db pull');
+    await expectRefusal(app, ['init'], 'init has run here');
+
+    const theirs = (files: Files) =>
+      Object.entries(files).filter(([path]) => !/src\/api\/|api\/package.json|garden\.db/.test(path));
+    expect(theirs(filesIn(root))).toEqual(theirs(before));
+    expect(await querySql(url, 'select name from sqlite_master')).toEqual([{ name: 'Garden' }, { name: 'Plant' }]);
+    expect(app.read('package.json')).toMatch(/^\t"scripts"/m);
+    expect(JSON.parse(app.read('package.json'))).toEqual({
+      scripts: { start: 'node main.js' },
+      dependencies: { diptych: expect.any(String) },
+      diptych: { declarations: 'src/api', schema: '../../packages/db' },
+    });
+  });
+});
+
+describe('what is refused, with nothing written', () => {
+  const six = schemaWith('url = "file:dev.db"');
+  it.each<[string, Files, string[], string]>([
+    ['the starter beside a schema', { 'db/main.prisma': six }, ['init', '--starter'], 'has a Prisma schema, db/main'],
+    ['several schemas', { 'a/a.prisma': six, 'b/b.prisma': six }, ['init'], 'a/a.prisma, b/b.prisma'],
+    ['another database', { 'schema.prisma': six.replace('sqlite', 'mongodb') }, ['init'], 'not "mongodb"'],
+    ['a config that fails', { 'prisma.config.ts': "throw new Error('No URL');" }, ['init'], 'it failed: No URL'],
+    [
+      'a fault in one file of a folder',
+      { 'prisma/schema/a.prisma': six, 'prisma/schema/b.prisma': '\nmodel Shed {\n  id Nothing @id\n}\n' },
+      ['init'],
+      'prisma/schema/b.prisma:3',
+    ],
+    [
+      "generating over the project's client",
+      { 'prisma/schema.prisma': six, 'prisma/generated/models.ts': 'export {};' },
+      ['generate'],
+      'holds files that Diptych did not write',
+    ],
+    [
+      "migrating where the project's own migrations are in a folder for each database",
+      {
+        'prisma/schema.prisma': six,
+        'prisma/migrations/sqlite/1_sheds/migration.sql': 'create table Shed (id integer);',
+      },
+      ['migrate', '--deploy'],
+      'npx prisma migrate deploy',
+    ],
+  ])('%s', (_name, files, args, message) => expectRefusal(project(files), args, message));
+});
+
+describe('the schema and the database', () => {
+  function locate(files: Files): { app: Application; found: PrismaProject } {
+    const app = project(files, new Application());
+    return { app, found: findPrismaProject(app.folder) as PrismaProject };
+  }
+
+  it.each([
+    [
+      'prisma.config.ts',
+      "export default { schema: __dirname + '/db/a.prisma', datasource: { url: process.env.URL } };",
+    ],
+    ['.config/prisma.mts', "export default { schema: '../db/a.prisma', datasource: { url: await 'file:../a.db' } };"],
+  ])('are those of %s', (name, config) => {
+    const { app, found } = locate({
+      [name]: config,
+      '.env': 'URL=file:a.db',
+      'db/a.prisma': schemaWith(),
+      'prisma/schema.prisma': '',
+    });
+    expect(pathToFileURL(found.schemaPath)).toEqual(pathToFileURL(app.path('db/a.prisma')));
+    expect(projectDatabaseUrl(found)).toBe(pathToFileURL(app.path('a.db')).href);
+  });
+
+  it("take the direct URL in place of a proxy's, and createApi's before that", () => {
+    const { found } = locate({
+      'prisma/schema.prisma': schemaWith('url = env("DATABASE_URL")\n directUrl = env("OWN_URL")'),
+      'prisma/.env': 'DATABASE_URL=prisma://proxy.example\nOWN_URL=postgresql://db.example/garden',
+    });
+    expect(projectDatabaseUrl(found)).toBe('postgresql://db.example/garden');
+    expect(projectDatabaseUrl(found, 'file:other.db')).toBe('file:other.db');
+  });
+
+  it('name the variable that is missing', () => {
+    const { found } = locate({ 'schema.prisma': schemaWith('url = env("GARDEN_URL")') });
+    expect(() => projectDatabaseUrl(found)).toThrow('Set GARDEN_URL');
+  });
+});
