@@ -23,7 +23,7 @@ const notes = `import { modelViewSet } from 'diptych';
 import { policy, serializer } from './base.js';
 
 // A policy says which rows a caller may see and change. Each served model needs one.
-const notePolicy = policy('Note', { scope: true });
+export const notePolicy = policy('Note', { scope: true });
 
 export const noteSerializer = serializer('Note', { fields: ['id', 'title', 'body', 'created'] });
 
