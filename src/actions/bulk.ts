@@ -15,7 +15,7 @@ import { saveHooksOf, type ViewSetHooks } from '../writes/save-hooks.js';
 import { runObjectHook, validateFields } from '../writes/validate.js';
 import { quoted } from '../writes/validation/links.js';
 import { SaveError, ValidatedInput } from '../writes/validation/validated-input.js';
-import type { ModelRequest } from './parsed-request.js';
+import { type ModelRequest, namedRow } from './parsed-request.js';
 
 export function bulkItems({ runtime: { limits } }: ActionContext, data: unknown): unknown[] {
   if (!Array.isArray(data)) throw new ValidationError({ [NON_FIELD_ERRORS]: message('notList') });
@@ -50,7 +50,7 @@ export async function loadItems(context: ActionContext, request: ModelRequest): 
   const inputs: ValidatedInput[] = [];
   for (const [index, item] of items.entries()) {
     const key = keys[index];
-    const row = key && find(key)[0];
+    const row = key && namedRow(context, model, find(key));
     if (row) await checkObjectPermissions(context, action, row);
     const input = new ValidatedInput(action.input ?? listing.serializer, item, row, true);
     const raw = rawKeyOf(item);

@@ -1,14 +1,15 @@
 // An action's request once its caller is let in: the body is read, and the rows that it may reach are known.
 import type { ActionContext } from '../context/action-context.js';
 import { checkObjectPermissions, checkPermissions } from '../context/permissions.js';
-import { NotFound } from '../errors/client.js';
+import { Conflict, NotFound } from '../errors/client.js';
+import { message } from '../errors/message.js';
 import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type { Action, Listing, RelationField, Resource } from '../registry/compiled.js';
 import { all, type Condition, fixedRule, type Rule } from '../registry/conditions.js';
 import { someThrough } from '../registry/paths.js';
 import { defaultSelection } from '../store/default-selection.js';
-import { byColumns, byKeys, columnsOfKey, parseKey } from '../store/lookups.js';
+import { byColumns, byKeys, columnsOfKey, identify, parseKey } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
 import type { Visibility } from '../store/sql/builder.js';
@@ -97,6 +98,13 @@ export async function lookupCondition(
   return all([byColumns(columnsOfKey(parts), [key]), lookupScope]);
 }
 
+/** The first of the rows that a lookup finds. A key may repeat, as in an inherited table, and a write would reach each. */
+export function namedRow(context: ActionContext, model: Model, [row, ...others]: readonly Row[]): Row | undefined {
+  if (row && context.hookContext.writes && others.some((other) => identify(model, other) === identify(model, row)))
+    throw new Conflict(message('ambiguousKey'));
+  return row;
+}
+
 export async function loadRow(
   context: ActionContext,
   resource: Resource,
@@ -105,11 +113,8 @@ export async function loadRow(
   visibility?: Visibility,
 ): Promise<Row> {
   const model = resource.serializer?.model as Model;
-  const [row] = await findRows(context, {
-    model,
-    where: all([await lookupCondition(resource, lookup), scope]),
-    visibility,
-  });
+  const where = all([await lookupCondition(resource, lookup), scope]);
+  const row = namedRow(context, model, await findRows(context, { model, where, visibility }));
   if (!row) throw new NotFound();
   return row;
 }

@@ -1,6 +1,7 @@
 // The one function that stores changes, and its SQL. Prisma's client would lose microseconds and respell SQLite's dates.
 import { sql } from 'kysely';
 import { Conflict } from '../errors/client.js';
+import { message } from '../errors/message.js';
 import type { Column, Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import { columnsOf, keyColumns, stepOf } from '../registry/catalog.js';
@@ -104,6 +105,7 @@ async function updateRows(reader: Reader, model: Model, changes: readonly RowCha
     const assignments = columns.map(({ dbName }, index) => sql`${sql.id(dbName)} = ${parameters?.[index]}`);
     return sql`update ${builder.from(source)} set ${sql.join(assignments)} where ${conditionSql(builder, where, source)}`;
   });
+  if (rows.length > changes.length) throw new Conflict(message('ambiguousKey'));
   const stored = new Map(rows.map((row) => [identify(model, row), row]));
   for (const { after } of changes) {
     const row = changes.length === 1 ? rows[0] : stored.get(identify(model, after));

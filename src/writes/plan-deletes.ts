@@ -126,12 +126,15 @@ class DeletePlanner {
     }
     const defaults = Object.fromEntries(columns.map((column) => [column.name, constantDefault(column) ?? null]));
     const values = rule === 'setDefault' ? defaults : nullForeignKey(model, relation.to);
+    // Only the database can work out a default that is an expression, and its foreign key does so.
+    const isLeftToDatabase =
+      rule === 'setDefault' && !declared && columns.some((column) => column.default && !('value' in column.default));
     const detach = (row: Row): RowChange => {
       const change = rowChange(
         'update',
         model,
         row,
-        values,
+        isLeftToDatabase ? {} : values,
         this.deletionOf(model, row, false) ? 'internal' : 'sideEffect',
       );
       change.checks.push(...policyChecks(this.context, change, Object.keys(values)));

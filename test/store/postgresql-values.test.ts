@@ -167,3 +167,11 @@ describe.skipIf(!hasPostgres)('odd values on PostgreSQL', () => {
     }
   });
 });
+
+it.skipIf(!hasPostgres)('a delete lets the database set a foreign key to a default that is an expression', async () => {
+  const url = await stationDatabase();
+  await runSql(url, 'insert into "Mast" values (1), (2); insert into "Sensor" values (1, 1)');
+  const app = await openStation(url);
+  expect((await app.rest('DELETE', '/api/masts/1/')).status).toBe(204);
+  expect(await querySql(url, 'select mast_id from "Sensor"')).toEqual([{ mast_id: 2 }]);
+});

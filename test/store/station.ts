@@ -42,6 +42,7 @@ const api = createApi({ permissions: [allowAny], pagination: cursorPagination() 
     'shapes',
     modelViewSet(serializer('Shape', { fields: shapeFields }), { filters: 'all', ordering: 'all', search: ['length'] }),
   )
+  .register('masts', modelViewSet(serializer('Mast', { fields: ['id'] })))
   .register('outlines', modelViewSet(serializer('Shape', { name: 'Outline', exclude: ['place'] })));
 
 /** Serves the fixture until the test ends. */

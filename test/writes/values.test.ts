@@ -45,6 +45,23 @@ describe.each(providers)('values that are written on %s', (provider) => {
     expect((await app.get(`stamps/?day=${body[0].day}`)).count).toBeGreaterThanOrEqual(50);
   });
 
+  it('changes no row whose key another row has too', async () => {
+    const at = '2024-01-02T03:04:05Z';
+    const twin = {
+      sqlite: `insert into "Tick" values ('2024-01-02 03:04:05', 'b')`,
+      postgresql: `create table heir () inherits ("Tick"); insert into heir values ('${at}', 'b')`,
+    };
+    const app = await openLedger(
+      provider,
+      { ticks: modelViewSet(serializer('Tick', { fields: 'all' }), bulk) },
+      `insert into "Tick" values ('${at}', 'a'); ${twin[provider]}`,
+    );
+    expect((await app.patch(`ticks/${at}/`, { label: 'c' })).status).toBe(409);
+    expect((await app.remove(`ticks/${at}/`)).status).toBe(409);
+    expect((await app.remove('ticks/bulk/', [at])).status).toBe(409);
+    expect(await app.rows('select label from "Tick" order by 1')).toEqual([['a'], ['b']]);
+  });
+
   it('moves @updatedAt when a column or a link changes, from either end, and not otherwise', async () => {
     const app = await openLedger(provider, {
       stamps: modelViewSet(serializer('Stamp', { fields: ['id', 'label', 'topics'] })),

@@ -92,6 +92,10 @@ export const actionsMessages = {
     'A row whose key holds a time finer than a millisecond cannot be changed or deleted.',
     '主键含有毫秒以下时间的记录无法修改或删除。',
   ],
+  ambiguousKey: [
+    'Several rows have this key, so a change to one would change them all. Give each its own key in the database.',
+    '有多条记录使用该主键，修改其中一条会同时修改其余记录。请先在数据库中为它们设置各自的主键。',
+  ],
   notDeleted: ['This row is not deleted, so there is nothing to restore.', '该记录未被删除，无需恢复。'],
   unknownField: [
     'There is no readable field "{name}". Correct the name, or leave it out.',

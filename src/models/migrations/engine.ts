@@ -21,8 +21,21 @@ async function instantiate(): Promise<void> {
 
 await instantiate();
 
+/** The engine writes a name between double quotes without escaping those in it. An enum's values are no names. */
+function withEscapedNames(schema: string): string {
+  const doubled = (text: string): string => text.replace(/\\./g, (pair) => (pair === '\\"' ? pair + pair : pair));
+  let isEnum = false;
+  return schema.replace(
+    /^\s*(enum|model|view)\s+\w+\s*\{|(?:@?@map\(|@@schema\(|\bmap:)\s*"(?:[^"\\\n]|\\.)*"/gm,
+    (text, block?: string) => {
+      if (block) isEnum = block === 'enum';
+      return block || (isEnum && text.startsWith('@map')) ? text : doubled(text);
+    },
+  );
+}
+
 function container(schema: string): SchemasContainer {
-  return { files: [{ path: 'schema.prisma', content: withClientGenerator(schema) }] };
+  return { files: [{ path: 'schema.prisma', content: withClientGenerator(withEscapedNames(schema)) }] };
 }
 
 /** The SQL that leads from one schema to another, or `undefined` when their tables are the same. */

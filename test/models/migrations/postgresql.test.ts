@@ -65,6 +65,17 @@ describe.skipIf(!hasPostgres)('a PostgreSQL table that Diptych did not make', ()
     await project.edit('amount Int?;', '', [], accepting);
   });
 
+  it("is refused a change of type that takes a column's domain", async () => {
+    const project = await Project.over(
+      'postgresql',
+      'model t { id Int @id; v Int? }',
+      'create domain positive as int check (value > 0); create table t (id int primary key, v positive)',
+    );
+    expect(await lossesOf(project.edit('v Int?', 'v BigInt?'))).toEqual(['domain t(v): 0']);
+    expect(await lossesOf(project.edit('v Int?', 'w Int', ['t.v=w']))).toEqual([]);
+    expect(await lossesOf(project.edit('; w Int', ''))).toEqual(['column t.w: 0']);
+  });
+
   it('is refused a script that rewinds a sequence, empties a table or disables a trigger', async () => {
     const project = await Project.over('postgresql', models, tables);
     expect(await lossesOf(project.byHand(`select setval('item_id_seq', 1)`))).toEqual(['sequence item(id): 2']);

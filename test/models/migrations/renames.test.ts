@@ -41,6 +41,17 @@ describe.each(providers)('renames on %s', (provider) => {
     expect(await project.rows(indexNames[provider])).toEqual(await fresh.rows(indexNames[provider]));
   });
 
+  it('sees the columns beside a name that holds a double quote', async () => {
+    const project = await Project.start(
+      provider,
+      String.raw`model t { id Int @id; size Size @unique @map("size\""); v String?; @@map("t\"") }
+        enum Size { large @map("12\"") }`,
+      `insert into "t""" values (1, '12"', '7')`,
+    );
+    await project.edit('v String?', 'w Int?', ['t.v=w']);
+    expect(await project.rows('select "size""", w + 1 from "t"""')).toEqual(['12"|8']);
+  });
+
   it('swaps two columns and two values, and renames while it changes a type', async () => {
     const project = await Project.start(
       provider,

@@ -119,6 +119,18 @@ describe('a rebuilt SQLite table', () => {
   });
 });
 
+it('is refused a rename that leaves a full-text index without its text', async () => {
+  const project = await Project.over(
+    'sqlite',
+    'model t { id Int @id; v String? }',
+    `create table t (id integer primary key, v text); insert into t values (1, 'a');
+     create virtual table ft using fts5(v, content='t', content_rowid='id')`,
+  );
+  expect(await lossesOf(project.edit('v String?', 'w String?', ['t.v=w']))).toEqual(['content table of ft']);
+  expect(await lossesOf(project.edit('model t', 'model u', ['t=u']))).toEqual(['content table of ft']);
+  expect(await lossesOf(project.edit('String?', 'String'))).toEqual([]);
+});
+
 it('sees what a trigger does to another table', async () => {
   const project = await Project.over(
     'sqlite',

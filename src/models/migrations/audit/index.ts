@@ -25,7 +25,7 @@ interface TableOutcome {
 }
 
 /** These say nothing once their column is gone. */
-const columnAttributes = ['default', 'not null', 'collation', 'generation', 'sequence'];
+const columnAttributes = ['default', 'not null', 'collation', 'domain', 'generation', 'sequence'];
 
 function outcomeOf(table: StoredTable, after: Catalogue, names: NewNames, review: Review): TableOutcome {
   const successor = after.tables.find(({ id }) => id === names.table(table.id));

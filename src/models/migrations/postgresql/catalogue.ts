@@ -65,6 +65,8 @@ const objectQueries = [
   `select 'not null', null, r.id, array[attname::text], '', false from ${attributes} where attnotnull`,
   `select 'collation', null, r.id, array[attname::text], attcollation::regcollation::text, false
   from ${attributes} join pg_type t on t.oid = atttypid where attcollation <> typcollation`,
+  `select 'domain', null, r.id, array[attname::text], typname::text, false
+  from ${attributes} join pg_type t on t.oid = atttypid where typtype = 'd'`,
 ];
 
 const objects = `with ${relations}

@@ -62,6 +62,13 @@ function tableObjects(table: string, definition: TableDefinition, position: stri
   ];
 }
 
+function isReadable(connection: Connection, table: string): Promise<boolean> {
+  return connection.query(`select * from ${quoteName(table)} limit 1`).then(
+    () => true,
+    () => false,
+  );
+}
+
 export async function readCatalogue(connection: Connection): Promise<Catalogue> {
   const entries = await readEntries(connection);
   const hasSequences =
@@ -76,6 +83,9 @@ export async function readCatalogue(connection: Connection): Promise<Catalogue> 
   for (const { name, sql } of entries.filter(({ type }) => type === 'table')) {
     if (/^CREATE\s+VIRTUAL\b/i.test(sql)) {
       objects.push({ kind: 'virtual table', name, definition: sql });
+      // SQLite does not follow a rename or a drop into the table that a full-text index reads its text from.
+      if (/\bcontent\s*=/i.test(sql) && (await isReadable(connection, name)))
+        objects.push({ kind: 'content table of', name, definition: name });
       continue;
     }
     const definition = parseTable('sqlite', sql);
