@@ -14,7 +14,7 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['**/node_modules/**', 'test/bench/**'],
+    exclude: ['**/node_modules/**', 'test/bench/**', 'test/hosts/**'],
     globalSetup: ['test/support/global-setup.ts'],
     env: { NODE_ENV: 'test' },
     maxWorkers: '100%',

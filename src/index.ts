@@ -105,5 +105,7 @@ export {
   type View,
 } from './rest/index.js';
 export type { Api } from './server/api.js';
+export type { FetchOptions } from './server/fetch-handler.js';
+export type { NodeHandler } from './server/node-handler.js';
 export type { Service } from './server/service.js';
 export type { ServerOptions } from './server/settings.js';

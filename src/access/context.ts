@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import type { Awaitable, Json } from '../models/values.js';
 
 /** Whoever is logged in, when the application names no user model. */
@@ -14,6 +15,13 @@ export interface RequestInfo {
   readonly ip: string;
   /** Scheme, host and port, for links. */
   readonly origin: string;
+  /** @internal */
+  readonly nodeRequest?: IncomingMessage;
+  /**
+   * The path at which a host server mounted the API, before the `mountPath` setting.
+   * @internal
+   */
+  readonly basePath?: string | undefined;
 }
 
 /** What an action is called with, outside HTTP or from a resolver. */

@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import type { Model } from '../models/metadata.js';
 import type { Awaitable, Json, Row } from '../models/values.js';
 import type { AnyUser, Context, RequestInfo } from './context.js';
@@ -19,6 +20,8 @@ export interface AuthenticationContext<Client = object> {
   readonly activeColumn?: string;
   /** Null when throttling is off. */
   readonly counters: Counters | null;
+  /** Node's request, with what the host's middleware has put on it, such as Express's `session`. */
+  readonly nodeRequest?: IncomingMessage | undefined;
   /**
    * The first live row that matches a Prisma `where`, by one prepared statement and under no scope. `include` names
    * to-one relations to read with it.

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { authenticate } from '../access/authenticate.js';
 import { type AnyUser, type CallOptions, type Context, callOptionKeys, type RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
+import { refusingCookies } from '../access/csrf.js';
 import { ActionContext, type RequestState } from '../context/action-context.js';
 import { type AppState, computeState } from '../context/app-state.js';
 import { authenticationContext } from '../context/authentication.js';
@@ -32,6 +33,7 @@ export class Caller implements RequestState {
   private identities: Map<readonly Authenticator[], Promise<Identity | null>> | undefined;
   private states: { readonly identity: Identity | null; readonly state: Promise<AppState> }[] | undefined;
   private readonly vary: CallerOptions['vary'];
+  private readonly refusesCookies: boolean;
 
   constructor(
     readonly runtime: Runtime,
@@ -41,6 +43,7 @@ export class Caller implements RequestState {
     this.version = options.version;
     this.language = options.language;
     this.vary = options.vary;
+    this.refusesCookies = options.refusesCookies === true;
     this.budget = new Budget(runtime.limits);
   }
 
@@ -55,7 +58,8 @@ export class Caller implements RequestState {
     let identity = this.identities.get(authenticators);
     if (!identity) {
       const context = authenticationContext(new ActionContext(this, null));
-      identity = authenticate(authenticators, this.request, context).catch((error: unknown) => {
+      const asked = this.refusesCookies ? authenticators.map(refusingCookies) : authenticators;
+      identity = authenticate(asked, this.request, context).catch((error: unknown) => {
         throw withChallenge(error, authenticators);
       });
       this.identities.set(authenticators, identity);

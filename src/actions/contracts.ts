@@ -10,6 +10,8 @@ export interface CallerOptions {
   readonly language: string;
   /** Adds a request header to the response's `Vary`. */
   readonly vary?: (header: string) => void;
+  /** Whether another site may have forged the request, so that a cookie must identify nobody. */
+  readonly refusesCookies?: boolean;
 }
 
 export interface RequestBody {

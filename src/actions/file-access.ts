@@ -68,7 +68,7 @@ export async function withFreshUrls(context: ActionContext, json: string, admit:
   if (!signer) return JSON.parse(json);
   const names = new Map<unknown, string>();
   JSON.parse(json, (_key, value: unknown) => {
-    const name = typeof value === 'string' ? signer.nameIn(value) : undefined;
+    const name = typeof value === 'string' ? signer.nameIn(value, context.caller.request.basePath) : undefined;
     if (name !== undefined) names.set(value, name);
   });
   const fresh = new Map<unknown, string>();

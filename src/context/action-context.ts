@@ -140,9 +140,12 @@ export class ActionContext implements Reader {
   }
 
   fileUrl(name: string, isPrivate = false): string {
-    const { signer, storage } = this.runtime;
-    const url = (isPrivate && signer ? signer : storage).url(name);
-    return url.startsWith('/') && !url.startsWith('//') ? this.caller.request.origin + url : url;
+    const { signer, storage, servesMedia } = this.runtime;
+    const { origin, basePath = '' } = this.caller.request;
+    if (isPrivate && signer) return origin + basePath + signer.url(name);
+    const url = storage.url(name);
+    if (servesMedia) return origin + basePath + url;
+    return url.startsWith('/') && !url.startsWith('//') ? origin + url : url;
   }
 
   private afterCommit(effect: () => Awaitable<unknown>): void {

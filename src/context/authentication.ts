@@ -16,6 +16,7 @@ export function authenticationContext(context: ActionContext): AuthenticationCon
     userModel: registry.userModel,
     activeColumn: registry.activeColumn,
     counters,
+    nodeRequest: context.caller.request.nodeRequest,
     async find(name, where, include = []) {
       const { models } = registry;
       const model = own(models.models, name) ?? location.unknown('model', name, Object.keys(models.models));

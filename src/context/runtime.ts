@@ -44,12 +44,16 @@ export interface Runtime {
   readonly limits: Limits;
   readonly messages: Messages;
   readonly storage: Storage;
+  /** Whether uploads are in `mediaRoot`, and so served by us. */
+  readonly servesMedia: boolean;
   /** Absent unless a file field is private. */
   readonly signer?: UrlSigner;
   /** Null when throttling is off. */
   readonly counters: Counters | null;
   readonly changes: EventBus;
   readonly logger: Logger;
+  /** The origins of `corsOrigins`, without `*`. Their pages may write with the user's cookies. */
+  readonly namedOrigins: readonly string[];
   /** Whether an unknown parameter or ordering is a 400. */
   readonly strictParameters: boolean;
   readonly idempotencySeconds: number;

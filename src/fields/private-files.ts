@@ -63,11 +63,12 @@ export class UrlSigner {
   }
 
   /** The file that a text leads to, if it is a URL that was signed here. It may have expired. */
-  nameIn(text: string): string | undefined {
+  nameIn(text: string, basePath = ''): string | undefined {
     const [address = '', signature] = text.split(QUERY, 2);
     if (signature === undefined) return undefined;
     const path = address.replace(/^https?:\/\/[^/]*/, '');
-    const name = path.startsWith(this.prefix) ? decodeName(path.slice(this.prefix.length)) : undefined;
+    const prefix = basePath + this.prefix;
+    const name = path.startsWith(prefix) ? decodeName(path.slice(prefix.length)) : undefined;
     return name !== undefined && this.expiry(name, signature) !== undefined ? name : undefined;
   }
 

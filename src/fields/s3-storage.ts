@@ -1,11 +1,11 @@
 import { hash } from 'node:crypto';
-import { createRequire } from 'node:module';
 import type * as Aws4Fetch from 'aws4fetch';
 import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { shownMediaType } from './media-types.js';
 import { encodeName, isInPrivateFolder } from './private-files.js';
 import { type Expectation, FLAG } from './rules.js';
+import { findSigningLibrary } from './signing-library.cjs';
 import { type Storage, StorageUnavailable } from './upload.js';
 
 export interface S3StorageOptions {
@@ -62,12 +62,9 @@ function checkS3Options(options: S3StorageOptions): void {
 }
 
 function loadSigningLibrary(): typeof Aws4Fetch {
-  try {
-    return createRequire(import.meta.url)('aws4fetch');
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
-    throw new StartupError('s3Storage() signs its requests with the package aws4fetch. Run: npm install aws4fetch');
-  }
+  const library = findSigningLibrary();
+  if (library) return library;
+  throw new StartupError('s3Storage() signs its requests with the package aws4fetch. Run: npm install aws4fetch');
 }
 
 /** A bucket sends no content security policy, so the type alone must keep an upload from running as a page. */

@@ -4,6 +4,7 @@ import { type Limits, limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import { decodeDocument } from './charsets.js';
 import { parseHeaderValue } from './header-value.js';
+import { hostBody } from './host-body.js';
 import type { ParsedBody, Parser } from './parser.js';
 
 const MOST_QUOTED = 100;
@@ -17,9 +18,6 @@ function incomplete(): ApiError {
  * off while it sends would never see the refusal. The limit `requestMs` ends one that does not stop.
  */
 function readBytes(req: IncomingMessage, most: number, tooLong: () => ApiError): Promise<Buffer> {
-  if (req.readableEnded) {
-    throw new Error('Earlier middleware has read the request body. Mount the API before any body parser.');
-  }
   if (req.destroyed) throw incomplete();
   if (Number(req.headers['content-length']) > most) throw tooLong();
   return new Promise((resolve, reject) => {
@@ -62,21 +60,25 @@ function checkEncoding(encoding: string | undefined): void {
 
 /** Reads a request's body with the first parser for its media type. Throws a 400, a 413 or a 415. */
 export async function readBody(req: IncomingMessage, parsers: readonly Parser[], limits: Limits): Promise<ParsedBody> {
-  const { type, parameters } = parseHeaderValue(req.headers['content-type']);
+  const { type, parameters: stated } = parseHeaderValue(req.headers['content-type']);
   const parser = parsers.find((candidate) => handles(candidate, type));
   const form = parser?.form ?? false;
   if (req.headers['content-length'] === '0') return { data: undefined, form };
+  const isRead = req.readableEnded;
   if (!parser) {
     // An empty body needs no parser, and one in chunks shows only when it is read that it is empty.
-    await readBytes(req, 0, () => unsupportedType(type, parsers));
+    if (!isRead) await readBytes(req, 0, () => unsupportedType(type, parsers));
+    else if (req.readableDidRead) throw unsupportedType(type, parsers);
     return { data: undefined, form };
   }
-  checkEncoding(req.headers['content-encoding']);
   const most = limits.bodyBytes + (parser.uploads ? limits.uploadBytes : 0);
-  const bytes = await readBytes(req, most, () =>
-    limitExceeded(limits, parser.uploads ? 'uploadBytes' : 'bodyBytes', 413),
-  );
+  const tooLong = (): ApiError => limitExceeded(limits, parser.uploads ? 'uploadBytes' : 'bodyBytes', 413);
+  const kept = isRead ? hostBody(req, type, limits) : undefined;
+  if (!kept) checkEncoding(req.headers['content-encoding']);
+  const bytes = kept?.bytes ?? (await readBytes(req, most, tooLong));
+  if (bytes.length > most) throw tooLong();
   if (bytes.length === 0) return { data: undefined, form };
+  const parameters = kept?.charset ? { ...stated, charset: kept.charset } : stated;
   const text = (): string => decodeDocument(bytes, parameters.charset);
   return { data: await parser.parse(bytes, { parameters, limits, text }), form };
 }

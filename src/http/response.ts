@@ -1,4 +1,4 @@
-import type { ServerResponse } from 'node:http';
+import type { OutgoingMessage } from 'node:http';
 import type Koa from 'koa';
 
 export function isUnhandled(ctx: Koa.Context): boolean {
@@ -6,7 +6,7 @@ export function isUnhandled(ctx: Koa.Context): boolean {
 }
 
 /** Waits until the client reads again. With `timeoutMs`, one that reads nothing for that long is dropped. */
-export function drained(res: ServerResponse, timeoutMs?: number): Promise<void> {
+export function drained(res: OutgoingMessage, timeoutMs?: number): Promise<void> {
   return new Promise((resolve) => {
     const timer = timeoutMs === undefined ? undefined : setTimeout(() => res.destroy(), timeoutMs);
     const done = (): void => {

@@ -2,7 +2,7 @@ import type { Context } from '../access/context.js';
 import { admit } from '../actions/index.js';
 import type { RestRequest } from './contracts.js';
 
-const SAFE_METHODS: ReadonlySet<string> = new Set(['GET', 'HEAD', 'OPTIONS']);
+export const SAFE_METHODS: ReadonlySet<string> = new Set(['GET', 'HEAD', 'OPTIONS']);
 
 /**
  * Authenticates, permits and throttles a request that reaches no action. On a viewset's route the rules are those of

@@ -4,10 +4,10 @@ import { withChallenge } from '../context/permissions.js';
 import type { Runtime } from '../context/runtime.js';
 import { ApiError, NotFound } from '../errors/client.js';
 import { message } from '../errors/message.js';
-import { keepFromSharedCaches, negotiateLanguage, parseQuery, requestInfo } from '../http/index.js';
+import { isUntrusted, keepFromSharedCaches, negotiateLanguage, parseQuery, requestInfo } from '../http/index.js';
 import type { Method } from '../registry/compiled.js';
 import { runAction } from './action-view.js';
-import { admitToRoute } from './admission.js';
+import { admitToRoute, SAFE_METHODS } from './admission.js';
 import type { RestApp } from './app.js';
 import type { QueryParams, Renderer, RestResponse } from './contracts.js';
 import { errorResponse } from './failures.js';
@@ -46,7 +46,10 @@ function open(ctx: Koa.Context, runtime: Runtime, app: RestApp, match: RouteMatc
   const misplaced = match.segment !== undefined && versioning.place !== 'path';
   const endpoint = (!misplaced && match.endpoints.get(version.name)) || app.nowhere;
   const language = negotiateLanguage(ctx.req.headers['accept-language'], runtime.messages);
-  const caller = new Caller(runtime, { request: requestInfo(ctx), version, language, vary: (name) => ctx.vary(name) });
+  const request = requestInfo(ctx);
+  const refusesCookies =
+    request.headers.cookie !== undefined && !SAFE_METHODS.has(ctx.method) && isUntrusted(request, runtime.namedOrigins);
+  const caller = new Caller(runtime, { request, version, language, vary: (name) => ctx.vary(name), refusesCookies });
   const namesVersion = named !== undefined && known !== undefined;
   return { request: new IncomingRequest({ ctx, app, caller, endpoint, match, query, namesVersion }), urlError };
 }

@@ -33,13 +33,14 @@ const referenceRenderer: Renderer = {
 };
 
 function schemaViews(registry: Registry, options: RestOptions, views: readonly ViewRoute[]): ViewRoute[] {
-  const documents = new Map<Version, Json>();
+  const documents = new Map<Version, Record<string, Json>>();
 
   async function get({ ctx, caller: { version } }: RestRequest): Promise<Json> {
     const { openApiDocument } = await import('./openapi/index.js');
-    const document = documents.get(version) ?? openApiDocument(registry, version, options, views, ctx.state.mountPath);
+    const document = documents.get(version) ?? openApiDocument(registry, version, options, views);
     documents.set(version, document);
-    return document;
+    // A host may mount the API at several paths.
+    return { ...document, servers: [{ url: ctx.state.mountPath || '/' }] };
   }
 
   const shownBy = (renderer: Renderer): ViewRoute['view'] =>

@@ -1,5 +1,6 @@
 import cors from '@koa/cors';
 import type Koa from 'koa';
+import type { Settings } from './settings.js';
 
 const exposeHeaders = [
   'Accept-Ranges',
@@ -13,10 +14,14 @@ const exposeHeaders = [
   'X-Request-Id',
 ];
 
-/** Cookies are never allowed across origins: a page sends its token in `Authorization`. */
-export function withCors(inner: Koa.Middleware, origins: readonly string[]): Koa.Middleware {
+export function withCors(inner: Koa.Middleware, { corsOrigins: origins, corsCredentials }: Settings): Koa.Middleware {
   if (origins.length === 0) return inner;
   const origin = (ctx: Koa.Context): string => (origins.includes(ctx.get('Origin')) ? ctx.get('Origin') : '');
-  const outer = cors({ origin: origins.includes('*') ? '*' : origin, exposeHeaders, maxAge: 600 });
+  const outer = cors({
+    origin: origins.includes('*') ? '*' : origin,
+    credentials: corsCredentials,
+    exposeHeaders,
+    maxAge: 600,
+  });
   return (ctx, next) => outer(ctx, async () => inner(ctx, next));
 }

@@ -22,7 +22,7 @@ export function createEndpoints(
   resources: ServerResources,
   tracker: RequestTracker,
 ): (path: string) => EndpointHandler | undefined {
-  const { runtime, redis, metrics, settings, servesMedia } = resources;
+  const { runtime, redis, metrics, settings } = resources;
   const endpoints = new Map<string, EndpointHandler>();
   const add = (path: string, endpoint: EndpointHandler): unknown =>
     endpoints.set(path, endpoint).set(`${path}/`, endpoint);
@@ -44,6 +44,6 @@ export function createEndpoints(
     ctx.state.route = 'media';
     return runtime.signer ? servePrivateMedia(ctx, resources) : serveMedia(ctx, settings.mediaRoot);
   };
-  const hasMedia = servesMedia || runtime.signer !== undefined;
+  const hasMedia = runtime.servesMedia || runtime.signer !== undefined;
   return (path) => (hasMedia && path.startsWith(MEDIA_PATH) ? media : endpoints.get(path));
 }

@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders } from 'node:http';
 import type Koa from 'koa';
 import type { Runtime } from '../context/runtime.js';
 import { errorBody, NotFound } from '../errors/client.js';
-import { clientErrorOf, isUnhandled, negotiateLanguage } from '../http/index.js';
+import { BASE_PATH, clientErrorOf, isUnhandled, negotiateLanguage } from '../http/index.js';
 import { withCors } from './cors.js';
 import { createEndpoints } from './endpoints.js';
 import type { RequestTracker } from './request-tracker.js';
@@ -67,7 +67,7 @@ export function createMiddleware(
   inner: Koa.Middleware,
   { mountPath, alone }: MountOptions,
 ): Koa.Middleware {
-  const handle = withCors(inner, resources.settings.corsOrigins);
+  const handle = withCors(inner, resources.settings);
 
   return async function diptych(ctx: Koa.Context, next: Koa.Next): Promise<void> {
     const { path, url, res, state, ip } = ctx;
@@ -83,7 +83,7 @@ export function createMiddleware(
     };
     tracker.hold();
     state.requestId = tracker.identify(ctx);
-    state.mountPath = resources.settings.mountPath;
+    state.mountPath = (state[BASE_PATH] ?? '') + resources.settings.mountPath;
     try {
       setOwnHeaders(ctx);
       if (inside && mountPath) ctx.path = path.slice(mountPath.length) || '/';

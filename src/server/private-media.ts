@@ -49,10 +49,8 @@ async function isShownToCaller(ctx: Koa.Context, runtime: Runtime, names: readon
   return false;
 }
 
-export async function servePrivateMedia(
-  ctx: Koa.Context,
-  { runtime, settings, servesMedia }: ServerResources,
-): Promise<void> {
+export async function servePrivateMedia(ctx: Koa.Context, { runtime, settings }: ServerResources): Promise<void> {
+  const { servesMedia } = runtime;
   const name = decodeName(ctx.path.slice(MEDIA_PATH.length));
   if (!name) throw new NotFound();
   const isSigned = (runtime.signer?.expiry(name, String(ctx.query.signature)) ?? 0) > Date.now();

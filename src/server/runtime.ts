@@ -22,8 +22,6 @@ export interface ServerResources {
   readonly bus: LocalBus;
   readonly redis: RedisLink | undefined;
   readonly metrics: Metrics | undefined;
-  /** Whether uploads are in `mediaRoot`, and so served by us. */
-  readonly servesMedia: boolean;
   close(): Promise<void>;
 }
 
@@ -71,10 +69,12 @@ export async function openRuntime(
     limits,
     messages: new Messages(options.messages),
     storage: options.storage ?? diskStorage(settings.mediaRoot, settings.mountPath + MEDIA_PATH),
+    servesMedia: !options.storage,
     signer,
     counters: settings.throttle ? (redis ? redisCounters(redis.commands) : memoryCounters()) : null,
     changes: bus,
     logger: log.logger,
+    namedOrigins: settings.corsOrigins.filter((origin) => origin !== '*'),
     strictParameters: settings.strictParameters,
     idempotencySeconds: settings.idempotencySeconds,
     observe: (resource, action, work) =>
@@ -84,5 +84,5 @@ export async function openRuntime(
     bus.close();
     await Promise.all([redis?.close(), database.close()]).finally(log.close);
   }
-  return { runtime, settings, bus, redis, metrics, servesMedia: !options.storage, close };
+  return { runtime, settings, bus, redis, metrics, close };
 }

@@ -9,8 +9,10 @@ import type { SchemaShape } from '../models/metadata.js';
 import type { Json, Row } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import type { RestSurface } from '../rest/index.js';
+import { createFetchHandler, type FetchHandler, type FetchOptions } from './fetch-handler.js';
 import { createHttpServer, listenOn } from './http-server.js';
 import { createMiddleware, type MountOptions, routeAll } from './middleware.js';
+import { createNodeHandler, type NodeHandler } from './node-handler.js';
 import { RequestTracker } from './request-tracker.js';
 import type { ServerResources } from './runtime.js';
 import type { Settings } from './settings.js';
@@ -48,6 +50,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   readonly #tracker: RequestTracker;
   readonly #scriptRuntime: ServerResources['runtime'];
   readonly #servers: Server[] = [];
+  #fetch: FetchHandler | undefined;
   #closed: Promise<void> | undefined;
 
   /** @internal */
@@ -67,23 +70,38 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
 
   /** The whole API, for an existing Koa application. Requests that are not its own go on to the next middleware. */
   middleware(): Koa.Middleware {
-    return this.#framed(this.#routes, { mountPath: this.settings.mountPath, alone: false });
+    return this.#whole(false);
   }
 
-  /** The whole API as a handler for Node's HTTP server. */
-  callback(): RequestListener {
-    const { trustProxy, mountPath } = this.settings;
-    const app = new Koa({ proxy: trustProxy > 0, maxIpsCount: trustProxy });
-    app.on('error', (error: NodeJS.ErrnoException, ctx?: Koa.Context) => {
-      if (CLIENT_ERROR.test(error.code ?? '')) return;
-      this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'A response could not be sent');
-    });
-    return app.use(this.#framed(this.#routes, { mountPath, alone: true })).callback();
+  /**
+   * The whole API as a handler for Node's HTTP server, or as middleware for Express, Fastify and NestJS. Its links keep
+   * the path that it is mounted at, and requests that are not its own go on to `next`.
+   */
+  callback(): NodeHandler {
+    return createNodeHandler(
+      () => this.#koa(),
+      (alone) => this.#whole(alone),
+      this.settings.mountPath,
+    );
+  }
+
+  /**
+   * Answers a web `Request`, for Next.js's route handlers and Hono on Node. Both bodies are streamed.
+   *
+   * @example
+   * ```ts
+   * const response = await service.fetch(new Request('http://localhost/api/books/'), { ip: '127.0.0.1' });
+   * ```
+   */
+  async fetch(request: Request, options: FetchOptions = {}): Promise<Response> {
+    checkOptions('service.fetch()', options, ['ip']);
+    this.#fetch ??= createFetchHandler(this.#listener());
+    return this.#fetch(request, options);
   }
 
   /** Listens on the settings' port and host unless given others, and returns the URL of the API's mount point. */
   async listen(port: number = this.settings.port, host: string = this.settings.host): Promise<string> {
-    const server = createHttpServer(this.callback(), this.runtime);
+    const server = createHttpServer(this.#listener(), this.runtime);
     const origin = await listenOn(server, port, host);
     server.on('error', (error) => this.runtime.logger.error({ err: error }, 'A connection could not be accepted'));
     this.#servers.push(server);
@@ -146,6 +164,23 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
       );
     }
     clearTimeout(timer);
+  }
+
+  #koa(): Koa {
+    const { trustProxy } = this.settings;
+    const app = new Koa({ proxy: trustProxy > 0, maxIpsCount: trustProxy });
+    return app.on('error', (error: NodeJS.ErrnoException, ctx?: Koa.Context) => {
+      if (CLIENT_ERROR.test(error.code ?? '')) return;
+      this.runtime.logger.error({ err: error, requestId: ctx?.state.requestId }, 'A response could not be sent');
+    });
+  }
+
+  #listener(): RequestListener {
+    return this.#koa().use(this.#whole(true)).callback();
+  }
+
+  #whole(alone: boolean): Koa.Middleware {
+    return this.#framed(this.#routes, { mountPath: this.settings.mountPath, alone });
   }
 
   #framed(inner: Koa.Middleware, placement: MountOptions): Koa.Middleware {

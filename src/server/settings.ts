@@ -33,6 +33,8 @@ export interface Settings {
   readonly mountPath: string;
   readonly throttle: boolean;
   readonly corsOrigins: readonly string[];
+  /** Whether pages of `corsOrigins` may send cookies and read the response. */
+  readonly corsCredentials?: boolean;
   /** How many proxies stand in front of the server. Their `X-Forwarded-*` headers are believed. */
   readonly trustProxy: number;
   /** Whether an unknown parameter or ordering is a 400. */
@@ -79,6 +81,7 @@ const table: SettingsTable = {
   mountPath: [types.mountPath, ''],
   throttle: [types.onOff, true],
   corsOrigins: [types.origins, []],
+  corsCredentials: [types.onOff, false],
   trustProxy: [types.proxyCount, 0],
   strictParameters: [types.onOff, false],
   idempotencySeconds: [types.wholeNumber(1), 24 * 60 * 60],
@@ -128,5 +131,11 @@ export function resolveSettings(declared: ServerOptions, given: ServerOptions, e
     const [type, fallback] = table[key];
     return [key, pick(type, key, variableName(key), [given[key], declared[key]]) ?? fallback];
   });
-  return Object.freeze({ ...Object.fromEntries(others), limits: Object.freeze(Object.fromEntries(limits)) });
+  const settings: Settings = { ...Object.fromEntries(others), limits: Object.freeze(Object.fromEntries(limits)) };
+  if (settings.corsCredentials && settings.corsOrigins.includes('*')) {
+    throw new StartupError(
+      'CORS_CREDENTIALS would let every site act as your users. Name origins in CORS_ORIGINS, not "*".',
+    );
+  }
+  return Object.freeze(settings);
 }

@@ -17,7 +17,6 @@ import { routesOf } from '../rest/routes.js';
 import type { Api } from '../server/api.js';
 import type { Service } from '../server/service.js';
 import { type ServerOptions, serverOptionKeys } from '../server/settings.js';
-import { inMemoryFetch } from './in-memory-http.js';
 import { graphqlQuery, type ParityQuery, type ParityResult, restQuery } from './parity.js';
 
 interface SendOptions {
@@ -51,7 +50,6 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
   readonly service: Service<Shape, User>;
   readonly #api: Api<Shape, User>;
   readonly #folder: string;
-  readonly #send: (request: Request) => Promise<Response>;
   #schema: GraphQLSchema | undefined;
 
   /** @internal */
@@ -60,12 +58,11 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     this.service = service;
     this.#api = api;
     this.#folder = folder;
-    this.#send = inMemoryFetch(service.callback());
   }
 
   /** As the global `fetch`, for uploads, streams and whatever else the other methods do not cover. */
   fetch(path: string, init?: RequestInit): Promise<Response> {
-    return this.#send(new Request(new URL(path, 'http://localhost'), init));
+    return this.service.fetch(new Request(new URL(path, 'http://localhost'), init), { ip: '127.0.0.1' });
   }
 
   /** Sends a request, with `json` as its body, and reads the whole response. */

@@ -13,9 +13,9 @@ const pages = ['.', 'docs'].flatMap((folder) =>
     .map((name) => join(folder, name)),
 );
 
-// These two pages show other applications, whose own tests check the types.
+// These pages show other applications, whose own tests check the types.
 const pageExamples = pages
-  .filter((page) => !['tutorial.md', 'multi-tenancy.md'].includes(basename(page)))
+  .filter((page) => !['tutorial.md', 'multi-tenancy.md', 'other-servers.md'].includes(basename(page)))
   .flatMap((page) => codeBlocks(page).map((block) => ({ ...block, page })))
   .filter(({ language }) => language === 'ts');
 

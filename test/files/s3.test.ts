@@ -1,3 +1,4 @@
+import { copyFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -104,8 +105,10 @@ it('makes URLs in either style, and checks its options', () => {
 
 it('says what to install when the signing library is absent', async () => {
   vi.resetModules();
-  vi.doMock('node:module', () => ({ createRequire: () => createRequire(join(temporaryFolder(), 'app.js')) }));
-  onTestFinished(() => vi.doUnmock('node:module'));
+  const [finder, farFromPackages] = ['../../src/fields/signing-library.cjs', join(temporaryFolder(), 'finder.cjs')];
+  copyFileSync(new URL(finder, import.meta.url), farFromPackages);
+  vi.doMock(finder, () => createRequire(import.meta.url)(farFromPackages));
+  onTestFinished(() => vi.doUnmock(finder));
   const fresh = await import('../../src/fields/s3-storage.js');
   expect(() => fresh.s3Storage(options)).toThrow('npm install aws4fetch');
 });

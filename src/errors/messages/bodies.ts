@@ -58,6 +58,10 @@ export const bodiesMessages = {
     'A body in the encoding "{encoding}" is not accepted. Send it unencoded.',
     '不接受以“{encoding}”编码的请求体，请直接发送原始内容。',
   ],
+  roundedNumber: [
+    'A number is too large for this server to read exactly. Send it as a string.',
+    '数字过大，服务器无法精确读取。请以字符串形式发送。',
+  ],
   incompleteBody: [
     'The request ended before its whole body arrived. Send it again.',
     '请求体尚未发送完毕，请求就已结束。请重新发送。',

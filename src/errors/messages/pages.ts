@@ -5,6 +5,10 @@ export const pagesMessages = {
     'This request came from another site, and is refused. Send it from the pages of this API.',
     '此请求来自其他网站，已被拒绝。请从本 API 的页面发送。',
   ],
+  crossSiteCookie: [
+    'A cookie cannot authorize a write from another site. Send it from this site, or from an origin that the server names.',
+    '来自其他网站的写入不能凭 Cookie 授权。请从本站或服务器指定的来源发送。',
+  ],
   pageSkip: ['Skip to the content', '跳到正文'],
   pageResources: ['Resources', '资源'],
   pageReference: ['API reference', 'API 参考'],

@@ -40,7 +40,7 @@ export function createEndpoint(runtime: Runtime, version: Version, settings: Gra
     const language = negotiateLanguage(ctx.get('accept-language'), runtime.messages);
     const caller = new Caller(runtime, { request, version, language, vary: (name) => ctx.vary(name) });
     const state = new ExecutionState(caller, planner);
-    const sent = readParams(ctx, request, runtime.limits);
+    const sent = readParams(ctx, request, runtime);
     // Yoga reports a body that could not be read, in the format that the client accepts.
     const params = await sent.catch(() => undefined);
     const server = { diptych: state, koa: ctx, sent, waitUntil: yoga.waitUntil };

@@ -1,7 +1,9 @@
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
+import { promisify } from 'node:util';
 import { Worker } from 'node:worker_threads';
-import { createGunzip } from 'node:zlib';
+import { createGunzip, gzip } from 'node:zlib';
 import { type GraphQLObjectType, type GraphQLSchema, getNamedType, isLeafType, isObjectType } from 'graphql';
 import type { Context as KoaContext } from 'koa';
 import { generatedAs, type SchemaField } from '../field-meta.js';
@@ -56,22 +58,28 @@ export function sampleQuery(schema: GraphQLSchema): string {
   return `${block('', lines).join('\n')}\n`;
 }
 
-// The renderer writes its options into a script as they are, so the query is put in afterwards, escaped.
 const RENDER = `
-  const { parentPort, workerData: { renderer, queryLiteral } } = require('node:worker_threads');
-  const placeholder = require('node:crypto').randomUUID();
-  const page = require(renderer).renderGraphiQL({ title: 'GraphiQL', defaultQuery: placeholder, subscriptionsProtocol: 'SSE' });
-  parentPort.postMessage(require('node:zlib').gzipSync(page.replace(JSON.stringify(placeholder), () => queryLiteral).trimStart()));
+  const { parentPort, workerData: { renderer, options, placeholder, queryLiteral } } = require('node:worker_threads');
+  const page = require(renderer).renderGraphiQL(options);
+  parentPort.postMessage(require('node:zlib').gzipSync(page.replace(placeholder, () => queryLiteral).trimStart()));
 `;
 
-/** The renderer takes about 100 MB and a second to load. In a worker it blocks no request, and its memory is freed. */
 async function renderGzipped(query: string): Promise<Buffer> {
-  const workerData = {
-    renderer: createRequire(import.meta.url).resolve('@graphql-yoga/render-graphiql'),
-    queryLiteral: JSON.stringify(query).replaceAll('<', '\\u003c'),
-  };
-  const [bytes] = await once(new Worker(RENDER, { eval: true, execArgv: [], workerData }), 'message');
-  return Buffer.from(bytes);
+  // The renderer writes its options into a script as they are, so the query is put in afterwards, escaped.
+  const options = { title: 'GraphiQL', defaultQuery: randomUUID(), subscriptionsProtocol: 'SSE' } as const;
+  const placeholder = JSON.stringify(options.defaultQuery);
+  const queryLiteral = JSON.stringify(query).replaceAll('<', '\\u003c');
+  try {
+    // It takes about 100 MB and a second to load. In a worker it blocks no request, and its memory is freed.
+    const renderer = createRequire(import.meta.url).resolve('@graphql-yoga/render-graphiql');
+    const workerData = { renderer, options, placeholder, queryLiteral };
+    const [bytes] = await once(new Worker(RENDER, { eval: true, execArgv: [], workerData }), 'message');
+    return Buffer.from(bytes);
+  } catch {
+    // In a bundle the renderer is no file that a worker could load.
+    const page = (await import('@graphql-yoga/render-graphiql')).renderGraphiQL(options);
+    return promisify(gzip)(page.replace(placeholder, () => queryLiteral).trimStart());
+  }
 }
 
 /** The page sends its requests to its own address, so it works under any prefix. */

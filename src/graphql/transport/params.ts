@@ -1,12 +1,13 @@
 // Reads `query`, `variables` and the rest with the same parsers and limits as REST's bodies.
 import type { Context as KoaContext } from 'koa';
 import type { RequestInfo } from '../../access/context.js';
+import type { Runtime } from '../../context/runtime.js';
 import { ApiError, PermissionDenied } from '../../errors/client.js';
 import { type Limits, limitExceeded } from '../../errors/limits.js';
 import { message } from '../../errors/message.js';
 import { ExactNumber } from '../../fields/exact-number.js';
 import { Upload } from '../../fields/upload.js';
-import { jsonParser, multipartParser, parseJson, parseQuery, readBody } from '../../http/index.js';
+import { isUntrusted, jsonParser, multipartParser, parseJson, parseQuery, readBody } from '../../http/index.js';
 import { isPlainObject, type Row } from '../../models/values.js';
 import { Attachment } from '../schema/scalars.js';
 
@@ -28,11 +29,11 @@ function fromQueryString(querystring: string, limits: Limits): Row {
  * Any page can make a browser post a form here, with the cookies and Basic credentials that it holds. A header that
  * only a script can set shows that the browser asked CORS first.
  */
-function mayBeForged({ headers, origin }: RequestInfo): boolean {
+function mayBeForged(request: RequestInfo, namedOrigins: readonly string[]): boolean {
+  const { headers } = request;
   if (PREFLIGHT_HEADERS.some((name) => name in headers)) return false;
   if (/^(token|bearer) /i.test(String(headers.authorization))) return false;
-  const site = headers['sec-fetch-site'];
-  return site ? site !== 'same-origin' && site !== 'none' : headers.origin !== undefined && headers.origin !== origin;
+  return isUntrusted(request, namedOrigins);
 }
 
 function badMultipart(): ApiError {
@@ -77,12 +78,12 @@ function fromMultipart(form: Readonly<Record<string, readonly unknown[]>>, limit
   return operations;
 }
 
-async function readSent(ctx: KoaContext, request: RequestInfo, limits: Limits): Promise<unknown> {
+async function readSent(ctx: KoaContext, request: RequestInfo, { limits, namedOrigins }: Runtime): Promise<unknown> {
   if (ctx.method === 'GET') return fromQueryString(ctx.querystring, limits);
   if (ctx.method !== 'POST') return undefined;
   const { data, form } = await readBody(ctx.req, parsers, limits);
   const isJson = !form && /^application\/json\s*(;[^,]*)?$/i.test(ctx.get('content-type'));
-  if (!isJson && mayBeForged(request)) throw new PermissionDenied(message('graphqlCrossSite'));
+  if (!isJson && mayBeForged(request, namedOrigins)) throw new PermissionDenied(message('graphqlCrossSite'));
   return form && data ? fromMultipart(data as Record<string, unknown[]>, limits) : data;
 }
 
@@ -92,8 +93,8 @@ function asNumber(value: unknown): unknown {
 }
 
 /** What the client sent, not yet checked. Undefined for a method that GraphQL does not take. */
-export async function readParams(ctx: KoaContext, request: RequestInfo, limits: Limits): Promise<unknown> {
-  const sent = await readSent(ctx, request, limits);
+export async function readParams(ctx: KoaContext, request: RequestInfo, runtime: Runtime): Promise<unknown> {
+  const sent = await readSent(ctx, request, runtime);
   if (!isPlainObject(sent)) return asNumber(sent);
   return { ...sent, variables: asNumber(sent.variables), extensions: asNumber(sent.extensions) };
 }

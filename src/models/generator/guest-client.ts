@@ -7,10 +7,10 @@ export async function detachClient(folder: string): Promise<void> {
     const path = join(folder, name);
     if (/^(?:browser|internal.prismaNamespaceBrowser)\.ts$/.test(name)) await rm(path);
     else if (name.endsWith('.ts')) {
-      const code = (await readFile(path, 'utf8'))
-        .replace(/@prisma\/client\/runtime\/(?:query_compiler_\w+\.)?(\w+)[\w.-]*/g, 'diptych/prisma-runtime/$1')
-        // CommonJS has no import.meta, and nothing reads this global.
-        .replace(/^globalThis\['__dirname'\] = .*\n/m, '');
+      const code = (await readFile(path, 'utf8')).replace(
+        /@prisma\/client\/runtime\/(?:query_compiler_\w+\.)?(\w+)[\w.-]*/g,
+        'diptych/prisma-runtime/$1',
+      );
       await writeFile(path, code);
     }
   }

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { rm, writeFile } from 'node:fs/promises';
+import { readFile, rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
@@ -27,6 +27,9 @@ async function writeClient(provider: Provider, schema: string, outDir: string, g
     const { stderr, message } = error as Error & { stderr?: string };
     throw new StartupError(`Prisma could not write its client.\n\n${stripVTControlCharacters(stderr || message)}`);
   }
+  // CommonJS and its bundles have no import.meta, and nothing reads this global.
+  const client = join(outDir, provider, 'client.ts');
+  await writeFile(client, (await readFile(client, 'utf8')).replace(/^globalThis\['__dirname'\] = .*\n/m, ''));
   if (!guest) return;
   await rm(join(outDir, schemaFile));
   await detachClient(join(outDir, provider));

@@ -37,8 +37,7 @@ export function openApiDocument(
   version: Version,
   options: RestOptions,
   views: readonly ViewRoute[] = [],
-  mountPath = '',
-): Json {
+): Record<string, Json> {
   const schemas = new Schemas(version);
   const failures = new ErrorResponses(schemas);
   const security = new SecuritySchemes();
@@ -57,7 +56,7 @@ export function openApiDocument(
   return {
     openapi: '3.1.0',
     info: compact({ title, description, version: version.name }),
-    servers: [{ url: mountPath || '/' }],
+    servers: [{ url: '/' }],
     tags: tagsOf(routes),
     paths,
     components: { schemas: schemas.all(), responses: failures.all(), securitySchemes: security.all() },

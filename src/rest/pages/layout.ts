@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import type { Account } from './account.js';
+import { script, style } from './assets.js';
 import { attributes, type Content, Html, html } from './html.js';
 import { localUrl, type PageContext } from './page-context.js';
 
@@ -13,15 +13,12 @@ export interface PageLayout {
 }
 
 /** Inlined, so that a page is whole under any prefix, and allowed by its hash alone. */
-function asset(...names: string[]): { readonly inline: Html; readonly source: string } {
-  const texts = names.map((name) => readFileSync(new URL(`./assets/${name}`, import.meta.url), 'utf8'));
-  // A browser hashes the text after it has turned CRLF into LF.
-  const text = texts.join('\n').replaceAll('\r\n', '\n');
+function asset(text: string): { readonly inline: Html; readonly source: string } {
   return { inline: new Html(text), source: `'sha256-${createHash('sha256').update(text).digest('base64')}'` };
 }
 
-const STYLE = asset('frame.css', 'content.css', 'forms.css');
-const SCRIPT = asset('page.js');
+const STYLE = asset(style);
+const SCRIPT = asset(script);
 
 const POLICY = [
   "default-src 'none'",

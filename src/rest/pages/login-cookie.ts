@@ -3,7 +3,7 @@ import { asApiError, Caller, perform } from '../../actions/index.js';
 import type { Runtime } from '../../context/runtime.js';
 import { ApiError, errorBody, NotAuthenticated, PermissionDenied } from '../../errors/client.js';
 import { message } from '../../errors/message.js';
-import { negotiateLanguage, requestInfo } from '../../http/index.js';
+import { isCrossSite, negotiateLanguage, requestInfo } from '../../http/index.js';
 import type { Action } from '../../registry/compiled.js';
 
 /** Sent by the page's script. Neither a form nor a link can send it. */
@@ -52,11 +52,8 @@ export function mountOf(ctx: Koa.Context): string {
   return ctx.state.mountPath ?? '';
 }
 
-/** Browsers send `Sec-Fetch-Site` to secure origins and localhost only. Elsewhere `Origin` tells. */
-function isForeign({ req: { headers }, host }: Koa.Context): boolean {
-  const site = headers['sec-fetch-site'];
-  if (site) return site !== 'same-origin' && site !== 'none';
-  return headers.origin !== undefined && headers.origin.replace(/^https?:\/\//, '') !== host;
+function isForeign(ctx: Koa.Context): boolean {
+  return isCrossSite(requestInfo(ctx));
 }
 
 function isRead({ method }: Koa.Context): boolean {

@@ -1,11 +1,12 @@
 // Prisma's adapter takes every time for UTC: it sends none with a zone, and drops the offset of those that it reads.
-import { createRequire } from 'node:module';
 import type { SqlQuery } from '@prisma/driver-adapter-utils';
 import type pg from 'pg';
+// @ts-expect-error pg exports this file, but has no types for it.
+import pgUtils from 'pg/lib/utils.js';
 import type { SqlCommand, TextResult } from './batch.js';
 
 /** How pg itself spells a parameter. */
-export const { prepareValue } = createRequire(import.meta.url)('pg/lib/utils.js') as {
+export const { prepareValue } = pgUtils as {
   prepareValue(value: unknown): SqlCommand['values'][number];
 };
 
