@@ -11,7 +11,7 @@ import {
 } from './driver.js';
 import { EarlyReads } from './early-reads.js';
 import { classifyFailure, DriverError, refusesValues } from './failures.js';
-import { PrismaBridge } from './prisma-bridge.js';
+import { type ClientLease, PrismaBridge } from './prisma-bridge.js';
 import { RetryLocks } from './retry-locks.js';
 import { Transaction } from './transaction.js';
 
@@ -26,6 +26,27 @@ type TransactionWork<T> = (executor: Executor) => Promise<T>;
 interface Shortcuts {
   readsEarly: boolean;
   prepares: boolean;
+}
+
+/** A class, as the getter of an object literal would keep the whole write in memory until a full collection. */
+class TransactionExecutor implements Executor {
+  constructor(
+    private readonly transaction: Transaction,
+    private readonly lease: ClientLease,
+    readonly beside: Executor | undefined,
+  ) {}
+
+  get prisma(): object {
+    return this.lease.client();
+  }
+
+  queryText(statement: Statement): Promise<string> {
+    return this.transaction.queryText(statement);
+  }
+
+  execute(statement: Statement): Promise<void> {
+    return this.transaction.execute(statement);
+  }
 }
 
 export class SharedDatabase implements Database {
@@ -92,14 +113,8 @@ export class SharedDatabase implements Database {
     const transaction = new Transaction(begin, around, earlyReads);
     const lease = await this.bridge.lease(transaction);
     try {
-      const executor: Executor = {
-        get prisma(): object {
-          return lease.client();
-        },
-        queryText: (statement) => transaction.queryText(statement),
-        execute: (statement) => transaction.execute(statement),
-        beside: earlyReads && { ...this.committed, queryText: (statement) => earlyReads.peek(statement) },
-      };
+      const beside = earlyReads && { ...this.committed, queryText: (one: Statement) => earlyReads.peek(one) };
+      const executor = new TransactionExecutor(transaction, lease, beside);
       const result = await deadline.bound(() => work(executor));
       await transaction.commit();
       return { result };
