@@ -5,7 +5,7 @@ import type { Row } from '../models/values.js';
 import type { Action, Field, Resource, Serializer } from '../registry/compiled.js';
 import type { Condition, Rule } from '../registry/conditions.js';
 import { testRule } from '../store/lookups.js';
-import { findRows } from '../store/read.js';
+import { hasRows } from '../store/read.js';
 import { authorizeAction } from '../writes/authorize.js';
 import { actionsByChange } from '../writes/child-permissions.js';
 import { loadRow, scopeOf } from './parsed-request.js';
@@ -32,7 +32,7 @@ async function mayHold(context: ActionContext, condition: Condition, linked: rea
     case 'some': {
       const { step, where } = condition;
       if (!linked.includes(step.relation.name)) return mayHold(context, where, []);
-      return (await findRows(context, { model: step.to, where, limit: 1 })).length > 0;
+      return hasRows(context, { model: step.to, where });
     }
     default:
       return true;

@@ -6,7 +6,7 @@ import { runCommand } from './run.js';
 // Optimizing Prisma's WebAssembly takes seconds, and 60 MB that never come back, for no gain that could be measured.
 setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
 // On a large machine V8 lets garbage grow to four times the live heap before it collects.
-setFlagsFromString('--heap-growing-percent=25');
+setFlagsFromString('--heap-growing-percent=60');
 
 try {
   await runCommand(process.argv.slice(2));

@@ -17,6 +17,8 @@ export class UnitOfWork {
   readonly formerLinks = new Map<string, StoredValues[]>();
   /** Unique values that were found free beside the transaction, and are still to be confirmed in it. */
   readonly freeKeys: { readonly model: Model; readonly rule: UniqueRule; readonly keys: readonly Row[] }[] = [];
+  /** The key of each rule that was found free before validation came to it. */
+  readonly foundFree = new Map<UniqueRule, string>();
   readonly pending: Promise<void>[] = [];
   /** Counts the saves that have begun. */
   saves = 0;
@@ -26,7 +28,7 @@ export class UnitOfWork {
   /** Without a transaction, as for `atomic: false`, each save takes one of its own. */
   constructor(readonly inTransaction: boolean) {}
 
-  /** Work that only the commit waits for, so that its statement can share a round trip with the next. */
+  /** A check that only the commit waits for, so that its statement can share a round trip with the next. */
   beforeCommit(work: Promise<void>): void {
     work.catch(() => undefined);
     this.pending.push(work);

@@ -28,3 +28,16 @@ export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): [T
   }
   return [...groups.values()];
 }
+
+/** For what follows from frozen data alone, and is asked for with each row. */
+export function memoize<Key extends object, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new WeakMap<Key, Value>();
+  return (key) => {
+    let value = known.get(key);
+    if (value === undefined) {
+      value = compute(key);
+      known.set(key, value);
+    }
+    return value;
+  };
+}

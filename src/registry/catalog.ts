@@ -1,5 +1,5 @@
 import type { Column, Model, Models, Provider, Relation } from '../models/metadata.js';
-import { own } from '../models/values.js';
+import { memoize, own } from '../models/values.js';
 import { plainOperand, type Rule, type Step } from './conditions.js';
 import type { RuleDeclaration } from './declarations.js';
 import type { ErrorLocation } from './error-location.js';
@@ -13,9 +13,7 @@ export function columnsOf(model: Model, names: readonly string[]): Column[] {
   return names.map((name) => model.columns[name] as Column);
 }
 
-export function keyColumns(model: Model): Column[] {
-  return columnsOf(model, model.key?.columns ?? []);
-}
+export const keyColumns = memoize((model: Model): readonly Column[] => columnsOf(model, model.key?.columns ?? []));
 
 export function stepOf(models: Models, from: Model, relation: Relation): Step {
   return { relation, from, to: targetOf(models, relation), readRules: [] };

@@ -3,7 +3,7 @@ import { DbNull, JsonNull } from '@prisma/client/runtime/client';
 import { DAY_MS, keepMicroseconds } from '../fields/calendar.js';
 import { splitDecimal } from '../fields/decimal-text.js';
 import type { Column, ColumnType, Model } from '../models/metadata.js';
-import { decimalText } from './stored.js';
+import { withPlaces } from './stored.js';
 
 function asDate(value: unknown, { native }: Column): Date | undefined {
   const date = typeof value === 'string' ? keepMicroseconds(new Date(value), value) : value;
@@ -22,8 +22,7 @@ const converters: Readonly<Record<ColumnType, (value: unknown, column: Column) =
   Float: only('number'),
   Int: (value) => (Number.isFinite(value) || typeof value === 'bigint' ? Math.trunc(Number(value)) : undefined),
   BigInt: (value) => (/^-?\d+$/.test(String(value)) ? BigInt(String(value)) : undefined),
-  Decimal: (value, column) =>
-    splitDecimal(String(value)) || value === 'NaN' ? decimalText({ ...column, native: undefined }, value) : undefined,
+  Decimal: (value) => (splitDecimal(String(value)) || value === 'NaN' ? withPlaces(value) : undefined),
   DateTime: asDate,
   Json: (value) => (value === DbNull || value === JsonNull ? null : value),
   Bytes: (value) => (value instanceof Uint8Array ? value : undefined),

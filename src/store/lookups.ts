@@ -80,7 +80,12 @@ export async function findByColumns(
   }
   // A column may ignore letter case or padding, and then only the database knows which row a key means.
   const unmatched = distinct.filter((key) => !found.has(identityOf(columns, key)));
-  if (found.size > 0 && columns.some(({ type }) => type === 'String') && (await find(unmatched)).length > 0)
+  if (
+    found.size > 0 &&
+    unmatched.length > 0 &&
+    columns.some(({ type }) => type === 'String') &&
+    (await find(unmatched)).length > 0
+  )
     for (const key of unmatched) found.set(identityOf(columns, key), await find([key]));
   return (key) => found.get(identityOf(columns, key)) ?? [];
 }

@@ -17,7 +17,7 @@ import { ROW, type Selection } from './selection.js';
 import { budgetSql, estimateRows } from './sql/budget.js';
 import type { SqlTemplate } from './sql/builder.js';
 import { capOf } from './sql/rows.js';
-import { readSql } from './sql/statement.js';
+import { existsSql, readSql } from './sql/statement.js';
 import { decodeRow } from './stored.js';
 
 export interface ReadResult {
@@ -189,6 +189,13 @@ export async function findRows(reader: Reader, asked: RowQuery, include: readonl
   plan.countRows(rawRows, reader);
   const computed = new ComputedValues(reader);
   return rawRows.map((row) => plan.mapRow(row, computed));
+}
+
+export async function hasRows(reader: Reader, rows: RowSet): Promise<boolean> {
+  const planKey = new PlanKey('exists ', () => reader.hookContext);
+  addRowSet(planKey, rows);
+  const statement = reader.store.statement(planKey, (builder) => existsSql(builder, rows));
+  return (await reader.executor.queryText(statement)) === '1';
 }
 
 /** The row that `withRow` put into an output. */

@@ -6,8 +6,8 @@ import type { Model } from '../models/metadata.js';
 import type { Registry, Version } from '../registry/compiled.js';
 import type { Rule } from '../registry/conditions.js';
 import type { Budget } from './budget.js';
-import type { Executor } from './database/contracts.js';
-import type { Dialect } from './dialects/dialect.js';
+import type { Executor, Statement } from './database/contracts.js';
+import type { Dialect, Sql } from './dialects/dialect.js';
 import { dialects } from './dialects/index.js';
 import { type Encoder, encoderOf } from './encoding.js';
 import type { PlanKey } from './plan-key.js';
@@ -62,6 +62,14 @@ export class Store {
     const encoder = this.encoders.get(model) ?? (await encoderOf(this.dialect, executor, model));
     this.encoders.set(model, encoder);
     return encoder;
+  }
+
+  /** A statement that needs no plan but its SQL. */
+  statement(planKey: PlanKey, build: (builder: SqlBuilder) => Sql): Statement {
+    return this.plan(planKey, (newBuilder) => {
+      const builder = newBuilder();
+      return builder.finish(build(builder));
+    })(planKey.values);
   }
 
   /** The plan for a shape, to which the rules that it needs are added. */

@@ -3,7 +3,7 @@
 import { storedDate, storedText } from '../fields/calendar.js';
 import { formatDecimal, splitDecimal } from '../fields/decimal-text.js';
 import type { Column, Model } from '../models/metadata.js';
-import type { Row } from '../models/values.js';
+import { memoize, type Row } from '../models/values.js';
 import type { Parameter } from './database/contracts.js';
 
 export type Decoder = (stored: unknown) => unknown;
@@ -15,9 +15,12 @@ export function placesOf({ native }: Column): number | undefined {
 }
 
 /** One spelling for each decimal of a column, whichever database it came from. */
-export function decimalText(column: Column, value: unknown): string {
+export const decimalText = (column: Column, value: unknown): string => withPlaces(value, placesOf(column));
+
+/** Without `places`, as few as keep the value. */
+export function withPlaces(value: unknown, places?: number): string {
   const parts = splitDecimal(String(value));
-  return parts ? formatDecimal(parts, placesOf(column)) : String(value);
+  return parts ? formatDecimal(parts, places) : String(value);
 }
 
 export function jsonOrText(stored: unknown): unknown {
@@ -61,21 +64,16 @@ export function decoderOf(column: Column): Decoder {
   return column.list ? (stored) => ((stored ?? []) as unknown[]).map(orNull) : orNull;
 }
 
-const rowDecoders = new WeakMap<Model, (stored: readonly unknown[]) => Row>();
+const decodersOf = memoize((model: Model) =>
+  Object.values(model.columns).map((column) => ({ name: column.name, decode: decoderOf(column) })),
+);
 
 /** From the stored values of all the model's columns, in their order. */
 export function decodeRow(model: Model, stored: readonly unknown[]): Row {
-  let decode = rowDecoders.get(model);
-  if (!decode) {
-    const columns = Object.values(model.columns).map((column) => [column.name, decoderOf(column)] as const);
-    decode = (values) => {
-      const row: Row = {};
-      for (const [index, [name, decoder]] of columns.entries()) row[name] = decoder(values[index]);
-      return row;
-    };
-    rowDecoders.set(model, decode);
-  }
-  return decode(stored);
+  const row: Row = {};
+  let index = 0;
+  for (const { name, decode } of decodersOf(model)) row[name] = decode(stored[index++]);
+  return row;
 }
 
 export function toStored(column: Column, value: unknown): Parameter {
@@ -85,7 +83,7 @@ export function toStored(column: Column, value: unknown): Parameter {
     case 'Float':
       return typeof value === 'number' ? value : String(value);
     case 'Decimal':
-      return decimalText({ ...column, native: undefined }, value);
+      return withPlaces(value);
     case 'Boolean':
       return value ? 1 : 0;
     case 'DateTime':

@@ -7,7 +7,7 @@ import type { Row } from '../models/values.js';
 import { columnsOf, keyColumns, stepOf } from '../registry/catalog.js';
 import type { Step } from '../registry/conditions.js';
 import { type Change, hasValues, type LinkChange, type RowChange, removesRow } from './changes.js';
-import type { Parameter, Statement } from './database/contracts.js';
+import type { Parameter } from './database/contracts.js';
 import { classifyFailure, refusesValues } from './database/failures.js';
 import type { Sql } from './dialects/dialect.js';
 import { byKeys, identify } from './lookups.js';
@@ -35,13 +35,6 @@ export async function storeChanges(reader: Reader, batch: readonly Change[]): Pr
   else if (hasValues(first)) await updateRows(reader, first.model, changes);
 }
 
-function statementOf(reader: Reader, planKey: PlanKey, build: (builder: SqlBuilder) => Sql): Statement {
-  return reader.store.plan(planKey, (newBuilder) => {
-    const builder = newBuilder();
-    return builder.finish(build(builder));
-  })(planKey.values);
-}
-
 const namesSql = (columns: readonly Column[]): Sql => sql.join(columns.map(({ dbName }) => sql.id(dbName)));
 
 /** Runs an insert or an update of these values, and returns its rows. `build` gets a parameter for each value. */
@@ -59,7 +52,7 @@ async function writeRows(
   const encoded = { value: rows.map((row) => columns.map((column) => encode(column, row[column.name]))) };
   planKey.text += `${model.name} ${rows.length} ${columns.map(({ name }) => name)}`;
   planKey.addValue(encoded);
-  const statement = statementOf(reader, planKey, (builder) => {
+  const statement = reader.store.statement(planKey, (builder) => {
     const parameters = rows.map((_, row) =>
       columns.map((column, index) => {
         const parameter = builder.parameter(encoded, (all: Parameter[][]) => all[row]?.[index] ?? null);
@@ -129,7 +122,7 @@ async function deleteRows(reader: Reader, model: Model, changes: readonly RowCha
   const where = byKeys(model, rows);
   const planKey = new PlanKey(`delete ${model.name}`, () => reader.hookContext);
   planKey.add(where);
-  const statement = statementOf(reader, planKey, (builder) => {
+  const statement = reader.store.statement(planKey, (builder) => {
     const source = builder.source(model);
     return sql`delete from ${builder.from(source)} where ${conditionSql(builder, where, source)}`;
   });
@@ -148,7 +141,7 @@ async function changeLinks(reader: Reader, step: Step, action: LinkChange['actio
     () => reader.hookContext,
   );
   planKey.addValue(tuples);
-  const statement = statementOf(reader, planKey, (builder) => {
+  const statement = reader.store.statement(planKey, (builder) => {
     const table = builder.table({ schema, table: name });
     const parameter = builder.parameter(tuples, (value: unknown[][]) => encodeRecords(dialect, columns, value));
     const records = dialect.records(table, columns, parameter);

@@ -63,8 +63,8 @@ export async function authorizeStored(context: ActionContext, changes: readonly 
   const isLeft = ({ model, after }: RowChange): boolean =>
     context.unit?.events.get(globalIdentity(model, after))?.action !== 'deleted';
   const pending = (policy: Policy, change: RowChange): RuleCheck[] =>
-    checksAfter(policy, change).filter(({ rule }) => !change.passed?.includes(rule));
-  await testStoredRows(context, changes.filter(isLeft), pending, 'after');
+    checksAfter(policy, change).filter(({ rule }) => !change.passed?.includes(rule) && isLeft(change));
+  await testStoredRows(context, changes, pending, 'after');
 }
 
 const denied = (): PermissionDenied => new PermissionDenied();

@@ -17,9 +17,9 @@ export function addEvents({ unit, runtime }: ActionContext, changes: readonly Ro
   let withheld: Set<Column> | undefined;
   for (const change of changes) {
     const { action, model, after, cause } = change;
+    if (action === 'update' && cause === 'sideEffect' && !hasValues(change) && !change.relationsChange) continue;
     const identity = globalIdentity(model, after);
-    const isUntouched = cause === 'sideEffect' && !hasValues(change) && !change.relationsChange;
-    if (action === 'update' && (isUntouched || unit?.events.has(identity))) continue;
+    if (action === 'update' && unit?.events.has(identity)) continue;
     let last: RowEvent['last'];
     if (removesRow(change)) {
       withheld ??= withheldColumns(runtime.registry, model);

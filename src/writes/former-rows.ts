@@ -3,7 +3,7 @@ import type { ActionContext } from '../context/action-context.js';
 import type { FormerRows, StoredValues } from '../context/runtime.js';
 import type { UnitOfWork } from '../context/unit-of-work.js';
 import type { Column, Model } from '../models/metadata.js';
-import { groupBy, type Row } from '../models/values.js';
+import { groupBy, memoize, type Row } from '../models/values.js';
 import { keyColumns, stepOf } from '../registry/catalog.js';
 import type { Registry, Resource } from '../registry/compiled.js';
 import { ALWAYS, type Step } from '../registry/conditions.js';
@@ -13,12 +13,15 @@ import { findRows } from '../store/read.js';
 import { toStored } from '../store/stored.js';
 import { publishedValues, withheldColumns } from './published-values.js';
 
-/** The viewsets that stream the model's events. */
-export function watchersOf({ versions }: Registry, model: string): Resource[] {
-  return [...versions.values()]
+const watchers = memoize(({ versions }: Registry) =>
+  [...versions.values()]
     .flatMap(({ resources }) => [...resources.values()])
-    .filter(({ serializer, actions }) => serializer?.model?.name === model && actions.has('events'));
-}
+    .filter(({ actions }) => actions.has('events')),
+);
+
+/** The viewsets that stream the model's events. */
+export const watchersOf = (registry: Registry, model: string): Resource[] =>
+  watchers(registry).filter(({ serializer }) => serializer?.model?.name === model);
 
 /** Whether it may depend on other rows who hears of these deletes. */
 function needsFormerRows(registry: Registry, changes: readonly RowChange[]): boolean {

@@ -9,7 +9,7 @@ import type { RowChange } from '../store/changes.js';
 import { staleRead } from '../store/database/failures.js';
 import { byColumns, byKeys, findByColumns } from '../store/lookups.js';
 import type { RowSet } from '../store/query.js';
-import { findRows } from '../store/read.js';
+import { hasRows } from '../store/read.js';
 import { identityOf } from '../store/stored.js';
 
 const visibilityOf = ({ countsDeleted }: UniqueRule): RowSet['visibility'] => (countsDeleted ? 'all' : 'live');
@@ -18,7 +18,25 @@ const visibilityOf = ({ countsDeleted }: UniqueRule): RowSet['visibility'] => (c
 export async function seemsEmpty(context: ActionContext, rows: RowSet): Promise<boolean> {
   const { executor, unit } = context;
   if (!executor.beside || unit?.saves !== 0) return false;
-  return (await findRows(context.fork().runOn(executor.beside, unit), { ...rows, limit: 1 })).length === 0;
+  return !(await hasRows(context.fork().runOn(executor.beside, unit), rows));
+}
+
+export async function seemFree(
+  context: ActionContext,
+  model: Model,
+  rule: UniqueRule,
+  keys: readonly Row[],
+): Promise<boolean> {
+  const { unit } = context;
+  const only = keys.length === 1 && identityOf(rule.columns, keys[0] as Row);
+  if (unit?.saves === 0 && unit.foundFree.get(rule) === only) return true;
+  const isFree = await seemsEmpty(context, {
+    model,
+    where: byColumns(rule.columns, keys),
+    visibility: visibilityOf(rule),
+  });
+  if (isFree && only !== false) unit?.foundFree.set(rule, only);
+  return isFree;
 }
 
 /** Returns the function that gives the rows which hold one of the keys under the rule. */
@@ -29,9 +47,8 @@ export async function findHolders(
   keys: readonly Row[],
 ): Promise<(key: Row) => Row[]> {
   if (keys.length === 0) return () => [];
-  const rows = { model, visibility: visibilityOf(rule) };
-  if (!(await seemsEmpty(context, { ...rows, where: byColumns(rule.columns, keys) })))
-    return findByColumns(context, rows, rule.columns, keys);
+  if (!(await seemFree(context, model, rule, keys)))
+    return findByColumns(context, { model, visibility: visibilityOf(rule) }, rule.columns, keys);
   context.unit?.freeKeys.push({ model, rule, keys });
   return () => [];
 }
@@ -51,8 +68,8 @@ export function confirmFreeKeys(context: ActionContext): void {
     if (open.length === 0) continue;
     const where = all([byColumns(rule.columns, open), rows.length > 0 ? not(byKeys(model, rows)) : undefined]);
     unit?.beforeCommit(
-      findRows(context, { model, where, visibility: visibilityOf(rule), limit: 1 }).then(([other]) => {
-        if (other) throw staleRead();
+      hasRows(context, { model, where, visibility: visibilityOf(rule) }).then((isTaken) => {
+        if (isTaken) throw staleRead();
       }),
     );
   }

@@ -2,7 +2,7 @@
 import type { Column, Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import { columnsOf } from '../registry/catalog.js';
-import { type Change, isRowChange, type RowChange, removesRow } from '../store/changes.js';
+import { type Change, hasValues, isRowChange, type RowChange, removesRow } from '../store/changes.js';
 import { identityOf, isSameValue } from '../store/stored.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
@@ -36,7 +36,8 @@ export function order(changes: readonly Change[], hooked: ReadonlyMap<Change, un
   const holders = new Map<string, RowChange>();
   for (const change of changes.filter(isOrdered)) {
     const { model, before, after } = change;
-    for (const [value] of before ? valuesOnlyIn(model, before, removesRow(change) ? undefined : after) : [])
+    if (!before || !(hasValues(change) || removesRow(change))) continue;
+    for (const [value] of valuesOnlyIn(model, before, removesRow(change) ? undefined : after))
       holders.set(value, change);
   }
   const steps: (Change | FreeUniqueValues)[] = [];

@@ -8,8 +8,13 @@ import type { Policy } from '../registry/compiled.js';
 import { any, type Condition, NEVER, plainOperand, type Rule } from '../registry/conditions.js';
 import type { RowChange, RuleCheck } from '../store/changes.js';
 
-/** One object for each rule, so that the rows of a write are tested in one statement. */
-const rules = new WeakMap<Policy['fields'][string], Rule>();
+interface RuledParent {
+  readonly relation: Relation;
+  readonly rule: Rule;
+}
+
+/** By the child's policy. One object for each rule, so that the rows of a write are tested in one statement. */
+const known = new WeakMap<Policy, RuledParent[]>();
 
 /** The parent's rule as one on the child: it has no parent, or one that meets the rule. */
 function parentRule(context: ActionContext, model: Model, relation: Relation): Rule | undefined {
@@ -20,7 +25,7 @@ function parentRule(context: ActionContext, model: Model, relation: Relation): R
   const hasNoParent = columnsOf(model, relation.from).map(
     (column): Condition => ({ kind: 'isNull', operand: plainOperand(column) }),
   );
-  const rule: Rule = rules.get(stated) ?? {
+  return {
     id: 0,
     evaluate: (hookContext) =>
       any([
@@ -28,8 +33,19 @@ function parentRule(context: ActionContext, model: Model, relation: Relation): R
         { kind: 'some', step, where: canWrite && !createOnly ? canWrite.evaluate(hookContext) : NEVER },
       ]),
   };
-  rules.set(stated, rule);
-  return rule;
+}
+
+function ruledParents(context: ActionContext, model: Model): RuledParent[] {
+  const policy = context.policy(model);
+  let parents = known.get(policy);
+  if (!parents) {
+    parents = Object.values(model.relations).flatMap((relation) => {
+      const rule = relation.owner && parentRule(context, model, relation);
+      return rule ? [{ relation, rule }] : [];
+    });
+    known.set(policy, parents);
+  }
+  return parents;
 }
 
 /** For the foreign keys among `sources` that change: the rules of the parents that the row leaves and joins. */
@@ -39,11 +55,10 @@ export function parentChecks(
   sources: readonly string[],
   name?: string,
 ): RuleCheck[] {
-  return Object.values(model.relations).flatMap((relation) => {
-    const isNamed = relation.owner && [relation.name, ...relation.from].some((source) => sources.includes(source));
+  return ruledParents(context, model).flatMap(({ relation, rule }) => {
+    const isNamed = [relation.name, ...relation.from].some((source) => sources.includes(source));
     const changes = isNamed && (action === 'delete' || relation.from.some((column) => column in values));
-    const rule = changes && parentRule(context, model, relation);
-    return rule ? [{ rule, error: () => fieldForbidden(name ?? relation.name), holdsAfter: true }] : [];
+    return changes ? [{ rule, error: () => fieldForbidden(name ?? relation.name), holdsAfter: true }] : [];
   });
 }
 

@@ -5,13 +5,13 @@ import type { TypeRules } from '../fields/field-type.js';
 import { storedName } from '../fields/file.js';
 import { Upload } from '../fields/upload.js';
 import type { Column, Model } from '../models/metadata.js';
-import { own, type Row } from '../models/values.js';
+import { memoize, own, type Row } from '../models/values.js';
 import { stepOf } from '../registry/catalog.js';
-import type { Field, RelationField } from '../registry/compiled.js';
+import type { Field, RelationField, Serializer } from '../registry/compiled.js';
 import type { Step } from '../registry/conditions.js';
 import { isReverse, linkValues } from '../registry/foreign-keys.js';
 import { ownColumns } from '../registry/uniques.js';
-import { type Change, hasValues, isRowChange, type RowChange, rowChange, setValues } from '../store/changes.js';
+import { type Change, hasValues, isRowChange, type RowChange, rowChange } from '../store/changes.js';
 import { columnValue } from '../store/column-values.js';
 import { blankRow, defaultValues, updateTimes } from '../store/defaults.js';
 import { isSameValue } from '../store/stored.js';
@@ -104,11 +104,17 @@ function setColumn(change: RowChange, name: string, given: unknown, always = fal
   const { model, before } = change;
   const column = own(model.columns, name);
   if (!column || given === undefined || (!always && before && isSameValue(column, given, before[name]))) return;
-  setValues(change, { [name]: columnValue(model, column, given) });
+  change.values[name] = columnValue(model, column, given);
+  change.after[name] = change.values[name];
 }
 
+const writableFields = memoize(
+  ({ fields }: Serializer) =>
+    new Map([...fields.values()].reverse().flatMap((field) => (field.input ? [[field.source, field] as const] : []))),
+);
+
 const fieldOf = ({ serializer }: ValidatedInput, source: string): Field | undefined =>
-  [...serializer.fields.values()].find((field) => field.input && field.source === source);
+  writableFields(serializer).get(source);
 
 /** The values for the row's own columns. Validation has set those of the relations that its fields link. */
 export function columnsToSave(input: ValidatedInput, extra: Row): Row {
@@ -159,7 +165,8 @@ async function planRows(planner: RowPlanner, rows: readonly PlannedRow[]): Promi
   for (const field of fields) if (holdsKey(field)) await planChildren(planner, field, rows);
   for (const { change } of rows) planner.changes.push(change);
   const sources = new Set(rows.flatMap(({ input, extra }) => [...Object.keys(input.data), ...Object.keys(extra)]));
-  for (const source of sources) await planLinksOf(planner, source, rows);
+  for (const source of sources)
+    if (!own(rows[0]?.input.model.columns ?? {}, source)) await planLinksOf(planner, source, rows);
   for (const field of fields) if (!holdsKey(field)) await planChildren(planner, field, rows);
 }
 
@@ -184,8 +191,9 @@ async function planLinksOf(planner: RowPlanner, source: string, rows: readonly P
     });
   // A serializer's write rules are for what the caller sent, and not for what the application adds.
   const unruled: Linkage = { name: field?.name ?? source, steps, farWriteRules: [] };
-  await planLinks(planner, field ?? unruled, wanted(false));
-  await planLinks(planner, unruled, wanted(true));
+  const [sent, added] = [wanted(false), wanted(true)];
+  if (sent.length > 0) await planLinks(planner, field ?? unruled, sent);
+  if (added.length > 0) await planLinks(planner, unruled, added);
 }
 
 async function planChildren(planner: RowPlanner, field: RelationField, parents: readonly PlannedRow[]): Promise<void> {

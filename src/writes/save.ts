@@ -65,16 +65,14 @@ export async function restoreRow(outer: ActionContext, model: Model, row: Row): 
 }
 
 async function apply(context: ActionContext, makePlan: () => Promise<WritePlan>): Promise<Row[]> {
-  const unit = context.unit as UnitOfWork;
-  unit.saves += 1;
+  (context.unit as UnitOfWork).saves += 1;
   const plan = await makePlan();
   await authorize(context, plan.changes, plan);
   await noteLinks(context, plan.changes);
-  const all = batches(order(plan.changes, plan.hooked), plan.hooked);
-  for (const batch of all) {
+  // Each batch has its own round trip. One that both changed an index page and read it would meet false conflicts.
+  for (const batch of batches(order(plan.changes, plan.hooked), plan.hooked)) {
     if (!Array.isArray(batch)) await makeRoom(context, plan, batch);
     else if (plan.hooked.has(batch[0] as Change)) await saveThroughHooks(context, plan, batch as RowChange[]);
-    else if (batch === all.at(-1) && !batch.some(isRowChange)) unit.beforeCommit(storeChanges(context, batch));
     else await store(context, plan, batch);
   }
   return plan.roots.map(({ after }) => after);

@@ -3,7 +3,7 @@ import type { ActionContext } from '../context/action-context.js';
 import { fieldForbidden, NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
-import { isPlainObject, type Row } from '../models/values.js';
+import { isPlainObject, memoize, type Row } from '../models/values.js';
 import type { Field, InputRules, Serializer, ValueField } from '../registry/compiled.js';
 import { ownColumns } from '../registry/uniques.js';
 import { shareEventLoop } from '../store/event-loop.js';
@@ -11,14 +11,8 @@ import { copyRow } from '../store/stored.js';
 import { authorizeInvalid } from './invalid-input.js';
 import { type FieldAccess, fieldAccess } from './validation/field-rules.js';
 import { formToObject } from './validation/form.js';
-import {
-  assign,
-  checkForeignKeys,
-  checkSharedColumns,
-  type EarlyLookups,
-  lookUpEarly,
-  resolveLinks,
-} from './validation/links.js';
+import { assign, checkForeignKeys, checkSharedColumns, type EarlyLookups, resolveLinks } from './validation/links.js';
+import { lookAhead } from './validation/look-ahead.js';
 import { validateChildren, validateObjects } from './validation/nested.js';
 import { changesField, isEcho, withoutUnchangedNone } from './validation/unchanged.js';
 import { findDuplicates, uniqueMessage } from './validation/uniques.js';
@@ -66,6 +60,17 @@ async function validate(
   for (const input of inputs) await runObjectHook(context, input);
 }
 
+const writableFields = memoize(({ fields }: Serializer) =>
+  [...fields.values()].filter((field): field is WritableField => field.input !== undefined),
+);
+
+/** Whether there is anything to do for the field: a value, a default, a lack to report or a rule to note. */
+function concerns(field: WritableField, input: ValidatedInput): boolean {
+  const { required, default: fallback } = field.input;
+  if (input.rawValue(field) !== undefined || field.canRead) return true;
+  return (required && !input.partial) || (fallback !== undefined && !input.stored);
+}
+
 /** Everything but the object hook. */
 export async function validateFields(
   context: ActionContext,
@@ -77,10 +82,10 @@ export async function validateFields(
   const inputs = all.filter((input) => input.valid);
   const serializer = inputs[0]?.serializer;
   if (!serializer) return;
-  const fields = [...serializer.fields.values()].filter((field): field is WritableField => field.input !== undefined);
-  const lookups = inputs.length === 1 ? await lookUpEarly(context, fields, inputs[0] as ValidatedInput) : undefined;
+  const fields = writableFields(serializer);
+  const lookups = inputs.length === 1 ? await lookAhead(context, fields, inputs[0] as ValidatedInput) : undefined;
   for (const field of fields) {
-    await validateField(context, field, inputs, form, lookups);
+    if (inputs.some((input) => concerns(field, input))) await validateField(context, field, inputs, form, lookups);
     if (restoring) await rerunFieldHooks(context, field, inputs);
   }
   for (const field of fields) for (const input of inputs) checkSharedColumns(input, field);

@@ -113,7 +113,7 @@ export class SharedDatabase implements Database {
     const transaction = new Transaction(begin, around, earlyReads);
     const lease = await this.bridge.lease(transaction);
     try {
-      const beside = earlyReads && { ...this.committed, queryText: (one: Statement) => earlyReads.peek(one) };
+      const beside = earlyReads && { ...this.committed, queryText: (one: Statement) => transaction.peek(one) };
       const executor = new TransactionExecutor(transaction, lease, beside);
       const result = await deadline.bound(() => work(executor));
       await transaction.commit();

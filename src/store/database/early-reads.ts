@@ -18,6 +18,8 @@ export class EarlyReads {
   stale = false;
   private unconfirmed: Read[] = [];
   private readonly peeked: Read[] = [];
+  /** The reads that the transaction does not repeat. */
+  readonly peeks = new Set<Statement>();
 
   constructor(
     readonly accepts: (sql: string) => boolean,
@@ -31,15 +33,9 @@ export class EarlyReads {
 
   async read(statements: readonly Statement[]): Promise<string[]> {
     const texts = await this.onPool(statements);
-    this.unconfirmed.push(...statements.map((statement, index) => ({ statement, text: texts[index] as string })));
+    for (const [index, statement] of statements.entries())
+      (this.peeks.has(statement) ? this.peeked : this.unconfirmed).push({ statement, text: texts[index] as string });
     return texts;
-  }
-
-  /** A read that the transaction does not repeat. */
-  async peek(statement: Statement): Promise<string> {
-    const [text] = (await this.onPool([statement])) as [string];
-    this.peeked.push({ statement, text });
-    return text;
   }
 
   /** Repeats the reads, and runs `statements` in the same round trip. */

@@ -49,6 +49,14 @@ export class Transaction {
     return (await texts)[index] as string;
   }
 
+  /** Reads what is committed, and takes no lock. */
+  async peek(statement: Statement): Promise<string> {
+    const { earlyReads } = this;
+    earlyReads?.peeks.add(statement);
+    if (!earlyReads || !this.driverTransaction) return this.queryText(statement);
+    return (await earlyReads.read([statement]))[0] as string;
+  }
+
   async execute(statement: Statement): Promise<void> {
     if (!ON_SAVEPOINT.test(statement.sql)) await this.queryText(statement);
     else await this.alone(statement.sql, (transaction) => transaction.queryTexts([statement]));

@@ -29,7 +29,8 @@ export interface Dialect {
   /** A parameter as it is compared with a column, and the stored value as it is sent for that. */
   parameter(column: Column, parameter: Sql): Sql;
   encode(column: Column, stored: Parameter): Parameter;
-  oneOf(column: Column, value: Sql, parameter: Sql): Sql;
+  /** With `isKey`, the column is sure to have an index. */
+  oneOf(column: Column, value: Sql, parameter: Sql, isKey: boolean): Sql;
   encodeList(encoded: readonly Parameter[]): string;
   /** Selects these columns of a table from a JSON list of objects that hold encoded values. */
   records(table: Sql, columns: readonly Column[], parameter: Sql): Sql;

@@ -94,13 +94,16 @@ export const postgresql: Dialect = {
     return column.type === 'DateTime' ? timeLiteral(column, String(stored)) : String(stored);
   },
 
-  oneOf(column, value, parameter) {
+  oneOf(column, value, parameter, isKey) {
     if (isGeometric(column)) {
       const item = this.comparable(column, this.parameter(column, sql`item`));
       return sql`${value} = any(array(select ${item} from unnest(${parameter}::text[]) as item))`;
     }
     const cast = casts[column.type];
-    return sql`${value} = any(${parameter}${sql.raw(cast ? `::${cast}[]` : '')})`;
+    if (!cast) return sql`${value} = any(${parameter})`;
+    const type = sql.raw(`${cast}[]`);
+    // A planner that sees a short list plans the statement anew for each run.
+    return sql`${value} = any(${isKey ? sql`(select ${parameter}::${type})` : parameter}::${type})`;
   },
 
   encodeList: (encoded) =>

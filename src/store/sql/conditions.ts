@@ -15,12 +15,13 @@ function oneOf(
   value: Sql,
   node: { value: unknown },
   pick: (item: never) => unknown,
+  isKey = false,
 ): Sql {
   const { dialect } = builder;
   const list = builder.parameter(node, (items: never[]) =>
     dialect.encodeList(items.map((item) => encoded(dialect, column, pick(item)))),
   );
-  return dialect.oneOf(column, value, list);
+  return dialect.oneOf(column, value, list, isKey);
 }
 
 function compareSql(builder: ExpressionBuilder, node: Compare, source: AliasedTable): Sql {
@@ -59,8 +60,9 @@ function amongSql(builder: ExpressionBuilder, node: Extract<Condition, { kind: '
   const { dialect } = builder;
   const { columns } = node;
   const values = columns.map((column) => dialect.comparable(column, builder.column(source, column)));
-  if (columns.length === 1)
-    return oneOf(builder, columns[0] as Column, values[0] as Sql, node, ([item]: unknown[]) => item);
+  const [column] = columns as [Column];
+  const isKey = source.model.key?.columns[0] === column.name;
+  if (columns.length === 1) return oneOf(builder, column, values[0] as Sql, node, ([item]: unknown[]) => item, isKey);
   const tuples = builder.parameter(node, (given: unknown[][]) => encodeRecords(dialect, columns, given));
   return sql`(${sql.join(values)}) in (${dialect.records(builder.table(source.model), columns, tuples)})`;
 }

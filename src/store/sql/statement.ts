@@ -79,3 +79,7 @@ export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projec
   );
   return sql`select cast(${dialect.array([rows, ...counts])} as text)`;
 }
+
+/** `1` if the set has a row, else `0`. */
+export const existsSql = (builder: SqlBuilder, rows: RowSet): Sql =>
+  sql`select case when exists (select 1 ${rowSetSql(builder, rows, builder.source(rows.model))}) then '1' else '0' end`;

@@ -62,7 +62,7 @@ function isStoredKey(
   return field.key.every(({ column }) => isSameValue(column, key[column.name], stored[column.name]));
 }
 
-interface LookedUpKeys {
+export interface LookedUpKeys {
   readonly input: ValidatedInput;
   readonly items: readonly unknown[];
   readonly keys: readonly (Row | undefined)[];
@@ -72,26 +72,7 @@ interface LookedUpKeys {
 /** Lookups that were made before their field's turn. */
 export type EarlyLookups = ReadonlyMap<Field, LookedUpKeys>;
 
-/** Looks up the keys of an input's link fields at once, which makes one round trip of them. */
-export async function lookUpEarly(
-  context: ActionContext,
-  fields: readonly Field[],
-  input: ValidatedInput,
-): Promise<EarlyLookups> {
-  const links = fields.flatMap((field) => {
-    if (field.kind !== 'relation' || field.write !== 'link' || input.presetFields.includes(field)) return [];
-    const raw = input.rawValue(field);
-    const isUsable = field.many
-      ? Array.isArray(raw) && raw.length <= context.runtime.limits.listItems
-      : raw !== undefined && raw !== null;
-    return isUsable ? [{ field, raw }] : [];
-  });
-  if (links.length < 2) return new Map();
-  const found = await Promise.all(links.map(({ field, raw }) => lookUp(context, field, [{ input, raw }])));
-  return new Map(links.map(({ field }, index) => [field, found[index]?.[0] as LookedUpKeys]));
-}
-
-async function lookUp(
+export async function lookUp(
   context: ActionContext,
   field: RelationField,
   values: readonly GivenValue[],
@@ -176,6 +157,7 @@ export async function checkForeignKeys(
       .filter((input) => restoring || isWritten(input))
       .map((input) => ({ input, key: foreignKey(relation.to, relation.from, input.merged) }))
       .filter(({ key }) => Object.values(key).every((value) => value !== null && value !== undefined));
+    if (pointing.length === 0) continue;
     const target = targetOf(context.runtime.registry.models, relation);
     // A restore leaves the link as it is, so the caller need not see its row.
     const rows = { model: target, visibility: restoring ? 'live' : 'visible' } as const;
