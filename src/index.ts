@@ -47,6 +47,7 @@ export {
   type CustomFilter,
   type Definitions,
   define,
+  extendClient,
   field,
   filter,
   genericViewSet,

@@ -16,6 +16,7 @@ import {
 import { type PlainViewSetMaker, viewSet } from './view-set.js';
 
 export { action, type CustomAction } from './action.js';
+export { extendClient } from './extend-client.js';
 export { field } from './field.js';
 export { type ModelSerializer, type PlainSerializer, plainSerializer } from './serializer.js';
 export type { AnyAppTypes, AppTypes, SerializerField } from './shapes.js';

@@ -99,13 +99,19 @@ export class Unavailable extends ApiError {
 /** An `ErrorDetail` in the client's language. */
 type ErrorBody = string | readonly ErrorBody[] | { readonly [field: string]: ErrorBody };
 
-function inWords(detail: ErrorDetail, messages: Messages, language: string): ErrorBody {
-  if (isMessageText(detail)) return typeof detail === 'string' ? detail : messages.text(detail, language);
-  if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => inWords(item, messages, language));
-  return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, inWords(item, messages, language)]));
-}
-
 /** The REST body of an error, which is also GraphQL's `extensions.detail`. */
-export function errorBody({ detail }: ApiError, messages: Messages, language: string): ErrorBody {
-  return inWords(isMessageText(detail) ? { detail } : detail, messages, language);
+export function errorBody(
+  { detail }: ApiError,
+  messages: Messages,
+  language: string,
+  nonFieldKey: string = NON_FIELD_ERRORS,
+): ErrorBody {
+  function inWords(part: ErrorDetail): ErrorBody {
+    if (isMessageText(part)) return typeof part === 'string' ? part : messages.text(part, language);
+    if (Array.isArray(part)) return part.map(inWords);
+    return Object.fromEntries(
+      Object.entries(part).map(([field, item]) => [field === NON_FIELD_ERRORS ? nonFieldKey : field, inWords(item)]),
+    );
+  }
+  return inWords(isMessageText(detail) ? { detail } : detail);
 }

@@ -3,7 +3,7 @@ import { own } from '../models/values.js';
 import type { Action, ActionKind, Method, Serializer } from './compiled.js';
 import type { AccessRules, ActionOptions, SerializerDeclaration, ViewSetOptions } from './declarations.js';
 import type { ErrorLocation } from './error-location.js';
-import { isName, pascalCase } from './names.js';
+import { isName, pascalCase, type Spelling } from './names.js';
 
 type BuiltInKind = Exclude<ActionKind, 'custom'>;
 
@@ -69,6 +69,7 @@ export interface ActionOwner {
   readonly access: Required<AccessRules>;
   readonly singular: string;
   readonly plural: string;
+  readonly spell: Spelling;
   readonly location: ErrorLocation;
   serializer(declaration: SerializerDeclaration | undefined, hint: string): Serializer | undefined;
 }
@@ -180,7 +181,8 @@ function customAction(owner: ActionOwner, name: string, declared: ActionOptions)
   const shownBy = declared.output ?? (detail || declared.many ? options.serializer : undefined);
   const output = status === 204 || !shownBy ? undefined : owner.serializer(shownBy, hint);
   const named =
-    like?.operation?.(singular, owner.plural) ?? (writes ? name + pascalCase(singular) : singular + pascalCase(name));
+    like?.operation?.(singular, owner.plural) ??
+    (writes ? owner.spell(name) + pascalCase(singular) : singular + pascalCase(name));
   const reachesGraphql = output !== undefined || (status === 204 && options.serializer !== undefined);
   return {
     ...common(owner, declared),
@@ -191,7 +193,7 @@ function customAction(owner: ActionOwner, name: string, declared: ActionOptions)
     status,
     writes,
     output,
-    path: declared.path ?? (like ? (like.path ?? '') : name),
+    path: declared.path ?? (like ? (like.path ?? '') : owner.spell(name)),
     filtered: !detail && options.serializer !== undefined,
     input: owner.serializer(declared.input, hint),
     many: declared.many ?? false,

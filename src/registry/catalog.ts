@@ -3,6 +3,7 @@ import { memoize, own } from '../models/values.js';
 import { plainOperand, type Rule, type Step } from './conditions.js';
 import type { RuleDeclaration } from './declarations.js';
 import type { ErrorLocation } from './error-location.js';
+import type { Spelling } from './names.js';
 import { type PathResolver, parseWhere } from './where.js';
 
 export function targetOf({ models }: Models, relation: Relation): Model {
@@ -35,6 +36,7 @@ export class Catalog {
   constructor(
     readonly models: Models,
     readonly provider: Provider,
+    readonly spell: Spelling,
   ) {
     this.trusted = trustedAccess(models);
   }

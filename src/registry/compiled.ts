@@ -59,6 +59,8 @@ export interface Version {
 export interface Registry {
   readonly models: Models;
   readonly provider: Provider;
+  /** For the names that are Diptych's own. Those of fields, filters and actions are spelt already. */
+  readonly spell: (name: string) => string;
   readonly userModel?: Model;
   readonly activeColumn?: string;
   readonly staffColumn: string;

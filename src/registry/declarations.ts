@@ -185,6 +185,8 @@ export interface CoreOptions<User = AnyUser, Client = object, Added = unknown>
   extends AccessRules<User, Client, Added> {
   /** Stops start-up while a model that the API serves has no policy. */
   readonly requirePolicies?: boolean;
+  /** Spells fields, filters, parameters and the keys of errors in camelCase. Declarations and hooks keep their names. */
+  readonly camelCase?: boolean;
   /** At most one for each model. */
   readonly policies?: readonly PolicyDeclaration[];
   /** The versions on offer. The first is the default, unless `defaultVersion` names another. */
@@ -203,6 +205,7 @@ export const coreOptionKeys = [
   'versions',
   'defaultVersion',
   'requirePolicies',
+  'camelCase',
   'pageSize',
   'maxPageSize',
   'serializers',

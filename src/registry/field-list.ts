@@ -4,6 +4,7 @@ import { unsupportedType } from '../models/text-types.js';
 import type { Policy } from './compiled.js';
 import type { FieldDeclaration, FieldOptions, SerializerDeclaration, SerializerOptions } from './declarations.js';
 import type { ErrorLocation } from './error-location.js';
+import type { Spelling } from './names.js';
 
 export interface FieldList {
   readonly fields: ReadonlyMap<string, FieldDeclaration>;
@@ -46,6 +47,24 @@ function declarationOf(entry: true | FieldOptions | FieldDeclaration, location: 
 function withSource(field: FieldDeclaration, source: string): FieldDeclaration {
   if (field.declares === 'computed' || field.declares === 'sql') return field;
   return { ...field, options: { ...field.options, source: field.options.source ?? source } };
+}
+
+/** Renames every field that the API spells otherwise. */
+export function respell(list: FieldList, spell: Spelling, location: ErrorLocation): FieldList {
+  const fields = new Map<string, FieldDeclaration>();
+  const renamed = new Map([...list.renamed].map(([from, to]) => [from, spell(to)]));
+  for (const [declared, field] of list.fields) {
+    const name = spell(declared);
+    if (fields.has(name)) {
+      const twin = [...list.fields.keys()].find((other) => spell(other) === name);
+      location.fail(
+        `"${twin}" and "${declared}" are both "${name}" in camelCase. Give one another name with "rename".`,
+      );
+    }
+    fields.set(name, name === declared ? field : withSource(field, declared));
+    if (name !== declared) renamed.set(declared, name);
+  }
+  return { ...list, fields, renamed };
 }
 
 export function listFields(

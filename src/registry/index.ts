@@ -7,6 +7,7 @@ import type { Declarations } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
 import { FieldRules } from './field-rules.js';
 import { FileColumns } from './file-columns.js';
+import { spelling } from './names.js';
 import { compilePolicies, requirePolicies } from './policies.js';
 import { viewSetLocation } from './resources.js';
 import { VersionScope } from './scope.js';
@@ -76,8 +77,9 @@ export function compileRegistry(
   location.checkRestrictions(options);
   const { versions: names = ['v1'], authenticators = [], permissions = [isStaffOrReadOnly], throttles = [] } = options;
   const defaultName = options.defaultVersion ?? names[0] ?? location.fail('"versions" is empty. List at least one.');
+  if (typeof (options.camelCase ?? false) !== 'boolean') location.fail('"camelCase" must be true or false.');
   checkViewSets(declarations, names);
-  const catalog = new Catalog(models, provider);
+  const catalog = new Catalog(models, provider, spelling(options));
   const policies = compilePolicies(catalog, options.policies ?? []);
   const access = { authenticators, permissions, throttles };
   const fieldRules = new FieldRules(catalog, policies);
@@ -89,6 +91,7 @@ export function compileRegistry(
     ...access,
     models,
     provider,
+    spell: catalog.spell,
     policies,
     files: files.byColumn,
     versions,

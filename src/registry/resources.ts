@@ -75,6 +75,7 @@ export function compileResource(
     access,
     singular,
     plural,
+    spell: scope.catalog.spell,
     location,
     serializer: (declared, hint) => declared && compileSerializer(scope, scope.resolve(declared, location), hint),
   });

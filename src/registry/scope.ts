@@ -6,7 +6,7 @@ import type { KeyPart, Policy, Serializer } from './compiled.js';
 import type { ColumnOperand, Rule, Step } from './conditions.js';
 import type { SerializerDeclaration } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
-import { type FieldList, listFields } from './field-list.js';
+import { type FieldList, listFields, respell } from './field-list.js';
 import type { FieldRules } from './field-rules.js';
 import type { FileColumns } from './file-columns.js';
 import type { PathResolver } from './where.js';
@@ -64,9 +64,10 @@ export class VersionScope implements PathResolver {
   }
 
   fieldList(declaration: SerializerDeclaration): FieldList {
-    const model = this.modelOf(declaration);
-    const list =
-      this.lists.get(declaration) ?? listFields(declaration, model && this.policy(model), placeOf(declaration));
+    const known = this.lists.get(declaration);
+    if (known) return known;
+    const [model, location] = [this.modelOf(declaration), placeOf(declaration)];
+    const list = respell(listFields(declaration, model && this.policy(model), location), this.catalog.spell, location);
     this.lists.set(declaration, list);
     return list;
   }
@@ -137,7 +138,7 @@ export class VersionScope implements PathResolver {
     const { kind, rules } = columnType(column, this.catalog.provider);
     // A key is looked up, not validated: whatever is stored can be named.
     const type = createType(kind, kind === 'text' ? { trim: false, allowBlank: true } : rules);
-    return { name: shown?.[0] ?? column.name, column, type };
+    return { name: shown?.[0] ?? this.catalog.spell(column.name), column, type };
   }
 
   key(model: Model, shownBy?: SerializerDeclaration): KeyPart[] {

@@ -1,5 +1,5 @@
 import Koa from 'koa';
-import { ApiError, errorBody } from '../errors/client.js';
+import { ApiError, errorBody, NON_FIELD_ERRORS } from '../errors/client.js';
 import { clientErrorOf } from '../http/index.js';
 import type { RestRequest, RestResponse } from './contracts.js';
 import type { IncomingRequest } from './request.js';
@@ -11,7 +11,8 @@ function fromKoa(error: unknown): unknown {
 
 export function standardFailure(error: unknown, { caller }: RestRequest): RestResponse {
   const failure = clientErrorOf(fromKoa(error), caller.runtime, caller.request.id);
-  const data = errorBody(failure, caller.runtime.messages, caller.language);
+  const { messages, registry } = caller.runtime;
+  const data = errorBody(failure, messages, caller.language, registry.spell(NON_FIELD_ERRORS));
   return { status: failure.status, data, headers: failure.headers };
 }
 

@@ -1,13 +1,14 @@
 import { allowedAction } from '../actions/index.js';
 import type { FieldType } from '../fields/field-type.js';
-import type { Json } from '../models/values.js';
+import { isPlainObject, type Json } from '../models/values.js';
 import type { Action, Field, Serializer } from '../registry/compiled.js';
+import type { Spelling } from '../registry/names.js';
 import type { IncomingRequest } from './request.js';
 
 type Description = Record<string, Json | undefined>;
 
 function labelOf(name: string): string {
-  const spaced = name.replaceAll('_', ' ');
+  const spaced = name.replaceAll('_', ' ').replace(/(?<=[a-z\d])[A-Z](?![A-Z])/g, (head) => ` ${head.toLowerCase()}`);
   return name === 'id' ? 'ID' : spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
@@ -65,6 +66,13 @@ function describeFields(serializer: Serializer, above: readonly Serializer[] = [
   );
 }
 
+/** DRF's keys as this API spells them. The names of fields among them are spelt so already. */
+function respelt(value: Json, spell: Spelling): Json {
+  if (Array.isArray(value)) return value.map((item) => respelt(item, spell));
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [spell(key), respelt(item as Json, spell)]));
+}
+
 /** The form of a viewset's own URL also shows what comes back, as the login shows its token. */
 function formOf({ path, output }: Action, input: Serializer): Serializer {
   const returned = [...(path === '' && output ? output.fields : [])].filter(([name]) => !input.fields.has(name));
@@ -79,7 +87,8 @@ async function describeActions({ caller, route, resource, lookup }: IncomingRequ
     const action = route?.actions.get(method);
     if (!resource || !action?.input) continue;
     const allowed = await allowedAction(caller, resource, action, lookup);
-    if (allowed?.input) described[method] = describeFields(formOf(action, allowed.input));
+    if (allowed?.input)
+      described[method] = respelt(describeFields(formOf(action, allowed.input)), caller.runtime.registry.spell);
   }
   return Object.keys(described).length > 0 ? described : undefined;
 }

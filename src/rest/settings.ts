@@ -1,6 +1,8 @@
 import { checkMembers, checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
 import { formParser, jsonParser, multipartParser, type Parser } from '../http/index.js';
+import type { CoreOptions } from '../registry/declarations.js';
+import { camelCase } from '../registry/names.js';
 import type {
   ExceptionHandler,
   Metadata,
@@ -16,6 +18,7 @@ import { standardNegotiation } from './negotiation.js';
 import { browsableRenderer } from './pages/index.js';
 import { pageNumberPagination } from './pagination/page-number.js';
 import { unpaged } from './pagination/unpaged.js';
+import { SIZE_PARAMETER, withSizeParameter } from './pagination/wrapper.js';
 import { csvRenderer } from './renderers/csv.js';
 import { envelopeRenderer } from './renderers/envelope.js';
 import { jsonRenderer } from './renderers/json.js';
@@ -32,12 +35,16 @@ export interface ViewSettings {
   readonly exceptionHandler: ExceptionHandler | undefined;
 }
 
-export function settingsFor(options: RestOptions, view: RestSettings = {}): ViewSettings {
+export function settingsFor(
+  options: RestOptions & Pick<CoreOptions, 'camelCase'>,
+  view: RestSettings = {},
+): ViewSettings {
+  const pagination = (view.pagination ?? options.pagination ?? pageNumberPagination()) || unpaged;
   return {
     parsers: view.parsers ?? options.parsers ?? [jsonParser, formParser, multipartParser],
     renderers: view.renderers ?? options.renderers ?? [jsonRenderer, browsableRenderer, envelopeRenderer, csvRenderer],
     negotiation: view.negotiation ?? options.negotiation ?? standardNegotiation,
-    pagination: (view.pagination ?? options.pagination ?? pageNumberPagination()) || unpaged,
+    pagination: (options.camelCase && withSizeParameter.get(pagination)?.(camelCase(SIZE_PARAMETER))) || pagination,
     versioning: view.versioning ?? options.versioning ?? pathVersioning(),
     metadata: view.metadata ?? options.metadata,
     exceptionHandler: view.exceptionHandler ?? options.exceptionHandler,

@@ -130,7 +130,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     const action = resource.actions.get(read.id === undefined ? 'list' : 'retrieve');
     const field = this.#schema.getQueryType()?.getFields()[action?.operation ?? ''];
     if (!field) throw new Error(`"${resource.name}" has no GraphQL query for this read. Use rest().`);
-    const { query, variables } = graphqlQuery(resource, field, read);
+    const { query, variables } = graphqlQuery(resource, field, read, registry.spell);
     const { data, errors: [error] = [] } = await this.graphql(query, variables, sendOptions(read));
     if (error) return { status: error.extensions?.status ?? 400, data: error.extensions?.detail ?? error.message };
     const result = data?.result;

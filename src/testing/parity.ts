@@ -1,7 +1,7 @@
 import { type GraphQLArgument, type GraphQLField, getNamedType } from 'graphql';
 import type { Json } from '../models/values.js';
 import type { Resource } from '../registry/compiled.js';
-import { lookupNames } from '../registry/names.js';
+import { lookupNames, orderingValue, type Spelling } from '../registry/names.js';
 
 type KeyValue = string | number;
 
@@ -57,20 +57,17 @@ export function restQuery({ fields, search, ordering }: ParityQuery): URLSearchP
   return new URLSearchParams({ fields, ...(search && { search }), ...(ordering && { ordering }) });
 }
 
-function orderingTerm(term: string): string {
-  return term.startsWith('-') ? `${term.slice(1)}_desc` : `${term}_asc`;
-}
-
 /** The read as a GraphQL request for `field`, whose value comes back as `result`. */
 export function graphqlQuery(
   resource: Resource,
   field: GraphQLField<unknown, unknown>,
   { fields, id, search, ordering }: ParityQuery,
+  spell: Spelling,
 ): { query: string; variables: Record<string, unknown> } {
   const key = id === undefined ? [] : [id].flat();
   const given: Record<string, unknown> = {
     ...Object.fromEntries(lookupNames(resource).map((name, index) => [name, key[index]])),
-    ...(id === undefined && { search, ordering: ordering?.split(',').map(orderingTerm) }),
+    ...(id === undefined && { search, ordering: ordering?.split(',').map((term) => orderingValue(term, spell)) }),
   };
   const args = field.args.filter(({ name }) => given[name] !== undefined);
   const list = (print: (argument: GraphQLArgument) => string): string =>

@@ -2,7 +2,7 @@
 import type { Column, Model, Relation } from '../../models/metadata.js';
 import { hasSecretName } from '../../models/secret-names.js';
 import { unsupportedType } from '../../models/text-types.js';
-import { camelCase } from '../../registry/names.js';
+import { camelCase, spelling } from '../../registry/names.js';
 import type { Omission } from './catalogue.js';
 import type { Files } from './files.js';
 import { Namespace, plural, snakeName } from './names.js';
@@ -102,7 +102,11 @@ function renderResource(model: Model, name: string, served: readonly Model[]): s
 function prefersCamelCase(models: readonly Model[]): boolean {
   const names = models.flatMap(({ columns }) => Object.keys(columns));
   const count = (pattern: RegExp): number => names.filter((name) => pattern.test(name)).length;
-  return count(/[a-z][A-Z]/) > count(/[a-z]_[a-z]/);
+  const keepsNamesApart = ({ columns, relations }: Model): boolean => {
+    const members = Object.keys({ ...columns, ...relations });
+    return new Set(members.map(spelling({ camelCase: true }))).size === members.length;
+  };
+  return count(/[a-z][A-Z]/) > count(/[a-z]_[a-z]/) && models.every(keepsNamesApart);
 }
 
 export function declareModels(models: ModelsByName): GuestDeclarations {
@@ -132,6 +136,7 @@ export function declareModels(models: ModelsByName): GuestDeclarations {
   const index = renderIndex(
     resources.map(({ variable, resource }) => ({ viewSet: `${variable}ViewSet`, resource })),
     served.map(({ name }) => name),
+    isCamelCase,
   );
   return {
     files: { 'base.ts': renderBase('', './generated/models.js'), 'index.ts': index, ...Object.fromEntries(files) },

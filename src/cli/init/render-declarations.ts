@@ -95,7 +95,7 @@ interface Registration {
   readonly viewSet: string;
 }
 
-export function renderIndex(served: readonly Registration[], models: readonly string[]): string {
+export function renderIndex(served: readonly Registration[], models: readonly string[], isCamelCase = false): string {
   const policies = models.map((name) => `  policy('${name}', { scope: true }),`);
   return `import { readOnly } from 'diptych';
 import { createApi, policy } from './base.js';
@@ -106,7 +106,12 @@ const policies = [
 ${policies.join('\n')}
 ];
 
-const api = createApi({ permissions: [readOnly], policies, requirePolicies: true, strictParameters: true });
+const api = createApi({
+  permissions: [readOnly],
+  policies,
+  requirePolicies: true,
+  strictParameters: true,${isCamelCase ? '\n  camelCase: true,' : ''}
+});
 
 ${served.map(({ resource, viewSet }) => `api.register('${resource}', ${viewSet});`).join('\n')}
 

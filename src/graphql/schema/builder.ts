@@ -84,7 +84,7 @@ export class SchemaBuilder {
   readonly #claimed = new Map<Serializer, string>();
 
   constructor(
-    registry: Registry,
+    readonly registry: Registry,
     readonly version: Version,
     pothos: GraphqlSettings['pothos'],
     /** Asked only when the schema is built, by which time the application has made its changes. */

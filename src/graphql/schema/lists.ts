@@ -1,6 +1,6 @@
 // The arguments of a list: `where`, `search` and `ordering`.
 import type { Filter, Listing, Lookup } from '../../registry/compiled.js';
-import { pascalCase } from '../../registry/names.js';
+import { orderingValue, pascalCase } from '../../registry/names.js';
 import { type InputConfigs, optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
 import { checkFieldName } from './names.js';
 import { valueType } from './values.js';
@@ -70,11 +70,8 @@ function orderingType(builder: SchemaBuilder, { serializer, ordering }: Listing)
   const names = [...ordering.keys()];
   return builder.once(`ordering ${serializer.id} ${names}`, `${serializer.name}Ordering`, (type) => {
     const values = names.flatMap((name) => {
-      const spelling = checkFieldName(name.replaceAll('.', '__'), `the ordering of ${serializer.name}`);
-      return [
-        [`${spelling}_asc`, { value: name }],
-        [`${spelling}_desc`, { value: `-${name}` }],
-      ];
+      checkFieldName(name.replaceAll('.', '__'), `the ordering of ${serializer.name}`);
+      return [name, `-${name}`].map((value) => [orderingValue(value, builder.registry.spell), { value }]);
     });
     builder.addEnum(type, Object.fromEntries(values));
   });

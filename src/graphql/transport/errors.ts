@@ -1,6 +1,6 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import type { Caller } from '../../actions/index.js';
-import { type ApiError, errorBody } from '../../errors/client.js';
+import { type ApiError, errorBody, NON_FIELD_ERRORS } from '../../errors/client.js';
 import { clientErrorOf } from '../../http/index.js';
 import type { Json } from '../../models/values.js';
 
@@ -12,12 +12,11 @@ function rootCause(error: GraphQLError): unknown {
 }
 
 /** The first message of an error body, after the path of the field that it is about. */
-function summary(body: Json, path: readonly string[] = []): string | undefined {
+function summary(body: Json, nonFieldKey: string, path: readonly string[] = []): string | undefined {
   if (typeof body !== 'object' || body === null) return path.length > 0 ? `${path.join('.')}: ${body}` : `${body}`;
   for (const [key, item] of Object.entries(body)) {
-    const isUnnamed =
-      key === 'non_field_errors' || (typeof item === 'string' && (key === 'detail' || Array.isArray(body)));
-    const found = summary(item, isUnnamed ? path : [...path, key]);
+    const isUnnamed = key === nonFieldKey || (typeof item === 'string' && (key === 'detail' || Array.isArray(body)));
+    const found = summary(item, nonFieldKey, isUnnamed ? path : [...path, key]);
     if (found) return found;
   }
   return undefined;
@@ -26,6 +25,7 @@ function summary(body: Json, path: readonly string[] = []): string | undefined {
 /** Gives each failure REST's status and body. What GraphQL itself refused, or a resolver's `GraphQLError`, stays. */
 function maskErrors(errors: readonly GraphQLError[], caller: Caller, setsHeaders: boolean): GraphQLError[] {
   const { runtime, language, request } = caller;
+  const nonFieldKey = runtime.registry.spell(NON_FIELD_ERRORS);
   // One failed statement can fail a field of every row, and is logged once.
   const told = new Map<unknown, ApiError>();
   return errors.map((error) => {
@@ -34,10 +34,10 @@ function maskErrors(errors: readonly GraphQLError[], caller: Caller, setsHeaders
     const failure = told.get(cause) ?? clientErrorOf(cause, runtime, request.id);
     told.set(cause, failure);
     const { status, code, headers } = failure;
-    const detail = errorBody(failure, runtime.messages, language);
+    const detail = errorBody(failure, runtime.messages, language, nonFieldKey);
     // Yoga takes `http` out and applies it. Only a failure of the whole request changes the HTTP status.
     const http = error.path ? { headers } : { headers, status, spec: error.extensions?.refusedDocument === true };
-    return new GraphQLError(summary(detail) ?? code, {
+    return new GraphQLError(summary(detail, nonFieldKey) ?? code, {
       nodes: error.nodes,
       path: error.path,
       extensions: { status, code, detail, ...(setsHeaders && { http }) },

@@ -29,7 +29,10 @@ const HEADERS: Partial<Record<ErrorStatus, JsonObject>> = {
 export class ErrorResponses {
   private readonly made = new Map<string, Json>();
 
-  constructor(private readonly schemas: Schemas) {}
+  constructor(
+    private readonly schemas: Schemas,
+    private readonly nonFieldKey: string,
+  ) {}
 
   all(): JsonObject {
     return Object.fromEntries([...this.made].sort(([a], [b]) => (a < b ? -1 : 1)));
@@ -58,7 +61,7 @@ export class ErrorResponses {
     const nested = { type: 'object', additionalProperties: true };
     const byField = this.schemas.named('field errors', 'FieldErrors', () => ({
       type: 'object',
-      description: 'Messages by field, with `non_field_errors` for the whole object, or one `detail`.',
+      description: `Messages by field, with \`${this.nonFieldKey}\` for the whole object, or one \`detail\`.`,
       additionalProperties: { anyOf: [TEXT, arrayOf({ anyOf: [TEXT, nested] }), nested] },
     }));
     return this.schemas.named('invalid', 'ValidationError', () => ({

@@ -1,3 +1,4 @@
+import { NON_FIELD_ERRORS } from '../../errors/client.js';
 import type { Json } from '../../models/values.js';
 import type { Registry, Version } from '../../registry/compiled.js';
 import type { RestOptions, Route, ViewRoute } from '../contracts.js';
@@ -39,7 +40,7 @@ export function openApiDocument(
   views: readonly ViewRoute[] = [],
 ): Record<string, Json> {
   const schemas = new Schemas(version);
-  const failures = new ErrorResponses(schemas);
+  const failures = new ErrorResponses(schemas, registry.spell(NON_FIELD_ERRORS));
   const security = new SecuritySchemes();
   const context: DocumentContext = {
     registry,

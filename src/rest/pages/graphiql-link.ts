@@ -2,7 +2,7 @@ import { filterParameters } from '../../actions/index.js';
 import type { FieldType } from '../../fields/field-type.js';
 import { isPlainObject } from '../../models/values.js';
 import type { Action, Field, Filter, Listing, Lookup, Resource, Version } from '../../registry/compiled.js';
-import { isEnumValue, lookupNames } from '../../registry/names.js';
+import { isEnumValue, lookupNames, orderingValue } from '../../registry/names.js';
 import type { Selection } from '../../store/selection.js';
 import type { RestRequest } from '../contracts.js';
 import { filterValues, takenIn } from '../own-parameters.js';
@@ -84,7 +84,7 @@ function pageArguments(request: RestRequest, listing: Listing): PrintedArguments
   const { first, last, offset, after, before } = pagination.window({ query, sizes: listing, link: () => '' });
   const ordering = (lastValue(query, 'ordering')?.split(',') ?? []).flatMap((term) => {
     const name = term.trim().replace(/^-/, '');
-    return listing.ordering.has(name) ? `${name.replaceAll('.', '__')}_${name === term.trim() ? 'asc' : 'desc'}` : [];
+    return listing.ordering.has(name) ? orderingValue(term.trim(), request.caller.runtime.registry.spell) : [];
   });
   return {
     ordering: ordering.length > 0 ? `[${ordering.join(', ')}]` : undefined,

@@ -4,7 +4,7 @@ import { checkOptions } from '../../errors/options.js';
 import type { PageRequest, Pagination } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { pageSize } from './numbers.js';
-import { sizeParameters, wrapped, wrapperSchema } from './wrapper.js';
+import { SIZE_PARAMETER, sizeParameters, withSizeParameter, wrapped, wrapperSchema } from './wrapper.js';
 
 export interface CursorOptions {
   /** `cursor` unless stated. */
@@ -32,7 +32,7 @@ const BACKWARDS = 'p.';
  */
 export function cursorPagination(options: CursorOptions = {}): Pagination {
   checkOptions('cursorPagination()', options, ['cursorParameter', 'sizeParameter']);
-  const { cursorParameter = 'cursor', sizeParameter = 'page_size' } = options;
+  const { cursorParameter = 'cursor', sizeParameter = SIZE_PARAMETER } = options;
 
   function askedPosition({ query }: PageRequest): CursorPosition {
     const text = lastValue(query, cursorParameter) || FORWARDS;
@@ -41,7 +41,7 @@ export function cursorPagination(options: CursorOptions = {}): Pagination {
     return { backwards, row: text.slice(FORWARDS.length) || undefined };
   }
 
-  return {
+  const pagination: Pagination = {
     parameters: [
       { name: cursorParameter, description: 'From a `next` or `previous` link.', schema: { type: 'string' } },
       ...sizeParameters(sizeParameter),
@@ -66,4 +66,7 @@ export function cursorPagination(options: CursorOptions = {}): Pagination {
 
     schema: (rows) => wrapperSchema(rows, false),
   };
+  if (options.sizeParameter === undefined)
+    withSizeParameter.set(pagination, (name) => cursorPagination({ ...options, sizeParameter: name }));
+  return pagination;
 }

@@ -4,7 +4,7 @@ import { checkOptions } from '../../errors/options.js';
 import type { PageRequest, Pagination } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { pageSize, safeOffset, wholeNumber } from './numbers.js';
-import { sizeParameters, wrapped, wrapperSchema } from './wrapper.js';
+import { SIZE_PARAMETER, sizeParameters, withSizeParameter, wrapped, wrapperSchema } from './wrapper.js';
 
 export interface PageNumberOptions {
   /** `page` unless stated. */
@@ -16,7 +16,7 @@ export interface PageNumberOptions {
 /** `?page=2&page_size=50`, returned as `{ count, next, previous, results }`. */
 export function pageNumberPagination(options: PageNumberOptions = {}): Pagination {
   checkOptions('pageNumberPagination()', options, ['pageParameter', 'sizeParameter']);
-  const { pageParameter = 'page', sizeParameter = 'page_size' } = options;
+  const { pageParameter = 'page', sizeParameter = SIZE_PARAMETER } = options;
 
   function askedPage({ query }: PageRequest): bigint | 'last' {
     const text = lastValue(query, pageParameter);
@@ -27,7 +27,7 @@ export function pageNumberPagination(options: PageNumberOptions = {}): Paginatio
     return number;
   }
 
-  return {
+  const pagination: Pagination = {
     parameters: [
       {
         name: pageParameter,
@@ -60,4 +60,7 @@ export function pageNumberPagination(options: PageNumberOptions = {}): Paginatio
 
     schema: (rows) => wrapperSchema(rows, true),
   };
+  if (options.sizeParameter === undefined)
+    withSizeParameter.set(pagination, (name) => pageNumberPagination({ ...options, sizeParameter: name }));
+  return pagination;
 }

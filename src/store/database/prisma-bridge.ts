@@ -12,6 +12,8 @@ import { rethrowThroughPrisma } from './failures.js';
 import { Transaction } from './transaction.js';
 
 interface PrismaClient {
+  /** The client without its last extension. One that has none is its own parent. */
+  readonly $parent: PrismaClient;
   $transaction<T>(work: (client: PrismaClient) => Promise<T>, options: object): Promise<T>;
   $executeRawUnsafe(sql: string): Promise<number>;
   $disconnect(): Promise<void>;
@@ -41,6 +43,11 @@ const WHICH_TARGET = '-- which target';
 /** The longest delay that a timer takes. */
 const FOR_EVER = 2 ** 31 - 1;
 const MAX_SPARES = 64;
+
+/** A transaction's client without the extensions of `root`, which are not to see or refuse our own statement. */
+function unextended(client: PrismaClient, root: PrismaClient): PrismaClient {
+  return root.$parent === root ? client : unextended(client.$parent, root.$parent);
+}
 
 /** Runs a Prisma client on a driver, so that its statements and the store's share connections and transactions. */
 export class PrismaBridge {
@@ -113,7 +120,7 @@ export class PrismaBridge {
   private newSpare(): Promise<SpareClient> {
     return new Promise((resolve, reject) => {
       const claim = async (client: PrismaClient): Promise<void> => {
-        const ticket = await client.$executeRawUnsafe(WHICH_TARGET);
+        const ticket = await unextended(client, this.client).$executeRawUnsafe(WHICH_TARGET);
         const target = this.unclaimed.get(ticket) as Target;
         this.unclaimed.delete(ticket);
         return new Promise((end) => resolve({ client, target, end, expires: performance.now() + FOR_EVER / 2 }));

@@ -113,7 +113,8 @@ function* messagesOf(detail, path = []) {
   if (detail === null || typeof detail !== 'object') yield [path, String(detail)];
   else {
     for (const [key, item] of Object.entries(detail)) {
-      const whole = typeof item === 'string' ? Array.isArray(detail) || key === 'detail' : key === 'non_field_errors';
+      const whole =
+        typeof item === 'string' ? Array.isArray(detail) || key === 'detail' : /^non_?field_?errors$/i.test(key);
       yield* messagesOf(item, whole ? path : [...path, key]);
     }
   }
