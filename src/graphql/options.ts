@@ -5,6 +5,7 @@ import type { Plugin } from 'graphql-yoga';
 import type { AnyUser, Context } from '../access/context.js';
 import type { Permission, Throttle } from '../access/contracts.js';
 import { checkMembers, checkOptions } from '../errors/options.js';
+import { StartupError } from '../errors/startup.js';
 import type { SchemaShape } from '../models/metadata.js';
 import type { Json, Row } from '../models/values.js';
 
@@ -115,6 +116,11 @@ export interface GraphqlSettings<Shape extends SchemaShape = SchemaShape, User =
   >;
   /** Each version is a Yoga server of its own, so a plugin that keeps state needs the function. */
   readonly yogaPlugins?: readonly Plugin[] | ((version: string) => readonly Plugin[]);
+  /**
+   * How two helper types that would share a name are told apart: as `IssueWhereInput2`, unless stated, or by what was
+   * declared, as `OpenIssuesWhereInput` for the viewset `open_issues`.
+   */
+  readonly typeNames?: 'numbered' | 'declared';
   /** False turns the page off. `query` is what it opens on. */
   readonly graphiql?: false | { readonly query?: string };
 }
@@ -128,7 +134,10 @@ export const graphqlOptionKeys = ['graphql'] as const satisfies readonly (keyof 
 
 export function checkGraphqlOptions({ graphql }: GraphqlOptions): void {
   if (!graphql) return;
-  checkOptions('createApi, graphql', graphql, ['extend', 'pothos', 'yogaPlugins', 'graphiql']);
+  checkOptions('createApi, graphql', graphql, ['extend', 'pothos', 'yogaPlugins', 'typeNames', 'graphiql']);
+  if (!['numbered', 'declared'].includes(graphql.typeNames ?? 'numbered')) {
+    throw new StartupError(`createApi, graphql: "typeNames" must be 'numbered' or 'declared'.`);
+  }
   if (graphql.graphiql) checkOptions('createApi, graphql.graphiql', graphql.graphiql, ['query']);
   // Its other options belong to Pothos and its plugins.
   if (graphql.pothos) checkMembers('createApi, graphql.pothos', graphql.pothos, ['plugins']);

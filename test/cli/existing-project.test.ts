@@ -4,6 +4,8 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 // The built files, since they start another of them as a program.
 import { projectDatabaseUrl } from '../../dist/cli/project/database-url.js';
 import { findPrismaProject, type PrismaProject } from '../../dist/cli/project/prisma-project.js';
+import { declareModels } from '../../src/cli/init/guest-declarations.js';
+import { describeModels } from '../../src/models/generator/describe.js';
 import { Application, askGraphql, getJson, linkedApplication } from '../support/application.js';
 import { querySql, runSql } from '../support/databases.js';
 
@@ -144,6 +146,30 @@ describe('what is refused, with nothing written', () => {
       'npx prisma migrate deploy',
     ],
   ])('%s', (_name, files, args, message) => expectRefusal(project(files), args, message));
+});
+
+describe('the declarations', () => {
+  const declare = (text: string) => declareModels(describeModels(schemaWith() + text));
+
+  it('keep apart the paths and queries of models with like names', () => {
+    const names = ['Team', 'Teams', 'Media', 'MediaList', 'Doc', 'audit_log', 'AuditLog'];
+    const { resources, files } = declare(names.map((name) => `model ${name} {\n id Int @id\n}\n`).join(''));
+    expect(resources.slice(2).join(' ')).toBe('teamItems teams mediaItems mediaLists docItems auditLogs auditLog2');
+    expect(files['auditLog2.ts']).toContain("singular: 'auditLog2'");
+  });
+
+  it.each([
+    ['id String @id\n expiresAt DateTime', { subject: 'Session', reason: 'its key looks like a secret' }],
+    ['id String @id\n sessionToken String', { subject: 'Session.sessionToken', reason: 'it looks like a secret' }],
+  ])("leave out what a session's cookie holds, given %j", (columns, omission) => {
+    expect(declare(`model Session {\n ${columns}\n}\n`).omissions.slice(1)).toEqual([omission]);
+  });
+
+  it('are not camelCase where most columns are not', () => {
+    const { files } = declare('model seed_tray {\n a_a Int @id\n b_b Int\n c_c Int\n d_d Int\n}\n');
+    expect(files['index.ts']).toContain("register('seed_trays'");
+    expect(files['index.ts']).not.toContain('camelCase');
+  });
 });
 
 describe('the schema and the database', () => {

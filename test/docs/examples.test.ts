@@ -15,7 +15,9 @@ const pages = ['.', 'docs'].flatMap((folder) =>
 
 // These pages show other applications, whose own tests check the types.
 const pageExamples = pages
-  .filter((page) => !['tutorial.md', 'multi-tenancy.md', 'other-servers.md'].includes(basename(page)))
+  .filter(
+    (page) => !['tutorial.md', 'multi-tenancy.md', 'other-servers.md', 'existing-projects.md'].includes(basename(page)),
+  )
   .flatMap((page) => codeBlocks(page).map((block) => ({ ...block, page })))
   .filter(({ language }) => language === 'ts');
 

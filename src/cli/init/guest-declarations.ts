@@ -20,9 +20,20 @@ export interface GuestDeclarations {
 
 const LINE_WIDTH = 100;
 
-function isSecret({ name: model, table }: Model, column: Column): boolean {
+function isNamedAsSecret({ name: model, table }: Model, column: Column): boolean {
   if (unsupportedType(column)) return false;
   return hasSecretName(model, column.name, column.type) || hasSecretName(table, column.dbName, column.type);
+}
+
+/** A session that has no token is known by its id, which is then what its cookie holds. */
+function isSessionId(model: Model, column: Column): boolean {
+  if (!/sessions?$/i.test(model.name) || column.type !== 'String') return false;
+  const hasToken = Object.values(model.columns).some((other) => isNamedAsSecret(model, other));
+  return model.key?.columns.join() === column.name && !hasToken;
+}
+
+function isSecret(model: Model, column: Column): boolean {
+  return isNamedAsSecret(model, column) || isSessionId(model, column);
 }
 
 function shownColumns(model: Model): Column[] {
@@ -45,7 +56,7 @@ function shownRelations(model: Model, served: readonly Model[]): Relation[] {
 }
 
 function isProse(model: Model, { name, type, list, native, default: made }: Column): boolean {
-  const isKey = Object.values(model.relations).some(({ from }) => from.includes(name));
+  const isKey = Object.values(model.relations).some(({ owner, from }) => owner && from.includes(name));
   if (type !== 'String' || list || isKey || (made && 'generator' in made)) return false;
   return /^(VarChar|Char|Citext|Text|)$/.test(native?.name ?? '');
 }
@@ -61,7 +72,7 @@ function renderFields(entries: readonly string[]): string {
 }
 
 /** Every field is named, so that a column that is added later is not served unseen. */
-function renderResource(model: Model, name: string, served: readonly Model[]): string {
+function renderResource({ model, singular: name }: NamedResource, served: readonly Model[]): string {
   const relations = shownRelations(model, served);
   const isShownAsRelation = (column: string): boolean =>
     !model.key?.columns.includes(column) &&
@@ -89,6 +100,7 @@ function renderResource(model: Model, name: string, served: readonly Model[]): s
     '});',
     '',
     `export const ${name}ViewSet = ${factory}(${name}Serializer, {`,
+    name !== camelCase(model.name) && `  singular: '${name}',`,
     !model.key && '  mixins: [mixins.list],',
     `  filters: 'all+lists',`,
     `  ordering: 'all',`,
@@ -109,16 +121,36 @@ function prefersCamelCase(models: readonly Model[]): boolean {
   return count(/[a-z][A-Z]/) > count(/[a-z]_[a-z]/) && models.every(keepsNamesApart);
 }
 
+interface NamedResource {
+  readonly model: Model;
+  /** What one row is called, in GraphQL and in the names of variables. */
+  readonly singular: string;
+  readonly resource: string;
+}
+
+/** Models such as Team and Teams would otherwise share a path or a query. */
+function nameResources(models: readonly Model[]): NamedResource[] {
+  const [paths, queries] = [new Namespace([...reservedResources, 'generated']), new Namespace()];
+  const nouns = models.map(({ name }, position) => queries.claim(snakeName(name, 'model', position)));
+  return models.map((model, position) => {
+    const noun = nouns[position] as string;
+    const listQuery = (path: string): string => (path === noun ? `${noun}_list` : path);
+    const resource = paths.claim(
+      queries.has(listQuery(plural(noun))) ? `${noun}_items` : plural(noun),
+      `${noun}_items`,
+    );
+    queries.reserve(listQuery(resource));
+    return { model, singular: camelCase(noun), resource };
+  });
+}
+
 export function declareModels(models: ModelsByName): GuestDeclarations {
   const all = Object.values(models);
   const served = all.filter((model) => !refusal(model));
   const isCamelCase = prefersCamelCase(served);
-  const [paths, variables] = [new Namespace([...reservedResources, 'generated']), new Namespace()];
-  const resources = served.map((model, position) => {
-    const noun = snakeName(model.name, 'model', position);
-    const path = paths.claim(plural(noun), `${noun}_items`);
-    return { model, variable: camelCase(variables.claim(noun)), resource: isCamelCase ? camelCase(path) : path };
-  });
+  const resources = nameResources(served).map((each) =>
+    isCamelCase ? { ...each, resource: camelCase(each.resource) } : each,
+  );
   const omissions = all.flatMap((model): Omission[] => {
     const reason = refusal(model);
     if (reason) return [{ subject: model.name, reason }];
@@ -129,12 +161,9 @@ export function declareModels(models: ModelsByName): GuestDeclarations {
         reason: unsupportedType(column) ? 'it is Unsupported: name it to serve it as text' : 'it looks like a secret',
       }));
   });
-  const files = resources.map(({ model, variable, resource }) => [
-    `${resource}.ts`,
-    renderResource(model, variable, served),
-  ]);
+  const files = resources.map((each) => [`${each.resource}.ts`, renderResource(each, served)]);
   const index = renderIndex(
-    resources.map(({ variable, resource }) => ({ viewSet: `${variable}ViewSet`, resource })),
+    resources.map(({ singular, resource }) => ({ viewSet: `${singular}ViewSet`, resource })),
     served.map(({ name }) => name),
     isCamelCase,
   );

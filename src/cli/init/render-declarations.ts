@@ -111,6 +111,7 @@ const api = createApi({
   policies,
   requirePolicies: true,
   strictParameters: true,${isCamelCase ? '\n  camelCase: true,' : ''}
+  graphql: { typeNames: 'declared' },
 });
 
 ${served.map(({ resource, viewSet }) => `api.register('${resource}', ${viewSet});`).join('\n')}

@@ -42,6 +42,7 @@ const api = createApi({
   policies,
   requirePolicies: true,
   strictParameters: true,
+  graphql: { typeNames: 'declared' },
 });
 
 api.register('auth/token', tokenLogin());

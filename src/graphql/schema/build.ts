@@ -62,7 +62,7 @@ function withoutEmptyRoots(schema: GraphQLSchema): GraphQLSchema {
 function drawSchema(registry: Registry, version: Version, settings: GraphqlSettings): GraphQLSchema {
   const overrides = new Map<string, Override>();
   const generated = new Set<string>();
-  const builder = new SchemaBuilder(registry, version, settings.pothos, (coordinate, meta) => {
+  const builder = new SchemaBuilder(registry, version, settings, (coordinate, meta) => {
     generated.add(coordinate);
     const override = overrides.get(coordinate);
     if (override?.kind === 'replace' && meta.kind === 'field' && meta.field.canRead) {

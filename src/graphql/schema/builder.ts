@@ -79,6 +79,7 @@ export class SchemaBuilder {
   /** Pothos's references to the generated object and input types, by name. */
   readonly objects = new Map<string, object>();
   readonly inputs = new Map<string, object>();
+  readonly namesFromDeclarations: boolean;
   readonly #names = new GraphqlNames([...rootTypeNames, 'Int', 'Float', 'String', 'Boolean', 'ID', ...rawScalarNames]);
   readonly #known = new Map<string, string>();
   readonly #claimed = new Map<Serializer, string>();
@@ -86,10 +87,11 @@ export class SchemaBuilder {
   constructor(
     readonly registry: Registry,
     readonly version: Version,
-    pothos: GraphqlSettings['pothos'],
+    { pothos, typeNames }: GraphqlSettings,
     /** Asked only when the schema is built, by which time the application has made its changes. */
     private readonly wire: (coordinate: string, meta: FieldMeta) => FieldResolvers,
   ) {
+    this.namesFromDeclarations = typeNames === 'declared';
     this.pothos = new PothosBuilder({
       ...pothos,
       plugins: [columnSelectsPlugin, ...new Set([...(pothos?.plugins ?? []), prismaPlugin])],
@@ -112,11 +114,17 @@ export class SchemaBuilder {
     return name;
   }
 
+  /** The first of these that is free, where helper types are named from declarations. */
+  helperName(usual: string, specific: string): string {
+    return this.namesFromDeclarations && this.#names.has(usual) ? specific : usual;
+  }
+
   /** The name of the type known by `key`. The first to ask for it defines it. */
   once(key: string, wanted: string | Serializer, define: (name: string) => void): string {
     const known = this.#known.get(key);
     if (known) return known;
-    const name = typeof wanted === 'string' ? this.#names.claim(wanted) : this.nameOf(wanted);
+    const suffix = this.namesFromDeclarations ? 'Type' : '';
+    const name = typeof wanted === 'string' ? this.#names.claim(wanted, suffix) : this.nameOf(wanted);
     this.#known.set(key, name);
     define(name);
     return name;

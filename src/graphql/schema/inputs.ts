@@ -1,6 +1,6 @@
 import type { Field, KeyPart, Serializer } from '../../registry/compiled.js';
 import { type InputConfigs, required, type SchemaBuilder, type TypeRef } from './builder.js';
-import { checkFieldName } from './names.js';
+import { byKey, checkFieldName } from './names.js';
 import { keyType, valueType } from './values.js';
 
 /** `replace` is a PUT. `nested` and `bulkUpdate` are changes that also say which row they mean. */
@@ -69,7 +69,9 @@ export function inputType(
   const written = writableFields(serializer, mode);
   if (written.length + key.length === 0) return 'JSON';
   const base = serializer.model ? serializer.name : serializer.name.replace(/(?<=.)Input$/, '');
-  const wanted = base + (serializer.model || mode !== 'create' ? suffixes[mode] : 'Input');
+  const suffix = serializer.model || mode !== 'create' ? suffixes[mode] : 'Input';
+  const holdsKey = mode === 'nested' || mode === 'bulkUpdate';
+  const wanted = holdsKey ? builder.helperName(base + suffix, base + byKey(key) + suffix) : base + suffix;
   return builder.once(`input ${serializer.id} ${mode} ${key.map((part) => part.name)}`, wanted, (name) => {
     const fields: InputConfigs = {};
     for (const field of written) {

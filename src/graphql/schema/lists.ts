@@ -46,16 +46,27 @@ function whereKey({ serializer, filters }: Listing): string {
   return `where ${serializer.id} ${[...filters.values()].map(({ name, type, lookups }) => `${name}(${type.kind} ${lookups})`)}`;
 }
 
+/** What a listing's types are called after: its serializer, unless that one's first viewset offers something else. */
+function ownerOf(builder: SchemaBuilder, listing: Listing, keyOf: (listing: Listing) => string): string {
+  const { serializer } = listing;
+  if (!builder.namesFromDeclarations) return serializer.name;
+  const resources = [...builder.version.resources.values()].filter((each) => each.serializer === serializer);
+  const offering = resources.find((each) => each.listing && keyOf(each.listing) === keyOf(listing));
+  if (offering === resources[0]) return serializer.name;
+  return offering ? pascalCase(offering.name) : `Nested${serializer.name}`;
+}
+
 function whereType(builder: SchemaBuilder, listing: Listing): string {
   const owner = listing.serializer.name;
-  return builder.once(whereKey(listing), `${owner}WhereInput`, (name) => {
+  const prefix = ownerOf(builder, listing, whereKey);
+  return builder.once(whereKey(listing), `${prefix}WhereInput`, (name) => {
     const fields: InputConfigs = {};
     for (const filter of listing.filters.values()) {
       const lookups = filterFields(builder, owner, filter);
       if (Object.keys(lookups).length === 0) continue;
-      const type = builder.once(`filter ${name} ${filter.name}`, `${owner}${pascalCase(filter.name)}Filter`, (type) =>
-        builder.addInput(type, lookups),
-      );
+      const field = pascalCase(filter.name);
+      const wanted = builder.helperName(`${prefix}${field}Filter`, `${prefix}By${field}Filter`);
+      const type = builder.once(`filter ${name} ${filter.name}`, wanted, (type) => builder.addInput(type, lookups));
       fields[checkFieldName(filter.name, `the filters of ${owner}`)] = {
         type: optional(type),
         description: filter.description,
@@ -66,9 +77,14 @@ function whereType(builder: SchemaBuilder, listing: Listing): string {
   });
 }
 
-function orderingType(builder: SchemaBuilder, { serializer, ordering }: Listing): string {
+function orderingKey({ serializer, ordering }: Listing): string {
+  return `ordering ${serializer.id} ${[...ordering.keys()]}`;
+}
+
+function orderingType(builder: SchemaBuilder, listing: Listing): string {
+  const { serializer, ordering } = listing;
   const names = [...ordering.keys()];
-  return builder.once(`ordering ${serializer.id} ${names}`, `${serializer.name}Ordering`, (type) => {
+  return builder.once(orderingKey(listing), `${ownerOf(builder, listing, orderingKey)}Ordering`, (type) => {
     const values = names.flatMap((name) => {
       checkFieldName(name.replaceAll('.', '__'), `the ordering of ${serializer.name}`);
       return [name, `-${name}`].map((value) => [orderingValue(value, builder.registry.spell), { value }]);

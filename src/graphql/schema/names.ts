@@ -1,5 +1,5 @@
 import { StartupError } from '../../errors/startup.js';
-import { isName } from '../../registry/names.js';
+import { isName, pascalCase } from '../../registry/names.js';
 
 /** A field keeps its REST name or is not served at all, since a renamed one would make the surfaces differ. */
 export function checkFieldName(name: string, owner: string): string {
@@ -10,12 +10,21 @@ export function checkFieldName(name: string, owner: string): string {
   );
 }
 
+/** What tells a type apart by the key that it holds, as `BySlug`. */
+export function byKey(key: readonly { readonly name: string }[]): string {
+  return key.length === 0 ? 'Keyless' : `By${key.map(({ name }) => pascalCase(name)).join('And')}`;
+}
+
 /** Hands out names that are valid and free. Whoever asks first gets the plain one. */
 export class GraphqlNames {
   readonly #taken: Set<string>;
 
   constructor(reserved: readonly string[] = []) {
     this.#taken = new Set(reserved);
+  }
+
+  has(name: string): boolean {
+    return this.#taken.has(name);
   }
 
   claim(wanted: string, suffix = ''): string {

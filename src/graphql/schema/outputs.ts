@@ -9,7 +9,7 @@ import {
   type TypeRef,
 } from './builder.js';
 import { orderingArgument, whereArgument } from './lists.js';
-import { checkFieldName } from './names.js';
+import { byKey, checkFieldName } from './names.js';
 import { keyType, valueType } from './values.js';
 
 function itemType(builder: SchemaBuilder, owner: Serializer, field: Field): string | TypeRef {
@@ -103,7 +103,7 @@ export function eventType(builder: SchemaBuilder, serializer: Serializer, key: r
   return partsType(
     builder,
     `event ${serializer.id} ${key.map((part) => part.name)}`,
-    `${serializer.name}Change`,
+    builder.helperName(`${serializer.name}Change`, `${serializer.name}${byKey(key)}Change`),
     () => ({
       action: required(action),
       id: required(keyType(builder, key, 'read', serializer.name)),

@@ -2,6 +2,7 @@ import type { FieldType } from '../../fields/field-type.js';
 import type { KeyPart } from '../../registry/compiled.js';
 import { isEnumValue, pascalCase } from '../../registry/names.js';
 import { optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
+import { byKey } from './names.js';
 
 export type ValueMode = 'read' | 'write';
 
@@ -12,7 +13,8 @@ function choiceType(builder: SchemaBuilder, { rules }: FieldType, hint: string):
     : Object.entries(choices);
   const values = labels.map(([value]) => value);
   if (allowBlank || values.length === 0 || !values.every(isEnumValue)) return 'String';
-  return builder.once(`enum ${enumName} ${values}`, enumName, (name) =>
+  const wanted = builder.helperName(enumName, enumName === hint ? `${hint}Choice` : hint);
+  return builder.once(`enum ${enumName} ${values}`, wanted, (name) =>
     builder.addEnum(name, Object.fromEntries(labels.map(([value, description]) => [value, { value, description }]))),
   );
 }
@@ -45,7 +47,8 @@ export function keyType(
   const [only] = key;
   if (only && key.length === 1) return valueType(builder, only.type, direction, owner, only.name);
   if (!only || direction === 'read') return 'JSON';
-  return builder.once(`key ${owner} ${key.map((part) => part.name)}`, `${owner}KeyInput`, (name) => {
+  const wanted = builder.helperName(`${owner}KeyInput`, `${owner}${byKey(key)}KeyInput`);
+  return builder.once(`key ${owner} ${key.map((part) => part.name)}`, wanted, (name) => {
     const parts = key.map((part) => [part.name, { type: required(keyType(builder, [part], 'write', owner)) }]);
     builder.addInput(name, Object.fromEntries(parts));
   });
