@@ -6,7 +6,7 @@ import { asJson } from '../fields/as-json.js';
 import type { Json, Row } from '../models/values.js';
 import type { Serializer } from '../registry/compiled.js';
 import { all, NEVER, type Operand } from '../registry/conditions.js';
-import { sameFact } from '../registry/field-rules.js';
+import { equivalentSources } from '../registry/field-rules.js';
 import { type Aggregation, aggregate, countRows } from '../store/aggregate.js';
 import { rowChange } from '../store/changes.js';
 import { ComputedValues } from '../store/computed-values.js';
@@ -83,7 +83,7 @@ async function hiddenAmong(
   extra: Row,
 ): Promise<string[]> {
   const hidden: string[] = [];
-  for (const name of Object.keys(extra).flatMap((source) => sameFact(model, source)))
+  for (const name of Object.keys(extra).flatMap((source) => equivalentSources(model, source)))
     for (const rule of listing.columns.get(name)?.readRules ?? [])
       if ((await testRule(context, model, rule, [row])).includes(false)) hidden.push(name);
   return hidden;

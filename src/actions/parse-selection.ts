@@ -5,7 +5,7 @@ import { ValidationError } from '../errors/client.js';
 import { type Limits, limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import type { Serializer } from '../registry/compiled.js';
-import { defaultSelection, unaskedTarget } from '../store/default-selection.js';
+import { defaultNestedSerializer, defaultSelection } from '../store/default-selection.js';
 import type { Selected, Selection } from '../store/selection.js';
 
 /** Names, each with those below it. `whole` says that a path ended there. */
@@ -67,7 +67,7 @@ function select(
     const expanded = expand?.below.get(field.name);
     if (!field.readable || !(named || (all && (expanded || !field.onRequest)))) continue;
     const asObjects = (expanded || named?.below.size) && field.kind !== 'value';
-    const target = asObjects ? field.target : unaskedTarget(field);
+    const target = asObjects ? field.target : defaultNestedSerializer(field);
     items.push({ as: field.name, field, selection: target && select(target, named, expanded, !named || named.whole) });
   }
   return { serializer, items };

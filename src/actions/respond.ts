@@ -5,7 +5,7 @@ import type { Json, Row } from '../models/values.js';
 import { fixedRule } from '../registry/conditions.js';
 import { representKey, representRows, testRule } from '../store/lookups.js';
 import type { Selection } from '../store/selection.js';
-import { settle } from '../writes/transaction.js';
+import { finishChanges } from '../writes/transaction.js';
 import type { ActionResult } from './contracts.js';
 import type { ParsedRequest } from './parsed-request.js';
 
@@ -14,7 +14,7 @@ export async function represent(
   { selection }: ParsedRequest,
   rows: readonly Row[],
 ): Promise<(Json | null)[]> {
-  await settle(context);
+  await finishChanges(context);
   return representRows(context, selection as Selection, rows);
 }
 

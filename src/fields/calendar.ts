@@ -39,12 +39,12 @@ export function withinYears(date: Date): Date {
 
 const MICROSECONDS = Symbol('microseconds');
 const STORED_TEXT = Symbol('stored text');
-type FineDate = Date & { readonly [MICROSECONDS]?: string; readonly [STORED_TEXT]?: string };
+type PreciseDate = Date & { readonly [MICROSECONDS]?: string; readonly [STORED_TEXT]?: string };
 
 /** Lets a `Date` carry the microseconds of the text or the `Date` that it was read from. */
 export function keepMicroseconds(date: Date, source: unknown): Date {
   const inText = typeof source === 'string' ? /:\d\d?[.,]\d{3}(\d{1,3})/.exec(source)?.[1] : undefined;
-  const digits = source instanceof Date ? (source as FineDate)[MICROSECONDS] : inText?.replace(/0+$/, '');
+  const digits = source instanceof Date ? (source as PreciseDate)[MICROSECONDS] : inText?.replace(/0+$/, '');
   return digits ? Object.defineProperty(date, MICROSECONDS, { value: digits }) : date;
 }
 
@@ -63,11 +63,11 @@ export function storedDate(text: string): Date {
 }
 
 /** The reverse of `storedDate`: in UTC, without a zone. */
-export const storedText = (date: FineDate): string => date[STORED_TEXT] ?? isoText(date).slice(0, -1);
+export const storedText = (date: PreciseDate): string => date[STORED_TEXT] ?? isoText(date).slice(0, -1);
 
 /** ISO 8601 for a `Date`, or for what a computed field gave in its place. */
 export function isoText(value: Date | string | number): string {
-  const date: FineDate = value instanceof Date ? value : new Date(value);
+  const date: PreciseDate = value instanceof Date ? value : new Date(value);
   const digits = date[MICROSECONDS];
   return digits ? `${date.toISOString().slice(0, -1)}${digits}Z` : (date[STORED_TEXT] ?? date.toISOString());
 }

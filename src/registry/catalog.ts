@@ -29,7 +29,7 @@ export function trustedAccess(models: Models): PathResolver {
 }
 
 /** What one compilation shares between its versions: the models, and the numbering of what it makes. */
-export class Catalog {
+export class Compilation {
   readonly trusted: PathResolver;
   private lastId = 0;
 

@@ -121,11 +121,11 @@ export function sqlField(context: FieldContext, declared: SqlDeclaration): Value
   const nullable = typeof declared.build !== 'string';
   const where =
     step && options.where !== undefined
-      ? scope.catalog.rule(step.to, options.where, location.at('where'), scope)
+      ? scope.compilation.rule(step.to, options.where, location.at('where'), scope)
       : undefined;
   const operand: ExpressionOperand = {
     kind: 'expression',
-    id: scope.catalog.nextId(),
+    id: scope.compilation.nextId(),
     column: resultColumn(context.name, type, nullable),
     readRules: base.canRead ? [base.canRead] : [],
     over: step && { step, where },

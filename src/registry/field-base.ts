@@ -150,7 +150,7 @@ export function compileType(
     location.checkOptions(options, otherKeys);
     return type;
   }
-  const implied = column && columnType(column, scope.catalog.provider);
+  const implied = column && columnType(column, scope.compilation.provider);
   const kind = type ?? (options.choices && implied?.kind === 'text' ? 'choice' : implied?.kind);
   if (!kind) return location.fail('it has no column to take a type from. Give one, such as field.text().');
   if (column && implied && !suits(kind, column, implied.kind)) {

@@ -1,7 +1,7 @@
 // A field rule belongs to its column or relation, whichever serializer or version shows that.
 import type { Model } from '../models/metadata.js';
 import { own } from '../models/values.js';
-import type { Catalog } from './catalog.js';
+import type { Compilation } from './catalog.js';
 import type { Policy } from './compiled.js';
 import { ALWAYS, all, type Rule } from './conditions.js';
 import type { RuleDeclaration } from './declarations.js';
@@ -10,7 +10,7 @@ import type { ErrorLocation } from './error-location.js';
 export type RuleKind = 'canRead' | 'canWrite';
 
 /** The names that stand for the same fact as `source`: a relation and its foreign key are one. */
-export function sameFact(model: Model, source: string): string[] {
+export function equivalentSources(model: Model, source: string): string[] {
   const relation = own(model.relations, source);
   if (relation) return [source, ...(relation.owner ? relation.from : [])];
   const holders = Object.values(model.relations).filter(({ owner, from }) => owner && from.includes(source));
@@ -24,14 +24,14 @@ export class FieldRules {
   private readonly combined = new Map<string, Rule>();
 
   constructor(
-    private readonly catalog: Catalog,
+    private readonly compilation: Compilation,
     private readonly policies: ReadonlyMap<string, Policy>,
   ) {}
 
   /** A declaration that several fields share is one rule, which a statement then tests once. */
   compile(model: Model, declared: RuleDeclaration, location: ErrorLocation): Rule {
     const rules = this.compiled.get(model) ?? new Map<RuleDeclaration, Rule>();
-    const rule = rules.get(declared) ?? this.catalog.rule(model, declared, location);
+    const rule = rules.get(declared) ?? this.compilation.rule(model, declared, location);
     this.compiled.set(model, rules.set(declared, rule));
     return rule;
   }
@@ -42,7 +42,7 @@ export class FieldRules {
   }
 
   ofSerializers(model: Model, source: string, kind: RuleKind): Rule[] {
-    const rules = sameFact(model, source).flatMap((name) => [
+    const rules = equivalentSources(model, source).flatMap((name) => [
       ...(this.stated.get(`${model.name} ${name} ${kind}`) ?? []),
     ]);
     return [...new Set(rules)];
@@ -50,7 +50,7 @@ export class FieldRules {
 
   ofPolicy(model: Model, source: string): Policy['fields'][string][] {
     const { fields } = this.policies.get(model.name) as Policy;
-    return sameFact(model, source).flatMap((name) => own(fields, name) ?? []);
+    return equivalentSources(model, source).flatMap((name) => own(fields, name) ?? []);
   }
 
   /** All must hold. A rule of the field's own takes the place of other serializers', and never of the policy's. */
@@ -64,7 +64,7 @@ export class FieldRules {
     if (rules.length < 2) return rules[0];
     const key = rules.map(({ id }) => id).join();
     const rule = this.combined.get(key) ?? {
-      id: this.catalog.nextId(),
+      id: this.compilation.nextId(),
       evaluate: (context) => all(rules.map((one) => one.evaluate(context))),
     };
     this.combined.set(key, rule);

@@ -1,7 +1,7 @@
 import { isStaffOrReadOnly } from '../access/permissions.js';
 import type { Provider } from '../models/metadata.js';
 import { isPlainObject } from '../models/values.js';
-import { Catalog } from './catalog.js';
+import { Compilation } from './catalog.js';
 import type { Registry } from './compiled.js';
 import type { Declarations } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
@@ -12,7 +12,7 @@ import { compilePolicies, requirePolicies } from './policies.js';
 import { viewSetLocation } from './resources.js';
 import { VersionScope } from './scope.js';
 import { compileUsers } from './users.js';
-import { surveyVersion } from './versions.js';
+import { prepareVersion } from './versions.js';
 
 export {
   type CoreOptions,
@@ -82,11 +82,11 @@ export function compileRegistry(
   const catalog = new Catalog(models, provider, spelling(options));
   const policies = compilePolicies(catalog, options.policies ?? []);
   const access = { authenticators, permissions, throttles };
-  const fieldRules = new FieldRules(catalog, policies);
+  const fieldRules = new FieldRules(compilation, policies);
   const files = new FileColumns(models);
-  const scopes = new Map(names.map((name) => [name, new VersionScope(catalog, policies, fieldRules, files)]));
-  const surveyed = [...scopes].map(([name, scope]) => surveyVersion(name, declarations, scope, access));
-  const versions = new Map(surveyed.map((compile) => compile()).map((version) => [version.name, version]));
+  const scopes = new Map(names.map((name) => [name, new VersionScope(compilation, policies, fieldRules, files)]));
+  const compilers = [...scopes].map(([name, scope]) => prepareVersion(name, declarations, scope, access));
+  const versions = new Map(compilers.map((compile) => compile()).map((version) => [version.name, version]));
   const registry: Registry = {
     ...access,
     models,
@@ -95,7 +95,7 @@ export function compileRegistry(
     policies,
     files: files.byColumn,
     versions,
-    ...compileUsers(catalog, declarations),
+    ...compileUsers(compilation, declarations),
     defaultVersion: versions.get(defaultName) ?? location.at('defaultVersion').unknown('version', defaultName, names),
   };
   checkAuthenticators(registry);

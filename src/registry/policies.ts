@@ -1,6 +1,6 @@
 import type { Column, Model, Relation } from '../models/metadata.js';
 import { isPlainObject, own } from '../models/values.js';
-import { type Catalog, columnsOf, targetOf } from './catalog.js';
+import { type Compilation, columnsOf, targetOf } from './catalog.js';
 import type { DeleteRule, Policy } from './compiled.js';
 import type { Rule } from './conditions.js';
 import type { PolicyDeclaration, RuleDeclaration } from './declarations.js';
@@ -26,20 +26,20 @@ function softDeleteColumn(model: Model, name: string, location: ErrorLocation): 
 }
 
 function onDelete(
-  catalog: Catalog,
+  compilation: Compilation,
   model: Model,
   stated: Readonly<Record<string, DeleteRule>>,
   location: ErrorLocation,
 ): Policy['onDelete'] {
   const inbound = Object.values(model.relations).filter(
-    (relation) => !relation.owner && !relation.joinTable && !targetOf(catalog.models, relation).view,
+    (relation) => !relation.owner && !relation.joinTable && !targetOf(compilation.models, relation).view,
   );
   const names = inbound.map(({ name }) => name);
   for (const name of Object.keys(stated)) {
     if (!names.includes(name)) location.unknown(`relation whose rows point at ${model.name}`, name, names);
   }
   return inbound.map((relation) => {
-    const target = targetOf(catalog.models, relation);
+    const target = targetOf(compilation.models, relation);
     const opposite = target.relations[relation.opposite] as Relation;
     const declared = own(stated, relation.name);
     const columns = columnsOf(target, relation.to);
@@ -58,7 +58,7 @@ function onDelete(
 
 /** Those of the named rules that are stated. */
 function compileRules<Name extends string>(
-  catalog: Catalog,
+  compilation: Compilation,
   model: Model,
   options: { readonly [Key in Name]?: RuleDeclaration },
   names: readonly Name[],
@@ -67,13 +67,13 @@ function compileRules<Name extends string>(
   const rules: { [Key in Name]?: Rule } = {};
   for (const name of names) {
     const declared = options[name];
-    if (declared !== undefined) rules[name] = catalog.rule(model, declared, location.at(name));
+    if (declared !== undefined) rules[name] = compilation.rule(model, declared, location.at(name));
   }
   return rules;
 }
 
 function compileFields(
-  catalog: Catalog,
+  compilation: Compilation,
   model: Model,
   stated: PolicyDeclaration['options'],
   location: ErrorLocation,
@@ -93,39 +93,42 @@ function compileFields(
       here.fail('links and cursors carry the key, so it cannot have "canRead". Hide the rows by "scope".');
     return [
       name,
-      { ...compileRules(catalog, model, options, ['canRead', 'canWrite'], here), createOnly: options.createOnly },
+      { ...compileRules(compilation, model, options, ['canRead', 'canWrite'], here), createOnly: options.createOnly },
     ];
   });
   return Object.fromEntries(entries);
 }
 
-function compilePolicy(catalog: Catalog, model: Model, options: PolicyDeclaration['options']): Policy {
+function compilePolicy(compilation: Compilation, model: Model, options: PolicyDeclaration['options']): Policy {
   const { softDelete, onChange } = options;
   const location = new ErrorLocation(`Policy of ${model.name}`);
   if (onChange !== undefined && typeof onChange !== 'function') location.fail('"onChange" takes a function.');
   return {
-    ...compileRules(catalog, model, options, ruleNames, location),
+    ...compileRules(compilation, model, options, ruleNames, location),
     model,
-    fields: compileFields(catalog, model, options, location),
+    fields: compileFields(compilation, model, options, location),
     onChange,
     softDelete: softDelete === undefined ? undefined : softDeleteColumn(model, softDelete, location),
-    onDelete: onDelete(catalog, model, options.onDelete ?? {}, location),
+    onDelete: onDelete(compilation, model, options.onDelete ?? {}, location),
   };
 }
 
-export function compilePolicies(catalog: Catalog, declarations: readonly PolicyDeclaration[]): Map<string, Policy> {
+export function compilePolicies(
+  compilation: Compilation,
+  declarations: readonly PolicyDeclaration[],
+): Map<string, Policy> {
   const stated = new Map<string, PolicyDeclaration['options']>();
   for (const declaration of declarations) {
     if (declaration?.declares !== 'policy')
       new ErrorLocation('createApi, policies').fail('make each one with policy().');
     const location = new ErrorLocation(`Policy of ${declaration.model}`);
-    catalog.model(declaration.model, location);
+    compilation.model(declaration.model, location);
     location.checkOptions(declaration.options, [...ruleNames, 'fields', 'onChange', 'softDelete', 'onDelete']);
     if (stated.has(declaration.model)) location.fail('the model has two policies. Merge them into one.');
     stated.set(declaration.model, declaration.options);
   }
-  const models = Object.values(catalog.models.models);
-  return new Map(models.map((model) => [model.name, compilePolicy(catalog, model, stated.get(model.name) ?? {})]));
+  const models = Object.values(compilation.models.models);
+  return new Map(models.map((model) => [model.name, compilePolicy(compilation, model, stated.get(model.name) ?? {})]));
 }
 
 /** Names every model that some version serves without a policy. */

@@ -129,7 +129,7 @@ export function relationField(
   if (options.onRemove && write !== 'nested') location.fail(`"onRemove" is for write: 'nested'. Remove it.`);
   if (write === 'nested' && !canUnlink && options.onRemove !== 'delete') {
     location.fail(
-      `a ${model.name} cannot exist without its parent. Add onRemove: 'delete', or make its relation optional.`,
+      `rows of ${model.name} cannot exist without their parent. Add onRemove: 'delete', or make its relation optional.`,
     );
   }
   const mayHide = steps.some(

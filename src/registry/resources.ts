@@ -129,6 +129,6 @@ export function compileResource(
     listing: compileListing(scope, serializer, model, options, location),
     lookup,
     lookupScope: all(lookupRules.map((rule) => ({ kind: 'rule', rule }))),
-    scope: options.scope === undefined ? undefined : scope.catalog.rule(model, options.scope, location.at('scope')),
+    scope: options.scope === undefined ? undefined : scope.compilation.rule(model, options.scope, location.at('scope')),
   };
 }

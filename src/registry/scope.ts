@@ -1,7 +1,7 @@
 import { columnType, createType } from '../fields/index.js';
 import type { Column, Model, Relation } from '../models/metadata.js';
 import { own } from '../models/values.js';
-import { type Catalog, keyColumns, targetOf } from './catalog.js';
+import { type Compilation, keyColumns, targetOf } from './catalog.js';
 import type { KeyPart, Policy, Serializer } from './compiled.js';
 import type { ColumnOperand, Rule, Step } from './conditions.js';
 import type { SerializerDeclaration } from './declarations.js';
@@ -11,7 +11,7 @@ import type { FieldRules } from './field-rules.js';
 import type { FileColumns } from './file-columns.js';
 import type { PathResolver } from './where.js';
 
-export function placeOf({ model, layers }: SerializerDeclaration): ErrorLocation {
+export function serializerLocation({ model, layers }: SerializerDeclaration): ErrorLocation {
   return new ErrorLocation(`Serializer ${layers.at(-1)?.name ?? model ?? layers[0]?.name}`);
 }
 
@@ -36,7 +36,7 @@ export class VersionScope implements PathResolver {
   /** What this version puts in a serializer's place. */
   readonly replacements = new Map<SerializerDeclaration, SerializerDeclaration>();
   /** By model: the viewset that keeps its rows from some callers, while no policy says who may see them. */
-  readonly unsettled = new Map<string, string>();
+  readonly restrictedViewSets = new Map<string, string>();
   /** Serializers that `depth` made, by model and depth. */
   readonly derived = new Map<string, SerializerDeclaration>();
   /** By model: the first viewset or relation that was found to serve its rows. */
@@ -44,7 +44,7 @@ export class VersionScope implements PathResolver {
   private readonly lists = new Map<SerializerDeclaration, FieldList>();
 
   constructor(
-    readonly catalog: Catalog,
+    readonly compilation: Compilation,
     private readonly policies: ReadonlyMap<string, Policy>,
     readonly fieldRules: FieldRules,
     readonly files: FileColumns,
@@ -55,7 +55,9 @@ export class VersionScope implements PathResolver {
   }
 
   modelOf(declaration: SerializerDeclaration): Model | undefined {
-    return declaration.model === undefined ? undefined : this.catalog.model(declaration.model, placeOf(declaration));
+    return declaration.model === undefined
+      ? undefined
+      : this.compilation.model(declaration.model, serializerLocation(declaration));
   }
 
   resolve(value: unknown, location: ErrorLocation): SerializerDeclaration {
@@ -73,15 +75,15 @@ export class VersionScope implements PathResolver {
   }
 
   /** Gathers field rules before any field compiles, since a path may end in a field of a later serializer. */
-  survey(declaration: SerializerDeclaration, seen: Set<SerializerDeclaration>): void {
+  collectFieldRules(declaration: SerializerDeclaration, seen: Set<SerializerDeclaration>): void {
     if (seen.has(declaration)) return;
     seen.add(declaration);
     const model = this.modelOf(declaration);
     for (const [name, field] of this.fieldList(declaration).fields) {
-      const location = placeOf(declaration).at(`field "${name}"`);
+      const location = serializerLocation(declaration).at(`field "${name}"`);
       const { source = name, expand } = field.options;
       const target = field.declares === 'nested' ? field.serializer : expand;
-      if (target) this.survey(this.resolve(target(), location), seen);
+      if (target) this.collectFieldRules(this.resolve(target(), location), seen);
       if (!model || field.declares === 'computed' || field.declares === 'sql') continue;
       this.files.add(model, source, field);
       for (const kind of ['canRead', 'canWrite'] as const) {
@@ -108,7 +110,7 @@ export class VersionScope implements PathResolver {
   }
 
   step(from: Model, relation: Relation): Step {
-    const to = targetOf(this.catalog.models, relation);
+    const to = targetOf(this.compilation.models, relation);
     this.serve(to, `through ${from.name}.${relation.name}`);
     const farReadRules = own(to.relations, relation.opposite)?.owner
       ? this.fieldRules.of(to, relation.opposite, 'canRead')
@@ -121,7 +123,7 @@ export class VersionScope implements PathResolver {
 
   /** A step that a declaration takes, which must not bypass a viewset's permissions. */
   follow(from: Model, relation: Relation, location: ErrorLocation): Step {
-    const viewSet = this.unsettled.get(relation.target);
+    const viewSet = this.restrictedViewSets.get(relation.target);
     if (viewSet) {
       location.fail(
         `it is a relation to ${relation.target}, whose viewset "${viewSet}" has permissions or a scope. Say who may see those rows: ` +
@@ -135,7 +137,7 @@ export class VersionScope implements PathResolver {
     const shown = [...(shownBy ? this.fieldList(shownBy).fields : [])].find(
       ([name, { options }]) => (options.source ?? name) === column.name,
     );
-    const { kind, rules } = columnType(column, this.catalog.provider);
+    const { kind, rules } = columnType(column, this.compilation.provider);
     // A key is looked up, not validated: whatever is stored can be named.
     const type = createType(kind, kind === 'text' ? { trim: false, allowBlank: true } : rules);
     return { name: shown?.[0] ?? this.catalog.spell(column.name), column, type };

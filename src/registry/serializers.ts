@@ -7,7 +7,7 @@ import type { FieldContext } from './field-base.js';
 import { isName, pascalCase } from './names.js';
 import { resolvePath } from './paths.js';
 import { relationField } from './relation-fields.js';
-import { placeOf, type VersionScope } from './scope.js';
+import { serializerLocation, type VersionScope } from './scope.js';
 import { compileUniques } from './uniques.js';
 import { objectField, valueField } from './value-fields.js';
 
@@ -37,9 +37,10 @@ function nameOf(scope: VersionScope, declaration: SerializerDeclaration, hint: s
     (scope.primary.has(name) && scope.primary.get(name) !== declaration);
   const stated = scope.fieldList(declaration).options.name;
   const name = stated ?? (declaration.model && !taken(declaration.model) ? declaration.model : hint);
-  if (!isName(name)) placeOf(declaration).fail(`"${name}" cannot name a type. Use letters, digits and underscores.`);
+  if (!isName(name))
+    serializerLocation(declaration).fail(`"${name}" cannot name a type. Use letters, digits and underscores.`);
   if (taken(name))
-    placeOf(declaration).fail(`another serializer is called ${name}. Give one of them a "name" of its own.`);
+    serializerLocation(declaration).fail(`another serializer is called ${name}. Give one of them a "name" of its own.`);
   return name;
 }
 
@@ -54,7 +55,7 @@ export function compileSerializer(scope: VersionScope, declaration: SerializerDe
   const uniques: UniqueRule[] = [];
   const name = nameOf(scope, declaration, scope.nameHints.get(declaration) ?? hint);
   const key = model ? scope.key(model, declaration) : [];
-  const id = scope.catalog.nextId();
+  const id = scope.compilation.nextId();
   const serializer: Serializer = {
     id,
     name,

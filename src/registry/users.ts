@@ -1,6 +1,6 @@
 import type { Model } from '../models/metadata.js';
 import { own } from '../models/values.js';
-import type { Catalog } from './catalog.js';
+import type { Compilation } from './catalog.js';
 import type { Registry } from './compiled.js';
 import type { DefineOptions } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
@@ -18,12 +18,12 @@ function checkFlag(userModel: Model | undefined, name: string, location: ErrorLo
 
 /** What `define` says of the application's callers. */
 export function compileUsers(
-  catalog: Catalog,
+  compilation: Compilation,
   options: DefineOptions,
 ): Pick<Registry, 'userModel' | 'activeColumn' | 'staffColumn' | 'state'> {
   const { user, activeColumn, staffColumn = 'is_staff', state } = options;
   const location = new ErrorLocation('define');
-  const userModel = user === undefined ? undefined : catalog.model(user, location.at('user'));
+  const userModel = user === undefined ? undefined : compilation.model(user, location.at('user'));
   for (const option of ['activeColumn', 'staffColumn'] as const)
     if (option in options) checkFlag(userModel, String(options[option]), location.at(option));
   if ('state' in options && typeof state !== 'function')

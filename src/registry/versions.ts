@@ -61,7 +61,7 @@ function readSerializerOf(options: ViewSetOptions): SerializerDeclaration | unde
 }
 
 /** Notes what a model's viewset means for the relations that lead to the model, and for those of its serializer. */
-function surveyViewSet(scope: VersionScope, entry: VersionedViewSet, model: Model): void {
+function prepareViewSet(scope: VersionScope, entry: VersionedViewSet, model: Model): void {
   const { name, options } = entry;
   const resolve = (declared: unknown): SerializerDeclaration => scope.resolve(declared, viewSetLocation(name));
   if (!scope.primary.has(model.name)) {
@@ -81,7 +81,7 @@ function surveyViewSet(scope: VersionScope, entry: VersionedViewSet, model: Mode
     const hasHook = Boolean(run ?? options.performCreate ?? create ?? validate);
     scope.createsFromInput.set(input, !hasHook && scope.createsFromInput.get(input) !== false);
   }
-  if (!isOpen(entry) && !scope.policy(model).scope) scope.unsettled.set(model.name, name);
+  if (!isOpen(entry) && !scope.policy(model).scope) scope.restrictedViewSets.set(model.name, name);
 }
 
 /** A relation takes all that its rows' viewset offers to anyone. Otherwise it takes only what it shows. */
@@ -130,8 +130,8 @@ function checkResources(resources: ReadonlyMap<string, Resource>): void {
   }
 }
 
-/** Surveys a version, and returns the function that compiles it once all versions are surveyed. */
-export function surveyVersion(
+/** Collects the field rules of a version, and returns the function that compiles it once those of all are known. */
+export function prepareVersion(
   name: string,
   declarations: Declarations,
   scope: VersionScope,
@@ -146,17 +146,17 @@ export function surveyVersion(
       action ? [action.serializer, action.input, action.output] : [],
     );
     for (const declared of [serializer, ...ofActions])
-      if (declared) scope.survey(scope.resolve(declared, location), seen);
+      if (declared) scope.collectFieldRules(scope.resolve(declared, location), seen);
     const model = serializer && scope.modelOf(asSerializer(serializer, location));
-    if (model) surveyViewSet(scope, entry, model);
+    if (model) prepareViewSet(scope, entry, model);
     for (const declared of [serializer, ...ofActions])
       if (declared) scope.serve(scope.modelOf(declared), `by the viewset "${entry.name}"`);
   }
   const extras = (declarations.options.serializers ?? []).map((extra) =>
     scope.resolve(extra, new ErrorLocation('createApi, serializers')),
   );
-  for (const extra of extras) scope.survey(extra, seen);
-  for (const replaced of scope.replacements.keys()) scope.survey(replaced, seen);
+  for (const extra of extras) scope.collectFieldRules(extra, seen);
+  for (const replaced of scope.replacements.keys()) scope.collectFieldRules(replaced, seen);
   return () => compileVersion(name, scope, entries, extras);
 }
 

@@ -53,7 +53,7 @@ function fits(column: Column, value: unknown): boolean {
 function checked(column: Column, value: unknown, location: ErrorLocation): unknown {
   if (value === undefined) location.fail('a condition holds undefined. Give a value, or return false for no rows.');
   if (column.list || !fits(column, value))
-    location.fail(`a ${column.type} column cannot be compared with this value. Give one of its type.`);
+    location.fail(`a column of the type ${column.type} cannot be compared with this value. Give one of its type.`);
   return column.type === 'DateTime' ? new Date(value as Date | string) : value;
 }
 

@@ -6,7 +6,7 @@ import type { Json } from '../models/values.js';
 import type { Action, Resource } from '../registry/compiled.js';
 import type { PageRequest, RestResponse } from './contracts.js';
 import { streamEvents } from './events.js';
-import { filterValues, takenIn } from './own-parameters.js';
+import { filterValues, reservedParameterTest } from './own-parameters.js';
 import { lastValue } from './query.js';
 import type { IncomingRequest } from './request.js';
 import { routeName } from './routes.js';
@@ -16,13 +16,13 @@ function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): L
   if (!ctx.querystring) return undefined;
   const ordering = lastValue(query, 'ordering')?.split(',');
   return {
-    parameters: filterValues(query, takenIn(endpoint.ownParameters, action)),
+    parameters: filterValues(query, reservedParameterTest(endpoint.ownParameters, action)),
     search: lastValue(query, 'search'),
     ordering: ordering?.map((term) => term.trim()).filter(Boolean),
   };
 }
 
-function callOf(request: IncomingRequest, action: Action, window?: () => PageRange): ActionRequest {
+function actionRequestOf(request: IncomingRequest, action: Action, window?: () => PageRange): ActionRequest {
   const { headers } = request.ctx.req;
   const key = action.writes ? headers['idempotency-key'] : undefined;
   return {
@@ -55,7 +55,7 @@ async function runList(
 ): Promise<RestResponse> {
   const { pagination } = request;
   let window: PageRange | undefined;
-  const call = callOf(request, action, () => {
+  const call = actionRequestOf(request, action, () => {
     window = pagination.window(page);
     return window;
   });
@@ -95,7 +95,7 @@ export async function runAction(
     };
     return runList(request, resource, action, page);
   }
-  const result = await perform(request.caller, resource, action, callOf(request, action));
+  const result = await perform(request.caller, resource, action, actionRequestOf(request, action));
   if (result.events) {
     streamEvents(request, result.events);
     return undefined;

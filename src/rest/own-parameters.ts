@@ -23,7 +23,7 @@ export function ownParameters({
 }
 
 /** An action that is called by GET takes its input from the query too. */
-export function takenIn(own: ReadonlySet<string>, action: Action | undefined): IsTaken {
+export function reservedParameterTest(own: ReadonlySet<string>, action: Action | undefined): IsTaken {
   const inputs = action?.method === 'GET' ? action.input?.fields : undefined;
   return (name) => own.has(name) || inputs?.has(name) === true;
 }

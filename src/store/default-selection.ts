@@ -2,7 +2,7 @@ import type { Field, Serializer } from '../registry/compiled.js';
 import type { Selection } from './selection.js';
 
 /** The serializer of the objects that a field gives when nothing is asked for. */
-export function unaskedTarget(field: Field): Serializer | undefined {
+export function defaultNestedSerializer(field: Field): Serializer | undefined {
   if (field.kind === 'value') return undefined;
   return field.kind !== 'relation' || field.nested ? field.target : undefined;
 }
@@ -15,7 +15,7 @@ export function defaultSelection(serializer: Serializer): Selection {
   if (!selection) {
     const fields = [...serializer.fields.values()].filter((field) => field.readable && !field.onRequest);
     const items = fields.map((field) => {
-      const target = unaskedTarget(field);
+      const target = defaultNestedSerializer(field);
       return { as: field.name, field, selection: target && defaultSelection(target) };
     });
     selection = { serializer, items };

@@ -60,7 +60,7 @@ function compileRowCounter(projection: Projection, weight: number): RowCounter {
     let total = rows.length * weight;
     if (wide) for (const row of rows as unknown[][]) row.splice(0, row.length, ...row.flat());
     for (const { index, slot, countRows } of children) {
-      const cap = slot.list?.onRequest ? capOf(slot.list, reader.store.limits) : Infinity;
+      const cap = slot.list?.onRequest ? rowLimitOf(slot.list, reader.store.limits) : Infinity;
       for (const row of rows) {
         if (row[index] === null) continue;
         const related = (slot.list ? row[index] : [row[index]]) as RawRow[];

@@ -10,7 +10,7 @@ export type Decoder = (stored: unknown) => unknown;
 
 const same: Decoder = (stored) => stored;
 
-export function placesOf({ native }: Column): number | undefined {
+export function decimalPlacesOf({ native }: Column): number | undefined {
   return native?.name === 'Decimal' && native.args[1] !== undefined ? Number(native.args[1]) : undefined;
 }
 

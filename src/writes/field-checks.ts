@@ -6,14 +6,14 @@ import { own } from '../models/values.js';
 import { columnsOf } from '../registry/catalog.js';
 import type { RelationField } from '../registry/compiled.js';
 import { fixedRule, NEVER, type Rule, type Step } from '../registry/conditions.js';
-import { sameFact } from '../registry/field-rules.js';
+import { equivalentSources } from '../registry/field-rules.js';
 import type { RowChange, RuleCheck } from '../store/changes.js';
 import { isSameValue } from '../store/stored.js';
 import { formerParentChecks, parentChecks } from './parent-checks.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
 /** What it takes to change a relation's links. */
-export type Linkage = Pick<RelationField, 'name' | 'steps' | 'farWriteRules'>;
+export type LinkField = Pick<RelationField, 'name' | 'steps' | 'farWriteRules'>;
 
 const NO_ROW = fixedRule(NEVER);
 
@@ -38,7 +38,7 @@ export function policyChecks(
 /** Linking or unlinking a row writes its own end of the relation, and a join row has two. */
 export function farEndChecks(
   context: ActionContext,
-  { name, steps, farWriteRules }: Linkage,
+  { name, steps, farWriteRules }: LinkField,
   change: RowChange,
 ): RuleCheck[] {
   const [step, through] = steps as [Step, Step?];

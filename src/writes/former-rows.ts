@@ -47,7 +47,7 @@ function noteLink({ formerLinks }: UnitOfWork, { relation, from, to }: Step, nea
 }
 
 /** The links of an implicit many-to-many go with their rows and are no changes, so they are read beforehand. */
-export async function noteLinks(context: ActionContext, changes: readonly Change[]): Promise<void> {
+export async function readFormerLinks(context: ActionContext, changes: readonly Change[]): Promise<void> {
   const { registry } = context.runtime;
   const unit = context.unit as UnitOfWork;
   const rowChanges = changes.filter(isRowChange);

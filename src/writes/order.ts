@@ -8,7 +8,7 @@ import type { ValidatedInput } from './validation/validated-input.js';
 
 /** A row must give up its unique values before its own change can be stored, as in a swap. */
 export interface FreeUniqueValues {
-  readonly action: 'vacate';
+  readonly action: 'setTemporaryValue';
   readonly change: RowChange;
   readonly columns: readonly Column[];
 }
@@ -52,7 +52,7 @@ export function order(changes: readonly Change[], hooked: ReadonlyMap<Change, un
       const holder = holders.get(value);
       if (!holder) continue;
       if (holder.action === 'update' && holder.dependsOn.every((other) => done.has(other))) visit(holder);
-      if (!done.has(holder)) steps.push({ action: 'vacate', change: holder, columns });
+      if (!done.has(holder)) steps.push({ action: 'setTemporaryValue', change: holder, columns });
     }
     steps.push(change);
     done.add(change);
@@ -96,7 +96,7 @@ export function batches(
   let current = new Set<Change>();
   for (const step of steps) {
     const batch = all.at(-1);
-    if (step.action === 'vacate') {
+    if (step.action === 'setTemporaryValue') {
       all.push(step);
       continue;
     }

@@ -7,7 +7,7 @@ import type { Step } from '../registry/conditions.js';
 import { foreignKey, nullForeignKey } from '../registry/foreign-keys.js';
 import { type Change, type RowChange, rowChange } from '../store/changes.js';
 import { identify, relatedRows, without } from '../store/lookups.js';
-import { farEndChecks, type Linkage, relinkChecks } from './field-checks.js';
+import { farEndChecks, type LinkField, relinkChecks } from './field-checks.js';
 import { SaveError, type ValidatedInput } from './validation/validated-input.js';
 
 /** A plan while it is being made. */
@@ -47,13 +47,13 @@ export function pointAt(
 
 function farChange(
   context: ActionContext,
-  linkage: Linkage,
+  linkField: LinkField,
   row: Row,
   values: Row,
   cause: RowChange['cause'],
 ): RowChange {
-  const change = rowChange('update', (linkage.steps[0] as Step).to, row, values, cause);
-  change.checks.push(...farEndChecks(context, linkage, change));
+  const change = rowChange('update', (linkField.steps[0] as Step).to, row, values, cause);
+  change.checks.push(...farEndChecks(context, linkField, change));
   return change;
 }
 
@@ -67,8 +67,8 @@ function isWritableFromFarEnd({ version }: ActionContext, { relation, to }: Step
   );
 }
 
-function relinkJoinTable(context: ActionContext, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
-  const [step] = linkage.steps as [Step];
+function relinkJoinTable(context: ActionContext, linkField: LinkField, relinks: readonly Relink[]): LinkChanges {
+  const [step] = linkField.steps as [Step];
   const farRows = new Map<string, Row>();
   const link = (action: 'link' | 'unlink', change: RowChange, item: Row | RowChange): Change => {
     if (isChange(item)) return { action, step, from: change.after, to: item.after, dependsOn: [change, item] };
@@ -86,33 +86,33 @@ function relinkJoinTable(context: ActionContext, linkage: Linkage, relinks: read
 
 function relinkForeignKeys(
   { context, inputs }: WritePlanner,
-  linkage: Linkage,
+  linkField: LinkField,
   relinks: readonly Relink[],
 ): LinkChanges {
-  const [{ relation, to }] = linkage.steps as [Step];
+  const [{ relation, to }] = linkField.steps as [Step];
   const nulls = nullForeignKey(to, relation.to);
   const dropped = relinks.flatMap((one) => one.dropped);
   const stranding = Object.keys(nulls).length === 0 && relinks.find((one) => one.dropped.length > 0);
   if (stranding)
-    throw new SaveError(inputs.get(stranding.change) as ValidatedInput, { [linkage.name]: message('cannotUnlink') });
+    throw new SaveError(inputs.get(stranding.change) as ValidatedInput, { [linkField.name]: message('cannotUnlink') });
   const links = relinks.flatMap(({ change: parent, added }) =>
     added.flatMap((item) => {
-      const child = isChange(item) ? item : farChange(context, linkage, item, {}, 'request');
+      const child = isChange(item) ? item : farChange(context, linkField, item, {}, 'request');
       pointAt(child, relation.to, relation.from, parent);
-      child.checks.push(...relinkChecks(context, child, to.relations[relation.opposite] as Relation, linkage.name));
+      child.checks.push(...relinkChecks(context, child, to.relations[relation.opposite] as Relation, linkField.name));
       return child === item ? [] : [child];
     }),
   );
-  return { unlinks: dropped.map((row) => farChange(context, linkage, row, nulls, 'sideEffect')), links };
+  return { unlinks: dropped.map((row) => farChange(context, linkField, row, nulls, 'sideEffect')), links };
 }
 
 /** The changes that unlink the dropped rows, and those that link the added ones. */
-export function relink(planner: WritePlanner, linkage: Linkage, relinks: readonly Relink[]): LinkChanges {
+export function relink(planner: WritePlanner, linkField: LinkField, relinks: readonly Relink[]): LinkChanges {
   for (const { change, added, dropped } of relinks) change.relationsChange ||= added.length + dropped.length > 0;
-  const [step] = linkage.steps as [Step];
+  const [step] = linkField.steps as [Step];
   return step.relation.joinTable
-    ? relinkJoinTable(planner.context, linkage, relinks)
-    : relinkForeignKeys(planner, linkage, relinks);
+    ? relinkJoinTable(planner.context, linkField, relinks)
+    : relinkForeignKeys(planner, linkField, relinks);
 }
 
 interface WantedLinks {
@@ -131,11 +131,11 @@ function unfilledColumns(toJoinRow: Step, toTarget: Step): string[] {
 /** A many-to-many through a model: its rows are made and deleted as links are. */
 async function planJoinRows(
   planner: WritePlanner,
-  linkage: Linkage,
+  linkField: LinkField,
   wanted: readonly WantedLinks[],
   joinRows: readonly Row[][],
 ): Promise<void> {
-  const [step, through] = linkage.steps as [Step, Step];
+  const [step, through] = linkField.steps as [Step, Step];
   const allTargets = await relatedRows(planner.context, through, joinRows.flat(), through.readRules);
   for (const [index, { change: parent, rows }] of wanted.entries()) {
     const before = joinRows[index] ?? [];
@@ -150,11 +150,11 @@ async function planJoinRows(
     const unfilled = added.length > 0 ? unfilledColumns(step, through) : [];
     if (unfilled.length > 0) {
       const detail = message('linkNeedsColumns', { model: step.to.name, columns: unfilled.join(', ') });
-      throw new SaveError(planner.inputs.get(parent) as ValidatedInput, { [linkage.name]: detail });
+      throw new SaveError(planner.inputs.get(parent) as ValidatedInput, { [linkField.name]: detail });
     }
     for (const change of added) pointAt(change, step.relation.to, step.relation.from, parent);
     for (const change of [...dropped, ...added]) {
-      change.checks.push(...farEndChecks(planner.context, linkage, change));
+      change.checks.push(...farEndChecks(planner.context, linkField, change));
       (change.before ? planner.deletes : planner.changes).push(change);
       parent.relationsChange = true;
     }
@@ -164,21 +164,21 @@ async function planJoinRows(
 /** Makes each row's links those that are wanted. Links to rows that the caller cannot see stay as they are. */
 export async function planLinks(
   planner: WritePlanner,
-  linkage: Linkage,
+  linkField: LinkField,
   wanted: readonly WantedLinks[],
 ): Promise<void> {
-  const [step, through] = linkage.steps as [Step, ...Step[]];
+  const [step, through] = linkField.steps as [Step, ...Step[]];
   const stored = await relatedRows(
     planner.context,
     step,
     wanted.flatMap(({ change }) => (change.before ? [change.before] : [])),
   );
   const related = wanted.map(({ change }) => (change.before && stored.shift()) || []);
-  if (through) return planJoinRows(planner, linkage, wanted, related);
+  if (through) return planJoinRows(planner, linkField, wanted, related);
   const relinks = wanted.map(({ change, rows }, index) => {
     const before = related[index] ?? [];
     return { change, added: without(step.to, rows, before), dropped: without(step.to, before, rows) };
   });
-  const { unlinks, links } = relink(planner, linkage, relinks);
+  const { unlinks, links } = relink(planner, linkField, relinks);
   planner.changes = planner.changes.concat(unlinks, links);
 }

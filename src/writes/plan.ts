@@ -15,7 +15,7 @@ import { type Change, hasValues, isRowChange, type RowChange, rowChange } from '
 import { columnValue } from '../store/column-values.js';
 import { blankRow, defaultValues, updateTimes } from '../store/defaults.js';
 import { isSameValue } from '../store/stored.js';
-import { farEndChecks, inputChecks, type Linkage, policyChecks, relinkChecks } from './field-checks.js';
+import { farEndChecks, inputChecks, type LinkField, policyChecks, relinkChecks } from './field-checks.js';
 import { parentChecks } from './parent-checks.js';
 import { deletionMark, planDeletes } from './plan-deletes.js';
 import { planLinks, pointAt, type Relink, relink, type WritePlanner } from './plan-links.js';

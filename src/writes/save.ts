@@ -11,12 +11,12 @@ import { classifyFailure, isConstraintFailure } from '../store/database/failures
 import { storeChanges, tryStoreChanges } from '../store/writes.js';
 import { authorize, authorizeFailed } from './authorize.js';
 import { constraintErrors } from './constraints.js';
-import { noteLinks } from './former-rows.js';
+import { readFormerLinks } from './former-rows.js';
 import { authorizeFailingSave } from './invalid-input.js';
 import { batches, type FreeUniqueValues, independentRuns, order } from './order.js';
 import { columnsToSave, planDestroy, planRestore, planSave, type RowToSave, type WritePlan } from './plan.js';
 import { saveHooksOf, type ViewSetHooks, withSaveHooks } from './save-hooks.js';
-import { vacate } from './temporary-values.js';
+import { setTemporaryValue } from './temporary-values.js';
 import { atomically, recordStored } from './transaction.js';
 import { findDuplicates, uniqueMessage } from './validation/uniques.js';
 import { SaveError, type ValidatedInput } from './validation/validated-input.js';
@@ -143,8 +143,12 @@ async function saveThroughHooks(context: ActionContext, plan: WritePlan, batch: 
   }
 }
 
-async function makeRoom(context: ActionContext, { changes, inputs }: WritePlan, step: FreeUniqueValues): Promise<void> {
-  if (await vacate(context, step, changes)) return;
+async function freeUniqueValues(
+  context: ActionContext,
+  { changes, inputs }: WritePlan,
+  step: FreeUniqueValues,
+): Promise<void> {
+  if (await setTemporaryValue(context, step, changes)) return;
   const input = inputs.get(step.change);
   const rule = input?.serializer.uniques.find(({ columns }) =>
     step.columns.every((column) => columns.includes(column)),

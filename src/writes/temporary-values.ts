@@ -8,7 +8,7 @@ import { plainOperand } from '../registry/conditions.js';
 import { aggregate } from '../store/aggregate.js';
 import { type Change, isRowChange, removesRow, rowChange } from '../store/changes.js';
 import { byColumns } from '../store/lookups.js';
-import { placesOf, toStored } from '../store/stored.js';
+import { decimalPlacesOf, toStored } from '../store/stored.js';
 import { tryStoreChanges } from '../store/writes.js';
 import type { FreeUniqueValues } from './order.js';
 
@@ -19,7 +19,7 @@ function shifted(column: Column, value: unknown, steps: number): unknown {
   if (typeof value === 'bigint') return value + BigInt(steps);
   if (value instanceof Date)
     return new Date(value.getTime() + steps * (column.native?.name === 'Date' ? DAY_MS : 1000));
-  const places = placesOf(column) ?? 0;
+  const places = decimalPlacesOf(column) ?? 0;
   return column.type === 'Decimal' ? (Number(value) + steps / 10 ** places).toFixed(places) : Number(value) + steps;
 }
 
@@ -71,7 +71,7 @@ async function candidates(
 }
 
 /** Gives the row a temporary value that none of the `changes` wants. Returns false where none fits. */
-export async function vacate(
+export async function setTemporaryValue(
   context: ActionContext,
   step: FreeUniqueValues,
   changes: readonly Change[],

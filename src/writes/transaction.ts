@@ -13,7 +13,7 @@ import { releaseFiles } from './unused-files.js';
 
 type Work<T> = (context: ActionContext) => Promise<T>;
 
-/** Notes stored changes of one model, for `settle` and for their events. */
+/** Notes stored changes of one model, for `finishChanges` and for their events. */
 export function recordStored(context: ActionContext, changes: readonly RowChange[]): void {
   for (const change of changes) {
     context.stored.push(change);
@@ -24,7 +24,7 @@ export function recordStored(context: ActionContext, changes: readonly RowChange
 }
 
 /** Checks what an action has stored, and tells the policies. It runs once the save hooks have returned. */
-export async function settle(context: ActionContext): Promise<void> {
+export async function finishChanges(context: ActionContext): Promise<void> {
   confirmFreeKeys(context);
   if (context.stored.length === 0) return;
   const changes = context.stored.splice(0);
@@ -43,10 +43,10 @@ export async function settle(context: ActionContext): Promise<void> {
   }
 }
 
-function runAndSettle<T>(context: ActionContext, unit: UnitOfWork, work: Work<T>): Promise<T> {
+function runAndFinish<T>(context: ActionContext, unit: UnitOfWork, work: Work<T>): Promise<T> {
   return unit.allOrNothing(async () => {
     const result = await work(context);
-    await settle(context);
+    await finishChanges(context);
     return result;
   });
 }
@@ -58,7 +58,7 @@ export async function write<T>(
   work: Work<T>,
   subject: WriteSubject = { model: outer.hookContext.resource },
 ): Promise<T> {
-  if (outer.unit && (outer.unit.inTransaction || !atomic)) return runAndSettle(outer, outer.unit, work);
+  if (outer.unit && (outer.unit.inTransaction || !atomic)) return runAndFinish(outer, outer.unit, work);
   const { runtime, budget } = outer;
   const { database, storage } = runtime;
   const { spent, size } = budget;
@@ -74,7 +74,7 @@ export async function write<T>(
     Object.assign(budget, { spent, size });
     unit = new UnitOfWork(atomic);
     context = outer.fork().runOn(executor, unit);
-    const result = await runAndSettle(context, unit, work);
+    const result = await runAndFinish(context, unit, work);
     if (unit.failure) throw unit.failure;
     await Promise.all(unit.pending);
     committing = true;

@@ -14,7 +14,7 @@ import { formToObject } from './validation/form.js';
 import { assign, checkForeignKeys, checkSharedColumns, type EarlyLookups, resolveLinks } from './validation/links.js';
 import { lookAhead } from './validation/look-ahead.js';
 import { validateChildren, validateObjects } from './validation/nested.js';
-import { changesField, isEcho, withoutUnchangedNone } from './validation/unchanged.js';
+import { changesField, isSentBackUnchanged, withoutUnchangedNone } from './validation/unchanged.js';
 import { findDuplicates, uniqueMessage } from './validation/uniques.js';
 import { type GivenValue, ValidatedInput } from './validation/validated-input.js';
 
@@ -170,7 +170,7 @@ async function givenValues(
         assign(input, field, typeof fallback === 'function' ? await fallback(context.hookContext) : fallback);
       else if (required && !input.partial && (!stored || (mayRead && mayWrite && !createOnly)))
         input.refuse(field, message('required'));
-    } else if (stored && (await isEcho(context, field, { input, raw }, form))) {
+    } else if (stored && (await isSentBackUnchanged(context, field, { input, raw }, form))) {
       // No rule or hook has a say in a value that was not changed. Hooks get files only as uploads.
       if (!isFile(field)) Object.assign(input.data, copyRow({ [field.source]: stored[field.source] }));
     } else if (!mayWrite && (!mayRead || !stored || !field.readable || field.kind === 'object')) {

@@ -41,7 +41,7 @@ export const parameterName = (filter: string, lookup: string): string =>
   lookup === 'exact' ? filter : `${filter}__${lookup}`;
 
 /** The filters that a relation filter leads on to. */
-export function listingBeyond(version: Version, filter: Filter): Listing | undefined {
+export function relatedListing(version: Version, filter: Filter): Listing | undefined {
   const target = filter.kind === 'relation' ? filter.field.target : undefined;
   return target && version.listings.get(target);
 }
@@ -139,7 +139,7 @@ export class FilterBuilder {
       return this.test(filter, 'isnull', true, name, false);
     if (value === null || value === undefined) return undefined;
     if (lookup) return this.test(filter, lookup, value, parameterName(name, lookup), false);
-    const beyond = listingBeyond(this.context.version, filter);
+    const beyond = relatedListing(this.context.version, filter);
     if (
       !beyond ||
       filter.kind !== 'relation' ||

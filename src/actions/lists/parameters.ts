@@ -3,7 +3,7 @@ import { message } from '../../errors/message.js';
 import type { Filter, Listing, Lookup, Version } from '../../registry/compiled.js';
 import { all, type Condition } from '../../registry/conditions.js';
 import { someThrough } from '../../registry/paths.js';
-import { type FilterBuilder, listingBeyond, parameterName } from './filters.js';
+import { type FilterBuilder, parameterName, relatedListing } from './filters.js';
 
 export interface FilterParameter {
   readonly name: string;
@@ -75,7 +75,7 @@ function follow(
   const parameter = parametersOf(listing).get(rest);
   if (parameter) return test(builder, parameter, name, given);
   for (const filter of listing.filters.values()) {
-    const beyond = rest.startsWith(`${filter.name}__`) && listingBeyond(builder.context.version, filter);
+    const beyond = rest.startsWith(`${filter.name}__`) && relatedListing(builder.context.version, filter);
     if (!beyond || filter.kind !== 'relation') continue;
     builder.count(depth + 1);
     const inner = follow(builder, beyond, name, rest.slice(filter.name.length + 2), given, depth + 1);

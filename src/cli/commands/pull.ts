@@ -7,7 +7,7 @@ import { type Flags, progress } from '../command.js';
 import { layout } from '../layout.js';
 import { plannedMigrations } from '../migration-plan.js';
 import { refuseAsGuest } from '../project/index.js';
-import { findMentions, holdBack, modelsServedWhole, readDeclarations } from '../pull/declarations.js';
+import { findMentions, ignoreNewFields, modelsServedWhole, readDeclarations } from '../pull/declarations.js';
 import { SchemaDocument } from '../pull/document.js';
 import { describeDifference, findDrift } from '../pull/drift.js';
 
@@ -61,8 +61,8 @@ export async function run(flags: Flags): Promise<void> {
   const [added, gone] = [onlyIn(models.names(), before.names()), onlyIn(before.names(), models.names())];
   const files = readDeclarations();
   const isServedWhole = added.some((name) => name.includes('.')) ? await servedWholeTest(files) : () => false;
-  const heldBack = holdBack(models, added, isServedWhole);
-  holdBack(merge.snapshot, added, isServedWhole);
+  const heldBack = ignoreNewFields(models, added, isServedWhole);
+  ignoreNewFields(merge.snapshot, added, isServedWhole);
   const [snapshot, schema] = [validated(merge.snapshot, snapshotPath), validated(models, layout.schemaPath)];
   if (!flags['dry-run']) {
     // The models come first: a pull that is cut short here finds the same differences again.

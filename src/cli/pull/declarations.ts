@@ -25,7 +25,7 @@ export function modelsServedWhole({ versions }: Registry): Set<string> {
 }
 
 /** Marks with `@ignore` the new fields that would otherwise be served unasked. Returns their names. */
-export function holdBack(
+export function ignoreNewFields(
   models: SchemaDocument,
   added: readonly string[],
   isServedWhole: (model: string) => boolean,

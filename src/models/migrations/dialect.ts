@@ -29,7 +29,7 @@ export interface MigrationDialect {
   runConcurrent(connection: Connection, statement: string): Promise<void>;
   readCatalogue(connection: Connection): Promise<Catalogue>;
   /** The tables whose rows the statements may change without a change of their `version`. */
-  suspects(catalogue: Catalogue, statements: readonly string[]): StoredTable[];
+  tablesAtRisk(catalogue: Catalogue, statements: readonly string[]): StoredTable[];
   /** Keeps other connections from writing a table. */
   lock(connection: Connection, table: StoredTable): Promise<void>;
   /** Runs the statements, and puts back what had to make way for them. */

@@ -1,7 +1,7 @@
 import type { Json } from '../../models/values.js';
 import type { Action, ActionKind, Method, Registry, Resource, Version } from '../../registry/compiled.js';
 import type { RestOptions, Route, View } from '../contracts.js';
-import { ownParameters, takenIn } from '../own-parameters.js';
+import { ownParameters, reservedParameterTest } from '../own-parameters.js';
 import { viewOptionsOf } from '../routes.js';
 import { settingsFor, type ViewSettings } from '../settings.js';
 import { JSON_TYPE, requestBody, responseContent } from './bodies.js';
@@ -88,7 +88,7 @@ function parametersOf(
     ...(action.output && action.status !== 204 ? selectionQuery(action.output) : []),
     ...(action.kind === 'events' ? [] : formatQuery(settings.renderers, action)),
     ...(action.filtered && listing
-      ? filterQuery(version, listing, schemas, takenIn(ownParameters(settings), action))
+      ? filterQuery(version, listing, schemas, reservedParameterTest(ownParameters(settings), action))
       : []),
   ];
   if (takesIfMatch(action, resource)) all.push(inHeader('If-Match', 'The row’s `ETag`, as it was last read.'));

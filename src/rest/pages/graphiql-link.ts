@@ -5,7 +5,7 @@ import type { Action, Field, Filter, Listing, Lookup, Resource, Version } from '
 import { isEnumValue, lookupNames, orderingValue } from '../../registry/names.js';
 import type { Selection } from '../../store/selection.js';
 import type { RestRequest } from '../contracts.js';
-import { filterValues, takenIn } from '../own-parameters.js';
+import { filterValues, reservedParameterTest } from '../own-parameters.js';
 import { lastValue } from '../query.js';
 import { askedSelection } from '../selection.js';
 import { nameOfPart } from './keys.js';
@@ -64,7 +64,7 @@ function condition(version: Version, listing: Listing, name: string, texts: read
 /** Undefined on a nested route whose parent no filter can name. */
 function filterArguments(request: RestRequest, { parents }: Resource, listing: Listing): PrintedArguments | undefined {
   const { query, parent, caller, ownParameters, action } = request;
-  const asked = Object.entries(filterValues(query, takenIn(ownParameters, action))).map(([name, texts]) =>
+  const asked = Object.entries(filterValues(query, reservedParameterTest(ownParameters, action))).map(([name, texts]) =>
     condition(caller.version, listing, name, texts.filter(Boolean)),
   );
   const link = parents.find(({ resource }) => resource === parent?.resource)?.field;

@@ -2,7 +2,7 @@ import type { FilterParameter } from '../../actions/lists/parameters.js';
 import type { FieldType } from '../../fields/field-type.js';
 import type { Action, Listing, Lookup } from '../../registry/compiled.js';
 import type { RestResponse } from '../contracts.js';
-import { offeredFilters, takenIn } from '../own-parameters.js';
+import { offeredFilters, reservedParameterTest } from '../own-parameters.js';
 import { type Choice, relationChoices } from './choices.js';
 import { options, typeChoices, yesOrNo } from './controls.js';
 import { type Attributes, attributes, type Content, type Html, html, labelOf } from './html.js';
@@ -51,7 +51,7 @@ async function filterChoices(
 async function filterControls(page: PageContext, listing: Listing): Promise<QueryControl[]> {
   const controls: QueryControl[] = [];
   const { caller, ownParameters, action } = page.request;
-  for (const parameter of offeredFilters(caller.version, listing, takenIn(ownParameters, action))) {
+  for (const parameter of offeredFilters(caller.version, listing, reservedParameterTest(ownParameters, action))) {
     const { name, filter, lookup } = parameter;
     controls.push({
       name,

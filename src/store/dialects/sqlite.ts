@@ -1,5 +1,5 @@
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kysely';
-import { placesOf } from '../stored.js';
+import { decimalPlacesOf } from '../stored.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
 import { constraintColumns } from './sqlite-constraints.js';
 import { timeFormats } from './sqlite-times.js';
@@ -59,7 +59,7 @@ export const sqlite: Dialect = {
     if (column.type === 'DateTime') return timestamp(value);
     // A sum of floats is a little off the decimal that it reads as.
     const isComputed = column.dbName === '' && column.type === 'Decimal';
-    return isComputed ? sql`round(${value}, ${sql.lit(placesOf(column) ?? 10)})` : value;
+    return isComputed ? sql`round(${value}, ${sql.lit(decimalPlacesOf(column) ?? 10)})` : value;
   },
 
   parameter(column, parameter) {

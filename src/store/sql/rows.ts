@@ -10,11 +10,11 @@ import { conditionSql } from './conditions.js';
 import type { AliasedTable, RelationCte } from './contracts.js';
 
 /** How many rows a list may have. One more is read, to tell a full list from one that is too long. */
-export const capOf = (list: ListProjection, limits: Limits): number =>
+export const rowLimitOf = (list: ListProjection, limits: Limits): number =>
   list.onRequest ? limits.nestedRows : limits.rows;
 
 export const limitOf = (list: ListProjection, limits: Limits): number =>
-  Math.min(list.first ?? Infinity, capOf(list, limits) + 1);
+  Math.min(list.first ?? Infinity, rowLimitOf(list, limits) + 1);
 
 export function listLevel(
   builder: SqlBuilder,

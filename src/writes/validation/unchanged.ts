@@ -62,7 +62,7 @@ const isComparable = (field: Field, input: ValidatedInput): boolean =>
   input.stored !== undefined && field.readable && !input.hiddenFields.includes(field);
 
 /** Whether a column's value comes back just as a read gives it, which may be less than the column holds. */
-export async function isEcho(
+export async function isSentBackUnchanged(
   context: ActionContext,
   field: Field,
   { input, raw }: GivenValue,

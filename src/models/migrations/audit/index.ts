@@ -46,7 +46,7 @@ function outcomeOf(table: StoredTable, after: Catalogue, names: NewNames, review
   return { table, successor, pairs, isRewritten };
 }
 
-async function takeNote(connection: Connection, table: StoredTable, copy: string | undefined): Promise<TableBefore> {
+async function recordTable(connection: Connection, table: StoredTable, copy: string | undefined): Promise<TableBefore> {
   await dialects[connection.provider].lock(connection, table);
   const counts = table.columns.map(({ name }, index) => `, count(${quoteName(name)}) as ${copiedColumn(index)}`);
   const [row = {}] = await connection.query<Record<string, unknown>>(
@@ -95,11 +95,11 @@ export async function runAudited(
   const dialect = dialects[connection.provider];
   const before = await dialect.readCatalogue(connection);
   const notes = new Map<StoredTable, TableBefore>();
-  let unnoted = dialect.suspects(before, statements).map((table) => ({ table, isRewritten: true }));
+  let unnoted = dialect.tablesAtRisk(before, statements).map((table) => ({ table, isRewritten: true }));
   for (;;) {
     for (const { table, isRewritten } of unnoted) {
       const copy = isRewritten ? `diptych_before_${before.tables.indexOf(table)}` : undefined;
-      notes.set(table, await takeNote(connection, table, table.columns.length > 0 ? copy : undefined));
+      notes.set(table, await recordTable(connection, table, table.columns.length > 0 ? copy : undefined));
     }
     await connection.run('savepoint diptych_script');
     await dialect.runScript(connection, statements, before);

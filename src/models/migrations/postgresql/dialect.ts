@@ -103,7 +103,7 @@ export const postgresql: MigrationDialect = {
   isConcurrent: (statement) => /^(?:CREATE|DROP|REINDEX)\s+(?:\w+\s+){1,2}CONCURRENTLY\b/i.test(statement),
   runConcurrent,
   readCatalogue,
-  suspects: () => [],
+  tablesAtRisk: () => [],
   lock: (connection, { source }) => connection.run(`lock table ${source} in share row exclusive mode`),
   runScript,
   copy: (column) => `${column}::text collate "C"`,

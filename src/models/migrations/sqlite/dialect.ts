@@ -2,7 +2,7 @@ import type { ColumnPair, MigrationDialect } from '../dialect.js';
 import { relabelled } from '../sql/rows.js';
 import { tokenize, unquote } from '../sql/tokens.js';
 import { readCatalogue } from './catalogue.js';
-import { runScript, suspects } from './run-script.js';
+import { runScript, tablesAtRisk } from './run-script.js';
 
 function holdsText(type: string): boolean {
   return !/INT/i.test(type) && /CHAR|CLOB|TEXT/i.test(type);
@@ -53,7 +53,7 @@ export const sqlite: MigrationDialect = {
   isConcurrent: () => false,
   runConcurrent: (connection, statement) => connection.run(statement),
   readCatalogue,
-  suspects,
+  tablesAtRisk,
   lock: async () => undefined,
   runScript,
   // The plus sign takes the column's affinity away, which would convert the copy.

@@ -121,7 +121,7 @@ function hasHiddenRowid(definition: TableDefinition): boolean {
 }
 
 /** SQLite alters little in place, so the table is made anew, and given all that it had. */
-export function rebuild(change: TableChange, old: TableDefinition, belongings: readonly StoredObject[]): string[] {
+export function rebuild(change: TableChange, old: TableDefinition, dependents: readonly StoredObject[]): string[] {
   const { table, columns } = change;
   const definition = editTable(old, change);
   const passing = `new_${table.name}`;
@@ -149,6 +149,6 @@ export function rebuild(change: TableChange, old: TableDefinition, belongings: r
     ...columns.kept.flatMap((pair) => conversions(passing, pair)),
     `DROP TABLE ${quoteName(table.name)}`,
     `ALTER TABLE ${quoteName(passing)} RENAME TO ${quoteName(table.name)}`,
-    ...belongings.filter(survives).flatMap(({ sql }) => sql ?? []),
+    ...dependents.filter(survives).flatMap(({ sql }) => sql ?? []),
   ];
 }

@@ -5,7 +5,7 @@ import { mentionedNames } from '../sql/tokens.js';
 import { readEntries, type SchemaEntry, sameName } from './catalogue.js';
 
 /** SQLite runs its triggers for a statement, but changes no table that neither of them names. */
-export function suspects({ tables, objects }: Catalogue, statements: readonly string[]): StoredTable[] {
+export function tablesAtRisk({ tables, objects }: Catalogue, statements: readonly string[]): StoredTable[] {
   const writing = statements.filter(
     (statement) => !/^(?:CREATE|PRAGMA|DROP\s+(?:INDEX|VIEW|TRIGGER))\b/i.test(statement),
   );
@@ -125,7 +125,7 @@ export async function runScript(
   statements: readonly string[],
   before: Catalogue,
 ): Promise<void> {
-  const touched = suspects(before, statements).map(({ id }) => id.toLowerCase());
+  const touched = tablesAtRisk(before, statements).map(({ id }) => id.toLowerCase());
   const isRisky = touched.length > 0 || statements.some((statement) => /^DROP\s+VIEW\b/i.test(statement));
   const linked = async (names: readonly string[]): Promise<SchemaEntry[]> =>
     (await readEntries(connection)).filter(({ type, sql }) => {
@@ -143,7 +143,7 @@ export async function runScript(
       throw await explain(connection, statement, error);
     });
   }
-  for (const belongings of dropped) await restore(connection, belongings);
+  for (const dependents of dropped) await restore(connection, dependents);
   if (!isRisky) return;
 
   // Each is then reported as lost.

@@ -74,10 +74,10 @@ function changes(all: SchemaChanges, stored: Catalogue = { tables: [], objects: 
 
     const sql = stored.tables.find(({ id }) => id === table.name)?.sql;
     const definition = sql === undefined ? undefined : parseTable('sqlite', sql);
-    const belongings = stored.objects.filter((object) => object.table === table.name && !dropped.includes(object));
+    const dependents = stored.objects.filter((object) => object.table === table.name && !dropped.includes(object));
     // A trigger would take a change of spelling for a change of the row.
     const updates = [...relabel(change, all), ...columns.kept.flatMap((pair) => conversions(table.name, pair))];
-    const triggers = updates.length > 0 ? belongings.filter(({ kind }) => kind === 'trigger') : [];
+    const triggers = updates.length > 0 ? dependents.filter(({ kind }) => kind === 'trigger') : [];
     const quietly = (statements: readonly string[]): string[] =>
       statements.length === 0
         ? []
@@ -94,7 +94,7 @@ function changes(all: SchemaChanges, stored: Catalogue = { tables: [], objects: 
       ]);
     } else if (definition) {
       inPlace.push(quietly(relabel(change, all)));
-      rebuilt.push(rebuild(change, definition, belongings));
+      rebuilt.push(rebuild(change, definition, dependents));
     } else {
       throw new StartupError(
         `The SQLite database has no table ${table.name}, though the last migration's models have. Check DATABASE_URL.`,
