@@ -1,5 +1,7 @@
 // The changes that follow from a delete, by the rules of each model's policy. The database needs no foreign keys.
 import type { ActionContext } from '../context/action-context.js';
+import { PermissionDenied } from '../errors/client.js';
+import { message } from '../errors/message.js';
 import type { Column, Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import { columnsOf, targetOf } from '../registry/catalog.js';
@@ -129,6 +131,7 @@ class DeletePlanner {
     // Only the database can work out a default that is an expression, and its foreign key does so.
     const isLeftToDatabase =
       rule === 'setDefault' && !declared && columns.some((column) => column.default && !('value' in column.default));
+    const error = (): PermissionDenied => new PermissionDenied(message('unlinkForbidden', { relation: relation.name }));
     const detach = (row: Row): RowChange => {
       const change = rowChange(
         'update',
@@ -137,7 +140,9 @@ class DeletePlanner {
         isLeftToDatabase ? {} : values,
         this.deletionOf(model, row, false) ? 'internal' : 'sideEffect',
       );
-      change.checks.push(...policyChecks(this.context, change, Object.keys(values)));
+      change.checks.push(
+        ...policyChecks(this.context, change, Object.keys(values)).map(({ rule }) => ({ rule, error })),
+      );
       return change;
     };
     this.detachments.push(() => children.map(detach));

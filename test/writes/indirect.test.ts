@@ -26,6 +26,18 @@ describe.each(surfacesAndProviders)('a rule on $surface and $provider', (setup) 
     expect(await db.issue.count({ where: { team_id: 1 } })).toBe(2);
   });
 
+  it('on a foreign key holds for a stored row that is nested in a new parent', async () => {
+    const { write, db } = await openBoard(
+      setup,
+      { teams: modelViewSet(team.extend({ fields: { issues: nested(issue) } })), issues: modelViewSet(issue) },
+      { policies: [policy('Issue', { fields: { team: { canWrite: { level: 0 } } } })] },
+    );
+    await db.issue.createMany({ data: [{ level: 0 }, { level: 1 }] });
+    const create = (id) => write(GUEST, 'create', 'team', { issues: [{ id }] });
+    expect([await create(1), await create(4), await create(3)]).toEqual([400, 403, 200]);
+    expect(await db.issue.findMany({ where: { team_id: { gt: 2 } } })).toMatchObject([{ id: 3 }]);
+  });
+
   it('on a key of a join model keeps the links that it hides', async () => {
     const marked = field.from('marks.tag', { write: 'ids' });
     const { write, db } = await openBoard(
@@ -145,4 +157,14 @@ describe('a hidden value', () => {
     const { status, body } = await rest('POST', '/api/issues/2/restore/');
     expect([status, body]).toEqual([400, { team: ['The related row is deleted. Restore it before this one.'] }]);
   });
+});
+
+it('a delete that a rule on a foreign key refuses says what it would unlink', async () => {
+  const { rest } = await openBoard(
+    { provider: 'sqlite', surface: 'REST' },
+    { teams: modelViewSet(team) },
+    { policies: [policy('Issue', { fields: { team: { createOnly: true } } })] },
+  );
+  const { status, body } = await rest('DELETE', '/api/teams/1/');
+  expect([status, body.detail]).toEqual([403, expect.stringContaining('would unlink its issues')]);
 });

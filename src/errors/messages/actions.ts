@@ -46,6 +46,10 @@ export const actionsMessages = {
     '该记录在列表中出现了不止一次，请只提交一次。',
   ],
   fieldForbidden: ['You are not allowed to set {field}. Leave it out.', '你无权设置 {field}，请省略该字段。'],
+  unlinkForbidden: [
+    'Deleting this row would unlink its {relation}, which you are not allowed to do.',
+    '删除该记录会解除它与 {relation} 的关联，而你无权这样做。',
+  ],
   outsideScope: [
     'With these values you would have no access to the row. Send values that keep it within your access.',
     '按这些值保存后，你将无权访问该记录。请提交在你权限范围内的值。',

@@ -67,7 +67,8 @@ async function readItem(target: Serializer, many: boolean, parentKey: Row, raw: 
   });
   const named = parts.length > 0 && values.every((value) => value !== undefined && value !== null);
   const key = named ? await parseKey(parts, values) : undefined;
-  return { raw, named, key: key && { ...key, ...parentKey } };
+  const inherited = target.key.flatMap(({ column: { name } }) => (name in parentKey ? [[name, parentKey[name]]] : []));
+  return { raw, named, key: key && { ...key, ...Object.fromEntries(inherited) } };
 }
 
 /** The columns by which a child points at its parent. A new parent has no values for them yet. */
