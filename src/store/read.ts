@@ -16,7 +16,7 @@ import { compileRowMapper, needsMapper, type RawRow, type RowMapper } from './ro
 import { ROW, type Selection } from './selection.js';
 import { budgetSql, estimateRows } from './sql/budget.js';
 import type { SqlTemplate } from './sql/builder.js';
-import { capOf } from './sql/rows.js';
+import { rowLimitOf } from './sql/rows.js';
 import { existsSql, readSql } from './sql/statement.js';
 import { decodeRow } from './stored.js';
 

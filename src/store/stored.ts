@@ -15,7 +15,7 @@ export function decimalPlacesOf({ native }: Column): number | undefined {
 }
 
 /** One spelling for each decimal of a column, whichever database it came from. */
-export const decimalText = (column: Column, value: unknown): string => withPlaces(value, placesOf(column));
+export const decimalText = (column: Column, value: unknown): string => withPlaces(value, decimalPlacesOf(column));
 
 /** Without `places`, as few as keep the value. */
 export function withPlaces(value: unknown, places?: number): string {

@@ -28,7 +28,7 @@ export function policyChecks(
 ): RuleCheck[] {
   const { fields } = context.policy(model);
   if (sources.length === 0 || Object.keys(fields).length === 0) return [];
-  return [...new Set(sources.flatMap((source) => sameFact(model, source)))].flatMap((source) => {
+  return [...new Set(sources.flatMap((source) => equivalentSources(model, source)))].flatMap((source) => {
     const { canWrite, createOnly } = own(fields, source) ?? {};
     const rule = createOnly && action === 'update' ? NO_ROW : canWrite;
     return rule ? [fieldCheck(rule, name ?? source)] : [];

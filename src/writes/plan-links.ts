@@ -80,7 +80,7 @@ function relinkJoinTable(context: ActionContext, linkField: LinkField, relinks: 
   const relationsChange = farRows.size > 0 && isWritableFromFarEnd(context, step);
   const onlyLinks = own(context.policy(step.to).fields, step.relation.opposite)?.canWrite !== undefined;
   for (const row of farRows.values())
-    links.push(Object.assign(farChange(context, linkage, row, {}, 'sideEffect'), { relationsChange, onlyLinks }));
+    links.push(Object.assign(farChange(context, linkField, row, {}, 'sideEffect'), { relationsChange, onlyLinks }));
   return { unlinks, links };
 }
 

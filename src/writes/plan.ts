@@ -190,7 +190,7 @@ async function planLinksOf(planner: RowPlanner, source: string, rows: readonly P
       return value === undefined ? [] : [{ change, rows: [value ?? []].flat() as Row[] }];
     });
   // A serializer's write rules are for what the caller sent, and not for what the application adds.
-  const unruled: Linkage = { name: field?.name ?? source, steps, farWriteRules: [] };
+  const unruled: LinkField = { name: field?.name ?? source, steps, farWriteRules: [] };
   const [sent, added] = [wanted(false), wanted(true)];
   if (sent.length > 0) await planLinks(planner, field ?? unruled, sent);
   if (added.length > 0) await planLinks(planner, unruled, added);

@@ -68,10 +68,10 @@ async function apply(context: ActionContext, makePlan: () => Promise<WritePlan>)
   (context.unit as UnitOfWork).saves += 1;
   const plan = await makePlan();
   await authorize(context, plan.changes, plan);
-  await noteLinks(context, plan.changes);
+  await readFormerLinks(context, plan.changes);
   // Each batch has its own round trip. One that both changed an index page and read it would meet false conflicts.
   for (const batch of batches(order(plan.changes, plan.hooked), plan.hooked)) {
-    if (!Array.isArray(batch)) await makeRoom(context, plan, batch);
+    if (!Array.isArray(batch)) await freeUniqueValues(context, plan, batch);
     else if (plan.hooked.has(batch[0] as Change)) await saveThroughHooks(context, plan, batch as RowChange[]);
     else await store(context, plan, batch);
   }
