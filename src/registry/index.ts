@@ -79,8 +79,8 @@ export function compileRegistry(
   const defaultName = options.defaultVersion ?? names[0] ?? location.fail('"versions" is empty. List at least one.');
   if (typeof (options.camelCase ?? false) !== 'boolean') location.fail('"camelCase" must be true or false.');
   checkViewSets(declarations, names);
-  const catalog = new Catalog(models, provider, spelling(options));
-  const policies = compilePolicies(catalog, options.policies ?? []);
+  const compilation = new Compilation(models, provider, spelling(options));
+  const policies = compilePolicies(compilation, options.policies ?? []);
   const access = { authenticators, permissions, throttles };
   const fieldRules = new FieldRules(compilation, policies);
   const files = new FileColumns(models);
@@ -91,7 +91,7 @@ export function compileRegistry(
     ...access,
     models,
     provider,
-    spell: catalog.spell,
+    spell: compilation.spell,
     policies,
     files: files.byColumn,
     versions,

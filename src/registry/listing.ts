@@ -64,7 +64,7 @@ function resolveValue(context: ListingContext, name: string): NamedOperand {
   const operand = scope.operand(end, column);
   const many = leadsToMany(steps);
   return {
-    name: field?.name ?? scope.catalog.spell(name.replaceAll('.', '__')),
+    name: field?.name ?? scope.compilation.spell(name.replaceAll('.', '__')),
     steps: many ? steps : [],
     operand: many ? operand : operandThrough(steps, operand),
     type: compileType(context, { options: {} }, [], column),
@@ -120,7 +120,7 @@ function compileFilter(context: ListingContext, name: string, declared: true | r
     const type = compileType(context, declared.type, []);
     return {
       kind: 'own',
-      name: scope.catalog.spell(name),
+      name: scope.compilation.spell(name),
       type,
       lookups: ['exact'],
       where,
@@ -136,7 +136,7 @@ function compileFilter(context: ListingContext, name: string, declared: true | r
   const path = field ? undefined : resolvePath(scope, model, name, location);
   if (path && !path.column) {
     const owner = serializer.declaration;
-    const fieldContext = { ...context, owner, name: scope.catalog.spell(name.replaceAll('.', '__')) };
+    const fieldContext = { ...context, owner, name: scope.compilation.spell(name.replaceAll('.', '__')) };
     const compile = (target: typeof owner): Serializer => compileSerializer(scope, target, name);
     field = relationField({ ...fieldContext, serializer: compile }, { source: name, readOnly: true }, path);
     field = { ...field, steps: path.steps };

@@ -75,7 +75,7 @@ export function compileResource(
     access,
     singular,
     plural,
-    spell: scope.catalog.spell,
+    spell: scope.compilation.spell,
     location,
     serializer: (declared, hint) => declared && compileSerializer(scope, scope.resolve(declared, location), hint),
   });

@@ -68,8 +68,12 @@ export class VersionScope implements PathResolver {
   fieldList(declaration: SerializerDeclaration): FieldList {
     const known = this.lists.get(declaration);
     if (known) return known;
-    const [model, location] = [this.modelOf(declaration), placeOf(declaration)];
-    const list = respell(listFields(declaration, model && this.policy(model), location), this.catalog.spell, location);
+    const [model, location] = [this.modelOf(declaration), serializerLocation(declaration)];
+    const list = respell(
+      listFields(declaration, model && this.policy(model), location),
+      this.compilation.spell,
+      location,
+    );
     this.lists.set(declaration, list);
     return list;
   }
@@ -140,7 +144,7 @@ export class VersionScope implements PathResolver {
     const { kind, rules } = columnType(column, this.compilation.provider);
     // A key is looked up, not validated: whatever is stored can be named.
     const type = createType(kind, kind === 'text' ? { trim: false, allowBlank: true } : rules);
-    return { name: shown?.[0] ?? this.catalog.spell(column.name), column, type };
+    return { name: shown?.[0] ?? this.compilation.spell(column.name), column, type };
   }
 
   key(model: Model, shownBy?: SerializerDeclaration): KeyPart[] {
