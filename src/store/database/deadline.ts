@@ -3,7 +3,8 @@ import { DriverError } from './failures.js';
 /** The time that a transaction's work may take. */
 export class Deadline {
   private timer: NodeJS.Timeout | undefined;
-  private expire: (() => void) | undefined;
+  /** Not a closure of ours: V8 puts one that is assigned to a property among its old objects, with all it holds. */
+  private fail: ((error: Error) => void) | undefined;
   private left: number;
   private since = 0;
 
@@ -15,16 +16,13 @@ export class Deadline {
   async bound<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await new Promise<T>((resolve, reject) => {
-        this.expire = () =>
-          reject(
-            new DriverError('transactionTimeout', `A transaction exceeded the limit "transactionMs" (${this.ms}).`),
-          );
+        this.fail = reject;
         this.resume();
         work().then(resolve, reject);
       });
     } finally {
       clearTimeout(this.timer);
-      this.expire = undefined;
+      this.fail = undefined;
     }
   }
 
@@ -41,6 +39,12 @@ export class Deadline {
 
   private resume(): void {
     this.since = performance.now();
-    if (this.expire) this.timer = setTimeout(this.expire, Math.max(1, Math.ceil(this.left)));
+    if (this.fail) this.timer = setTimeout(() => this.expire(), Math.max(1, Math.ceil(this.left)));
+  }
+
+  private expire(): void {
+    this.fail?.(
+      new DriverError('transactionTimeout', `A transaction exceeded the limit "transactionMs" (${this.ms}).`),
+    );
   }
 }
