@@ -104,6 +104,9 @@ describe('a CommonJS package of a monorepo, whose Prisma 6 schema is in another 
     await expectRefusal(app, ['pull'], 'npx prisma db pull');
     await expectRefusal(app, ['init'], 'init has run here');
 
+    // ts-node, Jest and Next.js would not find them.
+    expect(Object.values(filesIn(app, 'src/api')).join('\n')).not.toMatch(/(from |import\()['"]\..*\.js['"]/);
+
     const theirs = (files: Files) =>
       Object.entries(files).filter(([path]) => !/src\/api\/|api\/package.json|garden\.db/.test(path));
     expect(theirs(filesIn(root))).toEqual(theirs(before));

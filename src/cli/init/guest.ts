@@ -4,6 +4,7 @@ import { join, sep } from 'node:path';
 import { StartupError } from '../../errors/startup.js';
 import { sourceProvider } from '../../models/generator/datamodel.js';
 import { describeModels } from '../../models/generator/describe.js';
+import { withoutImportExtensions } from '../../models/generator/guest-client.js';
 import { generate } from '../../models/generator/index.js';
 import { readSchema, withSourcePositions } from '../../models/generator/schema-files.js';
 import type { Model } from '../../models/metadata.js';
@@ -93,9 +94,9 @@ export async function initAsGuest({ prisma, stated }: FoundSchema, manifest: Man
     throw new StartupError([`${project.schemaPath} has no model to serve.`, ...listOmissions(omissions)].join('\n\n'));
   }
 
-  createFiles(
-    Object.fromEntries(Object.entries(files).map(([name, text]) => [join(project.declarations, name), text])),
-  );
+  for (const [name, code] of Object.entries(files)) {
+    createFiles({ [join(project.declarations, name)]: project.bareImports ? withoutImportExtensions(code) : code });
+  }
   const portable = (path: string): string => path.replaceAll(sep, '/');
   const settings = { declarations: portable(project.declarations), schema: stated && portable(stated) };
   const needsInstall = recordInManifest(manifest, settings);

@@ -8,6 +8,7 @@ import { datasourceSetting } from '../../models/generator/schema-text.js';
 import { snapshotFile } from '../../models/migrations/history.js';
 import { providers } from '../../models/providers.js';
 import { isPlainObject } from '../../models/values.js';
+import { readText } from '../environment.js';
 import { layout } from '../layout.js';
 import { type GuestSettings, manifestIn } from '../manifest.js';
 import { findPrismaProject, type PrismaProject, prismaProjectAt } from './prisma-project.js';
@@ -19,13 +20,30 @@ export interface Project {
   readonly entry: string;
   /** Whether the schema, the migrations and the seed belong to the project's own Prisma. */
   readonly guest: boolean;
+  readonly bareImports?: boolean;
   /** Present for a guest. */
   readonly prisma?: PrismaProject;
 }
 
+/** ts-node, Jest and Next.js do not take `./base.js` for base.ts, and ES modules that tsc emits need just that. */
+function importsBarely(): boolean {
+  const { type, dependencies, devDependencies } = manifestIn('.') ?? {};
+  if (type !== 'module') return true;
+  const followsNode = existsSync('tsconfig.json') && /"node(16|18|20|next)"/i.test(readText('tsconfig.json'));
+  return Boolean(dependencies?.next ?? devDependencies?.next) && !followsNode;
+}
+
 export function guestProject(prisma: PrismaProject, declarations: string): Project {
   const [outDir, entry] = [join(declarations, 'generated'), join(declarations, 'index.ts')];
-  return { schemaPath: prisma.schemaPath, outDir, declarations, entry, guest: true, prisma };
+  return {
+    schemaPath: prisma.schemaPath,
+    outDir,
+    declarations,
+    entry,
+    guest: true,
+    bareImports: importsBarely(),
+    prisma,
+  };
 }
 
 function hasMigrationWith(folder: string, file: string): boolean {
@@ -67,7 +85,7 @@ function findProject(): Project {
   const prisma = hasOwnMigrations() ? undefined : findPrismaProject('.');
   if (!prisma || !belongsToPrisma(prisma)) return { ...layout, guest: false };
   // Declarations that were written without `init` import the models from the usual place.
-  return { ...guestProject(prisma, layout.declarations), outDir: layout.outDir };
+  return { ...guestProject(prisma, layout.declarations), outDir: layout.outDir, bareImports: false };
 }
 
 let found: Project | undefined;

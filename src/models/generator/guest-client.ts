@@ -15,3 +15,14 @@ export async function detachClient(folder: string): Promise<void> {
     }
   }
 }
+
+export function withoutImportExtensions(code: string): string {
+  return code.replace(/^((?:import|export) .* from (['"])\..*)\.js\2/gm, '$1$2');
+}
+
+export async function dropImportExtensions(folder: string): Promise<void> {
+  for (const name of await readdir(folder, { recursive: true })) {
+    const path = join(folder, name);
+    if (name.endsWith('.ts')) await writeFile(path, withoutImportExtensions(await readFile(path, 'utf8')));
+  }
+}

@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { StartupError } from '../../errors/startup.js';
 import { withFileLock } from '../file-lock.js';
+import { dropImportExtensions } from './guest-client.js';
 import { readSchema, withSourcePositions } from './schema-files.js';
 
 export { readSchema };
@@ -15,15 +16,17 @@ export interface GenerateOptions {
   readonly outDir: string;
   /** Whether the schema is that of a project with a Prisma of its own. */
   readonly guest?: boolean;
+  /** Whether the project imports its files without `.js`. */
+  readonly bareImports?: boolean;
 }
 
-function fingerprint(schema: string, guest = false): string {
+function fingerprint(schema: string, { guest = false, bareImports = false }: GenerateOptions): string {
   const load = createRequire(import.meta.url);
   const versions = ['../../../package.json', 'prisma/package.json'].map(
     (manifest) => (load(manifest) as { version: string }).version,
   );
   return createHash('sha256')
-    .update([...versions, guest].join())
+    .update([...versions, guest, bareImports].join())
     .update(schema)
     .digest('hex');
 }
@@ -32,8 +35,9 @@ function stampPath(outDir: string): string {
   return join(outDir, '.inputs');
 }
 
-export function isGenerated({ schemaPath, outDir, guest }: GenerateOptions): boolean {
-  const expected = fingerprint(readSchema(schemaPath), guest);
+export function isGenerated(options: GenerateOptions): boolean {
+  const { schemaPath, outDir } = options;
+  const expected = fingerprint(readSchema(schemaPath), options);
   const stamp = stampPath(outDir);
   return existsSync(join(outDir, 'models.ts')) && existsSync(stamp) && readFileSync(stamp, 'utf8') === expected;
 }
@@ -65,7 +69,8 @@ export async function generate(options: GenerateOptions): Promise<boolean> {
     await writeGenerated(schema, outDir, guest).catch((error: unknown) => {
       throw error instanceof StartupError ? new StartupError(withSourcePositions(error.message, schemaPath)) : error;
     });
-    await writeFile(stampPath(outDir), fingerprint(schema, guest));
+    if (options.bareImports) await dropImportExtensions(outDir);
+    await writeFile(stampPath(outDir), fingerprint(schema, options));
     return true;
   });
 }

@@ -33,16 +33,19 @@ function renderShape(model: Model): string {
 `;
 }
 
-/** The text of `models.ts`. The first provider is the source schema's. */
-export function renderModels(models: Record<string, Model>, providers: readonly Provider[]): string {
+/**
+ * The text of `models.ts`. The first provider is the source schema's. A guest has no other, and does without `import()`,
+ * which needs a file's extension even in CommonJS.
+ */
+export function renderModels(models: Record<string, Model>, providers: readonly Provider[], guest = false): string {
   const all = Object.values(models);
   const usesJson = all.some((model) => Object.values(model.columns).some(({ type }) => type === 'Json'));
-  const clients = providers.map(
-    (provider) => `    ${provider}: async () => (await import('./${provider}/client.js')).PrismaClient,\n`,
-  );
+  const client = (provider: Provider): string =>
+    guest ? 'PrismaClient' : `(await import('./${provider}/client.js')).PrismaClient`;
+  const clients = providers.map((provider) => `    ${provider}: async () => ${client(provider)},\n`);
   return `// Written by \`diptych generate\` from the Prisma schema. Do not edit.
 import type { ${usesJson ? 'Json, ' : ''}Models } from 'diptych';
-import type { Prisma, PrismaClient } from './${providers[0]}/client.js';
+import ${guest ? '{ type' : 'type {'} Prisma, PrismaClient } from './${providers[0]}/client.js';
 
 export type { Prisma, PrismaClient };
 

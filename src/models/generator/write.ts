@@ -43,5 +43,5 @@ export async function writeGenerated(schema: string, outDir: string, guest: bool
     for (const name of [provider, `${provider}.prisma`]) await rm(join(outDir, name), { recursive: true, force: true });
   }
   await Promise.all(Array.from(variants, ([provider, variant]) => writeClient(provider, variant, outDir, guest)));
-  await writeFile(join(outDir, 'models.ts'), renderModels(models, [...variants.keys()]));
+  await writeFile(join(outDir, 'models.ts'), renderModels(models, [...variants.keys()], guest));
 }
