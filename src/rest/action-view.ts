@@ -7,14 +7,14 @@ import type { Action, Resource } from '../registry/compiled.js';
 import type { PageRequest, RestResponse } from './contracts.js';
 import { streamEvents } from './events.js';
 import { filterValues, reservedParameterTest } from './own-parameters.js';
-import { lastValue } from './query.js';
+import { joinedValues, lastValue } from './query.js';
 import type { IncomingRequest } from './request.js';
 import { routeName } from './routes.js';
 import { askedSelection } from './selection.js';
 
 function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): ListQuery | undefined {
   if (!ctx.querystring) return undefined;
-  const ordering = lastValue(query, 'ordering')?.split(',');
+  const ordering = joinedValues(query, 'ordering')?.split(',');
   return {
     parameters: filterValues(query, reservedParameterTest(endpoint.ownParameters, action)),
     search: lastValue(query, 'search'),

@@ -31,6 +31,13 @@ describe.each(providers)('the bookstore beyond DRF, on %s', (provider) => {
   });
   afterAll(() => store.close());
 
+  it('counts every value of a list parameter that is repeated', async () => {
+    const names = async (path: string): Promise<string[]> => (await read(path)).results.map(({ name }) => name);
+    expect(await names('authors/?ordering=-name&ordering=id')).toEqual(['Bob', 'Ann']);
+    expect(await names('books/?id__in=1&id__in=8,9&id__in=')).toEqual(['Emma']);
+    expect(await names('books/?id__in=7&id__in=8')).toEqual([]);
+  });
+
   it('narrows and expands, on writes too', async () => {
     expect(await read('books/1/?fields=name&fields=authors.name')).toEqual({
       name: 'Emma',

@@ -45,18 +45,15 @@ function test(
 ): Condition | undefined {
   if (filter.kind === 'relation' && filter.field.many && lookup === 'exact')
     return builder.test(filter, 'in', given, name, true);
-  const sent = given.at(-1) ?? '';
-  const text = filter.type.kind === 'text' ? sent.trim() : sent;
-  if (text === '') return undefined;
+  const trimmed = (sent: string): string => (filter.type.kind === 'text' ? sent.trim() : sent);
   if (lookup === 'in' || lookup === 'range') {
-    return builder.test(
-      filter,
-      lookup,
-      text.split(',').filter((item) => item.trim() !== ''),
-      name,
-      true,
-    );
+    // Generated clients repeat the parameter for each value.
+    const lists = given.map(trimmed).filter(Boolean);
+    const items = lists.flatMap((list) => list.split(',')).filter((item) => item.trim() !== '');
+    return lists.length > 0 ? builder.test(filter, lookup, items, name, true) : undefined;
   }
+  const text = trimmed(given.at(-1) ?? '');
+  if (text === '') return undefined;
   if (lookup !== 'isnull' && filter.type.kind !== 'boolean') return builder.test(filter, lookup, text, name, true);
   const flag = booleans.get(text.toLowerCase());
   if (flag !== undefined) return builder.test(filter, lookup, flag, name, true);

@@ -85,7 +85,7 @@ function parametersOf(
     ...(action.method === 'GET' && action.kind === 'custom' && action.input ? inputQuery(action.input, schemas) : []),
     ...(paged ? settings.pagination.parameters.map((each) => inQuery(each.name, each.description, each.schema)) : []),
     ...(paged && listing ? orderingQuery(listing) : []),
-    ...(action.output && action.status !== 204 ? selectionQuery(action.output) : []),
+    ...(action.output && action.status !== 204 ? selectionQuery(action.output, schemas) : []),
     ...(action.kind === 'events' ? [] : formatQuery(settings.renderers, action)),
     ...(action.filtered && listing
       ? filterQuery(version, listing, schemas, reservedParameterTest(ownParameters(settings), action))

@@ -1,5 +1,6 @@
 import type { Json } from '../../models/values.js';
-import type { Action, Filter, KeyPart, Listing, Lookup, Serializer, Version } from '../../registry/compiled.js';
+import type { Action, Field, Filter, KeyPart, Listing, Lookup, Serializer, Version } from '../../registry/compiled.js';
+import { pascalCase } from '../../registry/names.js';
 import type { Renderer, Route } from '../contracts.js';
 import { type IsTaken, offeredFilters } from '../own-parameters.js';
 import { arrayOf, compact, type JsonObject } from './json-schema.js';
@@ -73,13 +74,43 @@ export function orderingQuery({ ordering }: Listing): JsonObject[] {
   return [{ ...inQuery('ordering', 'A leading `-` orders downwards.', schema), ...COMMA_SEPARATED }];
 }
 
-export function selectionQuery({ fields }: Serializer): JsonObject[] {
-  const expandable = [...fields.values()]
-    .filter((field) => field.readable && (field.onRequest || (field.kind === 'relation' && field.target)))
-    .map((field) => `\`${field.name}\``);
+const targetOf = (field: Field): Serializer | undefined => (field.kind === 'value' ? undefined : field.target);
+const isReadable = (field: Field): boolean => field.readable;
+const isExpandable = (field: Field): boolean =>
+  field.readable && (field.onRequest || (field.kind === 'relation' && field.target !== undefined));
+
+function namesOf(serializer: Serializer | undefined, offers: (field: Field) => boolean): string[] {
+  return [...(serializer?.fields.values() ?? [])].filter(offers).map(({ name }) => name);
+}
+
+/** A list of known names, so that a typed client catches a misspelt one. Paths have no end, so a text takes any. */
+function pathsQuery(
+  name: 'fields' | 'expand',
+  description: string,
+  serializer: Serializer,
+  schemas: Schemas,
+): JsonObject {
+  const offers = name === 'fields' ? isReadable : isExpandable;
+  const path = schemas.named(`${name} ${serializer.id}`, `${serializer.name}${pascalCase(name)}Path`, () => ({
+    type: 'string',
+    description: `An item of \`${name}\`. For a longer path, send the parameter as one text.`,
+    enum: [...serializer.fields.values()]
+      .filter(offers)
+      .flatMap((field) => [field.name, ...namesOf(targetOf(field), offers).map((inner) => `${field.name}.${inner}`)]),
+  }));
+  return { ...inQuery(name, description, { anyOf: [TEXT, arrayOf(path)] }), ...COMMA_SEPARATED };
+}
+
+export function selectionQuery(serializer: Serializer, schemas: Schemas): JsonObject[] {
+  const expandable = namesOf(serializer, isExpandable).map((name) => `\`${name}\``);
   const narrow = 'Comma-separated names, with dots for nested ones. The response has these alone, required or not.';
   const expand = `Comma-separated relations to read as objects, with dots for further steps: ${expandable.join(', ')}.`;
-  return [inQuery('fields', narrow, TEXT), ...(expandable.length > 0 ? [inQuery('expand', expand, TEXT)] : [])];
+  return [
+    namesOf(serializer, isReadable).length > 0
+      ? pathsQuery('fields', narrow, serializer, schemas)
+      : inQuery('fields', narrow, TEXT),
+    ...(expandable.length > 0 ? [pathsQuery('expand', expand, serializer, schemas)] : []),
+  ];
 }
 
 /** The input of an action that is called by GET. */

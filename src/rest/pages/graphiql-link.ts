@@ -6,7 +6,7 @@ import { isEnumValue, lookupNames, orderingValue } from '../../registry/names.js
 import type { Selection } from '../../store/selection.js';
 import type { RestRequest } from '../contracts.js';
 import { filterValues, reservedParameterTest } from '../own-parameters.js';
-import { lastValue } from '../query.js';
+import { joinedValues, lastValue } from '../query.js';
 import { askedSelection } from '../selection.js';
 import { nameOfPart } from './keys.js';
 import { mountOf } from './login-cookie.js';
@@ -37,7 +37,7 @@ function comparison(filter: Filter, lookup: Lookup, texts: readonly string[]): s
     const value = /contains|with$|^iexact/.test(lookup) ? JSON.stringify(last) : literal(filter.type, last);
     return pairs({ [lookup === 'exact' ? 'equals' : lookup]: value })[0];
   }
-  const items = last.split(',').filter((text) => text.trim());
+  const items = texts.flatMap((text) => text.split(',')).filter((text) => text.trim());
   return `${lookup}: [${items.map((text) => literal(filter.type, text.trim())).join(', ')}]`;
 }
 
@@ -82,7 +82,7 @@ function filterArguments(request: RestRequest, { parents }: Resource, listing: L
 function pageArguments(request: RestRequest, listing: Listing): PrintedArguments {
   const { query, pagination } = request;
   const { first, last, offset, after, before } = pagination.window({ query, sizes: listing, link: () => '' });
-  const ordering = (lastValue(query, 'ordering')?.split(',') ?? []).flatMap((term) => {
+  const ordering = (joinedValues(query, 'ordering')?.split(',') ?? []).flatMap((term) => {
     const name = term.trim().replace(/^-/, '');
     return listing.ordering.has(name) ? orderingValue(term.trim(), request.caller.runtime.registry.spell) : [];
   });
