@@ -14,7 +14,7 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['**/node_modules/**', 'test/bench/**', 'test/hosts/**'],
+    exclude: ['**/node_modules/**', 'test/bench/**', 'test/hosts/**', 'test/clients/**'],
     globalSetup: ['test/support/global-setup.ts'],
     env: { NODE_ENV: 'test' },
     maxWorkers: '100%',

@@ -35,6 +35,8 @@ export interface Limits {
   readonly requestMs: number;
   /** Events that may wait for one subscriber. */
   readonly subscriberBacklog: number;
+  /** Operations that one WebSocket may have under way, subscriptions included. */
+  readonly socketOperations: number;
 }
 
 export const defaultLimits: Limits = Object.freeze({
@@ -56,6 +58,7 @@ export const defaultLimits: Limits = Object.freeze({
   headersMs: 10_000,
   requestMs: 60_000,
   subscriberBacklog: 5000,
+  socketOperations: 100,
 });
 
 /** The refusal that names a limit. */

@@ -1,6 +1,7 @@
 // What each generated type and field stands for. It travels in the schema's `extensions`, so it outlives a plugin's copy.
 import type { GraphQLField, GraphQLNamedType } from 'graphql';
 import type { Action, Field, Resource, Serializer } from '../registry/compiled.js';
+import type { GlobalIds } from './schema/global-ids.js';
 
 export interface OperationMeta {
   readonly kind: 'operation';
@@ -12,7 +13,9 @@ export interface OperationMeta {
 
 export type FieldMeta =
   | OperationMeta
-  | { readonly kind: 'field'; readonly field: Field }
+  /** `takesGlobalIds` is about the arguments of a nested list. */
+  | { readonly kind: 'field'; readonly field: Field; readonly takesGlobalIds?: boolean }
+  | { readonly kind: 'node'; readonly ids: GlobalIds }
   | { readonly kind: 'etag' }
   | { readonly kind: 'constant'; readonly value: string }
   /** A field of a connection, an edge, the page's information or an event. */
@@ -29,6 +32,13 @@ export type SchemaField = GraphQLField<unknown, unknown, Record<string, unknown>
 /** Undefined for a hand-written field. */
 export function generatedAs(field: SchemaField | undefined): GeneratedField | undefined {
   return field?.extensions.diptych as GeneratedField | undefined;
+}
+
+/** Of an input, what makes a key of a global id. Of an output, the reverse. */
+export type IdConversion = (value: unknown) => unknown;
+
+export function idConversionOf({ extensions }: { readonly extensions: object }): IdConversion | undefined {
+  return (extensions as { diptychConvertId?: IdConversion }).diptychConvertId;
 }
 
 export function serializerOf(type: GraphQLNamedType): Serializer | undefined {

@@ -121,6 +121,13 @@ export interface GraphqlSettings<Shape extends SchemaShape = SchemaShape, User =
    * declared, as `OpenIssuesWhereInput` for the viewset `open_issues`.
    */
   readonly typeNames?: 'numbered' | 'declared';
+  /** Adds Relay's `Node` interface and the query `node`, and makes each row's `id` a global one. */
+  readonly relay?: boolean;
+  /**
+   * False serves no WebSockets, which otherwise need only the packages `graphql-ws` and `ws`. `headers` names those
+   * that a client may give in `connectionParams`, beside `Authorization` and `Accept-Language`.
+   */
+  readonly webSocket?: false | { readonly headers?: readonly string[] };
   /** False turns the page off. `query` is what it opens on. */
   readonly graphiql?: false | { readonly query?: string };
 }
@@ -134,10 +141,19 @@ export const graphqlOptionKeys = ['graphql'] as const satisfies readonly (keyof 
 
 export function checkGraphqlOptions({ graphql }: GraphqlOptions): void {
   if (!graphql) return;
-  checkOptions('createApi, graphql', graphql, ['extend', 'pothos', 'yogaPlugins', 'typeNames', 'graphiql']);
+  checkOptions('createApi, graphql', graphql, [
+    'extend',
+    'pothos',
+    'yogaPlugins',
+    'typeNames',
+    'relay',
+    'webSocket',
+    'graphiql',
+  ]);
   if (!['numbered', 'declared'].includes(graphql.typeNames ?? 'numbered')) {
     throw new StartupError(`createApi, graphql: "typeNames" must be 'numbered' or 'declared'.`);
   }
+  if (graphql.webSocket) checkOptions('createApi, graphql.webSocket', graphql.webSocket, ['headers']);
   if (graphql.graphiql) checkOptions('createApi, graphql.graphiql', graphql.graphiql, ['query']);
   // Its other options belong to Pothos and its plugins.
   if (graphql.pothos) checkMembers('createApi, graphql.pothos', graphql.pothos, ['plugins']);

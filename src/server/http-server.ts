@@ -22,7 +22,7 @@ const KEEP_ALIVE_MS = 65_000;
 const LINGER_MS = 1000;
 
 /** The response that is under way on a connection. Node's own refusals look here too. */
-function unfinished(socket: Duplex): ServerResponse | undefined {
+export function unfinished(socket: Duplex): ServerResponse | undefined {
   return (socket as { _httpMessage?: ServerResponse | null })._httpMessage ?? undefined;
 }
 

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { RequestListener, Server } from 'node:http';
+import type { IncomingMessage, RequestListener, Server } from 'node:http';
+import type { Duplex } from 'node:stream';
 import Koa from 'koa';
 import { type AnyUser, type CallOptions, callOptionKeys } from '../access/context.js';
 import { type BoundSerializer, bindSerializer, Caller } from '../actions/index.js';
@@ -16,6 +17,7 @@ import { createNodeHandler, type NodeHandler } from './node-handler.js';
 import { RequestTracker } from './request-tracker.js';
 import type { ServerResources } from './runtime.js';
 import type { Settings } from './settings.js';
+import { checkSocketOrigin, declineUpgrade, serveUpgrade, socketPath } from './upgrades.js';
 
 /** Whom a script acts as. Without a user it is an anonymous caller. */
 export interface ScriptCaller<User = AnyUser> {
@@ -51,6 +53,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   readonly #scriptRuntime: ServerResources['runtime'];
   readonly #servers: Server[] = [];
   #fetch: FetchHandler | undefined;
+  #handshake: RequestListener | undefined;
   #closed: Promise<void> | undefined;
 
   /** @internal */
@@ -99,9 +102,29 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     return this.#fetch(request, options);
   }
 
+  /**
+   * Takes a request for GraphQL over a WebSocket from a server's `upgrade` event. It returns false for any other,
+   * which it leaves untouched. `listen` does this itself.
+   */
+  upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): boolean {
+    const { mountPath } = this.settings;
+    const path = socketPath(request, mountPath);
+    if (path === undefined || !this.#graphql.hasSocketAt(path)) return false;
+    const open: Koa.Middleware = (ctx) => {
+      checkSocketOrigin(ctx, this.runtime, this.settings);
+      return this.#graphql.openSocket(ctx);
+    };
+    this.#handshake ??= this.#koa()
+      .use(this.#framed(open, { mountPath, alone: true }))
+      .callback();
+    serveUpgrade(this.#handshake, request, socket, head);
+    return true;
+  }
+
   /** Listens on the settings' port and host unless given others, and returns the URL of the API's mount point. */
   async listen(port: number = this.settings.port, host: string = this.settings.host): Promise<string> {
     const server = createHttpServer(this.#listener(), this.runtime);
+    server.on('upgrade', (...event) => this.upgrade(...event) || declineUpgrade(server, ...event));
     const origin = await listenOn(server, port, host);
     server.on('error', (error) => this.runtime.logger.error({ err: error }, 'A connection could not be accepted'));
     this.#servers.push(server);
@@ -144,6 +167,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
 
   async #shutDown(): Promise<void> {
     for (const server of this.#servers) server.close();
+    this.#graphql.closeSockets();
     this.#resources.bus.close();
     await this.#tracker.drain(this.settings.shutdownMs);
     for (const server of this.#servers) server.closeAllConnections();

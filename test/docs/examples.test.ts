@@ -19,7 +19,9 @@ const pageExamples = pages
     (page) => !['tutorial.md', 'multi-tenancy.md', 'other-servers.md', 'existing-projects.md'].includes(basename(page)),
   )
   .flatMap((page) => codeBlocks(page).map((block) => ({ ...block, page })))
-  .filter(({ language }) => language === 'ts');
+  .filter(({ language }) => language === 'ts')
+  // The rest of that page is a front end, which test/clients checks.
+  .filter(({ page, code }) => basename(page) !== 'clients.md' || code.startsWith('// schema/'));
 
 const commentExamples = Object.entries(sources).flatMap(([path, text]) =>
   Array.from(text.matchAll(/\* ```ts\n(.*?)^ *\* ```$/gms), (match) => ({

@@ -1,6 +1,10 @@
 import type { Texts } from './texts.js';
 
 export const serverMessages = {
+  crossSiteSocket: [
+    'A WebSocket from another site is refused, unless the server names its origin.',
+    '拒绝来自其他站点的 WebSocket，除非服务器已列出该来源。',
+  ],
   malformedHttp: ['This is not a well-formed HTTP request.', '这不是格式正确的 HTTP 请求。'],
   headersTooLarge: [
     'The URL and headers together exceed the limit of {value} bytes. Shorten them.',

@@ -1,4 +1,5 @@
 // A root field becomes one call of an action, and the outcome becomes the field's finished value.
+import type { GraphQLNamedType, GraphQLObjectType } from 'graphql';
 import type { ActionRequest, ListQuery, PageRange } from '../../actions/contracts.js';
 import { type Caller, perform } from '../../actions/index.js';
 import type { ActionContext } from '../../context/action-context.js';
@@ -18,6 +19,8 @@ export interface Invocation {
   readonly outer?: ActionContext;
   readonly meta: OperationMeta;
   readonly requested: SelectedField;
+  /** The type of the result, which for `node` only the id tells. */
+  readonly type: GraphQLNamedType;
   readonly args: Arguments;
   readonly variables: Arguments;
 }
@@ -75,7 +78,8 @@ export async function runOperation(invocation: Invocation): Promise<Json> {
     return plan.assemble(data as readonly Json[], page);
   }
   try {
-    return (await perform(caller, resource, action, callFor(invocation, readerOf(requested)), outer)).data ?? null;
+    const reader = readerOf(requested, invocation.type as GraphQLObjectType);
+    return (await perform(caller, resource, action, callFor(invocation, reader), outer)).data ?? null;
   } catch (error) {
     if (action.detail && !action.writes && error instanceof ApiError && error.status === 404) return null;
     throw error;

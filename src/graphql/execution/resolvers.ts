@@ -7,6 +7,7 @@ import {
   type GraphQLObjectType,
   type GraphQLResolveInfo,
   type GraphQLSchema,
+  getNamedType,
   isAbstractType,
   isIntrospectionType,
   isObjectType,
@@ -24,6 +25,7 @@ import { inTransaction } from './atomic.js';
 import { Completed, passCompleted } from './completed.js';
 import { finish, pick } from './finished.js';
 import { type Invocation, runOperation, subscribeTo } from './operations.js';
+import { nodeResolver } from './relay.js';
 import { leadsToRows, withRowsReadAgain } from './reread.js';
 import { OWN_VALUE, selectsHandWritten } from './selections.js';
 import { type ExecutionState, overlay, stateOf } from './state.js';
@@ -34,11 +36,14 @@ export type Override =
 
 function invocation(meta: OperationMeta, args: Arguments, context: object, info: GraphQLResolveInfo): Invocation {
   const { caller, planner, writing } = stateOf(context);
-  return { caller, outer: writing, meta, args, requested: planner.requested(info), variables: info.variableValues };
+  const requested = planner.requested(info);
+  const type = requested.objectType ?? getNamedType(info.returnType);
+  return { caller, outer: writing, meta, args, requested, type, variables: info.variableValues };
 }
 
 function builtInResolvers(meta: FieldMeta): FieldResolvers {
   if (meta.kind === 'constant') return { resolve: () => meta.value };
+  if (meta.kind === 'node') return { resolve: nodeResolver(meta.ids) };
   if (meta.kind !== 'operation') return { resolve: pick };
   if (meta.action.kind === 'events') {
     return {

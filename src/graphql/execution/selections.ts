@@ -7,6 +7,7 @@ import type { Field, Listing, Serializer, Version } from '../../registry/compile
 import { type ListArguments, ROW, type Selected, type Selection } from '../../store/selection.js';
 import { serializerOf } from '../field-meta.js';
 import type { Arguments } from '../options.js';
+import { withKeys } from './relay.js';
 import type { SelectedField } from './selected-fields.js';
 
 /** What the arguments of nested lists depend on. */
@@ -31,9 +32,15 @@ function plainListing(serializer: Serializer): Listing {
   return { serializer, filters: new Map(), columns: new Map(), ...order, pageSize: 0, maxPageSize: 0 };
 }
 
-function nestedArguments({ definition, nodes }: SelectedField, target: Serializer, binding: Binding): ListArguments {
+function nestedArguments(
+  { definition, generated, nodes }: SelectedField,
+  target: Serializer,
+  binding: Binding,
+): ListArguments {
   const listing = binding.version.listings.get(target) ?? plainListing(target);
-  const { where, ordering, first } = definition ? getArgumentValues(definition, nodes[0], binding.variables) : {};
+  const given = definition ? getArgumentValues(definition, nodes[0], binding.variables) : {};
+  const hasIds = definition && generated?.meta.kind === 'field' && generated.meta.takesGlobalIds;
+  const { where, ordering, first } = hasIds ? withKeys(given, definition.args) : given;
   return listArguments(binding.context, listing, { where, ordering, first } as Parameters<typeof listArguments>[2]);
 }
 

@@ -1,3 +1,5 @@
+import type { Logger } from '../../context/runtime.js';
+
 /** Unlike a generator, this passes `return()` on at once, even while `next()` waits for an event. */
 export function mapStream<T, U>(source: AsyncIterable<T>, change: (value: T) => U): AsyncIterableIterator<U> {
   const iterator = source[Symbol.asyncIterator]();
@@ -14,4 +16,8 @@ export function mapStream<T, U>(source: AsyncIterable<T>, change: (value: T) => 
       return this;
     },
   };
+}
+
+export function closeStream(stream: AsyncIterator<unknown>, logger: Logger): void {
+  stream.return?.().catch((error: unknown) => logger.error({ err: error }, 'A subscription failed to close'));
 }

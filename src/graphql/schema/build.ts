@@ -2,6 +2,7 @@ import { PothosError } from '@pothos/core';
 import { type GraphQLObjectType, GraphQLSchema, validateSchema } from 'graphql';
 import { StartupError } from '../../errors/startup.js';
 import type { Registry, Version } from '../../registry/compiled.js';
+import { convertGlobalIds } from '../execution/relay.js';
 import { authorizeResolvers, type Override, wireGenerated } from '../execution/resolvers.js';
 import type { GraphqlOptions, GraphqlSettings, GraphqlTools } from '../options.js';
 import { SchemaBuilder } from './builder.js';
@@ -82,6 +83,7 @@ function drawSchema(registry: Registry, version: Version, settings: GraphqlSetti
       `graphql.extend: version ${version.name} has no generated field "${unknown}". Name one as "Type.field".`,
     );
   }
+  if (settings.relay) convertGlobalIds(schema);
   authorizeResolvers(schema, Boolean(settings.pothos?.plugins.length));
   return schema;
 }

@@ -4,10 +4,11 @@ import prismaPlugin from '@pothos/plugin-prisma';
 import type { GraphQLFieldResolver } from 'graphql';
 import type { Registry, Serializer, Version } from '../../registry/compiled.js';
 import { stateOf } from '../execution/state.js';
-import type { FieldMeta, GeneratedField } from '../field-meta.js';
+import type { FieldMeta, GeneratedField, IdConversion } from '../field-meta.js';
 import type { GraphqlSettings } from '../options.js';
 import { columnSelectsPlugin } from './column-selects.js';
 import { datamodelOf } from './datamodel.js';
+import { GlobalIds } from './global-ids.js';
 import { GraphqlNames } from './names.js';
 import { rawScalarNames, rawScalars } from './scalars.js';
 
@@ -21,6 +22,7 @@ export interface InputConfig {
   readonly type: TypeRef;
   readonly description?: string;
   readonly deprecated?: string;
+  readonly convertId?: IdConversion;
 }
 
 export type InputConfigs = Record<string, InputConfig>;
@@ -63,10 +65,11 @@ function inputParam({ of }: TypeRef): never {
   return (typeof of === 'string' ? of : new InputListRef(inputParam(of), of.required)) as never;
 }
 
-function inputOptions({ type, description, deprecated }: InputConfig): object {
+function inputOptions({ type, description, deprecated, convertId }: InputConfig): object {
   // GraphQL does not let a required input be deprecated.
   const deprecationReason = type.required ? undefined : deprecated;
-  return { type: inputParam(type), required: type.required, description, deprecationReason };
+  const extensions = { diptychConvertId: convertId };
+  return { type: inputParam(type), required: type.required, description, deprecationReason, extensions };
 }
 
 function mapValues<T>(record: Record<string, T>, change: (value: T, name: string) => never): Record<string, never> {
@@ -80,6 +83,8 @@ export class SchemaBuilder {
   readonly objects = new Map<string, object>();
   readonly inputs = new Map<string, object>();
   readonly namesFromDeclarations: boolean;
+  /** With the option `relay`. */
+  readonly globalIds?: GlobalIds;
   readonly #names = new GraphqlNames([...rootTypeNames, 'Int', 'Float', 'String', 'Boolean', 'ID', ...rawScalarNames]);
   readonly #known = new Map<string, string>();
   readonly #claimed = new Map<Serializer, string>();
@@ -87,7 +92,7 @@ export class SchemaBuilder {
   constructor(
     readonly registry: Registry,
     readonly version: Version,
-    { pothos, typeNames }: GraphqlSettings,
+    { pothos, typeNames, relay }: GraphqlSettings,
     /** Asked only when the schema is built, by which time the application has made its changes. */
     private readonly wire: (coordinate: string, meta: FieldMeta) => FieldResolvers,
   ) {
@@ -104,8 +109,19 @@ export class SchemaBuilder {
       },
     } as never) as never;
     for (const scalar of rawScalars()) this.pothos.addScalarType(scalar.name as never, scalar);
+    if (relay) this.#addNodeInterface();
     // Serializers choose before the helper types do: a model called BookConnection keeps its name.
     for (const serializer of [...version.primary.values(), ...version.serializers]) this.nameOf(serializer);
+    if (relay) this.globalIds = new GlobalIds(version, (serializer) => this.nameOf(serializer));
+  }
+
+  #addNodeInterface(): void {
+    this.pothos.interfaceRef<{ __typename?: string }>(this.#names.claim('Node')).implement({
+      description: 'A row that `node` finds by its global id.',
+      fields: (t) => ({ id: t.id({ nullable: false } as never) }),
+      // A hand-written field of this type states its rows' `__typename`.
+      resolveType: (row) => this.globalIds?.nodeTypes.get(row) ?? row.__typename,
+    });
   }
 
   nameOf(serializer: Serializer): string {
@@ -144,6 +160,7 @@ export class SchemaBuilder {
     const options = {
       description: serializer?.description,
       extensions: { diptychSerializer: serializer },
+      interfaces: serializer && this.globalIds?.typeOf(serializer)?.retrieve ? ['Node' as never] : [],
       fields: this.#fields(name, configs),
     };
     const model = serializer?.model?.name;
@@ -163,7 +180,7 @@ export class SchemaBuilder {
 
   #fields(typeName: string, configs: FieldConfigs): (t: unknown) => Record<string, never> {
     return (t) =>
-      mapValues(configs, ({ type, meta, args = {}, description, deprecated }, name) => {
+      mapValues(configs, ({ type, meta, args = {}, description, deprecated, convertId }, name) => {
         const { override, ...resolvers } = this.wire(`${typeName}.${name}`, meta);
         const generated: GeneratedField = { meta, override };
         return (t as FieldFactory).field({
@@ -172,7 +189,7 @@ export class SchemaBuilder {
           args: mapValues(args, (builder) => (t as FieldFactory).arg(inputOptions(builder))),
           description,
           deprecationReason: deprecated,
-          extensions: { diptych: generated },
+          extensions: { diptych: generated, diptychConvertId: convertId },
           ...resolvers,
         });
       });

@@ -1,7 +1,7 @@
 import type { Field, KeyPart, Serializer } from '../../registry/compiled.js';
 import { type InputConfigs, required, type SchemaBuilder, type TypeRef } from './builder.js';
 import { byKey, checkFieldName } from './names.js';
-import { keyType, valueType } from './values.js';
+import { keyPartInput, keyType, valueType } from './values.js';
 
 /** `replace` is a PUT. `nested` and `bulkUpdate` are changes that also say which row they mean. */
 export type InputMode = 'create' | 'replace' | 'update' | 'bulkUpdate' | 'nested';
@@ -75,16 +75,19 @@ export function inputType(
   return builder.once(`input ${serializer.id} ${mode} ${key.map((part) => part.name)}`, wanted, (name) => {
     const fields: InputConfigs = {};
     for (const field of written) {
-      const item = itemType(builder, serializer, field, mode);
+      const isLink = field.kind === 'relation' && !(field.write === 'nested' && field.target);
+      const convertId = isLink ? builder.globalIds?.decoder(field.key) : undefined;
+      const item = convertId ? 'ID' : itemType(builder, serializer, field, mode);
       fields[checkFieldName(field.name, serializer.name)] = {
         type: { of: field.kind !== 'value' && field.many ? required(item) : item, required: isRequired(field, mode) },
         description: field.description,
         deprecated: field.deprecated,
+        convertId,
       };
     }
     const keyFields = key.map((part) => [
       checkFieldName(part.name, serializer.name),
-      { type: { of: keyType(builder, [part], 'write', serializer.name), required: mode === 'bulkUpdate' } },
+      keyPartInput(builder, part, part.name, serializer.name, mode === 'bulkUpdate'),
     ]);
     const naming: InputConfigs = Object.fromEntries(keyFields);
     builder.addInput(name, { ...naming, ...fields, ...naming }, serializer.description);

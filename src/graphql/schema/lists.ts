@@ -1,5 +1,5 @@
 // The arguments of a list: `where`, `search` and `ordering`.
-import type { Filter, Listing, Lookup } from '../../registry/compiled.js';
+import type { Filter, KeyPart, Listing, Lookup } from '../../registry/compiled.js';
 import { orderingValue, pascalCase } from '../../registry/names.js';
 import { type InputConfigs, optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
 import { checkFieldName } from './names.js';
@@ -31,12 +31,21 @@ function relationSteps(builder: SchemaBuilder, filter: Filter): InputConfigs {
   return filter.field.many ? { some: { type }, every: { type }, none: { type } } : { is: { type } };
 }
 
+/** The key that a filter compares, where a client knows that key by a global id. */
+function comparedKey(filter: Filter): readonly Pick<KeyPart, 'name' | 'column'>[] {
+  if (filter.kind === 'relation') return filter.field.key;
+  const isId = filter.kind === 'value' && /(^|__)id$/.test(filter.name);
+  return isId ? [{ name: filter.name, column: filter.operand.column }] : [];
+}
+
 function filterFields(builder: SchemaBuilder, owner: string, filter: Filter): InputConfigs {
   const isFile = filter.type.kind === 'file' || filter.type.kind === 'image';
   const value = isFile ? 'String' : valueType(builder, filter.type, 'write', owner, filter.name);
+  const decode = builder.globalIds?.decoder(comparedKey(filter));
   const fields: InputConfigs = {};
   for (const lookup of filter.lookups) {
-    fields[lookup === 'exact' ? 'equals' : lookup] = { type: lookupType(lookup, value) };
+    const convertId = lookup === 'exact' || lookup === 'in' ? decode : undefined;
+    fields[lookup === 'exact' ? 'equals' : lookup] = { type: lookupType(lookup, convertId ? 'ID' : value), convertId };
   }
   return { ...fields, ...relationSteps(builder, filter) };
 }

@@ -1,4 +1,5 @@
 // The root fields: one for each action that has an operation.
+import { StartupError } from '../../errors/startup.js';
 import type { Action, Resource } from '../../registry/compiled.js';
 import { lookupNames, pascalCase } from '../../registry/names.js';
 import {
@@ -16,7 +17,7 @@ import { inputType, needsInput, takesInput } from './inputs.js';
 import { orderingArgument, searchArgument, whereArgument } from './lists.js';
 import { checkFieldName, GraphqlNames } from './names.js';
 import { connectionType, eventType, orPlaceholder, outputType } from './outputs.js';
-import { keyType } from './values.js';
+import { keyPartInput, keyType } from './values.js';
 
 function ownerName(resource: Resource): string {
   // A letter that GraphQL cannot spell ends a word.
@@ -28,8 +29,9 @@ function lookupArguments(builder: SchemaBuilder, resource: Resource, action: Act
   const args: InputConfigs = {};
   for (const [index, name] of lookupNames(resource).entries()) {
     const part = resource.lookup[index];
-    const type = part ? keyType(builder, [part], 'write', ownerName(resource)) : 'ID';
-    args[checkFieldName(name, `the lookup of ${resource.name}`)] = { type: required(type) };
+    args[checkFieldName(name, `the lookup of ${resource.name}`)] = part
+      ? keyPartInput(builder, part, name, ownerName(resource), true)
+      : { type: required('ID') };
   }
   if (action.writes && resource.serializer?.model) {
     args.ifMatch = {
@@ -43,7 +45,9 @@ function lookupArguments(builder: SchemaBuilder, resource: Resource, action: Act
 function bodyArguments(builder: SchemaBuilder, resource: Resource, { kind, input, method }: Action): InputConfigs {
   const listOf = (item: string | TypeRef): TypeRef => required(required(item));
   if (kind === 'bulkDestroy') {
-    return { ids: { type: listOf(keyType(builder, resource.lookup, 'write', ownerName(resource))) } };
+    const convertId = builder.globalIds?.decoder(resource.lookup);
+    const item = convertId ? 'ID' : keyType(builder, resource.lookup, 'write', ownerName(resource));
+    return { ids: { type: listOf(item), convertId } };
   }
   if (!input) return {};
   if (kind === 'bulkCreate') return { inputs: { type: listOf(inputType(builder, input, 'create')) } };
@@ -82,10 +86,14 @@ function resultType(builder: SchemaBuilder, resource: Resource, { kind, output, 
 }
 
 function describeOperation(builder: SchemaBuilder, resource: Resource, action: Action): FieldConfig {
+  const deletes = action.kind === 'destroy' || action.kind === 'bulkDestroy';
+  const convertId = deletes ? builder.globalIds?.encoder(resource.serializer, resource.lookup) : undefined;
+  const idType = convertId && (action.kind === 'destroy' ? 'ID' : required('ID'));
   return {
     meta: { kind: 'operation', resource, action, lookup: lookupNames(resource) },
     // Nullable, so that one refused field does not wipe the results of its neighbours, which may have committed.
-    type: optional(resultType(builder, resource, action)),
+    type: optional(idType ?? resultType(builder, resource, action)),
+    convertId,
     args: {
       ...lookupArguments(builder, resource, action),
       ...bodyArguments(builder, resource, action),
@@ -99,6 +107,18 @@ function describeOperation(builder: SchemaBuilder, resource: Resource, action: A
 function rootOf(action: Action): RootTypeName {
   if (action.kind === 'events') return 'Subscription';
   return action.writes ? 'Mutation' : 'Query';
+}
+
+function withNode({ globalIds: ids }: SchemaBuilder, queries: FieldConfigs): FieldConfigs {
+  if (!ids) return queries;
+  if (queries.node) {
+    throw new StartupError(
+      'graphql.relay needs the query "node", which a viewset has. Give that action another `operation`.',
+    );
+  }
+  const description = 'The row with this global id, or null if it is missing or out of scope.';
+  const args = { id: { type: required('ID') } };
+  return { ...queries, node: { meta: { kind: 'node', ids }, type: optional('Node'), args, description } };
 }
 
 export function addOperations(builder: SchemaBuilder): void {
@@ -116,6 +136,6 @@ export function addOperations(builder: SchemaBuilder): void {
         fields[name] = describeOperation(builder, resource, action);
       }
     }
-    builder.addRoot(root, root === 'Query' ? orPlaceholder(builder, fields) : fields);
+    builder.addRoot(root, root === 'Query' ? orPlaceholder(builder, withNode(builder, fields)) : fields);
   }
 }

@@ -1,4 +1,5 @@
 import type { Field, KeyPart, Serializer } from '../../registry/compiled.js';
+import type { IdConversion } from '../field-meta.js';
 import {
   type FieldConfig,
   type FieldConfigs,
@@ -8,6 +9,7 @@ import {
   type SchemaBuilder,
   type TypeRef,
 } from './builder.js';
+import { globalIdField } from './global-ids.js';
 import { orderingArgument, whereArgument } from './lists.js';
 import { byKey, checkFieldName } from './names.js';
 import { keyType, valueType } from './values.js';
@@ -35,7 +37,7 @@ function describeField(builder: SchemaBuilder, owner: Serializer, field: Field):
   // A JSON column that is not null can still hold JSON's null.
   const nullable = field.nullable || (item === 'JSON' && !many);
   return {
-    meta: { kind: 'field', field },
+    meta: { kind: 'field', field, takesGlobalIds: builder.globalIds !== undefined },
     type: { of: many ? { of: item, required: item !== 'JSON' } : item, required: !nullable },
     args: nestedListArguments(builder, field),
     description: field.description,
@@ -57,6 +59,12 @@ export function outputType(builder: SchemaBuilder, serializer: Serializer): stri
       if (field.readable)
         fields[checkFieldName(field.name, serializer.name)] = describeField(builder, serializer, field);
     }
+    const identified = builder.globalIds?.typeOf(serializer);
+    if (identified) {
+      if (fields.id) fields.databaseId ??= fields.id;
+      const meta = { kind: 'field', field: globalIdField(identified) } as const;
+      fields.id = { meta, type: required('ID'), description: 'The global id.' };
+    }
     if (serializer.model) {
       fields._etag ??= {
         meta: { kind: 'etag' },
@@ -68,9 +76,18 @@ export function outputType(builder: SchemaBuilder, serializer: Serializer): stri
   });
 }
 
-function partsType(builder: SchemaBuilder, key: string, wanted: string, parts: () => Record<string, TypeRef>): string {
+function partsType(
+  builder: SchemaBuilder,
+  key: string,
+  wanted: string,
+  parts: () => Record<string, TypeRef>,
+  convertId?: IdConversion,
+): string {
   return builder.once(key, wanted, (name) => {
-    const fields = Object.entries(parts()).map(([part, type]) => [part, { meta: { kind: 'part' }, type }]);
+    const fields = Object.entries(parts()).map(([part, type]) => [
+      part,
+      { meta: { kind: 'part' }, type, convertId: part === 'id' ? convertId : undefined },
+    ]);
     builder.addObject(name, Object.fromEntries(fields));
   });
 }
@@ -100,14 +117,16 @@ export function eventType(builder: SchemaBuilder, serializer: Serializer, key: r
     const values = ['created', 'updated', 'deleted', 'restored'].map((value) => [value, { value }]);
     builder.addEnum(name, Object.fromEntries(values));
   });
+  const encode = builder.globalIds?.encoder(serializer, key);
   return partsType(
     builder,
     `event ${serializer.id} ${key.map((part) => part.name)}`,
     builder.helperName(`${serializer.name}Change`, `${serializer.name}${byKey(key)}Change`),
     () => ({
       action: required(action),
-      id: required(keyType(builder, key, 'read', serializer.name)),
+      id: required(encode ? 'ID' : keyType(builder, key, 'read', serializer.name)),
       node: optional(outputType(builder, serializer)),
     }),
+    encode,
   );
 }

@@ -1,7 +1,7 @@
 import type { FieldType } from '../../fields/field-type.js';
 import type { KeyPart } from '../../registry/compiled.js';
 import { isEnumValue, pascalCase } from '../../registry/names.js';
-import { optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
+import { type InputConfig, optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
 import { byKey } from './names.js';
 
 export type ValueMode = 'read' | 'write';
@@ -35,6 +35,18 @@ export function valueType(
   if (type.kind === 'choice') return choiceType(builder, type, owner + pascalCase(field));
   if (type.kind === 'file' || type.kind === 'image') return direction === 'read' ? 'String' : 'Upload';
   return type.scalar;
+}
+
+/** The input for a part of a key. One that is called `id` takes a global id where there is one, as `id` gives it. */
+export function keyPartInput(
+  builder: SchemaBuilder,
+  part: KeyPart,
+  name: string,
+  owner: string,
+  isRequired: boolean,
+): InputConfig {
+  const convertId = name === 'id' ? builder.globalIds?.decoder([part]) : undefined;
+  return { type: { of: convertId ? 'ID' : keyType(builder, [part], 'write', owner), required: isRequired }, convertId };
 }
 
 /** The type of what stands for a row. Several parts read as a JSON object and are written as an input object. */

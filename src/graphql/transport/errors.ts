@@ -1,4 +1,4 @@
-import { type ExecutionResult, GraphQLError } from 'graphql';
+import { type ExecutionResult, type FormattedExecutionResult, GraphQLError } from 'graphql';
 import type { Caller } from '../../actions/index.js';
 import { type ApiError, errorBody, NON_FIELD_ERRORS } from '../../errors/client.js';
 import { clientErrorOf } from '../../http/index.js';
@@ -61,4 +61,15 @@ export function maskResult(result: IncrementalResult, caller: Caller, isNested =
     ...(incremental && { incremental: incremental.map(maskItem) }),
     ...(completed && { completed: completed.map(maskItem) }),
   };
+}
+
+function withoutHints<Holder extends { extensions?: Record<string, unknown> }>(holder: Holder): Holder {
+  const { http: _http, unexpected: _unexpected, ...extensions } = holder.extensions ?? {};
+  return { ...holder, extensions: Object.keys(extensions).length > 0 ? extensions : undefined };
+}
+
+/** A masked result for the transports that Yoga does not write, without what only Yoga should read. */
+export function asSent({ errors, ...result }: ExecutionResult): FormattedExecutionResult {
+  // A plugin may give errors as plain objects.
+  return withoutHints({ ...result, errors: errors?.map((error) => withoutHints(error.toJSON?.() ?? error)) });
 }

@@ -94,7 +94,10 @@ function asNumber(value: unknown): unknown {
 
 /** What the client sent, not yet checked. Undefined for a method that GraphQL does not take. */
 export async function readParams(ctx: KoaContext, request: RequestInfo, runtime: Runtime): Promise<unknown> {
-  const sent = await readSent(ctx, request, runtime);
+  return asParams(await readSent(ctx, request, runtime));
+}
+
+export function asParams(sent: unknown): unknown {
   if (!isPlainObject(sent)) return asNumber(sent);
   return { ...sent, variables: asNumber(sent.variables), extensions: asNumber(sent.extensions) };
 }

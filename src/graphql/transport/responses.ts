@@ -1,4 +1,5 @@
-import type { ServerResponse } from 'node:http';
+import { type ServerResponse, STATUS_CODES } from 'node:http';
+import { type ExecutionResult, type FormattedExecutionResult, GraphQLError } from 'graphql';
 import type { Context as KoaContext } from 'koa';
 import type { Limits } from '../../errors/limits.js';
 import { drained, keepFromSharedCaches } from '../../http/index.js';
@@ -33,4 +34,17 @@ export async function sendResponse(ctx: KoaContext, response: Response, limits: 
   ctx.set({ 'Cache-Control': 'no-store, no-transform', 'X-Accel-Buffering': 'no' });
   const { res } = ctx;
   pump(response.body, res, limits).catch(() => res.destroy());
+}
+
+/** A response that a plugin gave in place of Yoga's, for a transport that can only send results. */
+export async function resultOf(response: Response): Promise<ExecutionResult> {
+  const { status, ok } = response;
+  const body: FormattedExecutionResult | undefined = await response.json().catch(() => undefined);
+  if (ok && body?.data) return body as ExecutionResult;
+  const errors = body?.errors?.length ? body.errors : [{ message: STATUS_CODES[status] ?? String(status) }];
+  return {
+    errors: errors.map(
+      ({ message, extensions }) => new GraphQLError(message, { extensions: { status, ...extensions } }),
+    ),
+  };
 }

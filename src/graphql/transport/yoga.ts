@@ -1,22 +1,31 @@
 import { finished } from 'node:stream';
-import { type ExecutionArgs, type ExecutionResult, type GraphQLSchema, getOperationAST } from 'graphql';
+import {
+  type ExecutionArgs,
+  type ExecutionResult,
+  type GraphQLError,
+  type GraphQLSchema,
+  getOperationAST,
+} from 'graphql';
 import { createYoga, type GraphQLParams, isAsyncIterable, type Plugin, type YogaInitialContext } from 'graphql-yoga';
 import type { Context as KoaContext } from 'koa';
 import type { Runtime } from '../../context/runtime.js';
 import { executePlanned } from '../execution/execute.js';
-import { type ExecutionOutcome, type ServerContext, stateOf } from '../execution/state.js';
-import { mapStream } from '../execution/streams.js';
+import { type ExecutionOutcome, type ExecutionState, type ServerContext, stateOf } from '../execution/state.js';
+import { closeStream, mapStream } from '../execution/streams.js';
 import type { DocumentCache } from './documents.js';
 import { maskResult } from './errors.js';
 import { withDocumentLimits } from './limit-plugins.js';
+import { acceptsMultipartSubscription, multipartSubscription, type Parts } from './multipart-subscriptions.js';
 import { withFloats } from './numbers.js';
-import { sendResponse } from './responses.js';
+import { resultOf, sendResponse } from './responses.js';
 
 export interface YogaContext extends ServerContext {
   readonly koa: KoaContext;
   /** Rejected when the body could not be read. */
   readonly sent: Promise<unknown>;
   readonly waitUntil: YogaInitialContext['waitUntil'];
+  /** Takes the outcome of an operation that came over a WebSocket, in place of a response. */
+  readonly keep?: (outcome: ExecutionOutcome) => void;
 }
 
 /** Yoga makes a prototype of a context that it is given, which is slow. So the request carries ours in. */
@@ -54,35 +63,59 @@ function reading(documents: DocumentCache): Plugin<object, YogaContext> {
   };
 }
 
+function maskStream(
+  results: AsyncIterable<ExecutionResult>,
+  state: ExecutionState,
+): AsyncIterableIterator<ExecutionResult> {
+  return mapStream(results, (part) => {
+    // The parts of `@defer` and `@stream` are one response, with one row budget.
+    if (!('hasNext' in part)) state.nextEvent();
+    return maskResult(part, state.caller);
+  });
+}
+
 /** Comes after them, so that they see errors as they were thrown and a client never does. */
 function telling(): Plugin<object, YogaContext> {
   return {
-    onResultProcess({ result, setResult, serverContext: { diptych, koa } }) {
+    onResultProcess({ result, setResult, resultProcessor, setResultProcessor, serverContext }) {
+      const { diptych, koa, keep } = serverContext;
       const tell = (part: ExecutionResult): ExecutionResult => maskResult(part, diptych.caller);
-      if (!isAsyncIterable(result)) return setResult(Array.isArray(result) ? result.map(tell) : tell(result));
-      const stream = mapStream(result, (part) => {
-        // The parts of `@defer` and `@stream` are one response, with one row budget.
-        if (!('hasNext' in part)) diptych.nextEvent();
-        return tell(part);
-      });
+      const sendParts = (parts: Parts): void => {
+        if (acceptsMultipartSubscription(koa.get('accept')))
+          setResultProcessor(() => multipartSubscription(parts), 'multipart/mixed');
+      };
+      if (keep) {
+        keep(isAsyncIterable(result) ? maskStream(result, diptych) : tell(result as ExecutionResult));
+        return setResultProcessor((_result, { Response }) => new Response(), 'application/json');
+      }
+      if (!isAsyncIterable(result)) {
+        const told = Array.isArray(result) ? result.map(tell) : tell(result);
+        // A subscription was refused, and its client accepts nothing but parts.
+        if (!resultProcessor) sendParts([told].flat().values());
+        return setResult(told);
+      }
+      const stream = maskStream(result, diptych);
       // Also when the client has gone already, or accepts no stream, in which cases Yoga never closes it.
-      finished(koa.res, () => {
-        stream.return?.().catch((error: unknown) => {
-          diptych.caller.runtime.logger.error({ err: error }, 'A subscription failed to close');
-        });
-      });
+      finished(koa.res, () => closeStream(stream, diptych.caller.runtime.logger));
       setResult(stream);
+      sendParts(stream);
     },
   };
 }
 
 export interface YogaHandler {
   handle(server: YogaContext): Promise<void>;
+  /** Every stage, so that no plugin's check is gone round, but the masked outcome is returned and not sent. */
+  operate(server: YogaContext): Promise<ExecutionOutcome>;
   /** Only the stages from `onParams` to `onExecutionResult`. */
   run(server: YogaContext, params: GraphQLParams): Promise<ExecutionOutcome>;
   readonly waitUntil: YogaContext['waitUntil'];
   /** Waits for what the plugins gave to `waitUntil`, and calls their `onDispose`. */
   dispose(): Promise<void>;
+}
+
+function originOf({ caller: { request } }: ExecutionState): string {
+  return URL.canParse(request.origin) ? request.origin : 'http://localhost';
 }
 
 export function createYogaHandler(
@@ -116,8 +149,7 @@ export function createYogaHandler(
   });
   const { fetchAPI, handleRequest, getResultForParams, waitUntil } = yoga;
   const requestOf = ({ koa: ctx, diptych: state }: YogaContext): Carrier => {
-    const { origin } = state.caller.request;
-    const url = `${URL.canParse(origin) ? origin : 'http://localhost'}${ctx.state.mountPath ?? ''}${ctx.path}${ctx.search}`;
+    const url = `${originOf(state)}${ctx.state.mountPath ?? ''}${ctx.path}${ctx.search}`;
     return new fetchAPI.Request(url, { method: ctx.method, headers: ctx.headers as Record<string, string> });
   };
   return {
@@ -125,6 +157,31 @@ export function createYogaHandler(
       const request = requestOf(server);
       request[SERVER] = server;
       await sendResponse(server.koa, await handleRequest(request, undefined as never), limits);
+    },
+    async operate(server) {
+      const { koa: ctx, diptych: state } = server;
+      let outcome: ExecutionOutcome | undefined;
+      const url = originOf(state) + ctx.originalUrl;
+      const request: Carrier = new fetchAPI.Request(url, {
+        method: 'POST',
+        headers: ctx.headers as Record<string, string>,
+      });
+      request[SERVER] = {
+        ...server,
+        keep: (kept) => {
+          outcome = kept;
+        },
+      };
+      let told: ExecutionResult;
+      try {
+        const response = await handleRequest(request, undefined as never);
+        if (outcome && response.ok) return outcome;
+        told = await resultOf(response);
+      } catch (error) {
+        told = maskResult({ errors: [error as GraphQLError] }, state.caller);
+      }
+      if (isAsyncIterable(outcome)) closeStream(outcome[Symbol.asyncIterator](), logger);
+      return told;
     },
     run: async (server, params) =>
       (await getResultForParams({ params, request: requestOf(server) }, { ...server })) as ExecutionOutcome,

@@ -1,9 +1,9 @@
 // A client as a user would write it. It is compiled beside the types that openapi-typescript generates.
 import createClient from 'openapi-fetch';
-import type { components, paths } from './generated/api.js';
+import type { components, paths } from './api.js';
 
-const [baseUrl, password = ''] = process.argv.slice(2);
-const client = createClient<paths>({ baseUrl });
+const password = process.env.PASSWORD ?? '';
+const client = createClient<paths>({ baseUrl: 'http://localhost:4000' });
 
 const login = await client.POST('/api/auth/token/', { body: { username: 'admin', password } });
 const headers = { Authorization: `Bearer ${login.data?.token}` };
@@ -22,15 +22,30 @@ const deleted = await client.DELETE('/api/books/{id}/', { headers, params });
 const book: components['schemas']['Book'] | undefined = found.data?.results[0];
 const price: string | undefined = book?.price;
 const telephone: string | undefined = book?.authors[0]?.detail?.telephone;
-console.log(
-  JSON.stringify({ error: refused.error, price, day: book?.published_on, telephone, deleted: deleted.response.status }),
-);
+console.log({ error: refused.error, price, day: book?.published_on, telephone, deleted: deleted.response.status });
 
 export async function mistakes(): Promise<void> {
   // @ts-expect-error A book needs authors.
   await client.POST('/api/books/', { body: { name: 'Emma', price: '1', publisher: 1 } });
   // @ts-expect-error There is no such gender.
   await client.GET('/api/authors/', { params: { query: { gender: 'other' } } });
+  // @ts-expect-error Nothing is ordered by that.
+  await client.GET('/api/books/', { params: { query: { ordering: ['byline'] } } });
+  // @ts-expect-error An id is a number.
+  await client.GET('/api/books/', { params: { query: { id__in: ['1'] } } });
+  // @ts-expect-error An author has no such field.
+  await client.GET('/api/books/', { params: { query: { fields: ['authors.nmae'] } } });
+  // @ts-expect-error A price is no relation.
+  await client.GET('/api/books/', { params: { query: { expand: ['price'] } } });
+  await client.GET('/api/books/', {
+    params: { query: { expand: 'comments.owner.accounts', fields: 'name,comments' } },
+  });
+  // @ts-expect-error An upload is no text.
+  await client.PATCH('/api/books/{id}/', { params, body: { img: 'cover.png' } });
+  await client.PATCH('/api/books/{id}/', { params, body: { img: null } });
+  ({ detail: 'Not found.' }) satisfies typeof deleted.error;
+  // @ts-expect-error A failure is no bare text.
+  'Not found.' satisfies typeof deleted.error;
   // @ts-expect-error A password is never read.
   (await client.GET('/api/users/')).data?.results[0]?.password;
 }
