@@ -10,19 +10,15 @@ COPY src src
 RUN node scripts/build.js
 COPY prisma prisma
 COPY schema schema
-RUN node dist/cli/main.js generate
+RUN node dist/cli/main.js build
 
 FROM node:24-slim
 WORKDIR /app
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=4000
-COPY --from=build /app/package.json package.json
-COPY --from=build /app/node_modules node_modules
-COPY --from=build /app/dist dist
-COPY --from=build /app/prisma prisma
-COPY --from=build /app/schema schema
+COPY --from=build /app/build build
 RUN install -d -o node -g node data
 USER node
 VOLUME /app/data
 EXPOSE 4000
 HEALTHCHECK --interval=10s --start-period=30s CMD ["node", "-e", "fetch('http://127.0.0.1:' + process.env.PORT + (process.env.MOUNT_PATH ?? '').trim().replace(/[/]$/, '') + '/healthz').then((response) => process.exit(response.ok ? 0 : 1))"]
-CMD ["node", "dist/cli/main.js", "serve"]
+CMD ["node", "build/server.mjs"]

@@ -5,8 +5,10 @@ import { StartupError } from '../errors/startup.js';
 import { isGenerated } from '../models/generator/index.js';
 import { Api } from '../server/api.js';
 import { resolveSettings, type Settings } from '../server/settings.js';
+import { readText } from './environment.js';
 import { layout } from './layout.js';
 import { currentProject } from './project/index.js';
+import type { Seed } from './serving.js';
 import { importDefault } from './typescript.js';
 
 export const commandPath = fileURLToPath(new URL('main.js', import.meta.url));
@@ -29,6 +31,14 @@ export async function loadApi(): Promise<Api> {
     `${entry} must end with \`export default api\`, where api comes from createApi(). ` +
       `If it does, check ${guest ? '' : 'that package.json has "type": "module" and '}that diptych is installed only once.`,
   );
+}
+
+export async function loadSeed(): Promise<Seed> {
+  // A script would run as it is imported, and many begin by emptying the tables.
+  const hasDefault = /\bexport\s+default\b|\bexport\s*\{[^}]*\bdefault\b/.test(readText(layout.seed));
+  const seed = hasDefault && (await importDefault(layout.seed));
+  if (typeof seed !== 'function') throw new StartupError(`${layout.seed} must export a function as default.`);
+  return seed as Seed;
 }
 
 /** Without DATABASE_URL, the application's own options may name the database. */

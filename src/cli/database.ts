@@ -41,26 +41,38 @@ export async function migrationUrl({
   });
 }
 
-/** The databases that the models run on. Those that `init` read from a database run on no other kind. */
-function fittingProviders(): Provider[] {
+/** An application's migrations: in its folders, or in a built server. */
+export interface MigrationSource {
+  /** The databases that the models run on. */
+  readonly fitting: readonly Provider[];
+  /** Whether `init` read the models from a database. They then run on no other kind. */
+  readonly isIntrospected: boolean;
+  read(provider: Provider): Migration[];
+}
+
+export function migrationFolders(): MigrationSource {
   const introspected = providers.filter((provider) => existsSync(layout.baseline(provider)));
-  if (introspected.length > 0) return introspected;
-  return providers.filter((provider) => existsSync(join(layout.outDir, `${provider}.prisma`)));
+  const generated = providers.filter((provider) => existsSync(join(layout.outDir, `${provider}.prisma`)));
+  const isIntrospected = introspected.length > 0;
+  const read = (provider: Provider): Migration[] => readMigrations(layout.migrations(provider));
+  return { fitting: isIntrospected ? introspected : generated, isIntrospected, read };
 }
 
 /** The application's migrations for this database, once it is clear that the application can run on it. */
-export async function migrationsFor(url: string, mayCreate = false): Promise<Migration[]> {
+export async function migrationsFor(
+  url: string,
+  mayCreate = false,
+  { fitting, isIntrospected, read }: MigrationSource = migrationFolders(),
+): Promise<Migration[]> {
   const location = locate(url);
   const { provider } = location;
-  const fitting = fittingProviders();
   if (!fitting.includes(provider)) {
     const names = fitting.map((each) => providerNames[each]).join(' and ');
     throw new StartupError(
       `This application's models fit only ${names}. Set DATABASE_URL to such a database, in .env or the environment.`,
     );
   }
-  const migrations = readMigrations(layout.migrations(provider));
-  const isIntrospected = existsSync(layout.baseline(provider));
+  const migrations = read(provider);
   if ((mayCreate || migrations.length > 0) && !isIntrospected) return migrations;
   // No migration makes these tables, so the database must be there. SQLite would make an empty one.
   if (location.path !== undefined && !existsSync(location.path)) {

@@ -1,17 +1,5 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from 'node:v8';
-import { StartupError } from '../errors/startup.js';
+import { runProgram } from './program.js';
 import { runCommand } from './run.js';
 
-// Optimizing Prisma's WebAssembly takes seconds, and 60 MB that never come back, for no gain that could be measured.
-setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
-// On a large machine V8 lets garbage grow to four times the live heap before it collects.
-setFlagsFromString('--heap-growing-percent=60');
-
-try {
-  await runCommand(process.argv.slice(2));
-} catch (error) {
-  console.error(error instanceof StartupError ? `diptych: ${error.message}` : error);
-  // An application may have left a connection or a timer open.
-  process.exit(1);
-}
+await runProgram(() => runCommand(process.argv.slice(2)));

@@ -17,6 +17,8 @@ export interface Manifest {
   scripts?: Record<string, string>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;
+  optionalDependencies?: Record<string, string>;
+  peerDependencies?: Record<string, string>;
   workspaces?: unknown;
   prisma?: { schema?: string };
   diptych?: GuestSettings;

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync, renameSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
@@ -52,7 +52,8 @@ function commandOf(instruction = ''): [string, string[]] {
 it("builds and starts by the Dockerfile's own commands", { timeout: 300_000 }, async ({ onTestFinished }) => {
   const { app, config } = await build();
   expect(config.get('USER')).toBe('node');
-  expect(['node_modules/vitest', 'src'].filter((name) => existsSync(app.path(name)))).toEqual([]);
+  expect(readdirSync(app.folder).sort()).toEqual(['build', 'data']);
+  expect(readdirSync(app.path('build/node_modules')).sort()).toEqual(['@libsql', '@neon-rs', 'detect-libc', 'libsql']);
 
   const env = Object.fromEntries((config.get('ENV') ?? '').split(' ').map((pair) => pair.split('=')));
   const server = await startProcess(...commandOf(config.get('CMD')), app.folder, {

@@ -5,10 +5,10 @@ import { expect, it } from 'vitest';
 import { projectRoot } from '../support/paths.js';
 
 /**
- * No release of these admits Node 20 and also fits what asks for it. Prisma pins the first. An older Yoga would avoid
- * the others, but current plugins would then bring a second Yoga, whose types do not fit ours.
+ * No release of these admits Node 20 and also fits what asks for it. An older Yoga would avoid them, but current
+ * plugins would then bring a second Yoga, whose types do not fit ours.
  */
-const EXCEPTIONS = ['@prisma/streams-local', '@whatwg-node/disposablestack', '@whatwg-node/promise-helpers'];
+const EXCEPTIONS = ['@whatwg-node/disposablestack', '@whatwg-node/promise-helpers'];
 
 const read = (name: string): string => readFileSync(join(projectRoot, name), 'utf8');
 

@@ -186,7 +186,11 @@ describe('the schema and the database', () => {
       'prisma.config.ts',
       "export default { schema: __dirname + '/db/a.prisma', datasource: { url: process.env.URL } };",
     ],
-    ['.config/prisma.mts', "export default { schema: '../db/a.prisma', datasource: { url: await 'file:../a.db' } };"],
+    [
+      '.config/prisma.mts',
+      `import { defineConfig } from 'prisma/config';
+      export default defineConfig({ schema: '../db/a.prisma', datasource: { url: await 'file:../a.db' } });`,
+    ],
   ])('are those of %s', (name, config) => {
     const { app, found } = locate({
       [name]: config,

@@ -69,10 +69,7 @@ it('has none of the bookstore or the tests', () => {
   expect(files.sort()).toEqual(['LICENSE', 'README.md', 'dist', 'docs', 'package.json']);
 });
 
-it.each(['graphql', 'prisma', '@prisma/client', '@pothos/core'])(
-  'leaves the application with one copy of %s',
-  (name) => {
-    const paths = Object.keys(JSON.parse(installed.read('package-lock.json')).packages);
-    expect(paths.filter((path) => path.endsWith(`node_modules/${name}`))).toEqual([`node_modules/${name}`]);
-  },
-);
+it.each(['graphql', '@prisma/client', '@pothos/core'])('leaves the application with one copy of %s', (name) => {
+  const paths = Object.keys(JSON.parse(installed.read('package-lock.json')).packages);
+  expect(paths.filter((path) => path.endsWith(`node_modules/${name}`))).toEqual([`node_modules/${name}`]);
+});

@@ -1,11 +1,10 @@
 import { mkdirSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { linkedApplication } from '../support/application.js';
 import { emptyDatabase, runSql } from '../support/databases.js';
 import { codeBlocks } from '../support/markdown.js';
 import { commandPath, type ServerProcess } from '../support/process.js';
-import { hasPostgres, projectRoot } from '../support/services.js';
+import { hasPostgres } from '../support/services.js';
 
 it('works step by step in a Prisma 7 project of ES modules, and type-checks', { timeout: 120_000 }, async (test) => {
   const provider = hasPostgres ? 'postgresql' : 'sqlite';
@@ -19,12 +18,14 @@ it('works step by step in a Prisma 7 project of ES modules, and type-checks', { 
   const app = linkedApplication();
   mkdirSync(app.path('node_modules/.bin'));
   symlinkSync(commandPath, app.path('node_modules/.bin/diptych'));
-  symlinkSync(join(projectRoot, 'node_modules/prisma'), app.path('node_modules/prisma'), 'junction');
   const compilerOptions = { module: 'preserve', strict: true, skipLibCheck: true, noEmit: true, types: ['node'] };
   app.write('package.json', '{ "type": "module", "dependencies": { "diptych": "*" } }');
   app.write(
     'tsconfig.json',
-    JSON.stringify({ compilerOptions: { ...compilerOptions, paths: { '@/*': ['./src/*'] } } }),
+    JSON.stringify({
+      compilerOptions: { ...compilerOptions, paths: { '@/*': ['./src/*'] } },
+      exclude: ['prisma.config.ts'],
+    }),
   );
   app.write('.env', `GARDEN_URL="${url}"\n`);
   app.write(

@@ -17,6 +17,14 @@ export const commands: Readonly<Record<string, Command>> = {
     options: { watch: { help: 'start again when a source file, the models or .env change' } },
     load: () => import('./serve.js'),
   },
+  build: {
+    summary: 'Bundle the server into a folder that runs with Node alone',
+    options: {
+      out: { value: 'FOLDER', help: 'where to write it (default: build)' },
+      external: { value: 'PACKAGE', repeatable: true, help: 'copy a package whole: one with native code or files' },
+    },
+    load: () => import('./build.js'),
+  },
   migrate: {
     summary: 'Write a migration from a change of the models, and apply it',
     options: {

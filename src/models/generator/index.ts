@@ -22,7 +22,7 @@ export interface GenerateOptions {
 
 function fingerprint(schema: string, { guest = false, bareImports = false }: GenerateOptions): string {
   const load = createRequire(import.meta.url);
-  const versions = ['../../../package.json', 'prisma/package.json'].map(
+  const versions = ['../../../package.json', '@prisma/client/package.json'].map(
     (manifest) => (load(manifest) as { version: string }).version,
   );
   return createHash('sha256')
