@@ -63,6 +63,7 @@ function logins(existing: Record<string, Model>, place: TableAttributes): Option
   in schema/base.ts   define(models, { user: '${user}' })
   in schema/index.ts  createApi({ authenticators: [tokenAuthentication(${option})], permissions: [isStaffOrReadOnly], policies, requirePolicies: true, strictParameters: true })
                       api.register('auth/token', tokenLogin(${option}))
+Keep any other option that createApi has.
 "policies" lists a policy for each served model, such as policy('Book', { scope: true }). Start-up names any that is missing.
 The first user is made by prisma/seed.ts, which is written now unless you have one.`,
   };

@@ -125,6 +125,7 @@ describe('what is refused, with nothing written', () => {
   it.each<[string, Files, string[], string]>([
     ['the starter beside a schema', { 'db/main.prisma': six }, ['init', '--starter'], 'has a Prisma schema, db/main'],
     ['several schemas', { 'a/a.prisma': six, 'b/b.prisma': six }, ['init'], 'a/a.prisma, b/b.prisma'],
+    ['adding models, which it shows', { 'schema.prisma': six }, ['migrate', '--add', 'logins'], 'model Token {'],
     ['another database', { 'schema.prisma': six.replace('sqlite', 'mongodb') }, ['init'], 'not "mongodb"'],
     ['a config that fails', { 'prisma.config.ts': "throw new Error('No URL');" }, ['init'], 'it failed: No URL'],
     [

@@ -211,7 +211,7 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     app.edit('schema/index.ts', '{ readOnly }', '{ isStaffOrReadOnly, tokenAuthentication, tokenLogin }');
     app.edit(
       'schema/index.ts',
-      /createApi\(.*/,
+      /createApi\(.*?\);/s,
       `${/createApi\(.*/.exec(advice)?.[0]};\n${/api\.register.*/.exec(advice)?.[0]};`,
     );
     for (const name of ['orders', 'order_details', 'oddities', 'members'])

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { StartupError } from '../../errors/startup.js';
+import { formatSchema } from '../../models/generator/datamodel.js';
 import { generate, readSchema } from '../../models/generator/index.js';
 import { MigrationError } from '../../models/migrations/apply.js';
 import { describeLosses, type Loss } from '../../models/migrations/audit/losses.js';
@@ -22,7 +23,7 @@ import {
   writeMigrations,
 } from '../migration-plan.js';
 import { withOptionalModels } from '../optional-models.js';
-import { refuseAsGuest } from '../project/index.js';
+import { currentProject, refuseAsGuest } from '../project/index.js';
 
 const databaseUrl = async (): Promise<string> => migrationUrl(await databaseSettings());
 
@@ -136,7 +137,18 @@ async function followModels(flags: Flags): Promise<void> {
   }
 }
 
+/** A guest does not edit the schema, so it shows the models for the user to add. */
+function refuseToAdd(features: string, schemaPath: string): never {
+  const { additions } = withOptionalModels(readSchema(schemaPath), features.split(','));
+  throw new StartupError(
+    `${schemaPath} belongs to this project's own Prisma. Add these models to it, and run \`npx prisma migrate dev\`.\n\n` +
+      formatSchema(additions.map(({ models }) => models).join('\n')),
+  );
+}
+
 export async function run(flags: Flags): Promise<void> {
+  const { guest, schemaPath } = currentProject();
+  if (guest && typeof flags.add === 'string') refuseToAdd(flags.add, schemaPath);
   refuseAsGuest('migrate', flags.deploy ? 'migrate deploy' : 'migrate dev');
   // A wrong setting stops the command before it writes anything.
   resolveSettings({}, {}, process.env);
