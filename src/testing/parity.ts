@@ -1,4 +1,4 @@
-import { type GraphQLArgument, type GraphQLField, getNamedType } from 'graphql';
+import { type GraphQLArgument, type GraphQLField, type GraphQLFieldMap, getNamedType, isObjectType } from 'graphql';
 import type { Json } from '../models/values.js';
 import type { Resource } from '../registry/compiled.js';
 import { lookupNames, orderingValue, type Spelling } from '../registry/names.js';
@@ -35,12 +35,23 @@ export type Verdict = ParityResult;
 
 interface FieldTree extends Map<string, FieldTree> {}
 
-function printSelection(selection: FieldTree): string {
-  const fields = Array.from(selection, ([name, inner]) => (inner.size > 0 ? `${name} ${printSelection(inner)}` : name));
+function fieldsOf(field: GraphQLField<unknown, unknown> | undefined): GraphQLFieldMap<unknown, unknown> {
+  const type = getNamedType(field?.type);
+  return isObjectType(type) ? type.getFields() : {};
+}
+
+function printSelection(selection: FieldTree, parent: GraphQLField<unknown, unknown> | undefined): string {
+  const offered = fieldsOf(parent);
+  const fields = Array.from(selection, ([name, inner]) => {
+    // With the option `relay`, REST's `id` is `databaseId`.
+    const isMoved = name === 'id' && String(offered.id?.type) === 'ID!' && offered.databaseId;
+    if (isMoved) return 'id: databaseId';
+    return inner.size > 0 ? `${name} ${printSelection(inner, offered[name])}` : name;
+  });
   return `{ ${fields.join(' ')} }`;
 }
 
-function selectionOf(fields: string): string {
+function selectionOf(fields: string, parent: GraphQLField<unknown, unknown> | undefined): string {
   const root: FieldTree = new Map();
   for (const path of fields.split(',')) {
     let selection = root;
@@ -50,7 +61,7 @@ function selectionOf(fields: string): string {
       selection = inner;
     }
   }
-  return printSelection(root);
+  return printSelection(root, parent);
 }
 
 export function restQuery({ fields, search, ordering }: ParityQuery): URLSearchParams {
@@ -72,7 +83,8 @@ export function graphqlQuery(
   const args = field.args.filter(({ name }) => given[name] !== undefined);
   const list = (print: (argument: GraphQLArgument) => string): string =>
     args.length > 0 ? `(${args.map(print).join(', ')})` : '';
-  const selection = id === undefined ? `{ nodes ${selectionOf(fields)} }` : selectionOf(fields);
+  const selection =
+    id === undefined ? `{ nodes ${selectionOf(fields, fieldsOf(field).nodes)} }` : selectionOf(fields, field);
   // A path has no types, so an id may be given as text where GraphQL wants a number.
   const typed = ({ name, type }: GraphQLArgument): unknown =>
     getNamedType(type).name === 'Int' ? Number(given[name]) : given[name];

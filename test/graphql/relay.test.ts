@@ -1,4 +1,5 @@
 import { allowAny, define, field, mixins, modelViewSet, PermissionDenied } from 'diptych';
+import { testClient } from 'diptych/testing';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { createApi, serializer } from '../../schema/base.js';
 import { models as keyModels } from '../fixtures/keys/generated/models.js';
@@ -243,4 +244,15 @@ it('refuses the option where a viewset has the query node', async () => {
   });
   const api = createApi({ graphql: { relay: true } }).register('authors', nodes);
   await expect(openApi(api, database.url)).rejects.toThrow('needs the query "node"');
+});
+
+it("lets the test client hold REST's ids against databaseId", async () => {
+  const client = await testClient(shopWith({ graphql: { relay: true } }));
+  onTestFinished(() => client.close());
+  await client.service.db.book.create({
+    data: { name: 'Emma', price: '5', publisher: { create: { name: 'Penguin' } } },
+  });
+  const book = { id: 1, publisher: { id: 1 } };
+  expect((await client.ask('books', { fields: 'id,publisher.id' })).data).toEqual([book]);
+  expect((await client.ask('books', { id: 1, fields: 'id,publisher.id' })).data).toEqual(book);
 });
