@@ -200,6 +200,14 @@ describe('a write with a cookie', () => {
     expect(await outcome({ ...other, cookie: 'host=1' }, 'session')).toBe(403);
   });
 
+  it("is taken as GraphQL's multipart form from a named origin alone", async () => {
+    const body = new FormData();
+    body.set('operations', JSON.stringify({ query: '{ __typename }' }));
+    const status = async (origin: string): Promise<number> =>
+      (await app.rest('POST', '/graphql', { body, headers: { ...other, origin, cookie: 'session=open' } })).status;
+    expect([await status('https://app.example'), await status(other.origin)]).toEqual([200, 403]);
+  });
+
   it('leaves reads and tokens alone', async () => {
     const headers = { ...other, cookie: 'session=open' };
     expect((await app.rest('GET', '/api/publishers/', { headers })).status).toBe(200);
