@@ -10,9 +10,9 @@ import { emptySchema } from '../../src/models/generator/schema-text.js';
 import type { Provider } from '../../src/models/metadata.js';
 import { diffSchemas } from '../../src/models/migrations/engine.js';
 import { migrationScript } from '../../src/models/migrations/script.js';
-import { emptyDatabase, runSql } from '../support/databases.js';
+import { emptyDatabase, querySql, runSql } from '../support/databases.js';
 import { fixtureModels, projectRoot } from '../support/paths.js';
-import { providers } from '../support/services.js';
+import { hasPostgres, providers } from '../support/services.js';
 
 async function databaseWith(provider: Provider, script: string): Promise<string> {
   const { url, drop } = await emptyDatabase(provider);
@@ -274,4 +274,14 @@ describe.each(providers)('pull on %s', (provider) => {
       expect((await pull(url, sources)).told).toEqual([]);
     });
   }
+});
+
+it.skipIf(!hasPostgres)('takes no SET NULL of some columns for one of the whole key', async ({ skip }) => {
+  const url = await databaseWith('postgresql', 'create table room (site int, id int, primary key (site, id))');
+  const [{ version }] = await querySql(url, "select current_setting('server_version_num')::int as version");
+  skip(version < 150_000);
+  const table = (name: string, rule: string): string =>
+    `create table ${name} (id int primary key, site int, room int, foreign key (site, room) references room on delete ${rule});`;
+  await runSql(url, table('desk', 'set null (room)') + table('lamp', 'set null'));
+  expect((await introspect(url)).models.match(/onDelete: \w+/g)).toEqual(['onDelete: NoAction', 'onDelete: SetNull']);
 });

@@ -56,8 +56,10 @@ const foreignKeysQuery = `
     'columns', ${columnNames('conrelid', 'conkey')}, 'references', ${columnNames('confrelid', 'confkey')},
     'target', json_build_object('schema', space.nspname, 'name', target.relname),
     'dangling', not convalidated or conrelid <> c.oid,
-    'onDelete', case confdeltype when 'c' then 'Cascade' when 'r' then 'Restrict' when 'n' then 'SetNull'
-      when 'd' then 'SetDefault' else 'NoAction' end) order by conrelid <> c.oid, conkey, conname)
+    -- Prisma cannot state a rule for only some of the columns, which PostgreSQL has since version 15.
+    'onDelete', case when jsonb_typeof(to_jsonb(pg_constraint) -> 'confdelsetcols') = 'array' then 'NoAction'
+      else case confdeltype when 'c' then 'Cascade' when 'r' then 'Restrict' when 'n' then 'SetNull'
+      when 'd' then 'SetDefault' else 'NoAction' end end) order by conrelid <> c.oid, conkey, conname)
   from pg_constraint join pg_class target on target.oid = confrelid
     join pg_namespace space on space.oid = target.relnamespace
   where contype = 'f' and not target.relispartition
