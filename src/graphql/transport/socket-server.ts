@@ -19,10 +19,12 @@ async function loadLibraries({ limits, logger }: Runtime): Promise<Libraries | u
   try {
     const { WebSocketServer } = await import('ws');
     const protocol = await import('graphql-ws');
+    // Any version may be installed, so that a project which has an older one can still install Diptych.
+    if ('isMessage' in protocol) throw new Error('This graphql-ws is older than version 6.');
     const { handleProtocols } = protocol;
     return { protocol, server: new WebSocketServer({ noServer: true, maxPayload: limits.bodyBytes, handleProtocols }) };
   } catch (error) {
-    logger.warn({ err: error }, 'A client asked for GraphQL over a WebSocket. Run: npm install graphql-ws ws');
+    logger.warn({ err: error }, 'A client asked for GraphQL over a WebSocket. Run: npm install graphql-ws@6 ws@8');
     return undefined;
   }
 }
