@@ -19,7 +19,7 @@ export interface GraphqlSurface {
   hasSocketAt(path: string): boolean;
   /** Takes over the connection of a request for such a path. */
   openSocket(ctx: Context): Promise<void>;
-  /** Closes each WebSocket once its queries and mutations are answered. */
+  /** Closes each WebSocket once its queries and mutations have finished. */
   closeSockets(): void;
   /** Drops the WebSockets that are left, and lets Yoga's plugins finish. A plugin's failure is only logged. */
   dispose(): Promise<void>;

@@ -30,7 +30,7 @@ function place(ctx: Koa.Context, mountPath: string): void {
   else ctx.state[BASE_PATH] = basePath;
 }
 
-/** `framed` gives the API's middleware: `alone`, it answers 404 to what it would otherwise pass on. */
+/** `framed` gives the API's middleware: `alone`, it returns 404 for what it would otherwise pass on. */
 export function createNodeHandler(
   createApp: () => Koa,
   framed: (alone: boolean) => Koa.Middleware,

@@ -89,7 +89,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   }
 
   /**
-   * Answers a web `Request`, for Next.js's route handlers and Hono on Node. Both bodies are streamed.
+   * Responds to a web `Request`, for Next.js's route handlers and Hono on Node. Both bodies are streamed.
    *
    * @example
    * ```ts

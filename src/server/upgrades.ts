@@ -26,7 +26,7 @@ export function checkSocketOrigin(ctx: Koa.Context, { namedOrigins }: Runtime, {
 /** Gives the request a response, so that it is named, logged and refused as any other. */
 export function serveUpgrade(listener: RequestListener, request: IncomingMessage, socket: Duplex, head: Buffer): void {
   socket.on('error', () => socket.destroy());
-  // It was pipelined behind a request that is not answered yet.
+  // It was pipelined behind a request that has no response yet.
   if (unfinished(socket) || socket.destroyed) return void socket.destroy();
   if (head.length > 0) socket.unshift(head);
   const response = new ServerResponse(request);

@@ -204,15 +204,15 @@ describe('graphql-ws', () => {
     },
   );
 
-  it('drops a client that answers no ping', async () => {
+  it('drops a client that ignores a ping', async () => {
     const socket = await bareSocket(await openShop({}, { limits: { requestMs: 1000 } }), { autoPong: false });
     expect((await once(socket, 'close'))[0]).toBe(1006);
   });
 
   it('stops reading from a client that reads nothing, and drops it', async () => {
-    let answered = 0;
+    let resolved = 0;
     const extend = ({ builder }: Parsed): void =>
-      builder.queryField('large', (t: Parsed) => t.string({ resolve: () => String(++answered).padEnd(1_000_000) }));
+      builder.queryField('large', (t: Parsed) => t.string({ resolve: () => String(++resolved).padEnd(1_000_000) }));
     const socket = await bareSocket(
       await openShop({ extend }, { limits: { requestMs: 3000, socketOperations: 1000 } }),
     );
@@ -221,7 +221,7 @@ describe('graphql-ws', () => {
       socket.send(JSON.stringify({ id: String(id), type: 'subscribe', payload: { query: '{ large }' } }));
       await sleep(5);
     }
-    expect(answered).toBeLessThan(100);
+    expect(resolved).toBeLessThan(100);
     await until(() => {
       if (socket.readyState === socket.OPEN) socket.ping();
       return socket.readyState !== socket.OPEN;
@@ -237,7 +237,7 @@ describe('graphql-ws', () => {
     expect(lines).toMatchObject([{ method: 'GET', path: '/graphql', status: 101, ip: '127.0.0.1' }]);
   });
 
-  it('answers what is running at shutdown, and sends subscribers to another instance', async () => {
+  it('finishes what is running at shutdown, and sends subscribers to another instance', async () => {
     let finish: ((value: number) => void) | undefined;
     const extend = ({ builder }: Parsed): void =>
       builder.queryField('slow', (t: Parsed) =>

@@ -76,8 +76,8 @@ export async function startHost(args: string[], provider: 'sqlite' | 'postgresql
     child.kill('SIGKILL');
     await closed;
   };
-  const answered = vi.waitFor(() => child.exitCode ?? client.rest('GET', '/healthz'), { timeout: 60_000 });
-  const health = await answered.catch(() => undefined);
+  const responded = vi.waitFor(() => child.exitCode ?? client.rest('GET', '/healthz'), { timeout: 60_000 });
+  const health = await responded.catch(() => undefined);
   if (typeof health === 'object' && health.status === 200) return { ...client, output: () => output, stop };
   await stop();
   throw new Error(`${args.join(' ')} did not start:\n${output}`);

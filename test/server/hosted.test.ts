@@ -78,7 +78,7 @@ describe('the Node handler', () => {
     expect(await host.rest('GET', '/shop/own?a=1')).toMatchObject({ status: 200, text: 'the host at /own?a=1' });
   });
 
-  it('passes on an unknown URL below the prefix, and answers 404 when there is no next', async () => {
+  it('passes on an unknown URL below the prefix, and returns 404 when there is no next', async () => {
     const handler = app.service.callback();
     expect((await (await mount(handler)).rest('GET', '/a/api/x/y/z')).text).toBe('the host at /api/x/y/z');
     expect(await (await serve(handler)).rest('GET', '/own')).toMatchObject({ status: 404, body: expect.any(Object) });

@@ -13,7 +13,7 @@ import { readText } from '../environment.js';
 import { layout } from '../layout.js';
 import { type GuestSettings, type Manifest, ownManifest } from '../manifest.js';
 import { belongsToPrisma, guestProject, hasOwnMigrations } from '../project/index.js';
-import { findPrismaProject, fromHere, type PrismaProject, prismaProjectAt } from '../project/prisma-project.js';
+import { findPrismaProject, type PrismaProject, prismaProjectAt, relativeToCwd } from '../project/prisma-project.js';
 import { schemasBelow, workspaceRoot } from '../project/search.js';
 import { listOmissions } from './existing.js';
 import { createFiles } from './files.js';
@@ -28,7 +28,7 @@ export interface FoundSchema {
 
 function search(flags: Flags): FoundSchema | undefined {
   const named = textFlag(flags, 'schema');
-  if (named !== undefined) return { prisma: prismaProjectAt(named, '--schema'), stated: fromHere(named) };
+  if (named !== undefined) return { prisma: prismaProjectAt(named, '--schema'), stated: relativeToCwd(named) };
   const prisma = findPrismaProject('.');
   if (prisma) return belongsToPrisma(prisma) ? { prisma } : undefined;
   const below = schemasBelow('.');
@@ -55,7 +55,7 @@ export function findSchema(flags: Flags): FoundSchema | undefined {
 }
 
 function freeFolder(flags: Flags): string {
-  const folder = fromHere(textFlag(flags, 'declarations') ?? layout.declarations);
+  const folder = relativeToCwd(textFlag(flags, 'declarations') ?? layout.declarations);
   if (folder.split(sep)[0] === '..') throw new StartupError('--declarations must name a folder inside this one.');
   if (!existsSync(folder) || (statSync(folder).isDirectory() && readdirSync(folder).length === 0)) return folder;
   throw new StartupError(`${folder} is taken, and nothing was written. Name another folder with --declarations.`);

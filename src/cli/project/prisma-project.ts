@@ -15,7 +15,7 @@ export interface PrismaProject {
 
 const usualPlaces = ['schema.prisma', join('prisma', 'schema.prisma'), join('prisma', 'schema')];
 
-export const fromHere = (...parts: string[]): string => relative('.', resolve(...parts)) || '.';
+export const relativeToCwd = (...parts: string[]): string => relative('.', resolve(...parts)) || '.';
 
 function existing(schemaPath: string, namedBy: string): string {
   if (existsSync(schemaPath)) return schemaPath;
@@ -26,17 +26,17 @@ export function findPrismaProject(root: string): PrismaProject | undefined {
   const config = readPrismaConfig(root);
   const inManifest = manifestIn(root)?.prisma?.schema;
   const schemaPath = config?.schema
-    ? existing(fromHere(dirname(config.path), config.schema), config.path)
+    ? existing(relativeToCwd(dirname(config.path), config.schema), config.path)
     : inManifest
-      ? existing(fromHere(root, inManifest), join(root, 'package.json'))
-      : usualPlaces.map((place) => fromHere(root, place)).find((path) => existsSync(path));
+      ? existing(relativeToCwd(root, inManifest), join(root, 'package.json'))
+      : usualPlaces.map((place) => relativeToCwd(root, place)).find((path) => existsSync(path));
   return schemaPath === undefined ? undefined : { root, schemaPath, config };
 }
 
 /** The nearest folder, from `path` upwards, that has a package.json. */
 export function packageOf(path: string): string | undefined {
   for (let folder = resolve(path); folder !== dirname(folder); folder = dirname(folder)) {
-    if (existsSync(join(folder, 'package.json'))) return fromHere(folder);
+    if (existsSync(join(folder, 'package.json'))) return relativeToCwd(folder);
   }
   return undefined;
 }
@@ -45,6 +45,6 @@ export function packageOf(path: string): string | undefined {
 export function prismaProjectAt(path: string, namedBy: string): PrismaProject {
   const isFolder = statSync(existing(path, namedBy)).isDirectory();
   const root = packageOf(path) ?? '.';
-  const found = isFolder && root === fromHere(path) ? findPrismaProject(root) : undefined;
-  return found ?? { root, schemaPath: fromHere(path), config: readPrismaConfig(root) };
+  const found = isFolder && root === relativeToCwd(path) ? findPrismaProject(root) : undefined;
+  return found ?? { root, schemaPath: relativeToCwd(path), config: readPrismaConfig(root) };
 }

@@ -5,7 +5,7 @@ import { holdsClient, readSchema } from '../../models/generator/schema-files.js'
 import { datasourceSetting } from '../../models/generator/schema-text.js';
 import { manifestIn } from '../manifest.js';
 import { findConfigFile } from './prisma-config.js';
-import { fromHere, packageOf } from './prisma-project.js';
+import { packageOf, relativeToCwd } from './prisma-project.js';
 
 const skippedFolder = /^(\.|(node_modules|generated|dist|build)$)/;
 const MAX_DEPTH = 6;
@@ -31,9 +31,9 @@ function mainFiles(folder: string, depth = 0): string[] {
 /** What leads to a schema: its package if that says where it is, and otherwise the file. */
 function placeOf(file: string): string {
   const root = packageOf(file);
-  if (root === undefined || root === '.') return fromHere(file);
+  if (root === undefined || root === '.') return relativeToCwd(file);
   const isUsual = ['.', 'prisma', 'prisma/schema'].some((folder) => resolve(root, folder) === resolve(dirname(file)));
-  return isUsual || findConfigFile(root) || manifestIn(root)?.prisma?.schema ? root : fromHere(file);
+  return isUsual || findConfigFile(root) || manifestIn(root)?.prisma?.schema ? root : relativeToCwd(file);
 }
 
 export function schemasBelow(folder: string): string[] {

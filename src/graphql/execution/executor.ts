@@ -14,11 +14,11 @@ import {
 } from 'graphql';
 import type { Json, Row } from '../../models/values.js';
 import type { SchemaField } from '../field-meta.js';
-import { standsAsRead } from './as-read.js';
 import { asError, runtimeType, serialize, wrongTypeError } from './checks.js';
 import { Completed, TYPE_NAME } from './completed.js';
 import { pick } from './finished.js';
 import type { SelectedField } from './selected-fields.js';
+import { needsNoExecution } from './skip-execution.js';
 import { type ExecutionState, stateOf } from './state.js';
 import { type Completion, FieldStep, type StepList } from './steps.js';
 
@@ -97,7 +97,7 @@ export class OperationExecutor {
     // Asked each time, as a plugin may wrap a resolver at any moment.
     if (isRead && definition.resolve === pick) {
       const read = (source as Row)[requested.slot];
-      if (standsAsRead(step, completion, read)) return read;
+      if (needsNoExecution(step, completion, read)) return read;
       return this.#settle(step, completion, read, pathTo(step, prev), true);
     }
     const path = pathTo(step, prev);

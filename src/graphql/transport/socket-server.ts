@@ -29,16 +29,16 @@ async function loadLibraries({ limits, logger }: Runtime): Promise<Libraries | u
   }
 }
 
-/** Keeps a quiet connection open, and drops a client that has not answered one ping by the next. */
+/** Keeps a quiet connection open, and drops a client that has not responded to one ping by the next. */
 function startHeartbeat(socket: WebSocket, ms: number): void {
-  let isAnswered = true;
+  let isAlive = true;
   const timer = setInterval(() => {
-    if (isAnswered) socket.ping();
+    if (isAlive) socket.ping();
     else socket.terminate();
-    isAnswered = false;
+    isAlive = false;
   }, ms).unref();
   socket.on('pong', () => {
-    isAnswered = true;
+    isAlive = true;
   });
   socket.once('close', () => clearInterval(timer));
 }
@@ -71,7 +71,7 @@ export class SocketServer {
     const { req, res } = ctx;
     ctx.respond = false;
     libraries.server.handleUpgrade(req, req.socket, Buffer.alloc(0), (socket) => {
-      // For the log alone: `ws` has answered, and this head is never sent.
+      // For the log alone: `ws` has responded, and this head is never sent.
       res.writeHead(101);
       // A broken frame is the client's fault, and `ws` closes the socket with the reason.
       socket.on('error', () => undefined);
@@ -84,7 +84,7 @@ export class SocketServer {
     });
   }
 
-  /** Each socket closes once its queries and mutations are answered. */
+  /** Each socket closes once its queries and mutations have finished. */
   close(): void {
     this.#isClosing = true;
     for (const session of this.#sessions.values()) session.close();

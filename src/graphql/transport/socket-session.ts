@@ -71,10 +71,10 @@ export class SocketSession {
   /** Subscriptions are not told that they are complete, so their client subscribes again at another instance. */
   close(): void {
     this.#isClosing = true;
-    this.#closeIfAnswered();
+    this.#closeIfIdle();
   }
 
-  #closeIfAnswered(): void {
+  #closeIfIdle(): void {
     if (this.#isClosing && this.#running <= this.#streams.size) this.socket.close(GOING_AWAY, 'The server is stopping');
   }
 
@@ -96,7 +96,7 @@ export class SocketSession {
     try {
       const message = JSON.parse(text);
       if (message.type === this.protocol.MessageType.Subscribe) {
-        // Left unanswered, it is sent again when its client has reconnected.
+        // Left without a response, it is sent again when its client has reconnected.
         if (this.#isClosing) return;
         this.#texts.set(message.payload, text);
         isOperation = true;
@@ -108,7 +108,7 @@ export class SocketSession {
       this.socket.close(this.protocol.CloseCode.BadRequest, 'The message is not one of graphql-ws');
     } finally {
       if (isOperation) this.#running--;
-      this.#closeIfAnswered();
+      this.#closeIfIdle();
     }
   }
 
@@ -133,7 +133,7 @@ export class SocketSession {
 
   #watch(stream: Stream): Stream {
     this.#streams.add(stream);
-    this.#closeIfAnswered();
+    this.#closeIfIdle();
     const closed = (): Promise<unknown> => new Promise((resolve) => this.socket.once('close', resolve));
     return {
       next: async () => {

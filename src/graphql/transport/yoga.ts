@@ -30,7 +30,7 @@ export interface YogaContext extends ServerContext {
 
 /** Yoga makes a prototype of a context that it is given, which is slow. So the request carries ours in. */
 const SERVER = Symbol('server context');
-type Carrier = Request & { [SERVER]?: YogaContext };
+type RequestWithContext = Request & { [SERVER]?: YogaContext };
 
 function roundFloats({ args }: { args: ExecutionArgs }): void {
   const operation = getOperationAST(args.document, args.operationName);
@@ -41,7 +41,7 @@ function roundFloats({ args }: { args: ExecutionArgs }): void {
 function reading(documents: DocumentCache): Plugin<object, YogaContext> {
   return {
     onRequest({ request, serverContext }) {
-      Object.assign(serverContext, (request as Carrier)[SERVER]);
+      Object.assign(serverContext, (request as RequestWithContext)[SERVER]);
     },
     onRequestParse({ serverContext, setRequestParser }) {
       setRequestParser(() => serverContext.sent as Promise<GraphQLParams>);
@@ -148,7 +148,7 @@ export function createYogaHandler(
     healthCheckEndpoint: ' ',
   });
   const { fetchAPI, handleRequest, getResultForParams, waitUntil } = yoga;
-  const requestOf = ({ koa: ctx, diptych: state }: YogaContext): Carrier => {
+  const requestOf = ({ koa: ctx, diptych: state }: YogaContext): RequestWithContext => {
     const url = `${originOf(state)}${ctx.state.mountPath ?? ''}${ctx.path}${ctx.search}`;
     return new fetchAPI.Request(url, { method: ctx.method, headers: ctx.headers as Record<string, string> });
   };
@@ -162,7 +162,7 @@ export function createYogaHandler(
       const { koa: ctx, diptych: state } = server;
       let outcome: ExecutionOutcome | undefined;
       const url = originOf(state) + ctx.originalUrl;
-      const request: Carrier = new fetchAPI.Request(url, {
+      const request: RequestWithContext = new fetchAPI.Request(url, {
         method: 'POST',
         headers: ctx.headers as Record<string, string>,
       });

@@ -13,7 +13,7 @@ function serializesToItself(type: GraphQLLeafType, value: unknown): boolean {
   }
 }
 
-function objectStands({ steps, type }: StepList, object: Row): boolean {
+function objectNeedsNoExecution({ steps, type }: StepList, object: Row): boolean {
   if (type.isTypeOf) return false;
   let count = 0;
   // A resolver's wrapper may have changed the object, so its own keys are held against the selection.
@@ -24,18 +24,18 @@ function objectStands({ steps, type }: StepList, object: Row): boolean {
     const value = object[key];
     if (definition === TypeNameMetaFieldDef) {
       if (value !== type.name) return false;
-    } else if (definition.resolve !== pick || !standsAsRead(step, completion, value)) return false;
+    } else if (definition.resolve !== pick || !needsNoExecution(step, completion, value)) return false;
   }
   return count === steps.length;
 }
 
 /** Whether executing a value from the registry would call no resolver, raise no error, and give an equal value. */
-export function standsAsRead(step: FieldStep, completion: Completion, value: unknown): boolean {
+export function needsNoExecution(step: FieldStep, completion: Completion, value: unknown): boolean {
   if (value === null) return !completion.required;
   if (value === undefined) return false;
   if (completion.kind === 'leaf') return serializesToItself(completion.of, value);
-  if (completion.kind === 'object') return objectStands(step.within(completion.of), value as Row);
+  if (completion.kind === 'object') return objectNeedsNoExecution(step.within(completion.of), value as Row);
   if (completion.kind !== 'list' || !Array.isArray(value)) return false;
-  for (const item of value) if (!standsAsRead(step, completion.of, item)) return false;
+  for (const item of value) if (!needsNoExecution(step, completion.of, item)) return false;
   return true;
 }
