@@ -71,7 +71,7 @@ describe('a CommonJS package of a monorepo, whose Prisma 6 schema is in another 
         }`,
       'packages/db/models/more/garden.prisma': models,
       'packages/db/models/migrations/1_sheds/migration.sql': 'create table Shed (id integer);',
-      'apps/api/package.json': '{\n\t"scripts": { "start": "node main.js" }\n}\n',
+      'apps/api/package.json': '{\r\n\t"scripts": { "preinstall": "touch installed" }\r\n}\r\n',
       'apps/api/tsconfig.json': '{ "compilerOptions": { "module": "commonjs", "paths": { "@/*": ["./src/*"] } } }',
       'apps/api/prisma/seed.ts': script,
       'apps/api/schema/theirs.ts': '',
@@ -84,8 +84,8 @@ describe('a CommonJS package of a monorepo, whose Prisma 6 schema is in another 
     const app = new Application(root.path('apps/api'));
 
     await expectRefusal(app, ['init', '--no-install'], 'schema is taken');
-    expect(await app.mustDiptych('init', '--no-install', '--declarations', 'src/api')).toContain(
-      'Garden.apiToken: it looks like a secret',
+    expect(await app.mustDiptych('init', '--declarations', 'src/api')).toMatch(
+      /Garden.apiToken: it looks like a secret.*tsconfig.json includes src\/api.*Next: install packages/s,
     );
     const added = `import closed from '@/closed';\nimport { functionView } from 'diptych';
       api.route('closed', functionView(['GET'], closed));\n$&`;
@@ -111,9 +111,9 @@ describe('a CommonJS package of a monorepo, whose Prisma 6 schema is in another 
       Object.entries(files).filter(([path]) => !/src\/api\/|api\/package.json|garden\.db/.test(path));
     expect(theirs(filesIn(root))).toEqual(theirs(before));
     expect(await querySql(url, 'select name from sqlite_master')).toEqual([{ name: 'Garden' }, { name: 'Plant' }]);
-    expect(app.read('package.json')).toMatch(/^\t"scripts"/m);
+    expect(app.read('package.json')).toMatch(/\r\n\t"scripts"/);
     expect(JSON.parse(app.read('package.json'))).toEqual({
-      scripts: { start: 'node main.js' },
+      scripts: { preinstall: 'touch installed' },
       dependencies: { diptych: expect.any(String) },
       diptych: { declarations: 'src/api', schema: '../../packages/db' },
     });
@@ -164,9 +164,33 @@ describe('the declarations', () => {
 
   it.each([
     ['id String @id\n expiresAt DateTime', { subject: 'Session', reason: 'its key looks like a secret' }],
+    ['id String @id\n csrfToken String', { subject: 'Session', reason: 'its key looks like a secret' }],
     ['id String @id\n sessionToken String', { subject: 'Session.sessionToken', reason: 'it looks like a secret' }],
   ])("leave out what a session's cookie holds, given %j", (columns, omission) => {
     expect(declare(`model Session {\n ${columns}\n}\n`).omissions.slice(1)).toEqual([omission]);
+  });
+
+  it('take a session of another name for a login only if it expires', () => {
+    const { omissions } = declare(
+      'model ChatSession {\n id String @id\n}\nmodel ShopSession {\n id String @id\n expires DateTime\n}\n',
+    );
+    expect(omissions.slice(1).map(({ subject }) => subject)).toEqual(['ShopSession']);
+  });
+
+  it('leave out a reset link that is known by its id, and every column that points at a secret', () => {
+    const { omissions } = declare(`model ResetPasswordRequest {\n id String @id\n mail Mail?\n}
+      model Mail {
+        id Int @id
+        about String @unique
+        request ResetPasswordRequest @relation(fields: [about], references: [id])
+        clicks Click[]
+      }
+      model Click {\n id Int @id\n of String\n mail Mail @relation(fields: [of], references: [about])\n}\n`);
+    expect(omissions.slice(1).map(({ subject }) => subject)).toEqual([
+      'ResetPasswordRequest',
+      'Mail.about',
+      'Click.of',
+    ]);
   });
 
   it('are not camelCase where most columns are not', () => {

@@ -126,3 +126,14 @@ it.each(['sqlite', 'postgresql'] as const)('writes a %s schema that Prisma accep
   });
   fc.assert(property, { seed: 5, numRuns: 200 });
 });
+
+it('takes a foreign key to a secret for a secret', () => {
+  const tokens = table('tokens', { columns: [column('key', 'String')], primaryKey: ['key'] });
+  const visits = table('visits', {
+    columns: [column('id'), column('made_with', 'String')],
+    primaryKey: ['id'],
+    foreignKeys: [{ columns: ['made_with'], target: tokens, references: ['key'], onDelete: 'Cascade' }],
+  });
+  const { omissions } = planApplication({ tables: [visits, tokens], omissions: [] });
+  expect(omissions.map(({ subject }) => subject)).toEqual(['visits.made_with', 'tokens']);
+});

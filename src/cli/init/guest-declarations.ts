@@ -8,6 +8,7 @@ import type { Files } from './files.js';
 import { Namespace, plural, snakeName } from './names.js';
 import { reservedResources } from './plan.js';
 import { renderBase, renderIndex, searchedColumns } from './render-declarations.js';
+import { withReferringColumns } from './secrets.js';
 
 type ModelsByName = Readonly<Record<string, Model>>;
 
@@ -25,30 +26,52 @@ function isNamedAsSecret({ name: model, table }: Model, column: Column): boolean
   return hasSecretName(model, column.name, column.type) || hasSecretName(table, column.dbName, column.type);
 }
 
-/** A session that has no token is known by its id, which is then what its cookie holds. */
-function isSessionId(model: Model, column: Column): boolean {
-  if (!/sessions?$/i.test(model.name) || column.type !== 'String') return false;
-  const hasToken = Object.values(model.columns).some((other) => isNamedAsSecret(model, other));
+const loginSession = /^((account|admin|app|auth|login|user|web)_?)*sessions?$/i;
+const oneTimeLink =
+  /(access|auth|confirm|confirmation|email|invite|login|refresh|reset|verification|verify)_?tokens?$|password_?reset|reset_?password|magic_?link/i;
+const ownToken = /^(hashed_?)?((session|reset|verification)_?)?(token|secret|code|hash)(_?hash)?$/i;
+
+/** A session of another kind, such as a chat's, does not expire. */
+function isCredential({ name, columns }: Model): boolean {
+  const expires = Object.keys(columns).some((column) => /expir/i.test(column));
+  return loginSession.test(name) || (/sessions?$/i.test(name) && expires) || oneTimeLink.test(name);
+}
+
+/** A session or a reset link that has no token is known by its id, which is then what its cookie or URL holds. */
+function isIdUsedAsToken(model: Model, column: Column): boolean {
+  if (!isCredential(model) || column.type !== 'String') return false;
+  const hasToken = Object.values(model.columns).some(
+    (other) => ownToken.test(other.name) && isNamedAsSecret(model, other),
+  );
   return model.key?.columns.join() === column.name && !hasToken;
 }
 
-function isSecret(model: Model, column: Column): boolean {
-  return isNamedAsSecret(model, column) || isSessionId(model, column);
+function findSecrets(models: ModelsByName): ReadonlySet<Column> {
+  const all = Object.values(models);
+  const secrets = all.flatMap((model) =>
+    Object.values(model.columns).filter((column) => isNamedAsSecret(model, column) || isIdUsedAsToken(model, column)),
+  );
+  const references = all.flatMap(({ columns, relations }) =>
+    Object.values(relations).flatMap(({ owner, from, to, target }) =>
+      owner ? to.map((name, index) => [columns[from[index] ?? ''], models[target]?.columns[name]] as const) : [],
+    ),
+  );
+  return withReferringColumns(secrets, references);
 }
 
-function shownColumns(model: Model): Column[] {
-  return Object.values(model.columns).filter((column) => !isSecret(model, column) && !unsupportedType(column));
+function shownColumns(model: Model, secrets: ReadonlySet<Column>): Column[] {
+  return Object.values(model.columns).filter((column) => !secrets.has(column) && !unsupportedType(column));
 }
 
 /** Links and cursors show a row's key, so a row whose key is a secret cannot be served at all. */
-function refusal(model: Model): string | undefined {
-  const shown = shownColumns(model).map(({ name }) => name);
+function refusal(model: Model, secrets: ReadonlySet<Column>): string | undefined {
+  const shown = shownColumns(model, secrets).map(({ name }) => name);
   if (model.key?.columns.some((name) => !shown.includes(name))) return 'its key looks like a secret';
   return shown.length === 0 ? 'none of its columns can be shown' : undefined;
 }
 
-function shownRelations(model: Model, served: readonly Model[]): Relation[] {
-  const shown = shownColumns(model).map(({ name }) => name);
+function shownRelations(model: Model, served: readonly Model[], secrets: ReadonlySet<Column>): Relation[] {
+  const shown = shownColumns(model, secrets).map(({ name }) => name);
   return Object.values(model.relations).filter(
     ({ target, from }) =>
       model.key && served.some(({ name, key }) => name === target && key) && from.every((name) => shown.includes(name)),
@@ -72,27 +95,31 @@ function renderFields(entries: readonly string[]): string {
 }
 
 /** Every field is named, so that a column that is added later is not served unseen. */
-function renderResource({ model, singular: name }: NamedResource, served: readonly Model[]): string {
-  const relations = shownRelations(model, served);
+function renderResource(
+  { model, singular: name }: NamedResource,
+  served: readonly Model[],
+  secrets: ReadonlySet<Column>,
+): string {
+  const relations = shownRelations(model, served, secrets);
   const isShownAsRelation = (column: string): boolean =>
     !model.key?.columns.includes(column) &&
     relations.some(({ owner, from, to, target }) => {
       const key = served.find((other) => other.name === target)?.key?.columns;
       return owner && from.join() === column && to.join() === key?.join();
     });
-  const columns = shownColumns(model).filter((column) => !isShownAsRelation(column.name));
+  const columns = shownColumns(model, secrets).filter((column) => !isShownAsRelation(column.name));
   const entries = [
     ...columns.map((column) => `${column.name}: true`),
     ...relations.map((relation) => `${relation.name}: ${relation.owner ? 'true' : '{ onRequest: true }'}`),
   ];
-  const secrets = Object.values(model.columns).filter((column) => isSecret(model, column));
+  const leftOut = Object.values(model.columns).filter((column) => secrets.has(column));
   const searched = columns.filter((column) => isProse(model, column)).slice(0, searchedColumns);
   const factory = model.key ? 'readOnlyModelViewSet' : 'genericViewSet';
   const lines = [
     `import { ${factory}${model.key ? '' : ', mixins'} } from 'diptych';`,
     `import { serializer } from './base.js';`,
     '',
-    secrets.length > 0 && `// Left out as secrets: ${secrets.map((column) => column.name).join(', ')}.`,
+    leftOut.length > 0 && `// Left out as secrets: ${leftOut.map((column) => column.name).join(', ')}.`,
     `export const ${name}Serializer = serializer('${model.name}', {`,
     '  fields: {',
     renderFields(entries),
@@ -146,22 +173,23 @@ function nameResources(models: readonly Model[]): NamedResource[] {
 
 export function declareModels(models: ModelsByName): GuestDeclarations {
   const all = Object.values(models);
-  const served = all.filter((model) => !refusal(model));
+  const secrets = findSecrets(models);
+  const served = all.filter((model) => !refusal(model, secrets));
   const isCamelCase = prefersCamelCase(served);
   const resources = nameResources(served).map((each) =>
     isCamelCase ? { ...each, resource: camelCase(each.resource) } : each,
   );
   const omissions = all.flatMap((model): Omission[] => {
-    const reason = refusal(model);
+    const reason = refusal(model, secrets);
     if (reason) return [{ subject: model.name, reason }];
     return Object.values(model.columns)
-      .filter((column) => !shownColumns(model).includes(column))
+      .filter((column) => !shownColumns(model, secrets).includes(column))
       .map((column) => ({
         subject: `${model.name}.${column.name}`,
         reason: unsupportedType(column) ? 'it is Unsupported: name it to serve it as text' : 'it looks like a secret',
       }));
   });
-  const files = resources.map((each) => [`${each.resource}.ts`, renderResource(each, served)]);
+  const files = resources.map((each) => [`${each.resource}.ts`, renderResource(each, served, secrets)]);
   const index = renderIndex(
     resources.map(({ singular, resource }) => ({ viewSet: `${singular}ViewSet`, resource })),
     served.map(({ name }) => name),

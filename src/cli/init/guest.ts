@@ -1,5 +1,5 @@
 // `init` in a project that has a Prisma of its own. It adds one folder, and a key to package.json.
-import { existsSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { StartupError } from '../../errors/startup.js';
 import { sourceProvider } from '../../models/generator/datamodel.js';
@@ -18,7 +18,6 @@ import { schemasBelow, workspaceRoot } from '../project/search.js';
 import { listOmissions } from './existing.js';
 import { createFiles } from './files.js';
 import { declareModels } from './guest-declarations.js';
-import { installPackages } from './project.js';
 
 export interface FoundSchema {
   readonly prisma: PrismaProject;
@@ -76,7 +75,9 @@ function recordInManifest(manifest: Manifest, diptych: GuestSettings): boolean {
   const isListed = Boolean(manifest.dependencies?.diptych ?? manifest.devDependencies?.diptych);
   const added = isListed ? {} : { dependencies: { ...manifest.dependencies, diptych: `^${ownManifest().version}` } };
   const indent = /^[ \t]+/m.exec(readText('package.json'))?.[0] ?? 2;
-  writeFileSync('package.json', `${JSON.stringify({ ...manifest, ...added, diptych }, null, indent)}\n`);
+  const lineEnd = readFileSync('package.json').includes('\r\n') ? '\r\n' : '\n';
+  const text = `${JSON.stringify({ ...manifest, ...added, diptych }, null, indent)}\n`;
+  writeFileSync('package.json', text.replaceAll('\n', lineEnd));
   return !isListed;
 }
 
@@ -84,6 +85,10 @@ function exposure(): string {
   const { HOST: host } = process.env;
   const where = host ? `on ${host}, as HOST says` : 'on 127.0.0.1 only';
   return `The API is read-only, needs no login, and listens ${where}. It shows every row: narrow the policies before you publish it.`;
+}
+
+function buildAdvice(folder: string): string {
+  return `If your tsconfig.json includes ${folder}/, run \`npx diptych generate\` before each build, or add the folder to "exclude".`;
 }
 
 export async function initAsGuest({ prisma, stated }: FoundSchema, manifest: Manifest, flags: Flags): Promise<void> {
@@ -101,12 +106,11 @@ export async function initAsGuest({ prisma, stated }: FoundSchema, manifest: Man
   const settings = { declarations: portable(project.declarations), schema: stated && portable(stated) };
   const needsInstall = recordInManifest(manifest, settings);
   progress(`Wrote the declarations to ${settings.declarations}/.`);
-  if (needsInstall && !flags['no-install']) {
-    progress('Installing packages…');
-    installPackages();
-  }
   progress(`Generating ${project.outDir}…`);
   await generate(project);
   const report = [`Resources (${resources.length}): ${resources.join(', ')}`, ...listOmissions(omissions), exposure()];
-  console.log(`\n${report.join('\n\n')}\n\nNext: npx diptych serve`);
+  if (existsSync('tsconfig.json')) report.push(buildAdvice(settings.declarations));
+  // An install would run the project's own scripts, which may generate, migrate or seed.
+  const install = needsInstall ? 'install packages as you usually do, as package.json now lists diptych. Then: ' : '';
+  console.log(`\n${report.join('\n\n')}\n\nNext: ${install}npx diptych serve`);
 }

@@ -1,25 +1,32 @@
 // Decides what each table becomes: a model with readable names, and a resource.
 
 import { pascalCase } from '../../registry/names.js';
-import { type DatabaseEnum, type DatabaseSchema, type DatabaseTable, displayName, type Omission } from './catalogue.js';
+import {
+  type DatabaseEnum,
+  type DatabaseSchema,
+  type DatabaseTable,
+  displayName,
+  type Omission,
+  type TableColumn,
+} from './catalogue.js';
 import { Namespace, plural, singular, snakeName } from './names.js';
 import { planManyToMany, withAssumedKey } from './plan-joins.js';
 import { planRelations } from './plan-relations.js';
 import type { ApplicationPlan, PlannedField, PlannedModel } from './planned.js';
-import { looksSecret } from './secrets.js';
+import { secretColumns } from './secrets.js';
 import { typeNamespace } from './type-names.js';
 
 /** What the API's own URLs, query parameters and JavaScript objects already mean. */
 export const reservedResources = ['auth', 'docs', 'openapi', 'index', 'base', 'schema', 'v1', 'v2'];
 const reservedFields = ['constructor', 'prototype', 'declares'];
 
-function planFields(table: DatabaseTable, names: Namespace): PlannedField[] {
+function planFields(table: DatabaseTable, names: Namespace, secrets: ReadonlySet<TableColumn>): PlannedField[] {
   return table.columns.map((column, position) => {
     const name = snakeName(column.name, 'column', position);
     return {
       name: reservedFields.includes(name) ? names.claim(`${name}_value`) : names.claim(name),
       type: column.type,
-      hidden: column.type === undefined || looksSecret(table, column),
+      hidden: column.type === undefined || secrets.has(column),
       column,
     };
   });
@@ -40,6 +47,7 @@ function planKeys(table: DatabaseTable, fields: readonly PlannedField[]): Planne
 
 function planModels(tables: readonly DatabaseTable[], types: Namespace): PlannedModel[] {
   const resources = new Namespace(reservedResources);
+  const secrets = secretColumns(tables);
   const bases = tables.map((table, position) => snakeName(table.name, 'table', position));
   const nouns = bases.map(singular);
   // GraphQL lists a noun that has no plural as `staffList`.
@@ -50,7 +58,7 @@ function planModels(tables: readonly DatabaseTable[], types: Namespace): Planned
     const prefix = isShared && table.schema !== 'public' ? `${snakeName(table.schema ?? '', 'schema', 0)}_` : '';
     const name = types.claim(prefix + noun, `${prefix}${noun}_${table.view ? 'view' : 'item'}`);
     const fieldNames = new Namespace();
-    const fields = planFields(table, fieldNames);
+    const fields = planFields(table, fieldNames, secrets);
     return {
       table,
       name: pascalCase(name),
