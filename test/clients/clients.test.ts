@@ -8,6 +8,8 @@ import { transformAsync } from '@babel/core';
 import { build, type Plugin } from 'esbuild';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { contractsOf } from '../../src/cli/contracts.js';
+import { describeModels } from '../../src/models/generator/describe.js';
+import { renderModels } from '../../src/models/generator/render.js';
 import { shopWith } from '../graphql/shop.js';
 import { Application } from '../support/application.js';
 import { adminPassword, type Bookstore, openBookstore } from '../support/bookstore.js';
@@ -195,4 +197,20 @@ it("takes WebSockets in a host's server", async () => {
   const user = await store.db.user.findFirst();
   const write = () => host.service.call('accounts', 'create', { user, input: { name: 'Hosted' } });
   expect(await firstHeard('hosted', write)).toEqual({ accountChanged: { node: { name: 'Hosted' } } });
+});
+
+it("compiles, with TypeScript 5, models whose columns are named as every object's members", async () => {
+  const app = new Application();
+  const schema = `datasource db {\n provider = "sqlite"\n}\nmodel Car {\n id Int @id\n constructor String\n valueOf Int\n}\n`;
+  const paths = { diptych: [join(projectRoot, 'src', 'models', 'metadata.ts')] };
+  app.write(
+    'tsconfig.json',
+    JSON.stringify({ compilerOptions: { module: 'preserve', strict: true, noEmit: true, paths } }),
+  );
+  app.write(
+    'sqlite/client.ts',
+    'export class PrismaClient {}\nexport namespace Prisma { export type CarWhereInput = object }',
+  );
+  app.write('models.ts', renderModels(describeModels(schema), ['sqlite'], true));
+  expect(await app.run(join(here, 'node_modules', '.bin', 'tsc'), [])).toEqual({ code: 0, output: '' });
 });

@@ -35,7 +35,8 @@ function renderShape(model: Model): string {
 
 /**
  * The text of `models.ts`. The first provider is the source schema's. A guest has no other, and does without `import()`,
- * which needs a file's extension even in CommonJS.
+ * which needs a file's extension even in CommonJS. Without `as const`, TypeScript would widen the literals of a column
+ * that is named as a member of every object, such as `constructor`.
  */
 export function renderModels(models: Record<string, Model>, providers: readonly Provider[], guest = false): string {
   const all = Object.values(models);
@@ -58,7 +59,7 @@ export type Shape = {
 export const models: Models<Shape> = {
   provider: '${providers[0]}',
   clients: {\n${clients.join('')}  },
-  models: ${JSON.stringify(models, null, 2).replaceAll('\n', '\n  ')},
+  models: ${JSON.stringify(models, null, 2).replaceAll('\n', '\n  ')} as const,
 };
 `;
 }
