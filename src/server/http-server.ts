@@ -55,6 +55,8 @@ export function createHttpServer(listener: RequestListener, runtime: ErrorSettin
     { requestTimeout, headersTimeout, connectionsCheckingInterval, keepAliveTimeout: KEEP_ALIVE_MS },
     listener,
   );
+  // Node would drop the headers past a count, and `declineUpgrade` could lose a body's length. Their size is bounded.
+  server.maxHeadersCount = 0;
   server.on('clientError', (error: NodeJS.ErrnoException, socket: Duplex) => {
     const response = unfinished(socket);
     if (!socket.writable || response?.headersSent) socket.destroy();

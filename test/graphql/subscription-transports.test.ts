@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import { type AddressInfo, createConnection } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { ServerOptions } from 'diptych';
 import { type ClientOptions, createClient } from 'graphql-ws';
@@ -286,6 +286,17 @@ describe('graphql-ws', () => {
       expect(String(Buffer.concat(await response.toArray()))).toBe('{"data":{"__typename":"Query"}}');
     }
     expect(await handshake(socketUrl(store.url, '/nowhere'))).toBe(404);
+  });
+
+  it("keeps such a request's body apart from the next request, however many headers it has", async () => {
+    const { port, pathname } = new URL(store.url);
+    const body = `{"query":"${PING}"}`;
+    const head = `POST ${pathname}/graphql HTTP/1.1\r\nHost: shop\r\nConnection: Upgrade, close\r\nUpgrade: h2c\r\n`;
+    const socket = createConnection(Number(port), '127.0.0.1');
+    socket.write(
+      `${head}Content-Type: application/json\r\n${'a:b\r\n'.repeat(2100)}Content-Length: ${body.length}\r\n\r\n${body}`,
+    );
+    expect(String(Buffer.concat(await socket.toArray()))).toContain('{"data":{"__typename":"Query"}}');
   });
 });
 

@@ -1,10 +1,13 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { createClient } from 'graphql-ws';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import WebSocket from 'ws';
 import type { RestRequest } from '../support/client.js';
 import { openStream, subscribe } from '../support/events.js';
 import { png } from '../support/images.js';
+import { codeBlocks } from '../support/markdown.js';
 import { projectRoot, providers, temporaryFolder } from '../support/services.js';
 import { examples, type Host, site, startHost, writeSite } from './site.js';
 
@@ -193,4 +196,26 @@ describe("behind Express's own middleware", () => {
     expect(await post('/api/authors/', body)).toMatchObject({ status: 400, text: expect.stringContaining('a string') });
     expect((await post('/kept/api/authors/', body)).body.name).toBe('9007199254740993');
   });
+});
+
+it('takes a WebSocket inside Express, by the line in the docs', async () => {
+  const upgrade = codeBlocks('docs/clients.md').flatMap(({ code }) => code.match(/^server\.on\('upgrade'.*/m) ?? []);
+  const program = site.read('express.ts').replace('open()', "open({ mountPath: '/backend' })");
+  site.write('express-socket.ts', program.replace('app.listen', 'const server = $&') + upgrade);
+  const host = await run('express-socket.ts')();
+  onTestFinished(host.stop);
+  const create = async (origin: string): Promise<unknown> => {
+    class WithCookie extends WebSocket {
+      constructor(url: string, protocol: string) {
+        super(url, protocol, { headers: { cookie, origin } });
+      }
+    }
+    const url = `${host.url.replace('http', 'ws')}/graphql`;
+    const client = createClient({ url, webSocketImpl: WithCookie, retryAttempts: 0 });
+    onTestFinished(() => client.terminate());
+    return (await client.iterate({ query: 'mutation { createAuthor(input: { name: "Ann" }) { name } }' }).next()).value;
+  };
+  expect(await create('https://app.example')).toEqual({ data: { createAuthor: { name: 'Ann' } } });
+  await expect(create('https://other.example')).rejects.toMatchObject({ message: expect.stringContaining('403') });
+  expect((await host.rest('GET', '/status')).text).toBe('the host');
 });
