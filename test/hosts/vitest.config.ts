@@ -1,7 +1,12 @@
 import { defineConfig } from 'vitest/config';
-import main from '../../vitest.config.js';
+import main, { settings } from '../../vitest.config.js';
 
 export default defineConfig({
   ...main,
-  test: { ...main.test, include: ['test/hosts/*.test.ts'], exclude: [], hookTimeout: 300_000 },
+  test: {
+    ...settings,
+    globalSetup: main.test?.globalSetup,
+    include: ['test/hosts/*.test.ts'],
+    hookTimeout: 300_000,
+  },
 });
