@@ -11,8 +11,21 @@ export interface Rule {
   evaluate(context: Context): Condition;
 }
 
+interface FormerNames {
+  /** @deprecated Use `readRules`. */
+  readonly guards?: readonly Rule[];
+  /** @deprecated Use `farReadRules`. */
+  readonly farGuards?: readonly Rule[];
+}
+
+/** A program of version 0.1 can reach a compiled step or operand through `request.resource`. */
+export function addFormerNames(node: Partial<Step>): void {
+  if (!node.readRules || Object.isFrozen(node)) return;
+  Object.defineProperties(node, { guards: { value: node.readRules }, farGuards: { value: node.farReadRules } });
+}
+
 /** One relation followed. */
-export interface Step {
+export interface Step extends FormerNames {
   readonly relation: Relation;
   readonly from: Model;
   readonly to: Model;
@@ -29,14 +42,14 @@ export interface Step {
   readonly withDeleted?: boolean;
 }
 
-export interface ColumnOperand {
+export interface ColumnOperand extends FormerNames {
   readonly kind: 'column';
   readonly column: Column;
   /** Read rules, tested on the row that holds the column. Where one fails, the value is null. */
   readonly readRules: readonly Rule[];
 }
 
-export interface ExpressionOperand {
+export interface ExpressionOperand extends FormerNames {
   readonly kind: 'expression';
   /** Unique in the registry, for cache keys. */
   readonly id: number;
@@ -51,7 +64,7 @@ export interface ExpressionOperand {
 }
 
 /** A value reached through a to-one relation. */
-export interface RelatedOperand {
+export interface RelatedOperand extends FormerNames {
   readonly kind: 'related';
   readonly column: Column;
   readonly readRules: readonly Rule[];

@@ -3,6 +3,7 @@ import type { Provider } from '../models/metadata.js';
 import { isPlainObject } from '../models/values.js';
 import { Compilation } from './catalog.js';
 import type { Registry } from './compiled.js';
+import { addFormerNames } from './conditions.js';
 import type { Declarations } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
 import { FieldRules } from './field-rules.js';
@@ -41,6 +42,7 @@ function freeze(value: unknown, seen: Set<unknown>): void {
   seen.add(value);
   if (value instanceof Map) for (const item of value.values()) freeze(item, seen);
   if (!Array.isArray(value) && !isPlainObject(value)) return;
+  if (isPlainObject(value)) addFormerNames(value);
   for (const [name, item] of Object.entries(Object.freeze(value))) if (!borrowed.includes(name)) freeze(item, seen);
 }
 

@@ -1,4 +1,4 @@
-import { createView, field, modelViewSet, readOnlyModelViewSet } from 'diptych';
+import { createView, field, jsonRenderer, modelViewSet, readOnlyModelViewSet } from 'diptych';
 import { describe, expect, it } from 'vitest';
 import { openWorkshop, policy, serializer } from '../support/workshop.js';
 
@@ -83,4 +83,13 @@ it('reads an empty file name as null on both surfaces', async () => {
   const rows = [{ name: `${app.url}/media/Red` }, { name: null }];
   expect((await app.get('teams/')).results).toEqual(rows);
   expect((await app.graphql('{ teams { nodes { name } } }')).body).toEqual({ data: { teams: { nodes: rows } } });
+});
+
+it("keeps the names that version 0.1 gave a compiled field's read rules", async () => {
+  const person = serializer('Person', { fields: { id: true, salary: { canRead: false } } });
+  const render = (_response, { resource }) =>
+    JSON.stringify(['id', 'salary'].map((name) => resource.listing.ordering.get(name).guards.length));
+  const people = modelViewSet(person, { ordering: ['id', 'salary'], renderers: [{ ...jsonRenderer, render }] });
+  const app = await openWorkshop('sqlite', { people });
+  expect(await app.get('people/')).toEqual([0, 1]);
 });
