@@ -2,7 +2,6 @@ import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -11,6 +10,7 @@ import { applyMigrations } from '../../src/models/migrations/apply.js';
 import { withConnection } from '../../src/models/migrations/connection.js';
 import { readMigrations } from '../../src/models/migrations/history.js';
 import { projectRoot } from '../support/paths.js';
+import { freePort } from '../support/ports.js';
 import { BenchError } from './failure.js';
 import type { Options } from './options.js';
 import { benchRoot, generateForPothos, nodePath } from './peers.js';
@@ -44,14 +44,6 @@ export interface Server {
 const START_MS = 90_000;
 /** As `npm start` gives them. */
 const START_FLAGS = ['--max-semi-space-size=16'];
-
-async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
-}
 
 async function isUp(url: string): Promise<boolean> {
   return fetch(url).then(

@@ -3,13 +3,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, rmSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { vi } from 'vitest';
 import { Application, buildPackage } from '../support/application.js';
 import { type Client, clientOf } from '../support/client.js';
 import { freshDatabase } from '../support/databases.js';
 import { codeBlocks } from '../support/markdown.js';
+import { freePort } from '../support/ports.js';
 import { cleanEnvironment } from '../support/process.js';
 import { projectRoot, temporaryFolder } from '../support/services.js';
 
@@ -36,14 +36,6 @@ export async function writeSite(): Promise<void> {
     "import { cookieAuthentication } from './cookie.js';\nimport { sessionAuthentication } from './session.js';\n",
   );
   site.edit('schema/index.ts', "openApi: { title: 'Bookstore' },", '$& corsOrigins: ["https://app.example"],');
-}
-
-async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
 }
 
 export interface Host extends Client {
