@@ -7,8 +7,9 @@ import { keyColumns } from '../registry/catalog.js';
 import { hasValues, type RowChange, removesRow } from '../store/changes.js';
 import { globalIdentity } from '../store/lookups.js';
 import { toStored } from '../store/stored.js';
-import { formerRows, watchersOf } from './former-rows.js';
+import { formerRows } from './former-rows.js';
 import { publishedValues, withheldColumns } from './published-values.js';
+import { watchersOf } from './watchers.js';
 
 const eventNames = { create: 'created', update: 'updated', delete: 'deleted', restore: 'restored' } as const;
 

@@ -3,25 +3,16 @@ import type { ActionContext } from '../context/action-context.js';
 import type { FormerRows, StoredValues } from '../context/runtime.js';
 import type { UnitOfWork } from '../context/unit-of-work.js';
 import type { Column, Model } from '../models/metadata.js';
-import { groupBy, memoize, type Row } from '../models/values.js';
+import { groupBy, type Row } from '../models/values.js';
 import { keyColumns, stepOf } from '../registry/catalog.js';
-import type { Registry, Resource } from '../registry/compiled.js';
+import type { Registry } from '../registry/compiled.js';
 import { ALWAYS, type Step } from '../registry/conditions.js';
 import { type Change, hasValues, isRowChange, type RowChange, removesRow } from '../store/changes.js';
 import { byKeys, globalIdentity } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import { toStored } from '../store/stored.js';
 import { publishedValues, withheldColumns } from './published-values.js';
-
-const watchers = memoize(({ versions }: Registry) =>
-  [...versions.values()]
-    .flatMap(({ resources }) => [...resources.values()])
-    .filter(({ actions }) => actions.has('events')),
-);
-
-/** The viewsets that stream the model's events. */
-export const watchersOf = (registry: Registry, model: string): Resource[] =>
-  watchers(registry).filter(({ serializer }) => serializer?.model?.name === model);
+import { watchersOf } from './watchers.js';
 
 /** Whether it may depend on other rows who hears of these deletes. */
 function needsFormerRows(registry: Registry, changes: readonly RowChange[]): boolean {

@@ -5,19 +5,19 @@ import { hasSecretName } from '../models/secret-names.js';
 import type { Row } from '../models/values.js';
 import type { Registry } from '../registry/compiled.js';
 import { toStored } from '../store/stored.js';
+import { watchersOf } from './watchers.js';
 
 const TEXT_TYPES = /^(|Text|VarChar|Char|Citext)$/;
 
-export function withheldColumns({ versions }: Registry, model: Model): Set<Column> {
-  const served = [...versions.values()];
-  const writeOnly = served
+export function withheldColumns(registry: Registry, model: Model): Set<Column> {
+  const writeOnly = [...registry.versions.values()]
     .flatMap(({ serializers }) => serializers.filter((one) => one.model === model))
     .flatMap(({ fields }) => [...fields.values()].flatMap((field) => (field.readable ? [] : [field.source])));
   // An event names its row by these.
-  const identifying = served
-    .flatMap(({ resources }) => [...resources.values()])
-    .filter(({ serializer, actions }) => serializer?.model === model && actions.has('events'))
-    .flatMap(({ lookup }) => [...lookup.map(({ column }) => column.name), ...(model.key?.columns ?? [])]);
+  const identifying = watchersOf(registry, model.name).flatMap(({ lookup }) => [
+    ...lookup.map(({ column }) => column.name),
+    ...(model.key?.columns ?? []),
+  ]);
   const foreignKeys = Object.values(model.relations).flatMap(({ owner, from }) => (owner ? from : []));
   const isWithheld = ({ name, type, list }: Column): boolean =>
     list ||

@@ -45,7 +45,7 @@ function pairsOf({ fields, references }: ModelLink): [PlannedField, PlannedField
   return fields.map((field, index) => [field, references[index] as PlannedField]);
 }
 
-/** A column takes after the key that it points at: in its width, and in being a secret. */
+/** A column takes the type of the key that it points at, where its own is a guess or another width. */
 function followKeys(links: readonly ModelLink[]): void {
   const isInteger = ({ type }: PlannedField): boolean => type?.scalar === 'Int' || type?.scalar === 'BigInt';
   const pairs = links.flatMap(pairsOf);
@@ -58,8 +58,6 @@ function followKeys(links: readonly ModelLink[]): void {
         field.type = { scalar: reference.type.scalar };
         changed = true;
       }
-      changed ||= reference.hidden && !field.hidden;
-      field.hidden ||= reference.hidden;
     }
   }
 }

@@ -5,6 +5,7 @@ import type { Json, Row } from '../../models/values.js';
 import type { Action, ComputedField, KeyPart, Serializer, Version } from '../../registry/compiled.js';
 import { plainOperand } from '../../registry/conditions.js';
 import { rawKey, representKey } from '../../store/lookups.js';
+import { jsonOrText } from '../../store/stored.js';
 
 export interface IdentifiedType {
   readonly name: string;
@@ -36,17 +37,9 @@ function encode(typeName: string, key: readonly KeyPart[], value: unknown): stri
   return Buffer.from(`${typeName}:${text}`).toString('base64url');
 }
 
-function parseParts(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 function valuesOf(key: readonly KeyPart[], text: string): unknown[] | undefined {
   if (key.length === 1) return [key[0]?.type.kind === 'integer' && /^-?\d{1,15}$/.test(text) ? Number(text) : text];
-  const values = parseParts(text);
+  const values = jsonOrText(text);
   return Array.isArray(values) && values.length === key.length ? values : undefined;
 }
 
