@@ -1,26 +1,12 @@
 import type { Parser } from '../../http/index.js';
+import { inputSchema } from '../../json-schema/inputs.js';
+import { arrayOf, type JsonObject, objectOf, orNull } from '../../json-schema/keywords.js';
+import type { Schemas } from '../../json-schema/schemas.js';
 import type { Action, Resource, Serializer } from '../../registry/compiled.js';
 import { pascalCase } from '../../registry/names.js';
 import type { Pagination, Route } from '../contracts.js';
-import { arrayOf, type JsonObject, objectOf, orNull } from './json-schema.js';
-import type { Schemas, WriteMode } from './schemas.js';
 
 export const JSON_TYPE = 'application/json';
-
-function modeOf({ kind }: Action): WriteMode {
-  if (kind === 'partialUpdate' || kind === 'bulkUpdate') return 'patch';
-  return kind === 'update' ? 'update' : 'create';
-}
-
-function inputSchema(route: Route, resource: Resource, action: Action, schemas: Schemas): JsonObject | undefined {
-  if (action.kind === 'bulkDestroy') return arrayOf(schemas.key(resource.lookup));
-  if (!action.input || action.method === 'GET' || action.kind === 'destroy' || action.kind === 'restore') return;
-  const parent = resource.parents.find((each) => each.resource === route.parent?.resource.name);
-  const creates = action.kind === 'create' || action.kind === 'bulkCreate';
-  const one = schemas.write(action.input, modeOf(action), creates ? parent?.field : undefined);
-  if (action.kind === 'bulkUpdate') return arrayOf({ allOf: [schemas.keyObject(resource.lookup), one] });
-  return action.kind === 'bulkCreate' ? arrayOf(one) : one;
-}
 
 export function requestBody(
   route: Route,
@@ -29,7 +15,7 @@ export function requestBody(
   parsers: readonly Parser[],
   schemas: Schemas,
 ): JsonObject | undefined {
-  const schema = inputSchema(route, resource, action, schemas);
+  const schema = action.method !== 'GET' && inputSchema(resource, action, schemas, route.parent?.resource.name);
   if (!schema) return undefined;
   // A form cannot hold a list of objects.
   const types = parsers.filter(({ form }) => !form || schema.type !== 'array').map(({ mediaType }) => mediaType);

@@ -1,6 +1,6 @@
+import { arrayOf, compact, type JsonObject, objectOf } from '../../json-schema/keywords.js';
+import type { Schemas } from '../../json-schema/schemas.js';
 import type { Json } from '../../models/values.js';
-import { arrayOf, compact, type JsonObject, objectOf } from './json-schema.js';
-import type { Schemas } from './schemas.js';
 
 const TEXT = { type: 'string' };
 

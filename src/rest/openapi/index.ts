@@ -1,4 +1,6 @@
 import { NON_FIELD_ERRORS } from '../../errors/client.js';
+import { compact, type JsonObject, UniqueNames } from '../../json-schema/keywords.js';
+import { Schemas } from '../../json-schema/schemas.js';
 import type { Json } from '../../models/values.js';
 import type { Registry, Version } from '../../registry/compiled.js';
 import type { RestOptions, Route, ViewRoute } from '../contracts.js';
@@ -6,9 +8,7 @@ import { prefixOf } from '../prefix.js';
 import { routesOf, viewOptionsOf } from '../routes.js';
 import { settingsFor } from '../settings.js';
 import { ErrorResponses } from './error-responses.js';
-import { compact, type JsonObject, UniqueNames } from './json-schema.js';
 import { actionOperation, type DocumentContext, viewOperation } from './operations.js';
-import { Schemas } from './schemas.js';
 import { SecuritySchemes } from './security.js';
 
 function fullPath({ registry, version, options }: DocumentContext, { resource, view, path }: Route): string {

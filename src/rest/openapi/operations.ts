@@ -1,3 +1,5 @@
+import { compact, type JsonObject, type UniqueNames } from '../../json-schema/keywords.js';
+import type { Schemas } from '../../json-schema/schemas.js';
 import type { Json } from '../../models/values.js';
 import type { Action, ActionKind, Method, Registry, Resource, Version } from '../../registry/compiled.js';
 import type { RestOptions, Route, View } from '../contracts.js';
@@ -6,7 +8,6 @@ import { viewOptionsOf } from '../routes.js';
 import { settingsFor, type ViewSettings } from '../settings.js';
 import { JSON_TYPE, requestBody, responseContent } from './bodies.js';
 import type { ErrorResponses, ErrorStatus } from './error-responses.js';
-import { compact, type JsonObject, type UniqueNames } from './json-schema.js';
 import {
   filterQuery,
   formatQuery,
@@ -17,7 +18,6 @@ import {
   pathParameters,
   selectionQuery,
 } from './parameters.js';
-import type { Schemas } from './schemas.js';
 import { isPublic, type OperationAccess, type SecuritySchemes } from './security.js';
 
 /** What the operations of one document share. */

@@ -1,31 +1,14 @@
+import { arrayOf, compact, type JsonObject } from '../../json-schema/keywords.js';
+import { filterDescription, filterSchema, orderingSchema } from '../../json-schema/lists.js';
+import type { Schemas } from '../../json-schema/schemas.js';
 import type { Json } from '../../models/values.js';
-import type { Action, Field, Filter, KeyPart, Listing, Lookup, Serializer, Version } from '../../registry/compiled.js';
+import type { Action, Field, KeyPart, Listing, Serializer, Version } from '../../registry/compiled.js';
 import { pascalCase } from '../../registry/names.js';
 import type { Renderer, Route } from '../contracts.js';
 import { type IsTaken, offeredFilters } from '../own-parameters.js';
-import { arrayOf, compact, type JsonObject } from './json-schema.js';
-import type { Schemas } from './schemas.js';
 
 const TEXT = { type: 'string' };
 const COMMA_SEPARATED = { style: 'form', explode: false };
-
-const MEANINGS: Readonly<Record<Lookup, string>> = {
-  exact: 'Equals this.',
-  iexact: 'Equals this, in any letter case.',
-  in: 'Is one of these.',
-  gt: 'Is greater than this.',
-  gte: 'Is at least this.',
-  lt: 'Is less than this.',
-  lte: 'Is at most this.',
-  range: 'Lies between these two, both included.',
-  contains: 'Contains this.',
-  icontains: 'Contains this, in any letter case.',
-  startswith: 'Starts with this.',
-  istartswith: 'Starts with this, in any letter case.',
-  endswith: 'Ends with this.',
-  iendswith: 'Ends with this, in any letter case.',
-  isnull: 'Has no value, or has one.',
-};
 
 export function inQuery(name: string, description: string | undefined, schema: Json): JsonObject {
   return compact({ name, in: 'query', description, schema });
@@ -50,28 +33,17 @@ export function pathParameters(route: Route, schemas: Schemas): JsonObject[] {
   });
 }
 
-function filterShape(filter: Filter, lookup: Lookup, schemas: Schemas): JsonObject {
-  const value = schemas.value(filter.type, 'read');
-  if (lookup === 'isnull') return { schema: { type: 'boolean' } };
-  if (lookup === 'in') return { schema: arrayOf(value), ...COMMA_SEPARATED };
-  if (lookup === 'range') return { schema: arrayOf(value, { minItems: 2, maxItems: 2 }), ...COMMA_SEPARATED };
-  if (filter.kind === 'relation' && filter.field.many) return { schema: arrayOf(value), description: MEANINGS.in };
-  return { schema: /contains|with$/.test(lookup) ? TEXT : value };
-}
-
 export function filterQuery(version: Version, listing: Listing, schemas: Schemas, isTaken: IsTaken): JsonObject[] {
   const filters = offeredFilters(version, listing, isTaken).map(({ name, filter, lookup }) => ({
-    ...inQuery(name, filter.description ?? MEANINGS[lookup], TEXT),
-    ...filterShape(filter, lookup, schemas),
+    ...inQuery(name, filterDescription(filter, lookup), filterSchema(filter, lookup, schemas)),
+    ...((lookup === 'in' || lookup === 'range') && COMMA_SEPARATED),
   }));
   return listing.search ? [inQuery('search', 'Words that must all be found.', TEXT), ...filters] : filters;
 }
 
 export function orderingQuery({ ordering }: Listing): JsonObject[] {
   if (ordering.size === 0) return [];
-  const terms = [...ordering.keys()].flatMap((name) => [name, `-${name}`]);
-  const schema = arrayOf({ type: 'string', enum: terms });
-  return [{ ...inQuery('ordering', 'A leading `-` orders downwards.', schema), ...COMMA_SEPARATED }];
+  return [{ ...inQuery('ordering', 'A leading `-` orders downwards.', orderingSchema(ordering)), ...COMMA_SEPARATED }];
 }
 
 const targetOf = (field: Field): Serializer | undefined => (field.kind === 'value' ? undefined : field.target);

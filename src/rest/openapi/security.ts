@@ -1,7 +1,7 @@
 import type { Authenticator, Permission } from '../../access/contracts.js';
 import { allowAny } from '../../access/index.js';
+import type { JsonObject } from '../../json-schema/keywords.js';
 import type { Json } from '../../models/values.js';
-import type { JsonObject } from './json-schema.js';
 
 export interface OperationAccess {
   readonly authenticators: readonly Authenticator[];

@@ -1,4 +1,4 @@
-import type { Json } from '../../models/values.js';
+import type { Json } from '../models/values.js';
 
 export type JsonObject = { readonly [key: string]: Json };
 

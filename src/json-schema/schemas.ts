@@ -1,8 +1,8 @@
-import type { FieldType } from '../../fields/field-type.js';
-import type { Json } from '../../models/values.js';
-import type { Field, KeyPart, RelationField, Serializer, Version } from '../../registry/compiled.js';
-import { pascalCase } from '../../registry/names.js';
-import { arrayOf, compact, type JsonObject, objectOf, orNull, UniqueNames } from './json-schema.js';
+import type { FieldType } from '../fields/field-type.js';
+import type { Json } from '../models/values.js';
+import type { Field, KeyPart, RelationField, Serializer, Version } from '../registry/compiled.js';
+import { pascalCase } from '../registry/names.js';
+import { arrayOf, compact, type JsonObject, objectOf, orNull, UniqueNames } from './keywords.js';
 
 export type WriteMode = 'create' | 'update' | 'patch';
 type ReadOrWrite = 'read' | 'write';
