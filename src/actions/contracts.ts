@@ -29,6 +29,8 @@ export interface PageRange {
   readonly after?: string;
   readonly before?: string;
   readonly count?: boolean;
+  /** Where `count` stops. */
+  readonly maxCount?: number;
   readonly cursors?: boolean;
 }
 
@@ -67,6 +69,8 @@ export interface Page {
   readonly hasNext: boolean;
   readonly hasPrevious: boolean;
   readonly count?: number;
+  /** Whether the list has more rows than `count`, which stopped at `maxCount`. */
+  readonly capped?: boolean;
   /** One for each row. */
   readonly cursors?: readonly string[];
 }

@@ -93,6 +93,8 @@ export interface BaseOptions<App extends AppTypes> extends AccessOptions<App>, R
   readonly pageSize?: number;
   /** The most rows that a client may ask for. */
   readonly maxPageSize?: number;
+  /** Where the count of the list stops, on both surfaces. `Infinity` counts every row. */
+  readonly maxCount?: number;
   /** Custom actions, and overrides of built-in ones. False switches one off. */
   readonly actions?: Actions<App>;
 }

@@ -170,6 +170,7 @@ export interface ViewSetOptions
   readonly defaultOrdering?: readonly string[];
   readonly pageSize?: number;
   readonly maxPageSize?: number;
+  readonly maxCount?: number;
   readonly actions?: Readonly<Record<string, ActionOptions | false>>;
   /** What differs in a version; false leaves the viewset out of it. */
   readonly versions?: Readonly<Record<string, ViewSetOptions | false>>;
@@ -196,6 +197,8 @@ export interface CoreOptions<User = AnyUser, Client = object, Added = unknown>
   readonly pageSize?: number;
   /** The most rows that a client may ask for: 100 unless stated. */
   readonly maxPageSize?: number;
+  /** Where the count of a list stops, on both surfaces. Every row is counted unless stated. */
+  readonly maxCount?: number;
   /** Serializers that only scripts use, and that no viewset leads to. */
   readonly serializers?: readonly SerializerDeclaration[];
 }
@@ -208,6 +211,7 @@ export const coreOptionKeys = [
   'camelCase',
   'pageSize',
   'maxPageSize',
+  'maxCount',
   'serializers',
   'authenticators',
   'permissions',
@@ -228,6 +232,7 @@ export const viewSetOptionKeys = [
   'defaultOrdering',
   'pageSize',
   'maxPageSize',
+  'maxCount',
   'actions',
   'versions',
   'authenticators',

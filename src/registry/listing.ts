@@ -213,9 +213,12 @@ export function compileListing(
   location: ErrorLocation,
 ): Listing {
   const at = (part: string): ListingContext => ({ scope, serializer, model, location: location.at(part) });
-  const { pageSize = 20, maxPageSize = Math.max(100, pageSize) } = options;
+  const { pageSize = 20, maxPageSize = Math.max(100, pageSize), maxCount = Infinity } = options;
   if (!Number.isInteger(pageSize) || !Number.isInteger(maxPageSize) || pageSize < 1 || pageSize > maxPageSize) {
     location.fail('"pageSize" must be a whole number from 1 to "maxPageSize". Correct one of them.');
+  }
+  if (maxCount !== Infinity && !(Number.isSafeInteger(maxCount) && maxCount >= 1)) {
+    location.fail('"maxCount" must be a whole number from 1. Give Infinity to count every row.');
   }
   const filters = Object.entries(declaredFilters(serializer, options.filters)).map(([name, declared]) =>
     compileFilter(at(`filter "${name}"`), name, declared),
@@ -250,5 +253,6 @@ export function compileListing(
     ties,
     pageSize,
     maxPageSize,
+    maxCount: maxCount === Infinity ? undefined : maxCount,
   };
 }

@@ -21,13 +21,14 @@ function entriesOf(
   defaults: Required<AccessRules>,
   scope: VersionScope,
 ): VersionedViewSet[] {
-  const { pageSize, maxPageSize } = declarations.options;
+  const { pageSize, maxPageSize, maxCount } = declarations.options;
   return declarations.viewSets.flatMap(([name, { options: base }]) => {
     const changes = base.versions?.[version] ?? {};
     if (changes === false) return [];
     const options = {
       pageSize,
       maxPageSize,
+      maxCount,
       ...base,
       ...changes,
       actions: mergeActions(viewSetLocation(name), base.actions, changes.actions),

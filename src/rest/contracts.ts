@@ -76,6 +76,8 @@ export interface PageLinks {
   readonly previous: string | null;
   /** The rows of the whole list, where the pagination counts them. */
   readonly count?: number;
+  /** On a list with `maxCount`: whether it has more rows than `count`. */
+  readonly capped?: boolean;
 }
 
 /** What a view returns, before it is given a format. */
@@ -137,7 +139,7 @@ export interface QueryParameter {
 
 /** What a pagination is told of the request. */
 export interface PageRequest extends Pick<RestRequest, 'query' | 'link'> {
-  readonly sizes: { readonly pageSize: number; readonly maxPageSize: number };
+  readonly sizes: { readonly pageSize: number; readonly maxPageSize: number; readonly maxCount?: number };
 }
 
 export interface Paginated {
@@ -167,7 +169,7 @@ export interface Pagination {
   /** Wraps the rows that were read. */
   wrap(rows: readonly Json[], page: Page, request: PageRequest): Paginated;
   /** The JSON Schema of the wrapper, given that of the list of rows. */
-  schema(rows: Json): Json;
+  schema(rows: Json, sizes?: PageRequest['sizes']): Json;
 }
 
 /**

@@ -14,6 +14,11 @@ export interface RowSet {
   readonly given?: GivenRows;
 }
 
+export interface CountedRows extends RowSet {
+  /** Where counting stops. */
+  readonly limit?: number;
+}
+
 export interface RowQuery extends RowSet {
   /** Reads these tables as they were before a write. */
   readonly former?: FormerTables;
@@ -27,5 +32,5 @@ export interface RowQuery extends RowSet {
   /** Whether to read each row's values of `order`. */
   readonly positions?: boolean;
   /** What to count in the same statement. */
-  readonly counts?: readonly RowSet[];
+  readonly counts?: readonly CountedRows[];
 }

@@ -86,7 +86,10 @@ function planKeyOf(reader: Reader, what: string, query: RowQuery): PlanKey {
   if (query.former) planKey.addFormer(query.former);
   if (offset) planKey.addValue(offset);
   for (const branch of seek ?? []) planKey.add(branch);
-  for (const set of counts ?? []) addRowSet(planKey, set);
+  for (const set of counts ?? []) {
+    planKey.text += `#${set.limit}`;
+    addRowSet(planKey, set);
+  }
   return planKey;
 }
 

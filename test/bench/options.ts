@@ -10,6 +10,8 @@ export interface Options {
   readonly growth: boolean;
   readonly serve: boolean;
   readonly workloads: readonly string[];
+  /** Words in the titles of the probes that a growth run keeps. It keeps all without any. */
+  readonly probes: readonly string[];
   readonly servers: readonly ServerName[];
   readonly seconds: number;
   readonly warmUp: number;
@@ -32,6 +34,7 @@ const HELP = `npm run bench -- [flags]
   --rounds N        (3; 1 with --growth)
   --books N,…       (2000; 2000,20000,1000000 with --growth)
   --growth          times single requests to Diptych as the tables grow
+  --probes a,b      with --growth, only the probes whose titles contain one of these
   --serve           loads the rows and leaves the servers up until Ctrl-C (Diptych alone, unless --servers)
   --node-flags=…    for Diptych's process, such as --node-flags="--cpu-prof --cpu-prof-dir=/tmp/profile"
   --drf PATH        a folder whose ./serve runs the bookstore on DRF (test/bench/drf-reference)
@@ -50,7 +53,18 @@ function whole(flag: string, text: string, least: number): number {
 }
 
 function parse(args: string[]): Record<string, unknown> {
-  const texts = ['workloads', 'servers', 'seconds', 'warm-up', 'rounds', 'books', 'node-flags', 'drf', 'postgres'];
+  const texts = [
+    'workloads',
+    'probes',
+    'servers',
+    'seconds',
+    'warm-up',
+    'rounds',
+    'books',
+    'node-flags',
+    'drf',
+    'postgres',
+  ];
   const options = Object.fromEntries([
     ...texts.map((name) => [name, { type: 'string' }] as const),
     ...['growth', 'serve', 'help'].map((name) => [name, { type: 'boolean' }] as const),
@@ -74,6 +88,7 @@ export function readOptions(args: string[]): Options | undefined {
     growth,
     serve,
     workloads: chosen('workloads', text('workloads'), workloadNames),
+    probes: text('probes')?.split(',') ?? [],
     servers: chosen('servers', text('servers') ?? (serve ? 'diptych' : undefined), serverNames),
     seconds: whole('seconds', text('seconds') ?? (growth ? '1' : '4'), 1),
     warmUp: whole('warm-up', text('warm-up') ?? (growth ? '1' : '4'), 0),

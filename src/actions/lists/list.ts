@@ -53,8 +53,9 @@ export async function list(context: ActionContext, request: ModelRequest, only?:
   const skipped = offset + (seek?.had ?? 0);
   const where = all([request.scope, filters, only]);
   const size = last ?? first;
-  // The count already tells whether more rows follow, unless a cursor comes into it.
-  const peek = size !== undefined && !(window.count && !seek && !stop);
+  const maxCount = checkCount('maxCount', window.maxCount);
+  // A whole count already tells whether more rows follow, unless a cursor comes into it.
+  const peek = size !== undefined && !(window.count && maxCount === undefined && !seek && !stop);
   const limit = size ?? context.runtime.limits.rows + 1;
   const query: RowQuery = {
     model,
@@ -65,12 +66,16 @@ export async function list(context: ActionContext, request: ModelRequest, only?:
     seek: seek?.rows,
     peek,
     positions: window.cursors,
-    counts: window.count ? [...named, { model, where }] : named,
+    counts: window.count
+      ? [...named, { model, where, limit: maxCount === undefined ? undefined : maxCount + 1 }]
+      : named,
   };
   const { rows, more, counts, positions } = await read(context, request.selection, query, limit);
   check(counts);
 
-  const count = window.count ? counts.at(-1) : undefined;
+  const counted = window.count ? counts.at(-1) : undefined;
+  const capped = counted === undefined || maxCount === undefined ? undefined : counted > maxCount;
+  const count = capped ? maxCount : counted;
   const ahead = stop !== undefined || (peek ? more : offset + rows.length < (count ?? 0));
   const behind = offset > 0 || seek !== undefined;
   let cursors = window.cursors ? encodeCursors(order, positions) : undefined;
@@ -78,9 +83,9 @@ export async function list(context: ActionContext, request: ModelRequest, only?:
     const had = seek && seek.position === cursors[0] ? seek.had : 0;
     cursors = numberCursors(cursors, offset > 0 ? undefined : had, backwards);
   }
-  if (!backwards) return { data: rows as Json, page: { hasNext: ahead, hasPrevious: behind, count, cursors } };
+  if (!backwards) return { data: rows as Json, page: { hasNext: ahead, hasPrevious: behind, count, capped, cursors } };
   return {
     data: rows.reverse() as Json,
-    page: { hasNext: behind, hasPrevious: ahead, count, cursors: cursors?.reverse() },
+    page: { hasNext: behind, hasPrevious: ahead, count, capped, cursors: cursors?.reverse() },
   };
 }

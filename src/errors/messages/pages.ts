@@ -40,6 +40,7 @@ export const pagesMessages = {
   pagePrevious: ['Previous', '上一页'],
   pageNext: ['Next', '下一页'],
   pageShownOf: ['{shown} of {count}', '{shown} 条，共 {count} 条'],
+  pageShownOfMore: ['{shown} of more than {count}', '{shown} 条，共超过 {count} 条'],
   pageShown: ['{shown} shown', '{shown} 条'],
   pageNew: ['New {name}', '新建 {name}'],
   pageCreate: ['Create', '创建'],

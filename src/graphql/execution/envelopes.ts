@@ -58,13 +58,14 @@ export function planConnection(connection: SelectedField, serializer: Serializer
   };
   const assemble = assembler<PageOfRows>(connection, (field) => {
     if (field.name === 'totalCount') return ({ page }) => page.count ?? null;
+    if (field.name === 'totalCountCapped') return ({ page }) => page.capped ?? false;
     if (field.name === 'pageInfo') return assembler(field, ({ name }) => pageInfoParts[name]);
     const item = field.name === 'edges' ? assembler(field, edgePart) : edgePart(field);
     return (source) => source.rows.map((_row, index) => item(source, index));
   });
   return {
     reader,
-    count: named([connection], 'totalCount').length > 0,
+    count: named([connection], 'totalCount', 'totalCountCapped').length > 0,
     cursors: named([...edges, ...named([connection], 'pageInfo')], 'cursor', 'startCursor', 'endCursor').length > 0,
     rows: named([connection], 'nodes', 'edges', 'pageInfo').length > 0,
     assemble: (rows, page) => assemble({ rows, page }, 0),

@@ -57,7 +57,8 @@ function windowOf(args: PageArguments, listing: Listing | undefined, plan: Conne
     if (before !== undefined && after === undefined) last = clamp(listing?.pageSize);
     else first = clamp(listing?.pageSize);
   }
-  return { first, last, after, before, offset: args.offset ?? undefined, count: plan.count, cursors: plan.cursors };
+  const { count, cursors } = plan;
+  return { first, last, after, before, offset: args.offset ?? undefined, count, maxCount: listing?.maxCount, cursors };
 }
 
 /** Runs a query's or a mutation's root field. */

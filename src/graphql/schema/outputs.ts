@@ -92,6 +92,13 @@ function partsType(
   });
 }
 
+/** Every list of a serializer has the same connection type, so one with `maxCount` is enough. */
+function capsCount({ version }: SchemaBuilder, serializer: Serializer): boolean {
+  return [...version.resources.values()].some(
+    ({ listing, actions }) => listing?.maxCount && [...actions.values()].some(({ output }) => output === serializer),
+  );
+}
+
 export function connectionType(builder: SchemaBuilder, serializer: Serializer): string {
   const node = required(outputType(builder, serializer));
   const edge = partsType(builder, `edge ${serializer.id}`, `${serializer.name}Edge`, () => ({
@@ -106,6 +113,7 @@ export function connectionType(builder: SchemaBuilder, serializer: Serializer): 
   }));
   return partsType(builder, `connection ${serializer.id}`, `${serializer.name}Connection`, () => ({
     totalCount: required('Int'),
+    ...(capsCount(builder, serializer) && { totalCountCapped: required('Boolean') }),
     nodes: required(node),
     edges: required(required(edge)),
     pageInfo: required(pageInfo),

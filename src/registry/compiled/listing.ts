@@ -62,4 +62,6 @@ export interface Listing {
   readonly ties: readonly OrderTerm[];
   readonly pageSize: number;
   readonly maxPageSize: number;
+  /** Absent when every row is counted. */
+  readonly maxCount?: number;
 }

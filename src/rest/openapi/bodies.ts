@@ -48,7 +48,7 @@ export function responseContent(
   const one = schemas.read(output);
   const many = action.many || kind === 'bulkCreate' || kind === 'bulkUpdate';
   if (kind !== 'list') return { [JSON_TYPE]: { schema: many ? arrayOf(one) : one } };
-  const page = (): JsonObject => pagination.schema(arrayOf(one)) as JsonObject;
+  const page = (): JsonObject => pagination.schema(arrayOf(one), resource.listing) as JsonObject;
   return {
     [JSON_TYPE]: { schema: schemas.named(`page ${resource.name}`, `${pascalCase(resource.singular)}Page`, page) },
   };

@@ -147,7 +147,7 @@ export function pager(page: PageContext, { rows, links }: RestResponse): Html | 
   const tally =
     links.count === undefined
       ? page.text('pageShown', { shown })
-      : page.text('pageShownOf', { shown, count: links.count });
+      : page.text(links.capped ? 'pageShownOfMore' : 'pageShownOf', { shown, count: links.count });
   return html`<nav class="pager" aria-label="${page.text('pagePages')}"><span>${tally}</span>
 ${step(links.previous, 'prev', page.text('pagePrevious'))}${step(links.next, 'next', page.text('pageNext'))}</nav>`;
 }

@@ -2,7 +2,7 @@ import { checkOptions } from '../../errors/options.js';
 import type { PageRequest, Pagination } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { pageSize, safeOffset, wholeNumber } from './numbers.js';
-import { sizeParameters, wrapped, wrapperSchema } from './wrapper.js';
+import { countOf, sizeParameters, wrapped, wrapperSchema } from './wrapper.js';
 
 export interface LimitOffsetOptions {
   /** `limit` unless stated. */
@@ -31,20 +31,21 @@ export function limitOffsetPagination(options: LimitOffsetOptions = {}): Paginat
       first: pageSize(request, limitParameter),
       offset: safeOffset(askedOffset(request)),
       count: true,
+      maxCount: request.sizes.maxCount,
     }),
 
-    wrap(rows, { count = 0 }, request) {
+    wrap(rows, page, request) {
       const limit = BigInt(pageSize(request, limitParameter));
       const offset = askedOffset(request);
       const linkTo = (start: bigint): string =>
         request.link({ [limitParameter]: `${limit}`, [offsetParameter]: start > 0n ? `${start}` : null });
       return wrapped(rows, {
-        count,
-        next: offset + limit < count ? linkTo(offset + limit) : null,
+        ...countOf(page, request),
+        next: page.hasNext ? linkTo(offset + limit) : null,
         previous: offset > 0n ? linkTo(offset - limit) : null,
       });
     },
 
-    schema: (rows) => wrapperSchema(rows, true),
+    schema: (rows, sizes) => wrapperSchema(rows, true, sizes?.maxCount),
   };
 }

@@ -4,7 +4,7 @@ import { checkOptions } from '../../errors/options.js';
 import type { PageRequest, Pagination } from '../contracts.js';
 import { lastValue } from '../query.js';
 import { pageSize, safeOffset, wholeNumber } from './numbers.js';
-import { SIZE_PARAMETER, sizeParameters, withSizeParameter, wrapped, wrapperSchema } from './wrapper.js';
+import { countOf, SIZE_PARAMETER, sizeParameters, withSizeParameter, wrapped, wrapperSchema } from './wrapper.js';
 
 export interface PageNumberOptions {
   /** `page` unless stated. */
@@ -40,25 +40,26 @@ export function pageNumberPagination(options: PageNumberOptions = {}): Paginatio
     window(request) {
       const size = pageSize(request, sizeParameter);
       const asked = askedPage(request);
-      // Where the last page starts depends on the count, so a whole page is read from the end and cut afterwards.
+      // Where the last page starts depends on the whole count, so a full page is read from the end and cut afterwards.
       if (asked === 'last') return { last: size, count: true };
-      return { first: size, offset: safeOffset((asked - 1n) * BigInt(size)), count: true };
+      const offset = safeOffset((asked - 1n) * BigInt(size));
+      return { first: size, offset, count: true, maxCount: request.sizes.maxCount };
     },
 
-    wrap(rows, { count = 0 }, request) {
+    wrap(rows, page, request) {
+      const { count = 0, hasNext } = page;
       const size = pageSize(request, sizeParameter);
       const asked = askedPage(request);
-      const pages = Math.max(1, Math.ceil(count / size));
-      const number = asked === 'last' ? pages : Number(asked);
-      if (number > pages) throw new NotFound(message('noSuchPage'));
+      const number = asked === 'last' ? Math.max(1, Math.ceil(count / size)) : Number(asked);
+      if (number > 1 && rows.length === 0) throw new NotFound(message('noSuchPage'));
       return wrapped(asked === 'last' ? rows.slice(-(count % size || size)) : rows, {
-        count,
-        next: number < pages ? request.link({ [pageParameter]: number + 1 }) : null,
+        ...countOf(page, request),
+        next: hasNext ? request.link({ [pageParameter]: number + 1 }) : null,
         previous: number > 1 ? request.link({ [pageParameter]: number === 2 ? null : number - 1 }) : null,
       });
     },
 
-    schema: (rows) => wrapperSchema(rows, true),
+    schema: (rows, sizes) => wrapperSchema(rows, true, sizes?.maxCount),
   };
   if (options.sizeParameter === undefined)
     withSizeParameter.set(pagination, (name) => pageNumberPagination({ ...options, sizeParameter: name }));

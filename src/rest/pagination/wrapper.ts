@@ -1,5 +1,6 @@
+import type { Page } from '../../actions/contracts.js';
 import type { Json } from '../../models/values.js';
-import type { PageLinks, Paginated, Pagination, QueryParameter } from '../contracts.js';
+import type { PageLinks, PageRequest, Paginated, Pagination, QueryParameter } from '../contracts.js';
 
 const LINK: Json = { type: ['string', 'null'], format: 'uri' };
 
@@ -7,8 +8,22 @@ export function wrapped(rows: readonly Json[], links: PageLinks): Paginated {
   return { data: { ...links, results: rows }, rows, links };
 }
 
-export function wrapperSchema(rows: Json, counted: boolean): Json {
+/** Only a list that has `maxCount` says whether its count stopped there. */
+export function countOf(
+  { count = 0, capped = false }: Page,
+  { sizes }: PageRequest,
+): Pick<PageLinks, 'count' | 'capped'> {
+  return sizes.maxCount === undefined ? { count } : { count, capped };
+}
+
+export function wrapperSchema(rows: Json, counted: boolean, maxCount?: number): Json {
   const count: Record<string, Json> = counted ? { count: { type: 'integer', minimum: 0 } } : {};
+  if (maxCount !== undefined) {
+    count.capped = {
+      type: 'boolean',
+      description: `True when \`count\` stopped at ${maxCount} and there are more rows.`,
+    };
+  }
   const properties = { ...count, next: LINK, previous: LINK, results: rows };
   return { type: 'object', properties, required: Object.keys(properties) };
 }

@@ -39,7 +39,7 @@ function cell(row: Json, path: ColumnPath): string {
 function setPageHeaders({ links }: RestResponse, { ctx }: RestRequest): void {
   if (links?.next) ctx.append('Link', `<${links.next}>; rel="next"`);
   if (links?.previous) ctx.append('Link', `<${links.previous}>; rel="prev"`);
-  if (links?.count !== undefined) ctx.set('X-Total-Count', String(links.count));
+  if (links?.count !== undefined && !links.capped) ctx.set('X-Total-Count', String(links.count));
 }
 
 /** A list as a table. A failure is no table, and stays JSON. */

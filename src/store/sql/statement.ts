@@ -3,7 +3,7 @@ import type { Limits } from '../../errors/limits.js';
 import { any } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
 import type { Projection } from '../projection.js';
-import type { RowQuery, RowSet } from '../query.js';
+import type { CountedRows, RowQuery, RowSet } from '../query.js';
 import { and, orderSql, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql } from './conditions.js';
 import type { AliasedTable } from './contracts.js';
@@ -56,6 +56,12 @@ export function pageSql(builder: SqlBuilder, query: RowQuery, limit: number | un
     : (selects[0] as Sql);
 }
 
+function countSql(builder: SqlBuilder, set: CountedRows): Sql {
+  const rows = rowSetSql(builder, set, builder.source(set.model));
+  if (set.limit === undefined) return sql`(select count(*) ${rows})`;
+  return sql`(select count(*) from (select 1 ${rows} limit ${sql.lit(set.limit)}) as c)`;
+}
+
 /** One row of text: the JSON array `[rows, ...counts]`. A row that was only peeked at is null. */
 export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projection, limits: Limits): Sql {
   const { dialect } = builder;
@@ -74,9 +80,7 @@ export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projec
   // The page is cut first, so that nothing is joined to the rows that an offset skips.
   const from = withJoins(sql`${builder.define(page)} as ${sql.raw(source.alias)}`, source);
   const rows = dialect.list(sql`select ${item} as p0 from ${from}${orderBySql(query)}`);
-  const counts = (query.counts ?? []).map(
-    (set) => sql`(select count(*) ${rowSetSql(builder, set, builder.source(set.model))})`,
-  );
+  const counts = (query.counts ?? []).map((set) => countSql(builder, set));
   return sql`select cast(${dialect.array([rows, ...counts])} as text)`;
 }
 
