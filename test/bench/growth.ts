@@ -1,4 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
+import { BenchError } from './failure.js';
 import type { Options } from './options.js';
 import { graphqlBook, priceOf, restBook } from './rows.js';
 import type { Rig, Server } from './servers.js';
@@ -86,7 +87,24 @@ const PROBES: readonly Probe[] = [
       return [{ path: '/api/books/' }];
     },
   },
+  {
+    title: 'REST, 20 books and a count capped at 1,000',
+    most: STEADY,
+    async prepare(url, books): Promise<Request[]> {
+      const path = '/api/capped-books/';
+      const count = { count: Math.min(books, 1000), capped: books > 1000 };
+      const links = { next: `${url}${path}?page=2`, previous: null };
+      deepStrictEqual(await ask(url, { path }), { ...count, ...links, results: upTo(PAGE).map(restBook) });
+      return [{ path }];
+    },
+  },
 ];
+
+function chosenProbes({ probes }: Options): readonly Probe[] {
+  const chosen = PROBES.filter(({ title }) => probes.length === 0 || probes.some((word) => title.includes(word)));
+  if (chosen.length > 0) return chosen;
+  throw new BenchError(`--probes matches none of:\n${PROBES.map(({ title }) => title).join('\n')}`);
+}
 
 async function timeOf(rig: Rig, options: Options, { url }: Server, requests: Request[]): Promise<number> {
   const times: number[] = [];
@@ -97,42 +115,45 @@ async function timeOf(rig: Rig, options: Options, { url }: Server, requests: Req
 }
 
 async function timeProbes(rig: Rig, options: Options, server: Server, books: number): Promise<number[]> {
+  const probes = chosenProbes(options);
   const prepared: Request[][] = [];
-  for (const probe of PROBES) prepared.push(await probe.prepare(server.url, books));
+  for (const probe of probes) prepared.push(await probe.prepare(server.url, books));
   // A server that is still compiling at the first size would flatter every later one.
   const warmUp = options.warmUp * (books === options.books[0] ? 4 : 1);
   for (const posts of warmUp > 0 ? [false, true] : []) {
     const requests = prepared.flatMap(([first], at) =>
-      first && PROBES[at]?.most && !!first.body === posts ? first : [],
+      first && probes[at]?.most && !!first.body === posts ? first : [],
     );
-    await runWrk({ url: server.url, requests, connections: 4 }, warmUp, rig.folder);
+    if (requests.length > 0) await runWrk({ url: server.url, requests, connections: 4 }, warmUp, rig.folder);
   }
   const times: number[] = [];
   for (const requests of prepared) times.push(await timeOf(rig, options, server, requests));
   return times;
 }
 
-function printGrowth({ name }: Server, sizes: readonly number[], timesBySize: readonly number[][]): void {
+function printGrowth({ name }: Server, options: Options, timesBySize: readonly number[][]): void {
+  const probes = chosenProbes(options);
   const timesOf = (title: string): number[] => {
-    const at = PROBES.findIndex((probe) => probe.title === title);
+    const at = probes.findIndex((probe) => probe.title === title);
     return timesBySize.map((times) => times[at] ?? Number.NaN);
   };
   const judged = (worst: number, most?: number): string[] => [
     `${figure(worst, 2)} ×`,
     ...(most ? [`${most} ×`, worst <= most ? 'reached' : 'MISSED'] : []),
   ];
-  const rows = PROBES.map(({ title, most }) => {
+  const rows = probes.map(({ title, most }) => {
     const times = timesOf(title);
     return [title, ...times.map((time) => figure(time, 2)), ...judged(Math.max(...times) / (times[0] ?? 0), most)];
   });
   const tenfold = timesOf(LARGE).map((time, at) => time / (timesOf(SMALL)[at] ?? 0));
-  rows.push([
-    `${LARGE} against ${SMALL}`,
-    ...tenfold.map((ratio) => `${figure(ratio, 1)} ×`),
-    ...judged(Math.max(...tenfold), 10),
-  ]);
+  if (!tenfold.some(Number.isNaN))
+    rows.push([
+      `${LARGE} against ${SMALL}`,
+      ...tenfold.map((ratio) => `${figure(ratio, 1)} ×`),
+      ...judged(Math.max(...tenfold), 10),
+    ]);
   printTable(
-    [`${name}: median ms, one connection`, ...sizes.map((size) => figure(size)), 'Worst', 'At most', ''],
+    [`${name}: median ms, one connection`, ...options.books.map((size) => figure(size)), 'Worst', 'At most', ''],
     rows,
   );
 }
@@ -145,5 +166,5 @@ export async function runGrowth(rig: Rig, options: Options, servers: readonly Se
     for (const { store } of servers) await store.grow(books, true);
     for (const [server, times] of timings) times.push(await timeProbes(rig, options, server, books));
   }
-  for (const [server, times] of timings) printGrowth(server, options.books, times);
+  for (const [server, times] of timings) printGrowth(server, options, times);
 }

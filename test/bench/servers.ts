@@ -120,9 +120,9 @@ export class Rig {
   }
 
   private commandOf(name: ServerName): [string, ...string[]] {
-    const { nodeFlags, drfPath } = this.options;
-    if (name.startsWith('diptych'))
-      return [nodePath, ...START_FLAGS, ...nodeFlags, join(projectRoot, 'dist', 'cli', 'main.js'), 'serve'];
+    const { nodeFlags, drfPath, growth } = this.options;
+    const main = growth ? join(benchRoot, 'peers', 'growing.js') : join(projectRoot, 'dist', 'cli', 'main.js');
+    if (name.startsWith('diptych')) return [nodePath, ...START_FLAGS, ...nodeFlags, main, 'serve'];
     if (name === 'slow-hook') return [nodePath, '--import', 'tsx', join(benchRoot, 'slow-hook.ts')];
     if (name === 'plugin')
       return [nodePath, ...START_FLAGS, ...nodeFlags, join(benchRoot, 'peers', 'plugin.js'), 'serve'];
