@@ -28,6 +28,8 @@ export interface RequestInfo {
 export interface CallOptions {
   /** The row's lookup value. A composite key is an object. */
   readonly id?: unknown;
+  /** The parent's viewset and lookup value, as on a nested route: `{ articles: 'dragons' }`. */
+  readonly parent?: Readonly<Record<string, unknown>>;
   /** The body of a write. */
   readonly input?: unknown;
   /** As `?fields=`. */
@@ -45,6 +47,7 @@ export interface CallOptions {
 
 export const callOptionKeys: readonly (keyof CallOptions)[] = [
   'id',
+  'parent',
   'input',
   'fields',
   'expand',

@@ -3,12 +3,13 @@ import type { ActionContext, RequestState } from '../context/action-context.js';
 import { checkObjectPermissions, isAllowed } from '../context/permissions.js';
 import type { Row } from '../models/values.js';
 import type { Action, Field, Resource, Serializer } from '../registry/compiled.js';
-import type { Condition, Rule } from '../registry/conditions.js';
+import { all, type Condition, type Rule } from '../registry/conditions.js';
 import { testRule } from '../store/lookups.js';
 import { hasRows } from '../store/read.js';
 import { authorizeAction } from '../writes/authorize.js';
 import { actionsByChange } from '../writes/child-permissions.js';
-import { loadRow, scopeOf } from './parsed-request.js';
+import type { ActionRequest } from './contracts.js';
+import { loadParent, loadRow, scopeOf } from './parsed-request.js';
 import { admit, nameOf } from './perform.js';
 
 /** False only where no input could meet the condition. `linked` names the relations that must point at a stored row. */
@@ -122,7 +123,7 @@ export async function allowedAction(
   caller: RequestState,
   resource: Resource,
   action: Action,
-  lookup?: readonly unknown[],
+  { lookup, parent }: Pick<ActionRequest, 'lookup' | 'parent'> = {},
 ): Promise<Action | undefined> {
   const { kind, input } = action;
   const model = resource.serializer?.model;
@@ -130,8 +131,9 @@ export async function allowedAction(
   const check = async (): Promise<void> => {
     const context = await admit(caller, nameOf(resource, action), { ...action, throttles: [] });
     let row: Row | undefined;
+    const scope = all([scopeOf(resource), parent && (await loadParent(context, resource, parent))?.children]);
     if (action.detail && lookup && model) {
-      row = await loadRow(context, resource, scopeOf(resource), lookup, kind === 'restore' ? 'deleted' : 'visible');
+      row = await loadRow(context, resource, scope, lookup, kind === 'restore' ? 'deleted' : 'visible');
       await checkObjectPermissions(context, action, row);
       await authorizeAction(context, action, model, [row]);
     }

@@ -21,7 +21,7 @@ import type { ActionResult } from './contracts.js';
 import { EventStream } from './events.js';
 import { list } from './lists/list.js';
 import { withParent } from './nested-routes.js';
-import { lookupCondition, type ModelRequest } from './parsed-request.js';
+import { checkSingleton, lookupCondition, type ModelRequest } from './parsed-request.js';
 import { represent, respondWithRow } from './respond.js';
 
 type BuiltInAction = (context: ActionContext, request: ModelRequest, row: Row) => Promise<ActionResult>;
@@ -29,7 +29,10 @@ type BuiltInAction = (context: ActionContext, request: ModelRequest, row: Row) =
 const retrieve: BuiltInAction = async (context, { resource, action, raw, model, scope, selection }) => {
   const needsRow = hasObjectPermissions(action);
   const where = all([await lookupCondition(resource, raw.lookup), scope]);
-  const [output] = (await read(context, needsRow ? withRow(selection) : selection, { model, where }, 1)).rows;
+  const limit = resource.singleton ? 2 : undefined;
+  const { rows } = await read(context, needsRow ? withRow(selection) : selection, { model, where, limit }, limit ?? 1);
+  checkSingleton(resource, rows);
+  const [output] = rows;
   if (!output) throw new NotFound();
   if (!needsRow) return { data: output as Json };
   await checkObjectPermissions(context, action, rowOf(model, output) as Row);

@@ -15,6 +15,7 @@ import { Budget } from '../store/budget.js';
 import { rawKey } from '../store/lookups.js';
 import type { ActionRequest, CallerOptions } from './contracts.js';
 import { selectionFor } from './parse-selection.js';
+import { parentOf } from './parsed-request.js';
 import { perform } from './perform.js';
 
 function named<T>(what: string, name: string, known: ReadonlyMap<string, T>): T {
@@ -104,6 +105,7 @@ export class Caller implements RequestState {
     const { id, input, fields, expand, where, search, ordering, first = resource.listing?.pageSize, offset } = options;
     const request: ActionRequest = {
       lookup: rawKey(resource.lookup, id),
+      parent: parentOf(this.version, resource, options.parent),
       body: () => ({ data: input, form: false }),
       select: (output) => selectionFor(this.runtime, output, fields, expand),
       query: { where, search, ordering },

@@ -20,6 +20,7 @@ import { acceptStored } from '../writes/save-hooks.js';
 import { inputOf, validateOne } from '../writes/validate.js';
 import { ValidatedInput } from '../writes/validation/validated-input.js';
 import type { ActionResult } from './contracts.js';
+import { runLink } from './link.js';
 import { list } from './lists/list.js';
 import { chosenOrder, listFilters, totalOrder } from './lists/query.js';
 import type { ModelRequest, ParsedRequest } from './parsed-request.js';
@@ -39,6 +40,10 @@ export async function runCustom(
       ? rowTools(context, request, row)
       : await listTools(context, request);
   const input = action.input && (await validData(context, request, action.input));
+  if (action.link && row && 'model' in request) {
+    await runLink(context, request, action.link, row, input);
+    return { data: await responseData(context, request, row) };
+  }
   const result = await action.run?.({ ...tools, input } as never, context.hookContext);
   // It may have changed its row through the raw client.
   if (row && model) addEvents(context, [rowChange('update', model, row)]);

@@ -34,10 +34,11 @@ async function shows(resource: Resource, action: Action, names: readonly string[
   const { kind, output, run } = action;
   // What an action with code of its own would show cannot be known without running it.
   if ((kind !== 'retrieve' && kind !== 'list') || run || !output?.model) return false;
-  const ways = showing(output, names, DEPTH);
+  // Nor can what it would show under a parent, whose permissions count too.
+  const ways = resource.topLevel ? showing(output, names, DEPTH) : [];
   if (ways.length === 0) return false;
   const context = await admit(resource, action);
-  const where = all([any(ways), scopeOf(resource), action.detail ? resource.lookupScope : undefined]);
+  const where = all([any(ways), scopeOf(resource, action), action.detail ? resource.lookupScope : undefined]);
   const needsRows = action.detail && hasObjectPermissions(action);
   for (const row of await findRows(context, { model: output.model, where, limit: needsRows ? MOST_ROWS : 1 }))
     if (!needsRows || (await isAllowed(checkObjectPermissions(context, action, row)))) return true;

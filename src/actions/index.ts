@@ -8,4 +8,5 @@ export { atMostOnce, digestOf } from './idempotency.js';
 export { type FilterParameter, filterParameters } from './lists/parameters.js';
 export { listArguments } from './lists/query.js';
 export { selectionFor } from './parse-selection.js';
+export { parentOf } from './parsed-request.js';
 export { admit, admitToRead, perform } from './perform.js';

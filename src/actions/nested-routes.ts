@@ -2,6 +2,8 @@
 import type { ActionContext } from '../context/action-context.js';
 import { message } from '../errors/message.js';
 import { isPlainObject } from '../models/values.js';
+import type { Field } from '../registry/compiled.js';
+import { equivalentSources } from '../registry/field-rules.js';
 import { representKey } from '../store/lookups.js';
 import { assign } from '../writes/validation/links.js';
 import { SaveError, ValidatedInput } from '../writes/validation/validated-input.js';
@@ -12,7 +14,11 @@ function naming(
   parent: NonNullable<ModelRequest['parent']>,
   input: ValidatedInput,
 ): ValidatedInput {
-  const field = input.serializer.fields.get(parent.field.name);
+  const { fields } = input.serializer;
+  const isWritten = ({ input: rules, source }: Field): boolean =>
+    rules !== undefined && equivalentSources(input.model, parent.field.source).includes(source);
+  // A serializer need not have a field for its parent at all.
+  const field = fields.get(parent.field.name) ?? ([...fields.values()].some(isWritten) ? undefined : parent.field);
   if (!field || !isPlainObject(input.raw) || (field.input && input.rawValue(field) !== undefined)) return input;
   if (field.kind === 'relation' && field.write === 'link') {
     // As if the body had named the parent, so that the field's write rule and hook hold.

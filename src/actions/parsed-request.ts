@@ -1,15 +1,15 @@
 // An action's request once its caller is let in: the body is read, and the rows that it may reach are known.
 import type { ActionContext } from '../context/action-context.js';
 import { checkObjectPermissions, checkPermissions } from '../context/permissions.js';
-import { Conflict, NotFound } from '../errors/client.js';
+import { Conflict, NON_FIELD_ERRORS, NotFound, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
-import type { Action, Listing, RelationField, Resource } from '../registry/compiled.js';
-import { all, type Condition, fixedRule, type Rule } from '../registry/conditions.js';
+import type { Action, Listing, RelationField, Resource, Version } from '../registry/compiled.js';
+import { ALWAYS, all, type Condition, fixedRule, type Rule } from '../registry/conditions.js';
 import { someThrough } from '../registry/paths.js';
 import { defaultSelection } from '../store/default-selection.js';
-import { byColumns, byKeys, columnsOfKey, identify, parseKey } from '../store/lookups.js';
+import { byColumns, byKeys, columnsOfKey, identify, parseKey, rawKey } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
 import type { Visibility } from '../store/sql/builder.js';
@@ -71,7 +71,8 @@ export async function parseRequest(
   return { resource, action, raw, selection, body };
 }
 
-export const scopeOf = ({ scope }: Resource): Condition => all([scope && { kind: 'rule', rule: scope }]);
+export const scopeOf = ({ scope }: Resource, action?: Action): Condition =>
+  all([scope && { kind: 'rule', rule: scope }, action?.scope && { kind: 'rule', rule: action.scope }]);
 
 export async function withModel(
   context: ActionContext,
@@ -79,10 +80,10 @@ export async function withModel(
   listing: Listing,
 ): Promise<ModelRequest> {
   const { resource, action, raw, selection, body } = request;
-  const parent = raw.parent && (await loadParent(context, resource, raw.parent));
+  const parent = raw.parent || !resource.topLevel ? await loadParent(context, resource, raw.parent) : undefined;
   // As in DRF, the list's filters narrow a lookup too.
   const filters = action.detail && raw.query ? filterCondition(context, listing, raw.query) : undefined;
-  const scope = all([scopeOf(resource), parent?.children, filters]);
+  const scope = all([scopeOf(resource, action), parent?.children, filters]);
   const model = listing.serializer.model as Model;
   // Spelt out, because a spread that adds keys is slow and every request comes here.
   return { resource, action, raw, body, selection: selection as Selection, model, listing, scope, parent };
@@ -90,9 +91,10 @@ export async function withModel(
 
 /** The row that a lookup means, as a condition. A value that no row could have is a row that is not there. */
 export async function lookupCondition(
-  { lookup: parts, lookupScope }: Resource,
+  { lookup: parts, lookupScope, singleton }: Resource,
   lookup: readonly unknown[] = [],
 ): Promise<Condition> {
+  if (singleton) return ALWAYS;
   const key = await parseKey(parts, lookup);
   if (!key) throw new NotFound();
   return all([byColumns(columnsOfKey(parts), [key]), lookupScope]);
@@ -105,6 +107,12 @@ export function namedRow(context: ActionContext, model: Model, [row, ...others]:
   return row;
 }
 
+/** Picking one of several would show or change a row that the application did not mean. */
+export function checkSingleton({ name, singleton }: Resource, rows: readonly unknown[]): void {
+  if (singleton && rows.length > 1)
+    throw new Error(`The singleton "${name}" has several rows. Give it a "scope" that leaves one.`);
+}
+
 export async function loadRow(
   context: ActionContext,
   resource: Resource,
@@ -114,17 +122,40 @@ export async function loadRow(
 ): Promise<Row> {
   const model = resource.serializer?.model as Model;
   const where = all([await lookupCondition(resource, lookup), scope]);
-  const row = namedRow(context, model, await findRows(context, { model, where, visibility }));
+  const rows = await findRows(context, { model, where, visibility, limit: resource.singleton ? 2 : undefined });
+  checkSingleton(resource, rows);
+  const row = namedRow(context, model, rows);
   if (!row) throw new NotFound();
   return row;
 }
 
+function oneParentNeeded({ parents }: Resource): ValidationError {
+  const names = parents.map(({ resource }) => resource).join(', ');
+  return new ValidationError({ [NON_FIELD_ERRORS]: message('oneParentNeeded', { names }) });
+}
+
+/** The parent that a call names, outside a path: its lookup value, under the name of its viewset. */
+export function parentOf(
+  { resources }: Version,
+  resource: Resource,
+  named: Readonly<Record<string, unknown>> = {},
+): ActionRequest['parent'] {
+  const [first, second] = Object.entries(named).filter(([, id]) => id !== undefined && id !== null);
+  if (!first) return undefined;
+  const [name, id] = first;
+  const parent = resource.parents.some((one) => one.resource === name) ? resources.get(name) : undefined;
+  if (!parent || second) throw oneParentNeeded(resource);
+  return { resource: name, lookup: rawKey(parent.lookup, id) };
+}
+
 /** The parent on a nested route must be one that the caller could retrieve. */
-async function loadParent(
+export async function loadParent(
   context: ActionContext,
   resource: Resource,
-  { resource: name, lookup }: NonNullable<ActionRequest['parent']>,
+  given: ActionRequest['parent'],
 ): Promise<ModelRequest['parent']> {
+  if (!given) throw oneParentNeeded(resource);
+  const { resource: name, lookup } = given;
   const field = resource.parents.find((parent) => parent.resource === name)?.field;
   const parent = context.version.resources.get(name);
   if (!field || !parent?.serializer?.model) throw new NotFound();

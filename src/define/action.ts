@@ -2,6 +2,7 @@ import type { Authenticator, Permission, Throttle } from '../access/contracts.js
 import type { ActionResult } from '../actions/contracts.js';
 import type { Method } from '../registry/compiled.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
+import type { LinkActionOptions, LinkPath, ListActionOptions } from './list-and-link.js';
 import type { ModelSerializer, TypedSave } from './serializer.js';
 import type { AnyAppTypes, AppTypes, ColumnName, ContextOf, RowOf } from './shapes.js';
 
@@ -128,3 +129,32 @@ export function action<
 export function action(first: object, options: object = first): CustomAction<AppTypes> {
   return { ...options, declares: 'action' };
 }
+
+/**
+ * The viewset's list again, at a path of its own and with fewer rows. It filters, searches, orders and pages as the list does.
+ *
+ * @example
+ * ```ts
+ * // GET books/available/, and the query bookAvailable
+ * modelViewSet(bookSerializer, { actions: { available: action.list({ scope: { in_stock: true } }) } });
+ * ```
+ */
+action.list = <App extends AppTypes>(options: ListActionOptions<App>): CustomAction<App> =>
+  action({ ...options, kind: 'list' } as never);
+
+/**
+ * Two actions on a row: POST links one row to it through `relation`, and DELETE unlinks that row. Both are safe to repeat.
+ *
+ * @example
+ * ```ts
+ * const input = plainSerializer('Credit', { fields: { author: field.integer() } });
+ * // POST and DELETE books/1/credit/, and the mutations creditBook and uncreditBook
+ * modelViewSet(bookSerializer, {
+ *   actions: { credit: action.link('authors', { input, to: ({ input }) => ({ id: input.author }) }) },
+ * });
+ * ```
+ */
+action.link = <App extends AppTypes, const Path extends LinkPath<App['model']>, Input = undefined>(
+  relation: Path,
+  options?: LinkActionOptions<App, Path, Input>,
+): CustomAction<App> => action({ ...options, kind: 'link', relation } as never);

@@ -122,6 +122,10 @@ export interface ModelViewSetOptions<
   readonly lookup?: MemberName<App['model']> | Known | readonly (MemberName<App['model']> | Known)[];
   /** Also serves the rows under each parent: `{ publishers: 'publisher' }` names a viewset and the field that points at it. */
   readonly parents?: Readonly<Record<string, MemberName<App['model']> | Known>>;
+  /** False serves the rows under their `parents` alone. GraphQL then takes the parent as an argument. */
+  readonly topLevel?: boolean;
+  /** Serves the one row in `scope` at the viewset's own path, with no lookup and no list: `/me/`. */
+  readonly singleton?: boolean;
   /**
    * `all` offers every readable column and to-one relation, with each lookup that suits it. `all+lists` adds the reverse
    * and many-to-many relations, and those with a composite key.

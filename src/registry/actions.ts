@@ -1,9 +1,16 @@
 import { intendedName } from '../errors/options.js';
 import { own } from '../models/values.js';
-import type { Action, ActionKind, Method, Serializer } from './compiled.js';
-import type { AccessRules, ActionOptions, SerializerDeclaration, ViewSetOptions } from './declarations.js';
+import type { Action, ActionKind, Link, Method, Serializer } from './compiled.js';
+import type { Rule } from './conditions.js';
+import type {
+  AccessRules,
+  ActionOptions,
+  RuleDeclaration,
+  SerializerDeclaration,
+  ViewSetOptions,
+} from './declarations.js';
 import type { ErrorLocation } from './error-location.js';
-import { isName, pascalCase, type Spelling } from './names.js';
+import { pascalCase, type Spelling } from './names.js';
 
 type BuiltInKind = Exclude<ActionKind, 'custom'>;
 
@@ -20,7 +27,7 @@ interface BuiltInSpec {
 const ofOne = (verb: string) => (singular: string) => verb + pascalCase(singular);
 const ofMany = (verb: string) => (_singular: string, plural: string) => verb + pascalCase(plural);
 
-const builtIn: Readonly<Record<BuiltInKind, BuiltInSpec>> = {
+export const builtIn: Readonly<Record<BuiltInKind, BuiltInSpec>> = {
   list: { method: 'GET', operation: (_singular, plural) => plural },
   create: { method: 'POST', status: 201, operation: ofOne('create') },
   retrieve: { method: 'GET', detail: true, operation: (singular) => singular },
@@ -50,7 +57,7 @@ const sharedKeys = [
   'atomic',
   'run',
 ];
-const customKeys = [
+export const customKeys = [
   ...sharedKeys,
   'declares',
   'detail',
@@ -72,6 +79,8 @@ export interface ActionOwner {
   readonly spell: Spelling;
   readonly location: ErrorLocation;
   serializer(declaration: SerializerDeclaration | undefined, hint: string): Serializer | undefined;
+  rule(declared: RuleDeclaration, location: ErrorLocation): Rule;
+  link(declared: ActionOptions, location: ErrorLocation): Omit<Link, 'unlinks'>;
 }
 
 export function builtInKinds(options: ViewSetOptions): BuiltInKind[] {
@@ -80,7 +89,8 @@ export function builtInKinds(options: ViewSetOptions): BuiltInKind[] {
   // Switching off `destroy` must not leave `bulkDestroy`, nor `update` leave `bulkUpdate`.
   const offered = (kind: BuiltInKind): boolean =>
     mixed.has(kind) && !off(kind) && !(builtIn[kind].path && builtIn[kind].follows?.some(off));
-  return (Object.keys(builtIn) as BuiltInKind[]).filter(offered);
+  const kinds = (Object.keys(builtIn) as BuiltInKind[]).filter(offered);
+  return options.singleton ? kinds.filter((kind) => builtIn[kind].detail) : kinds;
 }
 
 /** Lays actions over others. Two overrides of one built-in action add up, so neither drops the other's permissions. */
@@ -131,7 +141,7 @@ function common(
   };
 }
 
-function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
+export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
   const { method, detail = false, path = '', status = 200 } = builtIn[kind];
   // PATCH is the mutation that changes a row, and PUT stands in where there is no PATCH.
   const standsIn = kind === 'update' && !builtInKinds(owner.options).includes('partialUpdate');
@@ -163,14 +173,9 @@ function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
   };
 }
 
-function customAction(owner: ActionOwner, name: string, declared: ActionOptions): Action {
+export function customAction(owner: ActionOwner, name: string, declared: ActionOptions): Action {
   const { options, singular } = owner;
   const location = owner.location.at(`action "${name}"`);
-  if (declared.declares !== 'action' || typeof declared.run !== 'function') {
-    location.fail('the viewset has no such built-in action. Add its mixin, or make a custom one with action({ run }).');
-  }
-  location.checkOptions(declared, customKeys);
-  if (!isName(name)) location.fail('name it with letters, digits and underscores, and give "path" for its URL.');
   // In a plain viewset, the names of the built-in actions bring their routes.
   const like = own<BuiltInSpec>(builtIn, name);
   const { method = like?.method ?? 'POST', detail = like?.detail ?? false, status = like?.status ?? 200 } = declared;
@@ -201,26 +206,4 @@ function customAction(owner: ActionOwner, name: string, declared: ActionOptions)
     atomic: declared.atomic ?? true,
     operation: declared.operation === false ? undefined : (declared.operation ?? (reachesGraphql ? named : undefined)),
   };
-}
-
-export function compileActions(owner: ActionOwner): Map<string, Action> {
-  const actions = new Map<string, Action>(
-    builtInKinds(owner.options).map((kind) => [kind, builtInAction(owner, kind)]),
-  );
-  for (const [name, declared] of Object.entries(owner.options.actions ?? {})) {
-    if (declared === undefined)
-      owner.location
-        .at(`action "${name}"`)
-        .fail('it is undefined. Give it a value or leave it out, and look for an import cycle.');
-    if (declared && !actions.has(name)) actions.set(name, customAction(owner, name, declared));
-  }
-  const routes = new Map<string, string>();
-  for (const { name, method, detail, path } of actions.values()) {
-    const route = `${method} ${detail} ${path}`;
-    if (routes.has(route))
-      owner.location.fail(`"${name}" and "${routes.get(route)}" have the same route. Give one another "path".`);
-    routes.set(route, name);
-  }
-  if (actions.size === 0) owner.location.fail('it has no actions. Give it "mixins" or "actions".');
-  return actions;
 }

@@ -126,6 +126,14 @@ export interface AccessRules<User = AnyUser, Client = object, Added = unknown> {
 /** A custom action, or what is overridden of a built-in one. */
 export interface ActionOptions extends AccessRules {
   readonly declares?: 'action';
+  /** For an action that needs no `run`. */
+  readonly kind?: 'list' | 'link';
+  /** Of `action.list`. */
+  readonly scope?: RuleDeclaration;
+  /** Of `action.link`. */
+  readonly relation?: string;
+  readonly to?: (call: never, context: Context) => unknown;
+  readonly undo?: string;
   readonly description?: string;
   readonly deprecated?: string;
   readonly detail?: boolean;
@@ -164,6 +172,8 @@ export interface ViewSetOptions
   readonly scope?: RuleDeclaration;
   readonly lookup?: string | readonly string[];
   readonly parents?: Readonly<Record<string, string>>;
+  readonly topLevel?: boolean;
+  readonly singleton?: boolean;
   readonly filters?: 'all' | 'all+lists' | Readonly<Record<string, true | readonly Lookup[] | OwnFilter>>;
   readonly search?: readonly string[] | ((term: string, context: Context) => object | boolean);
   readonly ordering?: 'all' | readonly string[];
@@ -226,6 +236,8 @@ export const viewSetOptionKeys = [
   'scope',
   'lookup',
   'parents',
+  'topLevel',
+  'singleton',
   'filters',
   'search',
   'ordering',

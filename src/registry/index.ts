@@ -8,6 +8,7 @@ import type { Declarations } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
 import { FieldRules } from './field-rules.js';
 import { FileColumns } from './file-columns.js';
+import { checkLinksToCaller } from './link-actions.js';
 import { spelling } from './names.js';
 import { compilePolicies, requirePolicies } from './policies.js';
 import { viewSetLocation } from './resources.js';
@@ -101,6 +102,7 @@ export function compileRegistry(
     defaultVersion: versions.get(defaultName) ?? location.at('defaultVersion').unknown('version', defaultName, names),
   };
   checkAuthenticators(registry);
+  checkLinksToCaller(registry);
   if (options.requirePolicies) requirePolicies(options.policies ?? [], [...scopes.values()]);
   freeze(registry, new Set());
   return registry;

@@ -37,7 +37,8 @@ export function isEnumValue(value: string): boolean {
 }
 
 /** The GraphQL arguments that find a row. A single primary key is always `id`, whatever its field is called. */
-export function lookupNames({ lookup, serializer }: Resource): readonly string[] {
+export function lookupNames({ lookup, serializer, singleton }: Resource): readonly string[] {
+  if (singleton) return [];
   const [only, ...others] = lookup;
   if (!only || (others.length === 0 && isKey(only, serializer))) return ['id'];
   return lookup.map((part) => part.name);

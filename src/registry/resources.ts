@@ -2,13 +2,15 @@ import pluralize from 'pluralize';
 import { createType } from '../fields/index.js';
 import type { Model } from '../models/metadata.js';
 import { own } from '../models/values.js';
-import { compileActions } from './actions.js';
+import { compileActions } from './action-set.js';
 import type { KeyPart, Resource, Serializer } from './compiled.js';
 import { ALWAYS, all } from './conditions.js';
 import type { AccessRules, ViewSetOptions } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
+import { compileLink } from './link-actions.js';
 import { compileListing, findField } from './listing.js';
 import { camelCase, pascalCase } from './names.js';
+import { compileParents } from './parents.js';
 import { asSerializer, type VersionScope } from './scope.js';
 import { compileSerializer } from './serializers.js';
 import { ownColumns } from './uniques.js';
@@ -49,7 +51,9 @@ function textLookup(): KeyPart[] {
 }
 
 /** What one row of a viewset is called. The first viewset of a model takes the model's name. */
-export function singularOf(scope: VersionScope, name: string, { singular, serializer }: ViewSetOptions): string {
+export function singularOf(scope: VersionScope, name: string, options: ViewSetOptions): string {
+  const { singular, serializer } = options;
+  if (options.singleton) return camelCase(singular ?? name);
   const model = serializer?.model;
   const isPrimary = model !== undefined && scope.primaryResource.get(model) === name;
   return camelCase(singular ?? (isPrimary ? model : pluralize.singular(camelCase(name))));
@@ -70,6 +74,10 @@ export function compileResource(
   const singular = singularOf(scope, name, options);
   const plural = asNamed === singular ? `${asNamed}List` : asNamed;
   const serializer = declaration && compileSerializer(scope, declaration, pascalCase(singular));
+  const { topLevel = true, singleton = false } = options;
+  for (const [option, value] of Object.entries({ topLevel, singleton }))
+    if (typeof value !== 'boolean') location.fail(`"${option}" must be true or false.`);
+  if (singleton && options.lookup) location.fail('a singleton is found by its "scope". Remove "lookup".');
   const actions = compileActions({
     options,
     access,
@@ -78,6 +86,8 @@ export function compileResource(
     spell: scope.compilation.spell,
     location,
     serializer: (declared, hint) => declared && compileSerializer(scope, scope.resolve(declared, location), hint),
+    rule: (declared, at) => scope.compilation.rule(model ?? at.fail('a list needs a model.'), declared, at),
+    link: (declared, at) => compileLink(scope, model, declared, at),
   });
   const { description = serializer?.description, performCreate, performUpdate, performDestroy } = options;
   const base = {
@@ -85,6 +95,8 @@ export function compileResource(
     singular,
     plural,
     description,
+    topLevel,
+    singleton,
     options: { ...options },
     performCreate,
     performUpdate,
@@ -92,6 +104,7 @@ export function compileResource(
   };
   if (!serializer || !model) {
     const builtIn = [...actions.values()].find(({ kind }) => kind !== 'custom');
+    if (singleton || !topLevel) location.fail('"singleton" and "topLevel" need a model. Use genericViewSet().');
     if (builtIn) location.fail(`"${builtIn.name}" needs a model. Use genericViewSet(serializer, …).`);
     return { ...base, actions, lookup: textLookup(), lookupScope: ALWAYS, parents: [] };
   }
@@ -112,13 +125,7 @@ export function compileResource(
       here.fail(`${model.name} has no soft delete to undo. Give its policy "softDelete", or remove mixins.restore.`);
     }
   }
-  const parents = Object.entries(options.parents ?? {}).map(([resource, fieldName]) => {
-    const field = findField(scope, serializer, fieldName);
-    if (field?.kind === 'relation') return { resource, field };
-    return location
-      .at('parents')
-      .fail(`"${fieldName}" is not a relation of its serializer. Name the field that points at "${resource}".`);
-  });
+  const parents = compileParents(scope, serializer, options, location);
   const lookup = compileLookup(scope, serializer, model, options.lookup, location.at('lookup'));
   const lookupRules = options.lookup ? lookup.flatMap(({ column }) => scope.operand(model, column).readRules) : [];
   return {

@@ -5,6 +5,7 @@ import type { AccessRules, Declarations, SerializerDeclaration, ViewSetOptions }
 import { ErrorLocation } from './error-location.js';
 import { pascalCase } from './names.js';
 import { shownListing } from './nested-listings.js';
+import { checkParents } from './parents.js';
 import { compileResource, singularOf, viewSetLocation } from './resources.js';
 import { asSerializer, type VersionScope } from './scope.js';
 import { checkNesting, compileSerializer } from './serializers.js';
@@ -47,7 +48,8 @@ function entriesOf(
 function isOpen({ options, access }: VersionedViewSet): boolean {
   const reads = builtInKinds(options).filter((kind) => kind === 'list' || kind === 'retrieve');
   const permissions = reads.flatMap((kind) => overridesOf(options, kind).permissions ?? access.permissions);
-  return options.scope === undefined && reads.length > 0 && permissions.every(({ publicRead }) => publicRead);
+  const isWhole = options.scope === undefined && options.topLevel !== false && !options.singleton;
+  return isWhole && reads.length > 0 && permissions.every(({ publicRead }) => publicRead);
 }
 
 /** The serializer that a viewset shows stored rows with: its own, unless every read has another. None if it cannot read. */
@@ -69,7 +71,8 @@ function prepareViewSet(scope: VersionScope, entry: VersionedViewSet, model: Mod
     scope.primary.set(model.name, resolve(options.serializer));
     scope.primaryResource.set(model.name, name);
   }
-  const shown = readSerializerOf(options);
+  // What a singleton shows of the caller's own row is not for the rows that relations lead to.
+  const shown = options.singleton ? undefined : readSerializerOf(options);
   if (shown && !scope.readers.has(model.name)) {
     const serializer = resolve(shown);
     scope.readers.set(model.name, { resource: name, serializer });
@@ -117,17 +120,7 @@ function checkResources(resources: ReadonlyMap<string, Resource>): void {
         );
       operations.set(operation, resource.name);
     }
-    for (const parent of resource.parents) {
-      const target =
-        resources.get(parent.resource) ?? location.at('parents').unknown('viewset', parent.resource, resources.keys());
-      if (target.serializer?.model !== parent.field.steps.at(-1)?.to) {
-        location
-          .at('parents')
-          .fail(
-            `"${parent.field.name}" is not a relation to the model of "${parent.resource}". Name the field that is.`,
-          );
-      }
-    }
+    checkParents(resource, resources, location.at('parents'));
   }
 }
 
@@ -140,7 +133,9 @@ export function prepareVersion(
 ): () => Version {
   const entries = entriesOf(declarations, name, defaults, scope);
   const seen = new Set<SerializerDeclaration>();
-  for (const entry of entries) {
+  // A singleton goes last, so that the viewset of all its model's rows gives them their name.
+  const rank = ({ options }: VersionedViewSet): number => Number(options.singleton === true);
+  for (const entry of [...entries].sort((one, other) => rank(one) - rank(other))) {
     const { serializer, actions = {} } = entry.options;
     const location = viewSetLocation(entry.name);
     const ofActions = Object.values(actions).flatMap((action) =>

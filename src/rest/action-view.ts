@@ -70,9 +70,11 @@ async function runList(
 }
 
 function locationOf(request: IncomingRequest, resource: Resource, lookup: readonly string[]): string | undefined {
-  const name = routeName(resource, 'detail');
+  const above = resource.topLevel ? undefined : request.route?.parent;
+  const name = routeName(resource, 'detail', above?.resource);
   const parameter = request.routeCalled(name)?.parameter;
-  return parameter && request.reverse(name, { [parameter]: lookup });
+  const parent = above && { [above.parameter]: request.parent?.lookup ?? [] };
+  return parameter && request.reverse(name, { ...parent, [parameter]: lookup });
 }
 
 function headersOf(request: IncomingRequest, resource: Resource, result: ActionResult): RestResponse['headers'] {

@@ -15,7 +15,10 @@ type Params = Readonly<Record<string, string | undefined>>;
 
 /** A generic view has actions for one path only, so it needs no map. */
 function ownActions(resource: Resource): ReadonlyMap<Method, Action> {
-  const [only, other] = actionsByPath([...resource.actions.values()].filter(({ path }) => path === ''));
+  const [only, other] = actionsByPath(
+    resource,
+    [...resource.actions.values()].filter(({ path }) => path === ''),
+  );
   if (only && !other) return only;
   throw new StartupError(`asView("${resource.name}"): say which action handles each method, as in { get: 'list' }.`);
 }
@@ -43,6 +46,7 @@ function routesByVersion({ versions }: Registry, target: string | View, map: Met
   return [...versions].flatMap(([version, { resources }]): [string, Route][] => {
     const resource = resources.get(target);
     if (!resource) return [];
+    if (!resource.topLevel) throw new StartupError(`asView("${target}"): it is only served under a parent.`);
     return [[version, resourceRoute(resource, map ? mappedActions(resource, map) : ownActions(resource))]];
   });
 }

@@ -81,12 +81,18 @@ function formOf({ path, output }: Action, input: Serializer): Serializer {
 }
 
 /** The fields of the POST and the PUT that this caller may make here. */
-async function describeActions({ caller, route, resource, lookup }: IncomingRequest): Promise<Json | undefined> {
+async function describeActions({
+  caller,
+  route,
+  resource,
+  lookup,
+  parent,
+}: IncomingRequest): Promise<Json | undefined> {
   const described: Record<string, Json> = {};
   for (const method of ['POST', 'PUT'] as const) {
     const action = route?.actions.get(method);
     if (!resource || !action?.input) continue;
-    const allowed = await allowedAction(caller, resource, action, lookup);
+    const allowed = await allowedAction(caller, resource, action, { lookup, parent });
     if (allowed?.input)
       described[method] = respelt(describeFields(formOf(action, allowed.input)), caller.runtime.registry.spell);
   }

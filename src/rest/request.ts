@@ -48,9 +48,10 @@ export class IncomingRequest implements RestRequest {
     this.action = route?.actions.get(this.method as Method);
     if (route?.resource && route.parameter)
       this.lookup = decodeKey(match.params[route.parameter] ?? '', route.resource);
+    else if (route?.resource?.singleton) this.lookup = [];
     if (route?.parent) {
       const { resource, parameter } = route.parent;
-      const lookup = decodeKey(match.params[parameter] ?? '', resource);
+      const lookup = resource.singleton ? [] : decodeKey(match.params[parameter] ?? '', resource);
       this.parent = lookup && { resource: resource.name, lookup };
     }
   }

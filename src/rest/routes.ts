@@ -35,18 +35,19 @@ export function routeName(resource: Resource, ending: string, parent?: Resource)
 export function resourceRoute(resource: Resource, actions: ReadonlyMap<Method, Action>, parent?: Resource): Route {
   const all = [...actions.values()];
   const segment = all[0]?.path;
-  const parameter = all.some(({ detail }) => detail) ? parameterOf(resource) : undefined;
+  const onRow = all.some(({ detail }) => detail);
+  const parameter = onRow && !resource.singleton ? parameterOf(resource) : undefined;
   const above = parent && { resource: parent, parameter: `${words(parent.singular).join('_')}_${parameterOf(parent)}` };
   const segments = [
     parent?.name,
-    above && `{${above.parameter}}`,
+    above && !parent.singleton && `{${above.parameter}}`,
     resource.name,
     parameter && `{${parameter}}`,
     segment,
   ];
   const listEnding = all.some(({ name }) => name === 'list') ? 'List' : '';
   return {
-    name: routeName(resource, segment || (parameter ? 'detail' : 'list'), parent),
+    name: routeName(resource, segment || (onRow ? 'detail' : 'list'), parent),
     path: `/${segments.filter(Boolean).join('/')}/`,
     title: titleOf(`${resource.singular} ${segment || (parameter ? 'Instance' : listEnding)}`),
     methods: METHODS.filter((method) => actions.has(method)),
@@ -58,10 +59,10 @@ export function resourceRoute(resource: Resource, actions: ReadonlyMap<Method, A
 }
 
 /** Actions, grouped by the path that they are served on. */
-export function actionsByPath(actions: Iterable<Action>): Map<Method, Action>[] {
+export function actionsByPath({ singleton }: Resource, actions: Iterable<Action>): Map<Method, Action>[] {
   const groups = new Map<string, Map<Method, Action>>();
   for (const action of actions) {
-    const path = `${action.detail}/${action.path}`;
+    const path = `${action.detail && !singleton}/${action.path}`;
     const group = groups.get(path) ?? new Map<Method, Action>();
     groups.set(path, group.set(action.method, action));
   }
@@ -70,9 +71,11 @@ export function actionsByPath(actions: Iterable<Action>): Map<Method, Action>[] 
 
 function resourceRoutes(resource: Resource, version: Version): Route[] {
   if (viewOptionsOf(resource).routes === false) return [];
-  const groups = actionsByPath(resource.actions.values());
+  const groups = actionsByPath(resource, resource.actions.values());
   const parents = resource.parents.flatMap((parent) => version.resources.get(parent.resource) ?? []);
-  return [undefined, ...parents].flatMap((parent) => groups.map((actions) => resourceRoute(resource, actions, parent)));
+  return [...(resource.topLevel ? [undefined] : []), ...parents].flatMap((parent) =>
+    groups.map((actions) => resourceRoute(resource, actions, parent)),
+  );
 }
 
 export function viewRoute({ path, view, name }: ViewRoute): Route {

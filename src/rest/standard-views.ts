@@ -17,8 +17,11 @@ function listLink(request: RestRequest, { name }: Route): string {
   return (suffix ? path.replace(/\/?$/, suffix) : path) + (query.size > 0 ? `?${query}` : '');
 }
 
+const isEntry = ({ actions, resource }: Route): boolean =>
+  actions.get('GET')?.name === (resource?.singleton ? 'retrieve' : 'list');
+
 function listResources(request: RestRequest): Json {
-  const lists = request.routes.filter((route) => !route.parent && route.actions.get('GET')?.name === 'list');
+  const lists = request.routes.filter((route) => !route.parent && isEntry(route));
   return Object.fromEntries(lists.map((route) => [route.resource?.name, listLink(request, route)]));
 }
 

@@ -1,7 +1,7 @@
 // The changes that link and unlink rows, where the key is not in the row itself.
 import type { ActionContext } from '../context/action-context.js';
 import { message } from '../errors/message.js';
-import type { Relation } from '../models/metadata.js';
+import type { Model, Relation } from '../models/metadata.js';
 import { own, type Row } from '../models/values.js';
 import type { Step } from '../registry/conditions.js';
 import { foreignKey, nullForeignKey } from '../registry/foreign-keys.js';
@@ -59,11 +59,11 @@ function farChange(
 
 const isChange = (item: Row | RowChange): item is RowChange => item.uploads instanceof Map;
 
-/** Whether the API lets the rows at the far end change these links themselves, so that the links are theirs too. */
-function isWritableFromFarEnd({ version }: ActionContext, { relation, to }: Step): boolean {
+/** Whether the API lets the rows at one end change a relation's links themselves, so that the links are theirs too. */
+export function isWritableFrom({ version }: ActionContext, end: Model, relation: string): boolean {
   return version.serializers.some(
     ({ model, fields }) =>
-      model === to && [...fields.values()].some(({ input, source }) => input && source === relation.opposite),
+      model === end && [...fields.values()].some(({ input, source }) => input && source.split('.')[0] === relation),
   );
 }
 
@@ -77,7 +77,7 @@ function relinkJoinTable(context: ActionContext, linkField: LinkField, relinks: 
   };
   const unlinks = relinks.flatMap(({ change, dropped }) => dropped.map((row) => link('unlink', change, row)));
   const links = relinks.flatMap(({ change, added }) => added.map((item) => link('link', change, item)));
-  const relationsChange = farRows.size > 0 && isWritableFromFarEnd(context, step);
+  const relationsChange = farRows.size > 0 && isWritableFrom(context, step.to, step.relation.opposite);
   const onlyLinks = own(context.policy(step.to).fields, step.relation.opposite)?.canWrite !== undefined;
   for (const row of farRows.values())
     links.push(Object.assign(farChange(context, linkField, row, {}, 'sideEffect'), { relationsChange, onlyLinks }));
@@ -167,13 +167,24 @@ export async function planLinks(
   linkField: LinkField,
   wanted: readonly WantedLinks[],
 ): Promise<void> {
-  const [step, through] = linkField.steps as [Step, ...Step[]];
+  const [step] = linkField.steps as [Step];
   const stored = await relatedRows(
     planner.context,
     step,
     wanted.flatMap(({ change }) => (change.before ? [change.before] : [])),
   );
   const related = wanted.map(({ change }) => (change.before && stored.shift()) || []);
+  await planLinksAmong(planner, linkField, wanted, related);
+}
+
+/** As `planLinks`, where `related` holds, for each row, those of its related rows that the write is about. */
+export async function planLinksAmong(
+  planner: WritePlanner,
+  linkField: LinkField,
+  wanted: readonly WantedLinks[],
+  related: readonly Row[][],
+): Promise<void> {
+  const [step, through] = linkField.steps as [Step, ...Step[]];
   if (through) return planJoinRows(planner, linkField, wanted, related);
   const relinks = wanted.map(({ change, rows }, index) => {
     const before = related[index] ?? [];

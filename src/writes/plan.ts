@@ -7,7 +7,7 @@ import { Upload } from '../fields/upload.js';
 import type { Column, Model } from '../models/metadata.js';
 import { memoize, own, type Row } from '../models/values.js';
 import { stepOf } from '../registry/catalog.js';
-import type { Field, RelationField, Serializer } from '../registry/compiled.js';
+import type { Field, Link, RelationField, Serializer } from '../registry/compiled.js';
 import type { Step } from '../registry/conditions.js';
 import { isReverse, linkValues } from '../registry/foreign-keys.js';
 import { ownColumns } from '../registry/uniques.js';
@@ -19,6 +19,7 @@ import { farEndChecks, inputChecks, type LinkField, policyChecks, relinkChecks }
 import { parentChecks } from './parent-checks.js';
 import { deletionMark, planDeletes } from './plan-deletes.js';
 import { planLinks, pointAt, type Relink, relink, type WritePlanner } from './plan-links.js';
+import { planOneLink } from './plan-one-link.js';
 import { changesRow } from './validation/unchanged.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
@@ -80,6 +81,10 @@ export function planRestore(context: ActionContext, model: Model, row: Row): Pro
     changes.push(change);
     return [change];
   });
+}
+
+export function planLink(context: ActionContext, input: ValidatedInput, link: Link, target: Row): Promise<WritePlan> {
+  return plan(context, (planner) => planOneLink(planner, input, link, target));
 }
 
 async function plan(context: ActionContext, add: (planner: RowPlanner) => Promise<RowChange[]>): Promise<WritePlan> {

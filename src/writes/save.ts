@@ -5,16 +5,19 @@ import { NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
+import type { Link } from '../registry/compiled.js';
 import { foreignKey } from '../registry/foreign-keys.js';
-import { type Change, isRowChange, type RowChange, setValues } from '../store/changes.js';
+import { type Change, isRowChange, type RowChange, rowChange, setValues } from '../store/changes.js';
 import { classifyFailure, isConstraintFailure } from '../store/database/failures.js';
 import { storeChanges, tryStoreChanges } from '../store/writes.js';
 import { authorize, authorizeFailed } from './authorize.js';
 import { constraintErrors } from './constraints.js';
+import { addEvents } from './events.js';
 import { readFormerLinks } from './former-rows.js';
 import { authorizeFailingSave } from './invalid-input.js';
 import { batches, type FreeUniqueValues, independentRuns, order } from './order.js';
-import { columnsToSave, planDestroy, planRestore, planSave, type RowToSave, type WritePlan } from './plan.js';
+import { columnsToSave, planDestroy, planLink, planRestore, planSave, type RowToSave, type WritePlan } from './plan.js';
+import { nearEndChange } from './plan-one-link.js';
 import { saveHooksOf, type ViewSetHooks, withSaveHooks } from './save-hooks.js';
 import { setTemporaryValue } from './temporary-values.js';
 import { atomically, recordStored } from './transaction.js';
@@ -62,6 +65,15 @@ export async function destroyRows(outer: ActionContext, model: Model, rows: read
 
 export async function restoreRow(outer: ActionContext, model: Model, row: Row): Promise<Row> {
   return (await atomically(outer, (context) => apply(context, () => planRestore(context, model, row))))[0] as Row;
+}
+
+/** Links `target` to the input's row, or unlinks it. A repeat changes nothing, but is refused as the first would be. */
+export function linkRow(outer: ActionContext, input: ValidatedInput, link: Link, target: Row): Promise<void> {
+  return atomically(outer, async (context) => {
+    const [changed] = await apply(context, () => planLink(context, input, link, target));
+    if (changed) addEvents(context, [rowChange('update', input.model, changed)]);
+    else await authorize(context, [nearEndChange(context, input.stored as Row, link)]);
+  });
 }
 
 async function apply(context: ActionContext, makePlan: () => Promise<WritePlan>): Promise<Row[]> {

@@ -54,6 +54,10 @@ export const actionsMessages = {
     'With these values you would have no access to the row. Send values that keep it within your access.',
     '按这些值保存后，你将无权访问该记录。请提交在你权限范围内的值。',
   ],
+  oneParentNeeded: [
+    'These rows are served under a parent. Name one row of: {names}.',
+    '这些记录只能通过父记录访问，请指定其中一条记录：{names}。',
+  ],
   otherParent: [
     'This differs from the parent row in the URL. Leave it out, or send the same one.',
     '与 URL 中的上级记录不符。请省略此字段，或提交同一条记录。',

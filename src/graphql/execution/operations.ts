@@ -1,11 +1,12 @@
 // A root field becomes one call of an action, and the outcome becomes the field's finished value.
 import type { GraphQLNamedType, GraphQLObjectType } from 'graphql';
 import type { ActionRequest, ListQuery, PageRange } from '../../actions/contracts.js';
-import { type Caller, perform } from '../../actions/index.js';
+import { type Caller, parentOf, perform } from '../../actions/index.js';
 import type { ActionContext } from '../../context/action-context.js';
 import { ApiError } from '../../errors/client.js';
 import type { Json } from '../../models/values.js';
 import type { Listing } from '../../registry/compiled.js';
+import { requiredParents } from '../../registry/parents.js';
 import type { OperationMeta } from '../field-meta.js';
 import type { Arguments } from '../options.js';
 import { type ConnectionPlan, planConnection, planEvent } from './envelopes.js';
@@ -25,6 +26,14 @@ export interface Invocation {
   readonly variables: Arguments;
 }
 
+function parentIn({ caller: { version }, meta: { resource }, args }: Invocation): ActionRequest['parent'] {
+  const named = requiredParents(version, resource).map(({ name, singular, singleton }) => {
+    const isMeant = resource.parents.length === 1 || args[singular] === true;
+    return [name, singleton ? isMeant || undefined : args[singular]];
+  });
+  return parentOf(version, resource, Object.fromEntries(named));
+}
+
 function callFor(invocation: Invocation, reader: RowReader | undefined, window?: () => PageRange): ActionRequest {
   const { caller, meta, requested, args, variables } = invocation;
   const { action } = meta;
@@ -33,6 +42,7 @@ function callFor(invocation: Invocation, reader: RowReader | undefined, window?:
   const takesBody = action.writes || action.input !== undefined;
   return {
     lookup: action.detail ? meta.lookup.map((name) => args[name]) : undefined,
+    parent: meta.resource.topLevel ? undefined : parentIn(invocation),
     body: takesBody ? () => ({ data: args.input ?? args.inputs ?? args.ids ?? {}, form: false }) : undefined,
     select: reader && ((_output, context) => bind(reader.selection, { variables, context, version: caller.version })),
     query: action.filtered

@@ -57,8 +57,8 @@ export class GlobalIds {
       this.#byName.set(type.name, type);
     };
     // The id holds the lookup, not the primary key: a viewset may look rows up by a value that cannot be guessed.
-    for (const { actions, lookup } of version.resources.values()) {
-      const retrieve = actions.get('retrieve');
+    for (const { actions, lookup, topLevel, singleton } of version.resources.values()) {
+      const retrieve = topLevel && !singleton ? actions.get('retrieve') : undefined;
       if (retrieve?.operation !== undefined && retrieve.output) add(retrieve.output, lookup, retrieve);
     }
     // Relay takes any field called `id` for a global one.

@@ -65,6 +65,8 @@ export function inputType(
   serializer: Serializer,
   mode: InputMode,
   key: readonly KeyPart[] = [],
+  /** The fields that the parent's argument fills. */
+  given: readonly string[] = [],
 ): string {
   const written = writableFields(serializer, mode);
   if (written.length + key.length === 0) return 'JSON';
@@ -72,14 +74,17 @@ export function inputType(
   const suffix = serializer.model || mode !== 'create' ? suffixes[mode] : 'Input';
   const holdsKey = mode === 'nested' || mode === 'bulkUpdate';
   const wanted = holdsKey ? builder.helperName(base + suffix, base + byKey(key) + suffix) : base + suffix;
-  return builder.once(`input ${serializer.id} ${mode} ${key.map((part) => part.name)}`, wanted, (name) => {
+  return builder.once(`input ${serializer.id} ${mode} ${key.map((part) => part.name)} ${given}`, wanted, (name) => {
     const fields: InputConfigs = {};
     for (const field of written) {
       const isLink = field.kind === 'relation' && !(field.write === 'nested' && field.target);
       const convertId = isLink ? builder.globalIds?.decoder(field.key) : undefined;
       const item = convertId ? 'ID' : itemType(builder, serializer, field, mode);
       fields[checkFieldName(field.name, serializer.name)] = {
-        type: { of: field.kind !== 'value' && field.many ? required(item) : item, required: isRequired(field, mode) },
+        type: {
+          of: field.kind !== 'value' && field.many ? required(item) : item,
+          required: isRequired(field, mode) && !given.includes(field.name),
+        },
         description: field.description,
         deprecated: field.deprecated,
         convertId,

@@ -2,6 +2,7 @@
 import { StartupError } from '../../errors/startup.js';
 import type { Action, Resource } from '../../registry/compiled.js';
 import { lookupNames, pascalCase } from '../../registry/names.js';
+import { requiredParents } from '../../registry/parents.js';
 import {
   type FieldConfig,
   type FieldConfigs,
@@ -42,6 +43,25 @@ function lookupArguments(builder: SchemaBuilder, resource: Resource, action: Act
   return args;
 }
 
+/** A resource that is served only under its parents takes one as an argument, as its REST paths hold one. */
+function parentArguments(builder: SchemaBuilder, resource: Resource, taken: InputConfigs): InputConfigs {
+  const args: InputConfigs = {};
+  for (const parent of requiredParents(builder.version, resource)) {
+    const { singular, lookup, singleton } = parent;
+    if (singleton && resource.parents.length === 1) continue;
+    if (Object.hasOwn(taken, singular))
+      throw new StartupError(`The parent "${parent.name}" cannot be the argument "${singular}". Set its "singular".`);
+    const convertId = singleton ? undefined : builder.globalIds?.decoder(lookup);
+    const of = singleton ? 'Boolean' : convertId ? 'ID' : keyType(builder, lookup, 'write', ownerName(parent));
+    args[checkFieldName(singular, `the parents of ${resource.name}`)] = {
+      type: { of, required: resource.parents.length === 1 },
+      description: singleton ? 'True for the rows under it.' : `The ${lookupNames(parent).join(', ')} of the parent.`,
+      convertId,
+    };
+  }
+  return args;
+}
+
 function bodyArguments(builder: SchemaBuilder, resource: Resource, { kind, input, method }: Action): InputConfigs {
   const listOf = (item: string | TypeRef): TypeRef => required(required(item));
   if (kind === 'bulkDestroy') {
@@ -50,13 +70,15 @@ function bodyArguments(builder: SchemaBuilder, resource: Resource, { kind, input
     return { ids: { type: listOf(item), convertId } };
   }
   if (!input) return {};
-  if (kind === 'bulkCreate') return { inputs: { type: listOf(inputType(builder, input, 'create')) } };
+  const given = resource.topLevel ? [] : resource.parents.map(({ field }) => field.name);
+  if (kind === 'bulkCreate') return { inputs: { type: listOf(inputType(builder, input, 'create', [], given)) } };
   if (kind === 'bulkUpdate')
     return { inputs: { type: listOf(inputType(builder, input, 'bulkUpdate', resource.lookup)) } };
   const mode = method === 'PATCH' ? 'update' : kind === 'update' ? 'replace' : 'create';
   if (!takesInput(input, mode)) return {};
+  const of = inputType(builder, input, mode, [], kind === 'create' ? given : []);
   return {
-    input: { type: { of: inputType(builder, input, mode), required: kind !== 'custom' || needsInput(input, mode) } },
+    input: { type: { of, required: kind !== 'custom' || needsInput(input, mode) } },
   };
 }
 
@@ -89,16 +111,17 @@ function describeOperation(builder: SchemaBuilder, resource: Resource, action: A
   const deletes = action.kind === 'destroy' || action.kind === 'bulkDestroy';
   const convertId = deletes ? builder.globalIds?.encoder(resource.serializer, resource.lookup) : undefined;
   const idType = convertId && (action.kind === 'destroy' ? 'ID' : required('ID'));
+  const args = {
+    ...lookupArguments(builder, resource, action),
+    ...bodyArguments(builder, resource, action),
+    ...listArguments(builder, resource, action),
+  };
   return {
     meta: { kind: 'operation', resource, action, lookup: lookupNames(resource) },
     // Nullable, so that one refused field does not wipe the results of its neighbours, which may have committed.
     type: optional(idType ?? resultType(builder, resource, action)),
     convertId,
-    args: {
-      ...lookupArguments(builder, resource, action),
-      ...bodyArguments(builder, resource, action),
-      ...listArguments(builder, resource, action),
-    },
+    args: { ...parentArguments(builder, resource, args), ...args },
     description: action.description ?? (action.kind === 'list' ? resource.description : undefined),
     deprecated: action.deprecated,
   };

@@ -1,7 +1,7 @@
 import type { Context } from '../../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../../access/contracts.js';
 import type { Awaitable, Row } from '../../models/values.js';
-import type { Condition, Rule } from '../conditions.js';
+import type { Condition, Rule, Step } from '../conditions.js';
 import type { Listing } from './listing.js';
 import type { KeyPart, RelationField, Serializer } from './serializer.js';
 
@@ -21,8 +21,21 @@ export type ActionKind =
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
+/** What one of the two actions of `action.link` does. */
+export interface Link {
+  /** The relation as it was declared, for errors. */
+  readonly name: string;
+  readonly steps: readonly Step[];
+  readonly unlinks: boolean;
+  /** Names the row to link. Without it, that is the caller. */
+  readonly to?: (call: never, context: Context) => Awaitable<unknown>;
+  /** The serializers' write rules on each end of the relation. */
+  readonly writeRules: readonly Rule[];
+  readonly farWriteRules: readonly Rule[];
+}
+
 export interface Action {
-  /** The kind, for all but custom actions. */
+  /** Its key in the viewset's `actions`. For one that a mixin brings, its kind. */
   readonly name: string;
   readonly kind: ActionKind;
   readonly description?: string;
@@ -50,6 +63,13 @@ export interface Action {
    * @private Internal to Diptych.
    */
   readonly output?: Serializer;
+  /**
+   * Narrows the list of `action.list`.
+   * @internal
+   */
+  readonly scope?: Rule;
+  /** @internal */
+  readonly link?: Link;
   /** Whether the result is an unpaged list of `output`. */
   readonly many: boolean;
   /** @private Internal to Diptych. */
@@ -105,6 +125,10 @@ export interface Resource {
    * @private Internal to Diptych.
    */
   readonly parents: readonly { readonly resource: string; readonly field: RelationField }[];
+  /** False when it is served under its parents alone. */
+  readonly topLevel: boolean;
+  /** Whether it is the one row in its scope, which no lookup names. */
+  readonly singleton: boolean;
   readonly actions: ReadonlyMap<string, Action>;
   /** @private Internal to Diptych. */
   readonly performCreate?: Serializer['create'];

@@ -49,8 +49,8 @@ function spaced(name: string): string {
   return name.replace(/([a-z0-9])([A-Z])/g, '$1 $2').toLowerCase();
 }
 
-function summaryOf(route: Route, { singular, plural }: Resource, { kind }: Action): string {
-  const builtIn = kind === 'custom' ? route.title : SUMMARIES[kind];
+function summaryOf(route: Route, { singular, plural }: Resource, { kind, name }: Action): string {
+  const builtIn = kind === 'custom' || kind !== name ? route.title : SUMMARIES[kind];
   const summary = builtIn.replace('{one}', spaced(singular)).replace('{many}', spaced(plural));
   return route.parent ? `${summary} (under one ${spaced(route.parent.resource.singular)})` : summary;
 }

@@ -62,15 +62,19 @@ function condition(version: Version, listing: Listing, name: string, texts: read
 }
 
 /** Undefined on a nested route whose parent no filter can name. */
-function filterArguments(request: RestRequest, { parents }: Resource, listing: Listing): PrintedArguments | undefined {
+function filterArguments(
+  request: RestRequest,
+  { parents, topLevel }: Resource,
+  listing: Listing,
+): PrintedArguments | undefined {
   const { query, parent, caller, ownParameters, action } = request;
   const asked = Object.entries(filterValues(query, reservedParameterTest(ownParameters, action))).map(([name, texts]) =>
     condition(caller.version, listing, name, texts.filter(Boolean)),
   );
   const link = parents.find(({ resource }) => resource === parent?.resource)?.field;
   const byKey = parent && request.route?.parent?.resource.lookup[0]?.column === link?.key[0]?.column;
-  const above = byKey && link && condition(caller.version, listing, link.name, parent.lookup);
-  if (parent && !above) return undefined;
+  const above = topLevel && byKey && link && condition(caller.version, listing, link.name, parent.lookup);
+  if (parent && topLevel && !above) return undefined;
   const conditions = [above, ...asked].filter(Boolean).map((each) => `{ ${each} }`);
   const search = listing.search && lastValue(query, 'search');
   return {
@@ -98,9 +102,17 @@ function pageArguments(request: RestRequest, listing: Listing): PrintedArguments
 
 function lookupArguments({ lookup: texts = [] }: RestRequest, resource: Resource): PrintedArguments {
   const { lookup } = resource;
+  if (resource.singleton) return {};
   if (lookup.length === 0) return { id: JSON.stringify(texts[0]) };
   const names = lookupNames(resource);
   return Object.fromEntries(lookup.map((part, at) => [names[at], literal(part.type, texts[at] ?? '')]));
+}
+
+function parentArgument({ route, parent }: RestRequest, { parents }: Resource): PrintedArguments {
+  const above = route?.parent?.resource;
+  if (!above || above.singleton) return above && parents.length > 1 ? { [above.singular]: 'true' } : {};
+  const parts = above.lookup.map(({ name, type }, at) => [name, literal(type, parent?.lookup[at] ?? '')] as const);
+  return { [above.singular]: parts.length > 1 ? `{ ${pairs(Object.fromEntries(parts)).join(', ')} }` : parts[0]?.[1] };
 }
 
 function inputArgument({ query }: RestRequest, { input }: Action): PrintedArguments {
@@ -137,6 +149,7 @@ function queryText(request: RestRequest, resource: Resource, action: Action): st
   if (!filters) return undefined;
   const paged = action.kind === 'list' && listing;
   const given = pairs({
+    ...(!resource.topLevel && parentArgument(request, resource)),
     ...(action.detail && lookupArguments(request, resource)),
     ...(action.kind === 'custom' && inputArgument(request, action)),
     ...filters,

@@ -76,8 +76,8 @@ export class PageContext {
 
   /** The action with only the fields that the caller may write. Undefined if it would be refused. */
   allowed(resource: Resource, action: Action): Promise<Action | undefined> {
-    const { caller, lookup } = this.request;
-    return unlessRefused(() => allowedAction(caller, resource, action, lookup));
+    const { caller, lookup, parent } = this.request;
+    return unlessRefused(() => allowedAction(caller, resource, action, { lookup, parent }));
   }
 
   /** Reads for a form, as the caller. The page's own request has been counted by the throttles already. */
