@@ -51,7 +51,7 @@ const create: BuiltInAction = async (context, request) => {
 const update: BuiltInAction = async (context, request, stored) => {
   const { action, resource } = request;
   const body = request.body();
-  const input = inputOf(body, action.input as Serializer, stored, action.kind === 'partialUpdate');
+  const input = inputOf(body, action.input as Serializer, stored, action.partial);
   await validateOne(context, input, { form: body.form, saves: true });
   const [row] = await save(context, [input], resource);
   return respondWithRow(context, request, row as Row);

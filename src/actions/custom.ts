@@ -148,7 +148,7 @@ async function listTools(context: ActionContext, request: ModelRequest): Promise
 
 async function validData(context: ActionContext, request: ParsedRequest, serializer: Serializer): Promise<Row> {
   const body = request.body();
-  const input = inputOf(body, serializer, undefined, request.action.method === 'PATCH');
+  const input = inputOf(body, serializer, undefined, request.action.partial);
   await validateOne(context, input, body);
   return input.data;
 }

@@ -2,6 +2,7 @@ import type { Authenticator, Permission, Throttle } from '../access/contracts.js
 import type { ActionResult } from '../actions/contracts.js';
 import type { Method } from '../registry/compiled.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
+import type { EnvelopeOption } from '../rest/body-options.js';
 import type { LinkActionOptions, LinkPath, ListActionOptions } from './list-and-link.js';
 import type { ModelSerializer, TypedSave } from './serializer.js';
 import type { AnyAppTypes, AppTypes, ColumnName, ContextOf, RowOf } from './shapes.js';
@@ -21,6 +22,8 @@ interface CommonOptions<App extends AppTypes> extends AccessOptions<App> {
   readonly operation?: string | false;
   /** False runs a write once and outside a transaction, so that slow work such as hashing holds up no other. */
   readonly atomic?: boolean;
+  /** Keeps the response out of caches and out of the table of idempotency keys. */
+  readonly secret?: boolean;
 }
 
 export interface BuiltInOverride<App extends AppTypes> extends CommonOptions<App> {
@@ -78,8 +81,8 @@ export interface CustomOptions<App extends AppTypes, Input, Detail extends boole
   readonly output?: SerializerDeclaration | false;
   /** Whether it returns a list of `output`. */
   readonly many?: boolean;
-  /** Keeps the response out of caches and out of the table of idempotency keys. */
-  readonly secret?: boolean;
+  /** In place of the viewset's. */
+  readonly envelope?: EnvelopeOption;
 
   /** Does the work. What it returns is shown by `output`. */
   readonly run: (

@@ -95,6 +95,8 @@ export interface BaseOptions<App extends AppTypes> extends AccessOptions<App>, R
   readonly maxPageSize?: number;
   /** Where the count of the list stops, on both surfaces. `Infinity` counts every row. */
   readonly maxCount?: number;
+  /** Lets a PUT leave out fields, as a PATCH may. */
+  readonly partialPut?: boolean;
   /** Custom actions, and overrides of built-in ones. False switches one off. */
   readonly actions?: Actions<App>;
 }

@@ -1,4 +1,4 @@
-import { Message, type Messages, message } from './message.js';
+import { Message, type Messages, message, OwnMessage } from './message.js';
 
 export type MessageText = string | Message;
 
@@ -36,25 +36,37 @@ export class ApiError extends Error {
   }
 }
 
-function asLists(detail: ErrorDetail): ErrorDetail {
-  if (isMessageText(detail)) return [detail];
-  if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => (isMessageText(item) ? item : asLists(item)));
-  return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, asLists(item)]));
+/** One code for all the messages, or a code for each field. */
+type OwnCodes = string | { readonly [field: string]: OwnCodes };
+
+function asLists(detail: ErrorDetail, codes: OwnCodes | undefined): ErrorDetail {
+  const coded = (text: MessageText): MessageText =>
+    typeof text === 'string' && typeof codes === 'string' ? new OwnMessage(text, codes) : text;
+  if (isMessageText(detail)) return [coded(detail)];
+  if (Array.isArray(detail))
+    return detail.map((item: ErrorDetail) => (isMessageText(item) ? coded(item) : asLists(item, codes)));
+  return Object.fromEntries(
+    Object.entries(detail).map(([field, item]) => [
+      field,
+      asLists(item, typeof codes === 'object' ? codes[field] : codes),
+    ]),
+  );
 }
 
 /**
- * A 400 for bad input: one message, several, or messages by field.
+ * A 400 for bad input: one message, several, or messages by field. `code` names the problem for programs, once or
+ * by field. It is `invalid` unless stated.
  *
  * @example
  * ```ts
- * throw new ValidationError({ price: 'A sale price must be lower.' });
+ * throw new ValidationError({ price: 'A sale price must be lower.' }, 'saleTooHigh');
  * ```
  */
 export class ValidationError extends ApiError {
   override readonly name = 'ValidationError';
 
-  constructor(detail: ErrorDetail) {
-    super(400, 'invalid', asLists(detail));
+  constructor(detail: ErrorDetail, code?: OwnCodes) {
+    super(400, 'invalid', asLists(detail, code));
   }
 }
 
@@ -99,6 +111,17 @@ export class Unavailable extends ApiError {
 /** An `ErrorDetail` in the client's language. */
 type ErrorBody = string | readonly ErrorBody[] | { readonly [field: string]: ErrorBody };
 
+function mapMessages(detail: ErrorDetail, nonFieldKey: string, show: (text: MessageText) => string): ErrorBody {
+  function mapped(part: ErrorDetail): ErrorBody {
+    if (isMessageText(part)) return show(part);
+    if (Array.isArray(part)) return part.map(mapped);
+    return Object.fromEntries(
+      Object.entries(part).map(([field, item]) => [field === NON_FIELD_ERRORS ? nonFieldKey : field, mapped(item)]),
+    );
+  }
+  return mapped(isMessageText(detail) ? { detail } : detail);
+}
+
 /** The REST body of an error, which is also GraphQL's `extensions.detail`. */
 export function errorBody(
   { detail }: ApiError,
@@ -106,12 +129,14 @@ export function errorBody(
   language: string,
   nonFieldKey: string = NON_FIELD_ERRORS,
 ): ErrorBody {
-  function inWords(part: ErrorDetail): ErrorBody {
-    if (isMessageText(part)) return typeof part === 'string' ? part : messages.text(part, language);
-    if (Array.isArray(part)) return part.map(inWords);
-    return Object.fromEntries(
-      Object.entries(part).map(([field, item]) => [field === NON_FIELD_ERRORS ? nonFieldKey : field, inWords(item)]),
-    );
-  }
-  return inWords(isMessageText(detail) ? { detail } : detail);
+  return mapMessages(detail, nonFieldKey, (text) => (typeof text === 'string' ? text : messages.text(text, language)));
+}
+
+/** The same body with a code in place of each message. An error that is not about fields has its own code there. */
+export function errorCodes({ detail, code }: ApiError, nonFieldKey: string): ErrorBody {
+  return mapMessages(detail, nonFieldKey, (text) => {
+    if (typeof text === 'string' || isMessageText(detail)) return code;
+    if (text instanceof OwnMessage) return text.errorCode;
+    return text.code;
+  });
 }

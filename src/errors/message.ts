@@ -13,6 +13,25 @@ export class Message {
   ) {}
 }
 
+/** The application's own words, which are sent as they are, with the code that goes beside them. */
+export class OwnMessage extends Message {
+  constructor(
+    readonly text: string,
+    readonly errorCode: string,
+  ) {
+    super('invalidValue');
+  }
+
+  /** An exception handler may send an error's `detail` as it is. */
+  toJSON(): string {
+    return this.text;
+  }
+
+  override toString(): string {
+    return this.text;
+  }
+}
+
 export function message(code: MessageCode, params?: MessageParams): Message {
   return new Message(code, params);
 }
@@ -31,7 +50,9 @@ export class Messages {
     this.languages = [...new Set(['en', 'zh', ...Object.keys(overrides)])];
   }
 
-  text({ code, params }: Message, language: string): string {
+  text(given: Message, language: string): string {
+    if (given instanceof OwnMessage) return given.text;
+    const { code, params } = given;
     const [english, chinese] = catalogue[code];
     const fallback = language === 'zh' ? chinese : (this.overrides.en?.[code] ?? english);
     return fillIn(this.overrides[language]?.[code] ?? fallback, params);

@@ -2,8 +2,8 @@ import type { Action, Resource } from '../registry/compiled.js';
 import { arrayOf, type JsonObject } from './keywords.js';
 import type { Schemas, WriteMode } from './schemas.js';
 
-function modeOf({ kind }: Action): WriteMode {
-  if (kind === 'partialUpdate' || kind === 'bulkUpdate') return 'patch';
+function modeOf({ kind, partial }: Action): WriteMode {
+  if (partial && kind !== 'custom') return 'patch';
   return kind === 'update' ? 'update' : 'create';
 }
 

@@ -55,6 +55,7 @@ const sharedKeys = [
   'permissions',
   'throttles',
   'atomic',
+  'secret',
   'run',
 ];
 export const customKeys = [
@@ -67,7 +68,7 @@ export const customKeys = [
   'input',
   'output',
   'many',
-  'secret',
+  'envelope',
 ];
 const methods: readonly string[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
@@ -121,6 +122,7 @@ export function overridesOf(options: ViewSetOptions, kind: BuiltInKind): ActionO
     permissions: first('permissions'),
     throttles: first('throttles'),
     serializer: first('serializer'),
+    secret: first('secret'),
     run: builtIn[kind].path ? undefined : first('run'),
     ...stated(kind),
   };
@@ -166,7 +168,8 @@ export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
     input: takesInput.includes(kind) ? serializer : undefined,
     output: status === 204 ? undefined : serializer,
     many: path === 'bulk',
-    secret: false,
+    partial: method === 'PATCH' || (kind === 'update' && owner.options.partialPut === true),
+    secret: declared.secret ?? false,
     atomic: declared.atomic ?? true,
     operation:
       declared.operation === false ? undefined : (declared.operation ?? operation?.(owner.singular, owner.plural)),
@@ -202,6 +205,7 @@ export function customAction(owner: ActionOwner, name: string, declared: ActionO
     filtered: !detail && options.serializer !== undefined,
     input: owner.serializer(declared.input, hint),
     many: declared.many ?? false,
+    partial: method === 'PATCH',
     secret: declared.secret ?? false,
     atomic: declared.atomic ?? true,
     operation: declared.operation === false ? undefined : (declared.operation ?? (reachesGraphql ? named : undefined)),

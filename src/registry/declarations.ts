@@ -145,6 +145,8 @@ export interface ActionOptions extends AccessRules {
   readonly output?: SerializerDeclaration | false;
   readonly many?: boolean;
   readonly secret?: boolean;
+  /** Read by REST. */
+  readonly envelope?: unknown;
   readonly atomic?: boolean;
   readonly operation?: string | false;
   readonly run?: (call: never, context: Context) => unknown;
@@ -180,6 +182,7 @@ export interface ViewSetOptions
   readonly defaultOrdering?: readonly string[];
   readonly pageSize?: number;
   readonly maxPageSize?: number;
+  readonly partialPut?: boolean;
   readonly maxCount?: number;
   readonly actions?: Readonly<Record<string, ActionOptions | false>>;
   /** What differs in a version; false leaves the viewset out of it. */
@@ -209,6 +212,8 @@ export interface CoreOptions<User = AnyUser, Client = object, Added = unknown>
   readonly maxPageSize?: number;
   /** Where the count of a list stops, on both surfaces. Every row is counted unless stated. */
   readonly maxCount?: number;
+  /** Lets a PUT leave out fields, as a PATCH may. */
+  readonly partialPut?: boolean;
   /** Serializers that only scripts use, and that no viewset leads to. */
   readonly serializers?: readonly SerializerDeclaration[];
 }
@@ -223,6 +228,7 @@ export const coreOptionKeys = [
   'maxPageSize',
   'maxCount',
   'serializers',
+  'partialPut',
   'authenticators',
   'permissions',
   'throttles',
@@ -245,6 +251,7 @@ export const viewSetOptionKeys = [
   'pageSize',
   'maxPageSize',
   'maxCount',
+  'partialPut',
   'actions',
   'versions',
   'authenticators',

@@ -30,6 +30,7 @@ function entriesOf(
       pageSize,
       maxPageSize,
       maxCount,
+      partialPut: declarations.options.partialPut,
       ...base,
       ...changes,
       actions: mergeActions(viewSetLocation(name), base.actions, changes.actions),

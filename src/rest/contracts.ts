@@ -7,6 +7,8 @@ import type { ApiError } from '../errors/client.js';
 import type { Parser } from '../http/index.js';
 import type { Awaitable, Json, Row } from '../models/values.js';
 import type { Action, Method, Resource } from '../registry/compiled.js';
+import type { BodyOptions } from './body-options.js';
+import type { PageLinks, RestResponse } from './rest-response.js';
 
 /** The query string: every value of each name. */
 export type QueryParams = Readonly<Record<string, readonly string[]>>;
@@ -71,26 +73,7 @@ export interface RestRequest {
   link(changes: Readonly<Record<string, string | number | null>>): string;
 }
 
-export interface PageLinks {
-  readonly next: string | null;
-  readonly previous: string | null;
-  /** The rows of the whole list, where the pagination counts them. */
-  readonly count?: number;
-  /** On a list with `maxCount`: whether it has more rows than `count`. */
-  readonly capped?: boolean;
-}
-
-/** What a view returns, before it is given a format. */
-export interface RestResponse {
-  readonly status: number;
-  /** Undefined when there is no content. */
-  readonly data: Json | undefined;
-  readonly headers?: Readonly<Record<string, string>>;
-  /** For a list: its rows, without the pagination's wrapper. */
-  readonly rows?: readonly Json[];
-  /** For a page of a list: the pages beside it, and the count. */
-  readonly links?: PageLinks;
-}
+export type { PageLinks, RestResponse };
 
 /**
  * The former name of `RestResponse`.
@@ -226,7 +209,7 @@ export type Negotiation = (
 export type Metadata = (standard: Json, request: RestRequest) => Awaitable<Json>;
 
 /** What can be set for the whole API and again for one view. */
-export interface RestSettings {
+export interface RestSettings extends BodyOptions {
   readonly parsers?: readonly Parser[];
   /** The first is the default. */
   readonly renderers?: readonly Renderer[];
@@ -262,7 +245,7 @@ export type ViewHandler<User = AnyUser, Client = object, Added = unknown> = (
 ) => unknown;
 
 export interface ViewOptions<User = AnyUser, Client = object, Added = unknown>
-  extends Omit<RestSettings, 'pagination'> {
+  extends Omit<RestSettings, 'pagination' | 'envelope'> {
   readonly name?: string;
   readonly description?: string;
   readonly authenticators?: readonly Authenticator<User, Client>[];

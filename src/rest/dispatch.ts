@@ -10,8 +10,10 @@ import { runAction } from './action-view.js';
 import { admitToRoute, SAFE_METHODS } from './admission.js';
 import type { RestApp } from './app.js';
 import type { QueryParams, Renderer, RestResponse } from './contracts.js';
+import { wrapData } from './envelope.js';
 import { errorResponse } from './failures.js';
 import { describeRoute } from './metadata.js';
+import { setLinkHeader } from './page-headers.js';
 import { lastValue } from './query.js';
 import { jsonRenderer } from './renderers/json.js';
 import { IncomingRequest } from './request.js';
@@ -89,6 +91,15 @@ function run(request: IncomingRequest): Promise<RestResponse | undefined> {
   return resource && action ? runAction(request, resource, action) : runWithoutAction(request);
 }
 
+function enveloped(response: RestResponse, { endpoint, action, ctx }: IncomingRequest): RestResponse {
+  const envelope = endpoint.envelopes.get(action);
+  const { data, rows, links } = response;
+  if (!envelope || data === undefined) return response;
+  setLinkHeader(ctx, links);
+  const wrapped = wrapData(data, envelope, rows !== undefined);
+  return rows ? { ...response, data: wrapped } : { ...response, data: wrapped, unwrapped: data };
+}
+
 /** Handles one request. The checks come in DRF's order: format, version, login, permission, throttle, method. */
 export async function dispatch(ctx: Koa.Context, runtime: Runtime, app: RestApp, match: RouteMatch): Promise<void> {
   const { request, urlError } = open(ctx, runtime, app, match);
@@ -100,7 +111,7 @@ export async function dispatch(ctx: Koa.Context, runtime: Runtime, app: RestApp,
     renderer = negotiate(request, match.suffix);
     if (urlError) throw urlError;
     const response = await run(request);
-    if (response) await send(request, renderer, response);
+    if (response) await send(request, renderer, enveloped(response, request));
   } catch (error) {
     const response = await errorResponse(error, request);
     // A renderer that fails on the failure too must not leave the client without a response.

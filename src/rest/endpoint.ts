@@ -1,4 +1,6 @@
+import type { Action } from '../registry/compiled.js';
 import type { Renderer, RestOptions, Route } from './contracts.js';
+import { checkEnvelope, type Envelope, envelopeOf, ownEnvelope } from './envelope.js';
 import { ownParameters } from './own-parameters.js';
 import { viewOptionsOf } from './routes.js';
 import { checkSettings, settingsFor, type ViewSettings } from './settings.js';
@@ -13,6 +15,7 @@ export interface RouteEndpoint extends ViewSettings {
   readonly allowHeader: string;
   /** The query parameters that REST reads itself, which are therefore no filters. */
   readonly ownParameters: ReadonlySet<string>;
+  readonly envelopes: ReadonlyMap<Action | undefined, Envelope | undefined>;
   /** Whether a GET opens an event stream. */
   readonly streams: boolean;
 }
@@ -23,6 +26,17 @@ function offeredRenderers(renderers: readonly Renderer[], route: Route | undefin
     actions.length === 0 ||
     actions.some(({ kind, many, output }) => kind === 'list' || many || (kind === 'custom' && !output));
   return mayList ? renderers : renderers.filter(({ listsOnly }) => !listsOnly);
+}
+
+function envelopesOf(route: Route | undefined, options: RestOptions): RouteEndpoint['envelopes'] {
+  const envelopes = new Map<Action, Envelope | undefined>();
+  if (!route?.resource) return envelopes;
+  const { resource, actions } = route;
+  for (const action of actions.values()) {
+    checkEnvelope(`Viewset "${resource.name}", action "${action.name}"`, ownEnvelope(resource, action));
+    envelopes.set(action, envelopeOf(options, resource, action));
+  }
+  return envelopes;
 }
 
 export function endpointOf(route: Route | undefined, options: RestOptions): RouteEndpoint {
@@ -40,6 +54,7 @@ export function endpointOf(route: Route | undefined, options: RestOptions): Rout
     allowed,
     allowHeader: allowed.join(', '),
     ownParameters: ownParameters(settings),
+    envelopes: envelopesOf(route, options),
     streams: route?.actions.get('GET')?.kind === 'events',
   };
 }

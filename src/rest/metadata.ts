@@ -74,10 +74,14 @@ function respelt(value: Json, spell: Spelling): Json {
 }
 
 /** The form of a viewset's own URL also shows what comes back, as the login shows its token. */
-function formOf({ path, output }: Action, input: Serializer): Serializer {
+function formOf({ path, output, partial }: Action, input: Serializer): Serializer {
   const returned = [...(path === '' && output ? output.fields : [])].filter(([name]) => !input.fields.has(name));
   const readOnly = returned.map(([name, field]): [string, Field] => [name, { ...field, input: undefined }]);
-  return { ...input, fields: new Map([...input.fields, ...readOnly]) };
+  const taken = [...input.fields].map(([name, field]): [string, Field] => [
+    name,
+    partial && field.input ? { ...field, input: { ...field.input, required: false } } : field,
+  ]);
+  return { ...input, fields: new Map([...taken, ...readOnly]) };
 }
 
 /** The fields of the POST and the PUT that this caller may make here. */

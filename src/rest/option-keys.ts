@@ -7,11 +7,13 @@ export const sharedOptionKeys = [
   'versioning',
   'metadata',
   'exceptionHandler',
+  'errors',
 ] as const;
 
 export const restOptionKeys: readonly (keyof RestOptions)[] = [
   ...sharedOptionKeys,
   'pagination',
+  'envelope',
   'prefix',
   'trailingSlash',
   'formatSuffixes',
@@ -19,4 +21,9 @@ export const restOptionKeys: readonly (keyof RestOptions)[] = [
   'openApi',
 ];
 
-export const restViewOptionKeys: readonly (keyof RestViewOptions)[] = [...sharedOptionKeys, 'pagination', 'routes'];
+export const restViewOptionKeys: readonly (keyof RestViewOptions)[] = [
+  ...sharedOptionKeys,
+  'pagination',
+  'envelope',
+  'routes',
+];

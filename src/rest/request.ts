@@ -6,6 +6,7 @@ import type { Action, Method, Resource } from '../registry/compiled.js';
 import type { RestApp } from './app.js';
 import type { Pagination, QueryParams, Renderer, RestOptions, RestRequest, Route, RouteParams } from './contracts.js';
 import type { RouteEndpoint } from './endpoint.js';
+import { unwrapBody } from './envelope.js';
 import { decodeKey, decodeSegment } from './keys.js';
 import { changedQuery } from './query.js';
 import type { RouteMatch } from './router.js';
@@ -107,7 +108,11 @@ export class IncomingRequest implements RestRequest {
   }
 
   body(): Promise<RequestBody> {
-    this.reading ??= readBody(this.ctx.req, this.endpoint.parsers, this.caller.runtime.limits);
+    const { req } = this.ctx;
+    const name = this.endpoint.envelopes.get(this.action)?.request;
+    this.reading ??= readBody(req, this.endpoint.parsers, this.caller.runtime.limits).then((body) =>
+      name === undefined ? body : unwrapBody(body, name, req.headers['content-type']),
+    );
     return this.reading;
   }
 

@@ -1,5 +1,4 @@
 import { entityTag, tagOfJson } from '../actions/index.js';
-import type { Json } from '../models/values.js';
 import type { Rendered, Renderer, RestResponse } from './contracts.js';
 import { askedIndent, jsonRenderer } from './renderers/json.js';
 import type { IncomingRequest } from './request.js';
@@ -23,7 +22,14 @@ function isTagged({ method, action }: IncomingRequest, { status }: RestResponse)
 }
 
 /** Every format has its own tag, and `If-Match` takes any of them. */
-function tagOf(data: Json, body: Rendered['body'], renderer: Renderer, { ctx }: IncomingRequest): string {
+function tagOf(
+  { data = null, unwrapped }: RestResponse,
+  body: Rendered['body'],
+  renderer: Renderer,
+  { ctx }: IncomingRequest,
+): string {
+  // `If-Match` is compared with the row itself, as GraphQL has no envelope.
+  if (unwrapped !== undefined) return `${entityTag(unwrapped).slice(0, -1)}-${renderer.format}"`;
   if (renderer === jsonRenderer && typeof body === 'string' && askedIndent(ctx) === 0) return tagOfJson(body);
   return `${entityTag(data).slice(0, -1)}-${renderer.format}"`;
 }
@@ -45,7 +51,7 @@ export async function send(request: IncomingRequest, renderer: Renderer, respons
     else ctx.set(name, value);
   }
   if (response.data !== undefined && !renderer.volatile && isTagged(request, response)) {
-    const tag = response.headers?.ETag ?? tagOf(response.data, body, renderer, request);
+    const tag = response.headers?.ETag ?? tagOf(response, body, renderer, request);
     ctx.res.setHeader('ETag', tag);
     if (request.method === 'GET' && clientHas(tag, ctx.req.headers['if-none-match'])) {
       ctx.status = 304;

@@ -3,6 +3,7 @@ import { StartupError } from '../errors/startup.js';
 import { formParser, jsonParser, multipartParser, type Parser } from '../http/index.js';
 import type { CoreOptions } from '../registry/declarations.js';
 import { camelCase } from '../registry/names.js';
+import type { ErrorFormat } from './body-options.js';
 import type {
   ExceptionHandler,
   Metadata,
@@ -14,6 +15,8 @@ import type {
   RestViewOptions,
   Versioning,
 } from './contracts.js';
+import { checkEnvelope } from './envelope.js';
+import { checkErrorFormat } from './error-format.js';
 import { standardNegotiation } from './negotiation.js';
 import { browsableRenderer } from './pages/index.js';
 import { pageNumberPagination } from './pagination/page-number.js';
@@ -33,6 +36,7 @@ export interface ViewSettings {
   readonly versioning: Versioning;
   readonly metadata: Metadata | undefined;
   readonly exceptionHandler: ExceptionHandler | undefined;
+  readonly errors: ErrorFormat;
 }
 
 export function settingsFor(
@@ -48,12 +52,15 @@ export function settingsFor(
     versioning: view.versioning ?? options.versioning ?? pathVersioning(),
     metadata: view.metadata ?? options.metadata,
     exceptionHandler: view.exceptionHandler ?? options.exceptionHandler,
+    errors: view.errors ?? options.errors ?? {},
   };
 }
 
 /** Refuses what cannot work, such as a factory passed without being called. `owner` names the culprit. */
 export function checkSettings(owner: string, options: RestViewOptions & RestOptions): void {
   const { pagination, versioning, renderers, parsers = [], openApi } = options;
+  checkEnvelope(owner, options.envelope);
+  if (options.errors !== undefined) checkErrorFormat(owner, options.errors);
   if (openApi) checkOptions(`${owner}, openApi`, openApi, ['title', 'description']);
   if (pagination) checkMembers(`${owner}: pagination`, pagination, [], ['parameters', 'window', 'wrap', 'schema']);
   if (versioning) checkMembers(`${owner}: versioning`, versioning, [], ['place', 'parameter', 'requested', 'refuse']);

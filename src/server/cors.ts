@@ -8,6 +8,7 @@ const exposeHeaders = [
   'Content-Range',
   'ETag',
   'Idempotent-Replayed',
+  'Link',
   'Location',
   'Retry-After',
   'WWW-Authenticate',

@@ -45,7 +45,11 @@ describe.each(providers)('writes and events on %s', (provider) => {
     expect(await ask(app, query, { ...admin, variables: { input } })).toMatchObject({
       data: { createBook: null },
       errors: [
-        { message: 'name: name is too short', path: ['createBook'], extensions: { status, code: 'invalid', detail } },
+        {
+          message: 'name: name is too short',
+          path: ['createBook'],
+          extensions: { status, code: 'invalid', detail, codes: { name: ['minLength'] } },
+        },
       ],
     });
   });

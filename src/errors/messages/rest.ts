@@ -12,6 +12,10 @@ export const restMessages = {
     'This URL does not take {method} requests. Use a method from the Allow header.',
     '该网址不接受 {method} 请求，请使用 Allow 响应头列出的方法。',
   ],
+  missingEnvelope: [
+    'Send the data under this name, as in {"{name}": …}.',
+    '请把数据放在该名称下，例如 {"{name}": …}。',
+  ],
   noSuchPage: [
     'The list has no such page. Send a page number from 1 to its last.',
     '列表没有这一页，请提交 1 到最后一页之间的页码。',

@@ -62,7 +62,7 @@ function parentArguments(builder: SchemaBuilder, resource: Resource, taken: Inpu
   return args;
 }
 
-function bodyArguments(builder: SchemaBuilder, resource: Resource, { kind, input, method }: Action): InputConfigs {
+function bodyArguments(builder: SchemaBuilder, resource: Resource, { kind, input, partial }: Action): InputConfigs {
   const listOf = (item: string | TypeRef): TypeRef => required(required(item));
   if (kind === 'bulkDestroy') {
     const convertId = builder.globalIds?.decoder(resource.lookup);
@@ -74,7 +74,7 @@ function bodyArguments(builder: SchemaBuilder, resource: Resource, { kind, input
   if (kind === 'bulkCreate') return { inputs: { type: listOf(inputType(builder, input, 'create', [], given)) } };
   if (kind === 'bulkUpdate')
     return { inputs: { type: listOf(inputType(builder, input, 'bulkUpdate', resource.lookup)) } };
-  const mode = method === 'PATCH' ? 'update' : kind === 'update' ? 'replace' : 'create';
+  const mode = partial ? 'update' : kind === 'update' ? 'replace' : 'create';
   if (!takesInput(input, mode)) return {};
   const of = inputType(builder, input, mode, [], kind === 'create' ? given : []);
   return {

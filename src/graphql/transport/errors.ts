@@ -1,6 +1,6 @@
 import { type ExecutionResult, type FormattedExecutionResult, GraphQLError } from 'graphql';
 import type { Caller } from '../../actions/index.js';
-import { type ApiError, errorBody, NON_FIELD_ERRORS } from '../../errors/client.js';
+import { type ApiError, errorBody, errorCodes, NON_FIELD_ERRORS, ValidationError } from '../../errors/client.js';
 import { clientErrorOf } from '../../http/index.js';
 import type { Json } from '../../models/values.js';
 
@@ -35,12 +35,13 @@ function maskErrors(errors: readonly GraphQLError[], caller: Caller, setsHeaders
     told.set(cause, failure);
     const { status, code, headers } = failure;
     const detail = errorBody(failure, runtime.messages, language, nonFieldKey);
+    const codes = failure instanceof ValidationError && { codes: errorCodes(failure, nonFieldKey) };
     // Yoga takes `http` out and applies it. Only a failure of the whole request changes the HTTP status.
     const http = error.path ? { headers } : { headers, status, spec: error.extensions?.refusedDocument === true };
     return new GraphQLError(summary(detail, nonFieldKey) ?? code, {
       nodes: error.nodes,
       path: error.path,
-      extensions: { status, code, detail, ...(setsHeaders && { http }) },
+      extensions: { status, code, detail, ...codes, ...(setsHeaders && { http }) },
     });
   });
 }

@@ -72,6 +72,8 @@ export interface Action {
   readonly link?: Link;
   /** Whether the result is an unpaged list of `output`. */
   readonly many: boolean;
+  /** @internal Whether its input may leave out required fields. */
+  readonly partial: boolean;
   /** @private Internal to Diptych. */
   readonly authenticators: readonly Authenticator[];
   /** @private Internal to Diptych. */

@@ -5,6 +5,7 @@ import type { Schemas } from '../../json-schema/schemas.js';
 import type { Action, Resource, Serializer } from '../../registry/compiled.js';
 import { pascalCase } from '../../registry/names.js';
 import type { Pagination, Route } from '../contracts.js';
+import { type Envelope, isEnvelopedType, wrapPageSchema, wrapSchema } from '../envelope.js';
 
 export const JSON_TYPE = 'application/json';
 
@@ -14,12 +15,15 @@ export function requestBody(
   action: Action,
   parsers: readonly Parser[],
   schemas: Schemas,
+  envelope: Envelope | undefined,
 ): JsonObject | undefined {
   const schema = action.method !== 'GET' && inputSchema(resource, action, schemas, route.parent?.resource.name);
   if (!schema) return undefined;
   // A form cannot hold a list of objects.
   const types = parsers.filter(({ form }) => !form || schema.type !== 'array').map(({ mediaType }) => mediaType);
-  return { required: true, content: Object.fromEntries(types.map((type) => [type, { schema }])) };
+  const schemaOf = (type: string): JsonObject =>
+    envelope?.request && isEnvelopedType(type) ? wrapSchema(schema, envelope.request) : schema;
+  return { required: true, content: Object.fromEntries(types.map((type) => [type, { schema: schemaOf(type) }])) };
 }
 
 function eventSchema(resource: Resource, output: Serializer, schemas: Schemas): JsonObject {
@@ -40,15 +44,20 @@ export function responseContent(
   action: Action,
   pagination: Pagination,
   schemas: Schemas,
+  envelope: Envelope | undefined,
 ): JsonObject | undefined {
   const { output, kind } = action;
   if (action.status === 204) return undefined;
-  if (!output) return { [JSON_TYPE]: { schema: {} } };
+  const content = (schema: JsonObject): JsonObject => ({
+    [JSON_TYPE]: { schema: envelope ? wrapSchema(schema, envelope.response) : schema },
+  });
+  if (!output) return content({});
   if (kind === 'events') return { 'text/event-stream': { schema: eventSchema(resource, output, schemas) } };
   const one = schemas.read(output);
   const many = action.many || kind === 'bulkCreate' || kind === 'bulkUpdate';
-  if (kind !== 'list') return { [JSON_TYPE]: { schema: many ? arrayOf(one) : one } };
+  if (kind !== 'list') return content(many ? arrayOf(one) : one);
   const page = (): JsonObject => pagination.schema(arrayOf(one), resource.listing) as JsonObject;
+  if (envelope) return { [JSON_TYPE]: { schema: wrapPageSchema(page(), envelope) } };
   return {
     [JSON_TYPE]: { schema: schemas.named(`page ${resource.name}`, `${pascalCase(resource.singular)}Page`, page) },
   };

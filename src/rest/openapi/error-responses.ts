@@ -1,6 +1,8 @@
 import { arrayOf, compact, type JsonObject, objectOf } from '../../json-schema/keywords.js';
 import type { Schemas } from '../../json-schema/schemas.js';
 import type { Json } from '../../models/values.js';
+import type { ErrorFormat } from '../body-options.js';
+import { errorEnvelope } from '../error-format.js';
 
 const TEXT = { type: 'string' };
 
@@ -20,6 +22,9 @@ const FAILURES = {
 
 export type ErrorStatus = keyof typeof FAILURES;
 
+const INVALID = ['InvalidInput', 'The input is wrong, or an `Idempotency-Key` was used for another request.'] as const;
+const UNREADABLE = ['BadRequest', 'The request cannot be read, or exceeds a limit. Nothing was changed.'] as const;
+
 const HEADERS: Partial<Record<ErrorStatus, JsonObject>> = {
   401: { 'WWW-Authenticate': { description: 'How to authenticate.', schema: TEXT } },
   429: { 'Retry-After': { description: 'The seconds to wait.', schema: { type: 'integer' } } },
@@ -28,6 +33,7 @@ const HEADERS: Partial<Record<ErrorStatus, JsonObject>> = {
 /** The error responses that a document's operations share. */
 export class ErrorResponses {
   private readonly made = new Map<string, Json>();
+  private readonly formats: string[] = [];
 
   constructor(
     private readonly schemas: Schemas,
@@ -38,18 +44,36 @@ export class ErrorResponses {
     return Object.fromEntries([...this.made].sort(([a], [b]) => (a < b ? -1 : 1)));
   }
 
-  responses(statuses: readonly ErrorStatus[]): JsonObject {
-    return Object.fromEntries(statuses.map((status) => [status, this.response(status)]));
+  responses(statuses: readonly ErrorStatus[], format: ErrorFormat): JsonObject {
+    const all = [...statuses, format.validationStatus ?? 400];
+    return Object.fromEntries(all.map((status) => [status, this.response(status, format)]));
   }
 
-  private response(status: ErrorStatus): JsonObject {
-    const [name, description] = FAILURES[status];
-    const schema = status === 400 ? this.invalid() : this.detail();
+  private response(status: ErrorStatus, format: ErrorFormat): JsonObject {
+    const moved = format.validationStatus === 422 && (status === 422 ? INVALID : status === 400 && UNREADABLE);
+    const [stem, description] = moved || FAILURES[status];
+    const name = stem + this.suffixOf(format);
+    const schema = format.schema ?? this.body(status === 400 || status === format.validationStatus, format);
     this.made.set(
       name,
       compact({ description, headers: HEADERS[status], content: { 'application/json': { schema } } }),
     );
     return { $ref: `#/components/responses/${name}` };
+  }
+
+  /** Views may differ in their format, and each format has responses of its own. */
+  private suffixOf(format: ErrorFormat): string {
+    const key = JSON.stringify(format);
+    if (!this.formats.includes(key)) this.formats.push(key);
+    return key === this.formats[0] ? '' : String(this.formats.indexOf(key) + 1);
+  }
+
+  private body(byField: boolean, format: ErrorFormat): JsonObject {
+    const name = errorEnvelope(format);
+    if (name === undefined) return byField ? this.invalid() : this.detail();
+    const messages = byField ? this.invalid() : { type: 'object', additionalProperties: arrayOf(TEXT) };
+    const properties = { [name]: messages, ...(format.codes && { codes: messages }) };
+    return objectOf(properties, Object.keys(properties));
   }
 
   private detail(): JsonObject {

@@ -3,6 +3,7 @@ import type { Schemas } from '../../json-schema/schemas.js';
 import type { Json } from '../../models/values.js';
 import type { Action, ActionKind, Method, Registry, Resource, Version } from '../../registry/compiled.js';
 import type { RestOptions, Route, View } from '../contracts.js';
+import { envelopeOf } from '../envelope.js';
 import { ownParameters, reservedParameterTest } from '../own-parameters.js';
 import { viewOptionsOf } from '../routes.js';
 import { settingsFor, type ViewSettings } from '../settings.js';
@@ -49,8 +50,9 @@ function spaced(name: string): string {
   return name.replace(/([a-z0-9])([A-Z])/g, '$1 $2').toLowerCase();
 }
 
-function summaryOf(route: Route, { singular, plural }: Resource, { kind, name }: Action): string {
-  const builtIn = kind === 'custom' || kind !== name ? route.title : SUMMARIES[kind];
+function summaryOf(route: Route, { singular, plural }: Resource, { kind, name, partial }: Action): string {
+  const builtIn =
+    kind === 'custom' || kind !== name ? route.title : SUMMARIES[partial && kind === 'update' ? 'partialUpdate' : kind];
   const summary = builtIn.replace('{one}', spaced(singular)).replace('{many}', spaced(plural));
   return route.parent ? `${summary} (under one ${spaced(route.parent.resource.singular)})` : summary;
 }
@@ -144,10 +146,11 @@ export function actionOperation(
 ): JsonObject {
   const { schemas, failures, security, operationIds } = context;
   const settings = settingsFor(context.options, viewOptionsOf(resource));
+  const envelope = envelopeOf(context.options, resource, action);
   const success = compact({
     description: action.status === 204 ? 'Done.' : 'Success.',
     headers: successHeaders(action, resource),
-    content: versioned(responseContent(resource, action, settings.pagination, schemas), context, settings),
+    content: versioned(responseContent(resource, action, settings.pagination, schemas, envelope), context, settings),
   });
   const notes = [action.description, action.deprecated && `Deprecated: ${action.deprecated}`].filter(Boolean);
   return compact({
@@ -158,8 +161,11 @@ export function actionOperation(
     deprecated: action.deprecated ? true : undefined,
     security: security.requirements(action),
     parameters: parametersOf(context, route, resource, action, settings),
-    requestBody: requestBody(route, resource, action, settings.parsers, schemas),
-    responses: { [action.status]: success, ...failures.responses(failuresOf(context, route, resource, action)) },
+    requestBody: requestBody(route, resource, action, settings.parsers, schemas, envelope),
+    responses: {
+      [action.status]: success,
+      ...failures.responses(failuresOf(context, route, resource, action), settings.errors),
+    },
   });
 }
 
@@ -180,7 +186,7 @@ export function viewOperation(context: DocumentContext, route: Route, view: View
     requestBody: method === 'GET' || method === 'DELETE' ? undefined : { content: anyJson },
     responses: {
       '2XX': compact({ description: 'Success.', content: versioned(anyJson, context, settings) }),
-      ...failures.responses(commonFailures(access, (view.throttles ?? registry.throttles).length > 0)),
+      ...failures.responses(commonFailures(access, (view.throttles ?? registry.throttles).length > 0), settings.errors),
     },
   });
 }

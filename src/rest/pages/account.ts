@@ -2,7 +2,7 @@ import type { Authenticator } from '../../access/contracts.js';
 import type { Row } from '../../models/values.js';
 import { prefixOf } from '../prefix.js';
 import { fieldControls } from './controls.js';
-import { apiForm } from './forms.js';
+import { apiForm, envelopeSettings } from './forms.js';
 import { type Html, html } from './html.js';
 import { isLogin, LOGIN_SEGMENT, mountOf, storedLogin } from './login-cookie.js';
 import { type PageContext, unlessRefused } from './page-context.js';
@@ -31,7 +31,8 @@ export function loginButton(page: PageContext): Html {
 async function loginDialog(page: PageContext, scheme: string): Promise<Html> {
   const { routes } = page.request;
   const route = routes.find(({ actions, parent }) => !parent && isLogin(actions.get('POST')));
-  const input = route?.actions.get('POST')?.input;
+  const action = route?.actions.get('POST');
+  const input = action?.input;
   const fields = input
     ? await fieldControls(page, input, { login: true })
     : html`<div class="field" data-field="token"><label for="login-token">${page.text('pageToken')}</label>
@@ -41,6 +42,7 @@ async function loginDialog(page: PageContext, scheme: string): Promise<Html> {
     'data-method': 'POST',
     'data-login': loginUrl(page),
     'data-scheme': scheme,
+    ...(route?.resource && action && envelopeSettings(page, route.resource, action)),
   };
   const buttons = html`<button class="primary">${page.text('pageLogIn')}</button>
 <button type="button" data-close>${page.text('pageCancel')}</button>`;

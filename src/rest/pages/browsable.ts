@@ -9,6 +9,7 @@ import { attributes, type Content, type Html, html, joined, labelOf, prose } fro
 import { asRow } from './keys.js';
 import { apiTitle, navigationItem, renderPage, rootUrl } from './layout.js';
 import { listControls, pager } from './list-controls.js';
+import { isLogin } from './login-cookie.js';
 import { PageContext } from './page-context.js';
 import { responseJson } from './response-json.js';
 
@@ -20,7 +21,7 @@ function navigation(page: PageContext): Html[] {
   const { routes, route: here } = page.request;
   return routes
     .filter(({ name }) => !['api-root', 'openapi', 'docs'].includes(name))
-    .filter((route) => !route.path.includes('{') && isMain(route) && !route.actions.get('POST')?.secret)
+    .filter((route) => !route.path.includes('{') && isMain(route) && !isLogin(route.actions.get('POST')))
     .map((route) => {
       const current = route.resource ? route.resource === here?.resource : route.name === here?.name;
       return navigationItem(page.url(route), route.path.replace(/^\/|\/$/g, '') || route.title, current);
@@ -49,9 +50,12 @@ function breadcrumbs(page: PageContext): Html | undefined {
   return html`<p class="crumbs">${joined([root, ...steps], html`<span aria-hidden="true"> / </span>`)}</p>`;
 }
 
-function titleOf({ request: { route, action } }: PageContext, { status, data }: RestResponse): string {
+function titleOf(
+  { request: { route, action } }: PageContext,
+  { status, data, unwrapped = data }: RestResponse,
+): string {
   const label = status === 200 && action?.kind === 'retrieve' && action.output && labelField(action.output);
-  const name = label ? asRow(data)?.[label] : undefined;
+  const name = label ? asRow(unwrapped)?.[label] : undefined;
   if (typeof name === 'string' && name.trim() && name.length <= 80) return name;
   return route?.title ?? STATUS_CODES[status] ?? String(status);
 }

@@ -2,6 +2,9 @@ import { entityTag } from '../../actions/index.js';
 import type { Json } from '../../models/values.js';
 import type { Action, Method, Resource } from '../../registry/compiled.js';
 import type { RestResponse, Route } from '../contracts.js';
+import { envelopeOf } from '../envelope.js';
+import { errorEnvelope } from '../error-format.js';
+import { viewOptionsOf } from '../routes.js';
 import { fieldControls, options } from './controls.js';
 import { type Attributes, attributes, type Content, type Html, html, labelOf, prose } from './html.js';
 import { asRow, displayText, type JsonRow } from './keys.js';
@@ -26,6 +29,20 @@ interface WriteAction {
 export function apiForm(settings: Attributes, fields: Content, buttons: Content): Html {
   return html`<form method="dialog" novalidate><div class="call"${attributes(settings)}>
 <div class="errors" role="alert" tabindex="-1"></div>${fields}<div class="buttons">${buttons}</div><output></output></div></form>`;
+}
+
+/** Tells the page's script under which names an action takes its body, and gives its result and its errors. */
+export function envelopeSettings(
+  { request: { options } }: PageContext,
+  resource: Resource,
+  action: Action,
+): Attributes {
+  const envelope = envelopeOf(options, resource, action);
+  return {
+    'data-envelope': envelope?.request,
+    'data-result': envelope?.response,
+    'data-errors': errorEnvelope(viewOptionsOf(resource).errors ?? options.errors),
+  };
 }
 
 function panel(id: string, title: string, method: string, open: boolean, content: Content): PageForm {
@@ -99,8 +116,9 @@ async function actionForm(
   const settings = {
     'data-url': page.url(route),
     'data-method': action.method,
+    ...envelopeSettings(page, resource, action),
     'data-tag': edits && stored && entityTag(stored),
-    'data-changes-only': action.kind === 'partialUpdate',
+    'data-changes-only': edits && action.partial,
     'data-then': row && page.url(row),
     'data-done': done,
   };
@@ -138,10 +156,13 @@ export function allowedWrites(page: PageContext): WriteAction[] {
 }
 
 /** The row as it reads by default, which is what `If-Match` is compared with. */
-async function storedRow(page: PageContext, { status, data }: RestResponse): Promise<JsonRow | undefined> {
+async function storedRow(
+  page: PageContext,
+  { status, data, unwrapped = data }: RestResponse,
+): Promise<JsonRow | undefined> {
   const { resource, action, query, lookup, parent } = page.request;
   if (!resource || !lookup) return undefined;
-  if (action?.kind === 'retrieve' && status === 200 && !query.fields && !query.expand) return asRow(data);
+  if (action?.kind === 'retrieve' && status === 200 && !query.fields && !query.expand) return asRow(unwrapped);
   return asRow((await page.read(resource, 'retrieve', { lookup, parent }))?.data);
 }
 
@@ -172,7 +193,9 @@ export async function formsFor(page: PageContext, response: RestResponse): Promi
   const raw = writes.filter(
     ({ route, action }) => route === here && action.kind !== 'destroy' && action.kind !== 'restore',
   );
-  const start = raw.some(({ action }) => isBulk(action)) ? [] : {};
+  const empty = raw.some(({ action }) => isBulk(action)) ? [] : {};
+  const name = raw[0] && envelopeOf(page.request.options, raw[0].resource, raw[0].action)?.request;
+  const start = name ? { [name]: empty } : empty;
   if (raw.length > 0)
     forms.push(
       rawForm(

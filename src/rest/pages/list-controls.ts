@@ -98,10 +98,14 @@ function inputOf({ name, choices, look }: QueryControl, id: string, values: read
   return html`<select${attributes({ id, name, multiple: values.length > 1 })}>${options(offered, values)}</select>`;
 }
 
-function controlField(page: PageContext, control: QueryControl, { status, data }: RestResponse): Html {
+function controlField(
+  page: PageContext,
+  control: QueryControl,
+  { status, data, unwrapped = data }: RestResponse,
+): Html {
   const id = page.newId();
   const input = inputOf(control, id, page.request.query[control.name]?.filter(Boolean) ?? []);
-  const complaints = status === 400 ? asRow(data)?.[control.name] : undefined;
+  const complaints = status >= 400 ? asRow(unwrapped)?.[control.name] : undefined;
   const errors = Array.isArray(complaints) && complaints.map((text) => html`<p>${displayText(text)}</p>`);
   return html`<div class="field"><label for="${id}">${control.label}</label>${input}<div class="errors">${errors}</div></div>`;
 }
@@ -109,7 +113,7 @@ function controlField(page: PageContext, control: QueryControl, { status, data }
 /** What a read can be asked, as a plain GET form. */
 export async function listControls(page: PageContext, response: RestResponse): Promise<Html | undefined> {
   const { resource, action, query, pagination } = page.request;
-  if (action?.method !== 'GET' || (response.status > 400 && response.status !== 404)) return undefined;
+  if (action?.method !== 'GET' || (response.status > 400 && ![404, 422].includes(response.status))) return undefined;
   const listing = action.filtered ? resource?.listing : undefined;
   const main = mainControls(page, action, listing);
   const filters = listing ? await filterControls(page, listing) : [];

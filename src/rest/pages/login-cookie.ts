@@ -90,7 +90,8 @@ function callerWith(authorization: string, ctx: Koa.Context, runtime: Runtime): 
 }
 
 export function isLogin(action: Action | undefined): boolean {
-  return action?.secret === true && !action.detail && action.output?.fields.has('token') === true;
+  // A sign-up may give a token too, but it is no custom action.
+  return action?.kind === 'custom' && action.secret && !action.detail && action.output?.fields.has('token') === true;
 }
 
 /** By the `revoke` action beside the application's login, if it has one. */

@@ -33,13 +33,14 @@ class JsonView {
   }
 
   whole(): Html {
-    const { status, data = null, rows } = this.response;
+    const { status, data = null, rows, unwrapped } = this.response;
     const serializer = status < 400 ? this.page.request.action?.output : undefined;
-    return this.lines(undefined, data, rows && rows !== data ? {} : { serializer }, '');
+    return this.lines(undefined, data, (rows ?? unwrapped ?? data) !== data ? {} : { serializer }, '');
   }
 
   private lines(name: string | undefined, value: Json, given: ValueContext, end: string): Html {
-    const known = value === this.response.rows ? { serializer: this.page.request.action?.output } : given;
+    const { rows, unwrapped } = this.response;
+    const known = value === (rows ?? unwrapped) ? { serializer: this.page.request.action?.output } : given;
     const start = name !== undefined && html`<span class="name">${JSON.stringify(name)}</span>: `;
     if (typeof value !== 'object' || value === null) return html`<div>${start}${this.scalar(value, known)}${end}</div>`;
     const row = asRow(value);

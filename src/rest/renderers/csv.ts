@@ -1,6 +1,7 @@
 import { isPlainObject, type Json, own } from '../../models/values.js';
 import type { Selection } from '../../store/selection.js';
 import type { Renderer, RestRequest, RestResponse } from '../contracts.js';
+import { setLinkHeader } from '../page-headers.js';
 import { askedSelection } from '../selection.js';
 import { jsonText } from './json.js';
 
@@ -37,8 +38,7 @@ function cell(row: Json, path: ColumnPath): string {
 
 /** The file has no room for the pagination's wrapper, so that goes into headers. */
 function setPageHeaders({ links }: RestResponse, { ctx }: RestRequest): void {
-  if (links?.next) ctx.append('Link', `<${links.next}>; rel="next"`);
-  if (links?.previous) ctx.append('Link', `<${links.previous}>; rel="prev"`);
+  setLinkHeader(ctx, links);
   if (links?.count !== undefined && !links.capped) ctx.set('X-Total-Count', String(links.count));
 }
 
@@ -48,13 +48,13 @@ export const csvRenderer: Renderer = {
   mediaType: 'text/csv',
   listsOnly: true,
   async render(response, request) {
-    const { status, data } = response;
+    const { status, data, unwrapped = data ?? null } = response;
     if (data === undefined) return '';
     if (status >= 400 || request.ctx.method === 'OPTIONS') {
       return { body: jsonText(data, request.ctx), contentType: 'application/json; charset=utf-8' };
     }
     const { stringify } = await import('csv-stringify/sync');
-    const rows: readonly Json[] = response.rows ?? (Array.isArray(data) ? data : [data]);
+    const rows: readonly Json[] = response.rows ?? (Array.isArray(unwrapped) ? unwrapped : [unwrapped]);
     const columns = columnsOf(rows, request);
     const header = columns.map((path) => inert(path.join('.') || 'value'));
     setPageHeaders(response, request);

@@ -1,6 +1,6 @@
 import type { ActionContext } from '../../context/action-context.js';
 import type { MessageText } from '../../errors/client.js';
-import { message } from '../../errors/message.js';
+import { message, OwnMessage } from '../../errors/message.js';
 import type { Row } from '../../models/values.js';
 import type { UniqueRule } from '../../registry/compiled.js';
 import type { Step } from '../../registry/conditions.js';
@@ -11,7 +11,7 @@ import { findHolders } from '../free-keys.js';
 import type { NestedInput, ValidatedInput } from './validated-input.js';
 
 export function uniqueMessage({ message: own, fields, columns }: UniqueRule): MessageText {
-  if (own !== undefined) return own;
+  if (own !== undefined) return new OwnMessage(own, fields.length > 1 ? 'uniqueTogether' : 'unique');
   return fields.length > 1
     ? message('uniqueTogether', { fields: fields.map(({ name }) => name).join(', ') })
     : message(columns.length > 1 && fields.length === 0 ? 'constraint' : 'unique');

@@ -1,5 +1,5 @@
 import { type ErrorDetail, isMessageText, NON_FIELD_ERRORS, ValidationError } from '../../errors/client.js';
-import { fillIn, Message } from '../../errors/message.js';
+import { fillIn, Message, OwnMessage } from '../../errors/message.js';
 import type { Model } from '../../models/metadata.js';
 import { own, type Row } from '../../models/values.js';
 import type { Field, RelationField, Serializer } from '../../registry/compiled.js';
@@ -27,9 +27,9 @@ export interface GivenValue {
 
 function inOwnWords(detail: ErrorDetail, messages: Readonly<Record<string, string>>): ErrorDetail {
   if (Array.isArray(detail)) return detail.map((item: ErrorDetail) => inOwnWords(item, messages));
-  if (!(detail instanceof Message)) return detail;
+  if (!(detail instanceof Message) || detail instanceof OwnMessage) return detail;
   const template = messages[detail.code] ?? (detail.code.startsWith('invalid') ? messages.invalid : undefined);
-  return template === undefined ? detail : fillIn(template, detail.params);
+  return template === undefined ? detail : new OwnMessage(fillIn(template, detail.params), detail.code);
 }
 
 /** One object of a request's input, with what validation has made of it. */

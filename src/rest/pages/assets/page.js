@@ -105,7 +105,7 @@ function requestOf(form) {
   return {
     method,
     headers: { ...headers, 'Content-Type': 'application/json' },
-    body: raw?.value ?? JSON.stringify(body),
+    body: raw?.value ?? JSON.stringify(form.dataset.envelope ? { [form.dataset.envelope]: body } : body),
   };
 }
 
@@ -125,7 +125,7 @@ function showErrors(form, detail) {
   for (const [path, text] of messagesOf(detail)) {
     const name = path.join('.');
     const field = fields.findLast(({ dataset }) => `${name}.`.startsWith(`${dataset.field}.`));
-    const below = field ? name.slice(field.dataset.field.length + 1) : name;
+    const below = field ? name.slice(field.dataset.field.length + 1) : name.replace(/^detail$/, '');
     const line = Object.assign(document.createElement('p'), { textContent: below ? `${below}: ${text}` : text });
     (field ?? form).querySelector(':scope > .errors').append(line);
     field?.querySelector(':scope > [name], :scope > .tick > [name]')?.setAttribute('aria-invalid', 'true');
@@ -139,8 +139,9 @@ function clearOutcome(form) {
 }
 
 async function logIn(form) {
-  const { url, login, scheme } = form.dataset;
-  const { token = '' } = url ? await responseOf(await send(url, requestOf(form))) : bodyOf(form, false);
+  const { url, login, scheme, result } = form.dataset;
+  const data = url ? await responseOf(await send(url, requestOf(form))) : bodyOf(form, false);
+  const { token = '' } = result ? data[result] : data;
   const headers = {
     Authorization: `${scheme} ${encodeURI(token.trim())}`,
     'X-Diptych-Page': url ? 'issued' : 'pasted',
@@ -178,7 +179,7 @@ async function submit(form) {
   try {
     await (form.dataset.login ? logIn(form) : write(form));
   } catch (error) {
-    showErrors(form, error instanceof Refusal ? error.detail : unreachable);
+    showErrors(form, error instanceof Refusal ? (error.detail[form.dataset.errors] ?? error.detail) : unreachable);
   } finally {
     form.ariaBusy = 'false';
   }
