@@ -8,7 +8,7 @@ export const commentSerializer = serializer('Comment', {
     id: true,
     book: true,
     body: true,
-    owner: { readOnly: true },
+    owner: { set: ({ user }) => user },
     owner_name: field.from('owner.username'),
     create_time: true,
   },
@@ -19,5 +19,4 @@ export const comments = modelViewSet(commentSerializer, {
   filters: { book: true },
   defaultOrdering: ['-id'],
   pagination: cursorPagination(),
-  performCreate: ({ save }, { user }) => save({ owner_id: user?.id }),
 });

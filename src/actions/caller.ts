@@ -12,6 +12,7 @@ import { checkOptions } from '../errors/options.js';
 import type { Json } from '../models/values.js';
 import type { Version } from '../registry/compiled.js';
 import { Budget } from '../store/budget.js';
+import { returnsList } from '../store/default-selection.js';
 import { rawKey } from '../store/lookups.js';
 import type { ActionRequest, CallerOptions } from './contracts.js';
 import { selectionFor } from './parse-selection.js';
@@ -107,7 +108,7 @@ export class Caller implements RequestState {
       lookup: rawKey(resource.lookup, id),
       parent: parentOf(this.version, resource, options.parent),
       body: () => ({ data: input, form: false }),
-      select: (output) => selectionFor(this.runtime, output, fields, expand),
+      select: (output) => selectionFor(this.runtime, output, fields, expand, returnsList(action)),
       query: { where, search, ordering },
       window: () => ({ first, offset }),
     };

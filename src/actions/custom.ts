@@ -149,7 +149,8 @@ async function listTools(context: ActionContext, request: ModelRequest): Promise
 async function validData(context: ActionContext, request: ParsedRequest, serializer: Serializer): Promise<Row> {
   const body = request.body();
   const input = inputOf(body, serializer, undefined, request.action.partial);
-  await validateOne(context, input, body);
+  const isForOwnRow = request.action.detail && serializer.model === request.resource.serializer?.model;
+  await validateOne(context, input, { form: body.form, skipsSetters: isForOwnRow || input.partial });
   return input.data;
 }
 

@@ -5,7 +5,7 @@ import { ValidationError } from '../errors/client.js';
 import { type Limits, limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import type { Serializer } from '../registry/compiled.js';
-import { defaultNestedSerializer, defaultSelection } from '../store/default-selection.js';
+import { defaultNestedSerializer, defaultSelection, isListOfRows, isOnRequest } from '../store/default-selection.js';
 import type { Selected, Selection } from '../store/selection.js';
 
 /** Names, each with those below it. `whole` says that a path ended there. */
@@ -47,7 +47,7 @@ function checkNames(
     if (!field?.readable) throw new ValidationError({ [parameter]: message('unknownField', params) });
     const target = field.kind === 'value' ? undefined : field.target;
     if (target) checkNames(target, tree?.below.get(name), parameter, `${path}${name}.`);
-    else if (below.size > 0 || (parameter === 'expand' && !field.onRequest)) {
+    else if (below.size > 0 || (parameter === 'expand' && !isOnRequest(field, true))) {
       throw new ValidationError({ [parameter]: message('notExpandable', params) });
     }
   }
@@ -59,16 +59,18 @@ function select(
   fields: PathTree | undefined,
   expand: PathTree | undefined,
   all: boolean,
+  inList: boolean,
 ): Selection {
-  if (all && !fields?.below.size && !expand?.below.size) return defaultSelection(serializer);
+  if (all && !fields?.below.size && !expand?.below.size) return defaultSelection(serializer, inList);
   const items: Selected[] = [];
   for (const field of serializer.fields.values()) {
     const named = fields?.below.get(field.name);
     const expanded = expand?.below.get(field.name);
-    if (!field.readable || !(named || (all && (expanded || !field.onRequest)))) continue;
+    if (!field.readable || !(named || (all && (expanded || !isOnRequest(field, inList))))) continue;
     const asObjects = (expanded || named?.below.size) && field.kind !== 'value';
     const target = asObjects ? field.target : defaultNestedSerializer(field);
-    items.push({ as: field.name, field, selection: target && select(target, named, expanded, !named || named.whole) });
+    const selection = target && select(target, named, expanded, !named || named.whole, isListOfRows(field));
+    items.push({ as: field.name, field, selection });
   }
   return { serializer, items };
 }
@@ -80,20 +82,21 @@ export function selectionFor(
   serializer: Serializer,
   fields = '',
   expand = '',
+  inList = false,
 ): Selection {
-  if (!fields && !expand) return defaultSelection(serializer);
+  if (!fields && !expand) return defaultSelection(serializer, inList);
   const cache =
     caches.get(registry) ??
     new LRUCache({ max: 500, maxSize: 100_000, sizeCalculation: (_selection, key) => key.length });
   caches.set(registry, cache);
-  const key = `${serializer.id} ${fields.length} ${fields}${expand}`;
+  const key = `${serializer.id} ${inList} ${fields.length} ${fields}${expand}`;
   let selection = cache.get(key);
   if (!selection) {
     const named = parseTree(fields, limits);
     const expanded = parseTree(expand, limits);
     checkNames(serializer, named, 'fields', '');
     checkNames(serializer, expanded, 'expand', '');
-    selection = select(serializer, named, expanded, !named);
+    selection = select(serializer, named, expanded, !named, inList);
     cache.set(key, selection);
   }
   return selection;

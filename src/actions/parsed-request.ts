@@ -8,7 +8,7 @@ import type { Row } from '../models/values.js';
 import type { Action, Listing, RelationField, Resource, Version } from '../registry/compiled.js';
 import { ALWAYS, all, type Condition, fixedRule, type Rule } from '../registry/conditions.js';
 import { someThrough } from '../registry/paths.js';
-import { defaultSelection } from '../store/default-selection.js';
+import { defaultSelection, returnsList } from '../store/default-selection.js';
 import { byColumns, byKeys, columnsOfKey, identify, parseKey, rawKey } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import type { Selection } from '../store/selection.js';
@@ -67,7 +67,8 @@ export async function parseRequest(
   const { input, output, kind, run } = action;
   const takesBody = input !== undefined || kind === 'bulkDestroy' || run !== undefined;
   const body = raw.body && takesBody ? await readBody(raw.body) : noBody;
-  const selection = output && (raw.select?.(output, context.hookContext) ?? defaultSelection(output));
+  const selection =
+    output && (raw.select?.(output, context.hookContext) ?? defaultSelection(output, returnsList(action)));
   return { resource, action, raw, selection, body };
 }
 

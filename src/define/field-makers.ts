@@ -27,6 +27,7 @@ import type {
   NeededRow,
   NeedsOption,
   RelatedModel,
+  RelationName,
   RuleOf,
   SerializerField,
 } from './shapes.js';
@@ -164,7 +165,9 @@ export interface FieldMakers {
     source: Source & ModelPath<App['model'], Source>,
     options?: Source extends keyof App['model']['row']
       ? ColumnOptions<App, NonNullable<App['model']['row'][Source]>>
-      : LinkOptions<App, ModelShape & { readonly row: Record<string, unknown> }, unknown>,
+      : Source extends RelationName<App['model']>
+        ? LinkOptions<App, RelatedModel<App['model'], Source>, unknown>
+        : LinkOptions<App, ModelShape & { readonly row: Record<string, unknown> }, unknown>,
   ): SerializerField<App, unknown, 'derived'>;
 
   /**
@@ -225,6 +228,19 @@ export interface FieldMakers {
 
   /** How many related rows the caller may see. */
   count<App extends AppTypes, R extends ListName<App['model']>>(
+    relation: R,
+    options?: AggregateFieldOptions<App, R>,
+  ): SerializerField<App, undefined, 'derived'>;
+
+  /**
+   * Whether there is a related row that the caller may see.
+   *
+   * @example
+   * ```ts
+   * serializer('Book', { fields: { has_comments: field.exists('comments') } });
+   * ```
+   */
+  exists<App extends AppTypes, R extends RelationName<App['model']>>(
     relation: R,
     options?: AggregateFieldOptions<App, R>,
   ): SerializerField<App, undefined, 'derived'>;

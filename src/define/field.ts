@@ -51,6 +51,13 @@ const makers: Record<keyof FieldMakers, (...args: never[]) => FieldDeclaration> 
     build: 'count',
     options,
   }),
+  exists: (over: string, options: SqlDeclaration['options'] = {}) => ({
+    declares: 'sql',
+    over,
+    type: typed('boolean')(),
+    build: 'exists',
+    options,
+  }),
   sum: (over: string, options: SqlDeclaration['options'] = {}) => ({ declares: 'sql', over, build: 'sum', options }),
   aggregate: (
     over: string,

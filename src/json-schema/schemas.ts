@@ -2,6 +2,7 @@ import type { FieldType } from '../fields/field-type.js';
 import type { Json } from '../models/values.js';
 import type { Field, KeyPart, RelationField, Serializer, Version } from '../registry/compiled.js';
 import { pascalCase } from '../registry/names.js';
+import { isListOfRows, isOnRequest } from '../store/default-selection.js';
 import { arrayOf, compact, type JsonObject, objectOf, orNull, UniqueNames } from './keywords.js';
 
 export type WriteMode = 'create' | 'update' | 'patch';
@@ -17,8 +18,8 @@ function annotate(schema: JsonObject, field: Field, note?: string): JsonObject {
   };
 }
 
-function readNote(field: Field): string | undefined {
-  if (field.onRequest) return 'Present when `expand` or `fields` names it.';
+function readNote(field: Field, inList: boolean): string | undefined {
+  if (isOnRequest(field, inList)) return 'Present when `expand` or `fields` names it.';
   return field.kind === 'relation' && field.target && !field.nested ? 'A key, unless `expand` names it.' : undefined;
 }
 
@@ -73,14 +74,16 @@ export class Schemas {
     return objectOf(properties, Object.keys(properties));
   }
 
-  read(serializer: Serializer): JsonObject {
-    return this.named(`read ${serializer.id}`, serializer.name, () => {
-      const fields = [...serializer.fields.values()].filter((field) => field.readable);
+  /** An item of a list has a schema of its own where it leaves out more. */
+  read(serializer: Serializer, inList = false): JsonObject {
+    const fields = [...serializer.fields.values()].filter((field) => field.readable);
+    const suffix = inList && fields.some((field) => field.onRequestInLists) ? 'ListItem' : '';
+    return this.named(`read ${serializer.id}${suffix}`, serializer.name + suffix, () => {
       const properties = fields.map((field): [string, Json] => {
         const schema = this.readField(field);
-        return [field.name, annotate(field.nullable ? orNull(schema) : schema, field, readNote(field))];
+        return [field.name, annotate(field.nullable ? orNull(schema) : schema, field, readNote(field, inList))];
       });
-      const required = fields.filter((field) => !field.onRequest).map((field) => field.name);
+      const required = fields.filter((field) => !isOnRequest(field, inList)).map((field) => field.name);
       return compact({ description: serializer.description, ...objectOf(Object.fromEntries(properties), required) });
     });
   }
@@ -104,7 +107,8 @@ export class Schemas {
 
   writeProperty(field: Field, mode: WriteMode): JsonObject {
     const schema = this.writeField(field, mode);
-    const note = mode === 'create' ? defaultNote(field) : undefined;
+    const creates = field.kind === 'relation' && field.createsWith;
+    const note = creates ? 'A value that no row has makes one.' : mode === 'create' ? defaultNote(field) : undefined;
     return annotate(field.input?.allowNull ? orNull(schema) : schema, field, note);
   }
 
@@ -115,7 +119,7 @@ export class Schemas {
   }
 
   private readOne(field: Exclude<Field, { kind: 'value' }>): JsonObject {
-    const object = field.target && this.read(field.target);
+    const object = field.target && this.read(field.target, isListOfRows(field));
     if (field.kind === 'computed' && field.type) return this.value(field.type, 'read');
     if (field.kind !== 'relation') return object ?? {};
     const key = this.key(field.key);

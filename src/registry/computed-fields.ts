@@ -105,12 +105,20 @@ export function sqlField(context: FieldContext, declared: SqlDeclaration): Value
   location.checkOptions(options, declared.over ? [...readOptionKeys, 'where'] : readOptionKeys);
   const path = declared.over === undefined ? undefined : resolvePath(scope, model, declared.over, location);
   const step = path?.steps[0];
-  if (path && (path.steps.length !== 1 || !step?.relation.list || (path.column && declared.build !== 'sum'))) {
+  const exists = declared.build === 'exists';
+  if (exists && (path?.steps.length !== 1 || path.column))
+    location.fail(`"${declared.over}" is not a relation of ${model.name}. Name one, and put the rest in "where".`);
+  if (
+    path &&
+    !exists &&
+    (path.steps.length !== 1 || !step?.relation.list || (path.column && declared.build !== 'sum'))
+  ) {
     location.fail(`"${declared.over}" is not a list of related rows. Name a to-many relation of ${model.name}.`);
   }
   const type = declared.type ? compileType(context, declared.type, ['allowNull']) : sumType(context, path?.column);
   const builtIn = {
     count: () => sql`count(*)`,
+    exists: () => sql`1`,
     sum: (row: Readonly<Record<string, RawBuilder<unknown>>>) =>
       sql`coalesce(sum(${row[path?.column?.name ?? '']}), 0)`,
   };
@@ -128,7 +136,7 @@ export function sqlField(context: FieldContext, declared: SqlDeclaration): Value
     id: scope.compilation.nextId(),
     column: resultColumn(context.name, type, nullable),
     readRules: base.canRead ? [base.canRead] : [],
-    over: step && { step, where },
+    over: step && { step, where, exists },
     inputs,
     build,
   };

@@ -56,8 +56,8 @@ export interface ExpressionOperand extends FormerNames {
   /** Describes the result as a column would. */
   readonly column: Column;
   readonly readRules: readonly Rule[];
-  /** With this, the expression aggregates over the rows of a relation. */
-  readonly over?: { readonly step: Step; readonly where?: Rule };
+  /** With this, the expression aggregates over the rows of a relation. With `exists`, it is whether there is one. */
+  readonly over?: { readonly step: Step; readonly where?: Rule; readonly exists?: boolean };
   /** The columns that it mentions. */
   readonly inputs: Readonly<Record<string, ColumnOperand>>;
   readonly build: (columns: Readonly<Record<string, RawBuilder<unknown>>>) => RawBuilder<unknown>;

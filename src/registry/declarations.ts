@@ -14,6 +14,7 @@ import type {
   Method,
   Resource,
   Serializer,
+  Setter,
 } from './compiled.js';
 import type { ExpressionOperand } from './conditions.js';
 
@@ -27,10 +28,12 @@ export interface FieldOptions extends Omit<TypeRules, 'child'> {
   readonly readOnly?: boolean;
   readonly writeOnly?: boolean;
   readonly createOnly?: boolean;
-  readonly onRequest?: boolean;
+  readonly onRequest?: boolean | 'inLists';
   readonly required?: boolean;
   readonly allowNull?: boolean;
   readonly default?: unknown;
+  readonly set?: Setter['value'];
+  readonly setOnUpdate?: Setter['onUpdate'];
   readonly unique?: boolean;
   readonly messages?: Readonly<Record<string, string>>;
   readonly schema?: StandardSchemaV1;
@@ -40,6 +43,8 @@ export interface FieldOptions extends Omit<TypeRules, 'child'> {
   readonly slug?: string;
   readonly expand?: false | (() => unknown);
   readonly write?: 'ids' | 'nested';
+  readonly createMissing?: boolean | (() => unknown);
+  readonly defaultOrdering?: readonly string[];
   readonly onRemove?: 'unlink' | 'delete';
   readonly many?: boolean;
 }
@@ -63,7 +68,7 @@ export interface SqlDeclaration {
   readonly type?: TypedDeclaration;
   /** A relation, or for a sum a relation and its column. */
   readonly over?: string;
-  readonly build: ExpressionOperand['build'] | 'count' | 'sum';
+  readonly build: ExpressionOperand['build'] | 'count' | 'exists' | 'sum';
   readonly options: FieldOptions & { readonly where?: RuleDeclaration };
 }
 

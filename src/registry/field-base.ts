@@ -33,6 +33,8 @@ export const commonOptionKeys = [
     'createOnly',
     'required',
     'default',
+    'set',
+    'setOnUpdate',
     'messages',
     'schema',
     'validate',
@@ -59,18 +61,22 @@ function rowRule(
 
 type CommonMembers = Pick<
   Field,
-  'name' | 'source' | 'description' | 'deprecated' | 'readable' | 'onRequest' | 'canRead'
+  'name' | 'source' | 'description' | 'deprecated' | 'readable' | 'onRequest' | 'onRequestInLists' | 'canRead'
 >;
 
 export function fieldBase(context: FieldContext, options: FieldOptions, description?: string): CommonMembers {
   if (options.readOnly && options.writeOnly) context.location.fail('it is both readOnly and writeOnly. Keep one.');
+  const { onRequest = false } = options;
+  if (typeof onRequest === 'string' && onRequest !== 'inLists')
+    context.location.fail(`onRequest cannot be "${onRequest}". Give it true or 'inLists'.`);
   return {
     name: context.name,
     source: options.source ?? context.name,
     description: options.description ?? description,
     deprecated: options.deprecated,
     readable: !options.writeOnly,
-    onRequest: options.onRequest ?? false,
+    onRequest: onRequest !== 'inLists' && onRequest,
+    onRequestInLists: onRequest === 'inLists',
     canRead: rowRule(context, options, 'canRead', context.source),
   };
 }
@@ -85,8 +91,8 @@ interface InputDefaults {
   readonly createOnly?: boolean;
 }
 
-export function asksForInput({ readOnly, writeOnly, write }: FieldOptions): boolean {
-  return readOnly === false || Boolean(writeOnly) || write !== undefined;
+export function asksForInput({ readOnly, writeOnly, write, createMissing }: FieldOptions): boolean {
+  return readOnly === false || Boolean(writeOnly || createMissing) || write !== undefined;
 }
 
 export function inputRules(
@@ -95,6 +101,7 @@ export function inputRules(
   implied: InputDefaults,
 ): InputRules | undefined {
   const { location } = context;
+  if (options.set) return undefined;
   const fixed = context.model?.view ? 'it belongs to a view' : implied.fixed;
   const asked = asksForInput(options);
   if (asked && fixed) location.fail(`it cannot be written, because ${fixed}. Leave it read-only.`);

@@ -1,14 +1,25 @@
 import type { Model, Relation } from '../models/metadata.js';
 import { own } from '../models/values.js';
 import { columnsOf } from './catalog.js';
-import type { KeyPart, RelationField } from './compiled.js';
+import type { KeyPart, OrderTerm, RelationField } from './compiled.js';
 import type { Step } from './conditions.js';
 import type { FieldOptions, SerializerDeclaration } from './declarations.js';
 import { asksForInput, commonOptionKeys, type FieldContext, fieldBase, inputRules } from './field-base.js';
+import { serializerForMissing } from './missing-rows.js';
 import { leadsToMany, type ResolvedPath } from './paths.js';
 import { hidesRows } from './policies.js';
 
-const optionKeys = [...commonOptionKeys, 'slug', 'expand', 'write', 'onRemove', 'allowEmpty', 'unique'];
+const optionKeys = [
+  ...commonOptionKeys,
+  'slug',
+  'expand',
+  'write',
+  'onRemove',
+  'allowEmpty',
+  'unique',
+  'createMissing',
+  'defaultOrdering',
+];
 
 /**
  * What `depth` nests: the model's own serializer if it has one, so that nothing it hides is shown here. Nothing, if
@@ -43,6 +54,23 @@ function keyOf(
   return [scope.keyPart(model, column, target)];
 }
 
+function orderingOf(
+  { scope, location }: FieldContext,
+  { model, steps }: ResolvedPath,
+  terms: readonly string[],
+): OrderTerm[] {
+  const here = location.at('defaultOrdering');
+  if (!leadsToMany(steps)) here.fail('the relation is no list. Remove this.');
+  if (!Array.isArray(terms)) here.fail(`give it a list, such as ['name'].`);
+  return terms.map((term) => {
+    const name = term.replace(/^-/, '');
+    const column =
+      own(model.columns, name) ?? here.unknown(`column of ${model.name}`, name, Object.keys(model.columns));
+    if (column.list || column.type === 'Json') here.fail(`rows cannot be ordered by "${name}". Remove it.`);
+    return { operand: scope.operand(model, column), descending: name !== term };
+  });
+}
+
 /** Why these steps cannot be written, if they cannot. */
 function obstacle(steps: readonly Step[], model: Model, options: FieldOptions): string | undefined {
   const [first, second] = steps;
@@ -61,9 +89,9 @@ function isWrittenElsewhere({ scope, owner, name }: FieldContext, relation: Rela
   const position = fields.findIndex(([other]) => other === name);
   return fields.some(([other, { declares, options }], index) => {
     const source = options.source ?? other;
-    if (index === position || options.readOnly) return false;
-    if (asksForInput(options)) return source === relation.name || relation.from.includes(source);
-    return source === relation.name && declares === 'model' && (!options.onRequest || index < position);
+    if (index === position || (options.readOnly && !options.set)) return false;
+    if (asksForInput(options) || options.set) return source === relation.name || relation.from.includes(source);
+    return source === relation.name && declares === 'model' && (options.onRequest !== true || index < position);
   });
 }
 
@@ -135,7 +163,7 @@ export function relationField(
   const mayHide = steps.some(
     (step) => step.relation.nullable || step.readRules.length > 0 || hidesRows(scope.policy(step.to)),
   );
-  return {
+  const field: RelationField = {
     ...base,
     kind: 'relation',
     steps,
@@ -148,5 +176,7 @@ export function relationField(
     target: target && context.serializer(target),
     onRemove: options.onRemove ?? 'unlink',
     farWriteRules: scope.farWriteRules([first, ...rest]),
+    defaultOrdering: options.defaultOrdering && orderingOf(context, path, options.defaultOrdering),
   };
+  return options.createMissing ? { ...field, createsWith: serializerForMissing(context, field, options) } : field;
 }

@@ -85,9 +85,10 @@ export class VersionScope implements PathResolver {
     const model = this.modelOf(declaration);
     for (const [name, field] of this.fieldList(declaration).fields) {
       const location = serializerLocation(declaration).at(`field "${name}"`);
-      const { source = name, expand } = field.options;
+      const { source = name, expand, createMissing } = field.options;
       const target = field.declares === 'nested' ? field.serializer : expand;
       if (target) this.collectFieldRules(this.resolve(target(), location), seen);
+      if (typeof createMissing === 'function') this.collectFieldRules(this.resolve(createMissing(), location), seen);
       if (!model || field.declares === 'computed' || field.declares === 'sql') continue;
       this.files.add(model, source, field);
       for (const kind of ['canRead', 'canWrite'] as const) {

@@ -8,6 +8,7 @@ import { isName, pascalCase } from './names.js';
 import { resolvePath } from './paths.js';
 import { relationField } from './relation-fields.js';
 import { serializerLocation, type VersionScope } from './scope.js';
+import { checkSetters, withSetter } from './setters.js';
 import { compileUniques } from './uniques.js';
 import { objectField, valueField } from './value-fields.js';
 
@@ -80,14 +81,13 @@ export function compileSerializer(scope: VersionScope, declaration: SerializerDe
       here.fail('this is not a valid GraphQL name. Use letters, digits and underscores, with "source".');
     const serializerOf = (target: SerializerDeclaration): Serializer =>
       compileSerializer(scope, target, name + pascalCase(fieldName));
-    const field = compileField(
-      { scope, owner: declaration, model, name: fieldName, location: here, serializer: serializerOf },
-      declared,
-    );
+    const context = { scope, owner: declaration, model, name: fieldName, location: here, serializer: serializerOf };
+    const field = withSetter(context, compileField(context, declared), declared.options);
     const twin = field.input && [...fields.values()].find((other) => other.input && other.source === field.source);
     if (twin) here.fail(`"${twin.name}" writes "${field.source}" too. Make one of them readOnly.`);
     fields.set(fieldName, field);
   }
+  checkSetters(fields, location);
   if (model) uniques.push(...compileUniques(model, list, fields, location));
   return serializer;
 }

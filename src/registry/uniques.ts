@@ -24,9 +24,10 @@ export function compileUniques(
     countsDeleted: boolean,
     stated?: { reportOn?: string; message?: string },
   ): UniqueRule => {
-    const writers = [...fields.values()].filter(
-      (field) => field.input && ownColumns(field).some((own) => columns.includes(own)),
-    );
+    const holders = [...fields.values()].filter((field) => ownColumns(field).some((own) => columns.includes(own)));
+    const sent = holders.filter((field) => field.input);
+    // The error goes where the client can do something about it, if there is such a field.
+    const writers = sent.length > 0 ? sent : holders.filter((field) => field.setter);
     const only = writers.length === 1 ? writers[0] : undefined;
     return {
       columns,

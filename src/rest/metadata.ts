@@ -56,7 +56,9 @@ function defined(description: Description): Json {
 
 /** DRF's metadata for each field. `above` holds the serializers that it is nested in, to stop a cycle. */
 function describeFields(serializer: Serializer, above: readonly Serializer[] = []): Json {
-  const fields = [...serializer.fields.values()].filter(({ input, onRequest }) => input || !onRequest);
+  const fields = [...serializer.fields.values()].filter(
+    ({ input, readable, onRequest }) => input || (readable && !onRequest),
+  );
   return Object.fromEntries(
     fields.map((field) => {
       const { type, ...details } = describeValue(field, [...above, serializer]);

@@ -1,4 +1,4 @@
-import type { Field, Serializer } from '../registry/compiled.js';
+import type { Action, Field, Serializer } from '../registry/compiled.js';
 import type { Selection } from './selection.js';
 
 /** The serializer of the objects that a field gives when nothing is asked for. */
@@ -7,16 +7,26 @@ export function defaultNestedSerializer(field: Field): Serializer | undefined {
   return field.kind !== 'relation' || field.nested ? field.target : undefined;
 }
 
-const defaults = new WeakMap<Serializer, Selection>();
+export const returnsList = (action: Action | undefined): boolean => action?.kind === 'list' || action?.many === true;
+
+export const isListOfRows = (field: Field): boolean => field.kind === 'relation' && field.many;
+
+/** Whether REST leaves the field out until it is named. `inList` says that its row is an item of a list. */
+export const isOnRequest = (field: Field, inList: boolean): boolean =>
+  field.onRequest || (inList && field.onRequestInLists === true);
+
+const rowDefaults = new WeakMap<Serializer, Selection>();
+const listDefaults = new WeakMap<Serializer, Selection>();
 
 /** What REST returns without `?fields=` and `?expand=`. */
-export function defaultSelection(serializer: Serializer): Selection {
+export function defaultSelection(serializer: Serializer, inList = false): Selection {
+  const defaults = inList ? listDefaults : rowDefaults;
   let selection = defaults.get(serializer);
   if (!selection) {
-    const fields = [...serializer.fields.values()].filter((field) => field.readable && !field.onRequest);
+    const fields = [...serializer.fields.values()].filter((field) => field.readable && !isOnRequest(field, inList));
     const items = fields.map((field) => {
       const target = defaultNestedSerializer(field);
-      return { as: field.name, field, selection: target && defaultSelection(target) };
+      return { as: field.name, field, selection: target && defaultSelection(target, isListOfRows(field)) };
     });
     selection = { serializer, items };
     defaults.set(serializer, selection);

@@ -79,10 +79,12 @@ function listProjection(
   if (at < 0 || !end) return undefined;
   // In a list through a model, the arguments are about the rows beyond it.
   const beyond = field.steps.slice(at + 1);
-  const order = [...ordering, ...tieBreakers(end.to)].map((term) => ({
-    ...term,
-    operand: operandThrough(beyond, term.operand),
-  }));
+  const order = [...(ordering.length > 0 ? ordering : (field.defaultOrdering ?? [])), ...tieBreakers(end.to)].map(
+    (term) => ({
+      ...term,
+      operand: operandThrough(beyond, term.operand),
+    }),
+  );
   const onRequest = field.onRequest ? field.name : undefined;
   return { where: beyond.length > 0 ? someThrough(beyond, where ?? ALWAYS) : where, order, first, onRequest };
 }

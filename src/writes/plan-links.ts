@@ -57,7 +57,7 @@ function farChange(
   return change;
 }
 
-const isChange = (item: Row | RowChange): item is RowChange => item.uploads instanceof Map;
+export const isChange = (item: Row | RowChange): item is RowChange => item.uploads instanceof Map;
 
 /** Whether the API lets the rows at one end change a relation's links themselves, so that the links are theirs too. */
 export function isWritableFrom({ version }: ActionContext, end: Model, relation: string): boolean {
@@ -118,6 +118,8 @@ export function relink(planner: WritePlanner, linkField: LinkField, relinks: rea
 interface WantedLinks {
   readonly change: RowChange;
   readonly rows: readonly Row[];
+  /** The rows to link that the write makes. */
+  readonly created?: readonly RowChange[];
 }
 
 /** The required columns of a join model that its two keys cannot fill. Its links can be kept and removed, but not made. */
@@ -137,7 +139,7 @@ async function planJoinRows(
 ): Promise<void> {
   const [step, through] = linkField.steps as [Step, Step];
   const allTargets = await relatedRows(planner.context, through, joinRows.flat(), through.readRules);
-  for (const [index, { change: parent, rows }] of wanted.entries()) {
+  for (const [index, { change: parent, rows, created = [] }] of wanted.entries()) {
     const before = joinRows[index] ?? [];
     const targets = allTargets.splice(0, before.length);
     const unwanted = new Set(without(through.to, targets.flat(), rows));
@@ -147,6 +149,11 @@ async function planJoinRows(
     const added = without(through.to, rows, targets.flat()).map((row) =>
       rowChange('create', step.to, undefined, foreignKey(through.relation.from, through.relation.to, row)),
     );
+    for (const target of created) {
+      const change = rowChange('create', step.to, undefined);
+      pointAt(change, through.relation.from, through.relation.to, target);
+      added.push(change);
+    }
     const unfilled = added.length > 0 ? unfilledColumns(step, through) : [];
     if (unfilled.length > 0) {
       const detail = message('linkNeedsColumns', { model: step.to.name, columns: unfilled.join(', ') });
@@ -186,9 +193,9 @@ export async function planLinksAmong(
 ): Promise<void> {
   const [step, through] = linkField.steps as [Step, ...Step[]];
   if (through) return planJoinRows(planner, linkField, wanted, related);
-  const relinks = wanted.map(({ change, rows }, index) => {
+  const relinks = wanted.map(({ change, rows, created = [] }, index) => {
     const before = related[index] ?? [];
-    return { change, added: without(step.to, rows, before), dropped: without(step.to, before, rows) };
+    return { change, added: [...without(step.to, rows, before), ...created], dropped: without(step.to, before, rows) };
   });
   const { unlinks, links } = relink(planner, linkField, relinks);
   planner.changes = planner.changes.concat(unlinks, links);

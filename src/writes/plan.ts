@@ -19,6 +19,7 @@ import { farEndChecks, inputChecks, type LinkField, policyChecks, relinkChecks }
 import { parentChecks } from './parent-checks.js';
 import { deletionMark, planDeletes } from './plan-deletes.js';
 import { planLinks, pointAt, type Relink, relink, type WritePlanner } from './plan-links.js';
+import { MissingRows } from './plan-missing-rows.js';
 import { planOneLink } from './plan-one-link.js';
 import { changesRow } from './validation/unchanged.js';
 import type { ValidatedInput } from './validation/validated-input.js';
@@ -44,6 +45,7 @@ export interface WritePlan {
 
 interface RowPlanner extends WritePlanner {
   readonly hooked: Map<Change, RelationField>;
+  readonly missing: MissingRows;
 }
 
 interface PlannedRow extends RowToSave {
@@ -52,6 +54,7 @@ interface PlannedRow extends RowToSave {
 
 export function planSave(context: ActionContext, rows: readonly RowToSave[]): Promise<WritePlan> {
   return plan(context, async (planner) => {
+    await planMissingRows(planner, rows);
     const planned = rows.map((row) => ({ ...row, change: changeOf(planner, row) }));
     await planRows(planner, planned);
     for (const { change, extra } of planned.filter(({ isUnvalidated }) => isUnvalidated)) {
@@ -88,7 +91,14 @@ export function planLink(context: ActionContext, input: ValidatedInput, link: Li
 }
 
 async function plan(context: ActionContext, add: (planner: RowPlanner) => Promise<RowChange[]>): Promise<WritePlan> {
-  const planner: RowPlanner = { context, changes: [], deletes: [], inputs: new Map(), hooked: new Map() };
+  const planner: RowPlanner = {
+    context,
+    changes: [],
+    deletes: [],
+    inputs: new Map(),
+    hooked: new Map(),
+    missing: new MissingRows(),
+  };
   const roots = await add(planner);
   // Deletes are planned last, as they must know which rows move away, and go first, as they make room.
   const changes = [...(await planDeletes(context, planner.deletes, planner.changes)), ...planner.changes];
@@ -168,7 +178,10 @@ async function planRows(planner: RowPlanner, rows: readonly PlannedRow[]): Promi
   const fields = new Set(rows.flatMap(({ input }) => [...input.nested.keys()]));
   const holdsKey = (field: RelationField): boolean => field.steps[0]?.relation.owner === true;
   for (const field of fields) if (holdsKey(field)) await planChildren(planner, field, rows);
-  for (const { change } of rows) planner.changes.push(change);
+  for (const row of rows) {
+    planner.missing.setForeignKeys(planner.context, row);
+    planner.changes.push(row.change);
+  }
   const sources = new Set(rows.flatMap(({ input, extra }) => [...Object.keys(input.data), ...Object.keys(extra)]));
   for (const source of sources)
     if (!own(rows[0]?.input.model.columns ?? {}, source)) await planLinksOf(planner, source, rows);
@@ -192,7 +205,7 @@ async function planLinksOf(planner: RowPlanner, source: string, rows: readonly P
         : source in extra || (field && input.nested.has(field))
           ? undefined
           : input.data[source];
-      return value === undefined ? [] : [{ change, rows: [value ?? []].flat() as Row[] }];
+      return value === undefined ? [] : [{ change, ...planner.missing.split([value ?? []].flat() as Row[]) }];
     });
   // A serializer's write rules are for what the caller sent, and not for what the application adds.
   const unruled: LinkField = { name: field?.name ?? source, steps, farWriteRules: [] };
@@ -239,11 +252,26 @@ async function planChildren(planner: RowPlanner, field: RelationField, parents: 
   }
   const { unlinks, links } = relink(planner, field, relinks);
   planner.changes = planner.changes.concat(unlinks);
-  if (field.target?.create || field.target?.update) {
-    for (const { change } of planned) {
-      planner.hooked.set(change, field);
-      planner.changes.push(change);
-    }
-  } else await planRows(planner, planned);
+  await planRelatedRows(planner, field, planned);
   planner.changes = planner.changes.concat(links);
+}
+
+/** Rows whose serializer has a save hook only hold their place. */
+async function planRelatedRows(planner: RowPlanner, field: RelationField, rows: readonly PlannedRow[]): Promise<void> {
+  const serializer = field.createsWith ?? field.target;
+  if (!serializer?.create && !serializer?.update) return planRows(planner, rows);
+  for (const { change } of rows) {
+    planner.hooked.set(change, field);
+    planner.changes.push(change);
+  }
+}
+
+/** The rows that `createMissing` makes come first, so that those of one field share a statement. */
+async function planMissingRows(planner: RowPlanner, rows: readonly RowToSave[]): Promise<void> {
+  const create = (input: ValidatedInput): RowChange => changeOf(planner, { input, extra: {} });
+  for (const [field, created] of await planner.missing.resolve(planner.context, rows, create)) {
+    await planRelatedRows(planner, field, created);
+    // They have no path in the request's input at which an error could be reported.
+    for (const { change } of created) if (!planner.hooked.has(change)) planner.inputs.delete(change);
+  }
 }

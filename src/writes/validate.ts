@@ -13,7 +13,9 @@ import { type FieldAccess, fieldAccess } from './validation/field-rules.js';
 import { formToObject } from './validation/form.js';
 import { assign, checkForeignKeys, checkSharedColumns, type EarlyLookups, resolveLinks } from './validation/links.js';
 import { lookAhead } from './validation/look-ahead.js';
+import { fillMissingRows } from './validation/missing-rows.js';
 import { validateChildren, validateObjects } from './validation/nested.js';
+import { runSetters } from './validation/setters.js';
 import { changesField, isSentBackUnchanged, withoutUnchangedNone } from './validation/unchanged.js';
 import { findDuplicates, uniqueMessage } from './validation/uniques.js';
 import { type GivenValue, ValidatedInput } from './validation/validated-input.js';
@@ -27,6 +29,8 @@ export interface ValidateOptions {
   readonly restoring?: boolean;
   /** Whether the input is to be saved, so that a caller who may not do that is told so before any other error. */
   readonly saves?: boolean;
+  /** Whether the input is for a stored row that it does not carry, whose server-set fields must stay as they are. */
+  readonly skipsSetters?: boolean;
 }
 
 /** The input of a request's body. No body at all is an empty object. */
@@ -75,7 +79,7 @@ function concerns(field: WritableField, input: ValidatedInput): boolean {
 export async function validateFields(
   context: ActionContext,
   all: readonly ValidatedInput[],
-  { form = false, restoring = false }: ValidateOptions = {},
+  { form = false, restoring = false, skipsSetters = false }: ValidateOptions = {},
 ): Promise<void> {
   for (const input of all)
     if (input.valid && !isPlainObject(input.raw)) input.report(NON_FIELD_ERRORS, message('notObject'));
@@ -88,6 +92,7 @@ export async function validateFields(
     if (inputs.some((input) => concerns(field, input))) await validateField(context, field, inputs, form, lookups);
     if (restoring) await rerunFieldHooks(context, field, inputs);
   }
+  if (!restoring && !skipsSetters) await runSetters(context, serializer, inputs);
   for (const field of fields) for (const input of inputs) checkSharedColumns(input, field);
   await checkForeignKeys(context, inputs, restoring);
   for (const rule of serializer.uniques) {
@@ -129,7 +134,10 @@ async function validateField(
   const validateNested = (children: readonly ValidatedInput[]): Promise<void> => validate(context, children, { form });
   if (field.kind === 'value') await parseValues(context, field, unparsed, form);
   else if (field.kind === 'object') await validateObjects(context, field, unparsed, validateNested);
-  else if (field.kind === 'relation' && field.write === 'link') await resolveLinks(context, field, unparsed, lookups);
+  else if (field.kind === 'relation' && field.write === 'link')
+    await resolveLinks(context, field, unparsed, lookups, (found) =>
+      fillMissingRows(context, field, found, validateNested),
+    );
   else if (field.kind === 'relation') await validateChildren(context, field, unparsed, validateNested);
 
   const { schema, hook, createOnly } = field.input;

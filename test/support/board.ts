@@ -22,7 +22,7 @@ export const surfacesAndProviders = providers.flatMap((provider) =>
 );
 
 /** `Authorization: Token 3` is user 3. */
-const byId = {
+export const byId = {
   authenticate: ({ headers }) =>
     headers.authorization ? { user: { id: Number(headers.authorization.split(' ')[1]) } } : null,
 };

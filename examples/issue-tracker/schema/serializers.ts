@@ -29,32 +29,28 @@ export const organisation = serializer('Organisation', {
 });
 
 export const project = serializer('Project', {
-  fields: { id: true, organisation: { readOnly: true }, name: true, budget: true, issue_count: field.count('issues') },
-  create: ({ save }, context) => save({ organisation_id: tenantId(context) }),
+  fields: { id: true, organisation: { set: tenantId }, name: true, budget: true, issue_count: field.count('issues') },
 });
 
 export const label = serializer('Label', {
-  fields: ['id', 'name'],
-  create: ({ save }, context) => save({ organisation_id: tenantId(context) }),
+  fields: { id: true, name: true, organisation: { set: tenantId, writeOnly: true } },
 });
 
 export const comment = serializer('Comment', {
-  fields: { id: true, issue: true, author: { readOnly: true }, body: true, internal: true },
-  create: ({ save }, { user }) => save({ author_id: user?.id }),
+  fields: { id: true, issue: true, author: { set: ({ user }) => user?.id }, body: true, internal: true },
 });
 
 export const issue = serializer('Issue', {
   fields: {
     id: true,
     project: true,
-    author: { readOnly: true },
+    author: { set: ({ user }) => user?.id },
     title: true,
     closed: true,
     labels: { write: 'ids', required: false },
     attachment: field.file({ private: true, deleteUnused: true }),
     comment_count: field.count('comments'),
   },
-  create: ({ save }, { user }) => save({ author_id: user?.id }),
 });
 
 export const auditEntry = serializer('AuditEntry', { fields: ['id', 'time', 'user_id', 'action', 'model', 'row_id'] });

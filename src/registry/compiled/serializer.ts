@@ -15,12 +15,22 @@ interface FieldBase {
   readonly readable: boolean;
   /** Left out of REST responses until `?expand=` or `?fields=` names it. */
   readonly onRequest: boolean;
+  /** The same, but only where its row is an item of a list. */
+  readonly onRequestInLists?: boolean;
   /** Whether a read may give null, also because a policy or a rule hides the value. */
   readonly nullable: boolean;
   /** On which rows the caller may read it. Elsewhere it is null, or `[]` for a list of rows. */
   readonly canRead?: Rule;
   /** Absent on a read-only field. */
   readonly input?: InputRules;
+  /** Present on a field that the server sets, which has no `input`. */
+  readonly setter?: Setter;
+}
+
+export interface Setter {
+  readonly value: (context: Context, row: Row) => Awaitable<unknown>;
+  /** Whether an update sets it again: if anything changes, or one of these columns and relations. */
+  readonly onUpdate: boolean | readonly string[];
 }
 
 export interface InputRules {
@@ -58,6 +68,10 @@ export interface RelationField extends FieldBase {
   readonly key: readonly KeyPart[];
   /** `link` takes keys; `nested` takes objects that `target` validates, with their key if they exist. */
   readonly write?: 'link' | 'nested';
+  /** Validates the rows that are made for keys which no row has. Without it, such a key is an error. */
+  readonly createsWith?: Serializer;
+  /** The order of a list unless a client asks for another. The key breaks ties. */
+  readonly defaultOrdering?: readonly { readonly operand: Operand; readonly descending: boolean }[];
   /** What happens to a row that a nested write leaves out. */
   readonly onRemove: 'unlink' | 'delete';
   /** The write rules of the relation's other end, tested on each row that this end links or unlinks. */

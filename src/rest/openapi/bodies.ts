@@ -4,6 +4,7 @@ import { arrayOf, type JsonObject, objectOf, orNull } from '../../json-schema/ke
 import type { Schemas } from '../../json-schema/schemas.js';
 import type { Action, Resource, Serializer } from '../../registry/compiled.js';
 import { pascalCase } from '../../registry/names.js';
+import { returnsList } from '../../store/default-selection.js';
 import type { Pagination, Route } from '../contracts.js';
 import { type Envelope, isEnvelopedType, wrapPageSchema, wrapSchema } from '../envelope.js';
 
@@ -53,7 +54,7 @@ export function responseContent(
   });
   if (!output) return content({});
   if (kind === 'events') return { 'text/event-stream': { schema: eventSchema(resource, output, schemas) } };
-  const one = schemas.read(output);
+  const one = schemas.read(output, returnsList(action));
   const many = action.many || kind === 'bulkCreate' || kind === 'bulkUpdate';
   if (kind !== 'list') return content(many ? arrayOf(one) : one);
   const page = (): JsonObject => pagination.schema(arrayOf(one), resource.listing) as JsonObject;

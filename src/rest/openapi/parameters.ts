@@ -49,7 +49,8 @@ export function orderingQuery({ ordering }: Listing): JsonObject[] {
 const targetOf = (field: Field): Serializer | undefined => (field.kind === 'value' ? undefined : field.target);
 const isReadable = (field: Field): boolean => field.readable;
 const isExpandable = (field: Field): boolean =>
-  field.readable && (field.onRequest || (field.kind === 'relation' && field.target !== undefined));
+  field.readable &&
+  (field.onRequest || field.onRequestInLists || (field.kind === 'relation' && field.target !== undefined));
 
 function namesOf(serializer: Serializer | undefined, offers: (field: Field) => boolean): string[] {
   return [...(serializer?.fields.values() ?? [])].filter(offers).map(({ name }) => name);

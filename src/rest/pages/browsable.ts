@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http';
+import { isOnRequest, returnsList } from '../../store/default-selection.js';
 import type { RestRequest, RestResponse, Route } from '../contracts.js';
 import { joinedValues } from '../query.js';
 import { type Account, accountOf, loginButton } from './account.js';
@@ -86,7 +87,9 @@ function expandLinks(page: PageContext): Html[] {
   const open = joinedValues(query, 'expand')?.split(',') ?? [];
   return [...(action.output?.fields.values() ?? [])]
     .filter(
-      (field) => field.readable && (field.onRequest || (field.kind === 'relation' && field.target && !field.nested)),
+      (field) =>
+        field.readable &&
+        (isOnRequest(field, returnsList(action)) || (field.kind === 'relation' && field.target && !field.nested)),
     )
     .map(({ name }) => {
       const others = open.filter((path) => path.split('.')[0] !== name);

@@ -187,12 +187,13 @@ export class SqlBuilder implements ExpressionBuilder {
     const build = (values: readonly Sql[]): Sql =>
       operand.build(Object.fromEntries(Object.keys(operand.inputs).map((name, index) => [name, values[index] as Sql])));
     if (!operand.over) return sql`(${build(inputs(source))})`;
-    const { step, where } = operand.over;
+    const { step, where, exists } = operand.over;
     const level = this.level(step, (related) => ({
       values: inputs(related),
       where: where && [this.rule(where, related)],
     }));
-    return sql`(select ${build(level.values)} ${this.belonging(level, this.links(step, source))})`;
+    const select = sql`(select ${build(level.values)} ${this.belonging(level, this.links(step, source))})`;
+    return exists ? sql`(exists ${select})` : select;
   }
 
   finish(statement: Sql): SqlTemplate & { readonly size: number } {

@@ -95,13 +95,15 @@ export async function resolveLinks(
   context: ActionContext,
   field: RelationField,
   values: readonly GivenValue[],
-  lookups?: EarlyLookups,
+  lookups: EarlyLookups | undefined,
+  fillMissing: (found: LookedUpKeys[]) => Promise<LookedUpKeys[]>,
 ): Promise<void> {
   const early = lookups?.get(field);
   const [step, through] = field.steps as [Step, ...Step[]];
   // An earlier field's hook may have made a row that was missing.
   const isFound = values.length === 1 && early?.rows.every((row) => row !== undefined);
-  for (const { input, items, keys, rows } of early && isFound ? [early] : await lookUp(context, field, values)) {
+  const found = early && isFound ? [early] : await lookUp(context, field, values);
+  for (const { input, items, keys, rows } of field.createsWith ? await fillMissing(found) : found) {
     const bad = rows.findIndex((row) => !row || (!through && belongsElsewhere(step, row, input.stored)));
     if (isStoredKey(context, field, input, keys[0])) {
       if (rows[0]) input.data[field.source] = rows[0];

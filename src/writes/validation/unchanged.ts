@@ -16,7 +16,7 @@ import { ownColumns } from '../../registry/uniques.js';
 import { ComputedValues } from '../../store/computed-values.js';
 import { relatedRows, without } from '../../store/lookups.js';
 import { isSameValue } from '../../store/stored.js';
-import type { GivenValue, ValidatedInput } from './validated-input.js';
+import { type GivenValue, newRowOf, type ValidatedInput } from './validated-input.js';
 
 function isSameJson(sent: unknown, shown: Json | undefined): boolean {
   if (sent instanceof ExactNumber) return survivesFloat(sent.text) && Number(sent.text) === shown;
@@ -122,6 +122,7 @@ async function childrenDiffer(context: ActionContext, field: RelationField, inpu
 /** Whether the validated input changes what its row has in this field. */
 export async function changesField(context: ActionContext, field: Field, input: ValidatedInput): Promise<boolean> {
   if (!isComparable(field, input)) return true;
+  if (field.kind === 'relation' && [input.data[field.source]].flat().some(newRowOf)) return true;
   const columns = ownColumns(field);
   if (field.kind === 'relation' && field.write === 'nested') return childrenDiffer(context, field, input);
   if (field.kind === 'relation' && columns.length === 0) return linksDiffer(context, field, input);

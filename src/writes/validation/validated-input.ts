@@ -1,6 +1,6 @@
 import { type ErrorDetail, isMessageText, NON_FIELD_ERRORS, ValidationError } from '../../errors/client.js';
 import { fillIn, Message, OwnMessage } from '../../errors/message.js';
-import type { Model } from '../../models/metadata.js';
+import type { Column, Model } from '../../models/metadata.js';
 import { own, type Row } from '../../models/values.js';
 import type { Field, RelationField, Serializer } from '../../registry/compiled.js';
 import type { RuleCheck } from '../../store/changes.js';
@@ -107,6 +107,19 @@ export class ValidatedInput {
     }
   }
 }
+
+const NEW_ROW = Symbol('new row');
+
+/** A row that `createMissing` will make, and the column that names it. */
+export interface NewRow {
+  readonly input: ValidatedInput;
+  readonly column: Column;
+}
+
+/** The row as hooks see it among the stored ones. The mark outlasts a copy by spreading. */
+export const asLinkedRow = (newRow: NewRow): Row => ({ ...newRow.input.merged, [NEW_ROW]: newRow });
+
+export const newRowOf = (row: unknown): NewRow | undefined => (row as { [NEW_ROW]?: NewRow } | undefined)?.[NEW_ROW];
 
 /** An error that shows only when an input is saved, at its path in `root`, the outermost object. */
 export class SaveError extends ValidationError {
