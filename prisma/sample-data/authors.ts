@@ -1,6 +1,6 @@
 export interface SampleAuthor {
   readonly gender: 'female' | 'male';
-  /** At death. Null where the dates are not certain. */
+  /** At death. Null where the dates are uncertain or were not confirmed. */
   readonly age: number | null;
   /** A made-up street. Some authors have none, and so no detail. */
   readonly street?: string;
@@ -14,7 +14,7 @@ export const authors = {
   罗贯中: { gender: 'male', age: null, street: '样本路' },
   吴承恩: { gender: 'male', age: null, street: '示例巷' },
   吴敬梓: { gender: 'male', age: null },
-  蒲松龄: { gender: 'male', age: 74, street: '虚构村' },
+  蒲松龄: { gender: 'male', age: null, street: '虚构村' },
   司马迁: { gender: 'male', age: null },
   鲁迅: { gender: 'male', age: 55, street: '样本弄' },
   'Charlotte Brontë': { gender: 'female', age: 38, street: 'Make-Believe Moor' },
@@ -25,14 +25,14 @@ export const authors = {
   'Wilkie Collins': { gender: 'male', age: 65 },
   'Lewis Carroll': { gender: 'male', age: 65, street: 'Imaginary Close' },
   'Rudyard Kipling': { gender: 'male', age: 70, street: 'Sample Street' },
-  'Wolcott Balestier': { gender: 'male', age: 29 },
+  'Wolcott Balestier': { gender: 'male', age: null },
   'H. G. Wells': { gender: 'male', age: 79, street: 'Fictional Crescent' },
   'Robert Louis Stevenson': { gender: 'male', age: 44, street: 'Nowhere Quay' },
-  'Lloyd Osbourne': { gender: 'male', age: 79 },
+  'Lloyd Osbourne': { gender: 'male', age: null },
   'Jules Verne': { gender: 'male', age: 77, street: 'rue Imaginaire' },
   'Émile Zola': { gender: 'male', age: 62, street: 'avenue de l’Exemple' },
   'Mark Twain': { gender: 'male', age: 74, street: 'Tall Tale Landing' },
-  'Charles Dudley Warner': { gender: 'male', age: 71 },
+  'Charles Dudley Warner': { gender: 'male', age: null },
   'Stephen Crane': { gender: 'male', age: 28, street: 'Pretend Avenue' },
   'Arthur Conan Doyle': { gender: 'male', age: 71, street: 'Invented Mews' },
   'George Eliot': { gender: 'female', age: 61, street: 'Example Lane' },

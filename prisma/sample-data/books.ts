@@ -5,9 +5,9 @@ export type SampleBook = readonly [
   name: string,
   /** The Chinese classics carry their traditional attributions. */
   authors: readonly AuthorName[],
-  /** A house that has issued the book. */
+  /** A real house. The pairing is sample data, and no record of an edition. */
   publisher: PublisherName,
-  /** The day of that house's first edition. Null where only the month or the year is certain. */
+  /** The day that the book first appeared. Null where the day was not confirmed. */
   publishedOn: string | null,
   /** Made up. */
   price: string,
@@ -20,7 +20,7 @@ export const books: readonly SampleBook[] = [
   ['Treasure Island', ['Robert Louis Stevenson'], 'Cassell & Company', '1883-11-14', '8.99'],
   ['西游记', ['吴承恩'], '人民文学出版社', null, '47.20'],
   ['The Red Badge of Courage', ['Stephen Crane'], 'D. Appleton & Company', null, '10.25'],
-  ['Voyage au centre de la Terre', ['Jules Verne'], 'Pierre-Jules Hetzel', '1864-11-25', '14.90'],
+  ['Voyage au centre de la Terre', ['Jules Verne'], 'Pierre-Jules Hetzel', null, '14.90'],
   ['A Christmas Carol', ['Charles Dickens'], 'Chapman & Hall', '1843-12-19', '5.00'],
   ['水浒传', ['施耐庵', '罗贯中'], '人民文学出版社', null, '50.60'],
   ['On the Origin of Species', ['Charles Darwin'], 'John Murray', '1859-11-24', '15.00'],
@@ -54,11 +54,11 @@ export const books: readonly SampleBook[] = [
   ['The War of the Worlds', ['H. G. Wells'], 'William Heinemann', null, '8.40'],
   ['The Ebb-Tide', ['Robert Louis Stevenson', 'Lloyd Osbourne'], 'William Heinemann', null, '9.10'],
   ['The Wrecker', ['Robert Louis Stevenson', 'Lloyd Osbourne'], 'Cassell & Company', null, '14.00'],
-  ['Le Tour du monde en quatre-vingts jours', ['Jules Verne'], 'Pierre-Jules Hetzel', '1873-01-30', '14.90'],
+  ['Le Tour du monde en quatre-vingts jours', ['Jules Verne'], 'Pierre-Jules Hetzel', null, '14.90'],
   ['Vingt mille lieues sous les mers', ['Jules Verne'], 'Pierre-Jules Hetzel', null, '19.90'],
   ['The Adventures of Tom Sawyer', ['Mark Twain'], 'American Publishing Company', null, '9.75'],
   ['The Hound of the Baskervilles', ['Arthur Conan Doyle'], 'George Newnes', '1902-03-25', '10.00'],
-  ['The Mill on the Floss', ['George Eliot'], 'William Blackwood and Sons', '1860-04-04', '13.60'],
+  ['The Mill on the Floss', ['George Eliot'], 'William Blackwood and Sons', null, '13.60'],
   ['儒林外史', ['吴敬梓'], '人民文学出版社', null, '35.00'],
   ['聊斋志异', ['蒲松龄'], '人民文学出版社', null, '68.00'],
   ['呐喊', ['鲁迅'], '人民文学出版社', null, '22.00'],
