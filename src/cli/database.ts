@@ -38,6 +38,7 @@ export async function migrationUrl({
   return byProvider(locate(databaseUrl), {
     postgresql: async () => (directUrl === undefined ? databaseUrl : directPostgresUrl(databaseUrl, directUrl)),
     sqlite: async () => databaseUrl,
+    mysql: async () => databaseUrl,
   });
 }
 

@@ -33,6 +33,7 @@ async function readSqlite({ query }: Connection, tables: readonly string[]): Pro
 
 /** Each is one statement that only reads, so that it runs behind a pooler and on a standby. */
 const readers: Record<Provider, (connection: Connection, tables: readonly string[]) => Promise<ColumnRow[]>> = {
+  mysql: undefined as never, // TODO(mysql)
   postgresql: readPostgres,
   sqlite: readSqlite,
 };

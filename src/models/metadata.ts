@@ -1,4 +1,4 @@
-export type Provider = 'postgresql' | 'sqlite';
+export type Provider = 'postgresql' | 'sqlite' | 'mysql';
 
 export type ColumnType =
   'String' | 'Int' | 'BigInt' | 'Float' | 'Decimal' | 'Boolean' | 'DateTime' | 'Json' | 'Bytes' | 'Enum';

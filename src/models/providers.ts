@@ -12,6 +12,8 @@ interface ProviderTraits {
   readonly numbersIntegerKeys: boolean;
   /** Whether the values of an `Unsupported` column can be read and written as text. */
   readonly castsUnsupportedTypes: boolean;
+  /** Whether another database's schema gets a client and migrations for this one only once the application uses it. */
+  readonly derivedOnRequest?: boolean;
 }
 
 export const providerTraits: Record<Provider, ProviderTraits> = {
@@ -27,6 +29,12 @@ export const providerTraits: Record<Provider, ProviderTraits> = {
     significantDigits: 15,
     numbersIntegerKeys: true,
     castsUnsupportedTypes: false,
+  },
+  mysql: {
+    foldName: (name) => name,
+    numbersIntegerKeys: false,
+    castsUnsupportedTypes: false,
+    derivedOnRequest: true,
   },
 };
 

@@ -30,6 +30,7 @@ function defaultRedisPrefix(databaseUrl: string): string {
   const name = byProvider(locate(databaseUrl), {
     postgresql: ({ url, schema }) => [/\/\/[^/]*\/([^?]*)/.exec(url)?.[1], schema].join(),
     sqlite: ({ path }) => path,
+    mysql: ({ url }) => new URL(url).pathname,
   });
   return `diptych:${createHash('sha256').update(name).digest('hex').slice(0, 12)}:`;
 }

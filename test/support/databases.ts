@@ -7,8 +7,9 @@ import { readSchema } from '../../src/models/generator/index.js';
 import { emptySchema } from '../../src/models/generator/schema-text.js';
 import type { Provider } from '../../src/models/metadata.js';
 import { applyMigrations } from '../../src/models/migrations/apply.js';
-import { withConnection } from '../../src/models/migrations/connection.js';
+import { type Connection, withConnection } from '../../src/models/migrations/connection.js';
 import { readMigrations } from '../../src/models/migrations/history.js';
+import { administerMysql, copyMysqlDatabase, mysqlDatabaseUrl } from './mysql.js';
 import { fixtureModels, projectRoot } from './paths.js';
 import { administer, postgresDatabaseUrl } from './postgres.js';
 import { sharedPath, temporaryFolder } from './services.js';
@@ -37,9 +38,19 @@ async function postgresDatabase(template = 'template0'): Promise<TestDatabase> {
   return { url: postgresDatabaseUrl(name), drop };
 }
 
+async function mysqlDatabase(template?: string): Promise<TestDatabase> {
+  const name = `${run.prefix}_${randomBytes(6).toString('hex')}`;
+  await administerMysql(`create database ${name} character set utf8mb4`);
+  if (template) await copyMysqlDatabase(template, name);
+  return { url: mysqlDatabaseUrl(name), drop: () => administerMysql(`drop database if exists ${name}`) };
+}
+
+/** Each makes a copy of a database, by its path or name, or else an empty one. */
+const makers = { sqlite: sqliteDatabase, postgresql: postgresDatabase, mysql: mysqlDatabase };
+
 /** A database without tables. */
 export async function emptyDatabase(provider: Provider): Promise<TestDatabase> {
-  return provider === 'sqlite' ? sqliteDatabase() : postgresDatabase();
+  return makers[provider]();
 }
 
 /** Fills a template once for the whole run, and copies it. */
@@ -53,23 +64,27 @@ async function copyOf(provider: Provider, key: string, fill: (url: string) => Pr
     }
     return readFileSync(note, 'utf8');
   });
-  return provider === 'sqlite'
-    ? sqliteDatabase(template.slice('file:'.length))
-    : postgresDatabase(new URL(template).pathname.slice(1));
+  return makers[provider](provider === 'sqlite' ? template.slice('file:'.length) : new URL(template).pathname.slice(1));
+}
+
+/** Tests write names in double quotes, on every database. */
+async function withStandardQuotes(connection: Connection): Promise<Connection> {
+  if (connection.provider === 'mysql') await connection.run("set sql_mode = concat(@@sql_mode, ',ANSI_QUOTES')");
+  return connection;
 }
 
 export function runSql(url: string, script: string): Promise<void> {
-  return withConnection(url, (connection) => connection.run(script));
+  return withConnection(url, async (connection) => (await withStandardQuotes(connection)).run(script));
 }
 
 export function querySql<Result = Record<string, unknown>>(url: string, sql: string): Promise<Result[]> {
-  return withConnection(url, (connection) => connection.query<Result>(sql));
+  return withConnection(url, async (connection) => (await withStandardQuotes(connection)).query<Result>(sql));
 }
 
 async function createFixtureTables(provider: Provider, fixture: string, url: string): Promise<void> {
   const { schemaVariants } = await import('../../src/models/generator/datamodel.js');
   const { migrationScript } = await import('../../src/models/migrations/script.js');
-  const schema = schemaVariants(readSchema(fixtureModels(fixture).schemaPath)).get(provider);
+  const schema = schemaVariants(readSchema(fixtureModels(fixture).schemaPath), [provider]).get(provider);
   if (!schema) throw new Error(`The fixture ${fixture} cannot run on ${provider}.`);
   await runSql(url, (await migrationScript(provider, emptySchema(provider), schema)) ?? '');
 }
@@ -77,6 +92,9 @@ async function createFixtureTables(provider: Provider, fixture: string, url: str
 /** A database with the empty tables of the bookstore, or of `test/fixtures/<app>/schema.prisma`. */
 export function freshDatabase(provider: Provider, app: string = projectRoot): Promise<TestDatabase> {
   if (resolve(app) !== projectRoot) return copyOf(provider, app, (url) => createFixtureTables(provider, app, url));
+  // TODO(mysql): apply the bookstore's committed migrations
+  if (provider === 'mysql')
+    return copyOf(provider, 'bookstore', (url) => createFixtureTables(provider, '../../prisma', url));
   const migrations = readMigrations(join(projectRoot, 'prisma', 'migrations', provider));
   return copyOf(provider, 'bookstore.migrations', (url) => applyMigrations(url, migrations));
 }

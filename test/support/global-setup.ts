@@ -6,13 +6,21 @@ import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
 import { compile } from '../../scripts/compile.js';
 import { generate } from '../../src/models/generator/index.js';
+import { administerMysql, dropMysqlDatabases } from './mysql.js';
 import { bookstoreModels, fixtureModels, fixturesRoot } from './paths.js';
 import { administer } from './postgres.js';
 
 declare module 'vitest' {
   export interface ProvidedContext {
     /** `prefix` starts the name of every database of this run, and `folder` holds its files. */
-    run: { prefix: string; folder: string; hasPostgres: boolean; hasRedis: boolean; redisUrl: string };
+    run: {
+      prefix: string;
+      folder: string;
+      hasPostgres: boolean;
+      hasMysql: boolean;
+      hasRedis: boolean;
+      redisUrl: string;
+    };
   }
 }
 
@@ -43,9 +51,21 @@ export default async function setup(project: TestProject): Promise<() => Promise
   const folder = mkdtempSync(join(tmpdir(), 'diptych-test-'));
   const redisUrl = process.env.TEST_REDIS_URL ?? 'redis://127.0.0.1:6379';
   const hasPostgres = await administer('select 1').then(Boolean, () => false);
-  project.provide('run', { prefix, folder, hasPostgres, hasRedis: await isListening(new URL(redisUrl)), redisUrl });
+  const hasMysql = await administerMysql('select 1').then(
+    () => true,
+    () => false,
+  );
+  project.provide('run', {
+    prefix,
+    folder,
+    hasPostgres,
+    hasMysql,
+    hasRedis: await isListening(new URL(redisUrl)),
+    redisUrl,
+  });
   return async () => {
     rmSync(folder, { recursive: true, force: true });
     if (hasPostgres) await dropDatabases(prefix);
+    if (hasMysql) await dropMysqlDatabases(prefix);
   };
 }

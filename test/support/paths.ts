@@ -8,8 +8,14 @@ export const fixturesRoot = join(projectRoot, 'test', 'fixtures');
 export const bookstoreModels: GenerateOptions = {
   schemaPath: join(projectRoot, 'prisma', 'schema.prisma'),
   outDir: join(projectRoot, 'prisma', 'generated'),
+  // TODO(mysql): always, once the command asks for it too
+  asked: process.env.TEST_PROVIDERS?.includes('mysql') ? ['mysql'] : [],
 };
 
 export function fixtureModels(name: string): GenerateOptions {
-  return { schemaPath: join(fixturesRoot, name, 'schema.prisma'), outDir: join(fixturesRoot, name, 'generated') };
+  return {
+    schemaPath: join(fixturesRoot, name, 'schema.prisma'),
+    outDir: join(fixturesRoot, name, 'generated'),
+    asked: ['mysql'],
+  };
 }

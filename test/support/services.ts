@@ -28,15 +28,23 @@ export const pgbouncerPath = findProgram('pgbouncer');
 export const initdbPath = findProgram('initdb');
 
 export const hasPostgres = run.hasPostgres;
+export const hasMysql = run.hasMysql;
 export const hasRedis = run.hasRedis;
 export const hasChromium = chromiumPath !== undefined;
 export const hasPgBouncer = pgbouncerPath !== undefined;
 export const hasInitdb = initdbPath !== undefined;
 export const hasShared = existsSync(join(sharedPath, 'chinook'));
 
-export const providers: Provider[] = hasPostgres ? ['sqlite', 'postgresql'] : ['sqlite'];
+const present = Object.entries({ sqlite: true, postgresql: hasPostgres, mysql: hasMysql }).filter(([, is]) => is);
+const chosen = process.env.TEST_PROVIDERS?.split(',');
 
-const absent = Object.entries({ hasPostgres, hasPgBouncer, hasInitdb, hasRedis, hasChromium }).filter(
+/** The databases that are here, or those of them that TEST_PROVIDERS lists. */
+export const allProviders = present.map(([name]) => name as Provider).filter((name) => chosen?.includes(name) ?? true);
+
+/** For the suites that leave MySQL out unless TEST_PROVIDERS lists it, as all of them on three databases take too long. */
+export const providers = allProviders.filter((name) => chosen || name !== 'mysql');
+
+const absent = Object.entries({ hasPostgres, hasMysql, hasPgBouncer, hasInitdb, hasRedis, hasChromium }).filter(
   ([, present]) => !present,
 );
 if (process.env.REQUIRE_SERVICES && absent.length > 0) {

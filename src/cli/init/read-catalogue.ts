@@ -8,6 +8,7 @@ import { readPostgres } from './read-postgres.js';
 import { readSqlite } from './read-sqlite.js';
 
 const readers: Record<Provider, (connection: Connection, scope: SchemaScope) => Promise<DatabaseSchema>> = {
+  mysql: undefined as never, // TODO(mysql)
   postgresql: readPostgres,
   sqlite: readSqlite,
 };

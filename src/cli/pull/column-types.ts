@@ -37,6 +37,7 @@ export function unsupportedSql({ type }: Member): string | undefined {
 type TypeMatcher = (document: SchemaDocument, member: Member, field: PlannedField) => boolean;
 
 const fits: Record<Provider, TypeMatcher> = {
+  mysql: undefined as never, // TODO(mysql)
   postgresql(document, member, { type }) {
     if (!type || type.unsupported || Boolean(type.list) !== (member.modifier === '[]')) return false;
     if (type.enum) return document.enum(type.enum)?.name === member.type;

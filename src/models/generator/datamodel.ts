@@ -2,8 +2,9 @@ import { stripVTControlCharacters } from 'node:util';
 import prismaSchema from '@prisma/prisma-schema-wasm';
 import { StartupError } from '../../errors/startup.js';
 import type { Provider, Relation } from '../metadata.js';
-import { providers } from '../providers.js';
+import { providers, providerTraits } from '../providers.js';
 import { withClientGenerator } from './client-schema.js';
+import { toMysql } from './derive-mysql.js';
 import { datasourceSetting, toSqlite } from './schema-text.js';
 
 export interface PrismaField {
@@ -22,6 +23,7 @@ export interface PrismaField {
   readonly relationFromFields?: readonly string[];
   readonly relationToFields?: readonly string[];
   readonly relationOnDelete?: Relation['onDelete'];
+  readonly relationOnUpdate?: Relation['onDelete'];
   readonly documentation?: string;
 }
 
@@ -46,10 +48,18 @@ export interface PrismaEnum {
   readonly values: readonly { readonly name: string; readonly dbName: string | null }[];
 }
 
+export interface PrismaIndex {
+  readonly model: string;
+  readonly type: 'id' | 'unique' | 'normal' | 'fulltext';
+  readonly dbName?: string;
+  readonly fields: readonly { readonly name: string; readonly length?: number; readonly sortOrder?: string }[];
+}
+
 /** The part of Prisma's own description of a schema that is read here. */
 export interface Datamodel {
   readonly models: readonly PrismaModel[];
   readonly enums: readonly PrismaEnum[];
+  readonly indexes: readonly PrismaIndex[];
 }
 
 function files(schema: string): [string, string][] {
@@ -89,7 +99,8 @@ interface Datasource {
 }
 
 const datasources: Record<Provider, Datasource> = {
-  postgresql: { names: ['postgresql', 'postgres'], derive: { sqlite: deriveSqlite } },
+  postgresql: { names: ['postgresql', 'postgres'], derive: { sqlite: deriving(toSqlite), mysql: deriving(toMysql) } },
+  mysql: { names: ['mysql'], derive: {} },
   sqlite: { names: ['sqlite'], derive: {} },
 };
 
@@ -103,24 +114,26 @@ export function sourceProvider(schema: string): Provider {
   );
 }
 
-function deriveSqlite(schema: string): string | undefined {
-  // Such defaults and column types are written in PostgreSQL's own SQL.
-  if (/\b(?:dbgenerated|Unsupported)\(/.test(schema)) return undefined;
-  const derived = toSqlite(schema);
-  try {
-    readDatamodel(derived);
-    return derived;
-  } catch {
-    return undefined;
-  }
+function deriving(translate: (schema: string) => string): (schema: string) => string | undefined {
+  return (schema) => {
+    // Such defaults and column types are written in PostgreSQL's own SQL.
+    if (/\b(?:dbgenerated|Unsupported)\(/.test(schema)) return undefined;
+    const derived = translate(schema);
+    try {
+      readDatamodel(derived);
+      return derived;
+    } catch {
+      return undefined;
+    }
+  };
 }
 
-/** The schema for each database that the source can run on, its own first. */
-export function schemaVariants(schema: string): Map<Provider, string> {
+/** The schema for each database that the source can run on, its own first. Some are derived only if `asked` names them. */
+export function schemaVariants(schema: string, asked: readonly Provider[] = []): Map<Provider, string> {
   readDatamodel(schema);
   const provider = sourceProvider(schema);
   const variants = new Map([[provider, schema]]);
-  for (const other of providers) {
+  for (const other of providers.filter((each) => !providerTraits[each].derivedOnRequest || asked.includes(each))) {
     const derived = datasources[provider].derive[other]?.(schema);
     if (derived !== undefined) variants.set(other, derived);
   }

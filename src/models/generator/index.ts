@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { StartupError } from '../../errors/startup.js';
 import { withFileLock } from '../file-lock.js';
+import type { Provider } from '../metadata.js';
 import { dropImportExtensions } from './guest-client.js';
 import { readSchema, withSourcePositions } from './schema-files.js';
 
@@ -18,15 +19,17 @@ export interface GenerateOptions {
   readonly guest?: boolean;
   /** Whether the project imports its files without `.js`. */
   readonly bareImports?: boolean;
+  /** The databases that the application uses, of those whose client is made only on request. */
+  readonly asked?: readonly Provider[];
 }
 
-function fingerprint(schema: string, { guest = false, bareImports = false }: GenerateOptions): string {
+function fingerprint(schema: string, { guest = false, bareImports = false, asked = [] }: GenerateOptions): string {
   const load = createRequire(import.meta.url);
   const versions = ['../../../package.json', '@prisma/client/package.json'].map(
     (manifest) => (load(manifest) as { version: string }).version,
   );
   return createHash('sha256')
-    .update([...versions, guest, bareImports].join())
+    .update([...versions, guest, bareImports, ...asked].join())
     .update(schema)
     .digest('hex');
 }
@@ -66,7 +69,7 @@ export async function generate(options: GenerateOptions): Promise<boolean> {
     const { writeGenerated } = await import('./write.js');
     await writeFile(stampPath(outDir), '');
     if (guest) await writeFile(join(outDir, '.gitignore'), '*\n');
-    await writeGenerated(schema, outDir, guest).catch((error: unknown) => {
+    await writeGenerated(schema, outDir, guest, options.asked).catch((error: unknown) => {
       throw error instanceof StartupError ? new StartupError(withSourcePositions(error.message, schemaPath)) : error;
     });
     if (options.bareImports) await dropImportExtensions(outDir);

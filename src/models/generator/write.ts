@@ -20,9 +20,14 @@ async function writeClient(provider: Provider, schema: string, outDir: string, g
   if (guest) await detachClient(join(outDir, provider));
 }
 
-export async function writeGenerated(schema: string, outDir: string, guest: boolean): Promise<void> {
+export async function writeGenerated(
+  schema: string,
+  outDir: string,
+  guest: boolean,
+  asked?: readonly Provider[],
+): Promise<void> {
   const models = describeModels(schema);
-  const variants = guest ? new Map([[sourceProvider(schema), schema]]) : schemaVariants(schema);
+  const variants = guest ? new Map([[sourceProvider(schema), schema]]) : schemaVariants(schema, asked);
   for (const provider of providers) {
     if (variants.has(provider)) continue;
     for (const name of [provider, `${provider}.prisma`]) await rm(join(outDir, name), { recursive: true, force: true });

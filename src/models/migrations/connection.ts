@@ -6,6 +6,7 @@ import { StartupError } from '../../errors/startup.js';
 import { withFileLock } from '../file-lock.js';
 import type { Provider } from '../metadata.js';
 import { byProvider, type DatabaseLocation, locate, withParameter } from './database-url.js';
+import { mysqlConfig } from './mysql/connect.js';
 import { splitStatements } from './sql/tokens.js';
 
 /** A plain connection, for work on the schema. On PostgreSQL it neither rests on session settings nor leaves any. */
@@ -140,10 +141,30 @@ export async function withSqlite<T>(path: string, work: (connection: Connection)
   }
 }
 
+async function withMysql<T>(url: string, work: (connection: Connection) => Promise<T>): Promise<T> {
+  const { createConnection } = await import('mariadb');
+  const settings = { multipleStatements: true, dateStrings: true, bigIntAsNumber: true, connectTimeout: 10_000 };
+  const client = await createConnection({ ...mysqlConfig(url), ...settings }).catch((error: unknown) => {
+    throw new StartupError(`Cannot connect to MySQL: ${reason(error)}. Check the database URL.`);
+  });
+  client.on('error', () => undefined);
+  try {
+    await client.query("set time_zone = '+00:00'");
+    return await work({
+      provider: 'mysql',
+      query: async <Result>(sql: string) => [...(await client.query<Result[]>(sql))],
+      run: async (script) => void (await client.query(script)),
+    });
+  } finally {
+    await client.end();
+  }
+}
+
 export function withConnection<T>(url: string, work: (connection: Connection) => Promise<T>): Promise<T> {
   return byProvider(locate(url), {
     postgresql: (location) => withPostgres(location, work),
     sqlite: ({ path }) => withSqlite(path, work),
+    mysql: ({ url }) => withMysql(url, work),
   });
 }
 
@@ -173,10 +194,20 @@ function withPostgresLock<T>(location: PostgresLocation, work: () => Promise<T>)
   });
 }
 
+function withMysqlLock<T>(url: string, work: () => Promise<T>): Promise<T> {
+  return withMysql(url, async (connection) => {
+    // The lock is the whole server's, and ends with its connection.
+    const attempt = "select get_lock(concat('diptych_', md5(database())), 10) as held";
+    while (!(await connection.query<{ held: number }>(attempt))[0]?.held) await delay(100);
+    return work();
+  });
+}
+
 /** Runs `work` while no other process migrates or seeds this database. */
 export async function withDatabaseLock<T>(url: string, work: () => Promise<T>): Promise<T> {
   return byProvider(locate(url), {
     postgresql: (location) => withPostgresLock(location, work),
     sqlite: ({ path }) => withSqliteLock(path, work),
+    mysql: ({ url }) => withMysqlLock(url, work),
   });
 }

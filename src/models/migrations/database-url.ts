@@ -7,6 +7,7 @@ import type { Provider } from '../metadata.js';
 interface Addresses {
   readonly sqlite: { readonly path: string; readonly schema?: undefined };
   readonly postgresql: { readonly url: string; readonly schema?: string; readonly path?: undefined };
+  readonly mysql: { readonly url: string; readonly schema?: undefined; readonly path?: undefined };
 }
 
 export type DatabaseLocation<Of extends Provider = Provider> = {
@@ -21,7 +22,7 @@ export function byProvider<T, P extends Provider = Provider>(
   return cases[location.provider](location);
 }
 
-export const providerNames: Record<Provider, string> = { postgresql: 'PostgreSQL', sqlite: 'SQLite' };
+export const providerNames: Record<Provider, string> = { postgresql: 'PostgreSQL', sqlite: 'SQLite', mysql: 'MySQL' };
 
 function sqlitePath(url: string): string {
   const [bare = ''] = url.split('?');
@@ -37,11 +38,13 @@ const urlFormats: { readonly [P in Provider]: { pattern: RegExp; parse(url: stri
       return { provider: 'postgresql', url, schema };
     },
   },
+  mysql: { pattern: /^(?:mysql|mariadb):\/\//, parse: (url) => ({ provider: 'mysql', url: new URL(url).href }) },
 };
 
 export function locate(url: string): DatabaseLocation {
   // The URL may hold a password, so no message repeats it.
-  const expected = 'The database URL must look like file:data/app.db or postgresql://user:password@host:5432/name.';
+  const expected =
+    'The database URL must look like file:data/app.db, postgresql://user:password@host:5432/name or mysql://user:password@host:3306/name.';
   try {
     for (const { pattern, parse } of Object.values(urlFormats)) if (pattern.test(url)) return parse(url);
   } catch {

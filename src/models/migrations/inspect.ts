@@ -58,6 +58,7 @@ function inspectSqlite(inspection: Inspection): Promise<Catalogue | undefined> {
 }
 
 const inspectors: Record<Provider, (inspection: Inspection) => Promise<Catalogue | undefined>> = {
+  mysql: undefined as never, // TODO(mysql)
   postgresql: inspectPostgres,
   sqlite: inspectSqlite,
 };

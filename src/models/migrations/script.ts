@@ -4,6 +4,7 @@ import type { Provider } from '../metadata.js';
 import type { Catalogue } from './catalogue.js';
 import { diffSchemas } from './engine.js';
 import { emptyReview, type Review } from './history.js';
+import { mysqlCreationScript } from './mysql/creation.js';
 import {
   compareStructures,
   droppedSubjects,
@@ -17,7 +18,11 @@ import { readStructure } from './plan/structure.js';
 import { postgresqlWriter } from './postgresql/writer.js';
 import { sqliteWriter } from './sqlite/writer.js';
 
-const writers: Record<Provider, ScriptWriter> = { postgresql: postgresqlWriter, sqlite: sqliteWriter };
+const writers: Record<Provider, ScriptWriter> = {
+  postgresql: postgresqlWriter,
+  sqlite: sqliteWriter,
+  mysql: undefined as never /* TODO(mysql) */,
+};
 
 export interface PlanOptions {
   readonly renames?: readonly RenameRequest[];
@@ -39,9 +44,14 @@ export interface MigrationPlan {
   readonly suggestions: readonly string[];
 }
 
-async function creationScript(provider: Provider, schema: string): Promise<string> {
-  return writers[provider].repair((await diffSchemas(emptySchema(provider), schema)) ?? '', schema);
-}
+const byEngine = (provider: Provider) => async (schema: string) =>
+  writers[provider].repair((await diffSchemas(emptySchema(provider), schema)) ?? '', schema);
+
+const creationScripts: Record<Provider, (schema: string) => Promise<string>> = {
+  postgresql: byEngine('postgresql'),
+  sqlite: byEngine('sqlite'),
+  mysql: async (schema) => mysqlCreationScript(schema),
+};
 
 /** Prisma's engine says what tables each schema stands for. Its way from one to the other would lose data. */
 export async function planMigration(
@@ -54,7 +64,7 @@ export async function planMigration(
   const [oldModels, newModels] = [Object.values(describeModels(from)), Object.values(describeModels(to))];
   const renames = resolveRenames(oldModels, newModels, options.renames ?? []);
   const { unmatched, suggestions } = renames;
-  const [oldScript, newScript] = [await creationScript(provider, from), await creationScript(provider, to)];
+  const [oldScript, newScript] = [await creationScripts[provider](from), await creationScripts[provider](to)];
   if (oldScript === '')
     return {
       script: newScript,

@@ -25,6 +25,7 @@ function openDriver(location: DatabaseLocation, options: DatabaseOptions): Promi
   return byProvider<Promise<Driver>>(location, {
     postgresql: async ({ url }) => (await import('./postgresql/driver.js')).openPostgresql(url, options),
     sqlite: async ({ path }) => (await import('./sqlite/driver.js')).openSqlite(path, options),
+    mysql: undefined as never, // TODO(mysql)
   });
 }
 

@@ -13,6 +13,7 @@ const common = /'[^']*(?:''[^']*)*'|"(?:[^"]|"")*"|[\w\u0080-\uffff][\w$\u0080-\
 const patterns: Record<Provider, RegExp> = {
   postgresql: new RegExp(`${comment}|${/(\$\w*\$)[\s\S]*?\1|[eE]'(?:[^'\\]|\\[\s\S]|'')*'/.source}|${common}`, 'g'),
   sqlite: new RegExp(`${comment}|${/`(?:[^`]|``)*`|\[[^\]]*\]/.source}|${common}`, 'g'),
+  mysql: new RegExp(`${comment}|${/`(?:[^`]|``)*`|'(?:[^'\\]|\\[\s\S]|'')*'/.source}|${common}`, 'g'),
 };
 
 /** Without comments and white space. */
