@@ -19,6 +19,7 @@ import { ValidatedInput } from '../writes/validation/validated-input.js';
 import { assertAllValid, bulkItems, loadItems, validateAndSaveAll } from './bulk.js';
 import type { ActionResult } from './contracts.js';
 import { EventStream } from './events.js';
+import { exportList } from './lists/export.js';
 import { list } from './lists/list.js';
 import { withParent } from './nested-routes.js';
 import { checkSingleton, lookupCondition, type ModelRequest } from './parsed-request.js';
@@ -108,6 +109,7 @@ const bulkDestroy: BuiltInAction = async (context, request) => {
 export const builtInActions: Readonly<Record<Exclude<ActionKind, 'custom'>, BuiltInAction>> = {
   list: (context, request) => list(context, request),
   events: async (context, request) => ({ data: null, events: new EventStream(context, request) }),
+  export: exportList,
   retrieve,
   create,
   update,

@@ -102,6 +102,8 @@ export class Caller implements RequestState {
     if (outer) checkOptions('context.call()', options, callOptionKeys);
     const resource = named('viewset', resourceName, this.version.resources);
     const action = named(`action of "${resourceName}"`, actionName, resource.actions);
+    if (action.kind === 'export')
+      throw new Error('call() cannot run "export". Call "list", or download it through REST.');
     if (action.kind === 'events') throw new Error('call() cannot run "events". Subscribe through REST or GraphQL.');
     const { id, input, fields, expand, where, search, ordering, first = resource.listing?.pageSize, offset } = options;
     const request: ActionRequest = {

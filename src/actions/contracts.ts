@@ -98,6 +98,11 @@ export interface ActionResult {
    */
   readonly events?: AsyncIterableIterator<ChangeEvent>;
   /**
+   * For `export`: the rows, each batch read when it is asked for.
+   * @internal
+   */
+  readonly batches?: AsyncIterable<readonly Json[]>;
+  /**
    * Whether this is the stored result of an earlier request with the same idempotency key.
    * @private Internal to Diptych.
    */

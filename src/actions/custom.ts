@@ -69,6 +69,7 @@ export async function runOverride(
     context.hookContext,
   );
   if (builtInResult && (result === builtInResult || result === undefined)) return builtInResult;
+  if (action.kind === 'export') throw new Error('The override of "export" must return the result of next().');
   if (!action.output) return { data: row ? representKey(context, resource.lookup, row) : [] };
   if (Array.isArray(result) && action.kind === 'list')
     return list(context, request, result.length > 0 ? byKeys(model, result) : NEVER);

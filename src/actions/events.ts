@@ -1,5 +1,5 @@
 import type { ActionContext } from '../context/action-context.js';
-import { checkObjectPermissions, checkPermissions, hasObjectPermissions, isAllowed } from '../context/permissions.js';
+import { checkObjectPermissions, hasObjectPermissions, isAllowed } from '../context/permissions.js';
 import type { FormerRows, RowEvent } from '../context/runtime.js';
 import { ApiError } from '../errors/client.js';
 import { message } from '../errors/message.js';
@@ -10,6 +10,7 @@ import { byKeys, identify, representKey, representRows } from '../store/lookups.
 import { findRows } from '../store/read.js';
 import { decoderOf } from '../store/stored.js';
 import type { ChangeEvent } from './contracts.js';
+import { checkCredentialsAgain, TRUST_MS } from './credentials.js';
 import { batchesOf, type EventBatch, EventQueue, givenRows } from './event-queue.js';
 import type { ModelRequest } from './parsed-request.js';
 
@@ -17,8 +18,6 @@ const READ_BATCH = 50;
 const FILTER_BATCH = 500;
 /** Bounds the memory when the database cannot filter events as fast as they come. */
 const MOST_UNFILTERED = 250_000;
-/** How long a stream trusts credentials before it checks them again. */
-const TRUST_MS = 10_000;
 const DONE: IteratorResult<ChangeEvent> = { done: true, value: undefined };
 
 /**
@@ -120,21 +119,12 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     this.wake?.();
   }
 
-  private async checkCredentials(): Promise<void> {
-    const { context, request } = this;
-    context.caller.forgetIdentity();
-    const identity = await context.caller.identify(request.action.authenticators);
-    await context.loadState(identity);
-    Object.assign(context.hookContext, { user: identity?.user ?? null, auth: identity?.auth });
-    await checkPermissions(context, request.action);
-  }
-
   /** For each event, its row if this subscriber may see it. A deleted row is tested as things were before its write. */
   private async visibleRows({ events, former }: EventBatch): Promise<(Row | undefined)[]> {
     const { resource, model, scope, action } = this.request;
     if (Date.now() - this.checkedAt >= TRUST_MS) {
       this.checkedAt = Date.now();
-      this.credentials = this.checkCredentials();
+      this.credentials = checkCredentialsAgain(this.context, action);
     }
     await this.credentials;
     const keys = events.map(({ key }) =>

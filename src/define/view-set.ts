@@ -28,7 +28,7 @@ const mixin = (...kinds: Mixin['kinds']): Mixin => ({ kinds });
  * ```
  */
 export const mixins: Readonly<
-  Record<'list' | 'create' | 'retrieve' | 'update' | 'destroy' | 'bulk' | 'restore' | 'events', Mixin>
+  Record<'list' | 'create' | 'retrieve' | 'update' | 'destroy' | 'bulk' | 'restore' | 'events' | 'export', Mixin>
 > = {
   list: mixin('list'),
   create: mixin('create'),
@@ -38,6 +38,7 @@ export const mixins: Readonly<
   bulk: mixin('bulkCreate', 'bulkUpdate', 'bulkDestroy'),
   restore: mixin('restore'),
   events: mixin('events'),
+  export: mixin('export'),
 };
 
 /** What `filter` returns, for the `filters` of a viewset. */

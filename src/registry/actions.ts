@@ -44,6 +44,7 @@ export const builtIn: Readonly<Record<BuiltInKind, BuiltInSpec>> = {
     operation: (singular) => `${singular}Changed`,
     follows: ['list', 'retrieve'],
   },
+  export: { method: 'GET', path: 'export', follows: ['list'] },
 };
 
 const takesInput: readonly BuiltInKind[] = ['create', 'update', 'partialUpdate', 'bulkCreate', 'bulkUpdate'];
@@ -128,6 +129,15 @@ export function overridesOf(options: ViewSetOptions, kind: BuiltInKind): ActionO
   };
 }
 
+function checkExport({ options, location }: ActionOwner, { operation, run }: ActionOptions): void {
+  const here = location.at('action "export"');
+  if (operation) here.fail('GraphQL has no files, and reads a whole list by its cursors. Remove "operation".');
+  if (!run && overridesOf(options, 'list').run)
+    here.fail(
+      'it would go round the "run" of "list". Give it a "run" too, which calls next() if the caller may export.',
+    );
+}
+
 function common(
   owner: ActionOwner,
   declared: ActionOptions,
@@ -151,6 +161,7 @@ export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
   const declared = overridesOf(owner.options, kind);
   const stated = own(owner.options.actions ?? {}, kind) || {};
   owner.location.at(`action "${kind}"`).checkOptions(stated, [...sharedKeys, 'serializer']);
+  if (kind === 'export') checkExport(owner, declared);
   const serializer = owner.serializer(
     declared.serializer ?? owner.options.serializer,
     pascalCase(`${owner.singular} ${kind}`),
@@ -164,7 +175,7 @@ export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
     path,
     status,
     writes: method !== 'GET',
-    filtered: kind === 'list',
+    filtered: kind === 'list' || kind === 'export',
     input: takesInput.includes(kind) ? serializer : undefined,
     output: status === 204 ? undefined : serializer,
     many: path === 'bulk',
@@ -180,7 +191,8 @@ export function customAction(owner: ActionOwner, name: string, declared: ActionO
   const { options, singular } = owner;
   const location = owner.location.at(`action "${name}"`);
   // In a plain viewset, the names of the built-in actions bring their routes.
-  const like = own<BuiltInSpec>(builtIn, name);
+  // `export` brings none, as applications had actions of that name before there was a built-in one.
+  const like = name === 'export' ? undefined : own<BuiltInSpec>(builtIn, name);
   const { method = like?.method ?? 'POST', detail = like?.detail ?? false, status = like?.status ?? 200 } = declared;
   if (!methods.includes(method)) location.unknown('method', method, methods);
   const writes = method !== 'GET';

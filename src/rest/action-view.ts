@@ -4,13 +4,15 @@ import { NotFound, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Json } from '../models/values.js';
 import type { Action, Resource } from '../registry/compiled.js';
-import type { PageRequest, RestResponse } from './contracts.js';
+import type { PageRequest, Renderer, RestResponse } from './contracts.js';
 import { streamEvents } from './events.js';
 import { filterValues, reservedParameterTest } from './own-parameters.js';
 import { joinedValues, lastValue } from './query.js';
 import type { IncomingRequest } from './request.js';
 import { routeName } from './routes.js';
 import { askedSelection } from './selection.js';
+import { streamExport } from './spreadsheets/export.js';
+import type { ExportFormat } from './spreadsheets/export-formats.js';
 
 function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): ListQuery | undefined {
   if (!ctx.querystring) return undefined;
@@ -88,6 +90,7 @@ export async function runAction(
   request: IncomingRequest,
   resource: Resource,
   action: Action,
+  renderer: Renderer,
 ): Promise<RestResponse | undefined> {
   if (action.kind === 'list' && resource.listing) {
     const page: PageRequest = {
@@ -98,6 +101,10 @@ export async function runAction(
     return runList(request, resource, action, page);
   }
   const result = await perform(request.caller, resource, action, actionRequestOf(request, action));
+  if (result.batches) {
+    await streamExport(request, renderer as ExportFormat, result.batches);
+    return undefined;
+  }
   if (result.events) {
     streamEvents(request, result.events);
     return undefined;

@@ -85,10 +85,10 @@ async function runWithoutAction(request: IncomingRequest): Promise<RestResponse 
 }
 
 /** Undefined when the response has been written already, as an event stream is. */
-function run(request: IncomingRequest): Promise<RestResponse | undefined> {
+function run(request: IncomingRequest, renderer: Renderer): Promise<RestResponse | undefined> {
   const { resource, action } = request;
   if (!request.found) throw new NotFound(message(request.route ? 'notFound' : 'unknownUrl'));
-  return resource && action ? runAction(request, resource, action) : runWithoutAction(request);
+  return resource && action ? runAction(request, resource, action, renderer) : runWithoutAction(request);
 }
 
 function enveloped(response: RestResponse, { endpoint, action, ctx }: IncomingRequest): RestResponse {
@@ -110,7 +110,7 @@ export async function dispatch(ctx: Koa.Context, runtime: Runtime, app: RestApp,
   try {
     renderer = negotiate(request, match.suffix);
     if (urlError) throw urlError;
-    const response = await run(request);
+    const response = await run(request, renderer);
     if (response) await send(request, renderer, enveloped(response, request));
   } catch (error) {
     const response = await errorResponse(error, request);

@@ -4,6 +4,7 @@ import { checkEnvelope, type Envelope, envelopeOf, ownEnvelope } from './envelop
 import { ownParameters } from './own-parameters.js';
 import { viewOptionsOf } from './routes.js';
 import { checkSettings, settingsFor, type ViewSettings } from './settings.js';
+import { exportFormats, exportNegotiation } from './spreadsheets/export-formats.js';
 
 /** A route with all that its requests need, worked out at start-up. */
 export interface RouteEndpoint extends ViewSettings {
@@ -42,7 +43,11 @@ function envelopesOf(route: Route | undefined, options: RestOptions): RouteEndpo
 export function endpointOf(route: Route | undefined, options: RestOptions): RouteEndpoint {
   const own = route?.resource ? viewOptionsOf(route.resource) : route?.view;
   if (own) checkSettings(route?.resource ? `Viewset "${route.resource.name}"` : `View "${route?.name}"`, own);
-  const settings = settingsFor(options, own);
+  const exports = route?.actions.get('GET')?.kind === 'export';
+  const settings = settingsFor(
+    options,
+    exports ? { ...own, renderers: exportFormats, negotiation: exportNegotiation } : own,
+  );
   const renderers = offeredRenderers(settings.renderers, route);
   const methods = route?.methods ?? [];
   const allowed = [...methods, ...(methods.includes('GET') ? ['HEAD'] : []), 'OPTIONS'];

@@ -16,7 +16,7 @@ const withPrivate = [...resources, 'users', 'accounts'];
 const shared = new Draw(bookstore, 'shared', searchTerms);
 
 interface Asking {
-  readonly rest: Surface;
+  readonly rest: RestSurface;
   readonly graphql: Surface;
   readonly oracle: Oracle;
   readonly label: string;
@@ -90,6 +90,8 @@ describe.each(providers)('drawn reads on %s', patient, (provider) => {
       if (status !== 200) return;
       const { rows } = body;
       expect(await rest.walks(read), label).toEqual({ next: rows, previous: rows });
+      if (['books', 'authors', 'publishers'].includes(read.resource))
+        expect(await rest.exported(read), label).toEqual(rows);
       expect(await graphql.walks(read), label).toEqual({ after: rows, before: rows, offset: rows });
     });
   });

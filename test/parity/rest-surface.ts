@@ -56,6 +56,15 @@ export class RestSurface implements Surface {
     return { next: rows(forwards), previous: rows(backwards) };
   }
 
+  /** The same list as one file. */
+  async exported(read: Read): Promise<Parsed[]> {
+    const { text } = await this.send('GET', this.pathOf(read).replace('/?', '/export.jsonl?'));
+    return text
+      .split('\n')
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
+  }
+
   private async follow(start: string | null, link: 'next' | 'previous'): Promise<Parsed[]> {
     const pages: Parsed[] = [];
     for (let url = start; url && pages.length < MOST_PAGES; url = pages.at(-1)[link]) {

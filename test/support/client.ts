@@ -42,7 +42,7 @@ export function clientOf(url: string): Client {
     const target = path.startsWith('/') ? url + path : path;
     const response = await fetch(target, { method, headers, body, signal, redirect: 'manual' });
     const text = await response.text();
-    const isJson = text !== '' && /json/.test(response.headers.get('Content-Type') ?? '');
+    const isJson = text !== '' && /[/+]json/.test(response.headers.get('Content-Type') ?? '');
     return { status: response.status, headers: response.headers, text, body: isJson ? JSON.parse(text) : undefined };
   }
   return {

@@ -6,6 +6,7 @@ import { graphqlMessages } from './graphql.js';
 import { pagesMessages } from './pages.js';
 import { restMessages } from './rest.js';
 import { serverMessages } from './server.js';
+import { spreadsheetsMessages } from './spreadsheets.js';
 
 export const catalogue = {
   ...fieldsMessages,
@@ -13,6 +14,7 @@ export const catalogue = {
   ...actionsMessages,
   ...bodiesMessages,
   ...restMessages,
+  ...spreadsheetsMessages,
   ...pagesMessages,
   ...graphqlMessages,
   ...serverMessages,

@@ -17,6 +17,7 @@ export type ActionKind =
   | 'bulkDestroy'
   | 'restore'
   | 'events'
+  | 'export'
   | 'custom';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';

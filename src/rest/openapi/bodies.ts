@@ -7,6 +7,7 @@ import { pascalCase } from '../../registry/names.js';
 import { returnsList } from '../../store/default-selection.js';
 import type { Pagination, Route } from '../contracts.js';
 import { type Envelope, isEnvelopedType, wrapPageSchema, wrapSchema } from '../envelope.js';
+import { exportFormats } from '../spreadsheets/export-formats.js';
 
 export const JSON_TYPE = 'application/json';
 
@@ -54,6 +55,8 @@ export function responseContent(
   });
   if (!output) return content({});
   if (kind === 'events') return { 'text/event-stream': { schema: eventSchema(resource, output, schemas) } };
+  if (kind === 'export')
+    return Object.fromEntries(exportFormats.map(({ mediaType }) => [mediaType, { schema: { type: 'string' } }]));
   const one = schemas.read(output, returnsList(action));
   const many = action.many || kind === 'bulkCreate' || kind === 'bulkUpdate';
   if (kind !== 'list') return content(many ? arrayOf(one) : one);

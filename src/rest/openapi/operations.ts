@@ -43,6 +43,7 @@ const SUMMARIES: Readonly<Record<Exclude<ActionKind, 'custom'>, string>> = {
   bulkUpdate: 'Change many {many}, all or nothing',
   bulkDestroy: 'Delete many {many}, all or nothing',
   restore: 'Restore one deleted {one}',
+  export: 'Export all the filtered {many} as one file',
   events: 'Follow the changes to {many}',
 };
 
@@ -86,7 +87,7 @@ function parametersOf(
     ...versionQuery(context, settings),
     ...(action.method === 'GET' && action.kind === 'custom' && action.input ? inputQuery(action.input, schemas) : []),
     ...(paged ? settings.pagination.parameters.map((each) => inQuery(each.name, each.description, each.schema)) : []),
-    ...(paged && listing ? orderingQuery(listing) : []),
+    ...((paged || action.kind === 'export') && listing ? orderingQuery(listing) : []),
     ...(action.output && action.status !== 204 ? selectionQuery(action.output, schemas) : []),
     ...(action.kind === 'events' ? [] : formatQuery(settings.renderers, action)),
     ...(action.filtered && listing

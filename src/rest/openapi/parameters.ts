@@ -6,6 +6,7 @@ import type { Action, Field, KeyPart, Listing, Serializer, Version } from '../..
 import { pascalCase } from '../../registry/names.js';
 import type { Renderer, Route } from '../contracts.js';
 import { type IsTaken, offeredFilters } from '../own-parameters.js';
+import { exportFormats } from '../spreadsheets/export-formats.js';
 
 const TEXT = { type: 'string' };
 const COMMA_SEPARATED = { style: 'form', explode: false };
@@ -99,6 +100,10 @@ export function inputQuery({ fields }: Serializer, schemas: Schemas): JsonObject
 }
 
 export function formatQuery(renderers: readonly Renderer[], action: Action): JsonObject[] {
+  if (action.kind === 'export')
+    return [
+      inQuery('format', 'CSV unless stated.', { type: 'string', enum: exportFormats.map(({ format }) => format) }),
+    ];
   const list = action.kind === 'list' || (action.many && action.method === 'GET');
   const formats = renderers.filter((renderer) => list || !renderer.listsOnly).map((renderer) => renderer.format);
   if (formats.length < 2) return [];

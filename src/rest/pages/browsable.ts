@@ -70,7 +70,9 @@ function relatedLinks(page: PageContext): Html[] {
   if (!here || !isMain(here)) return [];
   const actions = page.siblings().flatMap((route) => {
     const action = route.actions.get('GET') ?? [...route.actions.values()].find(({ kind }) => kind.startsWith('bulk'));
-    return action && action.kind !== 'events' ? html`<a href="${page.url(route)}">${action.path}</a>` : [];
+    return action && action.kind !== 'events' && action.kind !== 'export'
+      ? html`<a href="${page.url(route)}">${action.path}</a>`
+      : [];
   });
   const children = routes.flatMap((route) => {
     const { parent } = route;

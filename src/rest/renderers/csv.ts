@@ -1,39 +1,15 @@
-import { isPlainObject, type Json, own } from '../../models/values.js';
-import type { Selection } from '../../store/selection.js';
+import { isPlainObject, type Json } from '../../models/values.js';
 import type { Renderer, RestRequest, RestResponse } from '../contracts.js';
 import { setLinkHeader } from '../page-headers.js';
 import { askedSelection } from '../selection.js';
+import { CSV_OPTIONS, cellText, type TableColumn, tableColumns, valueAt } from '../spreadsheets/table.js';
 import { jsonText } from './json.js';
 
-type ColumnPath = readonly string[];
-
-const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
-const NUMBER = /^-\d+(?:\.\d+)?$/;
-
-/** A spreadsheet takes what follows an apostrophe as text. */
-function inert(text: string): string {
-  return FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
-}
-
-/** One column for each field, and for each field of a nested object, so that every page has the same columns. */
-function selectedPaths({ items }: Selection): ColumnPath[] {
-  return items.flatMap((item) => {
-    const single = 'field' in item && item.field.kind !== 'value' && !item.field.many;
-    return single && item.selection ? selectedPaths(item.selection).map((path) => [item.as, ...path]) : [[item.as]];
-  });
-}
-
-function columnsOf(rows: readonly Json[], request: RestRequest): ColumnPath[] {
+export function columnsOfRows(rows: readonly Json[], request: RestRequest): TableColumn[] {
   const output = request.action?.output;
-  if (output) return selectedPaths(askedSelection(request, output));
+  if (output) return tableColumns(askedSelection(request, output));
   const names = new Set(rows.flatMap((row) => (isPlainObject(row) ? Object.keys(row) : [])));
-  return names.size > 0 ? [...names].map((name) => [name]) : [[]];
-}
-
-function cell(row: Json, path: ColumnPath): string {
-  const value = path.reduce<unknown>((within, name) => (isPlainObject(within) ? own(within, name) : null), row);
-  if (value === null || value === undefined) return '';
-  return typeof value === 'string' ? inert(value) : JSON.stringify(value);
+  return names.size > 0 ? [...names].map((name) => ({ path: [name] })) : [{ path: [] }];
 }
 
 /** The file has no room for the pagination's wrapper, so that goes into headers. */
@@ -55,12 +31,11 @@ export const csvRenderer: Renderer = {
     }
     const { stringify } = await import('csv-stringify/sync');
     const rows: readonly Json[] = response.rows ?? (Array.isArray(unwrapped) ? unwrapped : [unwrapped]);
-    const columns = columnsOf(rows, request);
-    const header = columns.map((path) => inert(path.join('.') || 'value'));
+    const columns = columnsOfRows(rows, request);
+    const header = columns.map(({ path }) => cellText(path.join('.') || 'value'));
     setPageHeaders(response, request);
-    return stringify([header, ...rows.map((row) => columns.map((path) => cell(row, path)))], {
-      record_delimiter: 'windows',
-      quoted_match: /[\r\n;\t]/,
+    return stringify([header, ...rows.map((row) => columns.map((column) => cellText(valueAt(row, column))))], {
+      ...CSV_OPTIONS,
       // A lone empty cell would be a blank line, which readers skip.
       quoted_empty: columns.length === 1 || undefined,
     });

@@ -72,6 +72,8 @@ export class Conformance {
     for (const header of Object.keys(response.headers ?? {}))
       expect(reply.headers.has(header), `${line} sends ${header}`).toBe(true);
     if (status === 204) expect(response.content).toBeUndefined();
+    else if (reply.headers.has('Content-Disposition'))
+      expect(Object.keys(response.content), line).toContain(reply.headers.get('Content-Type')?.split(';')[0]);
     else expect(this.problems((response.$ref ?? at + pointer('responses', key)) + json, reply.body), line).toBe('');
     return reply;
   }

@@ -41,6 +41,7 @@ describe('the bookstore’s OpenAPI document', () => {
     await api.exchange(`GET ${row}`, 404, { token });
     if (!soft) return;
     await api.exchange(`POST ${row}restore/`, 200, { token });
+    await api.exchange(`GET ${list}export/?format=jsonl&ordering=name&fields=id`, 200);
     const made = await api.exchange(`POST ${list}bulk/`, 201, { token, json: [make(2), make(3)] });
     const ids = made.body.map(({ id }: Parsed) => id);
     await api.exchange(`PATCH ${list}bulk/`, 200, { token, json: ids.map((id: number) => ({ id, ...change })) });

@@ -1,0 +1,15 @@
+import type { ActionContext } from '../context/action-context.js';
+import { checkPermissions } from '../context/permissions.js';
+import type { Action } from '../registry/compiled.js';
+
+/** How long a stream trusts credentials before it checks them again. */
+export const TRUST_MS = 10_000;
+
+/** Authenticates and permits the caller afresh, so that a long response does not outlast a revoked token or role. */
+export async function checkCredentialsAgain(context: ActionContext, action: Action): Promise<void> {
+  context.caller.forgetIdentity();
+  const identity = await context.caller.identify(action.authenticators);
+  await context.loadState(identity);
+  Object.assign(context.hookContext, { user: identity?.user ?? null, auth: identity?.auth });
+  await checkPermissions(context, action);
+}
