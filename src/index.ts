@@ -14,6 +14,7 @@ export {
   isStaff,
   isStaffOrReadOnly,
   issueToken,
+  type JwtAuthenticator,
   jwtAuthentication,
   not,
   or,
@@ -62,6 +63,7 @@ export {
   type ViewSetFactory,
   viewSet,
 } from './define/index.js';
+export { passwordLogin } from './define/password-login.js';
 export { sql } from './define/sql.js';
 export { tokenLogin } from './define/token-login.js';
 export { ApiError, Conflict, NotAuthenticated, NotFound, PermissionDenied, ValidationError } from './errors/client.js';

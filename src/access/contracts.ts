@@ -22,6 +22,8 @@ export interface AuthenticationContext<Client = object> {
   readonly counters: Counters | null;
   /** Node's request, with what the host's middleware has put on it, such as Express's `session`. */
   readonly nodeRequest?: IncomingMessage | undefined;
+  /** @internal Writes to the log. */
+  warn?(details: object, message: string): void;
   /**
    * The first live row that matches a Prisma `where`, by one prepared statement and under no scope. `include` names
    * to-one relations to read with it.

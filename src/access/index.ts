@@ -4,7 +4,7 @@ export { and, not, or, refusalMessage } from './combine.js';
 export type { AnyUser, CallOptions, Context, RequestInfo } from './context.js';
 export type { AuthenticationContext, Authenticator, Counters, Identity, Permission, Throttle } from './contracts.js';
 export { memoryCounters, redisCounters } from './counters.js';
-export { type JwtOptions, jwtAuthentication } from './jwt.js';
+export { type JwtAuthenticator, type JwtOptions, jwtAuthentication } from './jwt.js';
 export type { PasswordOptions } from './password-check.js';
 export { hashPassword, verifyPassword } from './passwords.js';
 export {

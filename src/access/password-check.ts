@@ -1,4 +1,5 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
+import { setTimeout as delay } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
@@ -6,7 +7,8 @@ import type { Model } from '../models/metadata.js';
 import { own, type Row } from '../models/values.js';
 import { type ActiveUserOption, isActive, isDeactivated } from './authenticate.js';
 import type { AuthenticationContext, Counters } from './contracts.js';
-import { verifyPassword } from './passwords.js';
+import { importedVerifier } from './imported-hashes.js';
+import { hashPassword, verifyPassword } from './passwords.js';
 import { parseRate, type Rate } from './rate.js';
 import { addressKey, Throttled } from './throttles.js';
 
@@ -26,12 +28,15 @@ export interface PasswordOptions extends ActiveUserOption {
   /** The column that holds what `hashPassword` gave. `password` unless stated. */
   readonly passwordColumn?: string;
   readonly failures?: FailureRates;
+  /** False leaves a hash from Django or bcrypt as it is, for a table that another application still logs in with. */
+  readonly upgradeHashes?: boolean;
 }
 
 export const passwordOptionKeys: readonly (keyof PasswordOptions)[] = [
   'usernameColumn',
   'passwordColumn',
   'failures',
+  'upgradeHashes',
   'isActive',
 ];
 
@@ -47,6 +52,12 @@ interface FailureCounter extends Rate {
 
 const REMEMBERED_PASSWORDS = 1000;
 const REMEMBERED_MS = 300_000;
+/** An upgrade may be queued behind the very transaction that asks for this login, so the login waits no longer. */
+const UPGRADE_WAIT_MS = 1000;
+
+interface UserTable {
+  updateMany(query: { where: Row; data: Row }): Promise<unknown>;
+}
 
 async function refund(counters: Counters, counts: readonly FailureCounter[]): Promise<void> {
   await Promise.all(counts.map(({ key, limit, seconds }) => counters.refund(key, limit, seconds)));
@@ -107,17 +118,43 @@ export class PasswordCheck {
     const user = storable ? await context.find(userModel.name, { [usernameColumn]: attempt.username }) : null;
     const mayLogIn = user && isActive(user, this.options) && !isDeactivated(user, context);
     const hash = mayLogIn ? String(user[passwordColumn]) : null;
-    return (await this.shared(attempt, hash, context.counters)) ? user : null;
+    const isOutdated = this.options.upgradeHashes !== false && importedVerifier(hash ?? '') !== undefined;
+    const replaceHash = async (): Promise<boolean> =>
+      isOutdated && this.upgrade(user as Row, attempt.password, context);
+    return (await this.shared(attempt, hash, context.counters, replaceHash)) ? user : null;
   }
 
-  private shared(attempt: LoginAttempt, hash: string | null, counters: Counters | null): Promise<boolean> {
+  /** Replaces an imported hash by ours, and returns whether the old one is gone. The login holds either way. */
+  private async upgrade(user: Row, password: string, context: AuthenticationContext): Promise<boolean> {
+    const { usernameColumn, passwordColumn } = this.columns;
+    const { name } = this.userModel(context.userModel);
+    const table: UserTable = Reflect.get(context.db, name.charAt(0).toLowerCase() + name.slice(1));
+    // The old hash is part of the condition, so that a password which was changed meanwhile stays.
+    const where = { [usernameColumn]: user[usernameColumn], [passwordColumn]: user[passwordColumn] };
+    const stored = table.updateMany({ where, data: { [passwordColumn]: await hashPassword(password) } }).then(
+      () => true,
+      (error: { code?: string }) => {
+        // Only the code is logged, as Prisma's message may quote the hashes.
+        context.warn?.({ code: error.code }, 'A password hash could not be upgraded');
+        return false;
+      },
+    );
+    return Promise.race([stored, delay(UPGRADE_WAIT_MS, false, { ref: false })]);
+  }
+
+  private shared(
+    attempt: LoginAttempt,
+    hash: string | null,
+    counters: Counters | null,
+    replaceHash: () => Promise<boolean>,
+  ): Promise<boolean> {
     const { username, password, ip } = attempt;
     const key = createHmac('sha256', this.secret)
       .update(JSON.stringify([ip, username, password, hash]))
       .digest('base64');
     let result = this.running.get(key);
     if (!result) {
-      const verify = (): Promise<boolean> => this.verify(key, password, hash);
+      const verify = (): Promise<boolean> => this.verify(key, password, hash, replaceHash);
       result = (counters ? counted(counters, this.counts(attempt), verify) : verify()).finally(() =>
         this.running.delete(key),
       );
@@ -126,11 +163,16 @@ export class PasswordCheck {
     return result;
   }
 
-  private async verify(key: string, password: string, hash: string | null): Promise<boolean> {
+  private async verify(
+    key: string,
+    password: string,
+    hash: string | null,
+    replaceHash: () => Promise<boolean>,
+  ): Promise<boolean> {
     if (this.proven.has(key)) return true;
-    const right = await verifyPassword(password, hash);
-    if (right) this.proven.set(key, true);
-    return right;
+    if (!(await verifyPassword(password, hash))) return false;
+    if (!(await replaceHash())) this.proven.set(key, true);
+    return true;
   }
 
   private counts({ username, ip }: LoginAttempt): FailureCounter[] {

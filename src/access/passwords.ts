@@ -1,4 +1,5 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+import { importedVerifier } from './imported-hashes.js';
 
 interface ScryptCost {
   readonly N: number;
@@ -12,6 +13,9 @@ const MAX_MEMORY = 256 * 2 ** 20;
 const SALT_BYTES = 16;
 const KEY_BYTES = 32;
 const STORED = /^scrypt\$(\d+)\$(\d+)\$(\d+)\$([\w-]+)\$([\w-]{43})$/;
+
+/** How many characters `hashPassword` gives. */
+export const HASH_LENGTH = 83;
 
 function derive(password: string, salt: Buffer, cost: ScryptCost): Promise<Buffer> {
   return new Promise((resolve, reject) => {
@@ -30,14 +34,15 @@ export async function hashPassword(password: string): Promise<string> {
 }
 
 /**
- * Whether a password is the one that `hashPassword` made this hash of. With no hash, as for an unknown user, it does
- * the same work, so that its time tells nothing.
+ * Whether a password is the one that `hashPassword` made this hash of, or Django's PBKDF2 or bcrypt did. With no hash,
+ * as for an unknown user, it does the same work, so that its time tells nothing.
  */
 export async function verifyPassword(password: string, hash: string | null | undefined): Promise<boolean> {
   const [, N, r, p, salt, key] = STORED.exec(hash ?? '') ?? [];
   if (salt === undefined || key === undefined) {
-    await hashPassword(password);
-    return false;
+    // Beside an imported hash too, as a cheap one would otherwise show that its user exists.
+    const [right = false] = await Promise.all([importedVerifier(hash ?? '')?.(password), hashPassword(password)]);
+    return right;
   }
   const derived = await derive(password, Buffer.from(salt, 'base64url'), { N: Number(N), r: Number(r), p: Number(p) });
   return timingSafeEqual(derived, Buffer.from(key, 'base64url'));

@@ -12,7 +12,7 @@ import { authorizeInvalid } from '../writes/invalid-input.js';
 import { independentRuns } from '../writes/order.js';
 import { save } from '../writes/save.js';
 import { saveHooksOf, type ViewSetHooks } from '../writes/save-hooks.js';
-import { runObjectHook, validateFields } from '../writes/validate.js';
+import { finishValidation, validateFields } from '../writes/validate.js';
 import { quoted } from '../writes/validation/links.js';
 import { SaveError, ValidatedInput } from '../writes/validation/validated-input.js';
 import { type ModelRequest, namedRow } from './parsed-request.js';
@@ -95,7 +95,7 @@ export async function validateAndSaveAll(
   const inTurn = context.unit?.inTransaction && (hasObjectHook || inputs.some((input) => hasSaveHooks(input, viewSet)));
   const rows: Row[] = [];
   for (const run of inTurn ? independentRuns(inputs) : [inputs]) {
-    for (const input of run) await runObjectHook(context, input);
+    for (const input of run) await finishValidation(context, input);
     if (!run[0] || run.some((input) => !input.valid)) continue;
     try {
       rows.push(...(await save(context, run, viewSet, extra)));

@@ -17,6 +17,7 @@ export function authenticationContext(context: ActionContext): AuthenticationCon
     activeColumn: registry.activeColumn,
     counters,
     nodeRequest: context.caller.request.nodeRequest,
+    warn: (details, text) => context.runtime.logger.warn(details, text),
     async find(name, where, include = []) {
       const { models } = registry;
       const model = own(models.models, name) ?? location.unknown('model', name, Object.keys(models.models));

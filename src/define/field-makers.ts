@@ -3,6 +3,7 @@ import type { FieldType } from '../fields/field-type.js';
 import type { Upload } from '../fields/upload.js';
 import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable, Json } from '../models/values.js';
+import type { CredentialFieldMakers } from './credential-field-makers.js';
 import type {
   ColumnOptions,
   DecimalRules,
@@ -79,7 +80,7 @@ type AggregateFieldOptions<App extends AppTypes, R> = ReadOptions<App> & {
   readonly where?: RuleOf<App, RelatedModel<App['model'], R>>;
 };
 
-export interface FieldMakers {
+export interface FieldMakers extends CredentialFieldMakers {
   /** Text, trimmed unless `trim` is false. */
   readonly text: TypedFieldMaker<string, TextRules>;
   /** An email address. */

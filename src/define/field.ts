@@ -1,3 +1,6 @@
+import type { Context } from '../access/context.js';
+import type { JwtAuthenticator } from '../access/jwt.js';
+import { StartupError } from '../errors/startup.js';
 import type { FieldType, TypeKind } from '../fields/field-type.js';
 import type {
   ComputedDeclaration,
@@ -12,8 +15,29 @@ const typed =
   (type: TypeKind | FieldType) =>
   (options: FieldOptions = {}): TypedDeclaration => ({ declares: 'typed', type, options });
 
+function password(options: FieldOptions = {}): TypedDeclaration {
+  const rules = { minLength: 8, allowBlank: false, trim: false, ...options, writeOnly: true };
+  return { ...typed('text')(rules), isPassword: true };
+}
+
+function token(jwt: JwtAuthenticator, options: FieldOptions = {}): ComputedDeclaration {
+  if (typeof jwt?.callerToken !== 'function')
+    throw new StartupError('field.token() takes what jwtAuthentication() returns.');
+  const tokenOf = jwt.callerToken();
+  const get = (_row: unknown, context: Context): unknown => tokenOf(context);
+  const description = 'For the Authorization header. Null unless this is the caller.';
+  return {
+    declares: 'computed',
+    isToken: true,
+    type: typed('text')(),
+    options: { description, ...options, allowNull: true, get },
+  };
+}
+
 const makers: Record<keyof FieldMakers, (...args: never[]) => FieldDeclaration> = {
   text: typed('text'),
+  password,
+  token,
   email: typed('email'),
   url: typed('url'),
   slug: typed('slug'),

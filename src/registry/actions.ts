@@ -2,6 +2,7 @@ import { intendedName } from '../errors/options.js';
 import { own } from '../models/values.js';
 import type { Action, ActionKind, Link, Method, Serializer } from './compiled.js';
 import type { Rule } from './conditions.js';
+import { showsToken } from './credential-fields.js';
 import type {
   AccessRules,
   ActionOptions,
@@ -70,6 +71,7 @@ export const customKeys = [
   'output',
   'many',
   'envelope',
+  'checkUserModel',
 ];
 const methods: readonly string[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
@@ -180,7 +182,7 @@ export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
     output: status === 204 ? undefined : serializer,
     many: path === 'bulk',
     partial: method === 'PATCH' || (kind === 'update' && owner.options.partialPut === true),
-    secret: declared.secret ?? false,
+    secret: declared.secret ?? (status !== 204 && showsToken(serializer)),
     atomic: declared.atomic ?? true,
     operation:
       declared.operation === false ? undefined : (declared.operation ?? operation?.(owner.singular, owner.plural)),
@@ -218,7 +220,7 @@ export function customAction(owner: ActionOwner, name: string, declared: ActionO
     input: owner.serializer(declared.input, hint),
     many: declared.many ?? false,
     partial: method === 'PATCH',
-    secret: declared.secret ?? false,
+    secret: declared.secret ?? showsToken(output),
     atomic: declared.atomic ?? true,
     operation: declared.operation === false ? undefined : (declared.operation ?? (reachesGraphql ? named : undefined)),
   };

@@ -3,7 +3,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { AnyUser, Context, StateFunction } from '../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../access/contracts.js';
 import type { FieldType, TypeKind, TypeRules } from '../fields/field-type.js';
-import type { Models } from '../models/metadata.js';
+import type { Model, Models } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type {
   ActionKind,
@@ -53,11 +53,13 @@ export interface TypedDeclaration {
   readonly declares: 'typed';
   readonly type: TypeKind | FieldType;
   readonly child?: TypedDeclaration;
+  readonly isPassword?: boolean;
   readonly options: FieldOptions;
 }
 
 export interface ComputedDeclaration {
   readonly declares: 'computed';
+  readonly isToken?: boolean;
   readonly type: TypedDeclaration | SerializerDeclaration;
   readonly options: FieldOptions & Pick<ComputedField, 'get' | 'batch'> & { readonly needs?: object };
 }
@@ -150,6 +152,8 @@ export interface ActionOptions extends AccessRules {
   readonly output?: SerializerDeclaration | false;
   readonly many?: boolean;
   readonly secret?: boolean;
+  /** Of a login. Throws unless the user model has what it needs. */
+  readonly checkUserModel?: (model: Model | undefined) => void;
   /** Read by REST. */
   readonly envelope?: unknown;
   readonly atomic?: boolean;

@@ -4,7 +4,7 @@ import { isPlainObject } from '../models/values.js';
 import { Compilation } from './catalog.js';
 import type { Registry } from './compiled.js';
 import { addFormerNames } from './conditions.js';
-import type { Declarations } from './declarations.js';
+import type { Declarations, ViewSetOptions } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
 import { FieldRules } from './field-rules.js';
 import { FileColumns } from './file-columns.js';
@@ -69,6 +69,9 @@ function checkAuthenticators({ versions, authenticators, models, userModel }: Re
     [...actions.values()].flatMap((action) => action.authenticators),
   );
   for (const each of new Set([...authenticators, ...ofActions])) each.checkModels?.(models.models, userModel);
+  for (const { options } of resources)
+    for (const action of Object.values((options as ViewSetOptions).actions ?? {}))
+      if (action) action.checkUserModel?.(userModel);
 }
 
 export function compileRegistry(

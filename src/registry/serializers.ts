@@ -1,6 +1,7 @@
 import { own } from '../models/values.js';
 import type { Field, Serializer, UniqueRule } from './compiled.js';
 import { computedField, sqlField } from './computed-fields.js';
+import { tokenField } from './credential-fields.js';
 import type { FieldDeclaration, SerializerDeclaration } from './declarations.js';
 import { ErrorLocation } from './error-location.js';
 import type { FieldContext } from './field-base.js';
@@ -13,7 +14,7 @@ import { compileUniques } from './uniques.js';
 import { objectField, valueField } from './value-fields.js';
 
 function compileField(context: FieldContext, declared: FieldDeclaration): Field {
-  if (declared.declares === 'computed') return computedField(context, declared);
+  if (declared.declares === 'computed') return (declared.isToken ? tokenField : computedField)(context, declared);
   if (declared.declares === 'sql') return sqlField(context, declared);
   const { scope, model, location } = context;
   const { options } = declared;

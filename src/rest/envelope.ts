@@ -1,4 +1,5 @@
 // The option `envelope`: an action's JSON under a name, as in `{ "article": { … } }`.
+
 import type { RequestBody } from '../actions/contracts.js';
 import { ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
@@ -9,6 +10,7 @@ import { type JsonObject, objectOf } from '../json-schema/keywords.js';
 import { isPlainObject, type Json, own } from '../models/values.js';
 import type { Action, Resource } from '../registry/compiled.js';
 import type { ViewSetOptions } from '../registry/declarations.js';
+import { camelCase } from '../registry/names.js';
 import type { EnvelopeNames, EnvelopeOption } from './body-options.js';
 import type { RestOptions, RestViewOptions } from './contracts.js';
 
@@ -42,7 +44,7 @@ export function envelopeOf(options: RestOptions, resource: Resource, action: Act
   const layers = [options.envelope, (resource.options as RestViewOptions).envelope, ownEnvelope(resource, action)];
   if (!layers.reduce((outer, inner) => inner ?? outer) || action.kind === 'events') return undefined;
   const names: EnvelopeNames = Object.assign({}, ...layers);
-  const { one = resource.singular, many = resource.plural, count = `${many}Count` } = names;
+  const { one = resource.singular, many = camelCase(resource.name), count = `${many}Count` } = names;
   const isUntypedList = action.name === 'list' && !action.output;
   const response = action.kind === 'list' || action.many || isUntypedList ? many : one;
   const takesBody = action.method !== 'GET' && (action.input !== undefined || action.kind === 'bulkDestroy');

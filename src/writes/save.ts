@@ -1,4 +1,5 @@
 // Validated input → stored rows. Every path to a row ends in `apply`: plan, authorize, store.
+
 import type { ActionContext } from '../context/action-context.js';
 import type { UnitOfWork } from '../context/unit-of-work.js';
 import { NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
@@ -6,6 +7,7 @@ import { message } from '../errors/message.js';
 import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type { Link } from '../registry/compiled.js';
+import { showsToken } from '../registry/credential-fields.js';
 import { foreignKey } from '../registry/foreign-keys.js';
 import { type Change, isRowChange, type RowChange, rowChange, setValues } from '../store/changes.js';
 import { classifyFailure, isConstraintFailure } from '../store/database/failures.js';
@@ -35,6 +37,8 @@ export function save(
   return withSaveHooks(context, rows, viewSet, (ready) =>
     atomically(context, async (writing) => {
       const saved = await saveRows(writing, ready);
+      if (signsUpWithToken(context, inputs))
+        for (const { hookContext } of [writing, context]) hookContext.actAs(saved[0] as Row);
       // Where a sign-up is not atomic, it commits before its hook can call actAs. So it is checked as the new user.
       if (writing !== context && isSignUp(context, inputs, viewSet)) writing.hookContext.actAs(saved[0] as Row);
       return saved;
@@ -42,13 +46,18 @@ export function save(
   );
 }
 
-function isSignUp(
-  { hookContext, runtime }: ActionContext,
-  [input]: readonly ValidatedInput[],
-  viewSet: ViewSetHooks,
-): boolean {
-  if (!input || input.stored || hookContext.user !== null) return false;
-  return input.model === runtime.registry.userModel && saveHooksOf(input, viewSet).length > 0;
+function isOwnAccount({ hookContext, runtime }: ActionContext, input: ValidatedInput): boolean {
+  return !input.stored && hookContext.user === null && input.model === runtime.registry.userModel;
+}
+
+function isSignUp(context: ActionContext, [input]: readonly ValidatedInput[], viewSet: ViewSetHooks): boolean {
+  return input !== undefined && isOwnAccount(context, input) && saveHooksOf(input, viewSet).length > 0;
+}
+
+/** A token is shown to its own user alone, so a sign-up that gives one goes on as the new user. */
+function signsUpWithToken(context: ActionContext, [input]: readonly ValidatedInput[]): boolean {
+  if (!input || input.within || context.hookContext.action !== 'create') return false;
+  return isOwnAccount(context, input) && showsToken(input.serializer);
 }
 
 /** Saves rows as they are, past their hooks. */

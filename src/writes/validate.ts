@@ -1,10 +1,12 @@
 // Input → validated input. Many objects of one serializer go together, so that a thousand cost as few statements as one.
+import { hashPassword } from '../access/passwords.js';
 import type { ActionContext } from '../context/action-context.js';
 import { fieldForbidden, NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
 import { limitExceeded } from '../errors/limits.js';
 import { message } from '../errors/message.js';
 import { isPlainObject, memoize, type Row } from '../models/values.js';
 import type { Field, InputRules, Serializer, ValueField } from '../registry/compiled.js';
+import { passwordFields } from '../registry/credential-fields.js';
 import { ownColumns } from '../registry/uniques.js';
 import { shareEventLoop } from '../store/event-loop.js';
 import { copyRow } from '../store/stored.js';
@@ -61,7 +63,7 @@ async function validate(
   options: ValidateOptions,
 ): Promise<void> {
   await validateFields(context, inputs, options);
-  for (const input of inputs) await runObjectHook(context, input);
+  for (const input of inputs) await finishValidation(context, input);
 }
 
 const writableFields = memoize(({ fields }: Serializer) =>
@@ -105,8 +107,17 @@ export async function validateFields(
   }
 }
 
+/** The last of validation: the object hook, which sees a password as it was sent, and then the password's hash. */
+export async function finishValidation(context: ActionContext, input: ValidatedInput): Promise<void> {
+  await runObjectHook(context, input);
+  for (const { source } of input.valid ? passwordFields(input.serializer) : []) {
+    const password = input.data[source];
+    if (typeof password === 'string') input.data[source] = await hashPassword(password);
+  }
+}
+
 /** The serializer's `validate`. What it returns is laid over the data. */
-export async function runObjectHook(context: ActionContext, input: ValidatedInput): Promise<void> {
+async function runObjectHook(context: ActionContext, input: ValidatedInput): Promise<void> {
   const { serializer, stored } = input;
   if (!serializer.validate || !input.valid) return;
   const { merged } = input;

@@ -51,6 +51,8 @@ export interface InputRules {
 /** A column, a column at the end of a dotted path, a value computed in SQL, or a value with no model. */
 export interface ValueField extends FieldBase {
   readonly kind: 'value';
+  /** Whether validation ends by hashing it. */
+  readonly isPassword?: boolean;
   readonly type: FieldType;
   readonly operand?: Operand;
 }
@@ -92,6 +94,8 @@ export interface Needs {
 
 export interface ComputedField extends FieldBase {
   readonly kind: 'computed';
+  /** Whether it shows the caller's token. */
+  readonly isToken?: boolean;
   /** Exactly one of `type` and `target`, which is a plain serializer. */
   readonly type?: FieldType;
   readonly target?: Serializer;
