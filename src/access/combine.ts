@@ -2,11 +2,14 @@
 // `hasPermission` tells the first from the others, and `holdsForAnyRow` the second.
 import { checkMembers } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
+import type { InferOnly, Partly } from '../models/inference.js';
 import type { Awaitable, Row } from '../models/values.js';
 import type { AnyUser, Context } from './context.js';
 import type { Permission } from './contracts.js';
+import type { LoginOf, LoginOfAll, NeedsLogin } from './login.js';
 
 type AnyPermission = Permission<unknown, unknown, unknown>;
+type PermissionList<Parts, Each> = readonly NoInfer<Each>[] & InferOnly<Parts, Parts & Partly<Parts>>;
 type AnyContext = Context<unknown, unknown>;
 
 interface CombinedPermission extends AnyPermission {
@@ -71,9 +74,16 @@ function joined(parts: readonly AnyPermission[], quantifier: typeof some): Combi
 }
 
 /** A permission that holds when all of its parts do. */
-export function and<Target = Row, User = AnyUser, Client = object, Added = unknown>(
-  ...parts: readonly NoInfer<Permission<Target, User, Client, Added>>[]
-): Permission<Target, User, Client, Added> {
+export function and<
+  Target = Row,
+  User = AnyUser,
+  Client = object,
+  Added = unknown,
+  Parts extends readonly unknown[] = unknown[],
+>(
+  ...parts: PermissionList<Parts, Permission<Target, User, Client, Added>>
+): Permission<Target, User, Client, Added> & NeedsLogin<NoInfer<LoginOfAll<Parts>>>;
+export function and(...parts: readonly AnyPermission[]): AnyPermission {
   checkParts('and', parts);
   const publicRead = parts.every((part) => part.publicRead);
   const combination: CombinedPermission = { ...joined(parts, every), required: parts, publicRead };
@@ -88,9 +98,16 @@ export function and<Target = Row, User = AnyUser, Client = object, Added = unkno
  * modelViewSet(commentSerializer, { permissions: [or(isStaff, isOwner('owner_id'))] });
  * ```
  */
-export function or<Target = Row, User = AnyUser, Client = object, Added = unknown>(
-  ...parts: readonly NoInfer<Permission<Target, User, Client, Added>>[]
-): Permission<Target, User, Client, Added> {
+export function or<
+  Target = Row,
+  User = AnyUser,
+  Client = object,
+  Added = unknown,
+  Parts extends readonly unknown[] = unknown[],
+>(
+  ...parts: PermissionList<Parts, Permission<Target, User, Client, Added>>
+): Permission<Target, User, Client, Added> & NeedsLogin<NoInfer<LoginOf<Parts[number]>>>;
+export function or(...parts: readonly AnyPermission[]): AnyPermission {
   checkParts('or', parts);
   const message = parts.find((part) => part.message !== undefined)?.message;
   return { ...joined(parts, some), message, publicRead: parts.some((part) => part.publicRead) };

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
-import type { Awaitable, Json } from '../models/values.js';
+import type { Awaitable } from '../models/values.js';
+import type { CallInput, CallName, CallResult, CallTarget } from './calls.js';
 
 /** Whoever is logged in, when the application names no user model. */
 export interface AnyUser {
@@ -25,15 +26,15 @@ export interface RequestInfo {
 }
 
 /** What an action is called with, outside HTTP or from a resolver. */
-export interface CallOptions {
+export interface CallOptions<Input = unknown, Fields = string> {
   /** The row's lookup value. A composite key is an object. */
   readonly id?: unknown;
   /** The parent's viewset and lookup value, as on a nested route: `{ articles: 'dragons' }`. */
   readonly parent?: Readonly<Record<string, unknown>>;
   /** The body of a write. */
-  readonly input?: unknown;
+  readonly input?: Input;
   /** As `?fields=`. */
-  readonly fields?: string;
+  readonly fields?: Fields;
   /** As `?expand=`. */
   readonly expand?: string;
   /** As GraphQL's `where`. */
@@ -85,8 +86,15 @@ export interface Context<User = AnyUser, Client = object> {
   afterCommit(effect: () => Awaitable<unknown>): void;
   /** Carries out the rest of this action as another user, as a sign-up does. */
   actAs(user: User): void;
-  /** Calls an action as this caller, under its permissions, throttles and policies. */
-  call(resource: string, action: string, options?: CallOptions): Promise<Json>;
+  /**
+   * Calls an action as this caller, under its permissions, throttles and policies. Given the viewset in place of its
+   * name, the input and the result are typed by its serializers.
+   */
+  call<Target extends CallTarget, Name extends CallName<Target>, Fields extends string | undefined = never>(
+    viewSet: Target,
+    action: Name,
+    options?: CallOptions<CallInput<Target, Name>, Fields>,
+  ): Promise<CallResult<Target, Name, NoInfer<Fields>>>;
 }
 
 /** What the application's `state` function is told. It runs before any action. */

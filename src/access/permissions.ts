@@ -1,9 +1,13 @@
 import { own, type Row } from '../models/values.js';
 import type { Context } from './context.js';
 import type { Permission } from './contracts.js';
+import type { NeedsLogin } from './login.js';
 
 /** A permission that fits any model, user and client. */
 type BuiltInPermission = Permission<unknown, unknown, unknown>;
+
+type AlwaysLoggedIn = BuiltInPermission & NeedsLogin<'always'>;
+type LoggedInToWrite = BuiltInPermission & NeedsLogin<'writes'>;
 
 function builtIn(
   publicRead: boolean,
@@ -27,18 +31,15 @@ function staff(context: Context<unknown, unknown>): boolean {
 /** Lets anyone read and write. */
 export const allowAny: BuiltInPermission = builtIn(true, () => true);
 /** Lets anyone read, and nobody write. */
-export const readOnly: BuiltInPermission = builtIn(true, ({ writes }) => !writes);
+export const readOnly: LoggedInToWrite = builtIn(true, ({ writes }) => !writes);
 /** Needs a login, to read and to write. */
-export const isAuthenticated: BuiltInPermission = builtIn(false, ({ user }) => user !== null);
+export const isAuthenticated: AlwaysLoggedIn = builtIn(false, ({ user }) => user !== null);
 /** Lets anyone read. A write needs a login. */
-export const isAuthenticatedOrReadOnly: BuiltInPermission = builtIn(
-  true,
-  ({ user, writes }) => !writes || user !== null,
-);
+export const isAuthenticatedOrReadOnly: LoggedInToWrite = builtIn(true, ({ user, writes }) => !writes || user !== null);
 /** Needs a user whose `is_staff`, or the `staffColumn` of `define`, is true. */
-export const isStaff: BuiltInPermission = builtIn(false, staff);
+export const isStaff: AlwaysLoggedIn = builtIn(false, staff);
 /** Lets anyone read, and staff write. It applies where no permission is stated. */
-export const isStaffOrReadOnly: BuiltInPermission = builtIn(true, (context) => !context.writes || staff(context));
+export const isStaffOrReadOnly: LoggedInToWrite = builtIn(true, (context) => !context.writes || staff(context));
 
 /** Logging in and out belong to no tenant, so the `state` function does not run for actions with these lists. */
 export const loginPermissions = { logIn: [allowAny], logOut: [isAuthenticated] } as const;
@@ -57,7 +58,7 @@ export const needsState = (permissions: readonly object[]): boolean =>
 export function isOwner<Column extends string>(
   column: Column,
   userColumn = 'id',
-): Permission<Readonly<Record<NoInfer<Column>, unknown>>, unknown, unknown> {
+): Permission<Readonly<Record<NoInfer<Column>, unknown>>, unknown, unknown> & NeedsLogin<'always'> {
   return {
     hasPermission: ({ user }) => user !== null,
     hasObjectPermission(row: Row, { user }): boolean {

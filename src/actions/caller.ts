@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { authenticate } from '../access/authenticate.js';
+import type { CallTarget } from '../access/calls.js';
 import { type AnyUser, type CallOptions, type Context, callOptionKeys, type RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
 import { refusingCookies } from '../access/csrf.js';
@@ -15,6 +16,7 @@ import { Budget } from '../store/budget.js';
 import { returnsList } from '../store/default-selection.js';
 import { rawKey } from '../store/lookups.js';
 import type { ActionRequest, CallerOptions } from './contracts.js';
+import { withCurrentNames, withFirstNames } from './declared-names.js';
 import { selectionFor } from './parse-selection.js';
 import { parentOf } from './parsed-request.js';
 import { perform } from './perform.js';
@@ -23,6 +25,12 @@ function named<T>(what: string, name: string, known: ReadonlyMap<string, T>): T 
   const found = known.get(name);
   if (!found) throw new Error(`There is no ${what} "${name}". Use one of: ${[...known.keys()].join(', ')}.`);
   return found;
+}
+
+function registeredName({ name, resources }: Version, viewSet: CallTarget): string {
+  if (typeof viewSet === 'string') return viewSet;
+  for (const resource of resources.values()) if (resource.declaration === viewSet) return resource.name;
+  throw new Error(`call() got no viewset of version "${name}". Give it one that is registered, or its name.`);
 }
 
 /** Whoever makes one request, which may call several actions. */
@@ -98,8 +106,10 @@ export class Caller implements RequestState {
     return context.hookContext;
   }
 
-  async call(resourceName: string, actionName: string, options: CallOptions, outer?: ActionContext): Promise<Json> {
+  async call(target: CallTarget, actionName: string, options: CallOptions, outer?: ActionContext): Promise<Json> {
     if (outer) checkOptions('context.call()', options, callOptionKeys);
+    const resourceName = registeredName(this.version, target);
+    const isTyped = target !== resourceName;
     const resource = named('viewset', resourceName, this.version.resources);
     const action = named(`action of "${resourceName}"`, actionName, resource.actions);
     if (action.kind === 'export')
@@ -109,11 +119,12 @@ export class Caller implements RequestState {
     const request: ActionRequest = {
       lookup: rawKey(resource.lookup, id),
       parent: parentOf(this.version, resource, options.parent),
-      body: () => ({ data: input, form: false }),
+      body: () => ({ data: isTyped ? withCurrentNames(action.input, input) : input, form: false }),
       select: (output) => selectionFor(this.runtime, output, fields, expand, returnsList(action)),
       query: { where, search, ordering },
       window: () => ({ first, offset }),
     };
-    return (await perform(this, resource, action, request, outer)).data;
+    const { data } = await perform(this, resource, action, request, outer);
+    return isTyped ? withFirstNames(action.output, data) : data;
   }
 }

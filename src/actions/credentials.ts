@@ -1,4 +1,4 @@
-import type { ActionContext } from '../context/action-context.js';
+import { ActionContext } from '../context/action-context.js';
 import { checkPermissions } from '../context/permissions.js';
 import type { Action } from '../registry/compiled.js';
 
@@ -9,7 +9,10 @@ export const TRUST_MS = 10_000;
 export async function checkCredentialsAgain(context: ActionContext, action: Action): Promise<void> {
   context.caller.forgetIdentity();
   const identity = await context.caller.identify(action.authenticators);
+  // A read may be under way, and its rules must not meet a caller whom the permissions refuse.
+  const renewed = new ActionContext(context.caller, identity, context.hookContext);
+  await renewed.loadState();
+  await checkPermissions(renewed, action);
   await context.loadState(identity);
   Object.assign(context.hookContext, { user: identity?.user ?? null, auth: identity?.auth });
-  await checkPermissions(context, action);
 }

@@ -1,12 +1,13 @@
 // An action's request once its caller is let in: the body is read, and the rows that it may reach are known.
 import type { ActionContext } from '../context/action-context.js';
-import { checkObjectPermissions, checkPermissions } from '../context/permissions.js';
+import { type AccessControl, checkObjectPermissions, checkPermissions } from '../context/permissions.js';
 import { Conflict, NON_FIELD_ERRORS, NotFound, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Model } from '../models/metadata.js';
 import type { Row } from '../models/values.js';
 import type { Action, Listing, RelationField, Resource, Version } from '../registry/compiled.js';
 import { ALWAYS, all, type Condition, fixedRule, type Rule } from '../registry/conditions.js';
+import type { ViewSetOptions } from '../registry/declarations.js';
 import { someThrough } from '../registry/paths.js';
 import { defaultSelection, returnsList } from '../store/default-selection.js';
 import { byColumns, byKeys, columnsOfKey, identify, parseKey, rawKey } from '../store/lookups.js';
@@ -149,6 +150,14 @@ export function parentOf(
   return { resource: name, lookup: rawKey(parent.lookup, id) };
 }
 
+/** A `scope` function may count on the login that its viewset's permissions ask for, also where no action is run. */
+function scopeAccess({ hookContext }: ActionContext, { options, actions }: Resource): AccessControl | undefined {
+  const { scope, permissions } = options as ViewSetOptions;
+  const [action] = actions.values();
+  if (hookContext.user !== null || typeof scope !== 'function' || !permissions || !action) return undefined;
+  return { authenticators: action.authenticators, permissions, throttles: [] };
+}
+
 /** The parent on a nested route must be one that the caller could retrieve. */
 export async function loadParent(
   context: ActionContext,
@@ -162,7 +171,8 @@ export async function loadParent(
   if (!field || !parent?.serializer?.model) throw new NotFound();
   const retrieve = parent.actions.get('retrieve');
   const reading = context.fork({ resource: name, action: 'retrieve', writes: false });
-  if (retrieve) await checkPermissions(reading, retrieve);
+  const access = retrieve ?? scopeAccess(reading, parent);
+  if (access) await checkPermissions(reading, access);
   const row = await loadRow(reading, parent, scopeOf(parent), lookup);
   if (retrieve) await checkObjectPermissions(reading, retrieve, row);
   const isParent = byKeys(parent.serializer.model, [row]);

@@ -1,3 +1,4 @@
+import type { CallTarget } from '../access/calls.js';
 import type { CallOptions, Context, RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
 import { STAFF_COLUMN } from '../access/permissions.js';
@@ -27,8 +28,8 @@ export interface RequestState {
   forgetIdentity(): void;
   /** Starts the row budget afresh, for a caller that outlives one response. */
   renewBudget(): void;
-  /** Calls an action by name. `outer` is the context of the action or the resolver that calls this one. */
-  call(resource: string, action: string, options: CallOptions, outer?: ActionContext): Promise<Json>;
+  /** Calls an action. `outer` is the context of the action or the resolver that calls this one. */
+  call(resource: CallTarget, action: string, options: CallOptions, outer?: ActionContext): Promise<Json>;
 }
 
 export type ActionName = Pick<Context, 'resource' | 'action' | 'writes'>;
@@ -95,7 +96,8 @@ export class ActionContext implements Reader {
         this.hookContext.user = user;
         if (registry.state && state.length > 0) this.hookContext.state = state[0];
       },
-      call: (other, name, options = {}) => caller.call(other, name, options, this),
+      call: ((other: CallTarget, name: string, options: CallOptions = {}) =>
+        caller.call(other, name, options, this)) as Context['call'],
     };
     this.hookContext = Object.defineProperty(hookContext, 'db', DB) as HookContext;
   }

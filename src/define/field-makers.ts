@@ -31,6 +31,7 @@ import type {
   RelationName,
   RuleOf,
   SerializerField,
+  ValueAt,
 } from './shapes.js';
 
 /** The options that decide a field's type. */
@@ -42,13 +43,14 @@ interface TypeOptions<App extends AppTypes, Source extends string, WriteOnly, Re
   readonly allowNull?: Null;
 }
 
-type DeclaredField<App extends AppTypes, Value, Source, WriteOnly, Required, Null> = SerializerField<
+type DeclaredField<App extends AppTypes, Value, Source, WriteOnly, Required, Null, Output = Value> = SerializerField<
   App,
   Value | (true extends Null ? null : never) | (false extends Required ? undefined : never),
-  [Source] extends [never] ? (true extends WriteOnly ? 'input' : 'column') : 'derived'
+  [Source] extends [never] ? (true extends WriteOnly ? 'input' : 'column') : 'derived',
+  true extends WriteOnly ? never : Output | (true extends Null ? null : never) | (false extends Required ? null : never)
 >;
 
-type TypedFieldMaker<Value, Rules = unknown> = <
+type TypedFieldMaker<Value, Rules = unknown, Output = Value> = <
   App extends AppTypes = AnyAppTypes,
   Source extends string = never,
   WriteOnly extends boolean = false,
@@ -56,7 +58,7 @@ type TypedFieldMaker<Value, Rules = unknown> = <
   Null extends boolean = false,
 >(
   options?: WriteOptions<App, Value> & Rules & TypeOptions<App, Source, WriteOnly, Required, Null>,
-) => DeclaredField<App, Value, Source, WriteOnly, Required, Null>;
+) => DeclaredField<App, Value, Source, WriteOnly, Required, Null, Output>;
 
 /** A field or a plain serializer that gives a value its type. */
 interface TypeOf<Value> {
@@ -98,7 +100,7 @@ export interface FieldMakers extends CredentialFieldMakers {
   /** A floating-point number. */
   readonly float: TypedFieldMaker<number, RangeRules>;
   /** An exact number, which hooks and clients see as text. */
-  readonly decimal: TypedFieldMaker<string, DecimalRules>;
+  readonly decimal: TypedFieldMaker<string, DecimalRules, string | number | bigint | { toFixed(): string }>;
   /** True or false. */
   readonly boolean: TypedFieldMaker<boolean>;
   /** A day, as `2024-02-29`. Hooks see midnight UTC. */
@@ -159,7 +161,7 @@ export interface FieldMakers extends CredentialFieldMakers {
   >(
     type: FieldType<Value>,
     options?: WriteOptions<App, NoInfer<Value>> & TypeOptions<App, Source, WriteOnly, Required, Null>,
-  ): DeclaredField<App, Value, Source, WriteOnly, Required, Null>;
+  ): DeclaredField<App, Value, Source, WriteOnly, Required, Null, unknown>;
 
   /** A column or relation under another name, or at the end of a dotted path. */
   from<App extends AppTypes, const Source extends string>(
@@ -169,7 +171,7 @@ export interface FieldMakers extends CredentialFieldMakers {
       : Source extends RelationName<App['model']>
         ? LinkOptions<App, RelatedModel<App['model'], Source>, unknown>
         : LinkOptions<App, ModelShape & { readonly row: Record<string, unknown> }, unknown>,
-  ): SerializerField<App, unknown, 'derived'>;
+  ): SerializerField<App, unknown, 'derived', ValueAt<App['model'], Source>>;
 
   /**
    * A relation that reads as objects, or an object inside a plain serializer or a Json column.
@@ -225,13 +227,13 @@ export interface FieldMakers extends CredentialFieldMakers {
       readonly many?: Many;
       readonly allowNull?: Null;
     } & ComputeOptions<App, NeededRow<App['model'], N>, NoInfer<ComputedValue<Value, Many, Null>>>,
-  ): SerializerField<App, undefined, 'derived'>;
+  ): SerializerField<App, undefined, 'derived', ComputedValue<Value, Many, Null>>;
 
   /** How many related rows the caller may see. */
   count<App extends AppTypes, R extends ListName<App['model']>>(
     relation: R,
     options?: AggregateFieldOptions<App, R>,
-  ): SerializerField<App, undefined, 'derived'>;
+  ): SerializerField<App, undefined, 'derived', number>;
 
   /**
    * Whether there is a related row that the caller may see.
@@ -244,7 +246,7 @@ export interface FieldMakers extends CredentialFieldMakers {
   exists<App extends AppTypes, R extends RelationName<App['model']>>(
     relation: R,
     options?: AggregateFieldOptions<App, R>,
-  ): SerializerField<App, undefined, 'derived'>;
+  ): SerializerField<App, undefined, 'derived', boolean>;
 
   /** The sum of a column over the related rows that the caller may see, as in `lines.quantity`; 0 for none. */
   sum<App extends AppTypes, const Source extends string>(

@@ -4,7 +4,7 @@ import { genericViewSet, mixins, type ViewSetFactory } from './view-set.js';
 
 const { list, create, retrieve, update, destroy } = mixins;
 
-function genericView(...own: Mixin[]): ViewSetFactory {
+function genericView(...own: Mixin[]): ViewSetFactory<string, never> {
   return genericViewSet.extend({ mixins: own });
 }
 
@@ -16,20 +16,20 @@ function genericView(...own: Mixin[]): ViewSetFactory {
  * api.register('bargains', listView(bookSerializer, { scope: { price: { lte: '10' } } }));
  * ```
  */
-export const listView: ViewSetFactory = genericView(list);
+export const listView: ViewSetFactory<string, never> = genericView(list);
 /** A viewset that serves POST on the list, and the same in GraphQL. */
-export const createView: ViewSetFactory = genericView(create);
+export const createView: ViewSetFactory<string, never> = genericView(create);
 /** A viewset that serves GET and POST on the list, and the same in GraphQL. */
-export const listCreateView: ViewSetFactory = genericView(list, create);
+export const listCreateView: ViewSetFactory<string, never> = genericView(list, create);
 /** A viewset that serves GET on a row, and the same in GraphQL. */
-export const retrieveView: ViewSetFactory = genericView(retrieve);
+export const retrieveView: ViewSetFactory<string, never> = genericView(retrieve);
 /** A viewset that serves PUT and PATCH on a row, and the same in GraphQL. */
-export const updateView: ViewSetFactory = genericView(update);
+export const updateView: ViewSetFactory<string, never> = genericView(update);
 /** A viewset that serves DELETE on a row, and the same in GraphQL. */
-export const destroyView: ViewSetFactory = genericView(destroy);
+export const destroyView: ViewSetFactory<string, never> = genericView(destroy);
 /** A viewset that serves GET, PUT and PATCH on a row, and the same in GraphQL. */
-export const retrieveUpdateView: ViewSetFactory = genericView(retrieve, update);
+export const retrieveUpdateView: ViewSetFactory<string, never> = genericView(retrieve, update);
 /** A viewset that serves GET and DELETE on a row, and the same in GraphQL. */
-export const retrieveDestroyView: ViewSetFactory = genericView(retrieve, destroy);
+export const retrieveDestroyView: ViewSetFactory<string, never> = genericView(retrieve, destroy);
 /** A viewset that serves GET, PUT, PATCH and DELETE on a row, and the same in GraphQL. */
-export const retrieveUpdateDestroyView: ViewSetFactory = genericView(retrieve, update, destroy);
+export const retrieveUpdateDestroyView: ViewSetFactory<string, never> = genericView(retrieve, update, destroy);

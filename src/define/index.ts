@@ -7,8 +7,11 @@ import { Api, type ApiOptions } from '../server/api.js';
 import type { PolicyOptions } from './policy.js';
 import {
   declareSerializer,
+  type FieldNames,
+  type FirstShape,
   type ModelSerializer,
   type ModelSerializerOptions,
+  type NamedFields,
   type PlainSerializerMaker,
   plainSerializer,
   type WriteOnlyValues,
@@ -62,19 +65,29 @@ export interface Definitions<Shape extends SchemaShape, User>
    * });
    * ```
    */
-  serializer<Name extends ModelName<Shape>, Names extends string = never, Fields = unknown>(
+  serializer<
+    Name extends ModelName<Shape>,
+    Names extends string = never,
+    Fields = unknown,
+    Listed extends string = never,
+    Excluded extends string = never,
+    Renamed extends string = never,
+  >(
     model: Name,
     options: ModelSerializerOptions<
       AppTypesOf<Shape, User, Shape['models'][NoInfer<Name>]>,
       Names,
       Fields,
       never,
-      unknown
-    >,
+      unknown,
+      Renamed
+    > &
+      NamedFields<Listed, Excluded, Renamed>,
   ): ModelSerializer<
     AppTypesOf<Shape, User, Shape['models'][Name]>,
-    Names,
-    WriteOnlyValues<Shape['models'][Name], Fields>
+    FieldNames<Names, Fields, Listed> | Renamed,
+    WriteOnlyValues<Shape['models'][Name], Fields>,
+    FirstShape<Shape['models'][Name], FieldNames<Names, Fields, Listed>, Fields, Excluded>
   >;
   /**
    * Declares which rows of a model a caller may see and change, by every path. Give it to `createApi`.

@@ -1,9 +1,10 @@
 // The options of `action.list` and `action.link`, which need no `run`.
+import type { Login } from '../access/login.js';
 import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import type { AccessOptions } from './action.js';
-import type { AppTypes, ContextOf, ListName, RelatedModel, RelationName, RowOf, RuleOf } from './shapes.js';
+import type { AppTypes, ContextBehind, ListName, RelatedModel, RelationName, RowOf, RuleOf } from './shapes.js';
 
 interface RouteOptions<App extends AppTypes> extends AccessOptions<App> {
   readonly description?: string;
@@ -13,9 +14,9 @@ interface RouteOptions<App extends AppTypes> extends AccessOptions<App> {
   readonly path?: string;
 }
 
-export interface ListActionOptions<App extends AppTypes> extends RouteOptions<App> {
+export interface ListActionOptions<App extends AppTypes, When extends Login = Login> extends RouteOptions<App> {
   /** Narrows the viewset's rows. */
-  readonly scope?: RuleOf<App>;
+  readonly scope?: RuleOf<App, App['model'], When>;
   /** Shows the rows. The list's serializer, unless stated. */
   readonly serializer?: SerializerDeclaration;
   /** The GraphQL field's name, or false for none. */
@@ -33,7 +34,8 @@ type LinkedModel<M extends ModelShape, Path> = Path extends `${infer Head}.${inf
   ? RelatedModel<RelatedModel<M, Head>, Rest>
   : RelatedModel<M, Path>;
 
-export interface LinkActionOptions<App extends AppTypes, Path, Input> extends RouteOptions<App> {
+export interface LinkActionOptions<App extends AppTypes, Path, Input, When extends Login = Login>
+  extends RouteOptions<App> {
   /** The name of the action that unlinks. `un` and this action's name, unless stated. */
   readonly undo?: string;
   /** Validates the body, for `to`. */
@@ -41,6 +43,6 @@ export interface LinkActionOptions<App extends AppTypes, Path, Input> extends Ro
   /** Names the row to link, by its key or a unique column. The caller, unless stated. */
   readonly to?: (
     call: { readonly row: RowOf<App>; readonly input: Input },
-    context: ContextOf<App>,
+    context: ContextBehind<App, When>,
   ) => Awaitable<Partial<LinkedModel<App['model'], Path>['row']>>;
 }

@@ -1,10 +1,14 @@
+import type { Login } from '../access/login.js';
+import type { Carried, InferOnly } from '../models/inference.js';
 import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable } from '../models/values.js';
 import type { SerializerDeclaration, SerializerOptions } from '../registry/declarations.js';
 import type { ColumnOptions, LinkOptions } from './field-options.js';
+import type { AllNames, ModelShapeOf, PlainShape } from './representation.js';
 import type {
   AnyAppTypes,
   AppTypes,
+  ContextBehind,
   ContextOf,
   MemberName,
   RelatedModel,
@@ -49,21 +53,27 @@ export type WriteOnlyValues<M extends ModelShape, Fields> = Fields extends unkno
 /** Stores the validated data, with `extra` laid over it, and returns the stored row. */
 export type TypedSave<App extends AppTypes> = (extra?: Partial<WriteData<App['model']>>) => Promise<RowOf<App>>;
 
-export interface SaveHooks<App extends AppTypes, Input> {
+export interface SaveHooks<App extends AppTypes, Input, When extends Login = Login> {
   /** Takes the place of storing a new row. Call `save`, or store it yourself and return it. */
   readonly create?: (
     write: { data: WriteData<App['model']> & Input; save: TypedSave<App> },
-    context: ContextOf<App>,
+    context: ContextBehind<App, When>,
   ) => Awaitable<RowOf<App>>;
   /** Takes the place of storing a change. `data` holds only what the write names. */
   readonly update?: (
     write: { row: RowOf<App>; data: Partial<WriteData<App['model']> & Input>; save: TypedSave<App> },
-    context: ContextOf<App>,
+    context: ContextBehind<App, When>,
   ) => unknown;
 }
 
-export interface ModelSerializerOptions<App extends AppTypes, Names extends string, Fields, Known extends string, Input>
-  extends SaveHooks<App, NoInfer<Input & WriteOnlyValues<App['model'], Fields>>> {
+export interface ModelSerializerOptions<
+  App extends AppTypes,
+  Names extends string,
+  Fields,
+  Known extends string,
+  Input,
+  Renamed extends string,
+> extends SaveHooks<App, NoInfer<Input & WriteOnlyValues<App['model'], Fields>>> {
   /** The type's name in GraphQL and OpenAPI. The model's, unless stated. */
   readonly name?: string;
   readonly description?: string;
@@ -75,7 +85,7 @@ export interface ModelSerializerOptions<App extends AppTypes, Names extends stri
   /** Fields to leave out. */
   readonly exclude?: readonly NoInfer<MemberName<App['model']> | Known>[];
   /** New names for fields. Hooks, filters and orderings go on using the old ones. */
-  readonly rename?: { readonly [Name in NoInfer<MemberName<App['model']> | Known>]?: string };
+  readonly rename?: { readonly [Name in NoInfer<MemberName<App['model']> | Known>]?: Renamed };
   /** How many levels of relations read as objects. */
   readonly depth?: number;
   /** Combinations that no two live rows may share. A `@@unique` of the model needs no declaring. */
@@ -92,8 +102,26 @@ export interface ModelSerializerOptions<App extends AppTypes, Names extends stri
   ) => unknown;
 }
 
+/** Infers the names in a list of `fields`, in `exclude` and in `rename`. */
+export type NamedFields<Listed, Excluded, Renamed> = InferOnly<
+  Listed,
+  { readonly fields: readonly Listed[] } & { readonly exclude: readonly Excluded[] } & {
+    readonly rename: Readonly<Record<string, Renamed>>;
+  }
+>;
+
+/** The names that `fields` gives, in any of its forms. */
+export type FieldNames<Names, Fields, Listed> = [Fields] extends [string | readonly unknown[]] ? Listed : Names;
+
+/** The shape of a serializer that extends none. One that names no field has them all. */
+export type FirstShape<M extends ModelShape, Names extends string, Fields, Excluded extends string> = [Names] extends [
+  never,
+]
+  ? ModelShapeOf<M, AllNames<M>, { [Name in RelationName<M>]: { onRequest: true } }, Excluded, unknown>
+  : ModelShapeOf<M, Names, Fields, Excluded, unknown>;
+
 /** What `serializer` returns: the fields of a model that an API reads and writes. */
-export interface ModelSerializer<App extends AppTypes, Known extends string = string, Input = unknown>
+export interface ModelSerializer<App extends AppTypes, Known extends string = string, Input = unknown, Shape = unknown>
   extends SerializerDeclaration {
   /** Carries types only. */
   readonly types?: {
@@ -102,10 +130,23 @@ export interface ModelSerializer<App extends AppTypes, Known extends string = st
     readonly row: RowOf<App>;
     readonly value: WriteData<App['model']> & Input;
   };
+  /** Carries types only. */
+  readonly shape?: Carried<Shape>;
   /** A serializer with these options laid over this one's. A field given as false is left out. */
-  extend<Names extends string = never, Fields = unknown>(
-    options: ModelSerializerOptions<App, Names, Fields, Known, Input>,
-  ): ModelSerializer<App, Known | Names, Input & WriteOnlyValues<App['model'], Fields>>;
+  extend<
+    Names extends string = never,
+    Fields = unknown,
+    Listed extends string = never,
+    Excluded extends string = never,
+    Renamed extends string = never,
+  >(
+    options: ModelSerializerOptions<App, Names, Fields, Known, Input, Renamed> & NamedFields<Listed, Excluded, Renamed>,
+  ): ModelSerializer<
+    App,
+    Known | FieldNames<Names, Fields, Listed> | Renamed,
+    Input & WriteOnlyValues<App['model'], Fields>,
+    ModelShapeOf<App['model'], FieldNames<Names, Fields, Listed>, Fields, Excluded, Shape>
+  >;
 }
 
 type FieldValues<Fields> = {
@@ -115,7 +156,9 @@ type FieldValues<Fields> = {
 };
 
 /** What `plainSerializer` returns. `Value` is its validated data. */
-export interface PlainSerializer<Value = unknown> extends SerializerDeclaration {
+export interface PlainSerializer<Value = unknown, Shape = unknown> extends SerializerDeclaration {
+  /** Carries types only. */
+  readonly shape?: Carried<Shape>;
   /** Carries types only. */
   readonly types?: { readonly value: Value };
 }
@@ -129,7 +172,7 @@ export type PlainSerializerMaker<App extends AppTypes> = <
     readonly fields: Fields;
     readonly validate?: (data: NoInfer<FieldValues<Fields>>, context: ContextOf<App>) => unknown;
   },
-) => PlainSerializer<FieldValues<Fields>>;
+) => PlainSerializer<FieldValues<Fields>, PlainShape<Fields, FieldValues<Fields>>>;
 
 /**
  * A serializer with no model: for an action's input or output, or a computed object.

@@ -1,5 +1,6 @@
 // The types that tie a declaration to its model, so that a misspelt name does not compile.
 import type { AnyUser, Context } from '../access/context.js';
+import type { Login } from '../access/login.js';
 import type { ModelShape } from '../models/metadata.js';
 
 /** The types that a declaration knows: its model, and the application's user and Prisma client. They are inferred. */
@@ -17,6 +18,10 @@ export interface AnyAppTypes extends AppTypes {
 }
 
 export type ContextOf<App extends AppTypes> = Context<App['user'], App['client']> & App['added'];
+/** The context behind permissions that ask for this login. */
+export type ContextBehind<App extends AppTypes, When extends Login> = [When, 'always'] extends ['always', When]
+  ? ContextOf<App> & { readonly user: App['user'] }
+  : ContextOf<App>;
 export type RowOf<App extends AppTypes> = App['model']['row'];
 
 export type ColumnName<M extends ModelShape> = keyof M['row'] & string;
@@ -36,9 +41,18 @@ export type ModelPath<M extends ModelShape, P extends string> = P extends `${inf
     ? P
     : MemberName<M>;
 
+/** The value at the end of a path. It is null where a relation on the way has no row, and unknown for a relation. */
+export type ValueAt<M extends ModelShape, P> = P extends keyof M['row']
+  ? M['row'][P]
+  : P extends `${infer Head}.${infer Rest}`
+    ? Head extends ListName<M>
+      ? unknown
+      : ValueAt<RelatedModel<M, Head>, Rest> | null
+    : unknown;
+
 /** A Prisma `where` or a boolean, fixed or worked out for each caller. */
-export type RuleOf<App extends AppTypes, M extends ModelShape = App['model']> =
-  M['where'] | boolean | ((context: ContextOf<App>) => M['where'] | boolean);
+export type RuleOf<App extends AppTypes, M extends ModelShape = App['model'], When extends Login = Login> =
+  M['where'] | boolean | ((context: ContextBehind<App, When>) => M['where'] | boolean);
 
 export type NeedsOption<M extends ModelShape> = { readonly [C in ColumnName<M>]?: true } & {
   readonly [R in RelationName<M>]?: NeedsOption<RelatedModel<M, R>>;
@@ -75,10 +89,20 @@ export type WriteData<M extends ModelShape> = M['row'] & { [R in RelationName<M>
 export type FieldOrigin = 'column' | 'input' | 'derived';
 
 /** What `field.*` returns, for the `fields` of a serializer. */
-export interface SerializerField<App extends AppTypes, Value = unknown, Origin extends FieldOrigin = FieldOrigin> {
+export interface SerializerField<
+  App extends AppTypes,
+  Value = unknown,
+  Origin extends FieldOrigin = FieldOrigin,
+  Output = unknown,
+> {
   readonly declares: string;
   /** Carries types only. */
-  readonly types?: { readonly env: (env: App) => void; readonly value: Value; readonly stands: Origin };
+  readonly types?: {
+    readonly env: (env: App) => void;
+    readonly value: Value;
+    readonly stands: Origin;
+    readonly output: Output;
+  };
 }
 
 export type ValueOf<F> = F extends { readonly types?: { readonly value: infer Value } } ? Value : never;

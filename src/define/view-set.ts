@@ -1,3 +1,5 @@
+import type { Login } from '../access/login.js';
+import type { Carried, InferOnly, Observed } from '../models/inference.js';
 import type { Awaitable } from '../models/values.js';
 import { mergeActions } from '../registry/actions.js';
 import type { ActionKind, Lookup } from '../registry/compiled.js';
@@ -11,11 +13,16 @@ import {
 import { ErrorLocation } from '../registry/error-location.js';
 import { type RestViewOptions, restViewOptionKeys } from '../rest/index.js';
 import type { AccessOptions, BuiltInOverride, CustomAction } from './action.js';
+import type { CallsOf } from './calls.js';
+import type { ActionLogin, Logins, LoginsOf, OverridesIn, StatedLogin } from './logins.js';
 import type { ModelSerializer, SaveHooks } from './serializer.js';
-import type { AnyAppTypes, AppTypes, ContextOf, MemberName, ModelPath, RowOf, RuleOf } from './shapes.js';
+import type { AnyAppTypes, AppTypes, ContextBehind, MemberName, ModelPath, RowOf, RuleOf } from './shapes.js';
 
 /** A set of actions, for `api.register`. */
-export interface ViewSet extends ViewSetDeclaration {}
+export interface ViewSet<Calls = unknown> extends ViewSetDeclaration {
+  /** Carries types only. */
+  readonly types?: Carried<Calls>;
+}
 
 const mixin = (...kinds: Mixin['kinds']): Mixin => ({ kinds });
 
@@ -42,10 +49,10 @@ export const mixins: Readonly<
 };
 
 /** What `filter` returns, for the `filters` of a viewset. */
-export interface CustomFilter<App extends AppTypes> {
+export interface CustomFilter<App extends AppTypes, When extends Login = Login> {
   readonly declares: 'filter';
   /** Carries types only. */
-  readonly types?: (env: App) => void;
+  readonly types?: (env: App, login: When) => void;
 }
 
 /**
@@ -59,12 +66,18 @@ export interface CustomFilter<App extends AppTypes> {
  * });
  * ```
  */
-export function filter<Value, App extends AppTypes>(
+export function filter<Value, App extends AppTypes, When extends Login = Login>(
   type: { readonly declares: string; readonly types?: { readonly value: Value } },
-  where: (value: Value, context: ContextOf<App>) => App['model']['where'] | boolean,
+  where: (value: Value, context: ContextBehind<App, NoInfer<When>>) => App['model']['where'] | boolean,
   description?: string,
-): CustomFilter<App> {
-  return Object.assign({ declares: 'filter' } as const, { type, where, description });
+): CustomFilter<App, When>;
+/**
+ * Not to be called. Like that of `action`, this overload lets `where` know the viewset's permissions.
+ * @private Internal to Diptych.
+ */
+export function filter<Never extends never>(never: Never): () => void;
+export function filter(type: object, where?: unknown, description?: string): object {
+  return { declares: 'filter', type, where, description };
 }
 
 /** A field of the serializer, or a path of its model. */
@@ -80,14 +93,32 @@ type PrefixedName<
   ? `${Sign}${FieldOrPath<App, Known, Rest>}`
   : FieldOrPath<App, Known, P>;
 
-type Actions<App extends AppTypes> = {
-  readonly [Kind in Exclude<ActionKind, 'custom'>]?: BuiltInOverride<App> | CustomAction<App> | false;
+type Reads = 'list' | 'retrieve' | 'events';
+
+/** A custom action that is named as a built-in read is a GET, so a login for writes does not cover it. */
+type InheritedBy<Name, When extends Login> = Name extends Reads ? ([When] extends ['always'] ? When : Login) : When;
+
+type FamilyOf<Kind> = Kind extends Reads
+  ? 'read'
+  : Kind extends 'create' | 'bulkCreate'
+    ? 'create'
+    : Kind extends 'destroy' | 'bulkDestroy' | 'restore'
+      ? 'destroy'
+      : 'update';
+
+type Actions<App extends AppTypes, L extends Logins> = {
+  readonly [Kind in Exclude<ActionKind, 'custom'>]?:
+    | BuiltInOverride<App, L[FamilyOf<Kind>]>
+    | CustomAction<App, InheritedBy<Kind, L['inherited']>>
+    | false;
 } & {
-  readonly [name: string]: BuiltInOverride<App> | CustomAction<App> | false | undefined;
+  readonly [name: string]: BuiltInOverride<App, 'always'> | CustomAction<App, L['inherited']> | false | undefined;
 };
 
 /** The options that say nothing of one model, which a base viewset can hold. */
-export interface BaseOptions<App extends AppTypes> extends AccessOptions<App>, RestViewOptions {
+export interface BaseOptions<App extends AppTypes, L extends Logins = Logins>
+  extends AccessOptions<App>,
+    RestViewOptions {
   /** More built-in actions, such as `mixins.bulk`. */
   readonly mixins?: readonly Mixin[];
   /** The rows of a page, on both surfaces. */
@@ -99,14 +130,18 @@ export interface BaseOptions<App extends AppTypes> extends AccessOptions<App>, R
   /** Lets a PUT leave out fields, as a PATCH may. */
   readonly partialPut?: boolean;
   /** Custom actions, and overrides of built-in ones. False switches one off. */
-  readonly actions?: Actions<App>;
+  readonly actions?: Actions<App, L>;
 }
 
-export interface PlainViewSetOptions<App extends AppTypes> extends AccessOptions<App>, RestViewOptions {
+export interface PlainViewSetOptions<App extends AppTypes, When extends Login = Login>
+  extends AccessOptions<App>,
+    RestViewOptions {
   readonly description?: string;
   /** What one row is called in route and operation names. */
   readonly singular?: string;
-  readonly actions: Readonly<Record<string, CustomAction<App>>>;
+  readonly actions: Readonly<Record<string, CustomAction<App, When>>> & {
+    readonly [Name in Reads]?: CustomAction<App, InheritedBy<Name, When>>;
+  };
 }
 
 export interface ModelViewSetOptions<
@@ -115,12 +150,13 @@ export interface ModelViewSetOptions<
   Input,
   P extends string,
   F extends string,
-> extends BaseOptions<App> {
+  L extends Logins = Logins,
+> extends BaseOptions<App, L> {
   readonly description?: string;
   /** What one row is called in route and operation names. The model's name, unless stated. */
   readonly singular?: string;
   /** Narrows this viewset's lists and lookups. Only a policy narrows the other paths to the rows. */
-  readonly scope?: RuleOf<App>;
+  readonly scope?: RuleOf<App, App['model'], L['everywhere']>;
   /** The unique field, or fields, that find a row. The key, unless stated. */
   readonly lookup?: MemberName<App['model']> | Known | readonly (MemberName<App['model']> | Known)[];
   /** Also serves the rows under each parent: `{ publishers: 'publisher' }` names a viewset and the field that points at it. */
@@ -138,31 +174,31 @@ export interface ModelViewSetOptions<
     | 'all+lists'
     | {
         readonly [Name in F]:
-          | CustomFilter<App>
+          | CustomFilter<App, L['everywhere']>
           | (Name extends FieldOrPath<App, Known, Name> ? true | readonly Lookup[] : never);
       };
   /** `^name` matches the start, and `=name` the whole. */
   readonly search?:
     | readonly (P & PrefixedName<App, Known, P, '^' | '='>)[]
-    | ((term: string, context: ContextOf<App>) => App['model']['where'] | boolean);
+    | ((term: string, context: ContextBehind<App, L['everywhere']>) => App['model']['where'] | boolean);
   /** What a client may order the list by. */
   readonly ordering?: 'all' | readonly (P & FieldOrPath<App, Known, P>)[];
   /** `-name` is descending. */
   readonly defaultOrdering?: readonly (P & PrefixedName<App, Known, P, '-'>)[];
   /** Takes the place of storing a new row. Call `save`, with any values that the server sets. */
-  readonly performCreate?: SaveHooks<App, Input>['create'];
+  readonly performCreate?: SaveHooks<App, Input, L['create']>['create'];
   /** Takes the place of storing a change. Call `save`, with any values that the server sets. */
-  readonly performUpdate?: SaveHooks<App, Input>['update'];
+  readonly performUpdate?: SaveHooks<App, Input, L['update']>['update'];
   /** Takes the place of deleting a row. Call `destroy` to delete it. */
   readonly performDestroy?: (
     write: { row: RowOf<App>; destroy(): Promise<void> },
-    context: ContextOf<App>,
+    context: ContextBehind<App, L['destroy']>,
   ) => Awaitable<unknown>;
   /** What differs in a version. False leaves the viewset out of it. */
   readonly versions?: Readonly<
     Record<
       string,
-      false | (Omit<ModelViewSetOptions<App, Known, Input, P, never>, 'versions' | 'filters'> & VersionChanges)
+      false | (Omit<ModelViewSetOptions<App, Known, Input, P, never, L>, 'versions' | 'filters'> & VersionChanges)
     >
   >;
 }
@@ -172,14 +208,42 @@ interface VersionChanges {
   readonly filters?: Readonly<Record<string, true | readonly Lookup[]>>;
 }
 
+type ActionNames<Names extends PropertyKey> = InferOnly<Names, { readonly actions: { [Name in Names]: unknown } }>;
+
 /** Makes a viewset of a serializer: `modelViewSet`, a generic view, or what their `extend` returns. */
-export interface ViewSetFactory {
-  <App extends AppTypes, Known extends string, Input, const P extends string = never, F extends string = never>(
-    serializer: ModelSerializer<App, Known, Input>,
-    options?: ModelViewSetOptions<NoInfer<App>, NoInfer<Known>, NoInfer<Input>, P, F>,
-  ): ViewSet;
+export interface ViewSetFactory<
+  out BaseLogin extends Login = Login,
+  out BaseOverrides extends ActionLogin = readonly [string, Login],
+> {
+  <
+    App extends AppTypes,
+    Known extends string,
+    Input,
+    const P extends string = never,
+    F extends string = never,
+    Shape = unknown,
+    Stated = unknown,
+    Keys extends PropertyKey = string,
+    Names extends PropertyKey = never,
+    Declared = unknown,
+  >(
+    serializer: ModelSerializer<App, Known, Input, Shape>,
+    options?: ModelViewSetOptions<
+      NoInfer<App>,
+      NoInfer<Known>,
+      NoInfer<Input>,
+      P,
+      F,
+      NoInfer<LoginsOf<BaseLogin, BaseOverrides, Stated, Keys, Names>>
+    > &
+      Observed<Stated, Keys> &
+      ActionNames<Names> &
+      InferOnly<Declared, { readonly actions: Declared }>,
+  ): ViewSet<CallsOf<Declared, Shape>>;
   /** A base viewset: these options stand unless a viewset states its own; mixins and actions add up. */
-  extend<App extends AppTypes = AnyAppTypes>(base: BaseOptions<App>): ViewSetFactory;
+  extend<App extends AppTypes = AnyAppTypes, Stated = unknown, Keys extends PropertyKey = string>(
+    base: BaseOptions<App> & Observed<Stated, Keys>,
+  ): ViewSetFactory<StatedLogin<Stated, Keys, BaseLogin>, BaseOverrides | OverridesIn<Stated, Keys>>;
 }
 
 function merge(base: Untyped, options: Untyped): Untyped {
@@ -200,12 +264,12 @@ function merge(base: Untyped, options: Untyped): Untyped {
   };
 }
 
-function viewSetFactory(base: Untyped): ViewSetFactory {
+function viewSetFactory(base: Untyped): ViewSetFactory<string, never> {
   const make = (serializer: SerializerDeclaration, options?: object): ViewSet => ({
     declares: 'viewSet',
     options: merge(base, { ...options, serializer }),
   });
-  return Object.assign(make, { extend: (options: object) => viewSetFactory(merge(base, options)) });
+  return Object.assign(make, { extend: (options: object) => viewSetFactory(merge(base, options)) }) as never;
 }
 
 /**
@@ -216,10 +280,10 @@ function viewSetFactory(base: Untyped): ViewSetFactory {
  * genericViewSet(bookSerializer, { mixins: [mixins.list, mixins.create] });
  * ```
  */
-export const genericViewSet: ViewSetFactory = viewSetFactory({});
+export const genericViewSet: ViewSetFactory<string, never> = viewSetFactory({});
 
 /** A viewset that lists and retrieves the rows of a model, and streams their events. */
-export const readOnlyModelViewSet: ViewSetFactory = genericViewSet.extend({
+export const readOnlyModelViewSet: ViewSetFactory<string, never> = genericViewSet.extend({
   mixins: [mixins.list, mixins.retrieve, mixins.events],
 });
 
@@ -238,11 +302,19 @@ export const readOnlyModelViewSet: ViewSetFactory = genericViewSet.extend({
  * api.register('books', books);
  * ```
  */
-export const modelViewSet: ViewSetFactory = readOnlyModelViewSet.extend({
+export const modelViewSet: ViewSetFactory<string, never> = readOnlyModelViewSet.extend({
   mixins: [mixins.create, mixins.update, mixins.destroy],
 });
 
-export type PlainViewSetMaker<App extends AppTypes> = (options: PlainViewSetOptions<App>) => ViewSet;
+export type PlainViewSetMaker<App extends AppTypes> = <
+  Stated = unknown,
+  Keys extends PropertyKey = string,
+  Declared = unknown,
+>(
+  options: PlainViewSetOptions<App, NoInfer<StatedLogin<Stated, Keys, Login>>> &
+    Observed<Stated, Keys> &
+    InferOnly<Declared, { readonly actions: Declared }>,
+) => ViewSet<CallsOf<Declared, unknown, false>>;
 
 /**
  * A viewset of custom actions alone, with no model.

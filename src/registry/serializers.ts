@@ -66,6 +66,7 @@ export function compileSerializer(scope: VersionScope, declaration: SerializerDe
     model,
     key,
     fields,
+    renamed: list.renamed,
     uniques,
     validate,
     create,

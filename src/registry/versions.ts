@@ -12,6 +12,7 @@ import { checkNesting, compileSerializer } from './serializers.js';
 
 interface VersionedViewSet {
   readonly name: string;
+  readonly declaration: object;
   readonly options: ViewSetOptions;
   readonly access: Required<AccessRules>;
 }
@@ -23,7 +24,8 @@ function entriesOf(
   scope: VersionScope,
 ): VersionedViewSet[] {
   const { pageSize, maxPageSize, maxCount } = declarations.options;
-  return declarations.viewSets.flatMap(([name, { options: base }]) => {
+  return declarations.viewSets.flatMap(([name, declaration]) => {
+    const base = declaration.options;
     const changes = base.versions?.[version] ?? {};
     if (changes === false) return [];
     const options = {
@@ -41,7 +43,7 @@ function entriesOf(
       permissions = defaults.permissions,
       throttles = defaults.throttles,
     } = options;
-    return [{ name, options, access: { authenticators, permissions, throttles } }];
+    return [{ name, declaration, options, access: { authenticators, permissions, throttles } }];
   });
 }
 
@@ -164,7 +166,10 @@ function compileVersion(
   extras: readonly SerializerDeclaration[],
 ): Version {
   const resources = new Map(
-    entries.map((entry) => [entry.name, compileResource(scope, entry.name, entry.options, entry.access)]),
+    entries.map(({ name, declaration, options, access }) => [
+      name,
+      { ...compileResource(scope, name, options, access), declaration },
+    ]),
   );
   const serializers = [...scope.serializers.values()];
   for (const { model, name: shown } of serializers) scope.serve(model, `by the serializer ${shown}`);

@@ -2,12 +2,13 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, RequestListener, Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import Koa from 'koa';
+import type { CallInput, CallName, CallResult, CallTarget } from '../access/calls.js';
 import { type AnyUser, type CallOptions, callOptionKeys } from '../access/context.js';
 import { type BoundSerializer, bindSerializer, Caller } from '../actions/index.js';
 import { checkOptions } from '../errors/options.js';
 import type { GraphqlSurface } from '../graphql/index.js';
 import type { SchemaShape } from '../models/metadata.js';
-import type { Json, Row } from '../models/values.js';
+import type { Row } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import type { RestSurface } from '../rest/index.js';
 import { createFetchHandler, type FetchHandler, type FetchOptions } from './fetch-handler.js';
@@ -139,7 +140,12 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
    * await service.call('books', 'list', { search: 'emma', fields: 'id,name' });
    * ```
    */
-  async call(resource: string, action: string, options: CallOptions & ScriptCaller<User> = {}): Promise<Json> {
+  call<Target extends CallTarget, Name extends CallName<Target>, Fields extends string | undefined = never>(
+    viewSet: Target,
+    action: Name,
+    options?: CallOptions<CallInput<Target, Name>, Fields> & ScriptCaller<User>,
+  ): Promise<CallResult<Target, Name, NoInfer<Fields>>>;
+  async call(resource: CallTarget, action: string, options: CallOptions & ScriptCaller<User> = {}): Promise<unknown> {
     checkOptions('service.call()', options, [...callOptionKeys, ...callerOptionKeys]);
     const caller = this.#caller(options);
     this.#tracker.hold();

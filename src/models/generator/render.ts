@@ -26,6 +26,7 @@ function renderShape(model: Model): string {
   );
   return `export interface ${model.name}Model {
   name: '${model.name}';
+  key: ${model.key?.columns.map((name) => `'${name}'`).join(' | ') ?? 'never'};
   row: {\n${row.join('')}  };
   relations: {\n${relations.join('')}  };
   where: Prisma.${model.name}WhereInput;

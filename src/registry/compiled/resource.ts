@@ -133,6 +133,11 @@ export interface Resource {
   /** Whether it is the one row in its scope, which no lookup names. */
   readonly singleton: boolean;
   readonly actions: ReadonlyMap<string, Action>;
+  /**
+   * The viewset that was registered.
+   * @private Internal to Diptych.
+   */
+  readonly declaration?: object;
   /** @private Internal to Diptych. */
   readonly performCreate?: Serializer['create'];
   /** @private Internal to Diptych. */

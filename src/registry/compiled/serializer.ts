@@ -138,6 +138,11 @@ export interface Serializer {
   /** The model's key. Empty without one. */
   readonly key: readonly KeyPart[];
   readonly fields: ReadonlyMap<string, Field>;
+  /**
+   * The name that a field has now, by its earlier ones.
+   * @private Internal to Diptych.
+   */
+  readonly renamed: ReadonlyMap<string, string>;
   readonly uniques: readonly UniqueRule[];
   readonly validate?: (data: Row, context: Context, stored: Row | undefined) => Awaitable<unknown>;
   readonly create?: (write: { data: Row; save: Save }, context: Context) => Awaitable<Row>;

@@ -28,6 +28,22 @@ export const anything = filter(field.boolean(), (wanted) => wanted);
 export const { bulk } = diptych.mixins;
 export const baseViewSet = diptych.modelViewSet.extend({ mixins: [bulk] });
 export const books = baseViewSet(book);
+export const memberViewSet = baseViewSet.extend({
+  permissions: [diptych.isAuthenticated],
+  actions: { list: { permissions: [] } },
+});
+export const themed = action({
+  permissions: [diptych.isStaff],
+  input: theme,
+  output: theme,
+  run: ({ input }) => input,
+});
+export const busyBooks = memberViewSet(book, {
+  actions: { touch, ping, themed, all: action.list({}), credit: action.link('authors') },
+});
+export const clock = viewSet({ actions: { now: action({ run: () => 0 }) } });
+export const allOfBook = serializer('Book', { fields: 'all' });
+export const firstBook = async () => (await open()).call(busyBooks, 'retrieve', { id: 1 });
 export const hello = functionView(['GET'], () => diptych.reply('hello'));
 
 export const permissions = [diptych.isStaff, diptych.isOwner('owner_id')];
