@@ -84,6 +84,8 @@ export interface Compare {
   /** As hooks see values; a list for `in`. Never null. */
   readonly value: unknown;
   readonly insensitive?: boolean;
+  /** Whether accents are ignored as well as letter case, as a search does. */
+  readonly folded?: boolean;
 }
 
 export type Condition =

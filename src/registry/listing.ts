@@ -11,6 +11,7 @@ import { compileType } from './field-base.js';
 import { leadsToMany, operandThrough, resolvePath, someThrough } from './paths.js';
 import { relationField } from './relation-fields.js';
 import type { VersionScope } from './scope.js';
+import { inOwnTable, termConditions } from './search.js';
 import { compileSerializer } from './serializers.js';
 import { parseWhere } from './where.js';
 
@@ -164,14 +165,9 @@ function compileSearch(context: ListingContext, search: ViewSetOptions['search']
     const { column } = value.operand;
     if (column.list || column.type === 'Json' || column.type === 'Bytes')
       context.location.fail(`"${entry}" is not text, so it cannot be searched. Remove it.`);
-    return { ...value, comparison: comparison ?? 'contains' };
+    return inOwnTable({ steps: value.steps, operand: value.operand, comparison: comparison ?? 'contains' });
   });
-  return (term) =>
-    any(
-      targets.map(({ steps, operand, comparison }) =>
-        someThrough(steps, compareOn(operand, { comparison, value: term, insensitive: true })),
-      ),
-    );
+  return (term) => any(targets.flatMap((field) => termConditions(field, term)));
 }
 
 /** A related value is compared inside its own table, where the database can use that table's indexes. */

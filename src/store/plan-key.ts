@@ -117,6 +117,7 @@ export class PlanKey {
         break;
       case 'compare':
         this.text += `${operandKey(condition.operand)} ${condition.comparison}${condition.insensitive ? '~' : ''}`;
+        if (condition.folded) this.text += ' folded';
         // A boolean is written into the statement, so that the planner can use what it knows of the column.
         if (typeof condition.value === 'boolean') this.text += condition.value;
         else this.addValue(condition);

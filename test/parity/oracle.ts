@@ -105,12 +105,14 @@ function meets(row: Seen, where: Where): boolean | null {
   return where.is === 'every' ? !results.includes(false) : results.includes(true) === (where.is === 'some');
 }
 
+const bare = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu, '').replaceAll('ß', 'ss');
+
 function isFound(resource: string, row: Seen, search = ''): boolean {
   const texts = (kindOf(bookstore, resource).search ?? []).flatMap((path) => {
     const [first = '', second] = path.split('.');
     return second ? related(row, first).map((other) => other[second]) : [row[first]];
   });
-  return search === '' || search.split(' ').every((term) => texts.some((text) => includes(text, term)));
+  return search === '' || search.split(' ').every((term) => texts.some((text) => includes(bare(text), bare(term))));
 }
 
 export class Oracle {

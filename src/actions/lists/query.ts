@@ -10,16 +10,15 @@ import type { ListArguments } from '../../store/selection.js';
 import type { ListQuery } from '../contracts.js';
 import { FilterBuilder, type NamedRows } from './filters.js';
 import { parameterConditions } from './parameters.js';
+import { searchTerms } from './search-terms.js';
 
-/** Each word must be found, in any of the searched fields. */
+/** Each term must be found, in any of the searched fields. */
 function searchConditions(builder: FilterBuilder, { search }: Listing, text: string): Condition {
   const { runtime, hookContext } = builder.context;
   if (!search) return runtime.strictParameters ? builder.refuse('search', message('unknownParameter')) : ALWAYS;
   if (text.length > runtime.limits.filterText) throw limitExceeded(runtime.limits, 'filterText');
-  const terms = new Set(text.replaceAll('\0', '').split(/[\s,]+/));
-  terms.delete('');
   return all(
-    [...terms].map((term) => {
+    searchTerms(text).map((term) => {
       builder.count(0);
       return search(term, hookContext);
     }),

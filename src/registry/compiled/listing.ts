@@ -1,6 +1,6 @@
 import type { Context } from '../../access/context.js';
 import type { FieldType } from '../../fields/field-type.js';
-import type { Condition, Operand, Step } from '../conditions.js';
+import type { Comparison, Condition, Operand, Step } from '../conditions.js';
 import type { RelationField, Serializer } from './serializer.js';
 
 /** As `price__gte` in REST and `price: { gte }` in GraphQL, where `exact` is called `equals`. */
@@ -44,6 +44,13 @@ export type Filter =
 export interface OrderTerm {
   readonly operand: Operand;
   readonly descending: boolean;
+}
+
+/** A value that a search looks in. With `steps`, a term is found when some row at their end has it. */
+export interface SearchField {
+  readonly steps: readonly Step[];
+  readonly operand: Operand;
+  readonly comparison: Comparison;
 }
 
 /** What a list of some rows can be asked, at the top level or nested. */

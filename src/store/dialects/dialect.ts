@@ -37,6 +37,8 @@ export interface Dialect {
   /** Matches text literally. `pattern` makes the parameter. */
   matches(value: Sql, parameter: Sql, insensitive: boolean): Sql;
   pattern(text: string, comparison: Comparison, insensitive: boolean): string;
+  /** Matches text with a search's term, as if both were folded. */
+  matchesFolded(value: Sql, comparison: Comparison, parameter: TermParameter): Sql;
   /** A parameter as an insert or an update gives it to a column. */
   assigned(column: Column, parameter: Sql): Sql;
   /** A row's JSON as a `returning` clause gives it. */
@@ -46,6 +48,9 @@ export interface Dialect {
   /** The columns of a constraint that a failure only names, by their names in the database. */
   constraintColumns(executor: Executor, model: Model, failure: ConstraintFailure): Promise<string[]>;
 }
+
+/** Makes a parameter whose value is worked out from a search's term. */
+export type TermParameter = (encode: (term: string) => Parameter) => Sql;
 
 /** From a time as UTC text without a zone, to the parameter that writes it. */
 export type TimeFormat = (stored: string) => Parameter;

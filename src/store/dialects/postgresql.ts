@@ -3,6 +3,7 @@ import type { Column } from '../../models/metadata.js';
 import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
 import { constraintColumns } from './postgresql-constraints.js';
+import { matchesFolded } from './postgresql-search.js';
 import { mapItems, textOf } from './postgresql-text.js';
 
 const isTime = ({ native }: Column): boolean => native?.name === 'Time' || native?.name === 'Timetz';
@@ -137,5 +138,6 @@ export const postgresql: Dialect = {
     return new Map(columns.map((column) => [column, (stored) => timeLiteral(column, withPrecision(column, stored))]));
   },
 
+  matchesFolded,
   constraintColumns,
 };

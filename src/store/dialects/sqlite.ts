@@ -2,6 +2,7 @@ import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kys
 import { decimalPlacesOf } from '../stored.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
 import { constraintColumns } from './sqlite-constraints.js';
+import { matchesFolded } from './sqlite-search.js';
 import { timeFormats } from './sqlite-times.js';
 
 /** Times are stored in several spellings: any ISO form, or milliseconds as Prisma counts them. */
@@ -104,6 +105,7 @@ export const sqlite: Dialect = {
 
   // As bytes, since libsql ends the process on stored text that is not valid UTF-8.
   returned: (json) => sql`cast(${json} as blob)`,
+  matchesFolded,
   timeFormats,
   constraintColumns,
 };

@@ -30,13 +30,11 @@ function compareSql(builder: ExpressionBuilder, node: Compare, source: AliasedTa
   const { column } = operand;
   const value = builder.comparable(operand, source);
   if (comparison === 'in') return oneOf(builder, column, value, node, (item) => item);
+  const text = unsupportedType(column) ? dialect.stored(column, value, false) : value;
+  if (node.folded) return dialect.matchesFolded(text, comparison, (encode) => builder.parameter(node, encode));
   if (insensitive || comparison === 'contains' || comparison === 'startsWith' || comparison === 'endsWith') {
-    const pattern = builder.parameter(node, (text: string) => dialect.pattern(text, comparison, insensitive));
-    return dialect.matches(
-      unsupportedType(column) ? dialect.stored(column, value, false) : value,
-      pattern,
-      insensitive,
-    );
+    const pattern = builder.parameter(node, (given: string) => dialect.pattern(given, comparison, insensitive));
+    return dialect.matches(text, pattern, insensitive);
   }
   const other =
     typeof node.value === 'boolean'
