@@ -24,4 +24,5 @@ export const authors = catalogueViewSet(authorSerializer, {
   filters: { gender: true, age: ['exact', 'gte', 'lte', 'isnull'] },
   search: ['name', 'detail.address'],
   ordering: ['id', 'name', 'age'],
+  aggregate: { groupBy: ['gender', 'age'], measures: ['age'] },
 });

@@ -50,6 +50,10 @@ export const books = catalogueViewSet(bookSerializer, {
   },
   search: ['name', 'authors.name'],
   ordering: ['id', 'name', 'price', 'published_on'],
+  aggregate: {
+    groupBy: ['publisher', 'publisher_name', 'in_stock', 'published_on', 'create_time'],
+    measures: ['price', 'published_on', 'publisher'],
+  },
   actions: {
     discount: action({
       description: 'Lowers the price, rounding half up.',

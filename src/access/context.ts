@@ -25,8 +25,19 @@ export interface RequestInfo {
   readonly basePath?: string | undefined;
 }
 
+/** What the action `aggregate` is asked, beside the filters, the ordering and the page. */
+export interface AggregateQuery {
+  readonly groupBy?: readonly string[] | null;
+  /** `['count']` unless stated. */
+  readonly measures?: readonly string[] | null;
+  /** As GraphQL's `having`. */
+  readonly having?: Readonly<Record<string, unknown>> | null;
+  /** An IANA name. UTC unless stated. */
+  readonly timeZone?: string | null;
+}
+
 /** What an action is called with, outside HTTP or from a resolver. */
-export interface CallOptions<Input = unknown, Fields = string> {
+export interface CallOptions<Input = unknown, Fields = string> extends AggregateQuery {
   /** The row's lookup value. A composite key is an object. */
   readonly id?: unknown;
   /** The parent's viewset and lookup value, as on a nested route: `{ articles: 'dragons' }`. */
@@ -57,6 +68,10 @@ export const callOptionKeys: readonly (keyof CallOptions)[] = [
   'ordering',
   'first',
   'offset',
+  'groupBy',
+  'measures',
+  'having',
+  'timeZone',
 ];
 
 /**

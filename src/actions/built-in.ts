@@ -19,6 +19,7 @@ import { ValidatedInput } from '../writes/validation/validated-input.js';
 import { assertAllValid, bulkItems, loadItems, validateAndSaveAll } from './bulk.js';
 import type { ActionResult } from './contracts.js';
 import { EventStream } from './events.js';
+import { aggregateList } from './lists/aggregate.js';
 import { exportList } from './lists/export.js';
 import { list } from './lists/list.js';
 import { withParent } from './nested-routes.js';
@@ -110,6 +111,7 @@ export const builtInActions: Readonly<Record<Exclude<ActionKind, 'custom'>, Buil
   list: (context, request) => list(context, request),
   events: async (context, request) => ({ data: null, events: new EventStream(context, request) }),
   export: exportList,
+  aggregate: aggregateList,
   retrieve,
   create,
   update,

@@ -122,6 +122,7 @@ export class Caller implements RequestState {
       body: () => ({ data: isTyped ? withCurrentNames(action.input, input) : input, form: false }),
       select: (output) => selectionFor(this.runtime, output, fields, expand, returnsList(action)),
       query: { where, search, ordering },
+      aggregate: options,
       window: () => ({ first, offset }),
     };
     const { data } = await perform(this, resource, action, request, outer);

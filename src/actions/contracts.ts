@@ -1,4 +1,4 @@
-import type { Context, RequestInfo } from '../access/context.js';
+import type { AggregateQuery, Context, RequestInfo } from '../access/context.js';
 import type { RowEvent } from '../context/runtime.js';
 import type { Awaitable, Json } from '../models/values.js';
 import type { Serializer, Version } from '../registry/compiled.js';
@@ -55,7 +55,8 @@ export interface ActionRequest {
   /** What to return of the action's `output`. Its default fields, if absent. */
   readonly select?: (output: Serializer, context: Context) => Selection;
   readonly query?: ListQuery;
-  /** For `list`. It may throw, as for a page that is no number. */
+  readonly aggregate?: AggregateQuery;
+  /** For `list` and `aggregate`. It may throw, as for a page that is no number. */
   readonly window?: () => PageRange;
   /** The `If-Match` header, or GraphQL's `ifMatch`. */
   readonly ifMatch?: string;
@@ -85,7 +86,7 @@ export interface ChangeEvent {
 export interface ActionResult {
   /** Finished values. A destroy gives the lookup value and a bulk destroy a list of them, which REST leaves out. */
   readonly data: Json;
-  /** For `list`, whose `data` is the page's rows. */
+  /** For `list` and `aggregate`, whose `data` is the page's rows. */
   readonly page?: Page;
   /**
    * After a create: the new row's lookup values as text, for `Location`.

@@ -7,7 +7,7 @@ import type { Json, Row } from '../models/values.js';
 import type { Serializer } from '../registry/compiled.js';
 import { all, NEVER, type Operand } from '../registry/conditions.js';
 import { equivalentSources } from '../registry/field-rules.js';
-import { type Aggregation, aggregate, countRows } from '../store/aggregate.js';
+import { aggregate, type ColumnTotal, countRows } from '../store/aggregate.js';
 import { rowChange } from '../store/changes.js';
 import { ComputedValues } from '../store/computed-values.js';
 import { byKeys, representKey, testRule } from '../store/lookups.js';
@@ -69,7 +69,8 @@ export async function runOverride(
     context.hookContext,
   );
   if (builtInResult && (result === builtInResult || result === undefined)) return builtInResult;
-  if (action.kind === 'export') throw new Error('The override of "export" must return the result of next().');
+  if (action.kind === 'export' || action.kind === 'aggregate')
+    throw new Error(`The override of "${action.name}" must return the result of next().`);
   if (!action.output) return { data: row ? representKey(context, resource.lookup, row) : [] };
   if (Array.isArray(result) && action.kind === 'list')
     return list(context, request, result.length > 0 ? byKeys(model, result) : NEVER);
@@ -135,7 +136,7 @@ async function listTools(context: ActionContext, request: ModelRequest): Promise
       return rows;
     },
     async aggregate(wanted: Readonly<Record<string, object>>): Promise<Row> {
-      const aggregations = Object.values(wanted).map((one): Aggregation => {
+      const aggregations = Object.values(wanted).map((one): ColumnTotal => {
         const [[kind, name] = []] = Object.entries(one);
         if (kind === 'min' || kind === 'max' || kind === 'sum') return { kind, operand: totalled(request, name) };
         if (kind === 'count') return { kind };

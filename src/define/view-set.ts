@@ -185,6 +185,15 @@ export interface ModelViewSetOptions<
   readonly ordering?: 'all' | readonly (P & FieldOrPath<App, Known, P>)[];
   /** `-name` is descending. */
   readonly defaultOrdering?: readonly (P & PrefixedName<App, Known, P, '-'>)[];
+  /** Adds the action `aggregate`, which counts and totals the filtered list, as a whole or in groups. */
+  readonly aggregate?:
+    | false
+    | {
+        /** What a client may group by. A date or a time can also be grouped by day, week, month and year. */
+        readonly groupBy?: readonly (P & FieldOrPath<App, Known, P>)[];
+        /** What a client may count, sum and average, and take the least and the greatest of. */
+        readonly measures?: readonly (P & FieldOrPath<App, Known, P>)[];
+      };
   /** Takes the place of storing a new row. Call `save`, with any values that the server sets. */
   readonly performCreate?: SaveHooks<App, Input, L['create']>['create'];
   /** Takes the place of storing a change. Call `save`, with any values that the server sets. */

@@ -46,6 +46,7 @@ export const builtIn: Readonly<Record<BuiltInKind, BuiltInSpec>> = {
     follows: ['list', 'retrieve'],
   },
   export: { method: 'GET', path: 'export', follows: ['list'] },
+  aggregate: { method: 'GET', path: 'aggregate', operation: (singular) => `${singular}Aggregate`, follows: ['list'] },
 };
 
 const takesInput: readonly BuiltInKind[] = ['create', 'update', 'partialUpdate', 'bulkCreate', 'bulkUpdate'];
@@ -89,6 +90,7 @@ export interface ActionOwner {
 
 export function builtInKinds(options: ViewSetOptions): BuiltInKind[] {
   const mixed = new Set((options.mixins ?? []).flatMap((mixin) => mixin.kinds));
+  if (options.aggregate) mixed.add('aggregate');
   const off = (kind: BuiltInKind): boolean => own(options.actions ?? {}, kind) === false;
   // Switching off `destroy` must not leave `bulkDestroy`, nor `update` leave `bulkUpdate`.
   const offered = (kind: BuiltInKind): boolean =>
@@ -177,9 +179,9 @@ export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
     path,
     status,
     writes: method !== 'GET',
-    filtered: kind === 'list' || kind === 'export',
+    filtered: kind === 'list' || kind === 'export' || kind === 'aggregate',
     input: takesInput.includes(kind) ? serializer : undefined,
-    output: status === 204 ? undefined : serializer,
+    output: status === 204 || kind === 'aggregate' ? undefined : serializer,
     many: path === 'bulk',
     partial: method === 'PATCH' || (kind === 'update' && owner.options.partialPut === true),
     secret: declared.secret ?? (status !== 204 && showsToken(serializer)),
@@ -193,8 +195,8 @@ export function customAction(owner: ActionOwner, name: string, declared: ActionO
   const { options, singular } = owner;
   const location = owner.location.at(`action "${name}"`);
   // In a plain viewset, the names of the built-in actions bring their routes.
-  // `export` brings none, as applications had actions of that name before there was a built-in one.
-  const like = name === 'export' ? undefined : own<BuiltInSpec>(builtIn, name);
+  // `export` and `aggregate` bring none, as applications had actions of those names before they were built in.
+  const like = name === 'export' || name === 'aggregate' ? undefined : own<BuiltInSpec>(builtIn, name);
   const { method = like?.method ?? 'POST', detail = like?.detail ?? false, status = like?.status ?? 200 } = declared;
   if (!methods.includes(method)) location.unknown('method', method, methods);
   const writes = method !== 'GET';

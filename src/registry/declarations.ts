@@ -173,6 +173,11 @@ export interface OwnFilter {
   readonly description?: string;
 }
 
+export interface AggregateDeclaration {
+  readonly groupBy?: readonly string[];
+  readonly measures?: readonly string[];
+}
+
 export interface ViewSetOptions
   extends AccessRules,
     Pick<Resource, 'performCreate' | 'performUpdate' | 'performDestroy'> {
@@ -189,6 +194,7 @@ export interface ViewSetOptions
   readonly search?: readonly string[] | ((term: string, context: Context) => object | boolean);
   readonly ordering?: 'all' | readonly string[];
   readonly defaultOrdering?: readonly string[];
+  readonly aggregate?: AggregateDeclaration | false;
   readonly pageSize?: number;
   readonly maxPageSize?: number;
   readonly partialPut?: boolean;
@@ -257,6 +263,7 @@ export const viewSetOptionKeys = [
   'search',
   'ordering',
   'defaultOrdering',
+  'aggregate',
   'pageSize',
   'maxPageSize',
   'maxCount',

@@ -24,7 +24,7 @@ const textual: readonly Lookup[] = [
 const textKinds: readonly string[] = ['text', 'email', 'url', 'slug'];
 const searchPrefixes: Readonly<Record<string, Comparison>> = { '^': 'startsWith', '=': 'equals' };
 
-interface ListingContext {
+export interface ListingContext {
   readonly scope: VersionScope;
   readonly serializer: Serializer;
   readonly model: Model;
@@ -39,7 +39,7 @@ export function findField(scope: VersionScope, serializer: Serializer, name: str
   );
 }
 
-interface NamedOperand {
+export interface NamedOperand {
   readonly name: string;
   /** The steps that lead to many rows, which only filters and searches can take. */
   readonly steps: readonly Step[];
@@ -47,7 +47,7 @@ interface NamedOperand {
   readonly type: FieldType;
 }
 
-function resolveValue(context: ListingContext, name: string): NamedOperand {
+export function resolveValue(context: ListingContext, name: string): NamedOperand {
   const { scope, serializer, model, location } = context;
   const field = findField(scope, serializer, name);
   if (field && !field.readable)
@@ -73,7 +73,7 @@ function resolveValue(context: ListingContext, name: string): NamedOperand {
 }
 
 /** A filter's value is compared, not stored, so the field's own bounds do not apply to it. */
-function unbounded(type: FieldType): FieldType {
+export function unbounded(type: FieldType): FieldType {
   if (type.kind === 'custom') return type;
   if (textKinds.includes(type.kind) || type.kind === 'file' || type.kind === 'image')
     return createType('text', { allowBlank: true });

@@ -3,6 +3,7 @@ import { createType } from '../fields/index.js';
 import type { Model } from '../models/metadata.js';
 import { own } from '../models/values.js';
 import { compileActions } from './action-set.js';
+import { compileAggregates } from './aggregates.js';
 import type { KeyPart, Resource, Serializer } from './compiled.js';
 import { ALWAYS, all } from './conditions.js';
 import type { AccessRules, ViewSetOptions } from './declarations.js';
@@ -128,12 +129,18 @@ export function compileResource(
   const parents = compileParents(scope, serializer, options, location);
   const lookup = compileLookup(scope, serializer, model, options.lookup, location.at('lookup'));
   const lookupRules = options.lookup ? lookup.flatMap(({ column }) => scope.operand(model, column).readRules) : [];
+  const listing = compileListing(scope, serializer, model, options, location);
+  const aggregate = actions.get('aggregate');
+  if (options.aggregate && aggregate) {
+    const context = { scope, serializer, model, location: location.at('aggregate') };
+    actions.set('aggregate', { ...aggregate, aggregates: compileAggregates(context, listing, options.aggregate) });
+  }
   return {
     ...base,
     actions,
     serializer,
     parents,
-    listing: compileListing(scope, serializer, model, options, location),
+    listing,
     lookup,
     lookupScope: all(lookupRules.map((rule) => ({ kind: 'rule', rule }))),
     scope: options.scope === undefined ? undefined : scope.compilation.rule(model, options.scope, location.at('scope')),

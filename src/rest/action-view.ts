@@ -1,13 +1,14 @@
+import type { AggregateQuery } from '../access/context.js';
 import type { ActionRequest, ActionResult, ListQuery, PageRange } from '../actions/contracts.js';
 import { perform } from '../actions/index.js';
 import { NotFound, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Json } from '../models/values.js';
-import type { Action, Resource } from '../registry/compiled.js';
+import type { Action, Aggregates, Resource } from '../registry/compiled.js';
 import type { PageRequest, Renderer, RestResponse } from './contracts.js';
 import { streamEvents } from './events.js';
 import { filterValues, reservedParameterTest } from './own-parameters.js';
-import { joinedValues, lastValue } from './query.js';
+import { lastValue, listedNames } from './query.js';
 import type { IncomingRequest } from './request.js';
 import { routeName } from './routes.js';
 import { askedSelection } from './selection.js';
@@ -16,11 +17,18 @@ import type { ExportFormat } from './spreadsheets/export-formats.js';
 
 function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): ListQuery | undefined {
   if (!ctx.querystring) return undefined;
-  const ordering = joinedValues(query, 'ordering')?.split(',');
   return {
     parameters: filterValues(query, reservedParameterTest(endpoint.ownParameters, action)),
     search: lastValue(query, 'search'),
-    ordering: ordering?.map((term) => term.trim()).filter(Boolean),
+    ordering: listedNames(query, 'ordering'),
+  };
+}
+
+function aggregateQuery({ query }: IncomingRequest, { parameters }: Aggregates): AggregateQuery {
+  return {
+    groupBy: listedNames(query, parameters.groupBy),
+    measures: listedNames(query, parameters.measures),
+    timeZone: lastValue(query, parameters.timeZone),
   };
 }
 
@@ -33,6 +41,7 @@ function actionRequestOf(request: IncomingRequest, action: Action, window?: () =
     body: () => (action.method === 'GET' ? { data: request.query, form: true } : request.body()),
     select: (output) => askedSelection(request, output),
     query: listQuery(request, action),
+    aggregate: action.aggregates && aggregateQuery(request, action.aggregates),
     window,
     ifMatch: headers['if-match'],
     ifNoneMatch: headers['if-none-match'],
@@ -92,7 +101,7 @@ export async function runAction(
   action: Action,
   renderer: Renderer,
 ): Promise<RestResponse | undefined> {
-  if (action.kind === 'list' && resource.listing) {
+  if ((action.kind === 'list' || action.aggregates) && resource.listing) {
     const page: PageRequest = {
       query: request.query,
       sizes: resource.listing,

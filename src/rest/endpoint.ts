@@ -25,7 +25,9 @@ function offeredRenderers(renderers: readonly Renderer[], route: Route | undefin
   const actions = [...(route?.actions.values() ?? [])];
   const mayList =
     actions.length === 0 ||
-    actions.some(({ kind, many, output }) => kind === 'list' || many || (kind === 'custom' && !output));
+    actions.some(
+      ({ kind, many, output }) => kind === 'list' || kind === 'aggregate' || many || (kind === 'custom' && !output),
+    );
   return mayList ? renderers : renderers.filter(({ listsOnly }) => !listsOnly);
 }
 

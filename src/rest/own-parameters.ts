@@ -25,7 +25,8 @@ export function ownParameters({
 /** An action that is called by GET takes its input from the query too. */
 export function reservedParameterTest(own: ReadonlySet<string>, action: Action | undefined): IsTaken {
   const inputs = action?.method === 'GET' ? action.input?.fields : undefined;
-  return (name) => own.has(name) || inputs?.has(name) === true;
+  const ofAggregate = action?.aggregates && Object.values(action.aggregates.parameters);
+  return (name) => own.has(name) || ofAggregate?.includes(name) || inputs?.has(name) === true;
 }
 
 /** The rest of a query, under the names that the filters know. */

@@ -10,6 +10,13 @@ export function joinedValues(query: QueryParams, name: string): string | undefin
   return query[name]?.filter(Boolean).join(',') || undefined;
 }
 
+export function listedNames(query: QueryParams, name: string): string[] | undefined {
+  return joinedValues(query, name)
+    ?.split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
 /** The query string, with its `?`, after some parameters are set or, by null, removed. */
 export function changedQuery(query: QueryParams, changes: Readonly<Record<string, string | number | null>>): string {
   const parameters = new URLSearchParams();

@@ -1,8 +1,9 @@
 import type { Model } from '../models/metadata.js';
-import type { OrderTerm } from '../registry/compiled.js';
+import type { Aggregation, Grouping, OrderTerm } from '../registry/compiled.js';
 import type { Condition } from '../registry/conditions.js';
 import type { BoundValue, FormerTables, GivenRows } from './bound-values.js';
 import type { Visibility } from './sql/builder.js';
+import type { TimeZone } from './time-zones.js';
 
 /** Some rows of a model. */
 export interface RowSet {
@@ -33,4 +34,19 @@ export interface RowQuery extends RowSet {
   readonly positions?: boolean;
   /** What to count in the same statement. */
   readonly counts?: readonly CountedRows[];
+}
+
+/** The groups of some rows. Without keys, all the rows are one group. */
+export interface GroupQuery extends RowSet {
+  readonly keys?: readonly Grouping[];
+  readonly measures: readonly (Aggregation & { readonly name?: string })[];
+  /** UTC unless stated. */
+  readonly timeZone?: TimeZone;
+  /** Its operands are columns that have the names of measures. */
+  readonly having?: Condition;
+  /** `index` counts the keys and then the measures. */
+  readonly order?: readonly { readonly index: number; readonly descending: boolean }[];
+  readonly window?: { readonly limit: BoundValue; readonly offset: BoundValue };
+  /** What to count in the same statement. */
+  readonly counts?: readonly RowSet[];
 }

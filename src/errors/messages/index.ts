@@ -1,5 +1,6 @@
 import { accessMessages } from './access.js';
 import { actionsMessages } from './actions.js';
+import { aggregatesMessages } from './aggregates.js';
 import { bodiesMessages } from './bodies.js';
 import { fieldsMessages } from './fields.js';
 import { graphqlMessages } from './graphql.js';
@@ -12,6 +13,7 @@ export const catalogue = {
   ...fieldsMessages,
   ...accessMessages,
   ...actionsMessages,
+  ...aggregatesMessages,
   ...bodiesMessages,
   ...restMessages,
   ...spreadsheetsMessages,

@@ -1,7 +1,8 @@
 // Connections and events: what is asked of them, and how they are made from an action's outcome.
+import type { AggregateQuery } from '../../access/context.js';
 import type { ChangeEvent, Page } from '../../actions/contracts.js';
-import type { Json } from '../../models/values.js';
-import type { Serializer } from '../../registry/compiled.js';
+import { type Json, own } from '../../models/values.js';
+import type { Aggregates, Serializer } from '../../registry/compiled.js';
 import type { SelectedField } from './selected-fields.js';
 import { RowReader } from './selections.js';
 
@@ -33,7 +34,6 @@ interface PageOfRows {
 }
 
 export interface ConnectionPlan {
-  readonly reader: RowReader;
   readonly count: boolean;
   readonly cursors: boolean;
   /** False when the count is all that was asked for. */
@@ -48,12 +48,17 @@ const pageInfoParts: Readonly<Record<string, EnvelopeField<PageOfRows>>> = {
   endCursor: ({ page }) => page.cursors?.at(-1) ?? null,
 };
 
-export function planConnection(connection: SelectedField, serializer: Serializer): ConnectionPlan {
+const nodesOf = (connection: SelectedField): SelectedField[] => [
+  ...named([connection], 'nodes'),
+  ...named(named([connection], 'edges'), 'node'),
+];
+
+/** `shareOf` takes from a row what one of the connection's node fields asks for. */
+function planPage(connection: SelectedField, shareOf: (node: SelectedField) => (row: Json) => Json): ConnectionPlan {
   const edges = named([connection], 'edges');
-  const reader = new RowReader(serializer, [...named([connection], 'nodes'), ...named(edges, 'node')]);
   const edgePart = (field: SelectedField): EnvelopeField<PageOfRows> => {
     if (field.name === 'cursor') return ({ page }, index) => page.cursors?.[index] ?? null;
-    const share = reader.shareOf(field);
+    const share = shareOf(field);
     return ({ rows }, index) => share(rows[index] ?? null);
   };
   const assemble = assembler<PageOfRows>(connection, (field) => {
@@ -64,12 +69,35 @@ export function planConnection(connection: SelectedField, serializer: Serializer
     return (source) => source.rows.map((_row, index) => item(source, index));
   });
   return {
-    reader,
     count: named([connection], 'totalCount', 'totalCountCapped').length > 0,
     cursors: named([...edges, ...named([connection], 'pageInfo')], 'cursor', 'startCursor', 'endCursor').length > 0,
     rows: named([connection], 'nodes', 'edges', 'pageInfo').length > 0,
     assemble: (rows, page) => assemble({ rows, page }, 0),
   };
+}
+
+export function planConnection(
+  connection: SelectedField,
+  serializer: Serializer,
+): ConnectionPlan & { readonly reader: RowReader } {
+  const reader = new RowReader(serializer, nodesOf(connection));
+  return { ...planPage(connection, (node) => reader.shareOf(node)), reader };
+}
+
+/** The fields that are selected of a group say what to group by and to measure. */
+export function planGroups(connection: SelectedField, { keys, measures }: Aggregates): ConnectionPlan & AggregateQuery {
+  const selected = (known: ReadonlyMap<string, unknown>): string[] =>
+    named(nodesOf(connection), ...known.keys()).map(({ name }) => name);
+  const plan = planPage(connection, (node) => {
+    const assemble = assembler<Json>(
+      node,
+      ({ name }) =>
+        (group) =>
+          own(group as Record<string, Json>, name) ?? null,
+    );
+    return (group) => assemble(group, 0);
+  });
+  return { ...plan, groupBy: selected(keys), measures: selected(measures) };
 }
 
 export interface EventPlan {

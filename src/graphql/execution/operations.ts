@@ -1,15 +1,16 @@
 // A root field becomes one call of an action, and the outcome becomes the field's finished value.
 import type { GraphQLNamedType, GraphQLObjectType } from 'graphql';
-import type { ActionRequest, ListQuery, PageRange } from '../../actions/contracts.js';
+import type { AggregateQuery } from '../../access/context.js';
+import type { ActionRequest, ListQuery, Page, PageRange } from '../../actions/contracts.js';
 import { type Caller, parentOf, perform } from '../../actions/index.js';
 import type { ActionContext } from '../../context/action-context.js';
 import { ApiError } from '../../errors/client.js';
 import type { Json } from '../../models/values.js';
-import type { Listing } from '../../registry/compiled.js';
+import type { Aggregates, Listing } from '../../registry/compiled.js';
 import { requiredParents } from '../../registry/parents.js';
 import type { OperationMeta } from '../field-meta.js';
 import type { Arguments } from '../options.js';
-import { type ConnectionPlan, planConnection, planEvent } from './envelopes.js';
+import { type ConnectionPlan, planConnection, planEvent, planGroups } from './envelopes.js';
 import type { SelectedField } from './selected-fields.js';
 import { bind, type RowReader, readerOf } from './selections.js';
 import { mapStream } from './streams.js';
@@ -71,11 +72,24 @@ function windowOf(args: PageArguments, listing: Listing | undefined, plan: Conne
   return { first, last, after, before, offset: args.offset ?? undefined, count, maxCount: listing?.maxCount, cursors };
 }
 
+async function runAggregate(invocation: Invocation, aggregates: Aggregates): Promise<Json> {
+  const { caller, outer, meta, requested, args } = invocation;
+  const plan = requested.derive(() => planGroups(requested, aggregates), planGroups);
+  const { groupBy, having, timeZone }: AggregateQuery = args;
+  const call = {
+    ...callFor(invocation, undefined, () => windowOf(args, meta.resource.listing, plan)),
+    aggregate: { groupBy: groupBy ?? plan.groupBy, measures: plan.measures, having, timeZone },
+  };
+  const { data, page } = await perform(caller, meta.resource, meta.action, call, outer);
+  return plan.assemble(data as readonly Json[], page as Page);
+}
+
 /** Runs a query's or a mutation's root field. */
 export async function runOperation(invocation: Invocation): Promise<Json> {
   const { caller, outer, meta, requested, args } = invocation;
   const { resource, action } = meta;
   const { output } = action;
+  if (action.aggregates) return runAggregate(invocation, action.aggregates);
   if (action.kind === 'list' && output) {
     const plan = requested.derive(() => planConnection(requested, output), planConnection);
     const call = callFor(invocation, plan.reader, () => windowOf(args, resource.listing, plan));

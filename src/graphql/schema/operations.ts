@@ -3,6 +3,7 @@ import { StartupError } from '../../errors/startup.js';
 import type { Action, Resource } from '../../registry/compiled.js';
 import { lookupNames, pascalCase } from '../../registry/names.js';
 import { requiredParents } from '../../registry/parents.js';
+import { aggregateArguments, groupConnectionType } from './aggregates.js';
 import {
   type FieldConfig,
   type FieldConfigs,
@@ -82,14 +83,16 @@ function bodyArguments(builder: SchemaBuilder, resource: Resource, { kind, input
   };
 }
 
-function listArguments(builder: SchemaBuilder, { listing }: Resource, action: Action): InputConfigs {
+function listArguments(builder: SchemaBuilder, resource: Resource, action: Action): InputConfigs {
+  const { listing } = resource;
   const filters = action.filtered ? { ...whereArgument(builder, listing), ...searchArgument(listing) } : {};
   const ordering = action.kind === 'list' || (action.filtered && action.many) ? orderingArgument(builder, listing) : {};
-  if (action.kind !== 'list') return { ...filters, ...ordering };
+  if (action.kind !== 'list' && !action.aggregates) return { ...filters, ...ordering };
   const size = listing && `${listing.pageSize} rows unless stated, and at most ${listing.maxPageSize}.`;
   return {
     ...filters,
     ...ordering,
+    ...(action.aggregates && aggregateArguments(builder, resource, action.aggregates)),
     first: { type: optional('Int'), description: size },
     last: { type: optional('Int'), description: size },
     after: { type: optional('String') },
@@ -98,7 +101,12 @@ function listArguments(builder: SchemaBuilder, { listing }: Resource, action: Ac
   };
 }
 
-function resultType(builder: SchemaBuilder, resource: Resource, { kind, output, many }: Action): string | TypeRef {
+function resultType(
+  builder: SchemaBuilder,
+  resource: Resource,
+  { kind, output, many, aggregates }: Action,
+): string | TypeRef {
+  if (aggregates) return groupConnectionType(builder, resource, aggregates);
   if (kind === 'destroy') return keyType(builder, resource.lookup, 'read', ownerName(resource));
   if (kind === 'bulkDestroy') return required(keyType(builder, resource.lookup, 'read', ownerName(resource)));
   if (!output) return 'JSON';

@@ -100,8 +100,19 @@ function capsCount({ version }: SchemaBuilder, serializer: Serializer): boolean 
 }
 
 export function connectionType(builder: SchemaBuilder, serializer: Serializer): string {
-  const node = required(outputType(builder, serializer));
-  const edge = partsType(builder, `edge ${serializer.id}`, `${serializer.name}Edge`, () => ({
+  const node = outputType(builder, serializer);
+  return connectionOf(builder, serializer.id, serializer.name, node, capsCount(builder, serializer));
+}
+
+export function connectionOf(
+  builder: SchemaBuilder,
+  key: number | string,
+  name: string,
+  item: string,
+  isCapped = false,
+): string {
+  const node = required(item);
+  const edge = partsType(builder, `edge ${key}`, `${name}Edge`, () => ({
     cursor: required('String'),
     node,
   }));
@@ -111,9 +122,9 @@ export function connectionType(builder: SchemaBuilder, serializer: Serializer): 
     startCursor: optional('String'),
     endCursor: optional('String'),
   }));
-  return partsType(builder, `connection ${serializer.id}`, `${serializer.name}Connection`, () => ({
+  return partsType(builder, `connection ${key}`, `${name}Connection`, () => ({
     totalCount: required('Int'),
-    ...(capsCount(builder, serializer) && { totalCountCapped: required('Boolean') }),
+    ...(isCapped && { totalCountCapped: required('Boolean') }),
     nodes: required(node),
     edges: required(required(edge)),
     pageInfo: required(pageInfo),

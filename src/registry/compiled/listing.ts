@@ -72,3 +72,52 @@ export interface Listing {
   /** Absent when every row is counted. */
   readonly maxCount?: number;
 }
+
+export type Period = 'day' | 'week' | 'month' | 'year';
+
+export type AggregateFunction = 'count' | 'count_distinct' | 'sum' | 'avg' | 'min' | 'max';
+
+/** One value of each row, as it is grouped or measured. */
+export interface AggregatedValue {
+  readonly operand: Operand;
+  /** The places that a decimal is shown with. */
+  readonly places?: number;
+}
+
+export interface Grouping extends AggregatedValue {
+  /** Groups a date or a time by the first day of its period. */
+  readonly period?: Period;
+  /** Whether it is an instant, whose day depends on the time zone. */
+  readonly zoned?: boolean;
+}
+
+/** Without a value, it counts the rows. */
+export interface Aggregation {
+  readonly kind: AggregateFunction;
+  readonly of?: AggregatedValue;
+}
+
+interface GroupField {
+  /** Public: `publisher__name`, `published_on__year`, `price__sum`. */
+  readonly name: string;
+  readonly type: FieldType;
+}
+
+export interface GroupKey extends Grouping, GroupField {
+  /** The field, if the value is the key of a related row. */
+  readonly relation?: RelationField;
+}
+
+export interface Measure extends Aggregation, GroupField {
+  readonly nullable: boolean;
+}
+
+/** What a viewset's `aggregate` action can be asked. */
+export interface Aggregates {
+  /** The names of REST's parameters, which errors are keyed by on every surface. */
+  readonly parameters: Readonly<Record<'groupBy' | 'measures' | 'timeZone', string>>;
+  readonly keys: ReadonlyMap<string, GroupKey>;
+  readonly measures: ReadonlyMap<string, Measure>;
+  /** The groups as a list, with a filter for each measure. Its operand is a column of the measure's name. */
+  readonly having: Listing;
+}

@@ -2,7 +2,7 @@ import type { Context } from '../../access/context.js';
 import type { Authenticator, Permission, Throttle } from '../../access/contracts.js';
 import type { Awaitable, Row } from '../../models/values.js';
 import type { Condition, Rule, Step } from '../conditions.js';
-import type { Listing } from './listing.js';
+import type { Aggregates, Listing } from './listing.js';
 import type { KeyPart, RelationField, Serializer } from './serializer.js';
 
 export type ActionKind =
@@ -18,6 +18,7 @@ export type ActionKind =
   | 'restore'
   | 'events'
   | 'export'
+  | 'aggregate'
   | 'custom';
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -71,6 +72,11 @@ export interface Action {
   readonly scope?: Rule;
   /** @internal */
   readonly link?: Link;
+  /**
+   * On the `aggregate` action, which has no `output`.
+   * @internal
+   */
+  readonly aggregates?: Aggregates;
   /** Whether the result is an unpaged list of `output`. */
   readonly many: boolean;
   /** @internal Whether its input may leave out required fields. */

@@ -1,4 +1,5 @@
 import type { Parser } from '../../http/index.js';
+import { groupSchema } from '../../json-schema/aggregates.js';
 import { inputSchema } from '../../json-schema/inputs.js';
 import { arrayOf, type JsonObject, objectOf, orNull } from '../../json-schema/keywords.js';
 import type { Schemas } from '../../json-schema/schemas.js';
@@ -53,16 +54,20 @@ export function responseContent(
   const content = (schema: JsonObject): JsonObject => ({
     [JSON_TYPE]: { schema: envelope ? wrapSchema(schema, envelope.response) : schema },
   });
+  const pageOf = (one: JsonObject, name: string): JsonObject => {
+    const page = (): JsonObject => pagination.schema(arrayOf(one), resource.listing) as JsonObject;
+    const key = `${name} ${resource.name}`;
+    const schema = envelope
+      ? wrapPageSchema(page(), envelope)
+      : schemas.named(key, pascalCase(resource.singular) + name, page);
+    return { [JSON_TYPE]: { schema } };
+  };
+  if (action.aggregates) return pageOf(groupSchema(resource, action.aggregates, schemas), 'GroupPage');
   if (!output) return content({});
   if (kind === 'events') return { 'text/event-stream': { schema: eventSchema(resource, output, schemas) } };
   if (kind === 'export')
     return Object.fromEntries(exportFormats.map(({ mediaType }) => [mediaType, { schema: { type: 'string' } }]));
   const one = schemas.read(output, returnsList(action));
   const many = action.many || kind === 'bulkCreate' || kind === 'bulkUpdate';
-  if (kind !== 'list') return content(many ? arrayOf(one) : one);
-  const page = (): JsonObject => pagination.schema(arrayOf(one), resource.listing) as JsonObject;
-  if (envelope) return { [JSON_TYPE]: { schema: wrapPageSchema(page(), envelope) } };
-  return {
-    [JSON_TYPE]: { schema: schemas.named(`page ${resource.name}`, `${pascalCase(resource.singular)}Page`, page) },
-  };
+  return kind === 'list' ? pageOf(one, 'Page') : content(many ? arrayOf(one) : one);
 }

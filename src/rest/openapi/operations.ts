@@ -7,6 +7,7 @@ import { envelopeOf } from '../envelope.js';
 import { ownParameters, reservedParameterTest } from '../own-parameters.js';
 import { viewOptionsOf } from '../routes.js';
 import { settingsFor, type ViewSettings } from '../settings.js';
+import { aggregateQuery } from './aggregate-parameters.js';
 import { JSON_TYPE, requestBody, responseContent } from './bodies.js';
 import type { ErrorResponses, ErrorStatus } from './error-responses.js';
 import {
@@ -44,6 +45,7 @@ const SUMMARIES: Readonly<Record<Exclude<ActionKind, 'custom'>, string>> = {
   bulkDestroy: 'Delete many {many}, all or nothing',
   restore: 'Restore one deleted {one}',
   export: 'Export all the filtered {many} as one file',
+  aggregate: 'Count and total {many}, as a whole or in groups',
   events: 'Follow the changes to {many}',
 };
 
@@ -81,13 +83,14 @@ function parametersOf(
 ): Json[] {
   const { schemas, version, registry } = context;
   const { listing } = resource;
-  const paged = action.kind === 'list';
+  const paged = action.kind === 'list' || action.aggregates;
   const all = [
     ...pathParameters(route, schemas),
     ...versionQuery(context, settings),
     ...(action.method === 'GET' && action.kind === 'custom' && action.input ? inputQuery(action.input, schemas) : []),
     ...(paged ? settings.pagination.parameters.map((each) => inQuery(each.name, each.description, each.schema)) : []),
-    ...((paged || action.kind === 'export') && listing ? orderingQuery(listing) : []),
+    ...((action.kind === 'list' || action.kind === 'export') && listing ? orderingQuery(listing) : []),
+    ...(action.aggregates ? aggregateQuery(version, action.aggregates, schemas) : []),
     ...(action.output && action.status !== 204 ? selectionQuery(action.output, schemas) : []),
     ...(action.kind === 'events' ? [] : formatQuery(settings.renderers, action)),
     ...(action.filtered && listing
@@ -112,7 +115,7 @@ function commonFailures(access: OperationAccess, throttled: boolean): ErrorStatu
 
 function failuresOf({ registry }: DocumentContext, route: Route, resource: Resource, action: Action): ErrorStatus[] {
   const statuses = commonFailures(action, action.throttles.length > 0);
-  if (action.detail || route.parent || action.kind === 'list') statuses.push(404);
+  if (action.detail || route.parent || action.kind === 'list' || action.aggregates) statuses.push(404);
   if (action.writes && action.atomic) statuses.push(409);
   if (action.input && action.method !== 'GET') statuses.push(413, 415);
   if (takesIfMatch(action, resource)) statuses.push(412);
@@ -123,7 +126,7 @@ function failuresOf({ registry }: DocumentContext, route: Route, resource: Resou
 function successHeaders({ kind }: Action, resource: Resource): JsonObject | undefined {
   const schema = { type: 'string' };
   if (kind === 'retrieve') return { ETag: { description: 'For `If-None-Match` and `If-Match`.', schema } };
-  if (kind === 'list') return { ETag: { description: 'For `If-None-Match`.', schema } };
+  if (kind === 'list' || kind === 'aggregate') return { ETag: { description: 'For `If-None-Match`.', schema } };
   if (kind !== 'create' || !resource.actions.has('retrieve')) return undefined;
   return { Location: { description: 'The URL of the new row.', schema } };
 }

@@ -9,7 +9,7 @@ import { type IsTaken, offeredFilters } from '../own-parameters.js';
 import { exportFormats } from '../spreadsheets/export-formats.js';
 
 const TEXT = { type: 'string' };
-const COMMA_SEPARATED = { style: 'form', explode: false };
+export const COMMA_SEPARATED = { style: 'form', explode: false };
 
 export function inQuery(name: string, description: string | undefined, schema: Json): JsonObject {
   return compact({ name, in: 'query', description, schema });
@@ -104,7 +104,7 @@ export function formatQuery(renderers: readonly Renderer[], action: Action): Jso
     return [
       inQuery('format', 'CSV unless stated.', { type: 'string', enum: exportFormats.map(({ format }) => format) }),
     ];
-  const list = action.kind === 'list' || (action.many && action.method === 'GET');
+  const list = action.kind === 'list' || action.aggregates || (action.many && action.method === 'GET');
   const formats = renderers.filter((renderer) => list || !renderer.listsOnly).map((renderer) => renderer.format);
   if (formats.length < 2) return [];
   return [inQuery('format', 'The schemas here describe `json`.', { type: 'string', enum: formats })];

@@ -144,6 +144,7 @@ function selectionLines({ items }: Selection): string[] {
 }
 
 function queryText(request: RestRequest, resource: Resource, action: Action): string | undefined {
+  if (action.aggregates) return undefined;
   const { listing } = resource;
   const filters = action.filtered && listing ? filterArguments(request, resource, listing) : {};
   if (!filters) return undefined;

@@ -1,6 +1,6 @@
 import type { FilterParameter } from '../../actions/lists/parameters.js';
 import type { FieldType } from '../../fields/field-type.js';
-import type { Action, Listing, Lookup } from '../../registry/compiled.js';
+import type { Action, Aggregates, Listing, Lookup } from '../../registry/compiled.js';
 import type { RestResponse } from '../contracts.js';
 import { offeredFilters, reservedParameterTest } from '../own-parameters.js';
 import { type Choice, relationChoices } from './choices.js';
@@ -75,6 +75,23 @@ function orderingControl(page: PageContext, { ordering }: Listing): QueryControl
   };
 }
 
+function aggregateControls({ parameters, keys, measures }: Aggregates): QueryControl[] {
+  const examples = {
+    groupBy: [...keys.keys()].slice(0, 2),
+    measures: [...measures.keys()].slice(0, 4),
+    timeZone: ['UTC'],
+  };
+  const named = Object.entries(examples).map(([key, names]) => [
+    parameters[key as keyof typeof examples],
+    names.join(),
+  ]);
+  return [...named, ['ordering', '-count']].flatMap(([name = '', placeholder]) =>
+    keys.size > 0 || name === parameters.measures
+      ? { name, label: labelOf(name), look: { type: 'text', placeholder } }
+      : [],
+  );
+}
+
 /** A custom action's input, the search and the ordering. */
 function mainControls(page: PageContext, action: Action, listing: Listing | undefined): QueryControl[] {
   const inputs = action.kind === 'custom' ? [...(action.input?.fields.values() ?? [])] : [];
@@ -83,6 +100,7 @@ function mainControls(page: PageContext, action: Action, listing: Listing | unde
     const { name, type } = field;
     return [{ name, label: labelOf(name), choices: withAny(page, typeChoices(page, type)), look: lookOf(type) }];
   });
+  if (action.aggregates) controls.push(...aggregateControls(action.aggregates));
   if (listing?.search) controls.push({ name: 'search', label: page.text('pageSearch'), look: { type: 'search' } });
   if (listing?.ordering.size && action.kind === 'list') controls.push(orderingControl(page, listing));
   return controls;

@@ -16,7 +16,7 @@ import {
 } from './reference-cards.js';
 
 /** The most JSON that is shown on one page, which comes to about twice as much HTML. */
-const ONE_PAGE_CHARACTERS = 150_000;
+const ONE_PAGE_CHARACTERS = 250_000;
 const RESOURCES_PER_INDEX_PAGE = 400;
 
 interface Section {

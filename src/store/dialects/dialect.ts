@@ -2,6 +2,7 @@ import { DummyDriver, Kysely, type Dialect as KyselyDialect, type RawBuilder } f
 import type { Column, Model } from '../../models/metadata.js';
 import type { Comparison } from '../../registry/conditions.js';
 import type { ConstraintFailure, Executor, Parameter } from '../database/contracts.js';
+import type { AggregateDialect } from './aggregate-dialect.js';
 
 export type Sql = RawBuilder<unknown>;
 
@@ -13,6 +14,7 @@ export interface Dialect {
   readonly correlates: boolean;
   /** Whether a model's `@@schema` means anything to it. */
   readonly hasSchemas: boolean;
+  readonly aggregates: AggregateDialect;
   array(items: readonly Sql[]): Sql;
   /** The JSON values of a select's one column `p0`, in its order, as an item for `array`. */
   list(select: Sql): Sql;

@@ -2,6 +2,7 @@ import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler, sql } fro
 import type { Column } from '../../models/metadata.js';
 import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
+import { postgresqlAggregates } from './postgresql-aggregates.js';
 import { constraintColumns } from './postgresql-constraints.js';
 import { matchesFolded } from './postgresql-search.js';
 import { mapItems, textOf } from './postgresql-text.js';
@@ -62,6 +63,7 @@ export const postgresql: Dialect = {
   }),
   correlates: true,
   hasSchemas: true,
+  aggregates: postgresqlAggregates(timestamp),
   array: (items) => sql`json_build_array(${sql.join(items)})`,
   list: (select) => sql`array(${select})`,
   nested: (json) => json,

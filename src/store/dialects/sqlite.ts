@@ -1,6 +1,7 @@
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kysely';
 import { decimalPlacesOf } from '../stored.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
+import { sqliteAggregates } from './sqlite-aggregates.js';
 import { constraintColumns } from './sqlite-constraints.js';
 import { matchesFolded } from './sqlite-search.js';
 import { timeFormats } from './sqlite-times.js';
@@ -26,6 +27,7 @@ export const sqlite: Dialect = {
   }),
   correlates: false,
   hasSchemas: false,
+  aggregates: sqliteAggregates,
   array: (items) => sql`json_array(${sql.join(items)})`,
   list: (select) => sql`json((select json_group_array(json(p0)) from (${select})))`,
   nested: (json) => sql`json(${json})`,

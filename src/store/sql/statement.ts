@@ -25,7 +25,7 @@ export function rowSetSql(
 ): Sql {
   const { dialect } = builder;
   const conditions = and([...builder.visible(source, visibility), conditionSql(builder, where, source)]);
-  if (!given) return sql`from ${builder.from(source)} where ${conditions}`;
+  if (!given) return sql`from ${withJoins(builder.from(source), source)} where ${conditions}`;
   const tuples = builder.parameter(given, (value: unknown[][]) => encodeRecords(dialect, given.columns, value));
   return sql`from (${dialect.records(builder.table(source.model), given.columns, tuples)}) as ${sql.raw(source.alias)} where ${conditions}`;
 }
@@ -56,7 +56,7 @@ export function pageSql(builder: SqlBuilder, query: RowQuery, limit: number | un
     : (selects[0] as Sql);
 }
 
-function countSql(builder: SqlBuilder, set: CountedRows): Sql {
+export function countSql(builder: SqlBuilder, set: CountedRows): Sql {
   const rows = rowSetSql(builder, set, builder.source(set.model));
   if (set.limit === undefined) return sql`(select count(*) ${rows})`;
   return sql`(select count(*) from (select 1 ${rows} limit ${sql.lit(set.limit)}) as c)`;

@@ -74,7 +74,9 @@ describe('the bookstore’s OpenAPI document', () => {
     for (const list of ['/api/books/', '/api/publishers/1/books/']) {
       await api.exchange(`POST ${list}1/discount/`, 200, { token, json: { percent: 10 } });
       await api.exchange(`GET ${list}stats/?price__gte=999`, 200);
+      await api.exchange(`GET ${list}aggregate/?group_by=publisher,published_on__year&measures=count,price__avg`, 200);
     }
+    await api.exchange('GET /api/authors/aggregate/?group_by=gender&measures=age__sum,age__max', 200);
     await api.exchange('POST /api/users/', 201, {
       json: { username: 'ann', password: 'long enough', re_password: 'long enough' },
     });
