@@ -107,7 +107,7 @@ export class Schemas {
 
   writeProperty(field: Field, mode: WriteMode): JsonObject {
     const schema = this.writeField(field, mode);
-    const creates = field.kind === 'relation' && field.createsWith;
+    const creates = field.kind === 'relation' && field.createMissing;
     const note = creates ? 'A value that no row has makes one.' : mode === 'create' ? defaultNote(field) : undefined;
     return annotate(field.input?.allowNull ? orNull(schema) : schema, field, note);
   }

@@ -1,6 +1,7 @@
 // `createMissing`: the serializer by which a relation makes a row of its slug alone.
 import type { Column, Model } from '../models/metadata.js';
-import type { RelationField, Serializer } from './compiled.js';
+import { columnsOf } from './catalog.js';
+import type { CreateMissing, RelationField } from './compiled.js';
 import type { Step } from './conditions.js';
 import type { FieldOptions, SerializerDeclaration } from './declarations.js';
 import type { FieldContext } from './field-base.js';
@@ -41,7 +42,27 @@ function unfilledColumns(
   });
 }
 
-export function serializerForMissing(context: FieldContext, field: RelationField, options: FieldOptions): Serializer {
+/** The smallest unique constraint that the slug and the server's own values fill, as a tenant's id and a name do. */
+function namingColumns(
+  context: FieldContext,
+  model: Model,
+  declaration: SerializerDeclaration,
+  slug: Column,
+): string[] | undefined {
+  const isSet = (name: string): boolean =>
+    !model.columns[name]?.nullable &&
+    optionsOf(context, declaration, equivalentSources(model, name)).some(({ set }) => set);
+  return model.uniques
+    .map(({ columns }) => [...columns])
+    .filter((names) => names.includes(slug.name) && names.every((name) => name === slug.name || isSet(name)))
+    .sort((one, other) => one.length - other.length)[0];
+}
+
+export function compileCreateMissing(
+  context: FieldContext,
+  field: RelationField,
+  options: FieldOptions,
+): CreateMissing {
   const { scope } = context;
   const location = context.location.at('createMissing');
   const { relation, to: model } = field.steps.at(-1) as Step;
@@ -66,8 +87,13 @@ export function serializerForMissing(context: FieldContext, field: RelationField
       `a new ${model.name} needs "${unfilled}" too. Give that column a default, or name a serializer that sets it: createMissing: () => other.`,
     );
   }
+  const names =
+    namingColumns(context, model, declaration, column) ??
+    location.fail(
+      `the slug "${column.name}" is not unique. Make it @unique, or @@unique with required columns that have "set".`,
+    );
   const serializer = context.serializer(declaration);
   // One that holds only the column's rules is no type of the API.
   if (!suits) scope.serializers.delete(declaration);
-  return serializer;
+  return { serializer, columns: columnsOf(model, names) };
 }

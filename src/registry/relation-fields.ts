@@ -5,7 +5,7 @@ import type { KeyPart, OrderTerm, RelationField } from './compiled.js';
 import type { Step } from './conditions.js';
 import type { FieldOptions, SerializerDeclaration } from './declarations.js';
 import { asksForInput, commonOptionKeys, type FieldContext, fieldBase, inputRules } from './field-base.js';
-import { serializerForMissing } from './missing-rows.js';
+import { compileCreateMissing } from './missing-rows.js';
 import { leadsToMany, type ResolvedPath } from './paths.js';
 import { hidesRows } from './policies.js';
 
@@ -75,7 +75,11 @@ function orderingOf(
 function obstacle(steps: readonly Step[], model: Model, options: FieldOptions): string | undefined {
   const [first, second] = steps;
   const { slug } = options;
-  if (slug && !model.uniques.some(({ columns }) => columns.length === 1 && columns[0] === slug)) {
+  if (
+    slug &&
+    !options.createMissing &&
+    !model.uniques.some(({ columns }) => columns.length === 1 && columns[0] === slug)
+  ) {
     return `its slug "${slug}" is not unique`;
   }
   if (steps.length === 1) return undefined;
@@ -178,5 +182,5 @@ export function relationField(
     farWriteRules: scope.farWriteRules([first, ...rest]),
     defaultOrdering: options.defaultOrdering && orderingOf(context, path, options.defaultOrdering),
   };
-  return options.createMissing ? { ...field, createsWith: serializerForMissing(context, field, options) } : field;
+  return options.createMissing ? { ...field, createMissing: compileCreateMissing(context, field, options) } : field;
 }

@@ -21,7 +21,7 @@ interface RowToSave {
 type PlannedRow = RowToSave & { readonly change: RowChange };
 
 const creatingFields = memoize(({ fields }: Serializer) =>
-  [...fields.values()].filter((field): field is RelationField => field.kind === 'relation' && !!field.createsWith),
+  [...fields.values()].filter((field): field is RelationField => field.kind === 'relation' && !!field.createMissing),
 );
 
 const linkedBy = ({ input, extra }: RowToSave, { source }: RelationField): unknown =>
@@ -54,14 +54,14 @@ export class MissingRows {
     for (const group of groupBy(rows.flatMap(newRowsIn), ({ field }) => field)) {
       const [{ field, newRow: first }] = group;
       const { model } = first.input;
-      const columns = [first.column];
+      const { columns } = first;
       const newRows = [...new Set(group.map(({ newRow }) => newRow))];
       const keys = newRows.map(({ input }) => input.data);
       const find = await findByColumns(context, { model }, columns, keys);
       const created: PlannedRow[] = [];
       for (const newRow of newRows) {
         const { input } = newRow;
-        const slug = `${model.name} ${first.column.name} ${identityOf(columns, input.data)}`;
+        const slug = `${model.name} ${columns.map(({ name }) => name)} ${identityOf(columns, input.data)}`;
         const [stored] = find(input.data);
         const shared = changes.get(slug);
         shared?.checks.push(...input.checks);

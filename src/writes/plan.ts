@@ -258,7 +258,7 @@ async function planChildren(planner: RowPlanner, field: RelationField, parents: 
 
 /** Rows whose serializer has a save hook only hold their place. */
 async function planRelatedRows(planner: RowPlanner, field: RelationField, rows: readonly PlannedRow[]): Promise<void> {
-  const serializer = field.createsWith ?? field.target;
+  const serializer = field.createMissing?.serializer ?? field.target;
   if (!serializer?.create && !serializer?.update) return planRows(planner, rows);
   for (const { change } of rows) {
     planner.hooked.set(change, field);

@@ -61,6 +61,7 @@ const personSerializer = serializer('Person', {
     mentor: { canRead: ownOrStaff },
     mentor_name: field.from('mentor.name'),
     mentee_count: field.count('mentees'),
+    mentors_rich: field.exists('mentees', { where: { salary: { gte: 77_002 } } }),
     mentees: { onRequest: true },
     leads: { onRequest: true },
     tasks: { onRequest: true },
@@ -113,7 +114,18 @@ payrollApi.register(
       tasks: true,
     },
     search: ['name', 'note', 'mentor.name', 'team.name'],
-    ordering: ['name', 'salary', 'note', 'raised', 'team', 'team_budget', 'mentor', 'mentor_name', 'mentee_count'],
+    ordering: [
+      'name',
+      'salary',
+      'note',
+      'raised',
+      'team',
+      'team_budget',
+      'mentor',
+      'mentor_name',
+      'mentee_count',
+      'mentors_rich',
+    ],
     actions: {
       stats: action({
         method: 'GET',

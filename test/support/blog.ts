@@ -28,10 +28,10 @@ export function blogApi(viewSets, options = {}) {
 
 const databases = new Map();
 const emptying = {
-  sqlite: `${['Note', 'Label', 'Post', 'Tag', 'User'].map((table) => `delete from "${table}";`).join('')}
-    delete from "_tags"; delete from "_liked"; delete from "_follows"; delete from "Mark"; delete from sqlite_sequence;`,
+  sqlite: `${['Note', 'Label', 'Shelf', 'Post', 'Tag', 'User'].map((table) => `delete from "${table}";`).join('')}
+    delete from "_tags"; delete from "_PostToShelf"; delete from "_liked"; delete from "_follows"; delete from "Mark"; delete from sqlite_sequence;`,
   postgresql: `${['Note', 'Post', 'Tag', 'User'].map((table) => `delete from "${table}"; select setval('"${table}_id_seq"', 1, false);`).join('')}
-    delete from "Label";`,
+    delete from "Label"; delete from "Shelf";`,
 };
 
 /** Serves the viewsets, over three users and nothing else, until the test ends. */

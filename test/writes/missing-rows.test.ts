@@ -128,11 +128,47 @@ describe.each(providers)('createMissing on %s', (provider) => {
     expect(await db.tag.findMany()).toMatchObject([{ name: 't', maker_id: 7 }]);
   });
 
+  it('keeps names apart by a column that the server sets, also in a race', async () => {
+    const shelf = serializer('Shelf', { fields: { name: true, owner_id: { set: ({ user }) => user.id } } });
+    const shelves = { ...byName, createMissing: () => shelf, defaultOrdering: ['name'] };
+    const { send, db } = await openBlog({ provider }, { posts: modelViewSet(post.extend({ fields: { shelves } })) });
+    const create = (user, index) => send(user, 'POST', 'posts/', { title: `${index}`, shelves: ['a', 'b', ' a'] });
+    const responses = [await create(ANN, 'first'), ...(await Promise.all([BOB, BOB, ANN, BOB].map(create)))];
+    for (const { body } of responses) expect(body.shelves).toEqual(['a', 'b']);
+    const rows = await db.shelf.findMany({ include: { posts: true } });
+    expect(rows).toHaveLength(4);
+    for (const { owner_id, posts } of rows)
+      expect(new Set(posts.map(({ author_id }) => author_id))).toEqual(new Set([owner_id]));
+    expect((await send(BOB, 'PATCH', 'posts/2/', { shelves: ['b', 'c'] })).body.shelves).toEqual(['b', 'c']);
+  });
+
+  it('survives a race in an action that is not atomic, and a hook that makes the row first', async () => {
+    const performCreate = async ({ data, save }, { db }) => {
+      if (data.title === 'hook') await db.tag.create({ data: { name: 'early' } });
+      return save();
+    };
+    const viewSet = modelViewSet(tagged, { performCreate, actions: { create: { atomic: false } } });
+    const { send } = await openBlog({ provider }, { posts: viewSet });
+    const create = (title, tag) => send(ANN, 'POST', 'posts/', { title, tags: [tag], topic: tag });
+    for (const { body } of await Promise.all([...'abcdef'].map((title) => create(title, 'same'))))
+      expect(body).toMatchObject({ tags: ['same'], topic: 'same' });
+    expect((await create('hook', 'early')).body).toMatchObject({ tags: ['early'], topic: 'early' });
+  });
+
   it('can make a row that only its link lets the caller see', async () => {
     const policies = [policy('Tag', { scope: { posts: { some: {} } } })];
     const { send } = await openBlog({ provider }, { posts }, { policies });
     expect((await send(ANN, 'POST', 'posts/', { title: 'A', tags: ['a'] })).body.tags).toEqual(['a']);
   });
+});
+
+it('the browsable form lets a new slug be typed', async () => {
+  const tags = readOnlyModelViewSet(serializer('Tag', { fields: ['id', 'name'] }));
+  const { rest } = await openBlog({ provider: 'sqlite' }, { posts, tags });
+  const { text } = await rest('GET', '/api/posts/', { headers: { Accept: 'text/html' } });
+  expect(text).toMatch(/<textarea[^>]*name="tags"/);
+  expect(text).toMatch(/<input[^>]*name="topic"/);
+  expect(text).not.toMatch(/name="(slug|author)"/);
 });
 
 it.each([
@@ -141,6 +177,17 @@ it.each([
   ['Post', { tags: { ...byName, createMissing: () => post } }, /serializer of Tag that writes "name"/],
   ['Post', { tags: { defaultOrdering: ['nmae'] } }, /nmae.*name/s],
   ['Post', { topic: { defaultOrdering: ['name'] } }, /"topic".*no list/],
+  [
+    'Post',
+    {
+      tags: {
+        ...byName,
+        slug: 'maker_id',
+        createMissing: () => serializer('Tag', { fields: ['maker_id'], validate() {} }),
+      },
+    },
+    /"maker_id" is not unique/,
+  ],
   ['Tag', { posts: { slug: 'slug', createMissing: true } }, /a new Post needs "title"/],
   ['User', { posts: { slug: 'slug', createMissing: true } }, /belongs to one parent/],
 ])('a relation of %s is refused at start-up as %o', async (model, fields, error) => {

@@ -70,14 +70,21 @@ export interface RelationField extends FieldBase {
   readonly key: readonly KeyPart[];
   /** `link` takes keys; `nested` takes objects that `target` validates, with their key if they exist. */
   readonly write?: 'link' | 'nested';
-  /** Validates the rows that are made for keys which no row has. Without it, such a key is an error. */
-  readonly createsWith?: Serializer;
+  /** Without it, a key that no row has is an error. */
+  readonly createMissing?: CreateMissing;
   /** The order of a list unless a client asks for another. The key breaks ties. */
   readonly defaultOrdering?: readonly { readonly operand: Operand; readonly descending: boolean }[];
   /** What happens to a row that a nested write leaves out. */
   readonly onRemove: 'unlink' | 'delete';
   /** The write rules of the relation's other end, tested on each row that this end links or unlinks. */
   readonly farWriteRules: readonly Rule[];
+}
+
+export interface CreateMissing {
+  /** Validates and saves a new row. */
+  readonly serializer: Serializer;
+  /** What names one row: the slug, and the columns within which it is unique, which the serializer sets. */
+  readonly columns: readonly Column[];
 }
 
 export interface KeyPart {

@@ -120,11 +120,12 @@ function currentChoices({ key: [part], target }: RelationField, value: Json | un
 async function linkWidget(field: RelationField, slot: WidgetOptions): Promise<Widget> {
   const { page, rules, value } = slot;
   const [part, ...otherParts] = field.key;
-  if (!part || otherParts.length > 0) return jsonWidget(slot);
+  // Slugs that are typed freely may hold commas.
+  if (!part || otherParts.length > 0 || (field.createMissing && field.many)) return jsonWidget(slot);
   const common = { ...slot.common, 'data-read': readingOf(part.type), 'data-many': field.many };
   const current = currentChoices(field, value);
   const chosen = current.map(([key]) => key);
-  const found = await relationChoices(page, field);
+  const found = field.createMissing ? undefined : await relationChoices(page, field);
   if (!found) {
     const control = html`<input${attributes({ ...common, type: 'text', value: chosen.join(', ') })}>`;
     return { control, hint: field.many ? page.text('pageKeys') : undefined };

@@ -103,7 +103,7 @@ export async function resolveLinks(
   // An earlier field's hook may have made a row that was missing.
   const isFound = values.length === 1 && early?.rows.every((row) => row !== undefined);
   const found = early && isFound ? [early] : await lookUp(context, field, values);
-  for (const { input, items, keys, rows } of field.createsWith ? await fillMissing(found) : found) {
+  for (const { input, items, keys, rows } of field.createMissing ? await fillMissing(found) : found) {
     const bad = rows.findIndex((row) => !row || (!through && belongsElsewhere(step, row, input.stored)));
     if (isStoredKey(context, field, input, keys[0])) {
       if (rows[0]) input.data[field.source] = rows[0];

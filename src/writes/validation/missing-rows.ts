@@ -3,7 +3,7 @@ import type { ActionContext } from '../../context/action-context.js';
 import type { ErrorDetail } from '../../errors/client.js';
 import type { Column, Model } from '../../models/metadata.js';
 import { memoize, type Row } from '../../models/values.js';
-import type { Field, KeyPart, RelationField, Serializer } from '../../registry/compiled.js';
+import type { CreateMissing, Field, KeyPart, RelationField, Serializer } from '../../registry/compiled.js';
 import type { Step } from '../../registry/conditions.js';
 import { ownColumns } from '../../registry/uniques.js';
 import { rowChange } from '../../store/changes.js';
@@ -19,7 +19,7 @@ import { asLinkedRow, newRowOf, ValidatedInput } from './validated-input.js';
 const withoutUniques = memoize((serializer: Serializer): Serializer => ({ ...serializer, uniques: [] }));
 
 function newInput(context: ActionContext, field: RelationField, column: Column, slug: unknown): ValidatedInput {
-  const serializer = withoutUniques(field.createsWith as Serializer);
+  const serializer = withoutUniques((field.createMissing as CreateMissing).serializer);
   const writer = [...serializer.fields.values()].find((one) => one.input && ownColumns(one).includes(column)) as Field;
   const input = new ValidatedInput(serializer, { [writer.name]: slug });
   const change = rowChange('create', input.model, undefined);
@@ -36,20 +36,19 @@ function newInput(context: ActionContext, field: RelationField, column: Column, 
 /** For each valid input, the row to link: a stored one, or a new one. There is none where a row that is hidden is in the way. */
 async function rowsToLink(
   context: ActionContext,
-  serializer: Serializer,
-  column: Column,
+  { serializer, columns }: CreateMissing,
   inputs: readonly ValidatedInput[],
 ): Promise<(input: ValidatedInput) => Row | undefined> {
-  const slugOf = ({ data }: ValidatedInput): string => identityOf([column], data);
+  const slugOf = ({ data }: ValidatedInput): string => identityOf(columns, data);
   const distinct = [...new Map(inputs.map((input) => [slugOf(input), input])).values()];
   const taken = new Set<ValidatedInput>();
   for (const rule of serializer.uniques)
     for (const input of await findDuplicates(context, rule, distinct)) taken.add(input);
   const keys = [...taken].map(({ data }) => data);
-  const find = await findByColumns(context, { model: serializer.model as Model }, [column], keys);
+  const find = await findByColumns(context, { model: serializer.model as Model }, columns, keys);
   const rows = new Map<string, Row | undefined>();
   for (const input of distinct) {
-    const row = taken.has(input) ? find(input.data)[0] : asLinkedRow({ input, column });
+    const row = taken.has(input) ? find(input.data)[0] : asLinkedRow({ input, columns });
     // A caller who may not make the row must get the same refusal whether or not a hidden one exists.
     if (!row) await authorizeFailingSave(context, input, input.data);
     rows.set(slugOf(input), row);
@@ -66,6 +65,12 @@ export async function fillMissingRows(
 ): Promise<LookedUpKeys[]> {
   const [{ column }] = field.key as [KeyPart];
   const { to: model } = field.steps.at(-1) as Step;
+  const createMissing = field.createMissing as CreateMissing;
+  // A slug that is unique only within a tenant may have found another tenant's row. It is looked up once the tenant is set.
+  const lookups =
+    createMissing.columns.length === 1
+      ? found
+      : found.map((lookup) => ({ ...lookup, rows: lookup.keys.map(() => undefined) }));
   const bySlug = new Map<string, ValidatedInput>();
   const inputsOf = ({ items, keys, rows }: LookedUpKeys): (ValidatedInput | undefined)[] =>
     keys.map((key, index) => {
@@ -75,12 +80,12 @@ export async function fillMissingRows(
       bySlug.set(slug, input);
       return input;
     });
-  const missing = found.map(inputsOf);
-  if (bySlug.size === 0) return [...found];
+  const missing = lookups.map(inputsOf);
+  if (bySlug.size === 0) return [...lookups];
   await validate([...bySlug.values()]);
   const valid = [...bySlug.values()].filter((input) => input.valid);
-  const rowOf = await rowsToLink(context, field.createsWith as Serializer, column, valid);
-  return found.flatMap((lookup, position) => {
+  const rowOf = await rowsToLink(context, createMissing, valid);
+  return lookups.flatMap((lookup, position) => {
     const inputs = missing[position] ?? [];
     const invalid = inputs.find((input) => input && !input.valid);
     if (invalid) {

@@ -110,10 +110,10 @@ export class ValidatedInput {
 
 const NEW_ROW = Symbol('new row');
 
-/** A row that `createMissing` will make, and the column that names it. */
+/** A row that `createMissing` will make, and the columns that name it. */
 export interface NewRow {
   readonly input: ValidatedInput;
-  readonly column: Column;
+  readonly columns: readonly Column[];
 }
 
 /** The row as hooks see it among the stored ones. The mark outlasts a copy by spreading. */
