@@ -7,7 +7,8 @@ export function defaultNestedSerializer(field: Field): Serializer | undefined {
   return field.kind !== 'relation' || field.nested ? field.target : undefined;
 }
 
-export const returnsList = (action: Action | undefined): boolean => action?.kind === 'list' || action?.many === true;
+export const returnsList = (action: Action | undefined): boolean =>
+  action?.kind === 'list' || action?.kind === 'export' || action?.many === true;
 
 export const isListOfRows = (field: Field): boolean => field.kind === 'relation' && field.many;
 

@@ -1,4 +1,4 @@
-import { action, csvRenderer, field, jsonRenderer, modelViewSet } from 'diptych';
+import { action, csvRenderer, field, jsonRenderer, mixins, modelViewSet } from 'diptych';
 import { describe, expect, it } from 'vitest';
 import { ANN, openBlog, post, serializer } from '../support/blog.js';
 import { providers } from '../support/services.js';
@@ -7,7 +7,11 @@ const brief = post.extend({ fields: { body: { onRequest: 'inLists' } } });
 const viewSets = {
   posts: modelViewSet(brief, {
     renderers: [jsonRenderer, csvRenderer],
-    actions: { recent: action({ detail: false, method: 'GET', many: true, run: ({ rows }) => rows() }) },
+    mixins: [mixins.export],
+    actions: {
+      feed: action.list({ scope: true }),
+      recent: action({ detail: false, method: 'GET', many: true, run: ({ rows }) => rows() }),
+    },
   }),
   users: modelViewSet(serializer('User', { fields: { id: true, posts: field.nested(() => brief) } })),
 };
@@ -21,6 +25,7 @@ describe.each(providers)("onRequest: 'inLists' on %s", (provider) => {
     expect((await send(ANN, 'POST', 'posts/', { title: 'A', body: 'long' })).body).toEqual(whole);
     expect(await get('posts/1/')).toEqual(whole);
     expect((await get('posts/')).results).toEqual([item]);
+    expect((await get('posts/feed/')).results).toEqual([item]);
     expect(await get('posts/recent/')).toEqual([item]);
     expect((await get('users/1/')).posts).toEqual([item]);
     expect(await service.call('posts', 'list', {})).toEqual([item]);
@@ -29,7 +34,9 @@ describe.each(providers)("onRequest: 'inLists' on %s", (provider) => {
     expect((await get('users/1/?expand=posts.body')).posts).toEqual([whole]);
     expect(await get('posts/1/?expand=author')).toHaveProperty('body');
     expect((await get('posts/?expand=author')).results[0]).not.toHaveProperty('body');
-    expect((await send(ANN, 'GET', 'posts/?format=csv')).text).toMatch(/^\W?id,title,slug,author\r\n/);
+    for (const path of ['posts/?format=csv', 'posts/export/?format=csv'])
+      expect((await send(ANN, 'GET', path)).text).toMatch(/^\W?id,title,slug,author\r\n/);
+    expect((await send(ANN, 'GET', 'posts/export/?format=csv&expand=body')).text).toContain('long');
     expect((await graphql('{ posts { nodes { __typename body } } }')).data.posts.nodes).toEqual([
       { __typename: 'Post', body: 'long' },
     ]);
