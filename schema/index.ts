@@ -14,6 +14,7 @@ const api = createApi({
   authenticators: [tokenAuthentication(), basicAuthentication()],
   policies: [publisherPolicy, authorPolicy, bookPolicy, userPolicy, commentPolicy, accountPolicy],
   graphql: bookstoreGraphql,
+  mcp: { writes: { publishers: true, authors: true, books: true, users: true, comments: true, accounts: true } },
 });
 
 api.register('publishers', publishers);

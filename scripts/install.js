@@ -6,6 +6,10 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const lockPath = join(root, 'node_modules', '.installing');
+/** The bookstore needs it to serve, but the library only as an optional peer, so npm takes it for a tool. */
+const MCP_SDK = '@modelcontextprotocol/server';
+
+const isForServing = (path, { dev, devOptional }) => !(dev || devOptional) || path === `node_modules/${MCP_SDK}`;
 
 function lockedPackages(path) {
   return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')).packages : {};
@@ -15,7 +19,7 @@ function isInstalled(withTools) {
   // npm writes this file last, so an interrupted install does not pass.
   const installed = lockedPackages(join(root, 'node_modules', '.package-lock.json'));
   return Object.entries(lockedPackages(join(root, 'package-lock.json')))
-    .filter(([path, { optional, dev, devOptional }]) => path && !optional && (withTools || !(dev || devOptional)))
+    .filter(([path, entry]) => path && !entry.optional && (withTools || isForServing(path, entry)))
     .every(([path, { version }]) => installed[path]?.version === version && existsSync(join(root, path)));
 }
 
@@ -44,7 +48,8 @@ function runNpm(withTools) {
   console.error('Installing packages…');
   // No package needs its install script, and Prisma's would try to download an engine.
   const flags = '--no-save --ignore-scripts --no-audit --no-fund --loglevel=error';
-  const command = `npm install ${flags} ${withTools ? '--include=dev' : '--omit=dev'}`;
+  const { version } = lockedPackages(join(root, 'package-lock.json'))[`node_modules/${MCP_SDK}`];
+  const command = `npm install ${flags} ${withTools ? '--include=dev' : `--omit=dev --save-prod ${MCP_SDK}@${version}`}`;
   return spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2] }).status === 0;
 }
 

@@ -79,6 +79,7 @@ export {
 } from './fields/index.js';
 export type { GraphqlSettings, GraphqlTools } from './graphql/index.js';
 export { formParser, jsonParser, multipartParser, type Parser } from './http/index.js';
+export type { McpSettings } from './mcp/index.js';
 export type { Models } from './models/metadata.js';
 export type { Json, Row } from './models/values.js';
 export type { Mixin, PolicyDeclaration } from './registry/declarations.js';

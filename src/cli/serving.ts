@@ -49,6 +49,7 @@ function directions({ options }: Api, url: string): string {
   const rows = [
     ['REST', `${rest}/`],
     ...(options.graphql === false ? [] : [['GraphQL', `${url}/graphql`]]),
+    ...(options.mcp ? [['MCP', `${url}/mcp`]] : []),
     ...(options.openApi === false ? [] : [['Docs', `${rest}/docs`]]),
   ];
   return `\nDiptych is serving.\n${table(rows, '  ')}\n`;

@@ -1,5 +1,6 @@
 import type { Context, Middleware } from 'koa';
 import type { Runtime } from '../context/runtime.js';
+import { versionedPaths } from '../http/index.js';
 import type { GraphqlOptions } from './options.js';
 import type { GraphqlEndpoint } from './transport/endpoint.js';
 import type { SocketServer } from './transport/socket-server.js';
@@ -44,8 +45,7 @@ export async function createGraphql(runtime: Runtime, { graphql = {} }: GraphqlO
     try {
       for (const version of registry.versions.values()) {
         const endpoint = createEndpoint(runtime, version, graphql);
-        const prefixes = version === registry.defaultVersion ? ['', `/${version.name}`] : [`/${version.name}`];
-        for (const prefix of prefixes) endpoints.set(`${prefix}/graphql`, endpoint).set(`${prefix}/graphql/`, endpoint);
+        for (const path of versionedPaths(registry, version, '/graphql')) endpoints.set(path, endpoint);
       }
     } catch (error) {
       await dispose();

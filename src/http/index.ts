@@ -1,6 +1,6 @@
 export { parseJson } from '../fields/json-text.js';
 export { keepFromSharedCaches } from './caching.js';
-export { clientErrorOf } from './client-error.js';
+export { clientErrorOf, describeError } from './client-error.js';
 export { isCrossSite, isUntrusted } from './cross-site.js';
 export { formParser, parseQuery } from './form.js';
 export { jsonParser } from './json.js';
@@ -9,3 +9,4 @@ export type { FormValues, ParsedBody, Parser, ParserContext } from './parser.js'
 export { readBody } from './read-body.js';
 export { BASE_PATH, negotiateLanguage, requestInfo } from './request.js';
 export { drained, isUnhandled } from './response.js';
+export { versionedPaths } from './versioned-paths.js';

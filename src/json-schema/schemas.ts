@@ -36,7 +36,11 @@ export class Schemas {
   private readonly nameByKey = new Map<string, string>();
   private readonly made = new Map<string, JsonObject>();
 
-  constructor(version: Version) {
+  /** `base` is where references look for the named schemas. */
+  constructor(
+    version: Version,
+    private readonly base = '#/components/schemas/',
+  ) {
     // Serializers keep their own names, whatever else wants them.
     for (const { id, name } of version.serializers) this.nameByKey.set(`read ${id}`, this.names.take(name));
   }
@@ -53,7 +57,7 @@ export class Schemas {
       this.made.set(name, {});
       this.made.set(name, make());
     }
-    return { $ref: `#/components/schemas/${name}` };
+    return { $ref: this.base + name };
   }
 
   value(type: FieldType, direction: ReadOrWrite): JsonObject {

@@ -1,6 +1,7 @@
 import type { AnyUser } from '../access/context.js';
 import { checkOptions } from '../errors/options.js';
 import { checkGraphqlOptions, createGraphql, type GraphqlOptions, graphqlOptionKeys } from '../graphql/index.js';
+import { checkMcpOptions, createMcp, type McpOptions, mcpOptionKeys } from '../mcp/index.js';
 import type { Models, Provider, SchemaShape } from '../models/metadata.js';
 import type { Registry } from '../registry/compiled.js';
 import {
@@ -23,9 +24,10 @@ export type ApiOptions<Shape extends SchemaShape = SchemaShape, User = AnyUser> 
 > &
   ServerOptions &
   RestOptions &
+  McpOptions &
   GraphqlOptions<Shape, User>;
 
-const optionKeys = [...coreOptionKeys, ...serverOptionKeys, ...restOptionKeys, ...graphqlOptionKeys];
+const optionKeys = [...coreOptionKeys, ...serverOptionKeys, ...restOptionKeys, ...graphqlOptionKeys, ...mcpOptionKeys];
 
 /** An application's declarations, made by `createApi`. It connects to nothing until it is opened. */
 export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
@@ -79,6 +81,7 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     checkGraphqlOptions(options);
     const registry = compileRegistry({ ...this.#defined, models, options, viewSets: this.#viewSets }, provider);
     listRoutes(registry, options, routes);
+    checkMcpOptions(registry, options);
     return registry;
   }
 
@@ -104,7 +107,8 @@ export class Api<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     const resources = await openRuntime(registry, settings, { storage, logger, messages });
     try {
       const rest = createRest(resources.runtime, options, [...routes]);
-      return new Service(resources, rest, await createGraphql(resources.runtime, options));
+      const mcp = await createMcp(resources.runtime, options, settings.corsOrigins);
+      return new Service(resources, rest, await createGraphql(resources.runtime, options), mcp);
     } catch (error) {
       await resources.close();
       throw error;

@@ -37,11 +37,12 @@ export function routeAll(
   tracker: RequestTracker,
   rest: Koa.Middleware,
   graphql: Koa.Middleware,
+  mcp: Koa.Middleware,
 ): Koa.Middleware {
   const endpointAt = createEndpoints(resources, tracker);
   return (ctx, pass) => {
     const endpoint = ctx.method === 'GET' || ctx.method === 'HEAD' ? endpointAt(ctx.path) : undefined;
-    return endpoint ? endpoint(ctx) : graphql(ctx, () => rest(ctx, pass));
+    return endpoint ? endpoint(ctx) : graphql(ctx, () => mcp(ctx, () => rest(ctx, pass)));
   };
 }
 

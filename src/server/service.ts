@@ -58,7 +58,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
   #closed: Promise<void> | undefined;
 
   /** @internal */
-  constructor(resources: ServerResources, rest: RestSurface, graphql: GraphqlSurface) {
+  constructor(resources: ServerResources, rest: RestSurface, graphql: GraphqlSurface, mcp: Koa.Middleware) {
     const { runtime, settings, metrics } = resources;
     this.db = runtime.database.prisma;
     this.settings = settings;
@@ -67,7 +67,7 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
     this.runtime = runtime;
     this.#resources = resources;
     this.#tracker = new RequestTracker(runtime.logger, metrics);
-    this.#routes = routeAll(resources, this.#tracker, rest.middleware, graphql.middleware);
+    this.#routes = routeAll(resources, this.#tracker, rest.middleware, graphql.middleware, mcp);
     this.#graphql = graphql;
     this.#scriptRuntime = { ...runtime, counters: null };
   }

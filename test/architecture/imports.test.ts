@@ -51,7 +51,7 @@ function circles(files: Sources): string[][] {
 }
 
 /** Each folder's row in the table of the docs. The entry point comes after them all. */
-const rows = [...architecture.matchAll(/^\| ((?:`\w+\/`(?:, )?)+) \|/gm)].map(([, cell]) => cell?.match(/\w+/g));
+const rows = [...architecture.matchAll(/^\| ((?:`[\w-]+\/`(?:, )?)+) \|/gm)].map(([, cell]) => cell?.match(/[\w-]+/g));
 const rowOf = (folder: string): number =>
   folder === 'index.ts' ? rows.length : rows.findIndex((row) => row?.includes(folder));
 const folderOf = (path: string): string => path.replace(/\/.*/, '');

@@ -9,6 +9,7 @@ end
 
 function init(args)
   run = tostring(os.time())
+  for name, value in pairs(wrk.headers) do headers[name] = value end
   if args[2] then headers["Authorization"] = "Token " .. args[2] end
   for text in io.lines(args[1]) do
     local method, path, body = text:match("^([^\t]*)\t([^\t]*)\t(.*)$")

@@ -26,6 +26,8 @@ const TARGETS: readonly Target[] = [
   ['resolver-list diptych', 'resolver-list postgraphile', 1.5, 2.5],
   ['resolver-one diptych', 'resolver-one postgraphile', 1.5, 2.5],
   ['graphql-list plugin', 'graphql-list diptych', 0.8, 0.95],
+  ['mcp-list diptych', 'rest-list diptych'],
+  ['mcp-one diptych', 'rest-one diptych'],
   ['create diptych', 'create drf', 2, 4],
   ['create diptych', 'create limit', 0.6, 0.9],
   ['update diptych', 'update limit', 0.6, 0.9],

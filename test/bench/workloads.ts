@@ -1,4 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
+import { mcpWorkloads } from './mcp.js';
 import { AUTHORS, authorsOf, graphqlBook, PUBLISHERS, restBook } from './rows.js';
 import type { Server, ServerName } from './servers.js';
 import { ask, type Load, type Request } from './wrk.js';
@@ -136,6 +137,7 @@ export const workloads: readonly Workload[] = [
     servers: [...OURS, 'postgraphile'],
     ...graphqlOne(' published_year', withYear),
   },
+  ...mcpWorkloads.map((workload) => ({ ...workload, servers: OURS })),
   {
     name: 'create',
     title: 'Creating a book with two authors, by token',

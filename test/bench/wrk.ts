@@ -11,6 +11,8 @@ export interface Request {
   readonly method?: string;
   /** JSON. `@N@` stands for a text that no other request has, and `@P@` for a price that is seldom repeated. */
   readonly body?: string;
+  /** A load sends those of its first request with every one. */
+  readonly headers?: Readonly<Record<string, string>>;
 }
 
 export interface Load {
@@ -38,7 +40,8 @@ const script = fileURLToPath(new URL('load.lua', import.meta.url));
 export function wrkArguments({ url, requests, connections, token }: Load, seconds: number, file: string): string[] {
   writeFileSync(file, requests.map((one) => `${methodOf(one)}\t${one.path}\t${one.body ?? ''}\n`).join(''));
   const flags = ['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '60s', '-s', script];
-  return [...flags, url, '--', file, ...(token ? [token] : [])];
+  const headers = Object.entries(requests[0]?.headers ?? {}).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
+  return [...flags, ...headers, url, '--', file, ...(token ? [token] : [])];
 }
 
 export async function runWrk(load: Load, seconds: number, folder: string): Promise<Round> {
@@ -51,10 +54,15 @@ export async function runWrk(load: Load, seconds: number, folder: string): Promi
   return { perSecond: (requests * 1e6) / micros, median: median / 1000, p99: p99 / 1000 };
 }
 
-/** Sends one request, and returns its JSON. Times are brought to one spelling. */
+/** Brings times to one spelling. */
+export function parseResponse(text: string): ReturnType<typeof JSON.parse> {
+  return JSON.parse(text, (name, value) => (name === 'create_time' ? new Date(value).toISOString() : value));
+}
+
+/** Sends one request, and returns its JSON. */
 export async function ask(
   url: string,
-  { path, body, method }: Request,
+  { path, body, method, headers }: Request,
   token?: string,
 ): Promise<ReturnType<typeof JSON.parse>> {
   const response = await fetch(url + path, {
@@ -62,11 +70,12 @@ export async function ask(
     headers: {
       Accept: 'application/json',
       'Content-Type': 'application/json',
+      ...headers,
       ...(token && { Authorization: `Token ${token}` }),
     },
     body: body?.replaceAll('@N@', 'checked').replaceAll('@P@', '1.23'),
   });
   const text = await response.text();
   if (!response.ok) throw new BenchError(`${url}${path} returned ${response.status}: ${text.slice(0, 500)}`);
-  return JSON.parse(text, (name, value) => (name === 'create_time' ? new Date(value).toISOString() : value));
+  return parseResponse(text);
 }

@@ -2,6 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { Application, askGraphql, getJson, linkedApplication } from '../support/application.js';
 import { emptyDatabase, runSql } from '../support/databases.js';
+import { connectAgent } from '../support/mcp.js';
 import { type Environment, type ServerProcess, startProcess } from '../support/process.js';
 import { providers } from '../support/services.js';
 
@@ -42,7 +43,7 @@ describe("an application of Diptych's own", () => {
       import { models } from '../prisma/generated/models.js';
       const { serializer, createApi } = define(models);
       const setting = process.env.GREETING;
-      export default createApi({ permissions: [allowAny] })
+      export default createApi({ permissions: [allowAny], mcp: true })
         .register('notes', modelViewSet(serializer('Note', { fields: 'all' })))
         .route('words', functionView(['GET'], () => [setting, ...words]));`,
     );
@@ -66,6 +67,8 @@ describe("an application of Diptych's own", () => {
       data: { createNote: { id: 2 } },
     });
     expect(await getJson(server, '/api/words')).toEqual(['hello', 'file', 'a2', 'a1']);
+    const { call } = await connectAgent(`${server.url}/mcp`);
+    expect(await call('read', { resource: 'notes', id: 2 })).toEqual({ id: 2, title: 'New' });
     expect(await server.stop()).toBe(0);
   });
 

@@ -64,6 +64,15 @@ describe.skipIf(!hasShared)('the package over Chinook', { timeout: 300_000 }, ()
   });
 });
 
+it('installs no MCP SDK, and says how to get it when "mcp" is on', async () => {
+  const loader = "import { createMcp } from './node_modules/diptych/dist/mcp/index.js';";
+  const script = `${loader} await createMcp({}, { mcp: true }, []);`;
+  const { output } = await installed.run(process.execPath, ['--input-type=module', '--eval', script]);
+  expect(output).toContain(
+    'StartupError: The option "mcp" needs the MCP SDK. Run: npm install @modelcontextprotocol/server@2',
+  );
+});
+
 it('has none of the bookstore or the tests', () => {
   const files = readdirSync(installed.path('node_modules/diptych')).filter((name) => name !== 'node_modules');
   expect(files.sort()).toEqual(['LICENSE', 'README.md', 'dist', 'docs', 'package.json']);

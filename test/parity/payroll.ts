@@ -84,6 +84,7 @@ const total = field.integer({ allowNull: true });
 
 export const payrollApi = createApi({
   authenticators: [tokenAuthentication()],
+  mcp: true,
   policies: [
     policy('Team', { scope: publicOrOwn }),
     policy('Person', { scope: publicOrOwn, softDelete: 'is_delete' }),

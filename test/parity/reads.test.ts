@@ -6,6 +6,7 @@ import { bookstore, searchTerms } from './bookstore-catalogue.js';
 import { addCallers, drawnTables, namesInOrder, storedTables, storeTables, USERS } from './bookstore-rows.js';
 import { Draw, patient, runs, several } from './draw.js';
 import { GraphqlSurface } from './graphql-surface.js';
+import { McpSurface } from './mcp-surface.js';
 import { Oracle } from './oracle.js';
 import type { Read, Where } from './questions.js';
 import { RestSurface } from './rest-surface.js';
@@ -18,6 +19,7 @@ const shared = new Draw(bookstore, 'shared', searchTerms);
 interface Asking {
   readonly rest: RestSurface;
   readonly graphql: Surface;
+  readonly mcp: Surface;
   readonly oracle: Oracle;
   readonly label: string;
 }
@@ -47,6 +49,7 @@ describe.each(providers)('drawn reads on %s', patient, (provider) => {
         await check(read, {
           rest: new RestSurface(store, bookstore, tokens[user]),
           graphql: new GraphqlSurface(store, bookstore, tokens[user]),
+          mcp: new McpSurface(store, bookstore, tokens[user]),
           oracle: new Oracle(stored, names, user, store.url),
           label: `user ${user} asks ${JSON.stringify(read)}`,
         });
@@ -55,11 +58,12 @@ describe.each(providers)('drawn reads on %s', patient, (provider) => {
     return fc.assert(property, runs(6));
   }
 
-  it('are the same on REST, on GraphQL and by the contract', async () => {
+  it('are the same on REST, on GraphQL, on MCP and by the contract', async () => {
     const statuses = new Set<number>();
-    await forAll(shared.read(withPrivate), 24, async (read, { rest, graphql, oracle, label }) => {
+    await forAll(shared.read(withPrivate), 24, async (read, { rest, graphql, mcp, oracle, label }) => {
       const outcome = await rest.read(read);
       expect(await graphql.read(read), label).toEqual(outcome);
+      expect(await mcp.read(read), label).toEqual(outcome);
       expect(withoutWords(outcome), label).toEqual(oracle.read(read));
       statuses.add(outcome.status);
     });
@@ -85,7 +89,7 @@ describe.each(providers)('drawn reads on %s', patient, (provider) => {
   });
 
   it('give each row once and in order, by every way of paging', async () => {
-    await forAll(shared.walk([...resources, 'accounts']), 4, async (read, { rest, graphql, oracle, label }) => {
+    await forAll(shared.walk([...resources, 'accounts']), 4, async (read, { rest, graphql, mcp, oracle, label }) => {
       const { status, body } = oracle.read({ ...read, first: 100 });
       if (status !== 200) return;
       const { rows } = body;
@@ -93,6 +97,7 @@ describe.each(providers)('drawn reads on %s', patient, (provider) => {
       if (['books', 'authors', 'publishers'].includes(read.resource))
         expect(await rest.exported(read), label).toEqual(rows);
       expect(await graphql.walks(read), label).toEqual({ after: rows, before: rows, offset: rows });
+      expect(await mcp.walks(read), label).toEqual({ after: rows });
     });
   });
 });

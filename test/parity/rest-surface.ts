@@ -13,10 +13,10 @@ const routes: Record<Write['action'], readonly [method: string, suffix: string, 
   deleteMany: ['DELETE', 'bulk/', 204],
 };
 
-const leaves = (selection: Selection): string[] =>
+export const leaves = (selection: Selection): string[] =>
   selection.flatMap(({ name, below }) => (below ? leaves(below).map((path) => `${name}.${path}`) : [name]));
 
-const branches = (selection: Selection): string[] =>
+export const branches = (selection: Selection): string[] =>
   selection.flatMap(({ name, below }) => (below ? [name, ...branches(below).map((path) => `${name}.${path}`)] : []));
 
 function selecting(selection: Selection | undefined): URLSearchParams {

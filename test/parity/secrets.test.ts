@@ -4,6 +4,7 @@ import { type EventStream, openStream } from '../support/events.js';
 import { providers } from '../support/services.js';
 import { Draw, patient, runs, several } from './draw.js';
 import { GraphqlSurface, ILL_TYPED } from './graphql-surface.js';
+import { McpSurface } from './mcp-surface.js';
 import { openPayroll, type Payroll, STAFF } from './payroll.js';
 import { drawnWrite, MARK, payroll, searchTerms } from './payroll-catalogue.js';
 import { drawnHidden, drawnSeen, storeRows } from './payroll-rows.js';
@@ -26,7 +27,7 @@ function told(text: string): string {
   const decoded = (cursor: string): string => Buffer.from(cursor, 'base64url').toString();
   return text
     .replace(/"http:[^"]+"/g, (link) => decoded(/cursor=[np]\.([\w-]+)/.exec(link)?.[1] ?? ''))
-    .replace(/[cC]ursor":"([\w-]+)"/g, (_, cursor) => decoded(cursor));
+    .replace(/(?:[cC]ursor|next)":"([\w-]+)"/g, (_, cursor) => decoded(cursor));
 }
 
 describe.each(providers)('hidden rows and values on %s', patient, (provider) => {
@@ -36,9 +37,10 @@ describe.each(providers)('hidden rows and values on %s', patient, (provider) => 
   });
   afterAll(() => app.close());
 
-  const surfacesOf = (user: number): [rest: Surface, graphql: Surface] => [
+  const surfacesOf = (user: number): [rest: Surface, graphql: Surface, mcp: Surface] => [
     new RestSurface(app, payroll, app.tokens[user]),
     new GraphqlSurface(app, payroll, app.tokens[user]),
+    new McpSurface(app, payroll, app.tokens[user]),
   ];
 
   it('are in no response, error or cursor, and changing them changes none', async () => {
@@ -47,16 +49,17 @@ describe.each(providers)('hidden rows and values on %s', patient, (provider) => 
       const sittings: Map<string, string>[] = [];
       for (const hidden of hiddens) {
         await storeRows(app, seen, hidden);
-        const [rest, graphql] = surfacesOf(seen.caller);
+        const [rest, graphql, mcp] = surfacesOf(seen.caller);
         const responses = new Map<string, string>();
         const note = (question: object): void => {
           const label = `${responses.size}: user ${seen.caller} asks ${JSON.stringify(question)}`;
-          responses.set(label, [...rest.transcript.splice(0), ...graphql.transcript.splice(0)].join('\n'));
+          responses.set(label, [rest, graphql, mcp].flatMap(({ transcript }) => transcript.splice(0)).join('\n'));
         };
         const count = ({ status }: Outcome): unknown => statuses.add(status);
         for (const read of asked.reads) {
           const outcome = await rest.read(read);
           expect(await graphql.read(read), JSON.stringify(read)).toEqual(outcome);
+          expect(await mcp.read(read), JSON.stringify(read)).toEqual(outcome);
           note(read);
         }
         for (const read of asked.graphqlReads) {

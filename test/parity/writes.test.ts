@@ -8,6 +8,7 @@ import { addCallers, drawnTables, type Stored, storedTables, storeTables, type T
 import { drawnWrite, isIllTyped } from './bookstore-writes.js';
 import { patient, runs, several } from './draw.js';
 import { GraphqlSurface, ILL_TYPED } from './graphql-surface.js';
+import { McpSurface } from './mcp-surface.js';
 import { Oracle } from './oracle.js';
 import type { Write } from './questions.js';
 import { RestSurface } from './rest-surface.js';
@@ -48,7 +49,7 @@ describe.each(providers)('drawn writes on %s', patient, (provider) => {
   }
 
   async function play(
-    Surface: typeof RestSurface | typeof GraphqlSurface,
+    Surface: typeof RestSurface | typeof GraphqlSurface | typeof McpSurface,
     tables: Tables,
     writes: readonly [number, Write][],
   ): Promise<Step[]> {
@@ -64,14 +65,16 @@ describe.each(providers)('drawn writes on %s', patient, (provider) => {
     return steps;
   }
 
-  it('give the same responses and errors, and store the same rows, on REST and on GraphQL', async () => {
+  it('give the same responses and errors, and store the same rows, on every surface', async () => {
     const statuses = new Set<number>();
     const property = fc.asyncProperty(drawnTables, several(drawnWrite, 25), async (tables, writes) => {
       const rest = await play(RestSurface, tables, writes);
       const graphql = await play(GraphqlSurface, tables, writes);
+      const mcp = await play(McpSurface, tables, writes);
       for (const [index, [user, write]] of writes.entries()) {
         const label = `user ${user} writes ${JSON.stringify(write)}`;
-        const [byRest, byGraphql] = timeless([rest[index], graphql[index]]);
+        const [byRest, byGraphql, byMcp] = timeless([rest[index], graphql[index], mcp[index]]);
+        expect(byMcp, label).toEqual(byRest);
         statuses.add(byRest.outcome.status);
         if (isIllTyped(write)) {
           expect([400, 401, 403], label).toContain(byRest.outcome.status);

@@ -4,6 +4,7 @@ import { aggregatesMessages } from './aggregates.js';
 import { bodiesMessages } from './bodies.js';
 import { fieldsMessages } from './fields.js';
 import { graphqlMessages } from './graphql.js';
+import { mcpMessages } from './mcp.js';
 import { pagesMessages } from './pages.js';
 import { restMessages } from './rest.js';
 import { serverMessages } from './server.js';
@@ -19,6 +20,7 @@ export const catalogue = {
   ...spreadsheetsMessages,
   ...pagesMessages,
   ...graphqlMessages,
+  ...mcpMessages,
   ...serverMessages,
 };
 

@@ -1,7 +1,7 @@
 import { type ExecutionResult, type FormattedExecutionResult, GraphQLError } from 'graphql';
 import type { Caller } from '../../actions/index.js';
-import { type ApiError, errorBody, errorCodes, NON_FIELD_ERRORS, ValidationError } from '../../errors/client.js';
-import { clientErrorOf } from '../../http/index.js';
+import { type ApiError, NON_FIELD_ERRORS } from '../../errors/client.js';
+import { clientErrorOf, describeError } from '../../http/index.js';
 import type { Json } from '../../models/values.js';
 
 function rootCause(error: GraphQLError): unknown {
@@ -34,14 +34,13 @@ function maskErrors(errors: readonly GraphQLError[], caller: Caller, setsHeaders
     const failure = told.get(cause) ?? clientErrorOf(cause, runtime, request.id);
     told.set(cause, failure);
     const { status, code, headers } = failure;
-    const detail = errorBody(failure, runtime.messages, language, nonFieldKey);
-    const codes = failure instanceof ValidationError && { codes: errorCodes(failure, nonFieldKey) };
+    const described = describeError(failure, runtime, language);
     // Yoga takes `http` out and applies it. Only a failure of the whole request changes the HTTP status.
     const http = error.path ? { headers } : { headers, status, spec: error.extensions?.refusedDocument === true };
-    return new GraphQLError(summary(detail, nonFieldKey) ?? code, {
+    return new GraphQLError(summary(described.detail, nonFieldKey) ?? code, {
       nodes: error.nodes,
       path: error.path,
-      extensions: { status, code, detail, ...codes, ...(setsHeaders && { http }) },
+      extensions: { ...described, ...(setsHeaders && { http }) },
     });
   });
 }
