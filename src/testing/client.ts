@@ -12,11 +12,12 @@ import type { SchemaShape } from '../models/metadata.js';
 import { applyMigrations } from '../models/migrations/apply.js';
 import { readMigrations } from '../models/migrations/history.js';
 import { isPlainObject, type Json } from '../models/values.js';
-import type { Resource } from '../registry/compiled.js';
+import type { Action, Resource } from '../registry/compiled.js';
 import { routesOf } from '../rest/routes.js';
 import type { Api } from '../server/api.js';
 import type { Service } from '../server/service.js';
 import { type ServerOptions, serverOptionKeys } from '../server/settings.js';
+import { standardResult, tokenKeyword } from './conventions.js';
 import { graphqlQuery, type ParityQuery, type ParityResult, restQuery } from './parity.js';
 
 interface SendOptions {
@@ -38,7 +39,12 @@ interface GraphqlResponse {
   readonly data?: { readonly [field: string]: Json } | null;
   readonly errors?: readonly {
     readonly message: string;
-    readonly extensions?: { readonly status?: number; readonly code?: string; readonly detail?: Json };
+    readonly extensions?: {
+      readonly status?: number;
+      readonly code?: string;
+      readonly detail?: Json;
+      readonly codes?: Json;
+    };
   }[];
 }
 
@@ -78,7 +84,7 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
       body: JSON.stringify(json),
       headers: {
         ...(json !== undefined && { 'content-type': 'application/json' }),
-        ...(token && { authorization: `Bearer ${token}` }),
+        ...(token && { authorization: `${tokenKeyword(this.service.runtime.registry.authenticators)} ${token}` }),
         ...options.headers,
       },
     });
@@ -119,9 +125,8 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
     );
     if (!route) throw new Error(`The resource "${resource.name}" has no ${kind} route. Add that action.`);
     const path = this.service.reverse(route.name, route.parameter && id !== undefined ? { [route.parameter]: id } : {});
-    const { status, body } = await this.rest('GET', `${path}?${restQuery(read)}`, sendOptions(read));
-    const isPage = kind === 'list' && status === 200 && isPlainObject(body);
-    return { status, data: status === 404 ? null : isPage ? (body.results as Json) : body };
+    const response = await this.rest('GET', `${path}?${restQuery(read)}`, sendOptions(read));
+    return standardResult(this.#api.options, resource, route.actions.get('GET') as Action, response);
   }
 
   async #askGraphql(resource: Resource, read: ParityQuery & SendOptions): Promise<ParityResult> {
