@@ -43,10 +43,13 @@ const api = createApi({
   .register('joins', createView(account, { permissions: [allowAny], actions: { create: { atomic: false } } }))
   .register(
     'posts',
-    modelViewSet(serializer('Post', { fields: ['title', 'body'] }), {
-      mixins: [mixins.bulk],
-      actions: { create: { secret: true } },
-    }),
+    modelViewSet(
+      serializer('Post', { fields: { title: true, body: true, author: field.nested(account, { write: 'nested' }) } }),
+      {
+        mixins: [mixins.bulk],
+        actions: { create: { secret: true } },
+      },
+    ),
   );
 
 describe.each(providers)('sign-up and login on %s', (provider) => {
@@ -107,6 +110,12 @@ describe.each(providers)('sign-up and login on %s', (provider) => {
       verifyPassword('in a bulk', await stored('gone')),
     ];
     expect(await Promise.all(results)).toEqual([true, true]);
+  });
+
+  it('hashes the password of a nested row', async () => {
+    const json = { title: 'nested', body: 'x', author: { email: 'dee', password } };
+    expect((await app.rest('POST', '/api/posts/', { token, json })).body.author.token).toBeNull();
+    expect(await stored('dee')).toMatch(/^scrypt\$/);
   });
 
   it('validates the password as it was sent', async () => {
