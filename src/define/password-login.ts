@@ -52,8 +52,9 @@ function credentials(name: string): SerializerDeclaration {
  *
  * @example
  * ```ts
- * // POST users/login/ with `email` and `password`, and the mutation loginUser
- * createView(userSerializer, { actions: { login: passwordLogin(userSerializer, { usernameColumn: 'email' }) } });
+ * const user = serializer('User', { fields: ['id', 'username'] });
+ * // POST users/login/ with `username` and `password`, and the mutation loginUser
+ * createView(user, { actions: { login: passwordLogin(user) } });
  * ```
  */
 export function passwordLogin<App extends AppTypes = AnyAppTypes>(
