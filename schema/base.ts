@@ -8,6 +8,6 @@ export type AppContext = ContextFor<typeof createApi>;
 export const baseFields = { id: true, create_time: true };
 export const basePolicy = { softDelete: 'is_delete' } as const;
 export const catalogueViewSet = modelViewSet.extend({
-  mixins: [mixins.bulk, mixins.restore, mixins.export],
+  mixins: [mixins.bulk, mixins.restore, mixins.export, mixins.import],
   permissions: [isStaffOrReadOnly],
 });

@@ -86,7 +86,7 @@ const restore: BuiltInAction = async (context, request, stored) => {
 };
 
 const bulkCreate: BuiltInAction = async (context, request) => {
-  const inputs = bulkItems(context, request.body().data).map((item) =>
+  const inputs = bulkItems(context, request.body().data, request.raw.isImport).map((item) =>
     withParent(context, request, new ValidatedInput(request.action.input as Serializer, item)),
   );
   const rows = await validateAndSaveAll(context, inputs, request.resource);

@@ -17,9 +17,10 @@ import { quoted } from '../writes/validation/links.js';
 import { SaveError, ValidatedInput } from '../writes/validation/validated-input.js';
 import { type ModelRequest, namedRow } from './parsed-request.js';
 
-export function bulkItems({ runtime: { limits } }: ActionContext, data: unknown): unknown[] {
+export function bulkItems({ runtime: { limits } }: ActionContext, data: unknown, isImport = false): unknown[] {
+  const limit = isImport ? 'importRows' : 'listItems';
   if (!Array.isArray(data)) throw new ValidationError({ [NON_FIELD_ERRORS]: message('notList') });
-  if (data.length > limits.listItems) throw limitExceeded(limits, 'listItems');
+  if (data.length > limits[limit]) throw limitExceeded(limits, limit);
   return data;
 }
 
@@ -31,7 +32,7 @@ export function assertAllValid(inputs: readonly ValidatedInput[]): void {
 export async function loadItems(context: ActionContext, request: ModelRequest): Promise<ValidatedInput[]> {
   const { resource, action, model, listing, scope } = request;
   const { lookup } = resource;
-  const items = bulkItems(context, request.body().data);
+  const items = bulkItems(context, request.body().data, request.raw.isImport);
   // A single key may always be called `id`, as it is in GraphQL.
   const rawKeyOf = (item: unknown): unknown[] =>
     isPlainObject(item)

@@ -55,6 +55,11 @@ export interface ActionRequest {
   /** What to return of the action's `output`. Its default fields, if absent. */
   readonly select?: (output: Serializer, context: Context) => Selection;
   readonly query?: ListQuery;
+  /**
+   * Whether the body is a file, which has the limits of an import in place of those of a bulk write.
+   * @internal
+   */
+  readonly isImport?: boolean;
   readonly aggregate?: AggregateQuery;
   /** For `list` and `aggregate`. It may throw, as for a page that is no number. */
   readonly window?: () => PageRange;

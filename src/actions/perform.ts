@@ -42,6 +42,7 @@ export function perform(
         action.atomic || runOnce !== undefined,
         (writing) => (runOnce ?? run)(writing, request),
         subject,
+        raw.isImport ? caller.runtime.limits.importMs : undefined,
       );
     } catch (error) {
       throw withChallenge(

@@ -35,7 +35,10 @@ const mixin = (...kinds: Mixin['kinds']): Mixin => ({ kinds });
  * ```
  */
 export const mixins: Readonly<
-  Record<'list' | 'create' | 'retrieve' | 'update' | 'destroy' | 'bulk' | 'restore' | 'events' | 'export', Mixin>
+  Record<
+    'list' | 'create' | 'retrieve' | 'update' | 'destroy' | 'bulk' | 'restore' | 'events' | 'export' | 'import',
+    Mixin
+  >
 > = {
   list: mixin('list'),
   create: mixin('create'),
@@ -46,6 +49,7 @@ export const mixins: Readonly<
   restore: mixin('restore'),
   events: mixin('events'),
   export: mixin('export'),
+  import: { ...mixin('bulkCreate', 'bulkUpdate'), imports: true },
 };
 
 /** What `filter` returns, for the `filters` of a viewset. */

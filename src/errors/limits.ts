@@ -11,6 +11,12 @@ export interface Limits {
   readonly fields: number;
   /** Items in one list of a body or of a filter. */
   readonly listItems: number;
+  /** Bytes of a CSV file, where a viewset has `mixins.import`. */
+  readonly importBytes: number;
+  /** Rows of such a file. */
+  readonly importRows: number;
+  /** Milliseconds that storing such a file may take, in place of `transactionMs`. */
+  readonly importMs: number;
   /** Conditions in a filter, or terms in a search. */
   readonly filterSize: number;
   readonly filterDepth: number;
@@ -45,6 +51,9 @@ export const defaultLimits: Limits = Object.freeze({
   jsonDepth: 32,
   fields: 1000,
   listItems: 1000,
+  importBytes: 30_000_000,
+  importRows: 50_000,
+  importMs: 120_000,
   filterSize: 100,
   filterDepth: 12,
   filterText: 2000,

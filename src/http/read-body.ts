@@ -39,7 +39,7 @@ function readBytes(req: IncomingMessage, most: number, tooLong: () => ApiError):
   });
 }
 
-function handles({ mediaType }: Parser, type: string): boolean {
+export function handles({ mediaType }: Parser, type: string): boolean {
   return (
     mediaType === type || mediaType === '*/*' || (mediaType.endsWith('/*') && type.startsWith(mediaType.slice(0, -1)))
   );

@@ -183,6 +183,7 @@ export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
     input: takesInput.includes(kind) ? serializer : undefined,
     output: status === 204 || kind === 'aggregate' ? undefined : serializer,
     many: path === 'bulk',
+    imports: owner.options.mixins?.some(({ kinds, imports }) => imports && kinds.includes(kind)),
     partial: method === 'PATCH' || (kind === 'update' && owner.options.partialPut === true),
     secret: declared.secret ?? (status !== 204 && showsToken(serializer)),
     atomic: declared.atomic ?? true,

@@ -165,6 +165,8 @@ export interface ActionOptions extends AccessRules {
 export interface Mixin {
   /** @private Internal to Diptych. */
   readonly kinds: readonly Exclude<ActionKind, 'custom'>[];
+  /** @internal */
+  readonly imports?: boolean;
 }
 
 export interface OwnFilter {

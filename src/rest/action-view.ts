@@ -14,6 +14,7 @@ import { routeName } from './routes.js';
 import { askedSelection } from './selection.js';
 import { streamExport } from './spreadsheets/export.js';
 import type { ExportFormat } from './spreadsheets/export-formats.js';
+import { isImport, performImport } from './spreadsheets/import.js';
 
 function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): ListQuery | undefined {
   if (!ctx.querystring) return undefined;
@@ -109,7 +110,10 @@ export async function runAction(
     };
     return runList(request, resource, action, page);
   }
-  const result = await perform(request.caller, resource, action, actionRequestOf(request, action));
+  const call = actionRequestOf(request, action);
+  const result = await (isImport(request, resource, action)
+    ? performImport(request, resource, action, call)
+    : perform(request.caller, resource, action, call));
   if (result.batches) {
     await streamExport(request, renderer as ExportFormat, result.batches);
     return undefined;

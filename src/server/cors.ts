@@ -12,6 +12,7 @@ const exposeHeaders = [
   'Location',
   'Retry-After',
   'WWW-Authenticate',
+  'X-Ignored-Columns',
   'X-Request-Id',
 ];
 

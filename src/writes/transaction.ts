@@ -57,6 +57,7 @@ export async function write<T>(
   atomic: boolean,
   work: Work<T>,
   subject: WriteSubject = { model: outer.hookContext.resource },
+  ms?: number,
 ): Promise<T> {
   if (outer.unit && (outer.unit.inTransaction || !atomic)) return runAndFinish(outer, outer.unit, work);
   const { runtime, budget } = outer;
@@ -82,7 +83,7 @@ export async function write<T>(
   };
   let result: T;
   try {
-    result = await (atomic ? database.transaction(attempt, subject) : attempt(database));
+    result = await (atomic ? database.transaction(attempt, subject, ms) : attempt(database));
   } catch (error) {
     // A commit that got no reply may have stored rows that name the files.
     if (!committing || classifyFailure(error)?.kind !== 'unavailable') await discardUploads();

@@ -11,6 +11,7 @@ import { ownColumns } from '../registry/uniques.js';
 import { shareEventLoop } from '../store/event-loop.js';
 import { copyRow } from '../store/stored.js';
 import { authorizeInvalid } from './invalid-input.js';
+import { resolveBlank } from './validation/blanks.js';
 import { type FieldAccess, fieldAccess } from './validation/field-rules.js';
 import { formToObject } from './validation/form.js';
 import { assign, checkForeignKeys, checkSharedColumns, type EarlyLookups, resolveLinks } from './validation/links.js';
@@ -180,7 +181,7 @@ async function givenValues(
     const { stored } = input;
     const { mayRead, mayWrite } = accessOf(input);
     if (!mayRead) input.hiddenFields.push(field);
-    let raw = input.rawValue(field);
+    let raw = resolveBlank(input.rawValue(field), mayRead);
     if (raw === '' && field.kind === 'relation' && field.write === 'link' && !field.many) raw = null;
     // A read gave null in place of a hidden value, and sending that back must not wipe it.
     if (!mayRead && (raw === null || (Array.isArray(raw) && raw.length === 0))) continue;

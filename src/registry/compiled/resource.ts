@@ -89,6 +89,11 @@ export interface Action {
   readonly throttles: readonly Throttle[];
   /** Its response is a secret, as a login's is: never stored for an idempotency key, and never cached. */
   readonly secret: boolean;
+  /**
+   * Whether it takes CSV under the limits of an import.
+   * @internal
+   */
+  readonly imports?: boolean;
   /** False when it runs outside a transaction although it writes. */
   readonly atomic: boolean;
   /** The GraphQL field's name, or undefined when it has none. */

@@ -12,6 +12,13 @@ import { exportFormats } from '../spreadsheets/export-formats.js';
 
 export const JSON_TYPE = 'application/json';
 
+const SHEET_CONTENT = {
+  'text/csv': { schema: { type: 'string', description: 'A row of field names, and a row for each item.' } },
+  'multipart/form-data': {
+    schema: objectOf({ file: { type: 'string', format: 'binary', description: 'In CSV.' } }, ['file']),
+  },
+};
+
 export function requestBody(
   route: Route,
   resource: Resource,
@@ -19,14 +26,19 @@ export function requestBody(
   parsers: readonly Parser[],
   schemas: Schemas,
   envelope: Envelope | undefined,
+  sheetTypes: readonly string[],
 ): JsonObject | undefined {
   const schema = action.method !== 'GET' && inputSchema(resource, action, schemas, route.parent?.resource.name);
   if (!schema) return undefined;
   // A form cannot hold a list of objects.
   const types = parsers.filter(({ form }) => !form || schema.type !== 'array').map(({ mediaType }) => mediaType);
+  const sheets = Object.entries(SHEET_CONTENT).filter(([type]) => sheetTypes.includes(type));
   const schemaOf = (type: string): JsonObject =>
     envelope?.request && isEnvelopedType(type) ? wrapSchema(schema, envelope.request) : schema;
-  return { required: true, content: Object.fromEntries(types.map((type) => [type, { schema: schemaOf(type) }])) };
+  return {
+    required: true,
+    content: Object.fromEntries([...types.map((type) => [type, { schema: schemaOf(type) }]), ...sheets]),
+  };
 }
 
 function eventSchema(resource: Resource, output: Serializer, schemas: Schemas): JsonObject {

@@ -7,6 +7,8 @@ import { envelopeOf } from '../envelope.js';
 import { ownParameters, reservedParameterTest } from '../own-parameters.js';
 import { viewOptionsOf } from '../routes.js';
 import { settingsFor, type ViewSettings } from '../settings.js';
+import { importParameters } from '../spreadsheets/options.js';
+import { sheetTypes } from '../spreadsheets/sheet-types.js';
 import { aggregateQuery } from './aggregate-parameters.js';
 import { JSON_TYPE, requestBody, responseContent } from './bodies.js';
 import type { ErrorResponses, ErrorStatus } from './error-responses.js';
@@ -97,6 +99,8 @@ function parametersOf(
       ? filterQuery(version, listing, schemas, reservedParameterTest(ownParameters(settings), action))
       : []),
   ];
+  if (sheetTypes(context.options, resource, action).length > 0)
+    all.push(...importParameters.map((each) => inQuery(registry.spell(each.name), each.description, each.schema)));
   if (takesIfMatch(action, resource)) all.push(inHeader('If-Match', 'The row’s `ETag`, as it was last read.'));
   if (takesIdempotencyKey(action, registry)) {
     all.push(inHeader('Idempotency-Key', 'A repeat with the same key gets the first response. It needs a login.'));
@@ -165,7 +169,15 @@ export function actionOperation(
     deprecated: action.deprecated ? true : undefined,
     security: security.requirements(action),
     parameters: parametersOf(context, route, resource, action, settings),
-    requestBody: requestBody(route, resource, action, settings.parsers, schemas, envelope),
+    requestBody: requestBody(
+      route,
+      resource,
+      action,
+      settings.parsers,
+      schemas,
+      envelope,
+      sheetTypes(context.options, resource, action),
+    ),
     responses: {
       [action.status]: success,
       ...failures.responses(failuresOf(context, route, resource, action), settings.errors),

@@ -33,8 +33,8 @@ export interface Database extends Executor {
   readonly schema?: string;
   /** Reads what is committed, for a caller that holds a transaction: it never waits for that one's connection. */
   readonly committed: Executor;
-  /** Runs `work` as if no other write ran beside it. After a conflict it is rolled back and run again. */
-  transaction<T>(work: (executor: Executor) => Promise<T>, subject?: WriteSubject): Promise<T>;
+  /** Runs `work` as if no other write ran beside it. After a conflict it is rolled back and run again. `ms` replaces `transactionMs`. */
+  transaction<T>(work: (executor: Executor) => Promise<T>, subject?: WriteSubject, ms?: number): Promise<T>;
   /** Whether the database responds now. */
   isReady(): Promise<boolean>;
   /** Tells `listener` of every statement, Prisma's too. Returns the function that stops it. */

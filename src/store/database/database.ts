@@ -87,11 +87,15 @@ export class SharedDatabase implements Database {
     return this.around(statement.sql, () => this.driver.execute(statement));
   }
 
-  async transaction<T>(work: TransactionWork<T>, subject: WriteSubject = { model: '' }): Promise<T> {
+  async transaction<T>(
+    work: TransactionWork<T>,
+    subject: WriteSubject = { model: '' },
+    ms = this.options.transactionMs,
+  ): Promise<T> {
     const shortcuts: Shortcuts = { readsEarly: true, prepares: true };
     for (let attempt = 1; ; attempt += 1) {
       if (attempt >= BACKOFF_FROM) await sleep(Math.random() * Math.min(MAX_BACKOFF_MS, 2 ** attempt));
-      const outcome = await this.locks.during(subject, attempt, () => this.attempt(work, shortcuts));
+      const outcome = await this.locks.during(subject, attempt, () => this.attempt(work, shortcuts, ms));
       if ('result' in outcome) return outcome.result;
       if (attempt === MAX_ATTEMPTS) throw outcome.conflict;
     }
@@ -100,6 +104,7 @@ export class SharedDatabase implements Database {
   private async attempt<T>(
     work: TransactionWork<T>,
     shortcuts: Shortcuts,
+    ms: number,
   ): Promise<{ result: T } | { conflict: unknown }> {
     const { driver, around } = this;
     const { earlyReads: pool } = driver;
@@ -107,7 +112,7 @@ export class SharedDatabase implements Database {
       pool && shortcuts.readsEarly
         ? new EarlyReads(pool.accepts, (statements) => aroundAll(around, statements, () => pool.queryTexts(statements)))
         : undefined;
-    const deadline = new Deadline(this.options.transactionMs);
+    const deadline = new Deadline(ms);
     const begin = (): Promise<DriverTransaction> =>
       deadline.excluding(around('BEGIN', () => driver.beginWrite(shortcuts.prepares)));
     const transaction = new Transaction(begin, around, earlyReads);

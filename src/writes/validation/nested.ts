@@ -11,6 +11,7 @@ import { ownColumns } from '../../registry/uniques.js';
 import { ComputedValues } from '../../store/computed-values.js';
 import { defaultSelection } from '../../store/default-selection.js';
 import { columnsOfKey, findByColumns, identify, parseKey, rawKey, relatedRows } from '../../store/lookups.js';
+import { isBlank } from './blanks.js';
 import { assign, belongsElsewhere, linkableRows, quoted } from './links.js';
 import { type GivenValue, type NestedInput, ValidatedInput } from './validated-input.js';
 
@@ -122,14 +123,16 @@ export async function validateChildren(
     values.flatMap(({ input }) => (input.stored ? [input.stored] : [])),
   );
   const itemsByParent = new Map<NestedInput, NestedItem[]>();
+  let storedParents = 0;
   for (const { input: parent, raw } of values) {
     const items: NestedItem[] = [];
-    for (const item of itemsOf(field, raw))
+    const before = (parent.stored && related[storedParents++]) || [];
+    for (const item of isBlank(raw) && before.length === 0 ? [] : itemsOf(field, raw))
       items.push(await readItem(target, field.many, parentKeyOf(step, parent), item));
     const nested = {
       parent,
       field,
-      before: (parent.stored && related.shift()) || [],
+      before,
       children: [],
       kept: new Set<ValidatedInput>(),
       dropped: [],

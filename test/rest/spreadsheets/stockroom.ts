@@ -2,6 +2,7 @@ import { allowAny, define, field, mixins, modelViewSet } from 'diptych';
 import type { Provider } from '../../../src/models/metadata.js';
 import type { ServerOptions } from '../../../src/server/settings.js';
 import { models } from '../../fixtures/stockroom/generated/models.js';
+import type { Client } from '../../support/client.js';
 import { freshDatabase } from '../../support/databases.js';
 import { openApi } from '../../support/open-api.js';
 
@@ -24,7 +25,7 @@ export const itemSerializer = serializer('Item', {
     secret: { ...exact, canRead: ({ user }) => user !== null },
     note: exact,
     count: true,
-    big: true,
+    big: { canWrite: ({ user }) => user !== null },
     price: true,
     weight: true,
     is_sold: true,
@@ -61,7 +62,7 @@ export async function openStockroom(provider: Provider, settings: ServerOptions 
     ],
   });
   const listed = { filters: { is_sold: true }, search: ['name'], ordering: ['id', 'name', 'count'] } as const;
-  api.register('items', modelViewSet(itemSerializer, { ...listed, mixins: [mixins.export] }));
+  api.register('items', modelViewSet(itemSerializer, { ...listed, mixins: [mixins.export, mixins.import] }));
   api.register('shelves', modelViewSet(shelf, { mixins: [mixins.bulk] }));
   const database = await freshDatabase(provider, 'stockroom');
   const app = await openApi(api, database.url, settings);
@@ -71,3 +72,10 @@ export async function openStockroom(provider: Provider, settings: ServerOptions 
 }
 
 export type Stockroom = Awaited<ReturnType<typeof openStockroom>>;
+
+export const sendCsv = (client: Client, method: string, path: string, file: string | Buffer, token?: string) =>
+  client.rest(method, `/api/${path}`, {
+    token,
+    body: new Uint8Array(Buffer.from(file)),
+    headers: { 'Content-Type': 'text/csv' },
+  });
