@@ -8,6 +8,7 @@ import { workloads } from './workloads.js';
 
 export interface Options {
   readonly growth: boolean;
+  readonly spreadsheets: boolean;
   readonly serve: boolean;
   readonly workloads: readonly string[];
   /** Words in the titles of the probes that a growth run keeps. It keeps all without any. */
@@ -35,6 +36,7 @@ const HELP = `npm run bench -- [flags]
   --books N,…       (2000; 2000,20000,1000000 with --growth)
   --growth          times single requests to Diptych as the tables grow
   --probes a,b      with --growth, only the probes whose titles contain one of these
+  --spreadsheets    times exports at each number of books (20000,1000000), and imports of 50,000 rows
   --serve           loads the rows and leaves the servers up until Ctrl-C (Diptych alone, unless --servers)
   --node-flags=…    for Diptych's process, such as --node-flags="--cpu-prof --cpu-prof-dir=/tmp/profile"
   --drf PATH        a folder whose ./serve runs the bookstore on DRF (test/bench/drf-reference)
@@ -67,7 +69,7 @@ function parse(args: string[]): Record<string, unknown> {
   ];
   const options = Object.fromEntries([
     ...texts.map((name) => [name, { type: 'string' }] as const),
-    ...['growth', 'serve', 'help'].map((name) => [name, { type: 'boolean' }] as const),
+    ...['growth', 'spreadsheets', 'serve', 'help'].map((name) => [name, { type: 'boolean' }] as const),
   ]);
   try {
     return parseArgs({ args, options }).values;
@@ -82,10 +84,12 @@ export function readOptions(args: string[]): Options | undefined {
   if (flags.help) return void console.log(HELP);
   const text = (name: string): string | undefined => flags[name]?.toString();
   const [growth, serve] = [flags.growth === true, flags.serve === true];
-  const books = (text('books') ?? (growth ? '2000,20000,1000000' : '2000')).split(',');
+  const spreadsheets = flags.spreadsheets === true;
+  const books = (text('books') ?? (growth ? '2000,20000,1000000' : spreadsheets ? '20000,1000000' : '2000')).split(',');
   const ownUrl = `postgresql://${encodeURIComponent(userInfo().username)}@127.0.0.1:5432/postgres`;
   return {
     growth,
+    spreadsheets,
     serve,
     workloads: chosen('workloads', text('workloads'), workloadNames),
     probes: text('probes')?.split(',') ?? [],

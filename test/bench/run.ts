@@ -7,6 +7,7 @@ import { runGrowth } from './growth.js';
 import { type Options, readOptions } from './options.js';
 import { installPeers, nodePath } from './peers.js';
 import { Rig, type Server, type ServerName } from './servers.js';
+import { runSpreadsheets } from './spreadsheets.js';
 import { runThroughput } from './throughput.js';
 import { checkResponse, loadOf, type Workload, workloads } from './workloads.js';
 import { wrkArguments } from './wrk.js';
@@ -39,7 +40,7 @@ async function leaveUp(rig: Rig, options: Options, servers: readonly Server[]): 
 
 async function run(rig: Rig, options: Options): Promise<void> {
   const wanted = options.servers.filter((name) =>
-    options.growth ? name.startsWith('diptych') : workloadsOf(name, options).length > 0,
+    options.growth || options.spreadsheets ? name.startsWith('diptych') : workloadsOf(name, options).length > 0,
   );
   if (wanted.length === 0) throw new BenchError('None of these servers takes part in these workloads.');
   const servers: Server[] = [];
@@ -47,6 +48,7 @@ async function run(rig: Rig, options: Options): Promise<void> {
     console.log(`Starting ${name}…`);
     servers.push(await rig.start(name));
   }
+  if (options.spreadsheets) return runSpreadsheets(options, servers);
   if (options.growth && !options.serve) return runGrowth(rig, options, servers);
   for (const { store } of servers) await store.grow(options.books[0] ?? 0, options.growth);
   return options.serve ? leaveUp(rig, options, servers) : runThroughput(rig, options, servers);
