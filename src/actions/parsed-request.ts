@@ -173,7 +173,9 @@ export async function loadParent(
   const reading = context.fork({ resource: name, action: 'retrieve', writes: false });
   const access = retrieve ?? scopeAccess(reading, parent);
   if (access) await checkPermissions(reading, access);
-  const row = await loadRow(reading, parent, scopeOf(parent), lookup);
+  const row = await loadRow(reading, parent, scopeOf(parent), lookup).catch((error: unknown) => {
+    throw error instanceof NotFound ? Object.assign(error, { isParent: true }) : error;
+  });
   if (retrieve) await checkObjectPermissions(reading, retrieve, row);
   const isParent = byKeys(parent.serializer.model, [row]);
   const steps = field.steps.map((step) => ({ ...step, readRules: [], unscoped: true }));

@@ -89,6 +89,9 @@ export const fieldForbidden = (field: string): PermissionDenied =>
 
 /** A 404: there is no such row, or the caller may not see it. */
 export class NotFound extends ApiError {
+  /** On a nested route, true if it is the parent that is missing. */
+  declare readonly isParent?: boolean;
+
   constructor(detail: MessageText = message('notFound')) {
     super(404, 'not_found', detail);
   }

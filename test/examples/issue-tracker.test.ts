@@ -1,20 +1,13 @@
-import { cpSync } from 'node:fs';
-import { basename, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { linkedApplication } from '../support/application.js';
+import { exampleApplication } from '../support/application.js';
 import { type Client, clientOf } from '../support/client.js';
 import { emptyDatabase, type TestDatabase } from '../support/databases.js';
 import { codeBlocks } from '../support/markdown.js';
 import type { ServerProcess } from '../support/process.js';
-import { projectRoot, providers, temporaryFolder } from '../support/services.js';
+import { providers, temporaryFolder } from '../support/services.js';
 import { actionsOf } from '../support/surfaces.js';
 
-const app = linkedApplication();
-const isLocal = (path: string): boolean => ['node_modules', 'generated', 'data', '.env'].includes(basename(path));
-cpSync(join(projectRoot, 'examples', 'issue-tracker'), app.folder, {
-  recursive: true,
-  filter: (path) => !isLocal(path),
-});
+const app = exampleApplication('issue-tracker');
 
 beforeAll(() => app.mustDiptych('generate'));
 

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { inject } from 'vitest';
 import { withFileLock } from '../../src/models/file-lock.js';
 import { cleanEnvironment, commandPath, type Environment, type ServerProcess, startProcess } from './process.js';
@@ -88,6 +88,17 @@ export function linkedApplication(): Application {
   for (const name of ['@prisma', '@types']) {
     symlinkSync(join(projectRoot, 'node_modules', name), application.path(`node_modules/${name}`), 'junction');
   }
+  return application;
+}
+
+/** A copy of one of `examples/`, without what running it in place leaves behind. */
+export function exampleApplication(name: string): Application {
+  const application = linkedApplication();
+  const isLocal = (path: string): boolean => ['node_modules', 'generated', 'data', '.env'].includes(basename(path));
+  cpSync(join(projectRoot, 'examples', name), application.folder, {
+    recursive: true,
+    filter: (path) => !isLocal(path),
+  });
   return application;
 }
 
