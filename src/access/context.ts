@@ -105,11 +105,11 @@ export interface Context<User = AnyUser, Client = object> {
    * Calls an action as this caller, under its permissions, throttles and policies. Given the viewset in place of its
    * name, the input and the result are typed by its serializers.
    */
-  call<Target extends CallTarget, Name extends CallName<Target>, Fields extends string | undefined = never>(
-    viewSet: Target,
+  call<Calls, Name extends CallName<Calls>, Fields extends string | undefined = never>(
+    viewSet: CallTarget<Calls>,
     action: Name,
-    options?: CallOptions<CallInput<Target, Name>, Fields>,
-  ): Promise<CallResult<Target, Name, NoInfer<Fields>>>;
+    options?: CallOptions<CallInput<Calls, Name>, Fields>,
+  ): Promise<CallResult<Calls, Name, NoInfer<Fields>>>;
 }
 
 /** What the application's `state` function is told. It runs before any action. */

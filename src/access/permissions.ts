@@ -1,3 +1,4 @@
+import type { InferOnly } from '../models/inference.js';
 import { own, type Row } from '../models/values.js';
 import type { Context } from './context.js';
 import type { Permission } from './contracts.js';
@@ -47,6 +48,15 @@ export const loginPermissions = { logIn: [allowAny], logOut: [isAuthenticated] }
 export const needsState = (permissions: readonly object[]): boolean =>
   permissions !== loginPermissions.logIn && permissions !== loginPermissions.logOut;
 
+/** `Column`, or the columns of the row where it is known to have no such one, for the compiler's message. */
+type ColumnOf<Target, Column extends string> = [keyof Target] extends [never]
+  ? Column
+  : Column extends keyof Target
+    ? Column
+    : string extends Column
+      ? Column
+      : keyof Target & string;
+
 /**
  * Needs a login, and on a row that its `column` holds the user's `userColumn`. It does not narrow a list.
  *
@@ -55,10 +65,13 @@ export const needsState = (permissions: readonly object[]): boolean =>
  * modelViewSet(commentSerializer, { permissions: [or(readOnly, isOwner('owner_id'))] });
  * ```
  */
-export function isOwner<Column extends string>(
-  column: Column,
-  userColumn = 'id',
-): Permission<Readonly<Record<NoInfer<Column>, unknown>>, unknown, unknown> & NeedsLogin<'always'> {
+export function isOwner<Column extends string, Target = unknown>(
+  column: ColumnOf<Target, Column>,
+  userColumn?: string,
+): Permission<Readonly<Record<NoInfer<ColumnOf<Target, Column>>, unknown>>, unknown, unknown> &
+  NeedsLogin<'always'> &
+  InferOnly<Target, Permission<Target>>;
+export function isOwner(column: string, userColumn = 'id'): Permission<Row, unknown, unknown> {
   return {
     hasPermission: ({ user }) => user !== null,
     hasObjectPermission(row: Row, { user }): boolean {

@@ -123,17 +123,25 @@ export interface CustomAction<
   readonly call?: Carried<Call>;
 }
 
+/** Stated apart from the check of the result, which cannot be made where `App` is a type parameter. */
+type OwnRows<App extends AppTypes, Stated> = 'output' extends keyof Stated
+  ? never
+  : true extends IsMany<Stated>
+    ? readonly RowOf<App>[]
+    : RowOf<App>;
+
 /** An action on a row that returns nothing shows that row. Otherwise nothing is a 404. */
 type Returned<App extends AppTypes, Stated, Status, Result> = InferOnly<Result> &
   NoInfer<
     Awaitable<
-      RunResult<
-        OutputOf<Stated, Status, string extends App['model']['name'] ? false : ModelSerializer<App>>,
-        IsMany<Stated>,
-        Awaited<Result>,
-        // biome-ignore lint/suspicious/noConfusingVoidType: it is the return type of a function without `return`
-        null | undefined | (Stated extends { readonly detail: true } ? void : never)
-      >
+      | OwnRows<App, Stated>
+      | RunResult<
+          OutputOf<Stated, Status, string extends App['model']['name'] ? false : ModelSerializer<App>>,
+          IsMany<Stated>,
+          Awaited<Result>,
+          // biome-ignore lint/suspicious/noConfusingVoidType: it is the return type of a function without `return`
+          null | undefined | (Stated extends { readonly detail: true } ? void : never)
+        >
     >
   >;
 

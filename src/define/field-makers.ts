@@ -1,6 +1,7 @@
 import type { RawBuilder } from 'kysely';
 import type { FieldType } from '../fields/field-type.js';
 import type { Upload } from '../fields/upload.js';
+import type { InferOnly } from '../models/inference.js';
 import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable, Json } from '../models/values.js';
 import type { CredentialFieldMakers } from './credential-field-makers.js';
@@ -17,6 +18,7 @@ import type {
   TextRules,
   WriteOptions,
 } from './field-options.js';
+import type { OneOf, WrongKinds } from './mistakes.js';
 import type {
   AnyAppTypes,
   AppTypes,
@@ -37,7 +39,7 @@ import type {
 /** The options that decide a field's type. */
 interface TypeOptions<App extends AppTypes, Source extends string, WriteOnly, Required, Null> {
   /** The column that it reads, or a dotted path to one, where that is not its name. */
-  readonly source?: Source & ModelPath<App['model'], Source>;
+  readonly source?: OneOf<Source, ModelPath<App['model'], Source>>;
   readonly writeOnly?: WriteOnly;
   readonly required?: Required;
   readonly allowNull?: Null;
@@ -56,8 +58,13 @@ type TypedFieldMaker<Value, Rules = unknown, Output = Value> = <
   WriteOnly extends boolean = false,
   Required extends boolean = true,
   Null extends boolean = false,
+  Stated = unknown,
 >(
-  options?: WriteOptions<App, Value> & Rules & TypeOptions<App, Source, WriteOnly, Required, Null>,
+  options?: WriteOptions<App, Value> &
+    Rules &
+    TypeOptions<App, Source, WriteOnly, Required, Null> &
+    InferOnly<Stated> &
+    WrongKinds<Stated, WriteOptions<App, Value> & Rules>,
 ) => DeclaredField<App, Value, Source, WriteOnly, Required, Null, Output>;
 
 /** A field or a plain serializer that gives a value its type. */
@@ -165,7 +172,7 @@ export interface FieldMakers extends CredentialFieldMakers {
 
   /** A column or relation under another name, or at the end of a dotted path. */
   from<App extends AppTypes, const Source extends string>(
-    source: Source & ModelPath<App['model'], Source>,
+    source: OneOf<Source, ModelPath<App['model'], Source>>,
     options?: Source extends keyof App['model']['row']
       ? ColumnOptions<App, NonNullable<App['model']['row'][Source]>>
       : Source extends RelationName<App['model']>
@@ -173,18 +180,6 @@ export interface FieldMakers extends CredentialFieldMakers {
         : LinkOptions<App, ModelShape & { readonly row: Record<string, unknown> }, unknown>,
   ): SerializerField<App, unknown, 'derived', ValueAt<App['model'], Source>>;
 
-  /**
-   * A relation that reads as objects, or an object inside a plain serializer or a Json column.
-   *
-   * @example
-   * ```ts
-   * serializer('Book', { fields: { authors: field.nested(() => authorSerializer, { write: 'ids' }) } });
-   * ```
-   */
-  nested<App extends AppTypes = AnyAppTypes, Source extends string = never, WriteOnly extends boolean = false>(
-    serializer: LazySerializer,
-    options?: NestedOptions<App> & TypeOptions<App, Source, WriteOnly, boolean, boolean>,
-  ): DeclaredField<App, unknown, Source, WriteOnly, true, false>;
   /** An object that a plain serializer describes, or with `many` a list of them. */
   nested<
     Value,
@@ -198,6 +193,18 @@ export interface FieldMakers extends CredentialFieldMakers {
     serializer: TypeOf<Value>,
     options?: NestedOptions<App> & TypeOptions<App, Source, WriteOnly, Required, Null> & { readonly many?: Many },
   ): DeclaredField<App, true extends Many ? Value[] : Value, Source, WriteOnly, Required, Null>;
+  /**
+   * A relation that reads as objects, or an object inside a plain serializer or a Json column.
+   *
+   * @example
+   * ```ts
+   * serializer('Book', { fields: { authors: field.nested(() => authorSerializer, { write: 'ids' }) } });
+   * ```
+   */
+  nested<App extends AppTypes = AnyAppTypes, Source extends string = never, WriteOnly extends boolean = false>(
+    serializer: LazySerializer,
+    options?: NestedOptions<App> & TypeOptions<App, Source, WriteOnly, boolean, boolean>,
+  ): DeclaredField<App, unknown, Source, WriteOnly, true, false>;
 
   /**
    * A value worked out by a function. What it `needs` is read in the same statement as the rest.
@@ -217,13 +224,13 @@ export interface FieldMakers extends CredentialFieldMakers {
   computed<
     Value,
     App extends AppTypes = AnyAppTypes,
-    const N extends NeedsOption<App['model']> = Record<never, never>,
+    const N extends object = Record<never, never>,
     Many extends boolean = false,
     Null extends boolean = false,
   >(
     type: TypeOf<Value>,
     options: ReadOptions<App> & {
-      readonly needs?: N & ExactNeeds<App['model'], N>;
+      readonly needs?: N & NeedsOption<App['model']> & ExactNeeds<App['model'], N>;
       readonly many?: Many;
       readonly allowNull?: Null;
     } & ComputeOptions<App, NeededRow<App['model'], N>, NoInfer<ComputedValue<Value, Many, Null>>>,
@@ -250,7 +257,7 @@ export interface FieldMakers extends CredentialFieldMakers {
 
   /** The sum of a column over the related rows that the caller may see, as in `lines.quantity`; 0 for none. */
   sum<App extends AppTypes, const Source extends string>(
-    path: Source & ModelPath<App['model'], Source>,
+    path: OneOf<Source, ModelPath<App['model'], Source>>,
     options?: AggregateFieldOptions<App, Source extends `${infer R}.${string}` ? R : never>,
   ): SerializerField<App, undefined, 'derived'>;
 

@@ -1,5 +1,6 @@
 import type { AnyUser, Context, StateFunction } from '../access/context.js';
 import { checkOptions } from '../errors/options.js';
+import type { InferOnly } from '../models/inference.js';
 import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
 import type { DefineOptions, PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
 import { apiView, functionView, type ViewMakers } from '../rest/index.js';
@@ -98,9 +99,9 @@ export interface Definitions<Shape extends SchemaShape, User>
    * createApi({ policies: [accountPolicy] });
    * ```
    */
-  policy<Name extends ModelName<Shape>>(
+  policy<Name extends ModelName<Shape>, Stated = unknown>(
     model: Name,
-    options: PolicyOptions<AppTypesOf<Shape, User, Shape['models'][NoInfer<Name>]>>,
+    options: PolicyOptions<AppTypesOf<Shape, User, Shape['models'][NoInfer<Name>]>, Stated> & InferOnly<Stated>,
   ): PolicyDeclaration;
   /** As the package's `plainSerializer`, with the application's user and client in the context. */
   readonly plainSerializer: PlainSerializerMaker<AppTypesOf<Shape, User>>;

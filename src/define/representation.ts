@@ -202,7 +202,7 @@ type SourceOf<Serializer> = Serializer extends { readonly types?: { readonly env
     : KeyOf<M>
   : ShapePart<Serializer, 'source', unknown>;
 
-type One<Source, Given> = true extends IsUntyped<Given> ? unknown : ShowableObject<Source, NonNullable<Given>> & object;
+type One<Source, Given> = true extends IsUntyped<Given> ? unknown : ShowableObject<Source, NonNullable<Given>>;
 
 /** What `run` may return for `Output`, given that it returns `Given`. `Nothing` stands for a 404, or the action's row. */
 export type RunResult<Output, Many, Given, Nothing> = true extends IsUntyped<Given> | IsUntyped<SourceOf<Output>>

@@ -1,9 +1,10 @@
 import type { Login } from '../access/login.js';
-import type { Carried, InferOnly } from '../models/inference.js';
+import type { Carried, InferOnly, OptionOf, Partly } from '../models/inference.js';
 import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable } from '../models/values.js';
 import type { SerializerDeclaration, SerializerOptions } from '../registry/declarations.js';
 import type { ColumnOptions, LinkOptions } from './field-options.js';
+import type { OptionType } from './mistakes.js';
 import type { AllNames, ModelShapeOf, PlainShape } from './representation.js';
 import type {
   AnyAppTypes,
@@ -11,6 +12,7 @@ import type {
   ContextBehind,
   ContextOf,
   MemberName,
+  NoSuchMember,
   RelatedModel,
   RelatedRows,
   RelationName,
@@ -20,26 +22,50 @@ import type {
   WriteData,
 } from './shapes.js';
 
-type FieldEntry<App extends AppTypes, Name> = Name extends keyof RowOf<App>
-  ? boolean | ColumnOptions<App, NonNullable<RowOf<App>[Name]>> | SerializerField<App>
+type RulesOf<App extends AppTypes, Name> = Name extends keyof RowOf<App>
+  ? ColumnOptions<App, NonNullable<RowOf<App>[Name]>>
   : Name extends RelationName<App['model']>
-    ?
-        | boolean
-        | LinkOptions<App, RelatedModel<App['model'], Name>, NonNullable<RelatedRows<App['model'], Name>>>
-        | SerializerField<App>
-    : false | SerializerField<App, unknown, 'input' | 'derived'>;
+    ? LinkOptions<App, RelatedModel<App['model'], Name>, NonNullable<RelatedRows<App['model'], Name>>>
+    : never;
 
 type FieldOptionName =
   | keyof ColumnOptions<AppTypes, string>
   | keyof ColumnOptions<AppTypes, number>
   | keyof LinkOptions<AppTypes, ModelShape, unknown>;
 
-/** Refuses a misspelt rule, which inference would otherwise take in. */
-type KnownRules<Fields> = {
-  readonly [Name in keyof Fields]: Fields[Name] extends boolean | SerializerField<never>
-    ? unknown
-    : { readonly [Rule in Exclude<keyof Fields[Name], FieldOptionName>]: never };
+type GivenRules<Given, Rules> = {
+  readonly [Rule in keyof Given]: Rule extends keyof Rules
+    ? OptionType<Rule, Given[Rule], Rules[Rule]>
+    : Rule extends FieldOptionName
+      ? unknown
+      : `A field has no option "${Rule & string}"`;
 };
+
+type MemberEntry<App extends AppTypes, Rules, Given> = unknown extends Given
+  ? boolean | Rules | SerializerField<App>
+  : Given extends { readonly declares: string }
+    ? SerializerField<App>
+    : Given extends object
+      ? GivenRules<Given, Rules>
+      : boolean;
+
+type OwnField<App extends AppTypes> = false | SerializerField<App, unknown, 'input' | 'derived'>;
+
+/** Of the forms that a field can take, only that of `Given`, so that an error speaks of that one alone. */
+type FieldEntry<App extends AppTypes, Name, Given> =
+  Name extends MemberName<App['model']>
+    ? MemberEntry<App, RulesOf<App, Name>, Given>
+    : unknown extends Given
+      ? OwnField<App> | NoSuchMember<App, Name>
+      : [Given] extends [false | SerializerField<never, unknown, 'input' | 'derived'>]
+        ? OwnField<App>
+        : NoSuchMember<App, Name>;
+
+type FieldsOption<App extends AppTypes, Names extends string, Fields> = Fields extends string
+  ? 'all' | readonly MemberName<App['model']>[]
+  : Fields extends readonly unknown[]
+    ? readonly MemberName<App['model']>[]
+    : { readonly [Name in Names]: FieldEntry<App, Name, OptionOf<Fields, Name>> };
 
 /** The values of the write-only fields that no column holds. The condition keeps this name out of inferred types. */
 export type WriteOnlyValues<M extends ModelShape, Fields> = Fields extends unknown
@@ -78,10 +104,7 @@ export interface ModelSerializerOptions<
   readonly name?: string;
   readonly description?: string;
   /** `'all'`, a list of names, or an object that gives each field `true`, its rules, or a `field.*`. */
-  readonly fields?:
-    | 'all'
-    | readonly MemberName<App['model']>[]
-    | (Fields & { readonly [Name in Names]: FieldEntry<App, Name> } & NoInfer<KnownRules<Fields>>);
+  readonly fields?: FieldsOption<App, Names, Fields> & InferOnly<Fields, Fields & Partly<Fields>>;
   /** Fields to leave out. */
   readonly exclude?: readonly NoInfer<MemberName<App['model']> | Known>[];
   /** New names for fields. Hooks, filters and orderings go on using the old ones. */
@@ -90,8 +113,8 @@ export interface ModelSerializerOptions<
   readonly depth?: number;
   /** Combinations that no two live rows may share. A `@@unique` of the model needs no declaring. */
   readonly unique?: readonly {
-    readonly fields: readonly NoInfer<MemberName<App['model']> | Names | Known>[];
-    readonly reportOn?: NoInfer<MemberName<App['model']> | Names | Known>;
+    readonly fields: readonly NoInfer<MemberName<App['model']> | FieldNames<Names, Fields, never> | Known | Renamed>[];
+    readonly reportOn?: NoInfer<MemberName<App['model']> | FieldNames<Names, Fields, never> | Known | Renamed>;
     readonly message?: string;
   }[];
   /** The object hook. `data` is the stored row merged with the change; a new row lacks what the database fills in. */

@@ -2,6 +2,7 @@
 import type { AnyUser, Context } from '../access/context.js';
 import type { Login } from '../access/login.js';
 import type { ModelShape } from '../models/metadata.js';
+import type { Mistake } from './mistakes.js';
 
 /** The types that a declaration knows: its model, and the application's user and Prisma client. They are inferred. */
 export interface AppTypes {
@@ -31,6 +32,12 @@ export type ListName<M extends ModelShape> = {
   [R in RelationName<M>]: M['relations'][R]['list'] extends true ? R : never;
 }[RelationName<M>];
 export type RelatedModel<M extends ModelShape, R> = M['relations'][R & RelationName<M>]['model'];
+
+/** What the compiler says of a name that the model lacks. */
+export type NoSuchMember<
+  App extends AppTypes,
+  Name,
+> = `${App['model']['name']} has no column or relation "${Name & string}"`;
 
 /** `P` if it is a path of the model; otherwise what could stand there, for the compiler's message. */
 export type ModelPath<M extends ModelShape, P extends string> = P extends `${infer Head}.${infer Rest}`
@@ -64,7 +71,7 @@ export type ExactNeeds<M extends ModelShape, N> = {
     ? ExactNeeds<RelatedModel<M, K>, N[K]>
     : K extends ColumnName<M>
       ? true
-      : never;
+      : Mistake<`${M['name']} has no column or relation "${K & string}"`>;
 };
 
 /** The row that `needs` asks for. A single related row is null when there is none, or its policy hides it. */
@@ -73,7 +80,9 @@ export type NeededRow<M extends ModelShape, N> = {
     ? M['row'][K]
     : K extends ListName<M>
       ? NeededRow<RelatedModel<M, K>, N[K]>[]
-      : NeededRow<RelatedModel<M, K>, N[K]> | null;
+      : K extends RelationName<M>
+        ? NeededRow<RelatedModel<M, K>, N[K]> | null
+        : never;
 };
 
 /** What hooks get for a relation that a write names: its rows. */

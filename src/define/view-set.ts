@@ -15,8 +15,18 @@ import { type RestViewOptions, restViewOptionKeys } from '../rest/index.js';
 import type { AccessOptions, BuiltInOverride, CustomAction } from './action.js';
 import type { CallsOf } from './calls.js';
 import type { ActionLogin, Logins, LoginsOf, OverridesIn, StatedLogin } from './logins.js';
+import type { CheckedRule, OneOf, WrongKinds } from './mistakes.js';
 import type { ModelSerializer, SaveHooks } from './serializer.js';
-import type { AnyAppTypes, AppTypes, ContextBehind, MemberName, ModelPath, RowOf, RuleOf } from './shapes.js';
+import type {
+  AnyAppTypes,
+  AppTypes,
+  ContextBehind,
+  MemberName,
+  ModelPath,
+  NoSuchMember,
+  RowOf,
+  RuleOf,
+} from './shapes.js';
 
 /** A set of actions, for `api.register`. */
 export interface ViewSet<Calls = unknown> extends ViewSetDeclaration {
@@ -155,12 +165,13 @@ export interface ModelViewSetOptions<
   P extends string,
   F extends string,
   L extends Logins = Logins,
+  Scope = unknown,
 > extends BaseOptions<App, L> {
   readonly description?: string;
   /** What one row is called in route and operation names. The model's name, unless stated. */
   readonly singular?: string;
   /** Narrows this viewset's lists and lookups. Only a policy narrows the other paths to the rows. */
-  readonly scope?: RuleOf<App, App['model'], L['everywhere']>;
+  readonly scope?: CheckedRule<RuleOf<App, App['model'], L['everywhere']>, Scope, App['model']['where']>;
   /** The unique field, or fields, that find a row. The key, unless stated. */
   readonly lookup?: MemberName<App['model']> | Known | readonly (MemberName<App['model']> | Known)[];
   /** Also serves the rows under each parent: `{ publishers: 'publisher' }` names a viewset and the field that points at it. */
@@ -179,24 +190,24 @@ export interface ModelViewSetOptions<
     | {
         readonly [Name in F]:
           | CustomFilter<App, L['everywhere']>
-          | (Name extends FieldOrPath<App, Known, Name> ? true | readonly Lookup[] : never);
+          | (Name extends FieldOrPath<App, Known, Name> ? true | readonly Lookup[] : NoSuchMember<App, Name>);
       };
   /** `^name` matches the start, and `=name` the whole. */
   readonly search?:
-    | readonly (P & PrefixedName<App, Known, P, '^' | '='>)[]
+    | readonly OneOf<P, PrefixedName<App, Known, P, '^' | '='>>[]
     | ((term: string, context: ContextBehind<App, L['everywhere']>) => App['model']['where'] | boolean);
   /** What a client may order the list by. */
-  readonly ordering?: 'all' | readonly (P & FieldOrPath<App, Known, P>)[];
+  readonly ordering?: 'all' | readonly OneOf<P, FieldOrPath<App, Known, P>>[];
   /** `-name` is descending. */
-  readonly defaultOrdering?: readonly (P & PrefixedName<App, Known, P, '-'>)[];
+  readonly defaultOrdering?: readonly OneOf<P, PrefixedName<App, Known, P, '-'>>[];
   /** Adds the action `aggregate`, which counts and totals the filtered list, as a whole or in groups. */
   readonly aggregate?:
     | false
     | {
         /** What a client may group by. A date or a time can also be grouped by day, week, month and year. */
-        readonly groupBy?: readonly (P & FieldOrPath<App, Known, P>)[];
+        readonly groupBy?: readonly OneOf<P, FieldOrPath<App, Known, P>>[];
         /** What a client may count, sum and average, and take the least and the greatest of. */
-        readonly measures?: readonly (P & FieldOrPath<App, Known, P>)[];
+        readonly measures?: readonly OneOf<P, FieldOrPath<App, Known, P>>[];
       };
   /** Takes the place of storing a new row. Call `save`, with any values that the server sets. */
   readonly performCreate?: SaveHooks<App, Input, L['create']>['create'];
@@ -211,7 +222,7 @@ export interface ModelViewSetOptions<
   readonly versions?: Readonly<
     Record<
       string,
-      false | (Omit<ModelViewSetOptions<App, Known, Input, P, never, L>, 'versions' | 'filters'> & VersionChanges)
+      false | (Omit<ModelViewSetOptions<App, string, Input, P, never, L>, 'versions' | 'filters'> & VersionChanges)
     >
   >;
 }
@@ -239,6 +250,7 @@ export interface ViewSetFactory<
     Keys extends PropertyKey = string,
     Names extends PropertyKey = never,
     Declared = unknown,
+    Scope = unknown,
   >(
     serializer: ModelSerializer<App, Known, Input, Shape>,
     options?: ModelViewSetOptions<
@@ -247,8 +259,11 @@ export interface ViewSetFactory<
       NoInfer<Input>,
       P,
       F,
-      NoInfer<LoginsOf<BaseLogin, BaseOverrides, Stated, Keys, Names>>
+      NoInfer<LoginsOf<BaseLogin, BaseOverrides, Stated, Keys, Names>>,
+      Scope
     > &
+      InferOnly<Scope, { readonly scope: Scope }> &
+      WrongKinds<Stated, BaseOptions<App>> &
       Observed<Stated, Keys> &
       ActionNames<Names> &
       InferOnly<Declared, { readonly actions: Declared }>,

@@ -140,11 +140,11 @@ export class Service<Shape extends SchemaShape = SchemaShape, User = AnyUser> {
    * await service.call('books', 'list', { search: 'emma', fields: 'id,name' });
    * ```
    */
-  call<Target extends CallTarget, Name extends CallName<Target>, Fields extends string | undefined = never>(
-    viewSet: Target,
+  call<Calls, Name extends CallName<Calls>, Fields extends string | undefined = never>(
+    viewSet: CallTarget<Calls>,
     action: Name,
-    options?: CallOptions<CallInput<Target, Name>, Fields> & ScriptCaller<User>,
-  ): Promise<CallResult<Target, Name, NoInfer<Fields>>>;
+    options?: CallOptions<CallInput<Calls, Name>, Fields> & ScriptCaller<User>,
+  ): Promise<CallResult<Calls, Name, NoInfer<Fields>>>;
   async call(resource: CallTarget, action: string, options: CallOptions & ScriptCaller<User> = {}): Promise<unknown> {
     checkOptions('service.call()', options, [...callOptionKeys, ...callerOptionKeys]);
     const caller = this.#caller(options);

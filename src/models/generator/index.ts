@@ -11,6 +11,9 @@ import { readSchema, withSourcePositions } from './schema-files.js';
 
 export { readSchema };
 
+/** Raised when the generated text changes between releases, so that a checkout generates it again. */
+const OUTPUT_FORMAT = 2;
+
 export interface GenerateOptions {
   /** A file, or a folder of them. */
   readonly schemaPath: string;
@@ -29,7 +32,7 @@ function fingerprint(schema: string, { guest = false, bareImports = false, asked
     (manifest) => (load(manifest) as { version: string }).version,
   );
   return createHash('sha256')
-    .update([...versions, guest, bareImports, ...asked].join())
+    .update([...versions, OUTPUT_FORMAT, guest, bareImports, ...asked].join())
     .update(schema)
     .digest('hex');
 }

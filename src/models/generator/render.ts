@@ -19,15 +19,18 @@ function valueType(column: Column): string {
 }
 
 function renderShape(model: Model): string {
-  const row = Object.values(model.columns).map((column) => `    ${column.name}: ${valueType(column)};\n`);
+  const row = Object.values(model.columns).map((column) => `  ${column.name}: ${valueType(column)};\n`);
   const relations = Object.values(model.relations).map(
     ({ name, target, list, nullable }) =>
       `    ${name}: { model: ${target}Model; list: ${list}; nullable: ${nullable} };\n`,
   );
-  return `export interface ${model.name}Model {
+  // A row has a name, so that the compiler's messages need not spell it out.
+  return `export type ${model.name}Row = {\n${row.join('')}};
+
+export interface ${model.name}Model {
   name: '${model.name}';
   key: ${model.key?.columns.map((name) => `'${name}'`).join(' | ') ?? 'never'};
-  row: {\n${row.join('')}  };
+  row: ${model.name}Row;
   relations: {\n${relations.join('')}  };
   where: Prisma.${model.name}WhereInput;
 }

@@ -1,0 +1,90 @@
+// Types that make the compiler's message short, and have it name what is wrong. Where a declaration is right, they add nothing.
+
+/** `Name` if it is among `Valid`. Otherwise the compiler lists those, and suggests the nearest. Plain `string` is left to start-up. */
+export type OneOf<Name, Valid> = Name extends Valid ? Name : string extends Name ? string : Valid;
+
+/** No value has this type. Its argument is what the compiler has to say. */
+export interface Mistake<Message> {
+  readonly mistake: Message;
+}
+
+type KindOf<Value> = Value extends string
+  ? string
+  : Value extends number
+    ? number
+    : Value extends boolean
+      ? boolean
+      : never;
+
+/** A value of the right kind is left to the compiler, which then names that value. */
+type IsWrongKind<Given, Wanted> = [Given] extends [string | number | boolean]
+  ? [Given] extends [Wanted]
+    ? false
+    : [KindOf<Given> & KindOf<Wanted>] extends [never]
+      ? true
+      : false
+  : false;
+
+/** What an option takes, and its name if `Given` is text for a number or the like. */
+export type OptionType<Name, Given, Wanted> =
+  IsWrongKind<Given, Wanted> extends true ? Mistake<`"${Name & string}" takes another type`> : Wanted;
+
+/** To intersect with `Options`, so that the compiler names an option whose value is of the wrong kind. */
+export type WrongKinds<Stated, Options> = Stated extends unknown
+  ? WrongKindsOf<
+      {
+        [Name in keyof Stated & keyof Options]: IsWrongKind<Stated[Name], Options[Name]> extends true ? Name : never;
+      }[keyof Stated & keyof Options]
+    >
+  : never;
+
+type WrongKindsOf<Names> = [Names] extends [never]
+  ? unknown
+  : { readonly [Name in Names & string]: Mistake<`"${Name}" takes another type`> };
+
+type KeysOf<T> = T extends readonly unknown[] ? never : T extends object ? keyof T : never;
+
+type Below<T, Key> = T extends readonly unknown[] ? never : Key extends keyof T ? T[Key] : never;
+
+type ItemsOf<T> = T extends readonly (infer Item)[] ? Item : T;
+
+/** The keys of a condition that Prisma's `Where` lacks. It stops at a value, and where the condition is typed as a `Where`. */
+type UnknownKeys<Given, Where, Depth extends unknown[] = []> = Depth['length'] extends 8
+  ? never
+  : unknown extends Given
+    ? never
+    : Given extends string | number | bigint | boolean | Date | Uint8Array | { toFixed(): string }
+      ? never
+      : Given extends readonly (infer Item)[]
+        ? UnknownKeys<Item, ItemsOf<Where>, [...Depth, 0]>
+        : Given extends object
+          ? 'AND' | 'OR' | 'NOT' extends keyof Given
+            ? never
+            : string extends keyof Given | KeysOf<Where>
+              ? never
+              : {
+                  [Key in keyof Given & string]: Key extends KeysOf<Where>
+                    ? UnknownKeys<Given[Key], Below<Where, Key>, [...Depth, 0]>
+                    : Key;
+                }[keyof Given & string]
+          : never;
+
+type ReturnedObject<Given> = unknown extends Given
+  ? never
+  : Given extends (...args: never[]) => infer Result
+    ? Exclude<Result, boolean>
+    : never;
+
+/** `Keys` is `any` where the function has an error of its own. */
+type Refusing<Rule, Keys> = [Keys] extends [never]
+  ? Rule
+  : [string] extends [Keys]
+    ? Rule
+    : `The condition names "${Keys & string}", which the model does not have`;
+
+/** `Rule`, unless `Given` is a function whose condition has a misspelt name. The compiler looks for none in a returned object. */
+export type CheckedRule<Rule, Given, Where> = [ReturnedObject<Given>] extends [never]
+  ? Rule
+  : [keyof Where] extends [never]
+    ? Rule
+    : Refusing<Rule, UnknownKeys<ReturnedObject<Given>, Where>>;
