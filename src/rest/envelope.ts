@@ -46,7 +46,8 @@ export function envelopeOf(options: RestOptions, resource: Resource, action: Act
   const names: EnvelopeNames = Object.assign({}, ...layers);
   const { one = resource.singular, many = camelCase(resource.name), count = `${many}Count` } = names;
   const isUntypedList = action.name === 'list' && !action.output;
-  const response = action.kind === 'list' || action.many || isUntypedList ? many : one;
+  const isPaged = action.kind === 'list' || action.kind === 'aggregate';
+  const response = isPaged || action.many || isUntypedList ? many : one;
   const takesBody = action.method !== 'GET' && (action.input !== undefined || action.kind === 'bulkDestroy');
   return { request: takesBody ? (action.kind === 'custom' ? one : response) : undefined, response, count };
 }

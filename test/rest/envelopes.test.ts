@@ -20,6 +20,7 @@ const post = journal.serializer('Post', { fields: ['id', 'title', 'body'] });
 const title = plainSerializer('Title', { fields: { title: field.text() } });
 const posts = modelViewSet(post, {
   mixins: [mixins.bulk],
+  aggregate: { groupBy: ['body'] },
   pagination: limitOffsetPagination(),
   actions: {
     rename: action({ detail: true, input: title, run: ({ input, save }) => save(input) }),
@@ -32,6 +33,7 @@ const posts = modelViewSet(post, {
 const api = journal
   .createApi({ permissions: [allowAny], envelope: true, partialPut: true })
   .register('posts', posts)
+  .register('first', modelViewSet(post, { singleton: true, scope: { id: 1 } }))
   .register('notes', readOnlyModelViewSet(post, { envelope: { many: 'items' }, pagination: false }))
   .register('stream', readOnlyModelViewSet(post, { pagination: cursorPagination(), pageSize: 1 }))
   .register('plain', modelViewSet(post, { envelope: false, partialPut: false }))
@@ -54,6 +56,8 @@ describe.each(providers)('envelopes on %s', (provider) => {
     ['posts/1/', { post: rows[0] }],
     ['posts/?limit=1&offset=1', { posts: [rows[1]], postsCount: 3 }],
     ['posts/newest/', { posts: [rows[2]], postsCount: 1 }],
+    ['posts/aggregate/?group_by=body', { posts: [expect.objectContaining({ count: 3 })], postsCount: 1 }],
+    ['first/', { first: rows[0] }],
     ['posts/all/', { posts: rows }],
     ['posts/total/', { total: 3 }],
     ['posts/bare/', 3],
