@@ -13,13 +13,16 @@ const pages = ['.', 'docs'].flatMap((folder) =>
     .map((name) => join(folder, name)),
 );
 
+/** The file of an example application that a block quotes, as its first line names it. */
+const quotedFile = (code: string): string | undefined => /^\/\/ (examples\/\S+)/.exec(code)?.[1];
+
 // These pages show other applications, whose own tests check the types.
 const pageExamples = pages
   .filter(
     (page) => !['tutorial.md', 'multi-tenancy.md', 'other-servers.md', 'existing-projects.md'].includes(basename(page)),
   )
   .flatMap((page) => codeBlocks(page).map((block) => ({ ...block, page })))
-  .filter(({ language }) => language === 'ts')
+  .filter(({ language, code }) => language === 'ts' && !quotedFile(code))
   // The rest of that page is a front end, which test/clients checks.
   .filter(({ page, code }) => basename(page) !== 'clients.md' || code.startsWith('// schema/'));
 
@@ -76,13 +79,43 @@ it("type-checks the examples of the docs and of doc comments as files in the boo
   expect(await app.typeCheck()).toEqual({ code: 0, output: '' });
 });
 
-it('links only to files that exist', () => {
+const textOf = (path: string): string => readFileSync(join(projectRoot, path), 'utf8');
+const proseOf = (page: string): string => textOf(page).replace(/```.*?```/gs, '');
+const linesOf = (code: string): string[] => code.split('\n').map((line) => line.trim());
+
+it('quotes only lines that the example applications have', () => {
+  const quotes = pages.flatMap(codeBlocks).filter(({ code }) => quotedFile(code));
+  expect(quotes.length).toBeGreaterThan(3);
+  for (const { code } of quotes) {
+    const source = linesOf(textOf(quotedFile(code) as string));
+    expect(linesOf(code).filter((line) => !line.startsWith('//') && !source.includes(line))).toEqual([]);
+  }
+});
+
+function anchorsOf(page: string): string[] {
+  return Array.from(proseOf(page).matchAll(/^#+ (.*)/gm), ([, heading = '']) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+}
+
+it('links only to files and headings that exist', () => {
   const broken = pages.flatMap((page) => {
-    const prose = readFileSync(join(projectRoot, page), 'utf8').replace(/```.*?```|`[^`\n]*`/gs, '');
-    const targets = Array.from(prose.matchAll(/\]\((?!\w+:)([^)#]+)/g), (match) => match[1] as string);
-    return targets
-      .filter((target) => !existsSync(join(projectRoot, dirname(page), target)))
-      .map((target) => `${page}: ${target}`);
+    const prose = proseOf(page).replace(/`[^`\n]*`/g, '');
+    return Array.from(prose.matchAll(/\]\((?!\w+:)([^)#]*)(?:#([^)]+))?\)/g))
+      .filter(([, file, anchor]) => {
+        const target = file ? join(dirname(page), file) : page;
+        return !existsSync(join(projectRoot, target)) || (anchor && !anchorsOf(target).includes(anchor));
+      })
+      .map(([link]) => `${page}: ${link}`);
   });
   expect(broken).toEqual([]);
+});
+
+it('explains ./base.js on each page that imports it', () => {
+  const importing = pages.filter((page) => textOf(page).includes("from './base.js'"));
+  const unexplained = importing.filter((page) => !/concepts\.md#basejs|^#+ base\.js$/m.test(proseOf(page)));
+  expect(unexplained).toEqual([]);
 });
