@@ -62,6 +62,7 @@ function chinook(models) {
     modelViewSet(invoice, {
       filters: { invoice_date: ['exact', 'gte'], sql_total: ['exact'] },
       ordering: ['sql_total', 'invoice_date'],
+      aggregate: { groupBy: ['customer.country', 'invoice_date'], measures: ['total', 'sql_total', 'customer'] },
     }),
   );
   api.register('playlists', modelViewSet(playlist));
@@ -155,6 +156,28 @@ describe.skipIf(!hasShared).each(providers)('Chinook on %s', (provider) => {
     expect((await app.rest('GET', '/api/invoices/?sql_total=13.86')).body.count).toBe(49);
     const { body } = await app.rest('GET', '/api/invoices/?invoice_date=2021-02-01T08:00:00%2B08:00&fields=invoice_id');
     expect(body.results).toEqual([{ invoice_id: 7 }, { invoice_id: 8 }]);
+  });
+
+  it('gives sales by country and year, as plain SQL does', async () => {
+    const rows = await plainSql(`select c.country as a, substr(cast(invoice_date as text), 1, 4) as b,
+      cast(count(*) as integer) as c, cast(count(distinct customer_id) as integer) as d,
+      cast(sum(round(total * 100)) as integer) as e, cast(round(avg(round(total * 100)) * 10000) as integer) as f
+      from invoice join customer c using (customer_id) group by 1, 2 having count(*) > 1 order by 5 desc, 1, 2`);
+    const expected = rows.map(({ a, b, c, d, e, f }) => ({
+      customer__country: a,
+      invoice_date__year: `${b}-01-01`,
+      count: c,
+      customer__count_distinct: d,
+      total__sum: (e / 100).toFixed(2),
+      sql_total__sum: (e / 100).toFixed(2),
+      total__avg: (f / 1e6).toFixed(6),
+    }));
+    expect(expected[0]).toMatchObject({ customer__country: 'USA', total__sum: '127.98' });
+    const names = Object.keys(expected[0]);
+    const query = `group_by=${names.slice(0, 2)}&measures=${names.slice(2)}&having__count__gt=1&ordering=-total__sum`;
+    expect(await walkRest(`invoices/aggregate/?${query}`)).toEqual(expected);
+    const args = 'having: { count: { gt: 1 } }, ordering: [total__sum_desc]';
+    expect(await walkGraphql('invoiceAggregate', names.join(' '), args)).toEqual(expected);
   });
 
   it('follows the self-relation both ways, and eight relations in one statement', async () => {
