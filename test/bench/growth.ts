@@ -1,4 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
+import { aggregateProbes } from './aggregate-probes.js';
 import { BenchError } from './failure.js';
 import type { Options } from './options.js';
 import { graphqlBook, priceOf, restBook } from './rows.js';
@@ -7,10 +8,12 @@ import { figure, median, printTable } from './tables.js';
 import { BOOK_FIELDS, graphql, someIds, upTo } from './workloads.js';
 import { ask, type Request, runWrk } from './wrk.js';
 
-interface Probe {
+export interface Probe {
   readonly title: string;
   /** How many times its time at the smallest size it may take. */
   readonly most?: number;
+  /** Whether one request may outlast a round. Five are then timed, one after another. */
+  readonly slow?: boolean;
   /** Checks the response, and gives the requests to time. */
   prepare(url: string, books: number): Promise<Request[]>;
 }
@@ -98,6 +101,7 @@ const PROBES: readonly Probe[] = [
       return [{ path }];
     },
   },
+  ...aggregateProbes,
 ];
 
 function chosenProbes({ probes }: Options): readonly Probe[] {
@@ -110,6 +114,16 @@ async function timeOf(rig: Rig, options: Options, { url }: Server, requests: Req
   const times: number[] = [];
   for (let round = 0; round < options.rounds; round++) {
     times.push((await runWrk({ url, requests, connections: 1 }, options.seconds, rig.folder)).median);
+  }
+  return median(times);
+}
+
+async function timeOfSlow({ url }: Server, [request]: Request[]): Promise<number> {
+  const times: number[] = [];
+  while (request && times.length < 5) {
+    const start = performance.now();
+    await ask(url, request);
+    times.push(performance.now() - start);
   }
   return median(times);
 }
@@ -127,7 +141,8 @@ async function timeProbes(rig: Rig, options: Options, server: Server, books: num
     if (requests.length > 0) await runWrk({ url: server.url, requests, connections: 4 }, warmUp, rig.folder);
   }
   const times: number[] = [];
-  for (const requests of prepared) times.push(await timeOf(rig, options, server, requests));
+  for (const [at, requests] of prepared.entries())
+    times.push(await (probes[at]?.slow ? timeOfSlow(server, requests) : timeOf(rig, options, server, requests)));
   return times;
 }
 

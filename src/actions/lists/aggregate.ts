@@ -6,7 +6,6 @@ import { HAVING } from '../../registry/aggregates.js';
 import type { Aggregates, GroupKey, Measure } from '../../registry/compiled.js';
 import { all, type Condition } from '../../registry/conditions.js';
 import { readGroups } from '../../store/aggregate.js';
-import type { GroupQuery } from '../../store/query.js';
 import { decoderOf } from '../../store/stored.js';
 import { findTimeZone, type TimeZone } from '../../store/time-zones.js';
 import type { ActionResult, ListQuery } from '../contracts.js';
@@ -58,6 +57,21 @@ function havingParameters(
   };
 }
 
+/** No two groups have the same keys, so those end the ordering. */
+function orderTerms(
+  builder: FilterBuilder,
+  { measures }: Aggregates,
+  keys: readonly GroupKey[],
+  terms: readonly string[],
+): { value: GroupValue; descending: boolean }[] {
+  const known = new Map<string, GroupValue>([...keys.map((key) => [key.name, key] as const), ...measures]);
+  const names = terms.map((term) => term.replace(/^-/, ''));
+  return [...new Set([...chosen(builder, 'ordering', names, known), ...keys])].map((value) => ({
+    value,
+    descending: terms[names.indexOf(value.name)]?.startsWith('-') ?? false,
+  }));
+}
+
 function testedNames(condition: Condition): string[] {
   if ('parts' in condition) return condition.parts.flatMap(testedNames);
   if (condition.kind === 'not') return testedNames(condition.part);
@@ -85,31 +99,17 @@ export async function aggregateList(context: ActionContext, request: ModelReques
   const timeZone = chosenZone(builder, aggregates.parameters.timeZone, asked.timeZone);
   const parameters = havingParameters(builder, aggregates, query);
   const having = all([parameters.having, builder.where(aggregates.having, asked.having, HAVING)]);
-  const terms = (query.ordering ?? []).map((term) => ({
-    name: term.replace(/^-/, ''),
-    descending: term.startsWith('-'),
-  }));
-  const orderable = new Map<string, GroupValue>([
-    ...keys.map((key) => [key.name, key] as const),
-    ...aggregates.measures,
-  ]);
-  const ordered = chosen(
-    builder,
-    'ordering',
-    terms.map(({ name }) => name),
-    orderable,
-  );
+  const terms = orderTerms(builder, aggregates, keys, query.ordering ?? []);
   builder.check();
   const { where, named, check } = listFilters(context, listing, { ...query, parameters: parameters.others });
 
-  const needed = [...shown, ...ordered].map(({ name }) => name).concat(testedNames(having));
+  const needed = [...shown.map(({ name }) => name), ...terms.map(({ value }) => value.name), ...testedNames(having)];
   const measures = [...new Set(needed)].flatMap((name) => aggregates.measures.get(name) ?? []);
   const values: GroupValue[] = [...keys, ...measures];
   const window = groupWindow(raw.window?.() ?? {}, context.runtime.limits.rows + 1);
-  // No two groups have the same keys, so those end the ordering.
-  const order: GroupQuery['order'] = [...new Set([...ordered, ...keys])].map((value) => ({
+  const order = terms.map(({ value, descending }) => ({
     index: values.indexOf(value),
-    descending: (terms.find(({ name }) => name === value.name)?.descending ?? false) !== window.fromEnd,
+    descending: descending !== window.fromEnd,
   }));
   const groups = await readGroups(context, {
     model,

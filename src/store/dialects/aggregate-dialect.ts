@@ -32,7 +32,7 @@ export interface AggregateDialect {
   /** The whole seconds from the epoch to a time. */
   epochSeconds(column: Column, value: Sql): Sql;
   /** The first day of the period that a time is in, once `offset` seconds are added to it. A week starts on Monday. */
-  periodStart(period: Period, column: Column, value: Sql, offset: Sql): Sql;
+  periodStart(period: Period, time: { column: Column; value: Sql; epochSeconds: Sql }, offset: Sql): Sql;
   /** A total of a group, as a value of `totalType` that compares as the number does. */
   total(total: Total, value: Sql, stages: Stages): Sql;
   readonly totalType: Column['type'];

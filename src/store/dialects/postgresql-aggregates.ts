@@ -22,7 +22,7 @@ export const postgresqlAggregates = (inUtc: (column: Column, value: Sql) => Sql)
 
   epochSeconds: (column, value) =>
     sql`case when isfinite(${value}) then floor(date_part('epoch', ${inUtc(column, value)}))::bigint end`,
-  periodStart: (period, column, value, offset) =>
+  periodStart: (period, { column, value }, offset) =>
     sql`date_trunc(${sql.lit(period)}, ${inUtc(column, value)} + ${offset} * interval '1 second')`,
 
   total({ kind, column, places, resultPlaces }, value, stages) {

@@ -11,9 +11,6 @@ const startModifiers: Readonly<Record<Period, string>> = {
   year: `'start of year'`,
 };
 
-/** The time functions round a fraction, perhaps into the next day. */
-const epochSeconds = (value: Sql): Sql => sql`unixepoch(substr(${value}, 1, 19))`;
-
 /** A decimal is kept as a float, and is read to 15 digits. */
 const asRead = (value: Sql): Sql => sql`cast(printf('%.15g', ${value}) as real)`;
 
@@ -29,9 +26,10 @@ export const sqliteAggregates: AggregateDialect = {
   },
   double: (_column, value) => sql`(${value} + 0.0)`,
 
-  epochSeconds: (_column, value) => epochSeconds(value),
-  periodStart: (period, _column, value, offset) =>
-    sql`date(${epochSeconds(value)} + ${offset}, 'unixepoch', ${sql.raw(startModifiers[period])})`,
+  // The time functions would round a fraction, perhaps into the next day.
+  epochSeconds: (_column, value) => sql`unixepoch(substr(${value}, 1, 19))`,
+  periodStart: (period, { epochSeconds }, offset) =>
+    sql`date(${epochSeconds} + ${offset}, 'unixepoch', ${sql.raw(startModifiers[period])})`,
 
   total: totalSql,
   totalType: 'String',

@@ -16,7 +16,7 @@ import type { AliasedTable } from './contracts.js';
 import { wideArray } from './rows.js';
 import { StagedSelect } from './stages.js';
 import { countSql, rowSetSql } from './statement.js';
-import { zoneOffsetSql } from './zone-offset.js';
+import { withinSpansSql, zoneOffsetSql } from './zone-offset.js';
 
 /** Undefined unless it is a sum or an average that must be exact. */
 export function totalOf({ kind, of }: Aggregation): Total | undefined {
@@ -73,8 +73,12 @@ function allGroupsSql(builder: SqlBuilder, query: GroupQuery, columns: readonly 
   const keySql = ({ operand, places, period, zoned }: Grouping): Sql => {
     const [{ column }, value] = [operand, valueSql(operand)];
     if (!period) return dialect.asShown(column, value, places);
-    const offset = zoneOffsetSql(zoned ? timeZone : UTC, dialect.epochSeconds(column, value), stages);
-    return dialect.periodStart(period, column, value, offset);
+    const seconds = dialect.epochSeconds(column, value);
+    if (!zoned || timeZone === UTC)
+      return dialect.periodStart(period, { column, value, epochSeconds: seconds }, sql`0`);
+    const epochSeconds = stages.row(1, seconds);
+    const offset = zoneOffsetSql(timeZone, stages.row(2, withinSpansSql(epochSeconds)));
+    return dialect.periodStart(period, { column, value, epochSeconds }, offset);
   };
   const measureSql = (measure: Aggregation): Sql => {
     const { kind, of } = measure;

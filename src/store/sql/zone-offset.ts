@@ -1,5 +1,4 @@
 import { sql } from 'kysely';
-import type { Stages } from '../dialects/aggregate-dialect.js';
 import type { Sql } from '../dialects/dialect.js';
 import { DAY, type OffsetSpan, REPEATS_AFTER, REPEATS_FROM, type TimeZone } from '../time-zones.js';
 
@@ -22,14 +21,12 @@ function lookUp(spans: readonly OffsetSpan[], second: Sql): Sql {
  * Moves a time of the far future to the same date and weekday within the years that the spans cover. A century that
  * skips a leap day moves the weekdays as four years do, and the one that ends in 2400 skips none.
  */
-function withinSpans(second: Sql): Sql {
+export function withinSpansSql(second: Sql): Sql {
   const elapsed = sql`(${second} - ${sql.lit(REPEATS_FROM)}) % ${sql.lit(FOUR_CENTURIES)}`;
   const centuries = sql`case when ${elapsed} < ${sql.lit(2 * CENTURY)} then ${elapsed} / ${sql.lit(CENTURY)} else 2 end`;
   const moved = sql`(${elapsed} - ${centuries} * ${sql.lit(CENTURY - FOUR_YEARS)}) % ${sql.lit(REPEATS_AFTER)}`;
   return sql`case when ${second} < ${sql.lit(REPEATS_FROM)} then ${second} else ${sql.lit(REPEATS_FROM)} + ${moved} end`;
 }
 
-/** The seconds that a zone is ahead of UTC at a time, which is given in whole seconds from the epoch. */
-export function zoneOffsetSql({ spans }: TimeZone, epochSeconds: Sql, stages: Stages): Sql {
-  return lookUp(spans, spans.length > 1 ? stages.row(2, withinSpans(stages.row(1, epochSeconds))) : epochSeconds);
-}
+/** The seconds that a zone is ahead of UTC at a time within its spans, given in whole seconds from the epoch. */
+export const zoneOffsetSql = ({ spans }: TimeZone, second: Sql): Sql => lookUp(spans, second);
