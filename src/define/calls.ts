@@ -70,6 +70,7 @@ type BulkWrite<Shape> = { input: readonly OptionOf<Shape, 'input'>[]; result: Re
 
 type BuiltInCalls<Actions, Shape> = {
   list: { input: undefined; result: ResultIn<ShapeFor<Actions, ['list'], Shape>>[] };
+  aggregate: { input: undefined; result: Record<string, Json>[] };
   retrieve: Read<ShapeFor<Actions, ['retrieve'], Shape>>;
   create: Write<ShapeFor<Actions, ['create'], Shape>>;
   update: Write<ShapeFor<Actions, ['update', 'partialUpdate'], Shape>>;

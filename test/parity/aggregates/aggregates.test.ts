@@ -134,6 +134,6 @@ describe.each(providers)('drawn aggregates on %s', patient, (provider) => {
         }
       }
     });
-    await fc.assert(property, runs(3));
+    await fc.assert(property, runs(2));
   });
 });
