@@ -27,9 +27,13 @@ async function registerLoaders(): Promise<void> {
 
 let registered: Promise<void> | undefined;
 
-export async function importDefault(path: string): Promise<unknown> {
+export function prepareLoaders(): Promise<void> {
   registered ??= registerLoaders();
-  await registered;
+  return registered;
+}
+
+export async function importDefault(path: string): Promise<unknown> {
+  await prepareLoaders();
   const { default: value } = await import(pathToFileURL(resolve(path)).href);
   // Of CommonJS, the default is all that it exports.
   return isPlainObject(value) && 'default' in value ? value.default : value;

@@ -1,12 +1,13 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { type FSWatcher, readdirSync, statSync, watch } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { commandPath } from './application.js';
+import { fileURLToPath } from 'node:url';
 import { progress } from './command.js';
 import { manifestIn } from './manifest.js';
 import { onStop } from './stopping.js';
 
+const standbyPath = fileURLToPath(new URL('standby.js', import.meta.url));
 const unwatchedFolder = /^(\.|(node_modules|generated|data|dist)$)/;
 const watchedFile = /\.([cm]?[jt]s|prisma|sql)$|^\.env$/;
 /** An editor's save is several events. */
@@ -46,14 +47,37 @@ async function stop(server: ChildProcess | undefined): Promise<void> {
   if (server?.kill('SIGTERM')) await once(server, 'exit');
 }
 
-/** Runs `diptych serve` as a child, and replaces it after each change. */
-export async function serveAndWatch(): Promise<never> {
+/** What a standby reads before its turn. */
+function startingPoint(): string {
+  return ['.env', 'package.json', 'tsconfig.json']
+    .map((name) => statSync(name, { throwIfNoEntry: false })?.mtimeMs)
+    .join();
+}
+
+/** Runs each server as a child, and replaces it after each change by one that has already loaded its packages. */
+export async function serveAndWatch(): Promise<void> {
   let server: ChildProcess | undefined;
-  onStop(() => stop(server));
-  while (true) {
+  let standby: { readonly child: ChildProcess; readonly from: string } | undefined;
+  const startStandby = () => ({ from: startingPoint(), child: fork(standbyPath, { execArgv: [] }) });
+  let isStopping = false;
+  onStop(async () => {
+    isStopping = true;
+    await Promise.all([stop(server), stop(standby?.child)]);
+  });
+  while (!isStopping) {
     const change = nextChange();
-    server = spawn(process.execPath, [commandPath, 'serve'], { stdio: 'inherit' });
+    if (standby && (!standby.child.connected || standby.from !== startingPoint())) {
+      standby.child.kill();
+      standby = undefined;
+    }
+    server = (standby ?? startStandby()).child;
+    standby = undefined;
+    server.send('serve', () => undefined);
     server.on('exit', (code) => code && progress('Waiting for a change…'));
+    // It disconnects once it serves or has failed, so the next one does not compete with its start.
+    server.once('disconnect', () => {
+      if (!isStopping) standby ??= startStandby();
+    });
     progress(`${await change} changed. Starting again…`);
     await stop(server);
   }

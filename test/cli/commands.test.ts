@@ -140,5 +140,10 @@ describe('serve --watch', () => {
     const urls = (): string[] => watcher.output().match(/(?<=REST +)http\S+/g) ?? [];
     await expect.poll(urls, patience).toHaveLength(2);
     expect((await fetch(`${urls()[1]}memos/`)).status).toBe(200);
+
+    // The process that was waiting has read the old file.
+    app.write('.env', 'MOUNT_PATH=/moved\n');
+    await expect.poll(urls, patience).toHaveLength(3);
+    expect(urls()[2]).toContain('/moved/');
   });
 });

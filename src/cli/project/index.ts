@@ -95,6 +95,11 @@ export function currentProject(): Project {
   return found;
 }
 
+/** For a process that has waited while the project's files may have changed. */
+export function forgetProject(): void {
+  found = undefined;
+}
+
 /** For the commands that write the schema or the migrations. */
 export function refuseAsGuest(command: string, instead: string): void {
   const { guest, schemaPath } = currentProject();
