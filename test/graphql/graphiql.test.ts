@@ -30,6 +30,7 @@ describe.skipIf(!hasChromium)('GraphiQL in Chromium', () => {
     await page.locator('.graphiql-execute-button').click();
     await page.locator('.result-window', { hasText: '"Red"' }).waitFor();
     expect(await page.locator('.result-window').innerText()).not.toContain('errors');
+    expect(await page.locator('.result-window').innerText()).toMatch(/"byline":\s"Ann,\sBob".*"Elm\sStreet"/s);
     expect(elsewhere).toEqual([]);
     await page.close();
   });

@@ -2,7 +2,7 @@ import { type GraphQLSchema, printSchema, printType } from 'graphql';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import bookstore from '../../schema/index.js';
 import { buildSchema } from '../../src/graphql/index.js';
-import { sampleQuery } from '../../src/graphql/transport/graphiql.js';
+import { sampleQuery } from '../../src/graphql/transport/sample-query.js';
 import {
   action,
   allowAny,
@@ -117,7 +117,12 @@ describe('the generated schema', () => {
     const restricted = createApi({ permissions: [isAuthenticated] });
     restricted.register('pages', readOnlyModelViewSet(serializer('PageInfo', { fields: 'all' })));
     expect(sampleQuery(schemaOf(restricted))).toContain('__schema');
-    expect(sampleQuery(schemaOf(bookstore))).toContain('books(first: 5)');
+  });
+
+  it('opens GraphiQL on names, computed fields and nested rows', () => {
+    expect(sampleQuery(schemaOf(bookstore)).replace(/\s+/g, ' ')).toBe(
+      '{ books(first: 5) { totalCount nodes { name price byline authors(first: 3) { name gender_display detail { address telephone } } publisher { name book_count } } } } ',
+    );
   });
 });
 

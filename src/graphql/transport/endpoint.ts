@@ -8,8 +8,9 @@ import { type ExecutionOutcome, ExecutionState } from '../execution/state.js';
 import type { GraphqlSettings } from '../options.js';
 import { buildSchema } from '../schema/build.js';
 import { DocumentCache } from './documents.js';
-import { graphiqlPage, sampleQuery } from './graphiql.js';
+import { graphiqlPage } from './graphiql.js';
 import { readParams } from './params.js';
+import { sampleQuery } from './sample-query.js';
 import { allowsShortcut, takeShortcut } from './shortcut.js';
 import { createYogaHandler } from './yoga.js';
 
