@@ -71,5 +71,10 @@ export const pagesMessages = {
   pageAuthentication: ['Authentication', '身份验证'],
   pageDeprecated: ['deprecated', '已弃用'],
   pageGuarded: ['login', '需登录'],
+  pageCredentials: ['Credentials', '凭据'],
+  pageOwnLogin: ["This page's login", '本页面的登录'],
+  pageNoLogin: ['None', '无'],
+  pageUserAndPassword: ['username:password', '用户名:密码'],
+  pageStop: ['Stop', '停止'],
   pageBrowse: ['Open this URL', '打开此地址'],
 } satisfies Texts;

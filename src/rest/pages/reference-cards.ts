@@ -1,62 +1,16 @@
 // The parts of the reference page: a card for each operation and each schema.
 import { type Content, type Html, html, prose } from './html.js';
 import { mountOf } from './login-cookie.js';
+import type { OpenApi, PathOperation, Payload } from './openapi-document.js';
 import type { PageContext } from './page-context.js';
 import { entry, referenceName, type Schema, type SchemaLink, typeText } from './schema-text.js';
-
-type ByName<T> = Readonly<Record<string, T>>;
-
-interface Payload {
-  readonly $ref?: string;
-  readonly description?: string;
-  readonly content?: ByName<{ readonly schema: Schema }>;
-}
-
-export interface Operation {
-  readonly operationId: string;
-  readonly tags: readonly string[];
-  readonly summary: string;
-  readonly description?: string;
-  readonly deprecated?: boolean;
-  readonly security: readonly object[];
-  readonly parameters: readonly {
-    name: string;
-    in: string;
-    required?: boolean;
-    description?: string;
-    schema: Schema;
-  }[];
-  readonly requestBody?: Payload;
-  readonly responses: ByName<Payload>;
-}
-
-/** What `openApiDocument` writes. */
-export interface OpenApi {
-  readonly info: { readonly version: string; readonly description?: string };
-  readonly tags: readonly { readonly name: string; readonly description?: string }[];
-  readonly paths: ByName<ByName<Operation>>;
-  readonly components: {
-    readonly schemas: ByName<Schema>;
-    readonly responses: ByName<Payload>;
-    readonly securitySchemes: ByName<{
-      readonly type: string;
-      readonly scheme?: string;
-      readonly description?: string;
-    }>;
-  };
-}
+import { bodyInputs, parameterInput, trialForm } from './trial-form.js';
 
 /** What every card of one page is drawn with. */
 export interface ReferenceContext {
   readonly page: PageContext;
   readonly document: OpenApi;
   readonly link: SchemaLink;
-}
-
-export interface PathOperation {
-  readonly path: string;
-  readonly method: string;
-  readonly operation: Operation;
 }
 
 function named(page: PageContext, name: string, required: boolean | undefined, place?: string): Html {
@@ -91,7 +45,7 @@ export function operationCard(reference: ReferenceContext, { path, method, opera
   const needsLogin = security.length > 0 && security.every((requirement) => Object.keys(requirement).length > 0);
   const badges = [needsLogin && page.text('pageGuarded'), deprecated && page.text('pageDeprecated')];
   const inputs = parameters.map((each) =>
-    entry(link, named(page, each.name, each.required, each.in), each.schema, each.description),
+    entry(link, named(page, each.name, each.required, each.in), each.schema, each.description, parameterInput(each)),
   );
   const outcomes = Object.entries(responses).map(([status, given]) => {
     const response = given.$ref ? document.components.responses[referenceName(given.$ref)] : given;
@@ -102,12 +56,17 @@ export function operationCard(reference: ReferenceContext, { path, method, opera
       response?.description,
     );
   });
+  const request = [
+    group(page.text('pageParameters'), inputs),
+    group(page.text('pageBody'), bodyEntries(reference, requestBody)),
+    bodyInputs(page, document, operation),
+  ];
   const streams = Object.values(responses).some(({ content }) => content && 'text/event-stream' in content);
   const browsable = !path.includes('{') && !streams;
   return html`<details class="card" id="${operationId}"><summary><span class="method ${method}">${method.toUpperCase()}</span>
 <code>${path}</code><span class="hint">${summary}</span>${badges.map((badge) => badge && html`<span class="badge">${badge}</span>`)}</summary>
 ${description && html`<p>${prose(description)}</p>`}${browsable && html`<a href="${mountOf(page.request.ctx)}${path}">${page.text('pageBrowse')}</a>`}
-${group(page.text('pageParameters'), inputs)}${group(page.text('pageBody'), bodyEntries(reference, requestBody))}
+${trialForm(page, document, { path, method, operation }, request)}
 ${group(page.text('pageResponses'), outcomes)}</details>`;
 }
 

@@ -5,15 +5,9 @@ import { lastValue } from '../query.js';
 import { accountOf } from './account.js';
 import { type Content, type Html, html, prose } from './html.js';
 import { navigationItem, renderPage } from './layout.js';
+import type { OpenApi, PathOperation } from './openapi-document.js';
 import { localUrl, PageContext } from './page-context.js';
-import {
-  type OpenApi,
-  operationCard,
-  type PathOperation,
-  type ReferenceContext,
-  schemaCard,
-  securityEntries,
-} from './reference-cards.js';
+import { operationCard, type ReferenceContext, schemaCard, securityEntries } from './reference-cards.js';
 
 /** The most JSON that is shown on one page, which comes to about twice as much HTML. */
 const ONE_PAGE_CHARACTERS = 250_000;

@@ -62,10 +62,11 @@ export function entry(
   name: Content,
   schema: Schema | undefined,
   description: string | undefined,
+  control?: Html,
 ): Html {
   const bounds = BOUNDS.filter((keyword) => schema?.[keyword] !== undefined).map(
     (keyword) => `${keyword} ${schema?.[keyword]}`,
   );
   return html`<div><dt>${name}</dt><dd>${schema && html`<code>${typeText(link, schema)}</code>`}
-<span class="hint">${bounds.join(', ')}</span><div class="hint">${prose(description)}</div></dd></div>`;
+<span class="hint">${bounds.join(', ')}</span><div class="hint">${prose(description)}</div>${control}</dd></div>`;
 }
