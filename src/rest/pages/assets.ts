@@ -7,5 +7,5 @@ function read(...names: string[]): string {
   return texts.join('\n').replaceAll('\r\n', '\n');
 }
 
-export const style: string = read('frame.css', 'content.css', 'forms.css', 'trial.css');
+export const style: string = read('frame.css', 'content.css', 'forms.css', 'trial.css', 'table.css');
 export const script: string = read('page.js', 'trial.js');

@@ -13,6 +13,8 @@ import { listControls, pager } from './list-controls.js';
 import { isLogin } from './login-cookie.js';
 import { PageContext } from './page-context.js';
 import { responseJson } from './response-json.js';
+import { responseTable } from './response-table.js';
+import { exportLinks, importForm } from './spreadsheets.js';
 
 function isMain({ actions }: Route): boolean {
   return [...actions.values()].every(({ path }) => path === '');
@@ -101,9 +103,10 @@ function expandLinks(page: PageContext): Html[] {
     });
 }
 
-function shortcuts(page: PageContext): Html {
+async function shortcuts(page: PageContext): Promise<Html> {
   const related = linkRow(page.text('pageRelated'), relatedLinks(page));
-  return html`<div class="shortcuts">${related}${linkRow(page.text('pageExpand'), expandLinks(page))}</div>`;
+  const exports = linkRow(page.text('pageExport'), await exportLinks(page));
+  return html`<div class="shortcuts">${related}${linkRow(page.text('pageExpand'), expandLinks(page))}${exports}</div>`;
 }
 
 function tools(page: PageContext, response: RestResponse, forms: readonly PageForm[]): Html {
@@ -135,7 +138,7 @@ function responseCard(page: PageContext, response: RestResponse): Html {
   return html`<section class="card response" aria-label="${page.text('pageAnswer')}">
 <header><code><b>${ctx.method}</b> ${readableUrl(ctx.originalUrl)}</code>
 <span class="status ${status < 400 ? 'good' : 'bad'}">${status} ${STATUS_CODES[status]}</span></header>
-${responseJson(page, response)}
+${responseTable(page, response)}${responseJson(page, response)}
 ${allowed.length > 0 && html`<footer>Allow: ${allowed.join(', ')}</footer>`}</section>`;
 }
 
@@ -150,6 +153,8 @@ export async function browsablePage(response: RestResponse, request: RestRequest
   const page = new PageContext(request);
   const account = await accountOf(page);
   const forms = await formsFor(page, response);
+  const importing = [200, 405].includes(response.status) && (await importForm(page));
+  if (importing) forms.push(importing);
   const title = titleOf(page, response);
   const description = request.action?.description ?? request.resource?.description ?? request.route?.view?.description;
   const succeeded = response.status < 300;
@@ -158,7 +163,7 @@ export async function browsablePage(response: RestResponse, request: RestRequest
   const formOnly = response.status === 405 && request.ctx.method === 'GET' && forms.length > 0;
   const reading = !formOnly && [
     await listControls(page, response),
-    succeeded && shortcuts(page),
+    succeeded && (await shortcuts(page)),
     paging,
     responseCard(page, response),
     (response.rows?.length ?? 0) > 3 && paging,

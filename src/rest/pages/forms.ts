@@ -45,7 +45,7 @@ export function envelopeSettings(
   };
 }
 
-function panel(id: string, title: string, method: string, open: boolean, content: Content): PageForm {
+export function panel(id: string, title: string, method: string, open: boolean, content: Content): PageForm {
   const summary = html`<summary><h2>${title}</h2><span class="method">${method}</span></summary>`;
   return {
     id,

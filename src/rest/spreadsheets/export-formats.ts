@@ -59,8 +59,8 @@ export const exportFormats: readonly ExportFormat[] = [
   { format: 'jsonl', mediaType: 'application/x-ndjson', render, open: async () => jsonLines },
 ];
 
-/** A client that asks for JSON in all its requests can still name a format, and can still ask for OPTIONS. */
+/** Many clients fix `Accept` once for all their requests, so one that names neither format is no reason to refuse. */
 export const exportNegotiation: Negotiation = (renderers, ctx, format) => {
   if (format !== undefined) return renderers.find((renderer) => renderer.format === format);
-  return ctx.method === 'OPTIONS' ? renderers[0] : standardNegotiation(renderers, ctx, undefined);
+  return standardNegotiation(renderers, ctx, undefined) ?? renderers[0];
 };

@@ -19,7 +19,8 @@ import { readImportOptions } from './options.js';
 import { readSheet, type Sheet } from './records.js';
 import { MULTIPART, sheetTypes } from './sheet-types.js';
 
-const MOST_HEADER_LENGTH = 1000;
+/** Proxies refuse a response with long headers. */
+const MOST_NAMED = 40;
 
 /** Gives the body in the shape of a form with one file, beside its charset. */
 const fileParser: Parser = {
@@ -93,7 +94,7 @@ async function readTable(request: IncomingRequest, resource: Resource, action: A
 
 function nameIgnoredColumns({ ctx }: IncomingRequest, columns: readonly SheetColumn[]): void {
   const names = columns.filter((column) => !isWritten(column)).map(({ path }) => encodeURIComponent(path.join('.')));
-  if (names.length > 0) ctx.set('X-Ignored-Columns', names.join(', ').slice(0, MOST_HEADER_LENGTH));
+  if (names.length > 0) ctx.set('X-Ignored-Columns', names.slice(0, MOST_NAMED).join(', '));
 }
 
 export async function performImport(

@@ -68,10 +68,8 @@ describe.each(providers)('an export on %s', (provider) => {
       body: { fields: [expect.any(String)] },
     });
     const headers = { Accept: 'application/json' };
-    expect((await app.rest('GET', '/api/items/export/', { headers })).status).toBe(406);
-    expect((await app.rest('GET', '/api/items/export/?format=csv&fields=id', { headers })).text).toMatch(
-      /^id\r\n1\r\n/,
-    );
+    expect((await app.rest('GET', '/api/items/export/?format=xml', { headers })).status).toBe(404);
+    expect((await app.rest('GET', '/api/items/export/?fields=id', { headers })).text).toMatch(/^id\r\n1\r\n/);
     expect(await app.rest('HEAD', '/api/items/export/')).toMatchObject({ status: 200, text: '' });
     expect((await app.rest('GET', '/api/shelves/export/')).status).toBe(404);
   });

@@ -1,5 +1,6 @@
 // Sends the page's forms to the API and puts its errors beside their fields. Reading needs none of this.
 const FLASH = 'diptych-flash';
+const VIEW = 'diptych-view';
 const { badJson, unreachable } = document.body.dataset;
 
 /** Errors by field, in the API's own shape. */
@@ -172,12 +173,33 @@ async function write(form) {
   }
 }
 
+/** Sends the form's file, and words the errors of its rows for `showErrors`. */
+async function importFile(form) {
+  const { url, then = location.href, done, ignored, row, errors } = form.dataset;
+  const address = new URL(url, location.href);
+  address.searchParams.set('fields', form.dataset.import);
+  const method = form.querySelector('[data-raw=method]').value;
+  const response = await send(address, { method, body: new FormData(form.closest('form')) });
+  const data = await responseOf(response).catch((error) => {
+    const { rows = {}, ...others } = error.detail?.[errors] ?? error.detail ?? {};
+    const lines = [...messagesOf(rows)].map(([[number, ...column], text]) =>
+      [row.replace('{row}', number), ...column].join(', ').concat(': ', text),
+    );
+    throw lines.length > 0 ? new Refusal([others.detail, lines].flat()) : error;
+  });
+  const count = (Array.isArray(data) ? data : Object.values(data).find(Array.isArray)).length;
+  const columns = decodeURIComponent(response.headers.get('X-Ignored-Columns') ?? '');
+  const note = columns && ` ${ignored.replace('{columns}', () => columns)}`;
+  sessionStorage.setItem(FLASH, done.replace('{count}', count) + note);
+  location.assign(then);
+}
+
 async function submit(form) {
   if (form.ariaBusy === 'true') return;
   clearOutcome(form);
   form.ariaBusy = 'true';
   try {
-    await (form.dataset.login ? logIn(form) : write(form));
+    await (form.dataset.login ? logIn : 'import' in form.dataset ? importFile : write)(form);
   } catch (error) {
     showErrors(form, error instanceof Refusal ? (error.detail[form.dataset.errors] ?? error.detail) : unreachable);
   } finally {
@@ -243,6 +265,11 @@ for (const input of document.querySelectorAll('[data-finder]')) {
 document.querySelector('form.query')?.addEventListener('formdata', ({ formData }) => {
   for (const name of new Set(formData.keys())) if (!formData.getAll(name).some(Boolean)) formData.delete(name);
 });
+
+for (const view of document.querySelectorAll('.views input')) {
+  view.checked ||= view.value === sessionStorage.getItem(VIEW);
+  view.addEventListener('change', () => sessionStorage.setItem(VIEW, view.value));
+}
 
 /** A link to a closed panel opens it. */
 function openLinkedPanel() {
