@@ -99,7 +99,7 @@ export async function validateAndSaveAll(
     for (const input of run) await finishValidation(context, input);
     if (!run[0] || run.some((input) => !input.valid)) continue;
     try {
-      rows.push(...(await save(context, run, viewSet, extra)));
+      for (const row of await save(context, run, viewSet, extra)) rows.push(row);
     } catch (error) {
       (error instanceof SaveError && run.includes(error.root) ? error.root : run[0]).reportAll(error);
       if (context.unit?.failure) break;

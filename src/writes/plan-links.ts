@@ -139,9 +139,11 @@ async function planJoinRows(
 ): Promise<void> {
   const [step, through] = linkField.steps as [Step, Step];
   const allTargets = await relatedRows(planner.context, through, joinRows.flat(), through.readRules);
+  let start = 0;
   for (const [index, { change: parent, rows, created = [] }] of wanted.entries()) {
     const before = joinRows[index] ?? [];
-    const targets = allTargets.splice(0, before.length);
+    const targets = allTargets.slice(start, start + before.length);
+    start += before.length;
     const unwanted = new Set(without(through.to, targets.flat(), rows));
     const dropped = before
       .filter((_, position) => targets[position]?.some((row) => unwanted.has(row)))
@@ -180,7 +182,8 @@ export async function planLinks(
     step,
     wanted.flatMap(({ change }) => (change.before ? [change.before] : [])),
   );
-  const related = wanted.map(({ change }) => (change.before && stored.shift()) || []);
+  let next = 0;
+  const related = wanted.map(({ change }) => (change.before && stored[next++]) || []);
   await planLinksAmong(planner, linkField, wanted, related);
 }
 

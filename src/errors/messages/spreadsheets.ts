@@ -83,6 +83,14 @@ export const spreadsheetsMessages = {
     '"{value}" has no year of four digits. Format the column as dates such as 2024-01-31, and save the file again.',
     '“{value}”没有四位数的年份。请把此列设为 2024-01-31 这样的日期格式后重新保存。',
   ],
+  sheetFooter: [
+    'This last row looks like a total or a note. Remove it, or move it up if it is data.',
+    '最后这一行像是合计或备注。请删除；若确为数据，请上移。',
+  ],
+  sheetRoundedNumber: [
+    '"{value}" has probably lost digits. Format the column as text or as a number, and save the file again.',
+    '“{value}”可能已丢失部分数字。请把此列设为文本或数值格式后重新保存。',
+  ],
   sheetList: ['Write this list as JSON, such as ["one", "two"].', '请把此列表写成 JSON，如 ["one", "two"]。'],
   sheetFile: [
     'A cell cannot give a new row its file. Leave this column out with ?{option}, and upload the files afterwards.',

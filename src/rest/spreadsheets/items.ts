@@ -9,6 +9,7 @@ import { markBlank } from '../../writes/validation/blanks.js';
 import { type CellContext, cellReader, emptyValue, plainText } from './cells.js';
 import { isWritten, type SheetColumn } from './columns.js';
 import { SheetErrors } from './errors.js';
+import { endsInFooter } from './footer.js';
 import type { ImportOptions } from './options.js';
 import { isEmpty, type Sheet, type SheetRow } from './records.js';
 
@@ -81,12 +82,14 @@ export async function readItems(columns: readonly SheetColumn[], reading: Readin
   const read = await objectReader(columns, 0, reading);
   const width = header.cells.length;
   const needed = Math.max(0, ...columns.filter(isWritten).map(({ index }) => index + 1));
+  const footer = reading.creates && endsInFooter(reading.sheet) && rows.at(-1);
   const errors = new SheetErrors();
   const items: Row[] = [];
   for (const row of rows) {
     const { number, cells } = row;
     const params = { count: cells.length, width };
-    if (!cells.slice(width).every(isEmpty)) errors.add(number, NON_FIELD_ERRORS, message('sheetLongRow', params));
+    if (row === footer) errors.add(number, NON_FIELD_ERRORS, message('sheetFooter'));
+    else if (!cells.slice(width).every(isEmpty)) errors.add(number, NON_FIELD_ERRORS, message('sheetLongRow', params));
     // Some programs leave out the empty cells that end a row. But a file that was cut short must not empty stored values.
     else if (cells.length < needed && !reading.creates)
       errors.add(number, NON_FIELD_ERRORS, message('sheetShortRow', params));

@@ -27,6 +27,6 @@ function tidy(cell: string): string {
 export function readNumber(cell: string, mark: DecimalMark): string | undefined {
   const match = cell.length <= MOST_LENGTH ? PATTERNS[mark].exec(tidy(cell)) : null;
   const [, sign, whole = '', fraction, exponent = ''] = match ?? [];
-  if (!whole && !fraction) return undefined;
+  if ((!whole && !fraction) || (exponent && /\D/.test(whole))) return undefined;
   return `${sign === '-' ? '-' : ''}${whole.replace(/\D/g, '') || '0'}${fraction ? `.${fraction}` : ''}${exponent}`;
 }

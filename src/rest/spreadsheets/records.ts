@@ -43,17 +43,21 @@ const QUOTINGS: readonly Options[] = [{}, { trim: true }, { relax_quotes: true }
 export const isEmpty = (cell: Cell | undefined): boolean => !cell || cell.trim() === '';
 const filled = (cells: readonly Cell[]): number => cells.filter((cell) => !isEmpty(cell)).length;
 
+const isPadded = (names: readonly string[]): boolean =>
+  names.length > 1 && names.slice(1).every((name) => name.startsWith(' '));
+
 /** The header is the row near the top, under any of the separators, that names the most columns. */
 async function findHeader(text: string, separators: readonly string[], isColumn: SheetRules['isColumn']) {
   const { parse } = await import('csv-parse/sync');
-  let best = { separator: separators[0] as string, number: 0, known: -1, width: 0 };
+  let best = { separator: separators[0] as string, number: 0, known: -1, width: 0, isPadded: false };
   for (const separator of separators) {
     const options = { delimiter: separator, relax_quotes: true, skip_records_with_error: true, to: SAMPLE_ROWS };
     for (const [index, cells] of parse(text.slice(0, SAMPLE_LENGTH), { ...COMMON, ...options }).entries()) {
       const [known, width] = [new Set(cells.filter(isColumn)).size, filled(cells)];
       // Where no name is known, the widest row gives the most useful errors.
       const isWider = known === best.known && width > best.width && (known === 0 || index + 1 === best.number);
-      if (width > 0 && (known > best.known || isWider)) best = { separator, number: index + 1, known, width };
+      if (width > 0 && (known > best.known || isWider))
+        best = { separator, number: index + 1, known, width, isPadded: isPadded(cells) };
     }
   }
   return best;
@@ -108,10 +112,10 @@ async function readRows(reading: Reading, quoting: Options): Promise<SheetRow[] 
   return failure ?? rows;
 }
 
-async function readRowsLeniently(reading: Reading): Promise<SheetRow[]> {
+async function readRowsLeniently(reading: Reading, trim: boolean): Promise<SheetRow[]> {
   let row = 0;
   for (const quoting of QUOTINGS) {
-    const outcome = await readRows(reading, quoting);
+    const outcome = await readRows(reading, { trim, ...quoting });
     if (Array.isArray(outcome)) return outcome;
     row = Math.max(row, Number(outcome.row));
     if (outcome.code === 'CSV_QUOTE_NOT_CLOSED') break;
@@ -125,8 +129,13 @@ export async function readSheet(whole: string, rules: SheetRules): Promise<Sheet
   // DOS ended a file with Ctrl-Z.
   const text = whole.slice(line.length, whole.endsWith('\x1a') ? -1 : undefined);
   const given = rules.separator ?? stated;
-  const { separator, number } = await findHeader(text, given ? [given] : Object.values(SEPARATORS), rules.isColumn);
-  const all = await readRowsLeniently({ bytes: Buffer.from(text), separator, headerNumber: number, rules });
+  const {
+    separator,
+    number,
+    isPadded: trim,
+  } = await findHeader(text, given ? [given] : Object.values(SEPARATORS), rules.isColumn);
+  // Where the header has a space after each separator, those in the rows are no part of the cells either.
+  const all = await readRowsLeniently({ bytes: Buffer.from(text), separator, headerNumber: number, rules }, trim);
   const at = Math.max(
     0,
     all.findIndex((row) => row.number === number),

@@ -21,6 +21,9 @@ export interface ColumnContext {
 const MARKS: readonly [DecimalMark, DecimalMark] = ['.', ','];
 const ORDERS: readonly [DateOrder, DateOrder] = ['dmy', 'mdy'];
 
+/** Excel shows a number this large with an exponent and six digits, and saves what it shows. */
+const ROUNDED_FROM = 1e11;
+
 const TRUE = /^(?:true|t|yes|y|on|1|x|wahr|ja|vrai|oui|verdadero|s[iíì]|verdadeiro|sim|vero|waar|истина|да|是|✓|✔)$/i;
 const FALSE = /^(?:false|f|no|n|off|0|falsch|nein|faux|non|falso|não|onwaar|nee|ложь|нет|否)$/i;
 
@@ -40,7 +43,9 @@ async function numberReader({ kind, scalar, rules }: FieldType, column: ColumnCo
       return cell;
     }
     if (other !== undefined) throw refusal('sheetAmbiguousNumber', { ...params, point: text, comma: other });
-    const plain = isWhole ? text.replace(/\.0+$/, '') : text;
+    if (scalar !== 'Float' && /e/i.test(text) && Math.abs(Number(text)) >= ROUNDED_FROM)
+      throw refusal('sheetRoundedNumber', params);
+    const plain = isWhole ? (/e/i.test(text) ? String(Number(text)) : text.replace(/\.0+$/, '')) : text;
     const isNumber = kind !== 'decimal' && (scalar === 'Int' || scalar === 'Float');
     return isNumber && String(Number(plain)) === plain ? Number(plain) : plain;
   };

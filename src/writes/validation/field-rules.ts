@@ -23,8 +23,9 @@ async function test(
   const stored = inputs.flatMap((input): Row[] => (input.stored ? [input.stored] : []));
   const results = await testRule(context, inputs[0].model, rule, stored);
   const condition = rule.evaluate(context.hookContext);
+  let next = 0;
   return inputs.map((input) =>
-    input.stored ? results.shift() === true : condition.kind !== 'constant' || condition.value,
+    input.stored ? results[next++] === true : condition.kind !== 'constant' || condition.value,
   );
 }
 

@@ -45,12 +45,13 @@ export async function findDuplicates(
   const { columns } = rule;
   if (!model) return [];
   const families = [...new Set(inputs.flatMap(({ within }) => within ?? []))];
+  const familyNumbers = new Map(families.map((family, index) => [family, index]));
   const candidates = inputs.flatMap((input) => {
     const row = rowOf(input);
     const known = columns.filter(({ name }) => !pendingColumns(input).includes(name));
     if (known.some(({ name }) => row[name] === null || row[name] === undefined)) return [];
     const isWhole = known.length === columns.length;
-    const identity = (isWhole ? '' : `\0${families.indexOf(input.within as NestedInput)} `) + identityOf(known, row);
+    const identity = (isWhole ? '' : `\0${familyNumbers.get(input.within as NestedInput)} `) + identityOf(known, row);
     const isNew = restoring || !input.stored || identityOf(columns, input.stored) !== identity;
     return [{ input, row, identity, isNew, isWhole }];
   });

@@ -19,7 +19,7 @@ describe.each(providers)('an import on %s', (provider) => {
   afterAll(() => app.close());
 
   it('stores nothing if a row is wrong, and names rows and columns as a spreadsheet does', async () => {
-    const file = 'sep=;\nStock\n\nName;Unit;Shelf ID;Label Text;Label Colour\n"two\nlines";;1\n;;\nb;;9\nb;;;;red\nc';
+    const file = 'sep=;\nStock\n\nName;Unit;Shelf ID;Label Text;Label Colour\n"two\nlines";;1\n;;\nb;;9\nb;;;;red\nc;';
     const { status, body } = await sendCsv(app, 'POST', 'items/bulk/?ignore_columns=unit', file);
     expect(status).toBe(400);
     expect(body).toEqual({

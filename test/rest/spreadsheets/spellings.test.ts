@@ -31,6 +31,7 @@ describe('a saved file', () => {
     ['a title that names a field', `Name\n${clean}`],
     ['another spelling of the header', clean.replace('name,price,is_sold', ' NAME ,Price,Is Sold?')],
     ['spaces after the commas', 'price, name, is_sold\n1.50, Café, Yes\n2, "Müller, Jo", no'],
+    ['padding in empty cells', 'name; note; price; is_sold\nCafé; ; 1.5; y\nMüller, Jo; ; 2; n'],
     ['an empty column', clean.replaceAll('\n', ',\n')],
     ['a repeated header', clean.replace('true\n', 'true\nname,price,is_sold\n')],
     ['quotes round everything', '"name","price","is_sold","note"\n"Café","1.50","1",""\n"Müller, Jo","2","",""'],
@@ -71,6 +72,15 @@ describe('a saved file', () => {
     expect((await create(file)).detail).toContain(cause);
   });
 
+  it('does not store a total or a note as a row', async () => {
+    const file = 'name,count\na,1\nb,2\n';
+    for (const footer of ['Total,3', 'Counted by Jo', '\nCounted by Jo,'])
+      expect(Object.values((await create(file + footer)).rows)).toEqual([
+        { non_field_errors: containing('a total or a note') },
+      ]);
+    expect(await create(`${file}Total,4`)).toHaveLength(3);
+  });
+
   it('has each column known or ignored by name', async () => {
     const file = 'Stock\nname,Prise,Colour,,NAME\na,1,red,x,b';
     expect((await create(file)).rows).toEqual({
@@ -102,7 +112,7 @@ describe('a cell', () => {
     ],
     ['weight', ['1.234'], [1234], 'decimal_mark=comma'],
     ['weight', ['1,234', '0,125', '1E+3'], [1.234, 0.125, 1000]],
-    ['count', ['1,000,000', '1,000', '7.0', ' 8 '], [1_000_000, 1000, 7, 8]],
+    ['count', ['1,000,000', '1,000', '7.0', ' 8 ', '1.125E+03'], [1_000_000, 1000, 7, 8, 1125]],
     ['made_on', ['01/02/2024', '31/1/2024'], ['2024-02-01', '2024-01-31']],
     ['made_on', ['01/02/2024', '1/31/2024 12:00:00 AM'], ['2024-01-02', '2024-01-31']],
     ['made_on', ['01/02/2024'], ['2024-01-02'], 'date_order=mdy'],
@@ -131,8 +141,8 @@ describe('a cell', () => {
     ['made_on', ['01/02/2024', '13/01/2024', '01/13/2024'], '?date_order'],
     ['made_on', ['1/31/24'], 'four digits'],
     ['made_on', ['45322'], 'four digits'],
-    ['big', ['1.23457E+15'], ''],
-    ['is_sold', ['maybe'], ''],
+    ['big', ['1.23457E+15'], 'lost digits'],
+    ['is_sold', ['maybe'], 'true'],
   ])('of %s is refused for %j', async (name, cells, cause, query) => {
     expect((await create(column(name, cells), query)).rows).toEqual({ 2: { [name]: containing(cause) } });
   });
