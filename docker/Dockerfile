@@ -3,9 +3,10 @@
 FROM node:24-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json ./
-RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund
-COPY tsconfig.json tsconfig.build.json ./
 COPY scripts scripts
+# As `npm start` does: without the development tools, but with the MCP SDK.
+RUN node -e "import('./scripts/install.js').then(({ install }) => install({ withTools: false }))"
+COPY tsconfig.json tsconfig.build.json ./
 COPY src src
 RUN node scripts/build.js
 COPY prisma prisma

@@ -75,7 +75,7 @@ const declared: Readonly<Record<ArgumentName, readonly [Shape, description: stri
   first: [SIZE, 'How many rows the page holds.'],
   after: [TEXT, 'The `next` of the page before. Keep the other arguments the same.'],
   offset: [{ schema: { type: 'integer', minimum: 0 } }, 'How many rows to pass over.'],
-  count: [FLAG, 'Whether to count all the results, on every page.'],
+  count: [FLAG, 'Whether to give the number of results on all the pages together.'],
   fields: [TEXTS, 'Returns these fields alone, which keeps the result small. A dot leads into a relation.'],
   expand: [TEXTS, 'Relations to return as objects. A dot leads a step further.'],
 };

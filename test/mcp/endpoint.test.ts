@@ -41,7 +41,10 @@ function apiWith(mcp: boolean | McpSettings | undefined): ReturnType<typeof note
     },
   });
   return notebookApi({ mcp, openApi: { title: 'Notebook', description: 'Notes in folders.' } })
-    .register('notes', modelViewSet(noteSerializer, { mixins: [mixins.bulk, mixins.events, mixins.export] }))
+    .register(
+      'notes',
+      modelViewSet(noteSerializer, { mixins: [mixins.bulk, mixins.events, mixins.export], filters: { rank: true } }),
+    )
     .register('folders', modelViewSet(folderSerializer))
     .register('slots', modelViewSet(slotSerializer))
     .register('tools', tools);
@@ -51,7 +54,7 @@ const settings = {
   mountPath: '/backend',
   throttle: true,
   corsOrigins: ['https://app.example'],
-  limits: { bodyBytes: 2000 },
+  limits: { bodyBytes: 2000, filterSize: 3 },
 };
 const app = serve(apiWith({ writes: { notes: true, slots: ['create'], tools: true } }), 'sqlite', settings);
 
@@ -193,6 +196,11 @@ describe('the MCP endpoint', () => {
     await app.ask('/api/tools/rare/');
     const { data, headers } = await post({ resource: 'tools', action: 'rare' });
     expect([data.status, Number(headers.get('retry-after')) > 0]).toEqual([429, true]);
+  });
+
+  it('holds a call to the limits', async () => {
+    const { data } = await post({ resource: 'notes', where: { OR: [{}, {}, {}, {}] } });
+    expect([data.status, data.code]).toEqual([400, 'limit_exceeded']);
   });
 
   it('masks a server error', async () => {
