@@ -49,7 +49,7 @@ export const books = catalogueViewSet(bookSerializer, {
     published_on: ['gte', 'lte', 'isnull'],
   },
   search: ['name', 'authors.name'],
-  ordering: ['id', 'name', 'price', 'published_on'],
+  ordering: ['id', 'name', 'price', 'published_on', 'relevance'],
   aggregate: {
     groupBy: ['publisher', 'publisher_name', 'in_stock', 'published_on', 'create_time'],
     measures: ['price', 'published_on', 'publisher'],

@@ -22,7 +22,7 @@ import { ValidatedInput } from '../writes/validation/validated-input.js';
 import type { ActionResult } from './contracts.js';
 import { runLink } from './link.js';
 import { list } from './lists/list.js';
-import { chosenOrder, listFilters, totalOrder } from './lists/query.js';
+import { listFilters, listOrder } from './lists/query.js';
 import type { ModelRequest, ParsedRequest } from './parsed-request.js';
 import { represent, respondWithRow } from './respond.js';
 
@@ -129,8 +129,7 @@ async function listTools(context: ActionContext, request: ModelRequest): Promise
   const set = await filteredRows(context, request);
   return {
     async rows(): Promise<Row[]> {
-      const chosen = chosenOrder(context, listing, raw.query?.ordering);
-      const order = totalOrder(chosen.length > 0 ? chosen : listing.defaultOrdering, listing.ties);
+      const order = listOrder(context, listing, raw.query);
       const rows = await findRows(context, { ...set, order, limit: limits.rows + 1 });
       if (rows.length > limits.rows) throw limitExceeded(limits, 'rows');
       return rows;

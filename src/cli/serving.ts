@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { StartupError } from '../errors/startup.js';
 import { withDatabaseLock } from '../models/migrations/connection.js';
 import { locate } from '../models/migrations/database-url.js';
+import { fillSearchIndexes } from '../models/search/migration.js';
 import { prefixOf } from '../rest/prefix.js';
 import type { Api } from '../server/api.js';
 import type { Service } from '../server/service.js';
@@ -30,6 +31,7 @@ export async function migrateAndOpen(api: Api, source: MigrationSource, seed: Se
   if (migrations.length === 0 && !seed) return start();
   return withDatabaseLock(databaseUrl, async () => {
     await applyPending(databaseUrl, migrations);
+    await fillSearchIndexes(databaseUrl, api.models.models, progress);
     return start();
   });
 }

@@ -5,6 +5,7 @@ import type { UrlSigner } from '../fields/private-files.js';
 import type { Storage } from '../fields/upload.js';
 import type { Registry } from '../registry/compiled.js';
 import type { Database } from '../store/database/contracts.js';
+import type { SearchIndexes } from '../store/search/contracts.js';
 
 /** What the `logger` option takes. A pino logger fits it. */
 export interface Logger {
@@ -41,6 +42,8 @@ export interface EventBus {
 export interface Runtime {
   readonly registry: Registry;
   readonly database: Database;
+  /** Absent unless the models declare one. */
+  readonly searchIndexes?: SearchIndexes;
   readonly limits: Limits;
   readonly messages: Messages;
   readonly storage: Storage;

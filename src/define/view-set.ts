@@ -196,10 +196,10 @@ export interface ModelViewSetOptions<
   readonly search?:
     | readonly OneOf<P, PrefixedName<App, Known, P, '^' | '='>>[]
     | ((term: string, context: ContextBehind<App, L['everywhere']>) => App['model']['where'] | boolean);
-  /** What a client may order the list by. */
-  readonly ordering?: 'all' | readonly OneOf<P, FieldOrPath<App, Known, P>>[];
+  /** What a client may order the list by. `relevance` is how well a row matches the search. */
+  readonly ordering?: 'all' | readonly OneOf<P, FieldOrPath<App, Known | 'relevance', P>>[];
   /** `-name` is descending. */
-  readonly defaultOrdering?: readonly OneOf<P, PrefixedName<App, Known, P, '-'>>[];
+  readonly defaultOrdering?: readonly OneOf<P, PrefixedName<App, Known | 'relevance', P, '-'>>[];
   /** Adds the action `aggregate`, which counts and totals the filtered list, as a whole or in groups. */
   readonly aggregate?:
     | false

@@ -26,6 +26,8 @@ export interface Column {
     | { readonly value: unknown }
     | { readonly generator: string; readonly args?: readonly (string | number)[] };
   readonly updatedAt?: boolean;
+  /** Whether the schema marks it `/// @searchIndex`. */
+  readonly searchIndex?: boolean;
   readonly description?: string;
 }
 

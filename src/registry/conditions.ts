@@ -2,6 +2,7 @@
 import type { RawBuilder } from 'kysely';
 import type { Context } from '../access/context.js';
 import type { Column, Model, Relation } from '../models/metadata.js';
+import type { SearchIndex } from '../models/search/indexes.js';
 
 /** A declared condition: fixed, or worked out for each caller. */
 export interface Rule {
@@ -72,8 +73,21 @@ export interface RelatedOperand extends FormerNames {
   readonly operand: Operand;
 }
 
+export interface Grade {
+  readonly where: Condition;
+  readonly points: number;
+}
+
+/** A sum of points: from each group, those of the first grade that the row meets. */
+export interface ScoreOperand extends FormerNames {
+  readonly kind: 'score';
+  readonly column: Column;
+  readonly readRules: readonly Rule[];
+  readonly groups: readonly (readonly Grade[])[];
+}
+
 /** One value for each row. */
-export type Operand = ColumnOperand | ExpressionOperand | RelatedOperand;
+export type Operand = ColumnOperand | ExpressionOperand | RelatedOperand | ScoreOperand;
 
 export type Comparison = 'equals' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'contains' | 'startsWith' | 'endsWith';
 
@@ -86,11 +100,14 @@ export interface Compare {
   readonly insensitive?: boolean;
   /** Whether accents are ignored as well as letter case, as a search does. */
   readonly folded?: boolean;
+  /** The index of the operand's column, by which a folded comparison finds its rows. */
+  readonly index?: SearchIndex;
 }
 
 export type Condition =
   | { readonly kind: 'constant'; readonly value: boolean }
-  | { readonly kind: 'and' | 'or'; readonly parts: readonly Condition[] }
+  /** With `asUnion`, each part of an `or` finds its rows by itself. The model must have a key. */
+  | { readonly kind: 'and' | 'or'; readonly parts: readonly Condition[]; readonly asUnion?: boolean }
   | { readonly kind: 'not'; readonly part: Condition }
   | { readonly kind: 'isNull'; readonly operand: Operand }
   | Compare

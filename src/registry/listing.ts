@@ -11,7 +11,7 @@ import { compileType } from './field-base.js';
 import { leadsToMany, operandThrough, resolvePath, someThrough } from './paths.js';
 import { relationField } from './relation-fields.js';
 import type { VersionScope } from './scope.js';
-import { inOwnTable, termConditions } from './search.js';
+import { inOwnTable, relevance, termConditions } from './search.js';
 import { compileSerializer } from './serializers.js';
 import { parseWhere } from './where.js';
 
@@ -155,11 +155,14 @@ function compileFilter(context: ListingContext, name: string, declared: true | r
   return { kind: 'value', ...value, type, lookups, description: field?.description };
 }
 
-function compileSearch(context: ListingContext, search: ViewSetOptions['search']): Listing['search'] {
+function compileSearch(
+  context: ListingContext,
+  search: ViewSetOptions['search'],
+): Pick<Listing, 'search' | 'searchFields'> {
   if (typeof search === 'function')
-    return (term, ctx) => parseWhere(context.model, search(term, ctx), context.scope, context.location);
-  if (!search?.length) return undefined;
-  const targets = search.map((entry) => {
+    return { search: (term, ctx) => parseWhere(context.model, search(term, ctx), context.scope, context.location) };
+  if (!search?.length) return {};
+  const searchFields = search.map((entry) => {
     const comparison = searchPrefixes[entry.charAt(0)];
     const value = resolveValue(context, comparison ? entry.slice(1) : entry);
     const { column } = value.operand;
@@ -167,7 +170,7 @@ function compileSearch(context: ListingContext, search: ViewSetOptions['search']
       context.location.fail(`"${entry}" is not text, so it cannot be searched. Remove it.`);
     return inOwnTable({ steps: value.steps, operand: value.operand, comparison: comparison ?? 'contains' });
   });
-  return (term) => any(targets.flatMap((field) => termConditions(field, term)));
+  return { searchFields, search: (term) => any(searchFields.flatMap((field) => termConditions(field, term))) };
 }
 
 /** A related value is compared inside its own table, where the database can use that table's indexes. */
@@ -179,7 +182,16 @@ export function compareOn(
   return someThrough([operand.step], compareOn(operand.operand, how));
 }
 
-function orderable(context: ListingContext, name: string): NamedOperand {
+function orderable(
+  context: ListingContext,
+  name: string,
+  { searchFields }: Pick<Listing, 'searchFields'>,
+): Pick<NamedOperand, 'name' | 'operand'> {
+  const { scope, serializer, model, location } = context;
+  if (name === 'relevance' && !findField(scope, serializer, name) && !model.columns[name] && !model.relations[name]) {
+    if (!searchFields) location.fail('"relevance" needs "search" to be a list of fields. Add that, or remove it.');
+    return { name, operand: relevance };
+  }
   const value = resolveValue(context, name);
   const { column } = value.operand;
   if (value.steps.length > 0 || column.list || column.type === 'Json') {
@@ -219,11 +231,12 @@ export function compileListing(
   const filters = Object.entries(declaredFilters(serializer, options.filters)).map(([name, declared]) =>
     compileFilter(at(`filter "${name}"`), name, declared),
   );
+  const searching = compileSearch(at('search'), options.search);
   const ordering = (options.ordering === 'all' ? Object.keys(allFilters(serializer)) : (options.ordering ?? [])).map(
-    (name) => orderable(at('ordering'), name),
+    (name) => orderable(at('ordering'), name, searching),
   );
   const defaultOrdering = (options.defaultOrdering ?? []).map((term) => ({
-    operand: orderable(at('defaultOrdering'), term.replace(/^-/, '')).operand,
+    operand: orderable(at('defaultOrdering'), term.replace(/^-/, ''), searching).operand,
     descending: term.startsWith('-'),
   }));
   // A view without a key is told apart by what it shows, so that its cursors reveal nothing else.
@@ -243,7 +256,7 @@ export function compileListing(
         shown.find((operand) => operand.kind === 'column' && operand.column === column) ?? scope.operand(model, column),
       ]),
     ),
-    search: compileSearch(at('search'), options.search),
+    ...searching,
     ordering: new Map(ordering.map(({ name, operand }) => [name, operand])),
     defaultOrdering,
     ties,

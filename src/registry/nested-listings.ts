@@ -39,6 +39,7 @@ export function shownListing(listing: Listing, serializer: Serializer): Listing 
     ...listing,
     serializer,
     search: undefined,
+    searchFields: undefined,
     filters: new Map(filters.map((filter) => [filter.name, filter])),
     ordering: new Map(ordering),
   };

@@ -1,12 +1,20 @@
 import { spellingsOf } from '../models/search/fold.js';
 import type { SearchField } from './compiled/listing.js';
-import type { Condition } from './conditions.js';
+import type { Condition, ScoreOperand } from './conditions.js';
 import { someThrough } from './paths.js';
 
+/** Stands in an ordering for how well a row matches the search. A request with terms gives it its groups. */
+export const relevance: ScoreOperand = {
+  kind: 'score',
+  column: { name: 'relevance', dbName: '', type: 'Int', list: false, nullable: false },
+  readRules: [],
+  groups: [],
+};
+
 /** The ways in which a field may hold a term, whatever the letter case and the accents of either. */
-export function termConditions({ steps, operand, comparison }: SearchField, term: string): Condition[] {
+export function termConditions({ steps, operand, comparison, index }: SearchField, term: string): Condition[] {
   return spellingsOf(term).map((value) =>
-    someThrough(steps, { kind: 'compare', operand, comparison, value, folded: true }),
+    someThrough(steps, { kind: 'compare', operand, comparison, value, folded: true, index }),
   );
 }
 

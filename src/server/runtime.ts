@@ -6,6 +6,7 @@ import { diskStorage } from '../fields/index.js';
 import { byProvider, locate } from '../models/migrations/database-url.js';
 import type { Registry } from '../registry/compiled.js';
 import { connect } from '../store/database/index.js';
+import { openSearchIndexes } from '../store/search/index.js';
 import { LocalBus } from './event-bus.js';
 import { openLog } from './logger.js';
 import { MEDIA_PATH } from './media.js';
@@ -62,11 +63,15 @@ export async function openRuntime(
     around: (sql, run) => tracing.statement(sql, metrics ? () => metrics.statement(run) : run),
   });
   const log = options.logger ? { logger: options.logger, close: undefined } : openLog(settings.logLevel);
+  const searchIndexes = await openSearchIndexes(registry.models, settings.databaseUrl, database, (message) =>
+    log.logger.warn({}, message),
+  );
   const bus = new LocalBus(log.logger);
   const redis = await openRedis(settings, bus, log.logger);
   const runtime: Runtime = {
     registry,
     database,
+    searchIndexes,
     limits,
     messages: new Messages(options.messages),
     storage: options.storage ?? diskStorage(settings.mediaRoot, settings.mountPath + MEDIA_PATH),
@@ -83,6 +88,7 @@ export async function openRuntime(
   };
   async function close(): Promise<void> {
     bus.close();
+    searchIndexes?.close();
     await Promise.all([redis?.close(), database.close()]).finally(log.close);
   }
   return { runtime, settings, bus, redis, metrics, close };

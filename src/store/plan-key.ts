@@ -16,6 +16,7 @@ export const stepKey = ({ relation, readRules, farReadRules, unscoped, withDelet
 export function operandKey(operand: Operand): string {
   const readRules = rulesKey(operand.readRules);
   if (operand.kind === 'column') return operand.column.name + readRules;
+  if (operand.kind === 'score') return '*score';
   return operand.kind === 'expression'
     ? `#${operand.id}`
     : `${readRules}${stepKey(operand.step)}.${operandKey(operand.operand)}`;
@@ -88,6 +89,14 @@ export class PlanKey {
     else this.text += `@${index}`;
   }
 
+  /** The conditions that an ordering holds. */
+  addOrder(terms: readonly OrderTerm[]): void {
+    for (const grades of terms.flatMap(({ operand }) => (operand.kind === 'score' ? operand.groups : []))) {
+      this.text += `{${grades.map(({ points }) => points)}}`;
+      for (const { where } of grades) this.add(where);
+    }
+  }
+
   /** What the rule says for this caller. It becomes part of the shape. */
   addRule(rule: Rule): Condition {
     let condition = this.rules.get(rule);
@@ -107,6 +116,7 @@ export class PlanKey {
         break;
       case 'and':
       case 'or':
+        if (condition.asUnion) this.text += 'union';
         for (const part of condition.parts) this.add(part);
         break;
       case 'not':
@@ -117,7 +127,7 @@ export class PlanKey {
         break;
       case 'compare':
         this.text += `${operandKey(condition.operand)} ${condition.comparison}${condition.insensitive ? '~' : ''}`;
-        if (condition.folded) this.text += ' folded';
+        if (condition.folded) this.text += condition.index ? ' indexed' : ' folded';
         // A boolean is written into the statement, so that the planner can use what it knows of the column.
         if (typeof condition.value === 'boolean') this.text += condition.value;
         else this.addValue(condition);

@@ -83,6 +83,7 @@ function planKeyOf(reader: Reader, what: string, query: RowQuery): PlanKey {
   const flags = `${peek ? 'k' : ''}${positions ? 'p' : ''}${offset ? 'o' : ''}${seek ? 's' : ''}`;
   const planKey = new PlanKey(`${what} ${order ? orderKey(order) : ''} ${limit} ${flags}`, () => reader.hookContext);
   addRowSet(planKey, query);
+  if (order) planKey.addOrder(order);
   if (query.former) planKey.addFormer(query.former);
   if (offset) planKey.addValue(offset);
   for (const branch of seek ?? []) planKey.add(branch);

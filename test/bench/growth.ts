@@ -2,7 +2,7 @@ import { deepStrictEqual } from 'node:assert';
 import { aggregateProbes } from './aggregate-probes.js';
 import { BenchError } from './failure.js';
 import type { Options } from './options.js';
-import { graphqlBook, priceOf, restBook } from './rows.js';
+import { graphqlBook, priceOf, RARE, restBook, type Store } from './rows.js';
 import type { Rig, Server } from './servers.js';
 import { figure, median, printTable } from './tables.js';
 import { BOOK_FIELDS, graphql, someIds, upTo } from './workloads.js';
@@ -15,11 +15,12 @@ export interface Probe {
   /** Whether one request may outlast a round. Five are then timed, one after another. */
   readonly slow?: boolean;
   /** Checks the response, and gives the requests to time. */
-  prepare(url: string, books: number): Promise<Request[]>;
+  prepare(url: string, books: number, store: Store): Promise<Request[]>;
 }
 
 const PAGE = 20;
 const STEADY = 1.5;
+const SEARCH_GROWTH = 5;
 const [SMALL, LARGE] = ['10 books', '100 books'];
 
 function byPriceDownwards(books: number): number[] {
@@ -66,6 +67,20 @@ function commentPage(end: 'first' | 'last'): Probe {
   };
 }
 
+function searchProbe(title: string, search: string, id: number, more = ''): Probe {
+  const path = `/api/books/?search=${encodeURIComponent(search)}${more}`;
+  return {
+    title: `Search, ${title}`,
+    most: SEARCH_GROWTH,
+    async prepare(url, _books, store): Promise<Request[]> {
+      await store.setRareWords(true);
+      const { count, results } = await ask(url, { path });
+      deepStrictEqual([count, results[0].id], [1, id]);
+      return [{ path }];
+    },
+  };
+}
+
 const PROBES: readonly Probe[] = [
   {
     title: 'REST, one book',
@@ -102,6 +117,20 @@ const PROBES: readonly Probe[] = [
     },
   },
   ...aggregateProbes,
+  // These come last, as they change two books that the others' checks may meet.
+  searchProbe('a rare word of a name', 'zephyr', RARE.named),
+  searchProbe("a rare word of an author's name", 'quiroga', RARE.written),
+  searchProbe('a common word and a rare one', 'book zephyr', RARE.named),
+  searchProbe('a rare word, by relevance', 'zephyr', RARE.named, '&ordering=-relevance'),
+  {
+    title: 'Search, a word of every name',
+    slow: true,
+    async prepare(url, books): Promise<Request[]> {
+      const path = '/api/books/?search=book';
+      deepStrictEqual((await ask(url, { path })).count, books);
+      return [{ path }];
+    },
+  },
 ];
 
 function chosenProbes({ probes }: Options): readonly Probe[] {
@@ -131,7 +160,7 @@ async function timeOfSlow({ url }: Server, [request]: Request[]): Promise<number
 async function timeProbes(rig: Rig, options: Options, server: Server, books: number): Promise<number[]> {
   const probes = chosenProbes(options);
   const prepared: Request[][] = [];
-  for (const probe of probes) prepared.push(await probe.prepare(server.url, books));
+  for (const probe of probes) prepared.push(await probe.prepare(server.url, books, server.store));
   // A server that is still compiling at the first size would flatter every later one.
   const warmUp = options.warmUp * (books === options.books[0] ? 4 : 1);
   for (const posts of warmUp > 0 ? [false, true] : []) {
@@ -143,6 +172,7 @@ async function timeProbes(rig: Rig, options: Options, server: Server, books: num
   const times: number[] = [];
   for (const [at, requests] of prepared.entries())
     times.push(await (probes[at]?.slow ? timeOfSlow(server, requests) : timeOf(rig, options, server, requests)));
+  await server.store.setRareWords(false);
   return times;
 }
 

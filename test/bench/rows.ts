@@ -1,9 +1,15 @@
 // The rows, twice: as SQL that makes them, and as the responses that a server must give for them.
 import { hash } from 'node:crypto';
+import { describeModels } from '../../src/models/generator/describe.js';
+import { readSchema } from '../../src/models/generator/index.js';
 import { withConnection } from '../../src/models/migrations/connection.js';
+import { fillSearchIndexes } from '../../src/models/search/migration.js';
+import { bookstoreModels } from '../support/paths.js';
 
 export const PUBLISHERS = 20;
 export const AUTHORS = 2000;
+/** The books that a search finds by a word of their name, and of an author's. */
+export const RARE = { named: 150, written: 160 };
 const CREATED = '2024-01-01T00:00:00.000';
 
 // For the connection that fills the tables only. Checking foreign keys would take longer than the inserts.
@@ -108,7 +114,31 @@ export class Store {
       ...(comments ? [this.insert('"Comment"', from, count, remarks)] : []),
       ...(this.sqlite ? ['pragma wal_checkpoint(truncate)'] : [nextId, 'vacuum analyze']),
     );
+    if (this.tables === prismaTables) await this.index();
     this.books = count;
+  }
+
+  /** Gives two books a word that no other has, or takes it away. They are indexed at once, as older rows would be. */
+  async setRareWords(present: boolean): Promise<void> {
+    const { author, book, link, linkAuthor, linkBook } = this.tables;
+    const id = AUTHORS + 1;
+    await this.run(
+      `update ${book} set name = 'Book ${RARE.named}${present ? ' Zéphyr' : ''}' where id = ${RARE.named}`,
+      `delete from ${link} where ${linkAuthor} = ${id}`,
+      `delete from ${author} where id = ${id}`,
+      ...(present
+        ? [
+            this.insert(author, id, id, { ...this.live, name: "'Horacio Quiroga'" }),
+            `insert into ${link} (${linkAuthor}, ${linkBook}) values (${id}, ${RARE.written})`,
+          ]
+        : []),
+    );
+    await this.index();
+  }
+
+  /** As `diptych migrate` does after a load. */
+  private index(): Promise<void> {
+    return fillSearchIndexes(this.url, describeModels(readSchema(bookstoreModels.schemaPath)), console.log);
   }
 
   /** For a server that has no login. */

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { freshDatabase } from '../support/databases.js';
 import { openApi } from '../support/open-api.js';
 import { providers } from '../support/services.js';
-import { found, type Library, libraryApi, replaceTitles } from './library.js';
+import { fillIndexes, found, type Library, libraryApi, replaceTitles } from './library.js';
 
 const long = 'Où ça? Große Öfen '.repeat(100).trim();
 const titles = [
@@ -88,6 +88,47 @@ describe.each(providers)('a search on %s', (provider) => {
     expect(await found(library, 'works', '', { title: 'García Márquez' })).toEqual([0]);
   });
 
+  it('orders by relevance, with every pagination and on both surfaces', async () => {
+    const { db } = library;
+    await replaceTitles(library, [
+      'Bored',
+      'A red door',
+      'Redder',
+      'RÉD',
+      'Door, red',
+      'Blue',
+      'Green',
+      'Red door',
+      'Tired',
+    ]);
+    await db.writer.create({ data: { id: 100, name: 'Red', copy: 'Red', works: { connect: { id: 5 } } } });
+    // Neither a hidden writer nor a hidden value earns a point.
+    await db.writer.create({
+      data: { id: 101, name: 'Red', copy: 'Red', is_public: false, works: { connect: [{ id: 6 }, { id: 8 }] } },
+    });
+    await db.work.update({ where: { id: 8 }, data: { note: 'red', is_public: false } });
+    for (const resource of ['works', 'scanned_works']) {
+      expect(await found(library, resource, 'red', { ordering: '-relevance' })).toEqual([3, 2, 5, 7, 1, 4, 0, 8]);
+      expect(await found(library, resource, 'red door', { ordering: '-relevance' })).toEqual([7, 1, 4]);
+    }
+    expect(await found(library, 'works', '', { ordering: '-relevance,-id' })).toEqual([8, 7, 6, 5, 4, 3, 2, 1, 0]);
+    const second = await library.rest('GET', '/api/works/?search=red&ordering=-relevance&page_size=3&page=2');
+    expect(second.body.results.map(({ id }) => id)).toEqual([7, 1, 4]);
+
+    const walked: number[] = [];
+    for (let next = '/api/ranked_works/?search=red'; next; ) {
+      const { body } = await library.rest('GET', next);
+      walked.push(...body.results.map(({ id }) => id));
+      next = body.next;
+    }
+    expect(walked).toEqual([3, 7, 2, 5, 4, 1, 8, 0]);
+    const page = `query ($before: String) { works(search: "red", ordering: [relevance_desc], last: 3, before: $before) {
+      nodes { id } pageInfo { startCursor } } }`;
+    const before = (await library.graphql(page)).data.works.pageInfo.startCursor;
+    expect((await library.graphql(page, { before })).data.works.nodes).toEqual([{ id: 5 }, { id: 7 }, { id: 1 }]);
+    await db.writer.deleteMany();
+  });
+
   it('gives the rows of an oracle, and none for what is hidden', async () => {
     const { db } = library;
     const text = fc.array(fc.constantFrom(...pieces), { minLength: 3, maxLength: 9 });
@@ -114,6 +155,8 @@ describe.each(providers)('a search on %s', (provider) => {
         data: { ...rest, ...place, ...text, writers: { connect: writers.map(({ id }) => ({ id })) } },
       });
     }
+
+    await fillIndexes(library);
 
     // A part of some text, with each piece spelt in any of its ways.
     const term = fc

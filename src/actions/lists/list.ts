@@ -9,7 +9,7 @@ import type { RowQuery } from '../../store/query.js';
 import { read } from '../../store/read.js';
 import type { ActionResult } from '../contracts.js';
 import type { ModelRequest } from '../parsed-request.js';
-import { checkCount, chosenOrder, listFilters, totalOrder } from './query.js';
+import { checkCount, listFilters, listOrder } from './query.js';
 
 interface CursorRows {
   readonly rows: Condition[];
@@ -38,8 +38,7 @@ function past(
 export async function list(context: ActionContext, request: ModelRequest, only?: Condition): Promise<ActionResult> {
   const { raw, model, listing } = request;
   const { where: filters, named, check } = listFilters(context, listing, raw.query);
-  const chosen = chosenOrder(context, listing, raw.query?.ordering);
-  const order = totalOrder(chosen.length > 0 ? chosen : listing.defaultOrdering, listing.ties);
+  const order = listOrder(context, listing, raw.query);
   const window = raw.window?.() ?? {};
   const first = checkCount('first', window.first);
   const last = checkCount('last', window.last);

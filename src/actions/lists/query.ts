@@ -5,24 +5,25 @@ import { limitExceeded } from '../../errors/limits.js';
 import { message } from '../../errors/message.js';
 import type { Listing, OrderTerm } from '../../registry/compiled.js';
 import { ALWAYS, all, type Condition } from '../../registry/conditions.js';
+import { relevance } from '../../registry/search.js';
 import { operandKey } from '../../store/plan-key.js';
 import type { ListArguments } from '../../store/selection.js';
 import type { ListQuery } from '../contracts.js';
 import { FilterBuilder, type NamedRows } from './filters.js';
 import { parameterConditions } from './parameters.js';
+import { fieldSearch, relevanceOf } from './search.js';
 import { searchTerms } from './search-terms.js';
 
 /** Each term must be found, in any of the searched fields. */
-function searchConditions(builder: FilterBuilder, { search }: Listing, text: string): Condition {
+function searchConditions(builder: FilterBuilder, listing: Listing, text: string): Condition {
+  const { search, searchFields } = listing;
   const { runtime, hookContext } = builder.context;
   if (!search) return runtime.strictParameters ? builder.refuse('search', message('unknownParameter')) : ALWAYS;
   if (text.length > runtime.limits.filterText) throw limitExceeded(runtime.limits, 'filterText');
-  return all(
-    searchTerms(text).map((term) => {
-      builder.count(0);
-      return search(term, hookContext);
-    }),
-  );
+  const terms = searchTerms(text);
+  for (const _ of terms) builder.count(0);
+  if (searchFields) return fieldSearch(runtime.searchIndexes, listing, terms);
+  return all(terms.map((term) => search(term, hookContext)));
 }
 
 export interface ListFilters {
@@ -74,6 +75,28 @@ export function totalOrder(terms: readonly OrderTerm[], ties: readonly OrderTerm
   return order;
 }
 
+/** Without terms to score, `relevance` orders nothing. */
+function withRelevance(
+  context: ActionContext,
+  listing: Listing,
+  order: readonly OrderTerm[],
+  search = '',
+): OrderTerm[] {
+  return order.flatMap((term) => {
+    if (term.operand !== relevance) return term;
+    const terms = searchTerms(search);
+    return terms.length > 0 ? { ...term, operand: relevanceOf(context.runtime.searchIndexes, listing, terms) } : [];
+  });
+}
+
+/** The ordering that a list's request chose, or else the default one. It leaves no ties. */
+export function listOrder(context: ActionContext, listing: Listing, query: ListQuery = {}): readonly OrderTerm[] {
+  const scored = (order: readonly OrderTerm[]): OrderTerm[] =>
+    withRelevance(context, listing, order, query.search ?? '');
+  const chosen = scored(totalOrder(chosenOrder(context, listing, query.ordering), []));
+  return totalOrder(chosen.length > 0 ? chosen : scored(listing.defaultOrdering), listing.ties);
+}
+
 export function checkCount(name: string, value: number | null | undefined): number | undefined {
   if (value === null || value === undefined) return undefined;
   if (!Number.isSafeInteger(value) || value < 0) throw new ValidationError({ [name]: message('badWindow') });
@@ -88,6 +111,7 @@ export function listArguments(
 ): ListArguments {
   const context = ActionContext.of(hookContext);
   const where = listing && query.where ? filterCondition(context, listing, { where: query.where }) : undefined;
-  const ordering = listing && totalOrder(chosenOrder(context, listing, query.ordering), []);
+  const ordering =
+    listing && totalOrder(withRelevance(context, listing, chosenOrder(context, listing, query.ordering)), []);
   return { where: where === ALWAYS ? undefined : where, ordering, first: checkCount('first', query.first) };
 }

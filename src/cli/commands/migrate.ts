@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { StartupError } from '../../errors/startup.js';
 import { formatSchema } from '../../models/generator/datamodel.js';
+import { describeModels } from '../../models/generator/describe.js';
 import { generate, readSchema } from '../../models/generator/index.js';
 import { MigrationError } from '../../models/migrations/apply.js';
 import { describeLosses, type Loss } from '../../models/migrations/audit/losses.js';
@@ -9,11 +10,13 @@ import { locate } from '../../models/migrations/database-url.js';
 import { type Migration, readMigrations, writeReview } from '../../models/migrations/history.js';
 import { parseRename } from '../../models/migrations/plan/renames.js';
 import { providers } from '../../models/providers.js';
+import { fillSearchIndexes } from '../../models/search/migration.js';
 import { words } from '../../models/words.js';
 import { resolveSettings } from '../../server/settings.js';
 import { databaseSettings } from '../application.js';
 import { type Flags, listFlag, progress, textFlag } from '../command.js';
 import { applyPending, migrationsFor, migrationUrl } from '../database.js';
+import { refuseSearchIndexes } from '../guest-search.js';
 import { layout } from '../layout.js';
 import {
   fittedMigrations,
@@ -149,9 +152,12 @@ function refuseToAdd(features: string, schemaPath: string): never {
 export async function run(flags: Flags): Promise<void> {
   const { guest, schemaPath } = currentProject();
   if (guest && typeof flags.add === 'string') refuseToAdd(flags.add, schemaPath);
+  if (guest && !flags.deploy) refuseSearchIndexes(schemaPath);
   refuseAsGuest('migrate', flags.deploy ? 'migrate deploy' : 'migrate dev');
   // A wrong setting stops the command before it writes anything.
   resolveSettings({}, {}, process.env);
   await (flags.deploy ? deploy(flags) : followModels(flags));
-  if (!flags.draft) console.log('The database is up to date.');
+  if (flags.draft) return;
+  await fillSearchIndexes(await databaseUrl(), describeModels(readSchema(layout.schemaPath)), progress);
+  console.log('The database is up to date.');
 }

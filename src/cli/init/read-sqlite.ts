@@ -1,4 +1,5 @@
 import { type Connection, quoteName, quoteText } from '../../models/migrations/connection.js';
+import { SEARCH_PREFIX } from '../../models/search/indexes.js';
 import type { DatabaseSchema, DatabaseTable, ForeignKey, Omission, TableColumn } from './catalogue.js';
 import { type ColumnStats, declaredDecimal, sqliteType, suitedTypes } from './sqlite-types.js';
 
@@ -151,7 +152,8 @@ export async function readSqlite(connection: Connection): Promise<DatabaseSchema
   await connection.run('pragma query_only = on');
   const listed = await connection.query<TableListRow>(`
     select name, type, wr from pragma_table_list
-    where schema = 'main' and name not glob 'sqlite_*' and name <> '_prisma_migrations' order by name`);
+    where schema = 'main' and name not glob 'sqlite_*' and name <> '_prisma_migrations'
+      and name not glob '${SEARCH_PREFIX}*' order by name`);
   const tables: DatabaseTable[] = [];
   const omissions: Omission[] = [];
   for (const row of listed) {

@@ -3,7 +3,10 @@ const brackets = (inner: string): string => String.raw`\((?:${quoted}|(?!${quote
 const call = brackets(brackets(brackets(brackets(''))));
 
 /** Such as `@zod.string.min(2)` or `@HideField({ output: true })`, wherever it stands and over any number of lines. */
-const dottedOrCalled = new RegExp(String.raw`(?<!\S)@@?[A-Za-z]\w*(?:\.[A-Za-z]\w*|${call})+`, 'g');
+const dottedOrCalled = new RegExp(
+  String.raw`(?<!\S)@@?[A-Za-z]\w*(?:\.[A-Za-z]\w*|${call})+|(?<!\S)@searchIndex\b`,
+  'g',
+);
 /** Such as `@DtoReadOnly`, `@namespace Billing` or a JSON column's `[Settings]`, which take their whole line. */
 const ownLine = /^[ \t]*(?:@(?!(?:deprecated|example|see)\b)@?[A-Za-z].*|!\[.*\]|\[[\w.]+\])[ \t]*$/gm;
 

@@ -2,6 +2,7 @@ import type { Column, ColumnType, EnumType, Model, Relation, UniqueKey } from '.
 import { isPlainObject } from '../values.js';
 import { proseOf } from './comments.js';
 import { type Datamodel, type PrismaField, type PrismaKey, type PrismaModel, readDatamodel } from './datamodel.js';
+import { checkSearchMarks, hasSearchMark } from './search-mark.js';
 import { readUnsupportedFields } from './unsupported.js';
 
 function byName<T extends { readonly name: string }>(items: readonly T[]): Record<string, T> {
@@ -48,6 +49,7 @@ function describeColumn(datamodel: Datamodel, field: PrismaField): Column {
     native: field.nativeType ? { name: field.nativeType[0], args: field.nativeType[1] } : undefined,
     default: describeDefault(field),
     updatedAt: field.isUpdatedAt || undefined,
+    searchIndex: hasSearchMark(field) || undefined,
     description: proseOf(field.documentation),
   };
 }
@@ -113,6 +115,8 @@ function describeModel(
   const columns = model.fields.filter(({ kind }) => kind === 'scalar' || kind === 'enum');
   const relations = model.fields.filter(({ kind }) => kind === 'object');
   const uniques = describeUniques(model);
+  const key = uniques.find(({ columns }) => columns.every((name) => named(model.fields, name).isRequired));
+  checkSearchMarks(model, !view && key !== undefined);
   return {
     name: model.name,
     table: model.dbName ?? model.name,
@@ -120,7 +124,7 @@ function describeModel(
     view,
     columns: byName([...columns, ...unsupported].map((field) => describeColumn(datamodel, field))),
     relations: byName(relations.flatMap((field) => describeRelation(datamodel, model, field) ?? [])),
-    key: uniques.find((key) => key.columns.every((name) => named(model.fields, name).isRequired)),
+    key,
     // They never become the key, by which Prisma's client must be able to find a row.
     uniques: [
       ...uniques,

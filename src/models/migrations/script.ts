@@ -1,6 +1,7 @@
 import { describeModels } from '../generator/describe.js';
 import { emptySchema } from '../generator/schema-text.js';
 import type { Provider } from '../metadata.js';
+import { withSearchIndexes } from '../search/migration.js';
 import type { Catalogue } from './catalogue.js';
 import { diffSchemas } from './engine.js';
 import { emptyReview, type Review } from './history.js';
@@ -61,13 +62,18 @@ export async function planMigration(
   options: PlanOptions = {},
 ): Promise<MigrationPlan> {
   const writer = writers[provider];
-  const [oldModels, newModels] = [Object.values(describeModels(from)), Object.values(describeModels(to))];
+  const described = [describeModels(from), describeModels(to)] as const;
+  const [oldModels, newModels] = [Object.values(described[0]), Object.values(described[1])];
+  const scriptOf = (groups: readonly string[][]): string =>
+    withSearchIndexes(provider, ...described, groups)
+      .map((group) => group.map((statement) => `${statement};\n`).join(''))
+      .join('\n');
   const renames = resolveRenames(oldModels, newModels, options.renames ?? []);
   const { unmatched, suggestions } = renames;
   const [oldScript, newScript] = [await creationScripts[provider](from), await creationScripts[provider](to)];
   if (oldScript === '')
     return {
-      script: newScript,
+      script: [newScript, scriptOf([])].filter(Boolean).join('\n'),
       review: emptyReview,
       drops: [],
       removedValues: [],
@@ -91,9 +97,9 @@ export async function planMigration(
   const stored = differs
     ? ((await options.inspect?.(first.flat())) ?? (await writer.scratch(oldScript, first.flat())))
     : undefined;
-  const groups = differs ? [...first, ...writer.changes(changes, stored)].filter((group) => group.length > 0) : [];
+  const groups = differs ? [...first, ...writer.changes(changes, stored)] : [];
   return {
-    script: groups.map((group) => group.map((statement) => `${statement};\n`).join('')).join('\n'),
+    script: scriptOf(groups),
     review: { requested: [...new Set(requestedSubjects(changes))], accepted: [], renamedValues: values },
     drops: droppedSubjects(changes),
     removedValues: removedValues(changes),

@@ -1,5 +1,6 @@
 import type { Context } from '../../access/context.js';
 import type { FieldType } from '../../fields/field-type.js';
+import type { SearchIndex } from '../../models/search/indexes.js';
 import type { Comparison, Condition, Operand, Step } from '../conditions.js';
 import type { RelationField, Serializer } from './serializer.js';
 
@@ -51,6 +52,8 @@ export interface SearchField {
   readonly steps: readonly Step[];
   readonly operand: Operand;
   readonly comparison: Comparison;
+  /** Set for one term, where the column's index suits it. */
+  readonly index?: SearchIndex;
 }
 
 /** What a list of some rows can be asked, at the top level or nested. */
@@ -60,6 +63,8 @@ export interface Listing {
   readonly filters: ReadonlyMap<string, Filter>;
   /** Absent when there is no search. */
   readonly search?: (term: string, context: Context) => Condition;
+  /** What `search` looks in, unless it is the application's own function. */
+  readonly searchFields?: readonly SearchField[];
   /** The model's columns under their read rules, as its serializer has them where it shows one. */
   readonly columns: ReadonlyMap<string, Operand>;
   /** By public name. */

@@ -1,5 +1,6 @@
 import { DummyDriver, Kysely, type Dialect as KyselyDialect, type RawBuilder } from 'kysely';
 import type { Column, Model } from '../../models/metadata.js';
+import type { SearchIndex } from '../../models/search/indexes.js';
 import type { Comparison } from '../../registry/conditions.js';
 import type { ConstraintFailure, Executor, Parameter } from '../database/contracts.js';
 import type { AggregateDialect } from './aggregate-dialect.js';
@@ -41,6 +42,8 @@ export interface Dialect {
   pattern(text: string, comparison: Comparison, insensitive: boolean): string;
   /** Matches text with a search's term, as if both were folded. */
   matchesFolded(value: Sql, comparison: Comparison, parameter: TermParameter): Sql;
+  /** Holds for each row whose column has the term, and by the index for few others. */
+  inSearchIndex(index: SearchIndex, column: Sql, key: readonly Sql[], parameter: TermParameter): Sql;
   /** A parameter as an insert or an update gives it to a column. */
   assigned(column: Column, parameter: Sql): Sql;
   /** A row's JSON as a `returning` clause gives it. */

@@ -1,5 +1,7 @@
 import { sql } from 'kysely';
 import { fold, variantsOf } from '../../models/search/fold.js';
+import type { SearchIndex } from '../../models/search/indexes.js';
+import { indexedText, indexPattern } from '../../models/search/postgresql-index.js';
 import { escapeCharacter, regularText } from '../../models/search/postgresql-text.js';
 import type { Comparison } from '../../registry/conditions.js';
 import { anchors, type Dialect, type Sql, type TermParameter } from './dialect.js';
@@ -27,4 +29,8 @@ export function matchesFolded(this: Dialect, value: Sql, comparison: Comparison,
     true,
   );
   return sql`case when getdatabaseencoding() = 'UTF8' then ${folded} else ${caseless} end`;
+}
+
+export function inSearchIndex(_index: SearchIndex, column: Sql, _key: readonly Sql[], parameter: TermParameter): Sql {
+  return sql`${around(indexedText, column)} like ${parameter(indexPattern)}`;
 }

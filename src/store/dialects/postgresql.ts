@@ -4,7 +4,7 @@ import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
 import { postgresqlAggregates } from './postgresql-aggregates.js';
 import { constraintColumns } from './postgresql-constraints.js';
-import { matchesFolded } from './postgresql-search.js';
+import { inSearchIndex, matchesFolded } from './postgresql-search.js';
 import { mapItems, textOf } from './postgresql-text.js';
 
 const isTime = ({ native }: Column): boolean => native?.name === 'Time' || native?.name === 'Timetz';
@@ -141,5 +141,6 @@ export const postgresql: Dialect = {
   },
 
   matchesFolded,
+  inSearchIndex,
   constraintColumns,
 };

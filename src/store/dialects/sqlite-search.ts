@@ -1,6 +1,8 @@
 // SQLite folds only ASCII and takes no function of ours, so a pattern lists the variants of each letter.
 import { sql } from 'kysely';
 import { fold, folding, variantsOf } from '../../models/search/fold.js';
+import type { SearchIndex } from '../../models/search/indexes.js';
+import { keyNames, partOf, trigramQuery } from '../../models/search/sqlite-index.js';
 import type { Comparison } from '../../registry/conditions.js';
 import { anchors, type Sql, type TermParameter } from './dialect.js';
 
@@ -41,4 +43,13 @@ export function matchesFolded(value: Sql, comparison: Comparison, parameter: Ter
   return sql`case when length(${value}) = octet_length(${value}) then lower(${value}) glob ${plain}
     when length(${value}) * 3 < ${parameter((term) => [...fold(term)].length)} then false
     when ${value} glob ${needsReplacing} then ${replaced} glob ${pattern} else ${value} glob ${pattern} end`;
+}
+
+export function inSearchIndex(index: SearchIndex, _column: Sql, key: readonly Sql[], parameter: TermParameter): Sql {
+  const part = (name: 'text' | 'rows' | 'queue'): Sql => sql.raw(partOf(index, name));
+  const keys = sql.raw(keyNames(index).join(', '));
+  const query = parameter((term) => trigramQuery(term) ?? '');
+  const indexed = sql`select ${keys} from ${part('text')}(${query}) as f cross join ${part('rows')} as r on r.id = f.rowid`;
+  // SQLite starts an index at a row value only from a plain select.
+  return sql`(${sql.join(key)}) in (select * from (${indexed} union all select ${keys} from ${part('queue')}))`;
 }

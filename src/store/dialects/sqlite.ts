@@ -3,7 +3,7 @@ import { decimalPlacesOf } from '../stored.js';
 import { anchors, caseVariants, compilerFor, type Dialect, type Sql } from './dialect.js';
 import { sqliteAggregates } from './sqlite-aggregates.js';
 import { constraintColumns } from './sqlite-constraints.js';
-import { matchesFolded } from './sqlite-search.js';
+import { inSearchIndex, matchesFolded } from './sqlite-search.js';
 import { timeFormats } from './sqlite-times.js';
 
 /** Times are stored in several spellings: any ISO form, or milliseconds as Prisma counts them. */
@@ -108,6 +108,7 @@ export const sqlite: Dialect = {
   // As bytes, since libsql ends the process on stored text that is not valid UTF-8.
   returned: (json) => sql`cast(${json} as blob)`,
   matchesFolded,
+  inSearchIndex,
   timeFormats,
   constraintColumns,
 };

@@ -10,6 +10,7 @@ import type { PlanKey } from '../plan-key.js';
 import { conditionSql } from './conditions.js';
 import type { AliasedTable, ExpressionBuilder, RelationCte } from './contracts.js';
 import { formerLinksSql, formerRowsSql } from './former.js';
+import { scoreSql } from './search.js';
 
 /**
  * Which rows count: those that the caller may see; the soft-deleted ones among those; either of the two;
@@ -46,6 +47,7 @@ export function orderSql(terms: readonly OrderTerm[], values: readonly Sql[]): S
  */
 export class SqlBuilder implements ExpressionBuilder {
   private readonly expressions: Sql[] = [];
+  private readonly sharedNames = new Map<object, Sql>();
   private names = 0;
 
   constructor(
@@ -135,6 +137,13 @@ export class SqlBuilder implements ExpressionBuilder {
     return name;
   }
 
+  /** Names a select that is worked out once, however often its owner comes up, as in a page and its count. */
+  shared(owner: object, select: () => Sql): Sql {
+    const name = this.sharedNames.get(owner) ?? this.define(select(), true);
+    this.sharedNames.set(owner, name);
+    return name;
+  }
+
   /** The rows of `from`, found by `keys`, each giving `values`. */
   keyed(from: Sql, keys: readonly Sql[], values: readonly Sql[], where: readonly Sql[]): RelationCte {
     const columns = [...keys, ...values].map((value, index) => sql`${value} as ${sql.raw(`v${index}`)}`);
@@ -176,6 +185,7 @@ export class SqlBuilder implements ExpressionBuilder {
 
   private withoutReadRules(operand: Operand, source: AliasedTable): Sql {
     if (operand.kind === 'column') return this.column(source, operand.column);
+    if (operand.kind === 'score') return scoreSql(this, operand, source, conditionSql);
     if (operand.kind === 'related') {
       const level = this.level(operand.step, (related) => ({
         values: [this.operand(operand.operand, related)],

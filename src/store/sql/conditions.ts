@@ -3,9 +3,10 @@ import type { Column } from '../../models/metadata.js';
 import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { columnsOf } from '../../registry/catalog.js';
 import type { Compare, Condition, Operand } from '../../registry/conditions.js';
-import type { Sql } from '../dialects/dialect.js';
+import type { Sql, TermParameter } from '../dialects/dialect.js';
 import type { AliasedTable, ExpressionBuilder } from './contracts.js';
 import { encoded, encodeRecords } from './records.js';
+import { unionSql } from './search.js';
 
 const operators = { equals: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' } as const;
 
@@ -24,6 +25,16 @@ function oneOf(
   return dialect.oneOf(column, value, list, isKey);
 }
 
+function foldedSql(builder: ExpressionBuilder, node: Compare, text: Sql, source: AliasedTable): Sql {
+  const { dialect } = builder;
+  const { comparison, index } = node;
+  const parameter: TermParameter = (encode) => builder.parameter(node, encode);
+  const matches = dialect.matchesFolded(text, comparison, parameter);
+  if (!index) return matches;
+  const key = index.key.map((column) => builder.column(source, column));
+  return sql`(${dialect.inSearchIndex(index, builder.column(source, index.column), key, parameter)} and ${matches})`;
+}
+
 function compareSql(builder: ExpressionBuilder, node: Compare, source: AliasedTable): Sql {
   const { dialect } = builder;
   const { operand, comparison, insensitive = false } = node;
@@ -31,7 +42,7 @@ function compareSql(builder: ExpressionBuilder, node: Compare, source: AliasedTa
   const value = builder.comparable(operand, source);
   if (comparison === 'in') return oneOf(builder, column, value, node, (item) => item);
   const text = unsupportedType(column) ? dialect.stored(column, value, false) : value;
-  if (node.folded) return dialect.matchesFolded(text, comparison, (encode) => builder.parameter(node, encode));
+  if (node.folded) return foldedSql(builder, node, text, source);
   if (insensitive || comparison === 'contains' || comparison === 'startsWith' || comparison === 'endsWith') {
     const pattern = builder.parameter(node, (given: string) => dialect.pattern(given, comparison, insensitive));
     return dialect.matches(text, pattern, insensitive);
@@ -93,6 +104,7 @@ export function conditionSql(builder: ExpressionBuilder, condition: Condition, s
       return sql.raw(String(condition.value));
     case 'and':
     case 'or': {
+      if (condition.asUnion) return unionSql(builder, condition, source, conditionSql);
       const parts = condition.parts.map((part) => conditionSql(builder, part, source));
       return sql`(${sql.join(parts, sql.raw(` ${condition.kind} `))})`;
     }

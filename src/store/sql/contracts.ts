@@ -24,6 +24,9 @@ export interface RelationCte {
 export interface ExpressionBuilder {
   readonly dialect: Dialect;
   table(model: Pick<Model, 'schema' | 'table'>): Sql;
+  source(model: Model): AliasedTable;
+  from(source: AliasedTable): Sql;
+  shared(owner: object, select: () => Sql): Sql;
   column(source: AliasedTable, column: Column): Sql;
   parameter(node: BoundValue, encode: (value: never) => Parameter): Sql;
   rule(rule: Rule, source: AliasedTable): Sql;

@@ -1,3 +1,4 @@
+import { SEARCH_PREFIX } from '../../search/indexes.js';
 import type { Catalogue, StoredObject, StoredTable } from '../catalogue.js';
 import type { Connection } from '../connection.js';
 
@@ -40,7 +41,8 @@ const objectQueries = [
     case when i.indexprs is null and i.indpred is null then ${columnNames('r.oid', '(i.indkey::int2[])[0:i.indnkeyatts - 1]')} end,
     concat_ws(' ', substring(pg_get_indexdef(x.oid) from ' USING .*'), case when not i.indimmediate then 'deferrable' end),
     exists (select from pg_constraint where conindid = x.oid and contype in ('p', 'u', 'x'))
-  from pg_index i join relation r on r.oid = i.indrelid join pg_class x on x.oid = i.indexrelid where not x.relispartition`,
+  from pg_index i join relation r on r.oid = i.indrelid join pg_class x on x.oid = i.indexrelid where not x.relispartition
+    and x.relname !~ '^${SEARCH_PREFIX}'`,
   `select case contype when 'f' then 'foreign key' when 'c' then 'check' else 'exclusion' end, conname, r.id,
     case when contype = 'f' then ${columnNames('r.oid', 'conkey')} end,
     regexp_replace(pg_get_constraintdef(k.oid), ' NOT VALID$', ''), true

@@ -1,3 +1,4 @@
+import { SEARCH_PREFIX } from '../../search/indexes.js';
 import type { Catalogue, StoredObject, StoredTable } from '../catalogue.js';
 import { type Connection, quoteName } from '../connection.js';
 import { type Clause, clausesOf, parseTable, type TableDefinition } from '../sql/table-definition.js';
@@ -14,10 +15,11 @@ export function sameName(one: string | undefined, other: string | undefined): bo
   return one?.toLowerCase() === other?.toLowerCase();
 }
 
-/** In the order in which they were made. */
+/** In the order in which they were made. A search index is left out, as it is never lost: it can be made again. */
 export function readEntries(connection: Connection): Promise<SchemaEntry[]> {
   return connection.query(`select type, name, tbl_name as "table", sql from sqlite_master
-    where sql is not null and name not glob 'sqlite_*' and name <> '_prisma_migrations' order by rowid`);
+    where sql is not null and name not glob 'sqlite_*' and name <> '_prisma_migrations'
+      and name not glob '${SEARCH_PREFIX}*' order by rowid`);
 }
 
 function indexObject({ name, sql }: SchemaEntry, table: StoredTable | undefined): StoredObject {
