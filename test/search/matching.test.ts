@@ -19,7 +19,7 @@ const titles = [
   '한국어 がっこう',
   '한국어 がっこう'.normalize('NFD'),
   'かっこ',
-  '100% a_b [x]* 12" c:\\d',
+  '100% a_b! [x]* 12" c:\\d',
   long,
   'İstanbul Tiếng Việt',
 ];
@@ -44,7 +44,7 @@ const cases: [search: string, ids: number[]][] = [
   ['한국어', [9, 10]],
   ['がっこ'.normalize('NFD'), [9, 10]],
   ['かっこ', [11]],
-  ['100% a_b [x]* 12" c:\\d', [12]],
+  ['100% a_b! [x]* 12" c:\\d', [12]],
   ['r%d', []],
   ['r_d', []],
   ['r?d', []],

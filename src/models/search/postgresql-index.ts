@@ -2,7 +2,7 @@
 import { quoteName, quoteText } from '../migrations/connection.js';
 import { fold, folding, variantsOf } from './fold.js';
 import type { SearchIndex, SearchIndexScripts } from './indexes.js';
-import { regularText, withoutAccents } from './postgresql-text.js';
+import { isIrregular, regularText, withoutAccents } from './postgresql-text.js';
 
 /** `translate` reads its whole list for each character, so the list has only what folds to ASCII, Greek and Cyrillic. */
 function translated(): Map<string, string> {
@@ -17,7 +17,8 @@ let translations: ReadonlyMap<string, string> | undefined;
 export function indexedText(column: string): string {
   translations ??= translated();
   const text = `(${column}::text COLLATE "C")`;
-  const bare = withoutAccents(`normalize(${regularText(text)}, NFD)`);
+  const regular = `case when ${isIrregular(text)} then ${regularText(text)} else ${text} end`;
+  const bare = withoutAccents(`normalize(${regular}, NFD)`);
   const [from, to] = [translations.keys(), translations.values()].map((side) => quoteText([...side].join('')));
   return `lower(CASE WHEN octet_length(${text}) = length(${text}) THEN ${text} ELSE translate(${bare}, ${from}, ${to}) END)`;
 }

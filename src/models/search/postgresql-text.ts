@@ -25,12 +25,14 @@ function ligatures(): Map<string, string> {
 
 export const withoutAccents = (text: string): string => `regexp_replace(${text}, ${classLiteral(accents)}, '', 'g')`;
 
+/** Whether the text has a character that folds to none or to several. */
+export const isIrregular = (text: string): string =>
+  `${text} ~ ${classLiteral(accents + [...ligatures().values()].join(''))}`;
+
 /** The text with one character for each of its folded form. */
 export function regularText(text: string): string {
-  const replaced = [...ligatures()].reduce(
+  return [...ligatures()].reduce(
     (inner, [folded, members]) => `regexp_replace(${inner}, ${classLiteral(members)}, '${folded}', 'g')`,
     withoutAccents(text),
   );
-  const irregular = classLiteral(accents + [...ligatures().values()].join(''));
-  return `case when ${text} ~ ${irregular} then ${replaced} else ${text} end`;
 }

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { fold, variantsOf } from '../../models/search/fold.js';
 import type { SearchIndex } from '../../models/search/indexes.js';
 import { indexedText, indexPattern } from '../../models/search/postgresql-index.js';
-import { escapeCharacter, regularText } from '../../models/search/postgresql-text.js';
+import { escapeCharacter, isIrregular, regularText } from '../../models/search/postgresql-text.js';
 import type { Comparison } from '../../registry/conditions.js';
 import { anchors, type Dialect, type Sql, type TermParameter } from './dialect.js';
 
@@ -18,17 +18,17 @@ function around(make: (text: string) => string, value: Sql): Sql {
   return sql.join(parts.map(sql.raw), value);
 }
 
+/** The value is first matched as it is, so that the planner can tell from its statistics how many rows match. */
 export function matchesFolded(this: Dialect, value: Sql, comparison: Comparison, parameter: TermParameter): Sql {
   const text = sql`(${value}::text collate "default")`;
-  const regular = sql`case when octet_length(${text}) = length(${text}) then ${text} else ${around(regularText, text)} end`;
-  const folded = sql`${regular} ~ ${parameter((term) => foldedPattern(term, comparison))}`;
   // Another encoding numbers its characters differently, so only letter case is ignored there.
-  const caseless = this.matches(
-    value,
-    parameter((term) => this.pattern(term, comparison, true)),
-    true,
-  );
-  return sql`case when getdatabaseencoding() = 'UTF8' then ${folded} else ${caseless} end`;
+  const isUnicode = sql`getdatabaseencoding() = 'UTF8'`;
+  const folded = parameter((term) => foldedPattern(term, comparison));
+  const caseless = parameter((term) => this.pattern(term, comparison, true));
+  // An equality, which the planner takes to be seldom true.
+  const isBeyondAscii = sql`least(octet_length(${text}) - length(${text}), 1) = 1`;
+  return sql`(${text} ~ case when ${isUnicode} then ${folded} else ${caseless} end
+    or ${isBeyondAscii} and ${isUnicode} and ${around(isIrregular, text)} and ${around(regularText, text)} ~ ${folded})`;
 }
 
 export function inSearchIndex(_index: SearchIndex, column: Sql, _key: readonly Sql[], parameter: TermParameter): Sql {

@@ -11,7 +11,13 @@ const MOST_LETTERS = 200;
 
 const isLong = (term: string): boolean => fold(term).length > MOST_LETTERS;
 
-function globOf(term: string, comparison: Comparison, withVariants: boolean): string {
+function likeOf(term: string, comparison: Comparison): string {
+  const { start, end } = anchors(comparison);
+  return `${start ? '' : '%'}${fold(term).replace(/[%_!]/g, '!$&')}${end ? '' : '%'}`;
+}
+
+function globOf(term: string, comparison: Comparison): string {
+  const withVariants = !isLong(term);
   const { start, end } = anchors(comparison);
   const letters = [...fold(term)].map((letter) => {
     const variants = withVariants ? variantsOf(letter) : [letter];
@@ -38,9 +44,9 @@ export function matchesFolded(value: Sql, comparison: Comparison, parameter: Ter
   // A recursion, as nested calls of replace() overflow the parser.
   const step = sql`select replace(t, substr(r, 1, 1), rtrim(substr(r, 2, 3), '|')), substr(r, 5) from "#fold" where r <> '' and t glob ${needsReplacing}`;
   const replaced = sql`(with recursive "#fold"(t, r) as (select ${value}, ${parameter(replacementsFor)} union all ${step}) select t from "#fold" order by length(r) limit 1)`;
-  const plain = parameter((term) => globOf(term, comparison, false));
-  const pattern = parameter((term) => globOf(term, comparison, !isLong(term)));
-  return sql`case when length(${value}) = octet_length(${value}) then lower(${value}) glob ${plain}
+  const plain = parameter((term) => likeOf(term, comparison));
+  const pattern = parameter((term) => globOf(term, comparison));
+  return sql`case when length(${value}) = octet_length(${value}) then ${value} like ${plain} escape '!'
     when length(${value}) * 3 < ${parameter((term) => [...fold(term)].length)} then false
     when ${value} glob ${needsReplacing} then ${replaced} glob ${pattern} else ${value} glob ${pattern} end`;
 }
