@@ -14,6 +14,9 @@ const titleIndex = searchIndexesOf(models.models)[0]?.name;
 const hasSqliteShell = !spawnSync('sqlite3', ['-version']).error;
 const insert = (id: number, title: string): string => `into "Work" (id, title, copy) values (${id}, '${title}', '')`;
 
+const tomes = `with recursive r(n) as (select 1 union all select n + 1 from r where n < 1200)
+  insert into "Work" (id, title, copy) select n, 'Tome ' || n, '' from r`;
+
 async function open(provider, script = '', warnings: string[] = []): Promise<Library> {
   const database = await freshDatabase(provider, 'library');
   await runSql(database.url, script);
@@ -69,6 +72,13 @@ describe.each(providers)('a search index on %s', (provider) => {
     expect(await search(library, 'ge minal')).toEqual([[3], true]);
   });
 
+  it('goes by the rarest term, and scans for a common one', async () => {
+    const library = await open(provider, tomes);
+    await fillIndexes(library);
+    expect(await search(library, 'tome 777')).toEqual([[777], true]);
+    expect(await search(library, 'tome 77 8')).toEqual([[778, 877], false]);
+  });
+
   it('scans and warns where the index is declared but not there', async () => {
     const drop = { sqlite: `drop table "${titleIndex}_text"`, postgresql: `drop index "${titleIndex}"` }[provider];
     const warnings: string[] = [];
@@ -100,16 +110,14 @@ describe('a search index on SQLite', () => {
     },
   );
 
-  it('searches while it cannot write, drains a long queue by itself, and scans for a common word', async () => {
+  it('searches while it cannot write, and drains a long queue by itself', async () => {
     const library = await open('sqlite');
     await withConnection(library.databaseUrl, async ({ run }) => {
-      await run(`with recursive r(n) as (select 1 union all select n + 1 from r where n < 1200)
-        insert into "Work" (id, title, copy) select n, 'Tome ' || n, '' from r; begin immediate`);
+      await run(`${tomes}; begin immediate`);
       expect(await search(library, '1111')).toEqual([[1111], false]);
       await run('rollback');
     });
     await vi.waitFor(async () => expect(await search(library, 'tome 777')).toEqual([[777], true]), 20_000);
-    expect(await search(library, 'tome 77 8')).toEqual([[778, 877], false]);
   });
 
   it('is not trusted once another program has dropped a trigger, until migrate makes it anew', async () => {

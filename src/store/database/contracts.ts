@@ -35,6 +35,8 @@ export interface Database extends Executor {
   readonly committed: Executor;
   /** Runs `work` as if no other write ran beside it. After a conflict it is rolled back and run again. `ms` replaces `transactionMs`. */
   transaction<T>(work: (executor: Executor) => Promise<T>, subject?: WriteSubject, ms?: number): Promise<T>;
+  /** Reads for the server's own upkeep. It belongs to no request, so no listener, span or metric hears of it. */
+  queryAside(statement: Statement): Promise<string>;
   /** Whether the database responds now. */
   isReady(): Promise<boolean>;
   /** Tells `listener` of every statement, Prisma's too. Returns the function that stops it. */

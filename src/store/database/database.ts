@@ -148,6 +148,10 @@ export class SharedDatabase implements Database {
     await transaction.rollback();
   }
 
+  queryAside(statement: Statement): Promise<string> {
+    return this.driver.queryText(statement);
+  }
+
   isReady(): Promise<boolean> {
     return this.driver.queryText({ sql: "select 'ready'", parameters: [] }).then(
       () => true,

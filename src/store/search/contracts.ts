@@ -3,7 +3,7 @@ import type { SearchIndex } from '../../models/search/indexes.js';
 
 /** The declared search indexes, as a running application finds them in its database. */
 export interface SearchIndexes {
-  /** Those that the database lacked at start-up. Their searches scan. */
+  /** Those that the database lacks. Their searches scan. */
   readonly missing: readonly SearchIndex[];
   /** How to look for a term by the column's index. Undefined where there is none, or a scan would be quicker. */
   lookup(column: Column, term: string): IndexLookup | undefined;
@@ -15,3 +15,6 @@ export interface IndexLookup {
   /** Greater for a term that more rows are likely to hold. */
   readonly cost: number;
 }
+
+/** A scan is quicker once an index gives a tenth of a table's rows, unless those are few anyway. */
+export const mostCandidates = (rows: number): number => Math.max(1000, rows / 10);

@@ -21,7 +21,7 @@ export async function openSearchIndexes(
   if (indexes?.missing.length) {
     warn(
       `The database has no usable search index of ${indexes.missing.map(describeIndex).join(', ')}, so searches scan the table. ` +
-        'Run `npx diptych migrate`, and restart.',
+        'Run `npx diptych migrate`.',
     );
   }
   return indexes;

@@ -3,13 +3,10 @@ import { describeIndex, type SearchIndex } from '../../models/search/indexes.js'
 import { SqliteIndexFile } from '../../models/search/sqlite-file.js';
 import { trigramQuery } from '../../models/search/sqlite-index.js';
 import { sqliteCode, sqliteCodes } from '../database/failures.js';
-import type { IndexLookup, SearchIndexes } from './contracts.js';
+import { type IndexLookup, mostCandidates, type SearchIndexes } from './contracts.js';
 
 /** A search reads this many queued rows in no time, so a few writes cause no further one. */
 const IDLE_QUEUE = 200;
-/** A scan is quicker once the index gives this share of the rows, unless they are few anyway. */
-const COMMON_SHARE = 0.1;
-const FEW_ROWS = 1000;
 
 const POLL_MS = 1000;
 const PAUSE_MS = 10;
@@ -41,7 +38,7 @@ export class SqliteIndexes implements SearchIndexes {
       const { file } = this;
       // Each time, as another process may have changed the tables.
       if (file.state(index) !== 'whole') return undefined;
-      const most = Math.max(FEW_ROWS, file.size(index) * COMMON_SHARE);
+      const most = mostCandidates(file.size(index));
       const cost = file.queued(index) + file.count(index, query, most);
       return cost < most ? { index, cost } : undefined;
     });
