@@ -7,7 +7,7 @@ import { runProgram } from './program.js';
 async function preload(): Promise<void> {
   const { prepareLoaders } = await import('./typescript.js');
   await Promise.all([
-    import('../index.js'),
+    import('../define/index.js'),
     import('./commands/serve.js'),
     import('../graphql/transport/endpoint.js'),
     import('../graphql/transport/socket-server.js'),

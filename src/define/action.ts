@@ -227,8 +227,8 @@ export function action(first: object, options: object = first): object {
  * modelViewSet(bookSerializer, { actions: { available: action.list({ scope: { in_stock: true } }) } });
  * ```
  */
-action.list = <App extends AppTypes, Stated = unknown, Keys extends PropertyKey = string>(
-  options: ListActionOptions<App, NoInfer<StatedLogin<Stated, Keys, Login>>> & Observed<Stated, Keys>,
+action.list = <App extends AppTypes, Stated = unknown, Keys extends PropertyKey = string, Scope = unknown>(
+  options: ListActionOptions<App, NoInfer<StatedLogin<Stated, Keys, Login>>, Scope> & Observed<Stated, Keys>,
 ): CustomAction<
   App,
   Login,

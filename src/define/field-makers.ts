@@ -18,7 +18,7 @@ import type {
   TextRules,
   WriteOptions,
 } from './field-options.js';
-import type { OneOf, WrongKinds } from './mistakes.js';
+import type { CheckedRule, OneOf, WrongKinds } from './mistakes.js';
 import type {
   AnyAppTypes,
   AppTypes,
@@ -85,8 +85,13 @@ type Expression<M extends ModelShape> = (
   row: { readonly [C in ColumnName<M>]: RawBuilder<unknown> },
 ) => RawBuilder<unknown>;
 
-type AggregateFieldOptions<App extends AppTypes, R> = ReadOptions<App> & {
-  readonly where?: RuleOf<App, RelatedModel<App['model'], R>>;
+type AggregateFieldOptions<App extends AppTypes, R, Where = unknown> = ReadOptions<App> & {
+  readonly where?: CheckedRule<
+    RuleOf<App, RelatedModel<App['model'], R>>,
+    Where,
+    RelatedModel<App['model'], R>['where']
+  > &
+    InferOnly<Where>;
 };
 
 export interface FieldMakers extends CredentialFieldMakers {
@@ -237,9 +242,9 @@ export interface FieldMakers extends CredentialFieldMakers {
   ): SerializerField<App, undefined, 'derived', ComputedValue<Value, Many, Null>>;
 
   /** How many related rows the caller may see. */
-  count<App extends AppTypes, R extends ListName<App['model']>>(
+  count<App extends AppTypes, R extends ListName<App['model']>, Where = unknown>(
     relation: R,
-    options?: AggregateFieldOptions<App, R>,
+    options?: AggregateFieldOptions<App, R, Where>,
   ): SerializerField<App, undefined, 'derived', number>;
 
   /**
@@ -250,9 +255,9 @@ export interface FieldMakers extends CredentialFieldMakers {
    * serializer('Book', { fields: { has_comments: field.exists('comments') } });
    * ```
    */
-  exists<App extends AppTypes, R extends RelationName<App['model']>>(
+  exists<App extends AppTypes, R extends RelationName<App['model']>, Where = unknown>(
     relation: R,
-    options?: AggregateFieldOptions<App, R>,
+    options?: AggregateFieldOptions<App, R, Where>,
   ): SerializerField<App, undefined, 'derived', boolean>;
 
   /** The sum of a column over the related rows that the caller may see, as in `lines.quantity`; 0 for none. */

@@ -5,6 +5,7 @@ import type { ModelShape, Models, SchemaShape } from '../models/metadata.js';
 import type { DefineOptions, PolicyDeclaration, SerializerOptions } from '../registry/declarations.js';
 import { apiView, functionView, type ViewMakers } from '../rest/index.js';
 import { Api, type ApiOptions } from '../server/api.js';
+import type { Meant } from './mistakes.js';
 import type { PolicyOptions } from './policy.js';
 import {
   declareSerializer,
@@ -53,6 +54,9 @@ type WithState<User, State> = {
 
 type ModelName<Shape extends SchemaShape> = keyof Shape['models'] & string;
 
+type KnownModel<Shape extends SchemaShape, Name> = [Name] extends [ModelName<Shape>] ? Name : ModelName<Shape>;
+type ModelOf<Shape extends SchemaShape, Name extends string> = Meant<Shape['models'], Name>;
+
 /** What `define` returns: the declarations, typed by an application's models. */
 export interface Definitions<Shape extends SchemaShape, User>
   extends ViewMakers<User, Shape['client'], Shape['added']> {
@@ -67,16 +71,16 @@ export interface Definitions<Shape extends SchemaShape, User>
    * ```
    */
   serializer<
-    Name extends ModelName<Shape>,
+    Name extends string,
     Names extends string = never,
     Fields = unknown,
     Listed extends string = never,
     Excluded extends string = never,
     Renamed extends string = never,
   >(
-    model: Name,
+    model: KnownModel<Shape, Name>,
     options: ModelSerializerOptions<
-      AppTypesOf<Shape, User, Shape['models'][NoInfer<Name>]>,
+      AppTypesOf<Shape, User, ModelOf<Shape, NoInfer<Name>>>,
       Names,
       Fields,
       never,
@@ -85,10 +89,10 @@ export interface Definitions<Shape extends SchemaShape, User>
     > &
       NamedFields<Listed, Excluded, Renamed>,
   ): ModelSerializer<
-    AppTypesOf<Shape, User, Shape['models'][Name]>,
+    AppTypesOf<Shape, User, ModelOf<Shape, Name>>,
     FieldNames<Names, Fields, Listed> | Renamed,
-    WriteOnlyValues<Shape['models'][Name], Fields>,
-    FirstShape<Shape['models'][Name], FieldNames<Names, Fields, Listed>, Fields, Excluded>
+    WriteOnlyValues<ModelOf<Shape, Name>, Fields>,
+    FirstShape<ModelOf<Shape, Name>, FieldNames<Names, Fields, Listed>, Fields, Excluded>
   >;
   /**
    * Declares which rows of a model a caller may see and change, by every path. Give it to `createApi`.
@@ -99,9 +103,9 @@ export interface Definitions<Shape extends SchemaShape, User>
    * createApi({ policies: [accountPolicy] });
    * ```
    */
-  policy<Name extends ModelName<Shape>, Stated = unknown>(
-    model: Name,
-    options: PolicyOptions<AppTypesOf<Shape, User, Shape['models'][NoInfer<Name>]>, Stated> & InferOnly<Stated>,
+  policy<Name extends string, Stated = unknown>(
+    model: KnownModel<Shape, Name>,
+    options: PolicyOptions<AppTypesOf<Shape, User, ModelOf<Shape, NoInfer<Name>>>, Stated> & InferOnly<Stated>,
   ): PolicyDeclaration;
   /** As the package's `plainSerializer`, with the application's user and client in the context. */
   readonly plainSerializer: PlainSerializerMaker<AppTypesOf<Shape, User>>;

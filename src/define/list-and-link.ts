@@ -1,9 +1,11 @@
 // The options of `action.list` and `action.link`, which need no `run`.
 import type { Login } from '../access/login.js';
+import type { InferOnly } from '../models/inference.js';
 import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable } from '../models/values.js';
 import type { SerializerDeclaration } from '../registry/declarations.js';
 import type { AccessOptions } from './action.js';
+import type { CheckedRule } from './mistakes.js';
 import type { AppTypes, ContextBehind, ListName, RelatedModel, RelationName, RowOf, RuleOf } from './shapes.js';
 
 interface RouteOptions<App extends AppTypes> extends AccessOptions<App> {
@@ -14,9 +16,10 @@ interface RouteOptions<App extends AppTypes> extends AccessOptions<App> {
   readonly path?: string;
 }
 
-export interface ListActionOptions<App extends AppTypes, When extends Login = Login> extends RouteOptions<App> {
+export interface ListActionOptions<App extends AppTypes, When extends Login = Login, Scope = unknown>
+  extends RouteOptions<App> {
   /** Narrows the viewset's rows. */
-  readonly scope?: RuleOf<App, App['model'], When>;
+  readonly scope?: CheckedRule<RuleOf<App, App['model'], When>, Scope, App['model']['where']> & InferOnly<Scope>;
   /** Shows the rows. The list's serializer, unless stated. */
   readonly serializer?: SerializerDeclaration;
   /** The GraphQL field's name, or false for none. */

@@ -75,16 +75,46 @@ type ReturnedObject<Given> = unknown extends Given
     ? Exclude<Result, boolean>
     : never;
 
-/** `Keys` is `any` where the function has an error of its own. */
-type Refusing<Rule, Keys> = [Keys] extends [never]
-  ? Rule
-  : [string] extends [Keys]
-    ? Rule
-    : `The condition names "${Keys & string}", which the model does not have`;
+type WrongValues<Given, Where> = Given extends object
+  ? { [Key in keyof Given & keyof Where]: Given[Key] extends Where[Key] ? never : Key }[keyof Given & keyof Where]
+  : never;
 
-/** `Rule`, unless `Given` is a function whose condition has a misspelt name. The compiler looks for none in a returned object. */
+/** `Keys` is `any` where the function has an error of its own. */
+type Unless<Keys, Fault extends string, Otherwise> = [Keys] extends [never]
+  ? Otherwise
+  : [string] extends [Keys]
+    ? Otherwise
+    : `In the condition, "${Keys & string}" ${Fault}`;
+
+type CheckedCondition<Rule, Condition, Where> = Unless<
+  UnknownKeys<Condition, Where>,
+  'is not known to the model',
+  [Condition] extends [Where] ? Rule : Unless<WrongValues<Condition, Where>, 'has a value of the wrong type', Rule>
+>;
+
+/** `Rule`, unless `Given` is a function whose condition is wrong. The compiler looks for no misspelt name in a returned object. */
 export type CheckedRule<Rule, Given, Where> = [ReturnedObject<Given>] extends [never]
   ? Rule
   : [keyof Where] extends [never]
     ? Rule
-    : Refusing<Rule, UnknownKeys<ReturnedObject<Given>, Where>>;
+    : CheckedCondition<Rule, ReturnedObject<Given>, Where>;
+
+/** The word itself, and each that it gives with one letter dropped. */
+type Shortened<Word, Before extends string = ''> = Word extends `${infer First}${infer Rest}`
+  ? `${Before}${Rest}` | Shortened<Rest, `${Before}${First}`>
+  : Before;
+
+type OneSlipFrom<Name extends string, Valid> = Valid extends string
+  ? [Shortened<Lowercase<Name>> & Shortened<Lowercase<Valid>>] extends [never]
+    ? never
+    : Valid
+  : never;
+
+/** The member that `Name` names. For a misspelt name it is the one that was meant, so that no more errors follow. */
+export type Meant<Members, Name extends string> = (Members &
+  Record<
+    string,
+    Members[[OneSlipFrom<Name, keyof Members>] extends [never]
+      ? keyof Members
+      : OneSlipFrom<Name, keyof Members> & keyof Members]
+  >)[Name];

@@ -30,8 +30,8 @@ export interface PolicyOptions<App extends AppTypes, Stated = unknown> {
   /** Rules for a column or a relation, in every serializer. A serializer's own rule adds to them. */
   readonly fields?: {
     readonly [Name in MemberName<App['model']>]?: {
-      readonly canRead?: RuleOf<App>;
-      readonly canWrite?: RuleOf<App>;
+      readonly canRead?: PolicyRule<App, OptionOf<OptionOf<Stated, 'fields'>, Name>, 'canRead'>;
+      readonly canWrite?: PolicyRule<App, OptionOf<OptionOf<Stated, 'fields'>, Name>, 'canWrite'>;
       /** It is set when the row is made, and never changes. */
       readonly createOnly?: boolean;
     };

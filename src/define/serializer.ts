@@ -4,7 +4,7 @@ import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable } from '../models/values.js';
 import type { SerializerDeclaration, SerializerOptions } from '../registry/declarations.js';
 import type { ColumnOptions, LinkOptions } from './field-options.js';
-import type { OptionType } from './mistakes.js';
+import type { CheckedRule, Mistake, OptionType } from './mistakes.js';
 import type { AllNames, ModelShapeOf, PlainShape } from './representation.js';
 import type {
   AnyAppTypes,
@@ -33,9 +33,11 @@ type FieldOptionName =
   | keyof ColumnOptions<AppTypes, number>
   | keyof LinkOptions<AppTypes, ModelShape, unknown>;
 
-type GivenRules<Given, Rules> = {
+type GivenRules<Given, Rules, Where> = {
   readonly [Rule in keyof Given]: Rule extends keyof Rules
-    ? OptionType<Rule, Given[Rule], Rules[Rule]>
+    ? Rule extends 'canRead' | 'canWrite'
+      ? CheckedRule<Rules[Rule], Given[Rule], Where>
+      : OptionType<Rule, Given[Rule], Rules[Rule]>
     : Rule extends FieldOptionName
       ? unknown
       : `A field has no option "${Rule & string}"`;
@@ -43,11 +45,15 @@ type GivenRules<Given, Rules> = {
 
 type MemberEntry<App extends AppTypes, Rules, Given> = unknown extends Given
   ? boolean | Rules | SerializerField<App>
-  : Given extends { readonly declares: string }
-    ? SerializerField<App>
-    : Given extends object
-      ? GivenRules<Given, Rules>
-      : boolean;
+  : Given extends SerializerDeclaration
+    ? 'A serializer goes in field.nested(() => serializer)'
+    : Given extends ((...args: never[]) => unknown) | readonly unknown[]
+      ? 'A field is true, an object of options, or a call such as field.text()'
+      : Given extends { readonly declares: string }
+        ? SerializerField<App>
+        : Given extends object
+          ? GivenRules<Given, Rules, App['model']['where']>
+          : boolean;
 
 type OwnField<App extends AppTypes> = false | SerializerField<App, unknown, 'input' | 'derived'>;
 
@@ -56,7 +62,7 @@ type FieldEntry<App extends AppTypes, Name, Given> =
   Name extends MemberName<App['model']>
     ? MemberEntry<App, RulesOf<App, Name>, Given>
     : unknown extends Given
-      ? OwnField<App> | NoSuchMember<App, Name>
+      ? OwnField<App> | Mistake<NoSuchMember<App, Name>>
       : [Given] extends [false | SerializerField<never, unknown, 'input' | 'derived'>]
         ? OwnField<App>
         : NoSuchMember<App, Name>;

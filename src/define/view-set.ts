@@ -80,9 +80,14 @@ export interface CustomFilter<App extends AppTypes, When extends Login = Login> 
  * });
  * ```
  */
-export function filter<Value, App extends AppTypes, When extends Login = Login>(
+export function filter<Value, App extends AppTypes, When extends Login = Login, Where = unknown>(
   type: { readonly declares: string; readonly types?: { readonly value: Value } },
-  where: (value: Value, context: ContextBehind<App, NoInfer<When>>) => App['model']['where'] | boolean,
+  where: CheckedRule<
+    (value: Value, context: ContextBehind<App, NoInfer<When>>) => App['model']['where'] | boolean,
+    Where,
+    App['model']['where']
+  > &
+    InferOnly<Where>,
   description?: string,
 ): CustomFilter<App, When>;
 /**
@@ -166,6 +171,7 @@ export interface ModelViewSetOptions<
   F extends string,
   L extends Logins = Logins,
   Scope = unknown,
+  Search = unknown,
 > extends BaseOptions<App, L> {
   readonly description?: string;
   /** What one row is called in route and operation names. The model's name, unless stated. */
@@ -195,7 +201,11 @@ export interface ModelViewSetOptions<
   /** `^name` matches the start, and `=name` the whole. */
   readonly search?:
     | readonly OneOf<P, PrefixedName<App, Known, P, '^' | '='>>[]
-    | ((term: string, context: ContextBehind<App, L['everywhere']>) => App['model']['where'] | boolean);
+    | CheckedRule<
+        (term: string, context: ContextBehind<App, L['everywhere']>) => App['model']['where'] | boolean,
+        Search,
+        App['model']['where']
+      >;
   /** What a client may order the list by. `relevance` is how well a row matches the search. */
   readonly ordering?: 'all' | readonly OneOf<P, FieldOrPath<App, Known | 'relevance', P>>[];
   /** `-name` is descending. */
@@ -250,7 +260,8 @@ export interface ViewSetFactory<
     Keys extends PropertyKey = string,
     Names extends PropertyKey = never,
     Declared = unknown,
-    Scope = unknown,
+    Scope = never,
+    Search = unknown,
   >(
     serializer: ModelSerializer<App, Known, Input, Shape>,
     options?: ModelViewSetOptions<
@@ -260,9 +271,10 @@ export interface ViewSetFactory<
       P,
       F,
       NoInfer<LoginsOf<BaseLogin, BaseOverrides, Stated, Keys, Names>>,
-      Scope
+      () => Scope,
+      Search
     > &
-      InferOnly<Scope, { readonly scope: Scope }> &
+      InferOnly<Scope, { readonly scope: (context: never) => Scope } & { readonly search: Search }> &
       WrongKinds<Stated, BaseOptions<App>> &
       Observed<Stated, Keys> &
       ActionNames<Names> &

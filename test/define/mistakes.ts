@@ -107,4 +107,52 @@ export const mistakes: readonly (readonly [culprit: string, code: string])[] = [
   ['bdy', `policy('Comment', { fields: { bdy: { createOnly: true } } })`],
   ['coments', `policy('Book', { onDelete: { coments: 'cascade' } })`],
   ['authenticator', `createApi({ authenticator: [] })`],
+  [
+    'Bok',
+    `serializer('Bok', { fields: { id: true, name: { validate: (name) => name.trim() }, house: field.from('publisher.name') } })`,
+  ],
+  [
+    'Books',
+    `serializer('Books', { fields: { id: true, x: field.computed(field.text(), { needs: { name: true }, get: (b) => b.name }) } })`,
+  ],
+  ['Bok', `modelViewSet(serializer('Bok', { fields: ['id','name'] }), { search: ['name'] })`],
+  [
+    'nmae',
+    `serializer('Book', { fields: { id: true, nmae: true, price: { validate: (p) => p }, x: field.computed(field.text(), { needs: { name: true }, get: (b) => b.name }) }, validate: (data) => data.name })`,
+  ],
+  [
+    'minLenght',
+    `serializer('Book', { fields: { name: { minLenght: 2 }, price: { validate: (p) => p } }, create: ({ save }) => save() })`,
+  ],
+  ['nmae', `serializer('Book', { fields: ['id', 'nmae'], validate: (data) => data.name })`],
+  ['nmae', `modelViewSet(serializer('Book', { fields: { nmae: true } }), { search: ['name'] })`],
+  [
+    'prise',
+    `modelViewSet(book, { filters: { prise: true, cheap: filter(field.decimal(), (price) => ({ price: { lt: price } })) }, performCreate: ({ save }) => save() })`,
+  ],
+  [
+    'prise',
+    `modelViewSet(book, { filters: { cheap: filter(field.decimal(), (price) => ({ in_stock: true, prise: { lt: price } })) } })`,
+  ],
+  ['nmae', `modelViewSet(book, { search: (term) => ({ nmae: { contains: term } }) })`],
+  [
+    'ownr_id',
+    `serializer('Comment', { fields: { body: { canRead: ({ user }) => user !== null && { ownr_id: user.id } } } })`,
+  ],
+  [
+    'ownr_id',
+    `policy('Comment', { fields: { body: { canRead: ({ user }) => user !== null && { ownr_id: user.id } } } })`,
+  ],
+  [
+    'ownr_id',
+    `modelViewSet(comment, { actions: { mine: action.list({ scope: ({ user }) => ({ ownr_id: user?.id }) }) } })`,
+  ],
+  [
+    'ownr_id',
+    `serializer('Book', { fields: { n: field.exists('comments', { where: ({ user }) => user !== null && { ownr_id: user.id } }) } })`,
+  ],
+  ['owner_id', `policy('Comment', { scope: ({ user }) => user !== null && { owner_id: user.username } })`],
+  ['field.text()', `serializer('Book', { fields: { name: field.text } })`],
+  ['field.nested', `serializer('Book', { fields: { authors: author } })`],
+  ['prise', `modelViewSet(book, { aggregate: { measures: ['prise'] } })`],
 ];

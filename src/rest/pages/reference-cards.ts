@@ -61,8 +61,9 @@ export function operationCard(reference: ReferenceContext, { path, method, opera
     group(page.text('pageBody'), bodyEntries(reference, requestBody)),
     bodyInputs(page, document, operation),
   ];
-  const streams = Object.values(responses).some(({ content }) => content && 'text/event-stream' in content);
-  const browsable = !path.includes('{') && !streams;
+  // A stream and a download have no page.
+  const types = Object.keys(responses[200]?.content ?? { 'application/json': true });
+  const browsable = !path.includes('{') && types.some((type) => type.includes('json'));
   return html`<details class="card" id="${operationId}"><summary><span class="method ${method}">${method.toUpperCase()}</span>
 <code>${path}</code><span class="hint">${summary}</span>${badges.map((badge) => badge && html`<span class="badge">${badge}</span>`)}</summary>
 ${description && html`<p>${prose(description)}</p>`}${browsable && html`<a href="${mountOf(page.request.ctx)}${path}">${page.text('pageBrowse')}</a>`}
