@@ -23,11 +23,10 @@ import { type PlainViewSetMaker, viewSet } from './view-set.js';
 export { action, type CustomAction } from './action.js';
 export { extendClient } from './extend-client.js';
 export { field } from './field.js';
+export { type CustomFilter, filter } from './filter.js';
 export { type ModelSerializer, type PlainSerializer, plainSerializer } from './serializer.js';
 export type { AnyAppTypes, AppTypes, SerializerField } from './shapes.js';
 export {
-  type CustomFilter,
-  filter,
   genericViewSet,
   mixins,
   modelViewSet,
