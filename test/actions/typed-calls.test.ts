@@ -1,5 +1,8 @@
 import { action, field, isAuthenticated, listView, modelViewSet, plainSerializer } from 'diptych';
 import { expect, it } from 'vitest';
+import { Caller } from '../../src/actions/caller.js';
+import { checkCredentialsAgain } from '../../src/actions/credentials.js';
+import { ActionContext } from '../../src/context/action-context.js';
 import { ann, openForum, policy, serializer } from '../support/forum.js';
 
 const user = serializer('User', { fields: ['id', 'name'] });
@@ -41,4 +44,16 @@ it('gives no anonymous caller to the scope of a parent that needs a login and ha
   for (const method of ['GET', 'POST']) expect((await rest(method, '/api/users/1/posts/')).status).toBe(401);
   expect((await rest('OPTIONS', '/api/users/1/posts/')).status).toBeLessThan(500);
   expect((await rest('GET', '/api/users/1/posts/', { headers: { accept: 'text/html' } })).status).toBe(401);
+});
+
+it('leaves a stream its user when the credentials have ended, as a read may be under way', async () => {
+  const { service } = await openForum('sqlite', { users: modelViewSet(user, { permissions: [isAuthenticated] }) });
+  const version = service.runtime.registry.defaultVersion;
+  const request = { id: '1', headers: {}, ip: '127.0.0.1', origin: 'http://localhost' };
+  const context = new ActionContext(new Caller(service.runtime, { request, version, language: 'en' }), {
+    user: { id: 1 },
+  });
+  const events = version.resources.get('users').actions.get('events');
+  await expect(checkCredentialsAgain(context, events)).rejects.toMatchObject({ status: 401 });
+  expect(context.hookContext.user).toEqual({ id: 1 });
 });
