@@ -40,7 +40,7 @@ it('prefills a body that the server accepts, for each type of field and inside a
   ]) {
     const json = exampleValue(components.schemas, paths[path][method].requestBody.content['application/json'].schema);
     expect(Object.values(json.user)).not.toEqual([]);
-    const { status, text } = await rest(method.toUpperCase(), path.replace('{id}', '1'), { json });
+    const { status, text } = await rest(method.toUpperCase(), path.replace('{id}', '4'), { json });
     expect(status, text).toBeLessThan(300);
   }
 });
