@@ -9,6 +9,7 @@ import { locate } from '../models/migrations/database-url.js';
 import { readMigrations, snapshotFile, writeMigration } from '../models/migrations/history.js';
 import type { RenameRequest } from '../models/migrations/plan/renames.js';
 import type { MigrationPlan, PlanOptions } from '../models/migrations/script.js';
+import { askedProviders } from './asked-providers.js';
 import { progress } from './command.js';
 import { layout } from './layout.js';
 
@@ -26,8 +27,8 @@ function migratedSchema(provider: Provider): string | undefined {
   return last ? undefined : emptySchema(provider);
 }
 
-function migratedVariants(schema: string): [Provider, string][] {
-  const variants = [...schemaVariants(schema)];
+function migratedVariants(schema: string, url?: string): [Provider, string][] {
+  const variants = [...schemaVariants(schema, askedProviders(url))];
   // An existing database is the only one that its models are known to fit.
   const introspected = variants.filter(([provider]) => existsSync(layout.baseline(provider)));
   return introspected.length > 0 ? introspected : variants;
@@ -43,9 +44,13 @@ export function requireSnapshots(schema: string): void {
   }
 }
 
-async function plan(source: string, optionsFor: (provider: Provider) => PlanOptions): Promise<PlannedMigration[]> {
+async function plan(
+  source: string,
+  optionsFor: (provider: Provider) => PlanOptions,
+  url?: string,
+): Promise<PlannedMigration[]> {
   const planned: PlannedMigration[] = [];
-  for (const [provider, schema] of migratedVariants(source)) {
+  for (const [provider, schema] of migratedVariants(source, url)) {
     const migrated = migratedSchema(provider);
     if (migrated === undefined || migrated === schema) continue;
     const { planMigration } = await import('../models/migrations/script.js');
@@ -66,16 +71,20 @@ export async function fittedMigrations(
   url: string | undefined,
 ): Promise<PlannedMigration[]> {
   const { inspectDatabase } = await import('../models/migrations/inspect.js');
-  const planned = await plan(source, (provider) => ({
-    renames,
-    inspect: (statements) =>
-      inspectDatabase(provider, {
-        url: url !== undefined && locate(url).provider === provider ? url : undefined,
-        migrations: readMigrations(layout.migrations(provider)),
-        statements,
-        onLockWait: () => progress('Reading the database waits for a lock that another transaction holds. Retrying…'),
-      }),
-  }));
+  const planned = await plan(
+    source,
+    (provider) => ({
+      renames,
+      inspect: (statements) =>
+        inspectDatabase(provider, {
+          url: url !== undefined && locate(url).provider === provider ? url : undefined,
+          migrations: readMigrations(layout.migrations(provider)),
+          statements,
+          onLockWait: () => progress('Reading the database waits for a lock that another transaction holds. Retrying…'),
+        }),
+    }),
+    url,
+  );
   const unmatched = renames.find((rename) => planned.every((each) => each.unmatched.includes(rename)));
   if (unmatched) {
     const { owner, from, to } = unmatched;

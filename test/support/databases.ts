@@ -92,9 +92,6 @@ async function createFixtureTables(provider: Provider, fixture: string, url: str
 /** A database with the empty tables of the bookstore, or of `test/fixtures/<app>/schema.prisma`. */
 export function freshDatabase(provider: Provider, app: string = projectRoot): Promise<TestDatabase> {
   if (resolve(app) !== projectRoot) return copyOf(provider, app, (url) => createFixtureTables(provider, app, url));
-  // TODO(mysql): apply the bookstore's committed migrations
-  if (provider === 'mysql')
-    return copyOf(provider, 'bookstore', (url) => createFixtureTables(provider, '../../prisma', url));
   const migrations = readMigrations(join(projectRoot, 'prisma', 'migrations', provider));
   return copyOf(provider, 'bookstore.migrations', (url) => applyMigrations(url, migrations));
 }

@@ -8,8 +8,7 @@ export const fixturesRoot = join(projectRoot, 'test', 'fixtures');
 export const bookstoreModels: GenerateOptions = {
   schemaPath: join(projectRoot, 'prisma', 'schema.prisma'),
   outDir: join(projectRoot, 'prisma', 'generated'),
-  // TODO(mysql): always, once the command asks for it too
-  asked: process.env.TEST_PROVIDERS?.includes('mysql') ? ['mysql'] : [],
+  asked: ['mysql'],
 };
 
 export function fixtureModels(name: string): GenerateOptions {

@@ -1,5 +1,6 @@
 import { StartupError } from '../../errors/startup.js';
 import { generate } from '../../models/generator/index.js';
+import { askedProviders } from '../asked-providers.js';
 import { type Flags, progress, textFlag } from '../command.js';
 import { scaffoldExisting } from '../init/existing.js';
 import { appendLines, createFiles, environmentLines, refuseToOverwrite } from '../init/files.js';
@@ -35,6 +36,6 @@ export async function run(flags: Flags): Promise<void> {
     installPackages();
   }
   progress(`Generating ${layout.outDir}…`);
-  await generate(layout);
+  await generate({ ...layout, asked: askedProviders() });
   console.log(`\n${scaffold.report}\n\nNext: ${start}`);
 }

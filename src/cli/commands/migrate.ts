@@ -14,6 +14,7 @@ import { fillSearchIndexes } from '../../models/search/migration.js';
 import { words } from '../../models/words.js';
 import { resolveSettings } from '../../server/settings.js';
 import { databaseSettings } from '../application.js';
+import { askedProviders } from '../asked-providers.js';
 import { type Flags, listFlag, progress, textFlag } from '../command.js';
 import { applyPending, migrationsFor, migrationUrl } from '../database.js';
 import { refuseSearchIndexes } from '../guest-search.js';
@@ -29,6 +30,10 @@ import { withOptionalModels } from '../optional-models.js';
 import { currentProject, refuseAsGuest } from '../project/index.js';
 
 const databaseUrl = async (): Promise<string> => migrationUrl(await databaseSettings());
+
+async function generateFor(url?: string): Promise<void> {
+  if (await generate({ ...layout, asked: askedProviders(url) })) progress(`Generated ${layout.outDir}.`);
+}
 
 /** Adds to the migration's review for each database, so that it deploys with these losses and no others. */
 function recordAcceptance({ name }: Migration, losses: readonly Loss[]): void {
@@ -52,7 +57,7 @@ function hints(planned: readonly PlannedMigration[]): string {
   return (removed.length === 0 ? '' : `It removes the enum value ${removed.join(', ')}.\n`) + renameHint(planned);
 }
 
-/** The files are written only once the database has taken the migration, just before its commit. */
+/** The files are written only once the migration has passed its check, just before anything is committed. */
 async function applyNew(
   url: string,
   planned: readonly PlannedMigration[],
@@ -73,7 +78,7 @@ async function applyNew(
     paths = writeMigrations(planned, label, name);
     recordAcceptance(migration, losses);
   }).catch((error: unknown) => {
-    if (!(error instanceof MigrationError)) throw error;
+    if (!(error instanceof MigrationError) || paths.length > 0) throw error;
     throw new StartupError(
       `This migration was neither applied nor written: ${error.reason}.\n${hints(planned)}` +
         'Remove the cause, or repeat with --draft to edit its SQL first.',
@@ -92,7 +97,7 @@ async function migrate(flags: Flags, schema: string): Promise<string[]> {
     return planned.map((each) => ({ ...each, review: { ...each.review, accepted: accepts ? each.drops : [] } }));
   }
 
-  if (await generate(layout)) progress(`Generated ${layout.outDir}.`);
+  await generateFor();
   if (flags.draft) {
     // A draft needs neither a database nor declarations that fit the new models.
     const planned = await plan(await databaseUrl().catch(() => undefined));
@@ -100,6 +105,8 @@ async function migrate(flags: Flags, schema: string): Promise<string[]> {
     return writeMigrations(planned, label);
   }
   const url = await databaseUrl();
+  // The declarations may have named the database.
+  await generateFor(url);
   const migrations = await migrationsFor(url, true);
   return withDatabaseLock(url, async () => {
     await applyPending(url, migrations, accepts ? recordAcceptance : undefined);
@@ -111,7 +118,7 @@ async function deploy(flags: Flags): Promise<void> {
   if (Object.keys(flags).some((flag) => flag !== 'deploy' && flag !== 'accept-data-loss')) {
     throw new StartupError('--deploy takes no other option than --accept-data-loss.');
   }
-  if (await generate(layout)) progress(`Generated ${layout.outDir}.`);
+  await generateFor();
   const url = await databaseUrl();
   const migrations = await migrationsFor(url);
   const accept = ({ name }: Migration, losses: readonly Loss[]): void => {

@@ -3,6 +3,7 @@ import { StartupError } from '../../errors/startup.js';
 import { schemaVariants } from '../../models/generator/datamodel.js';
 import { generate, readSchema } from '../../models/generator/index.js';
 import { databaseSettings, loadApi } from '../application.js';
+import { askedProviders } from '../asked-providers.js';
 import { type Flags, progress } from '../command.js';
 import { layout } from '../layout.js';
 import { plannedMigrations } from '../migration-plan.js';
@@ -98,5 +99,5 @@ export async function run(flags: Flags): Promise<void> {
     console.log(`${layout.migrations(provider)} is behind the models. Run \`npx diptych migrate\`.`);
   }
   progress(`Generating ${layout.outDir}…`);
-  await generate(layout);
+  await generate({ ...layout, asked: askedProviders() });
 }

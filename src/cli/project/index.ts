@@ -5,9 +5,11 @@ import { checkOptions } from '../../errors/options.js';
 import { StartupError } from '../../errors/startup.js';
 import { readSchema } from '../../models/generator/schema-files.js';
 import { datasourceSetting } from '../../models/generator/schema-text.js';
+import type { Provider } from '../../models/metadata.js';
 import { snapshotFile } from '../../models/migrations/history.js';
 import { providers } from '../../models/providers.js';
 import { isPlainObject } from '../../models/values.js';
+import { askedProviders } from '../asked-providers.js';
 import { readText } from '../environment.js';
 import { layout } from '../layout.js';
 import { type GuestSettings, manifestIn } from '../manifest.js';
@@ -21,6 +23,7 @@ export interface Project {
   /** Whether the schema, the migrations and the seed belong to the project's own Prisma. */
   readonly guest: boolean;
   readonly bareImports?: boolean;
+  readonly asked?: readonly Provider[];
   /** Present for a guest. */
   readonly prisma?: PrismaProject;
 }
@@ -83,7 +86,7 @@ function findProject(): Project {
   const settings = manifestIn('.')?.diptych;
   if (settings !== undefined) return statedProject(settings);
   const prisma = hasOwnMigrations() ? undefined : findPrismaProject('.');
-  if (!prisma || !belongsToPrisma(prisma)) return { ...layout, guest: false };
+  if (!prisma || !belongsToPrisma(prisma)) return { ...layout, guest: false, asked: askedProviders() };
   // Declarations that were written without `init` import the models from the usual place.
   return { ...guestProject(prisma, layout.declarations), outDir: layout.outDir, bareImports: false };
 }

@@ -2,16 +2,17 @@ import { StartupError } from '../../errors/startup.js';
 import { runAudited } from './audit/index.js';
 import { DataLossError, type Loss } from './audit/losses.js';
 import { type Connection, withConnection } from './connection.js';
-import { locate } from './database-url.js';
+import { byProvider, locate } from './database-url.js';
+import type { TransactionalDialect } from './dialect.js';
 import { dialects } from './dialects.js';
 import type { Migration } from './history.js';
 import { pendingMigrations, recordMigration } from './history-table.js';
 import { splitStatements } from './sql/tokens.js';
-import { inTransaction } from './transaction.js';
+import { inTransaction, type LockOptions } from './transaction.js';
 
 export interface ApplyOptions {
   readonly report?: (message: string) => void;
-  /** Called before the commit, with what the migration takes beyond its review. It throws to refuse, as by default. */
+  /** Called before anything is committed, with what the migration takes beyond its review. It throws to refuse, as by default. */
   readonly checkLosses?: (migration: Migration, losses: readonly Loss[]) => void;
   /** How long to keep trying for a lock. */
   readonly patienceMs?: number;
@@ -46,21 +47,21 @@ export function transactionsOf(connection: Connection, { script, review }: Migra
 }
 
 /** A migration and its record commit together, so a crash leaves neither. */
-async function apply(connection: Connection, migration: Migration, options: ApplyOptions): Promise<void> {
-  const { report, checkLosses = refuseLosses, patienceMs } = options;
-  const { name, review } = migration;
-  const dialect = dialects[connection.provider];
-  const onLockWait = (attempt: number): void =>
-    report?.(
-      `The migration ${name} waits for a lock that another transaction holds. Retrying (attempt ${attempt + 1})…`,
-    );
+async function applyInTransaction(
+  connection: Connection,
+  dialect: TransactionalDialect,
+  migration: Migration,
+  checkLosses: (losses: readonly Loss[]) => void,
+  options: LockOptions,
+): Promise<void> {
+  const { review } = migration;
   const transact = (end: 'commit' | 'rollback', work: () => Promise<void>): Promise<void> =>
-    inTransaction(connection, end, { onLockWait, patienceMs }, work);
+    inTransaction(connection, end, options, work);
   const run = async (statements: readonly string[]): Promise<void> => {
     for (const statement of statements) await connection.run(statement);
   };
   const check = async (statements: readonly string[]): Promise<void> =>
-    review ? checkLosses(migration, await runAudited(connection, statements, review)) : run(statements);
+    review ? checkLosses(await runAudited(connection, dialect, statements, review)) : run(statements);
 
   const transactions = transactionsOf(connection, migration);
   const last = transactions.pop() as string[];
@@ -79,6 +80,21 @@ async function apply(connection: Connection, migration: Migration, options: Appl
   });
 }
 
+function apply(url: string, connection: Connection, migration: Migration, options: ApplyOptions): Promise<void> {
+  const { report, checkLosses = refuseLosses, patienceMs } = options;
+  const check = (losses: readonly Loss[]): void => checkLosses(migration, losses);
+  const onLockWait = (attempt: number): void =>
+    report?.(
+      `The migration ${migration.name} waits for a lock that another transaction holds. Retrying (attempt ${attempt + 1})…`,
+    );
+  const locks = { onLockWait, patienceMs };
+  return byProvider(locate(url), {
+    postgresql: () => applyInTransaction(connection, dialects.postgresql, migration, check, locks),
+    sqlite: () => applyInTransaction(connection, dialects.sqlite, migration, check, locks),
+    mysql: async () => (await import('./mysql/apply.js')).applyToMysql(url, migration, check, locks),
+  });
+}
+
 /** Applies what the database lacks. Call it under `withDatabaseLock`. */
 export function applyMigrations(
   url: string,
@@ -93,7 +109,7 @@ export function applyMigrations(
     await dialect.prepare(connection, location.schema);
     for (const migration of missing) {
       options.report?.(`Applying the migration ${migration.name}…`);
-      await apply(connection, migration, options).catch((error: Error & { detail?: string }) => {
+      await apply(url, connection, migration, options).catch((error: Error & { detail?: string }) => {
         if (error instanceof StartupError) throw error;
         const reason = error.detail ? `${error.message} (${error.detail.replace(/\.$/, '')})` : error.message;
         throw new MigrationError(migration.name, reason);

@@ -31,6 +31,8 @@ export interface StoredObject {
   readonly position?: string;
   /** Whether an index belongs to a constraint, and is dropped as one. */
   readonly isConstraint?: boolean;
+  /** Whether it says nothing once its table is gone. */
+  readonly isTableOption?: boolean;
   /** The statement that made it, where the database keeps that. */
   readonly sql?: string;
 }

@@ -41,6 +41,8 @@ const urlFormats: { readonly [P in Provider]: { pattern: RegExp; parse(url: stri
   mysql: { pattern: /^(?:mysql|mariadb):\/\//, parse: (url) => ({ provider: 'mysql', url: new URL(url).href }) },
 };
 
+export const namesProvider = (url: string, provider: Provider): boolean => urlFormats[provider].pattern.test(url);
+
 export function locate(url: string): DatabaseLocation {
   // The URL may hold a password, so no message repeats it.
   const expected =

@@ -24,16 +24,9 @@ export interface MigrationDialect {
   /** Ends it, with nothing left on the connection. */
   readonly commit: string;
   isLockFailure(error: unknown): boolean;
-  /** Whether a statement cannot run in a transaction. */
-  isConcurrent(statement: string): boolean;
-  runConcurrent(connection: Connection, statement: string): Promise<void>;
   readCatalogue(connection: Connection): Promise<Catalogue>;
-  /** The tables whose rows the statements may change without a change of their `version`. */
-  tablesAtRisk(catalogue: Catalogue, statements: readonly string[]): StoredTable[];
   /** Keeps other connections from writing a table. */
   lock(connection: Connection, table: StoredTable): Promise<void>;
-  /** Runs the statements, and puts back what had to make way for them. */
-  runScript(connection: Connection, statements: readonly string[], before: Catalogue): Promise<void>;
   /** A value in a form that outlives its column's type. */
   copy(column: string): string;
   /** Two expressions that are equal exactly when the value is the same. */
@@ -42,4 +35,15 @@ export interface MigrationDialect {
   words(definition: string): string[];
   /** A name as the database understands it. */
   fold(identifier: string): string;
+}
+
+/** Of a database that can roll a change of its tables back. */
+export interface TransactionalDialect extends MigrationDialect {
+  /** Whether a statement cannot run in a transaction. */
+  isConcurrent(statement: string): boolean;
+  runConcurrent(connection: Connection, statement: string): Promise<void>;
+  /** The tables whose rows the statements may change without a change of their `version`. */
+  tablesAtRisk(catalogue: Catalogue, statements: readonly string[]): StoredTable[];
+  /** Runs the statements, and puts back what had to make way for them. */
+  runScript(connection: Connection, statements: readonly string[], before: Catalogue): Promise<void>;
 }

@@ -9,6 +9,10 @@ import * as bindings from '@prisma/schema-engine-wasm/schema_engine_bg';
 import { StartupError } from '../../errors/startup.js';
 import { withClientGenerator } from '../generator/client-schema.js';
 import { prismaReport } from '../generator/datamodel.js';
+import { emptySchema } from '../generator/schema-text.js';
+import type { Provider } from '../metadata.js';
+import type { ScriptWriter } from './plan/changes.js';
+import { readStructure } from './plan/structure.js';
 
 async function instantiate(): Promise<void> {
   const folder = dirname(createRequire(import.meta.url).resolve('@prisma/schema-engine-wasm'));
@@ -55,4 +59,15 @@ export async function diffSchemas(from: string, to: string): Promise<string | un
   } catch (error) {
     throw new StartupError(`Prisma's schema engine failed: ${prismaReport(error)}`);
   }
+}
+
+/** Lets the engine say what tables a schema stands for. `repair` corrects its script. */
+export function createdByEngine(
+  provider: Provider,
+  repair: (script: string, schema: string) => string = (script) => script,
+): ScriptWriter['create'] {
+  return async (schema, models) => {
+    const script = repair((await diffSchemas(emptySchema(provider), schema)) ?? '', schema);
+    return { script, structure: () => readStructure(provider, script, models) };
+  };
 }

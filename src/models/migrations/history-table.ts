@@ -5,6 +5,9 @@ import { type Connection, quoteText } from './connection.js';
 import { dialects } from './dialects.js';
 import type { Migration } from './history.js';
 
+/** Starts the `logs` of a migration that is under way, where one cannot commit as a whole. */
+export const PROGRESS_MARK = 'Diptych goes on with this migration when it is run again. ';
+
 /** Prisma's own table, so that its CLI can take over. */
 function historyTable(provider: Provider): string {
   const time = dialects[provider].timeType;
@@ -32,14 +35,21 @@ export async function pendingMigrations(
   migrations: readonly Migration[],
 ): Promise<readonly Migration[]> {
   if ((await connection.query(dialects[connection.provider].hasHistory)).length === 0) return migrations;
-  const history = await connection.query<{ name: string; failed: unknown }>(
-    'select migration_name as name, finished_at is null as failed from "_prisma_migrations" where rolled_back_at is null',
+  const history = await connection.query<{ name: string; failed: unknown; logs: string | null }>(
+    'select migration_name as name, finished_at is null as failed, logs from _prisma_migrations where rolled_back_at is null',
   );
-  const failed = history.find((row) => row.failed);
+  const failed = history.find((row) => row.failed && !row.logs?.startsWith(PROGRESS_MARK));
   if (failed) {
     throw new StartupError(
       `The migration ${failed.name} failed part-way under Prisma's CLI. Run \`prisma migrate resolve\`.`,
     );
   }
-  return migrations.filter(({ name }) => !history.some((row) => row.name === name));
+  const abandoned = history.find((row) => row.failed && !migrations.some(({ name }) => name === row.name));
+  if (abandoned) {
+    throw new StartupError(
+      `The migration ${abandoned.name} was applied in part, and its folder is gone. Restore the folder. ` +
+        'Or undo its statements by hand, and delete its row from _prisma_migrations.',
+    );
+  }
+  return migrations.filter(({ name }) => !history.some((row) => row.name === name && !row.failed));
 }

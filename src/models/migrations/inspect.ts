@@ -4,9 +4,11 @@ import { transactionsOf } from './apply.js';
 import type { Catalogue } from './catalogue.js';
 import { type Connection, withConnection, withSqlite } from './connection.js';
 import { locate } from './database-url.js';
+import type { TransactionalDialect } from './dialect.js';
 import { dialects } from './dialects.js';
 import type { Migration } from './history.js';
 import { pendingMigrations } from './history-table.js';
+import { inspectMysql } from './mysql/apply.js';
 import { readEntries } from './sqlite/catalogue.js';
 import { inTransaction, type LockOptions } from './transaction.js';
 
@@ -19,10 +21,10 @@ export interface Inspection extends LockOptions {
 
 async function rehearse(
   connection: Connection,
+  dialect: TransactionalDialect,
   migrations: readonly Migration[],
   inspection: Inspection,
 ): Promise<Catalogue> {
-  const dialect = dialects[connection.provider];
   return inTransaction(connection, 'rollback', inspection, async () => {
     for (const migration of migrations) {
       const statements = transactionsOf(connection, migration)
@@ -38,7 +40,7 @@ async function rehearse(
 async function inspectPostgres(inspection: Inspection): Promise<Catalogue | undefined> {
   if (inspection.url === undefined) return undefined;
   return withConnection(inspection.url, async (connection) =>
-    rehearse(connection, await pendingMigrations(connection, inspection.migrations), inspection),
+    rehearse(connection, dialects.postgresql, await pendingMigrations(connection, inspection.migrations), inspection),
   );
 }
 
@@ -48,17 +50,18 @@ function inspectSqlite(inspection: Inspection): Promise<Catalogue | undefined> {
   const path = url === undefined ? undefined : locate(url).path;
   return withSqlite(':memory:', async (scratch) => {
     await dialects.sqlite.prepare(scratch, undefined);
-    if (path === undefined || !existsSync(path)) return rehearse(scratch, migrations, inspection);
+    if (path === undefined || !existsSync(path)) return rehearse(scratch, dialects.sqlite, migrations, inspection);
     return withSqlite(path, async (source) => {
       // A virtual table may need a module that is absent here, and makes its own shadow tables.
       for (const { sql } of await readEntries(source)) await scratch.run(sql).catch(() => undefined);
-      return rehearse(scratch, await pendingMigrations(source, migrations), inspection);
+      return rehearse(scratch, dialects.sqlite, await pendingMigrations(source, migrations), inspection);
     });
   });
 }
 
 const inspectors: Record<Provider, (inspection: Inspection) => Promise<Catalogue | undefined>> = {
-  mysql: undefined as never, // TODO(mysql)
+  mysql: async ({ url, migrations, statements, ...locks }) =>
+    url === undefined ? undefined : inspectMysql(url, migrations, statements, locks),
   postgresql: inspectPostgres,
   sqlite: inspectSqlite,
 };

@@ -1,11 +1,9 @@
 import { describeModels } from '../generator/describe.js';
-import { emptySchema } from '../generator/schema-text.js';
 import type { Provider } from '../metadata.js';
 import { withSearchIndexes } from '../search/migration.js';
 import type { Catalogue } from './catalogue.js';
-import { diffSchemas } from './engine.js';
 import { emptyReview, type Review } from './history.js';
-import { mysqlCreationScript } from './mysql/creation.js';
+import { mysqlWriter } from './mysql/writer.js';
 import {
   compareStructures,
   droppedSubjects,
@@ -15,14 +13,13 @@ import {
 } from './plan/changes.js';
 import { renamedValues, renameStructure } from './plan/rename-structure.js';
 import { type RenameRequest, resolveRenames } from './plan/renames.js';
-import { readStructure } from './plan/structure.js';
 import { postgresqlWriter } from './postgresql/writer.js';
 import { sqliteWriter } from './sqlite/writer.js';
 
 const writers: Record<Provider, ScriptWriter> = {
   postgresql: postgresqlWriter,
   sqlite: sqliteWriter,
-  mysql: undefined as never /* TODO(mysql) */,
+  mysql: mysqlWriter,
 };
 
 export interface PlanOptions {
@@ -45,16 +42,7 @@ export interface MigrationPlan {
   readonly suggestions: readonly string[];
 }
 
-const byEngine = (provider: Provider) => async (schema: string) =>
-  writers[provider].repair((await diffSchemas(emptySchema(provider), schema)) ?? '', schema);
-
-const creationScripts: Record<Provider, (schema: string) => Promise<string>> = {
-  postgresql: byEngine('postgresql'),
-  sqlite: byEngine('sqlite'),
-  mysql: async (schema) => mysqlCreationScript(schema),
-};
-
-/** Prisma's engine says what tables each schema stands for. Its way from one to the other would lose data. */
+/** Compares the tables that each schema stands for. Prisma's own way from one to the other would lose data. */
 export async function planMigration(
   provider: Provider,
   from: string,
@@ -70,7 +58,8 @@ export async function planMigration(
       .join('\n');
   const renames = resolveRenames(oldModels, newModels, options.renames ?? []);
   const { unmatched, suggestions } = renames;
-  const [oldScript, newScript] = [await creationScripts[provider](from), await creationScripts[provider](to)];
+  const [old, current] = [await writer.create(from, oldModels), await writer.create(to, newModels)];
+  const [oldScript, newScript] = [old.script, current.script];
   if (oldScript === '')
     return {
       script: [newScript, scriptOf([])].filter(Boolean).join('\n'),
@@ -82,10 +71,7 @@ export async function planMigration(
       suggestions,
     };
 
-  const [before, after] = [
-    readStructure(provider, oldScript, oldModels),
-    readStructure(provider, newScript, newModels),
-  ];
+  const [before, after] = [old.structure(), current.structure()];
   const values = renamedValues(oldModels, renames);
   const changes = compareStructures(renameStructure(before, renames, values), after, values);
   const first = [
@@ -93,7 +79,9 @@ export async function planMigration(
     writer.renames(before, renames),
   ];
   const differs =
-    oldScript !== newScript || JSON.stringify(before) !== JSON.stringify(after) || first.flat().length > 0;
+    oldScript !== newScript ||
+    JSON.stringify(before) !== JSON.stringify(after) ||
+    first.flat().length + values.length > 0;
   const stored = differs
     ? ((await options.inspect?.(first.flat())) ?? (await writer.scratch(oldScript, first.flat())))
     : undefined;

@@ -1,6 +1,6 @@
 import { type Catalogue, type StoredTable, subjectOf } from '../catalogue.js';
 import { type Connection, quoteName } from '../connection.js';
-import type { ColumnPair } from '../dialect.js';
+import type { ColumnPair, TransactionalDialect } from '../dialect.js';
 import { dialects } from '../dialects.js';
 import type { Review } from '../history.js';
 import { rowCount } from '../sql/rows.js';
@@ -10,7 +10,7 @@ import { lostObjects } from './objects.js';
 import { compareValues, copiedColumn, copyTable } from './values.js';
 
 /** What was noted of a table before the script ran. */
-interface TableBefore {
+export interface TableBefore {
   readonly rows: number;
   /** For each column, the rows that have a value in it. */
   readonly filled: readonly number[];
@@ -25,7 +25,18 @@ interface TableOutcome {
 }
 
 /** These say nothing once their column is gone. */
-const columnAttributes = ['default', 'not null', 'collation', 'domain', 'generation', 'sequence'];
+const columnAttributes = [
+  'default',
+  'not null',
+  'collation',
+  'domain',
+  'generation',
+  'sequence',
+  'comment',
+  'on update',
+  'invisibility',
+  'srid',
+];
 
 function outcomeOf(table: StoredTable, after: Catalogue, names: NewNames, review: Review): TableOutcome {
   const successor = after.tables.find(({ id }) => id === names.table(table.id));
@@ -46,7 +57,11 @@ function outcomeOf(table: StoredTable, after: Catalogue, names: NewNames, review
   return { table, successor, pairs, isRewritten };
 }
 
-async function recordTable(connection: Connection, table: StoredTable, copy: string | undefined): Promise<TableBefore> {
+export async function recordTable(
+  connection: Connection,
+  table: StoredTable,
+  copy: string | undefined,
+): Promise<TableBefore> {
   await dialects[connection.provider].lock(connection, table);
   const counts = table.columns.map(({ name }, index) => `, count(${quoteName(name)}) as ${copiedColumn(index)}`);
   const [row = {}] = await connection.query<Record<string, unknown>>(
@@ -83,16 +98,59 @@ async function lostValues(
   return losses;
 }
 
+/** A database before and after a script. */
+export interface Comparison {
+  readonly before: Catalogue;
+  readonly after: Catalogue;
+  readonly names: NewNames;
+  /** For each table that loses something or may have changed. */
+  readonly notes: ReadonlyMap<StoredTable, TableBefore>;
+}
+
+/** What a script took from the database beyond its review. */
+export async function compareCatalogues(
+  connection: Connection,
+  { before, after, names, notes }: Comparison,
+  review: Review,
+): Promise<Loss[]> {
+  const dialect = dialects[connection.provider];
+  const outcomes = before.tables.map((table) => outcomeOf(table, after, names, review));
+  const losses: Loss[] = [];
+  for (const outcome of outcomes) {
+    const note = notes.get(outcome.table);
+    if (note) losses.push(...(await lostValues(connection, outcome, note)));
+    if (note?.copy) await connection.run(`drop table ${note.copy}`);
+  }
+  const unqualified = (subject: string): string => subject.replace(` ${before.schema}.`, ' ');
+  const allowed = new Set([...review.requested, ...review.accepted].map(unqualified));
+  const isAllowed = (subject: string): boolean => allowed.has(unqualified(subject));
+  for (const object of lostObjects(dialect, names, before, after)) {
+    const subject = subjectOf(object);
+    const outcome = outcomes.find(({ table }) => names.table(table.id) === object.table);
+    const hasColumn = outcome?.successor?.columns.some(({ name }) => name === object.columns?.[0]);
+    if (
+      isAllowed(subject) ||
+      (object.columns && columnAttributes.includes(object.kind) && !hasColumn) ||
+      (object.isTableOption && !outcome?.successor)
+    )
+      continue;
+    const rows =
+      outcome && (notes.get(outcome.table)?.rows ?? (await rowCount(connection, outcome.successor?.source ?? '')));
+    losses.push({ subject, effect: 'drop or change', rows });
+  }
+  return losses.filter(({ subject }) => !isAllowed(subject));
+}
+
 /**
  * Runs a script inside the caller's transaction, and returns what that took from the database beyond its review.
  * Only the tables that it touches are copied. Where those show only afterwards, it is undone and run once more.
  */
 export async function runAudited(
   connection: Connection,
+  dialect: TransactionalDialect,
   statements: readonly string[],
   review: Review,
 ): Promise<Loss[]> {
-  const dialect = dialects[connection.provider];
   const before = await dialect.readCatalogue(connection);
   const notes = new Map<StoredTable, TableBefore>();
   let unnoted = dialect.tablesAtRisk(before, statements).map((table) => ({ table, isRewritten: true }));
@@ -115,24 +173,6 @@ export async function runAudited(
       continue;
     }
 
-    const losses: Loss[] = [];
-    for (const outcome of outcomes) {
-      const note = notes.get(outcome.table);
-      if (note) losses.push(...(await lostValues(connection, outcome, note)));
-      if (note?.copy) await connection.run(`drop table ${note.copy}`);
-    }
-    const unqualified = (subject: string): string => subject.replace(` ${before.schema}.`, ' ');
-    const allowed = new Set([...review.requested, ...review.accepted].map(unqualified));
-    const isAllowed = (subject: string): boolean => allowed.has(unqualified(subject));
-    for (const object of lostObjects(dialect, names, before, after)) {
-      const subject = subjectOf(object);
-      const outcome = outcomes.find(({ table }) => names.table(table.id) === object.table);
-      const hasColumn = outcome?.successor?.columns.some(({ name }) => name === object.columns?.[0]);
-      if (isAllowed(subject) || (object.columns && columnAttributes.includes(object.kind) && !hasColumn)) continue;
-      const rows =
-        outcome && (notes.get(outcome.table)?.rows ?? (await rowCount(connection, outcome.successor?.source ?? '')));
-      losses.push({ subject, effect: 'drop or change', rows });
-    }
-    return losses.filter(({ subject }) => !isAllowed(subject));
+    return compareCatalogues(connection, { before, after, names, notes }, review);
   }
 }

@@ -4,15 +4,17 @@ import { rowsText } from '../sql/rows.js';
 export interface Loss {
   /** Such as `column Note.body` or `trigger touch on Note`. A review lists these. */
   readonly subject: string;
-  readonly effect: 'drop' | 'change' | 'delete' | 'drop or change';
+  readonly effect: 'drop' | 'change' | 'delete' | 'drop or change' | 'run';
   /** The rows that lose something, or those of the table that an object belongs to. */
   readonly rows?: number;
+  readonly reason?: string;
 }
 
 export function describeLosses(losses: readonly Loss[]): string {
-  const lines = losses.map(({ subject, effect, rows }) => {
+  const lines = losses.map(({ subject, effect, rows, reason }) => {
     const thing = subject.replace(/^column /, '').replace(/^(values|rows) /, '$1 of ');
-    return `  would ${effect} ${thing}${rows === undefined ? '' : ` (${rowsText(rows)})`}`;
+    const detail = rows === undefined ? reason : rowsText(rows);
+    return `  would ${effect} ${thing}${detail ? ` (${detail})` : ''}`;
   });
   return lines.join('\n');
 }

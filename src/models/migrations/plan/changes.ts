@@ -1,3 +1,4 @@
+import type { Model } from '../../metadata.js';
 import { type Catalogue, type StoredObject, subjectOf } from '../catalogue.js';
 import { quoteName } from '../connection.js';
 import type { RenamedValue } from '../history.js';
@@ -26,10 +27,15 @@ export interface SchemaChanges {
   readonly renamedValues: readonly RenamedValue[];
 }
 
+/** A schema's tables, and the script that makes them from nothing. */
+export interface Creation {
+  readonly script: string;
+  structure(): Structure;
+}
+
 /** What writing a script does differently for each database. */
 export interface ScriptWriter {
-  /** Corrects the script in which Prisma's engine makes tables from nothing. */
-  repair(script: string, schema: string): string;
+  create(schema: string, models: readonly Model[]): Promise<Creation>;
   renames(before: Structure, renames: Renames): string[];
   /** Stands in for a database that has the tables of `script`, if the writer cannot do without one. */
   scratch(script: string, statements: readonly string[]): Promise<Catalogue | undefined>;

@@ -46,6 +46,7 @@ export function renameStructure(structure: Structure, renames: Renames, values: 
       labels: labels.map((label) => newName(renames.values, name, label)),
     })),
     tables: structure.tables.map((table) => ({
+      ...table,
       ...newTable(renames, table),
       keys: table.keys.map((key) => renameKey(table, key)),
       columns: table.columns.map((column) => {

@@ -31,6 +31,8 @@ export interface SqlKey {
 export interface SqlTable extends SqlName {
   readonly columns: readonly SqlColumn[];
   readonly keys: readonly SqlKey[];
+  /** What follows the columns when it is made. */
+  readonly options?: string;
 }
 
 export interface SqlEnum extends SqlName {

@@ -1,6 +1,6 @@
 import { StartupError } from '../../../errors/startup.js';
 import { type Connection, quoteName, quoteText } from '../connection.js';
-import type { ColumnPair, MigrationDialect } from '../dialect.js';
+import type { ColumnPair, TransactionalDialect } from '../dialect.js';
 import { relabelled } from '../sql/rows.js';
 import { tokenize } from '../sql/tokens.js';
 import { readCatalogue } from './catalogue.js';
@@ -90,7 +90,7 @@ async function runConcurrent(connection: Connection, statement: string): Promise
   }
 }
 
-export const postgresql: MigrationDialect = {
+export const postgresql: TransactionalDialect = {
   hasHistory: `select 1 from pg_tables where tablename = '_prisma_migrations' and schemaname = current_schema()`,
   timeType: 'TIMESTAMPTZ',
   prepare,

@@ -1,5 +1,6 @@
 import type { Catalogue } from '../catalogue.js';
 import { quoteName, quoteText } from '../connection.js';
+import { createdByEngine } from '../engine.js';
 import {
   changedActions,
   changesType,
@@ -211,7 +212,7 @@ function changes(all: SchemaChanges, stored: Catalogue | undefined): string[][] 
 }
 
 export const postgresqlWriter: ScriptWriter = {
-  repair: (script) => script,
+  create: createdByEngine('postgresql'),
   renames,
   scratch: async () => undefined,
   changes,

@@ -10,18 +10,21 @@ export interface Token {
 
 const comment = /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/.source;
 const common = /'[^']*(?:''[^']*)*'|"(?:[^"]|"")*"|[\w\u0080-\uffff][\w$\u0080-\uffff]*|::|\S/.source;
+// MySQL runs what is in a comment that starts with `/*!`, so its marks are tokens and its words are read.
+const mysqlComment = /(?<mark>\/\*M?!\d*|\*\/(?!\*))|(?<hash>#[^\n]*)|--(?=\s|$)[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/.source;
+const mysqlQuoted = /`(?:[^`]|``)*`|'(?:[^'\\]|\\[\s\S]|'')*'|"(?:[^"\\]|\\[\s\S]|"")*"|\$[\w$]*/.source;
 const patterns: Record<Provider, RegExp> = {
   postgresql: new RegExp(`${comment}|${/(\$\w*\$)[\s\S]*?\1|[eE]'(?:[^'\\]|\\[\s\S]|'')*'/.source}|${common}`, 'g'),
   sqlite: new RegExp(`${comment}|${/`(?:[^`]|``)*`|\[[^\]]*\]/.source}|${common}`, 'g'),
-  mysql: new RegExp(`${comment}|${/`(?:[^`]|``)*`|'(?:[^'\\]|\\[\s\S]|'')*'/.source}|${common}`, 'g'),
+  mysql: new RegExp(`${mysqlComment}|${mysqlQuoted}|${common}`, 'g'),
 };
 
 /** Without comments and white space. */
 export function tokenize(provider: Provider, sql: string): Token[] {
   const tokens: Token[] = [];
   let depth = 0;
-  for (const { 0: text, index: start } of sql.replace(/^\uFEFF/, ' ').matchAll(patterns[provider])) {
-    if (text.startsWith('--') || text.startsWith('/*')) continue;
+  for (const { 0: text, index: start, groups } of sql.replace(/^\uFEFF/, ' ').matchAll(patterns[provider])) {
+    if (groups?.hash || text.startsWith('--') || (text.startsWith('/*') && !groups?.mark)) continue;
     if (text === ')' || text === ']') depth -= 1;
     tokens.push({ text, start, end: start + text.length, depth });
     if (text === '(' || text === '[') depth += 1;

@@ -1,4 +1,4 @@
-import type { ColumnPair, MigrationDialect } from '../dialect.js';
+import type { ColumnPair, TransactionalDialect } from '../dialect.js';
 import { relabelled } from '../sql/rows.js';
 import { tokenize, unquote } from '../sql/tokens.js';
 import { readCatalogue } from './catalogue.js';
@@ -40,7 +40,7 @@ function fold(identifier: string): string {
   return unquote(identifier).toLowerCase();
 }
 
-export const sqlite: MigrationDialect = {
+export const sqlite: TransactionalDialect = {
   hasHistory: `select 1 from sqlite_master where name = '_prisma_migrations'`,
   timeType: 'DATETIME',
   // SQLite ignores the first inside a transaction, and with it on, rebuilding a table would cascade to its children.

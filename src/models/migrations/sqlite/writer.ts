@@ -1,6 +1,7 @@
 import { StartupError } from '../../../errors/startup.js';
 import type { Catalogue, StoredObject } from '../catalogue.js';
 import { quoteName, quoteText, withSqlite } from '../connection.js';
+import { createdByEngine } from '../engine.js';
 import {
   changesColumn,
   createIndex,
@@ -119,7 +120,7 @@ function changes(all: SchemaChanges, stored: Catalogue = { tables: [], objects: 
 }
 
 export const sqliteWriter: ScriptWriter = {
-  repair,
+  create: createdByEngine('sqlite', repair),
   renames: renameTablesAndColumns,
   scratch: (script, statements) =>
     withSqlite(':memory:', async (connection) => {
