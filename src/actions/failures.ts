@@ -40,6 +40,8 @@ export function asApiError(error: unknown, runtime: Runtime, requestId?: string)
       return new Conflict(constraintMessage(failure));
     case 'badValue':
       return new ApiError(400, 'invalid', message('badValue'));
+    case 'resultTooLarge':
+      return new ApiError(400, 'limit_exceeded', message('resultTooLarge'));
     case 'statementTimeout':
       return limitExceeded(runtime.limits, 'statementMs');
     case 'transactionTimeout':

@@ -75,7 +75,7 @@ export class ActionContext implements Reader {
   ) {
     const { runtime, request, version, language } = caller;
     const { database, registry, limits } = runtime;
-    this.store = stores.get(database) ?? new Store(registry, limits, database.schema);
+    this.store = stores.get(database) ?? new Store(registry, limits, database.schema, database.facts);
     stores.set(database, this.store);
     this.runtime = runtime;
     this.version = version;

@@ -21,10 +21,14 @@ function textColumn({ native, default: preset }: Column): ImpliedType {
   };
 }
 
+const integerBits: Readonly<Record<string, number>> = { TinyInt: 8, SmallInt: 16, MediumInt: 24 };
+
 function integerRules({ native }: Column): TypeRules {
   if (native?.name === 'Oid') return { min: 0, max: 2 ** 32 - 1 };
-  const half = native?.name === 'SmallInt' ? 2 ** 15 : 2 ** 31;
-  return { min: -half, max: half - 1 };
+  if (native?.name === 'Year') return { min: 1901, max: 2155 };
+  const [, unsigned, name = ''] = /^(Unsigned)?(.*)/.exec(native?.name ?? '') ?? [];
+  const count = 2 ** (integerBits[name] ?? 32);
+  return unsigned ? { min: 0, max: count - 1 } : { min: -count / 2, max: count / 2 - 1 };
 }
 
 function decimalRules({ native }: Column): TypeRules {
@@ -47,9 +51,18 @@ function itemType(column: Column, provider?: Provider): ImpliedType {
     case 'Int':
       return { kind: 'integer', rules: integerRules(column) };
     case 'BigInt':
-      return { kind: 'bigInteger', rules: { min: -(2n ** 63n), max: 2n ** 63n - 1n } };
+      return {
+        kind: 'bigInteger',
+        rules:
+          column.native?.name === 'UnsignedBigInt'
+            ? { min: 0n, max: 2n ** 64n - 1n }
+            : { min: -(2n ** 63n), max: 2n ** 63n - 1n },
+      };
     case 'Float':
-      return { kind: 'float', rules: column.native?.name === 'Real' ? { min: -LARGEST_REAL, max: LARGEST_REAL } : {} };
+      return {
+        kind: 'float',
+        rules: /^(Real|Float)$/.test(column.native?.name ?? '') ? { min: -LARGEST_REAL, max: LARGEST_REAL } : {},
+      };
     case 'Decimal': {
       const significantDigits = provider && providerTraits[provider].significantDigits;
       return { kind: 'decimal', rules: { ...decimalRules(column), ...(significantDigits && { significantDigits }) } };

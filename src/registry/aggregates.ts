@@ -17,7 +17,16 @@ export const averagePlaces = (places = MOST_PLACES): number => Math.max(places, 
 
 const periods: readonly Period[] = ['day', 'week', 'month', 'year'];
 const comparisons: readonly Lookup[] = ['exact', 'gt', 'gte', 'lt', 'lte'];
-const plainTexts: readonly unknown[] = [undefined, 'Text', 'VarChar', 'Char', 'Citext'];
+const plainTexts: readonly unknown[] = [
+  undefined,
+  'Text',
+  'VarChar',
+  'Char',
+  'Citext',
+  'TinyText',
+  'MediumText',
+  'LongText',
+];
 const columnTypes: Readonly<Record<string, ColumnType>> = {
   integer: 'Int',
   bigInteger: 'BigInt',

@@ -102,6 +102,8 @@ export interface Compare {
   readonly folded?: boolean;
   /** The index of the operand's column, by which a folded comparison finds its rows. */
   readonly index?: SearchIndex;
+  /** For a database whose collations ignore differences: equal as its constraints see it, or as its orderings do. */
+  readonly by?: 'collation' | 'order';
 }
 
 export type Condition =
@@ -112,7 +114,12 @@ export type Condition =
   | { readonly kind: 'isNull'; readonly operand: Operand }
   | Compare
   /** Whether the values of several columns together are one of the listed tuples. */
-  | { readonly kind: 'among'; readonly columns: readonly Column[]; readonly value: readonly (readonly unknown[])[] }
+  | {
+      readonly kind: 'among';
+      readonly by?: 'collation';
+      readonly columns: readonly Column[];
+      readonly value: readonly (readonly unknown[])[];
+    }
   /** Whether some related row meets `where`. */
   | { readonly kind: 'some'; readonly step: Step; readonly where: Condition }
   | { readonly kind: 'rule'; readonly rule: Rule };
@@ -142,15 +149,20 @@ export function plainOperand(column: Column): ColumnOperand {
 }
 
 /** The rows whose `columns` hold one of the tuples. */
-export function among(columns: readonly Column[], tuples: readonly (readonly unknown[])[]): Condition {
+export function among(
+  columns: readonly Column[],
+  tuples: readonly (readonly unknown[])[],
+  by?: 'collation',
+): Condition {
   const [only] = tuples;
-  if (tuples.length !== 1 || !only) return { kind: 'among', columns, value: tuples };
+  if (tuples.length !== 1 || !only) return { kind: 'among', columns, value: tuples, by };
   return all(
     columns.map((column, index) => ({
       kind: 'compare',
       operand: plainOperand(column),
       comparison: 'equals',
       value: only[index],
+      by,
     })),
   );
 }

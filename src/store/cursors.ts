@@ -93,11 +93,12 @@ export function rowsAfter(order: readonly OrderTerm[], position: readonly unknow
     const value = position[index];
     const isNull: Condition = { kind: 'isNull', operand };
     const beyond: Condition[] = [];
-    if (value !== null) beyond.push({ kind: 'compare', operand, comparison: descending ? 'lt' : 'gt', value });
+    if (value !== null)
+      beyond.push({ kind: 'compare', operand, comparison: descending ? 'lt' : 'gt', value, by: 'order' });
     if (value !== null && !descending && mayBeNull(operand)) beyond.push(isNull);
     if (value === null && descending) beyond.push(not(isNull));
     const branches = beyond.map((condition) => all([...ties, condition]));
-    ties.push(value === null ? isNull : { kind: 'compare', operand, comparison: 'equals', value });
+    ties.push(value === null ? isNull : { kind: 'compare', operand, comparison: 'equals', value, by: 'order' });
     return branches;
   });
   return inclusive ? [...after, all(ties)] : after;

@@ -20,10 +20,11 @@ export const globalIdentity = (model: Model, row: Row): string => `${model.name}
 
 export const columnsOfKey = (parts: readonly KeyPart[]): Column[] => parts.map(({ column }) => column);
 
-export const byColumns = (columns: readonly Column[], rows: readonly Row[]): Condition =>
+export const byColumns = (columns: readonly Column[], rows: readonly Row[], by?: 'collation'): Condition =>
   among(
     columns,
     rows.map((row) => columns.map(({ name }) => row[name])),
+    by,
   );
 
 export const byKeys = (model: Model, rows: readonly Row[]): Condition => byColumns(keyColumns(model), rows);
@@ -69,9 +70,10 @@ export async function findByColumns(
   { model, where = ALWAYS, visibility }: Partial<RowSet> & Pick<RowSet, 'model'>,
   columns: readonly Column[],
   keys: readonly Row[],
+  by?: 'collation',
 ): Promise<(key: Row) => Row[]> {
   const find = async (some: readonly Row[]): Promise<Row[]> =>
-    some.length > 0 ? findRows(reader, { model, where: all([byColumns(columns, some), where]), visibility }) : [];
+    some.length > 0 ? findRows(reader, { model, where: all([byColumns(columns, some, by), where]), visibility }) : [];
   const distinct = [...new Map(keys.map((key) => [identityOf(columns, key), key])).values()];
   const found = new Map<string, Row[]>();
   for (const row of await find(distinct)) {

@@ -128,12 +128,14 @@ export class PlanKey {
       case 'compare':
         this.text += `${operandKey(condition.operand)} ${condition.comparison}${condition.insensitive ? '~' : ''}`;
         if (condition.folded) this.text += condition.index ? ' indexed' : ' folded';
+        if (condition.by) this.text += ` by ${condition.by}`;
         // A boolean is written into the statement, so that the planner can use what it knows of the column.
         if (typeof condition.value === 'boolean') this.text += condition.value;
         else this.addValue(condition);
         break;
       case 'among':
         this.text += condition.columns.map(({ name }) => name).join();
+        if (condition.by) this.text += ` by ${condition.by}`;
         this.addValue(condition);
         break;
       case 'some':

@@ -16,7 +16,7 @@ import { compileRowMapper, needsMapper, type RawRow, type RowMapper } from './ro
 import { ROW, type Selection } from './selection.js';
 import { budgetSql, estimateRows } from './sql/budget.js';
 import type { SqlTemplate } from './sql/builder.js';
-import { rowLimitOf } from './sql/rows.js';
+import { rowLimitOf, TOO_LONG } from './sql/rows.js';
 import { existsSql, readSql } from './sql/statement.js';
 import { decodeRow } from './stored.js';
 
@@ -63,8 +63,10 @@ function compileRowCounter(projection: Projection, weight: number): RowCounter {
       const cap = slot.list?.onRequest ? rowLimitOf(slot.list, reader.store.limits) : Infinity;
       for (const row of rows) {
         if (row[index] === null) continue;
+        if (row[index] === TOO_LONG && cap === Infinity) throw limitExceeded(reader.store.limits, 'rows');
         const related = (slot.list ? row[index] : [row[index]]) as RawRow[];
-        if (related.length > cap) throw tooLong(reader, slot.list?.onRequest ?? '', slot.step.to);
+        if (row[index] === TOO_LONG || related.length > cap)
+          throw tooLong(reader, slot.list?.onRequest ?? '', slot.step.to);
         total += countRows(related, reader);
       }
     }

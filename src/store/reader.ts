@@ -6,9 +6,9 @@ import type { Model } from '../models/metadata.js';
 import type { Registry, Version } from '../registry/compiled.js';
 import type { Rule } from '../registry/conditions.js';
 import type { Budget } from './budget.js';
-import type { Executor, Statement } from './database/contracts.js';
+import type { Executor, ServerFacts, Statement } from './database/contracts.js';
 import type { Dialect, Sql } from './dialects/dialect.js';
-import { dialects } from './dialects/index.js';
+import { dialectOf } from './dialects/index.js';
 import { type Encoder, encoderOf } from './encoding.js';
 import type { PlanKey } from './plan-key.js';
 import { SqlBuilder } from './sql/builder.js';
@@ -53,8 +53,9 @@ export class Store {
     readonly limits: Limits,
     /** Where the tables of models that name no schema are. */
     private readonly schema?: string,
+    facts?: ServerFacts,
   ) {
-    this.dialect = dialects[registry.provider];
+    this.dialect = dialectOf(registry.provider, facts);
   }
 
   /** How the model's values are written. It may ask the database, once. */

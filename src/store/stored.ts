@@ -4,7 +4,6 @@ import { storedDate, storedText } from '../fields/calendar.js';
 import { formatDecimal, splitDecimal } from '../fields/decimal-text.js';
 import type { Column, Model } from '../models/metadata.js';
 import { memoize, type Row } from '../models/values.js';
-import type { Parameter } from './database/contracts.js';
 
 export type Decoder = (stored: unknown) => unknown;
 
@@ -76,7 +75,7 @@ export function decodeRow(model: Model, stored: readonly unknown[]): Row {
   return row;
 }
 
-export function toStored(column: Column, value: unknown): Parameter {
+export function toStored(column: Column, value: unknown): string | number | null {
   if (value === null || value === undefined) return null;
   switch (column.type) {
     case 'Int':

@@ -10,12 +10,14 @@ import { type Change, hasValues, type LinkChange, type RowChange, removesRow } f
 import type { Parameter } from './database/contracts.js';
 import { classifyFailure, refusesValues } from './database/failures.js';
 import type { Sql } from './dialects/dialect.js';
+import { namesSql } from './dialects/standard.js';
 import { byKeys, identify } from './lookups.js';
 import { PlanKey } from './plan-key.js';
+import { insertAndRead, readAgain } from './read-back.js';
 import type { Reader } from './reader.js';
 import type { SqlBuilder } from './sql/builder.js';
 import { conditionSql } from './sql/conditions.js';
-import { encodeRecords } from './sql/records.js';
+import { rowsParameter } from './sql/records.js';
 import { wideArray } from './sql/rows.js';
 import { decodeRow } from './stored.js';
 
@@ -35,13 +37,12 @@ export async function storeChanges(reader: Reader, batch: readonly Change[]): Pr
   else if (hasValues(first)) await updateRows(reader, first.model, changes);
 }
 
-const namesSql = (columns: readonly Column[]): Sql => sql.join(columns.map(({ dbName }) => sql.id(dbName)));
-
-/** Runs an insert or an update of these values, and returns its rows. `build` gets a parameter for each value. */
+/** Runs an insert or an update of these values, and returns its rows if the database does. `build` gets a parameter for each value. */
 async function writeRows(
   reader: Reader,
   model: Model,
   planKey: PlanKey,
+  returns: boolean,
   columns: readonly Column[],
   rows: readonly Row[],
   build: (builder: SqlBuilder, parameters: Sql[][]) => Sql,
@@ -59,26 +60,41 @@ async function writeRows(
         return dialect.assigned(column, parameter);
       }),
     );
+    if (!returns) return build(builder, parameters);
     const stored = Object.values(model.columns).map((column) => dialect.stored(column, sql.id(column.dbName), false));
     return sql`${build(builder, parameters)} returning ${dialect.returned(wideArray(dialect, stored))}`;
   });
+  if (!returns) return executor.execute(statement).then(() => []);
   const width = Object.keys(model.columns).length;
   const returned = JSON.parse(`[${await executor.queryText(statement)}]`) as unknown[][];
   return returned.map((row) => decodeRow(model, row.length < width ? row.flat() : row));
 }
 
 async function insertRows(reader: Reader, model: Model, changes: readonly RowChange[]): Promise<void> {
-  const columns = Object.values(model.columns).filter(({ name }) => changes.some(({ values }) => name in values));
+  const { noValues, readBack } = reader.store.dialect;
+  const returns = readBack?.insertReturns ?? true;
+  const columnsIn = (rows: readonly Row[]): Column[] =>
+    Object.values(model.columns).filter(({ name }) => rows.some((values) => name in values));
+  const insert = (rows: readonly Row[], columns = columnsIn(rows)): Promise<Row[]> =>
+    writeRows(
+      reader,
+      model,
+      new PlanKey('insert ', () => reader.hookContext),
+      returns,
+      columns,
+      rows,
+      (builder, parameters) => {
+        if (columns.length === 0) return sql`insert into ${builder.table(model)} ${noValues}`;
+        const tuples = parameters.map((row) => sql`(${sql.join(row)})`);
+        return sql`insert into ${builder.table(model)} (${namesSql(columns)}) values ${sql.join(tuples)}`;
+      },
+    );
+  const columns = columnsIn(changes.map(({ values }) => values));
   const size = columns.length === 0 ? 1 : Math.ceil(VALUES_PER_INSERT / columns.length);
   for (let start = 0; start < changes.length; start += size) {
     const chunk = changes.slice(start, start + size);
-    const planKey = new PlanKey('insert ', () => reader.hookContext);
     const values = chunk.map((change) => change.values);
-    const rows = await writeRows(reader, model, planKey, columns, values, (builder, parameters) => {
-      if (columns.length === 0) return sql`insert into ${builder.table(model)} default values`;
-      const tuples = parameters.map((row) => sql`(${sql.join(row)})`);
-      return sql`insert into ${builder.table(model)} (${namesSql(columns)}) values ${sql.join(tuples)}`;
-    });
+    const rows = returns ? await insert(values, columns) : await insertAndRead(reader, model, values, insert);
     if (rows.length < chunk.length)
       throw new Error(`An insert into ${model.table} returned no row. Check its triggers and rules.`);
     for (const [index, change] of chunk.entries()) Object.assign(change.after, rows[index]);
@@ -93,11 +109,19 @@ async function updateRows(reader: Reader, model: Model, changes: readonly RowCha
   const where = byKeys(model, rowsBefore(changes));
   const planKey = new PlanKey('update ', () => reader.hookContext);
   planKey.add(where);
-  const rows = await writeRows(reader, model, planKey, columns, [values], (builder, [parameters]) => {
+  const { readBack } = reader.store.dialect;
+  const returned = await writeRows(reader, model, planKey, !readBack, columns, [values], (builder, [parameters]) => {
     const source = builder.source(model);
     const assignments = columns.map(({ dbName }, index) => sql`${sql.id(dbName)} = ${parameters?.[index]}`);
     return sql`update ${builder.from(source)} set ${sql.join(assignments)} where ${conditionSql(builder, where, source)}`;
   });
+  const rows = readBack
+    ? await readAgain(
+        reader,
+        model,
+        changes.map(({ after }) => after),
+      )
+    : returned;
   if (rows.length > changes.length) throw new Conflict(message('ambiguousKey'));
   const stored = new Map(rows.map((row) => [identify(model, row), row]));
   for (const { after } of changes) {
@@ -124,7 +148,7 @@ async function deleteRows(reader: Reader, model: Model, changes: readonly RowCha
   planKey.add(where);
   const statement = reader.store.statement(planKey, (builder) => {
     const source = builder.source(model);
-    return sql`delete from ${builder.from(source)} where ${conditionSql(builder, where, source)}`;
+    return sql`${builder.dialect.delete(sql.raw(source.alias))} from ${builder.from(source)} where ${conditionSql(builder, where, source)}`;
   });
   await reader.executor.execute(statement);
 }
@@ -143,11 +167,10 @@ async function changeLinks(reader: Reader, step: Step, action: LinkChange['actio
   planKey.addValue(tuples);
   const statement = reader.store.statement(planKey, (builder) => {
     const table = builder.table({ schema, table: name });
-    const parameter = builder.parameter(tuples, (value: unknown[][]) => encodeRecords(dialect, columns, value));
-    const records = dialect.records(table, columns, parameter);
+    const parameter = rowsParameter(builder, tuples, columns);
     return action === 'link'
-      ? sql`insert into ${table} (${namesSql(columns)}) ${records} where true on conflict do nothing`
-      : sql`delete from ${table} where (${namesSql(columns)}) in (${records})`;
+      ? dialect.insertMissing(table, columns, parameter)
+      : sql`delete from ${table} where (${namesSql(columns)}) in (${dialect.tuples(table, columns, parameter)})`;
   });
   await reader.executor.execute(statement);
 }

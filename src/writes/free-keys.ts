@@ -32,7 +32,7 @@ export async function seemFree(
   if (unit?.saves === 0 && unit.foundFree.get(rule) === only) return true;
   const isFree = await seemsEmpty(context, {
     model,
-    where: byColumns(rule.columns, keys),
+    where: byColumns(rule.columns, keys, 'collation'),
     visibility: visibilityOf(rule),
   });
   if (isFree && only !== false) unit?.foundFree.set(rule, only);
@@ -48,7 +48,7 @@ export async function findHolders(
 ): Promise<(key: Row) => Row[]> {
   if (keys.length === 0) return () => [];
   if (!(await seemFree(context, model, rule, keys)))
-    return findByColumns(context, { model, visibility: visibilityOf(rule) }, rule.columns, keys);
+    return findByColumns(context, { model, visibility: visibilityOf(rule) }, rule.columns, keys, 'collation');
   context.unit?.freeKeys.push({ model, rule, keys });
   return () => [];
 }
@@ -66,7 +66,10 @@ export function confirmFreeKeys(context: ActionContext): void {
     const vouched = new Set(rule.countsDeleted ? rows.map((row) => identityOf(rule.columns, row)) : []);
     const open = keys.filter((key) => !vouched.has(identityOf(rule.columns, key)));
     if (open.length === 0) continue;
-    const where = all([byColumns(rule.columns, open), rows.length > 0 ? not(byKeys(model, rows)) : undefined]);
+    const where = all([
+      byColumns(rule.columns, open, 'collation'),
+      rows.length > 0 ? not(byKeys(model, rows)) : undefined,
+    ]);
     unit?.beforeCommit(
       hasRows(context, { model, where, visibility: visibilityOf(rule) }).then((isTaken) => {
         if (isTaken) throw staleRead();

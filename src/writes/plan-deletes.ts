@@ -100,6 +100,7 @@ class DeletePlanner {
     const where = byColumns(
       columns,
       rows.map((row) => foreignKey(relation.to, relation.from, row)),
+      'collation',
     );
     const pointing = async (limit?: number): Promise<Row[]> => {
       // Every row counts here, whoever may see it.

@@ -57,7 +57,7 @@ export class MissingRows {
       const { columns } = first;
       const newRows = [...new Set(group.map(({ newRow }) => newRow))];
       const keys = newRows.map(({ input }) => input.data);
-      const find = await findByColumns(context, { model }, columns, keys);
+      const find = await findByColumns(context, { model }, columns, keys, 'collation');
       const created: PlannedRow[] = [];
       for (const newRow of newRows) {
         const { input } = newRow;

@@ -29,8 +29,8 @@ export function nearEndChange(context: ActionContext, row: Row, { name, steps, w
 function joinRows(context: ActionContext, link: Link, row: Row, target: Row, visibility?: Visibility): Promise<Row[]> {
   const [{ relation: toJoinRow, to: model }, { relation: toTarget }] = link.steps as [Step, Step];
   const where = all([
-    byColumns(columnsOf(model, toJoinRow.to), [foreignKey(toJoinRow.to, toJoinRow.from, row)]),
-    byColumns(columnsOf(model, toTarget.from), [foreignKey(toTarget.from, toTarget.to, target)]),
+    byColumns(columnsOf(model, toJoinRow.to), [foreignKey(toJoinRow.to, toJoinRow.from, row)], 'collation'),
+    byColumns(columnsOf(model, toTarget.from), [foreignKey(toTarget.from, toTarget.to, target)], 'collation'),
   ]);
   return findRows(context, { model, where, visibility });
 }

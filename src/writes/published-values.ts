@@ -7,7 +7,7 @@ import type { Registry } from '../registry/compiled.js';
 import { toStored } from '../store/stored.js';
 import { watchersOf } from './watchers.js';
 
-const TEXT_TYPES = /^(|Text|VarChar|Char|Citext)$/;
+const TEXT_TYPES = /^(|(?:Tiny|Medium|Long)?Text|VarChar|Char|Citext)$/;
 
 export function withheldColumns(registry: Registry, model: Model): Set<Column> {
   const writeOnly = [...registry.versions.values()]

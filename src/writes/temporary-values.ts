@@ -55,6 +55,7 @@ async function candidates(
   const where = byColumns(
     columns.filter((other) => other !== column),
     [before],
+    'collation',
   );
   const operand = plainOperand(column);
   const [most, least] = await aggregate(context, { model, where, visibility: 'all' }, [

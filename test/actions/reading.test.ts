@@ -86,7 +86,7 @@ describe.each(providers)('reading on %s', (provider) => {
         size: field.count('people'),
         staff: field.count('people', { where: { is_staff: true } }),
         payroll: field.sum('people.salary'),
-        label: field.sql(field.text(), (row) => sql`${row.slug} || ':' || ${row.name}`),
+        label: field.sql(field.text(), (row) => sql`concat(${row.slug}, ':', ${row.name})`),
       },
     });
     const options = { filters: { payroll: ['gte'], label: ['icontains'] }, ordering: ['size'] };

@@ -95,6 +95,10 @@ export const actionsMessages = {
     'The database rejected a value in this request. Check the size and format of each.',
     '数据库拒绝了请求中的某个值，请检查各个值的大小和格式。',
   ],
+  resultTooLarge: [
+    'The result is larger than the database can send. Ask for fewer rows or fields.',
+    '结果超出了数据库可发送的大小，请减少请求的记录或字段。',
+  ],
   /** @deprecated It is never sent. The code stays, as applications may have translated it. */
   keyTooFine: [
     'A row whose key holds a time finer than a millisecond cannot be changed or deleted.',

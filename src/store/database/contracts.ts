@@ -1,6 +1,11 @@
-import type { Provider } from '../../models/metadata.js';
+import type { Column, Provider } from '../../models/metadata.js';
 
-export type Parameter = string | number | null;
+/** A value that its dialect has spelt in SQL. Only a driver that writes parameters into the statement takes one. */
+export interface Literal {
+  readonly sql: string;
+}
+
+export type Parameter = string | number | null | Literal;
 
 export interface Statement {
   readonly sql: string;
@@ -27,8 +32,25 @@ export interface WriteSubject {
   readonly row?: string;
 }
 
+/** A column as the database has it, which a Prisma schema tells only in part. */
+export interface ColumnDefinition {
+  /** Such as `varchar`. */
+  readonly type: string;
+  /** The most characters of a text, or the digits of a time's fraction. */
+  readonly size: number;
+  readonly charset: string | null;
+  readonly collation: string | null;
+}
+
+/** What a driver found at start-up, where the SQL depends on it. */
+export interface ServerFacts {
+  readonly isMariadb: boolean;
+  readonly columns: ReadonlyMap<Column, ColumnDefinition>;
+}
+
 export interface Database extends Executor {
   readonly provider: Provider;
+  readonly facts?: ServerFacts;
   /** Where the tables of models that name no schema are. SQLite has none. */
   readonly schema?: string;
   /** Reads what is committed, for a caller that holds a transaction: it never waits for that one's connection. */
@@ -60,6 +82,8 @@ export type DatabaseFailure =
   | { readonly kind: 'badValue' }
   /** A serialization failure, a deadlock or a lock that was not had. */
   | { readonly kind: 'conflict' }
+  /** A result that is longer than the server will build. */
+  | { readonly kind: 'resultTooLarge' }
   | { readonly kind: 'statementTimeout' }
   | { readonly kind: 'transactionTimeout' }
   | { readonly kind: 'unavailable' };

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PrismaClientClass, Provider } from '../../models/metadata.js';
-import type { Database, Executor, Statement, WriteSubject } from './contracts.js';
+import type { Database, Executor, ServerFacts, Statement, WriteSubject } from './contracts.js';
 import { Deadline } from './deadline.js';
 import {
   aroundAll,
@@ -52,6 +52,7 @@ class TransactionExecutor implements Executor {
 export class SharedDatabase implements Database {
   readonly prisma: object;
   readonly schema: string | undefined;
+  readonly facts: ServerFacts | undefined;
   readonly committed: Executor;
   private readonly bridge: PrismaBridge;
   private readonly locks = new RetryLocks();
@@ -66,6 +67,7 @@ export class SharedDatabase implements Database {
     this.bridge = new PrismaBridge(Client, driver, this.around, options);
     this.prisma = this.bridge.client;
     this.schema = driver.schema;
+    this.facts = driver.facts;
     this.committed = {
       prisma: this.prisma,
       queryText: (statement) =>

@@ -1,5 +1,5 @@
 import type { IsolationLevel, SqlQuery, SqlResultSet } from '@prisma/driver-adapter-utils';
-import type { Statement } from './contracts.js';
+import type { ServerFacts, Statement } from './contracts.js';
 
 /** Runs Prisma's statements, through its adapter. */
 export interface PrismaRunner {
@@ -23,8 +23,9 @@ export interface DriverTransaction extends PrismaRunner, BatchRunner {
 
 /** What differs between the databases. */
 export interface Driver extends PrismaRunner {
-  readonly adapter: { readonly provider: 'postgres' | 'sqlite'; readonly adapterName: string };
+  readonly adapter: { readonly provider: 'postgres' | 'sqlite' | 'mysql'; readonly adapterName: string };
   readonly schema?: string;
+  readonly facts?: ServerFacts;
   /** Where writers run side by side: how a write reads before its transaction begins. */
   readonly earlyReads?: BatchRunner & { readonly accepts: (sql: string) => boolean };
   queryText(statement: Statement): Promise<string>;
@@ -58,11 +59,11 @@ export function aroundAll(
 export interface DatabaseOptions {
   readonly statementMs: number;
   readonly transactionMs: number;
-  /** Connections to PostgreSQL. */
+  /** Connections to a database server. */
   readonly poolSize: number;
   /** Whether statements are prepared by name on PostgreSQL. */
   readonly prepare: boolean;
-  /** How long PostgreSQL may stay silent, or another process may hold SQLite's lock. */
+  /** How long a server may stay silent, or another process may hold SQLite's lock. */
   readonly timeoutMs: number;
   /** Wraps each statement, for spans and metrics. */
   readonly around?: StatementWrapper;

@@ -1,6 +1,8 @@
 import type { ConstraintFailure, DatabaseFailure } from './contracts.js';
+import { ofMysql } from './mysql/failures.js';
 
-type DriverErrorKind = 'unavailable' | 'transactionTimeout' | 'conflict';
+type DriverErrorKind =
+  'unavailable' | 'statementTimeout' | 'transactionTimeout' | 'conflict' | 'badValue' | 'resultTooLarge';
 
 /** A failure that no database reported: it could not be reached, or a transaction ran out of time or read a stale row. */
 export class DriverError extends Error {
@@ -18,7 +20,7 @@ export class DriverError extends Error {
 export const staleRead = (): DriverError =>
   new DriverError('conflict', 'Another write changed a row that this one had read.');
 
-/** The fields that we read of pg's, libsql's and Prisma's errors. */
+/** The fields that we read of pg's, libsql's, mariadb's and Prisma's errors. */
 interface ErrorFields {
   readonly name?: unknown;
   readonly code?: unknown;
@@ -30,6 +32,9 @@ interface ErrorFields {
   readonly table?: string;
   readonly column?: string;
   readonly rawCode?: unknown;
+  readonly errno?: unknown;
+  readonly sqlState?: unknown;
+  readonly sqlMessage?: string | null;
   readonly meta?: { readonly driverAdapterError?: unknown };
 }
 
@@ -145,6 +150,8 @@ export function classifyFailure(error: unknown): DatabaseFailure | undefined {
   if (reported.meta?.driverAdapterError) return classifyFailure(reported.meta.driverAdapterError);
   if (typeof reported.rawCode === 'number') return ofSqlite(reported.rawCode, reported);
   if (typeof reported.severity === 'string') return ofPostgresql(String(reported.code), reported);
+  if (typeof reported.errno === 'number' && typeof reported.sqlState === 'string')
+    return ofMysql(reported.errno, reported.sqlState, reported.sqlMessage ?? '');
   const kind = reported.name === 'PrismaClientKnownRequestError' ? prismaKinds.get(reported.code) : undefined;
   return kind === 'constraint' ? { kind, columns: [] } : kind && { kind };
 }

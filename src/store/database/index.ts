@@ -21,11 +21,11 @@ export function providerOf(url: string): Provider {
   return locate(url).provider;
 }
 
-function openDriver(location: DatabaseLocation, options: DatabaseOptions): Promise<Driver> {
+function openDriver(location: DatabaseLocation, options: DatabaseOptions, { models }: Models): Promise<Driver> {
   return byProvider<Promise<Driver>>(location, {
     postgresql: async ({ url }) => (await import('./postgresql/driver.js')).openPostgresql(url, options),
     sqlite: async ({ path }) => (await import('./sqlite/driver.js')).openSqlite(path, options),
-    mysql: undefined as never, // TODO(mysql)
+    mysql: async ({ url }) => (await import('./mysql/driver.js')).openMysql(url, options, Object.values(models)),
   });
 }
 
@@ -41,5 +41,5 @@ export async function connect(models: Models, url: string, given: Partial<Databa
   }
   const options = { ...defaultDatabaseOptions, ...given };
   const Client = await loadClient();
-  return new SharedDatabase(provider, Client, await openDriver(location, options), options);
+  return new SharedDatabase(provider, Client, await openDriver(location, options, models), options);
 }

@@ -142,7 +142,7 @@ export class PrismaBridge {
         this.forPrisma(new Transaction(() => around('BEGIN', () => driver.begin(isolation)), around)),
       getConnectionInfo: () => ({
         schemaName: driver.schema,
-        supportsRelationJoins: { postgres: true, sqlite: false }[driver.adapter.provider],
+        supportsRelationJoins: { postgres: true, sqlite: false, mysql: false }[driver.adapter.provider],
       }),
       dispose: (): Promise<void> => Promise.resolve(),
     };

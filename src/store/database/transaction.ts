@@ -15,7 +15,7 @@ const afterCallbacks = (): Promise<void> => new Promise((resolve) => process.nex
 
 /**
  * One transaction. It begins at the first statement that needs it. Statements run in order, and those that are asked
- * for together share a round trip. On both databases a failed one aborts it until a rollback to a savepoint, so that
+ * for together share a round trip. On every database a failed one aborts it until a rollback to a savepoint, so that
  * a hook which swallows the error cannot have half a write acknowledged.
  */
 export class Transaction {

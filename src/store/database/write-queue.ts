@@ -3,6 +3,9 @@ interface Waiter {
   readonly admit: () => void;
 }
 
+/** How many connections of a pool may write. The rest are kept for readers. */
+export const writersOf = (poolSize: number): number => Math.max(1, Math.floor(poolSize * 0.8));
+
 /** Admits writers in order of arrival, up to `width` at a time. One that must run alone goes before the others. */
 export class WriteQueue {
   private readonly waiting: Waiter[] = [];

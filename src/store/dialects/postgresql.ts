@@ -6,6 +6,7 @@ import { postgresqlAggregates } from './postgresql-aggregates.js';
 import { constraintColumns } from './postgresql-constraints.js';
 import { inSearchIndex, matchesFolded } from './postgresql-search.js';
 import { mapItems, textOf } from './postgresql-text.js';
+import { standardSql } from './standard.js';
 
 const isTime = ({ native }: Column): boolean => native?.name === 'Time' || native?.name === 'Timetz';
 
@@ -56,6 +57,7 @@ function storedList(column: Column, value: Sql): Sql {
 const casts: Partial<Record<Column['type'], string>> = { Int: 'bigint', BigInt: 'bigint', Decimal: 'numeric' };
 
 export const postgresql: Dialect = {
+  ...standardSql,
   compiler: compilerFor({
     createAdapter: () => new PostgresAdapter(),
     createQueryCompiler: () => new PostgresQueryCompiler(),
@@ -65,7 +67,7 @@ export const postgresql: Dialect = {
   hasSchemas: true,
   aggregates: postgresqlAggregates(timestamp),
   array: (items) => sql`json_build_array(${sql.join(items)})`,
-  list: (select) => sql`array(${select})`,
+  list: (item, rows, orderBy) => sql`array(select ${item} as p0 ${rows}${orderBy})`,
   nested: (json) => json,
 
   stored: (column, value) => (column.list ? storedList(column, value) : storedItem(column, value)),

@@ -5,6 +5,7 @@ import { sqliteAggregates } from './sqlite-aggregates.js';
 import { constraintColumns } from './sqlite-constraints.js';
 import { inSearchIndex, matchesFolded } from './sqlite-search.js';
 import { timeFormats } from './sqlite-times.js';
+import { standardSql } from './standard.js';
 
 /** Times are stored in several spellings: any ISO form, or milliseconds as Prisma counts them. */
 function timestamp(value: Sql): Sql {
@@ -20,6 +21,7 @@ function timestamp(value: Sql): Sql {
 const allDigits = (value: Sql): Sql => sql`replace(nullif(quote(${value} + 0), 'NULL'), 'Inf', 'Infinity')`;
 
 export const sqlite: Dialect = {
+  ...standardSql,
   compiler: compilerFor({
     createAdapter: () => new SqliteAdapter(),
     createQueryCompiler: () => new SqliteQueryCompiler(),
@@ -29,7 +31,8 @@ export const sqlite: Dialect = {
   hasSchemas: false,
   aggregates: sqliteAggregates,
   array: (items) => sql`json_array(${sql.join(items)})`,
-  list: (select) => sql`json((select json_group_array(json(p0)) from (${select})))`,
+  list: (item, rows, orderBy) =>
+    sql`json((select json_group_array(json(p0)) from (select ${item} as p0 ${rows}${orderBy})))`,
   nested: (json) => sql`json(${json})`,
 
   stored(column, value, exact) {

@@ -1,13 +1,15 @@
 // Counts what a read would touch, and stops counting at the limit, before any of its result is built.
 import { sql } from 'kysely';
 import type { Limits } from '../../errors/limits.js';
+import { keyColumns } from '../../registry/catalog.js';
 import type { Condition, Step } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
+import type { OrderedRows } from '../dialects/variants.js';
 import type { Projection, RelatedSlot } from '../projection.js';
 import type { RowQuery } from '../query.js';
-import { equalAll, type SqlBuilder } from './builder.js';
+import { linkedTo, type SqlBuilder } from './builder.js';
 import type { AliasedTable } from './contracts.js';
-import { byKey, keySql, limitOf, listLevel, pickRows } from './rows.js';
+import { byKey, firstRows, keySql, limitOf, listLevel, orderedRows } from './rows.js';
 import { pageSql } from './statement.js';
 
 /** Rows that are only passed over, to count them or to pick a few, cost this many times less than rows that are read. */
@@ -59,6 +61,8 @@ export function estimateRows(projection: Projection, limits: Limits, belowList =
 
 /** One row of text: the JSON array `[rows read, rows passed over]`. */
 export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection, limits: Limits): Sql {
+  const { correlates, inline } = builder.dialect;
+  const most = limits.rows * (1 + SCANS_PER_ROW) + 2;
   const tallies: Sql[] = [];
   const linksOf = (branches: readonly CostBranch[]) => (source: AliasedTable) => [
     sql`0`,
@@ -70,13 +74,19 @@ export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection
   function rowsOf(parents: Sql, { step, list }: RelatedSlot, links: Sql[], read: (source: AliasedTable) => Sql[]): Sql {
     if (list?.first === undefined) {
       const level = listLevel(builder, step, list, read);
-      return sql`select ${named(level.values)} from ${parents} as r cross join ${level.name} where ${equalAll(level.keys, links)}`;
+      return sql`select ${named(level.values)} from ${parents} as r cross join ${level.name} where ${linkedTo(level, links)}`;
     }
-    const pick = (what: typeof read): Sql => pickRows(builder, step, list, limitOf(list, limits), links, what);
-    if (builder.dialect.correlates) return sql`select p.* from ${parents} as r, lateral (${pick(read)}) as p`;
-    const picked = pick((source) => keySql(builder, source));
+    const limit = limitOf(list, limits);
+    const ordered = (what: typeof read): OrderedRows => orderedRows(builder, step, list, links, what);
+    if (correlates && !inline)
+      return sql`select p.* from ${parents} as r, lateral (${firstRows(ordered(read), limit)}) as p`;
+    const keys = ordered((source) => keySql(builder, source));
     const level = byKey(builder, step, read);
-    return sql`select ${named(level.values)} from ${parents} as r cross join ${level.name} where (${sql.join(level.keys)}) in (${picked})`;
+    const select = sql`select ${named(level.values)} from ${parents} as r`;
+    if (!inline)
+      return sql`${select} cross join ${level.name} where (${sql.join(level.keys)}) in (${firstRows(keys, limit)})`;
+    const picked = inline.pick(keyColumns(step.to), keys, limit, builder.alias());
+    return sql`${select} straight_join ${picked.table} straight_join ${level.name} where ${linkedTo(level, picked.keys)}`;
   }
 
   function visit(select: Sql, weight: number, branches: readonly CostBranch[], belowList: boolean): void {
@@ -88,9 +98,14 @@ export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection
       if (scans) {
         const level = builder.level(step, () => ({}), 'all');
         // Copies of the row, and not a weight, so that the count reaches its limit before any filter is tested.
-        const copies = sql.raw(`(values ${Array(scanCost(slot)).fill('(0)').join()}) as copies`);
+        const zeros = Array(scanCost(slot)).fill(0);
+        const copies = sql.raw(
+          `(${inline ? `select ${zeros.join(' union all select ')}` : `values (${zeros.join('),(')})`}) as copies`,
+        );
         const from = sql`${rows} as r cross join ${level.name} cross join ${copies}`;
-        tallies.push(sql`select 0, 1 from ${from} where ${equalAll(level.keys, links)}`);
+        const passed = sql`select 0, 1 from ${from} where ${linkedTo(level, links)}`;
+        // A union that is stored whole before its limit applies needs one in each part.
+        tallies.push(inline ? sql`(${passed} limit ${sql.lit(most)})` : passed);
       }
       if (!slot) continue;
       const below = belowList || slot.list !== undefined;
@@ -108,7 +123,6 @@ export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection
     branches,
     false,
   );
-  const most = limits.rows * (1 + SCANS_PER_ROW) + 2;
   const totals = builder.dialect.array([sql`coalesce(sum(w), 0)`, sql`coalesce(sum(s), 0)`]);
-  return sql`select cast(${totals} as text) from (${sql.join(tallies, sql` union all `)} limit ${sql.lit(most)}) as tally`;
+  return sql`select ${builder.dialect.text(totals)} from (${sql.join(tallies, sql` union all `)} limit ${sql.lit(most)}) as tally`;
 }

@@ -7,7 +7,7 @@ import type { BoundValue } from '../bound-values.js';
 import type { Parameter, Statement } from '../database/contracts.js';
 import type { Dialect, Sql } from '../dialects/dialect.js';
 import type { PlanKey } from '../plan-key.js';
-import { conditionSql } from './conditions.js';
+import { conditionSql, orderedSql } from './conditions.js';
 import type { AliasedTable, ExpressionBuilder, RelationCte } from './contracts.js';
 import { formerLinksSql, formerRowsSql } from './former.js';
 import { scoreSql } from './search.js';
@@ -32,12 +32,15 @@ export const equalAll = (left: readonly Sql[], right: readonly Sql[]): Sql =>
 
 export const withJoins = (from: Sql, { joins }: AliasedTable): Sql => sql.join([from, ...joins], sql``);
 
-export function orderSql(terms: readonly OrderTerm[], values: readonly Sql[]): Sql {
+/** What picks the level's rows that belong to one row. */
+export const linkedTo = (level: RelationCte, links: readonly Sql[]): Sql =>
+  and([equalAll(level.keys, links), ...level.where]);
+
+export function orderSql(dialect: Dialect, terms: readonly OrderTerm[], values: readonly Sql[]): Sql {
   return sql.join(
-    terms.map(({ operand, descending }, index) => {
-      const nulls = mayBeNull(operand) ? (descending ? ' nulls first' : ' nulls last') : '';
-      return sql`${values[index]}${sql.raw((descending ? ' desc' : '') + nulls)}`;
-    }),
+    terms.map(({ operand, descending }, index) =>
+      dialect.orderTerm(orderedSql(dialect, operand.column, values[index] as Sql), descending, mayBeNull(operand)),
+    ),
   );
 }
 
@@ -57,8 +60,12 @@ export class SqlBuilder implements ExpressionBuilder {
     private readonly defaultSchema?: string,
   ) {}
 
+  alias(): string {
+    return `t${++this.names}`;
+  }
+
   source(model: Model): AliasedTable {
-    return { model, alias: `t${++this.names}`, joins: [] };
+    return { model, alias: this.alias(), joins: [] };
   }
 
   /** The qualified name, so that no search path decides which table is meant. */
@@ -90,8 +97,9 @@ export class SqlBuilder implements ExpressionBuilder {
     const parts = scope && visibility !== 'live' && visibility !== 'all' ? [this.rule(scope, source)] : [];
     if (!softDelete || visibility === 'all' || visibility === 'visibleOrDeleted') return parts;
     const deleted = visibility === 'deleted';
-    const test = softDelete.type === 'Boolean' ? `= ${deleted}` : `is ${deleted ? 'not ' : ''}null`;
-    return [sql`${this.column(source, softDelete)} ${sql.raw(test)}`, ...parts];
+    const mark = this.column(source, softDelete);
+    if (softDelete.type === 'Boolean') return [this.dialect.isBoolean(mark, deleted), ...parts];
+    return [sql`${mark} is ${sql.raw(deleted ? 'not ' : '')}null`, ...parts];
   }
 
   private withReadRules(value: Sql, readRules: readonly Rule[], source: AliasedTable): Sql {
@@ -132,8 +140,8 @@ export class SqlBuilder implements ExpressionBuilder {
 
   /** Names a select, for use later in the statement. */
   define(select: Sql, materialized = false): Sql {
-    const name = sql.raw(`"#${++this.names}"`);
-    this.expressions.push(sql`${name} as ${sql.raw(materialized ? '' : 'not ')}materialized (${select})`);
+    const name = sql.id(`#${++this.names}`);
+    this.expressions.push(this.dialect.define(name, select, materialized));
     return name;
   }
 
@@ -146,10 +154,11 @@ export class SqlBuilder implements ExpressionBuilder {
 
   /** The rows of `from`, found by `keys`, each giving `values`. */
   keyed(from: Sql, keys: readonly Sql[], values: readonly Sql[], where: readonly Sql[]): RelationCte {
+    if (this.dialect.inline) return { name: from, keys, values, where };
     const columns = [...keys, ...values].map((value, index) => sql`${value} as ${sql.raw(`v${index}`)}`);
     const name = this.define(sql`select ${sql.join(columns)} from ${from} where ${and(where)}`);
     const references = columns.map((_, index) => sql`${name}.${sql.raw(`v${index}`)}`);
-    return { name, keys: references.slice(0, keys.length), values: references.slice(keys.length) };
+    return { name, keys: references.slice(0, keys.length), values: references.slice(keys.length), where: [] };
   }
 
   level(
@@ -172,7 +181,7 @@ export class SqlBuilder implements ExpressionBuilder {
 
   /** The `from … where …` of the level's rows that belong to one row. */
   belonging(level: RelationCte, links: readonly Sql[]): Sql {
-    return sql`from ${level.name} where ${equalAll(level.keys, links)}`;
+    return sql`from ${level.name} where ${linkedTo(level, links)}`;
   }
 
   operand(operand: Operand, source: AliasedTable): Sql {
@@ -207,7 +216,7 @@ export class SqlBuilder implements ExpressionBuilder {
   }
 
   finish(statement: Sql): SqlTemplate & { readonly size: number } {
-    const whole = this.expressions.length > 0 ? sql`with ${sql.join(this.expressions)} ${statement}` : statement;
+    const whole = this.expressions.length > 0 ? this.dialect.with(this.expressions, statement) : statement;
     const { sql: text, parameters } = whole.compile(this.dialect.compiler);
     const template: SqlTemplate = (values) => ({
       sql: text,

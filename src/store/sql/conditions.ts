@@ -3,9 +3,9 @@ import type { Column } from '../../models/metadata.js';
 import { isGeometric, unsupportedType } from '../../models/text-types.js';
 import { columnsOf } from '../../registry/catalog.js';
 import type { Compare, Condition, Operand } from '../../registry/conditions.js';
-import type { Sql, TermParameter } from '../dialects/dialect.js';
+import type { Dialect, Sql, TermParameter } from '../dialects/dialect.js';
 import type { AliasedTable, ExpressionBuilder } from './contracts.js';
-import { encoded, encodeRecords } from './records.js';
+import { encoded, rowsParameter } from './records.js';
 import { unionSql } from './search.js';
 
 const operators = { equals: '=', gt: '>', gte: '>=', lt: '<', lte: '<=' } as const;
@@ -35,26 +35,56 @@ function foldedSql(builder: ExpressionBuilder, node: Compare, text: Sql, source:
   return sql`(${dialect.inSearchIndex(index, builder.column(source, index.column), key, parameter)} and ${matches})`;
 }
 
+/** A comparable value, as it is put in order. */
+export const orderedSql = (dialect: Dialect, column: Column, value: Sql): Sql =>
+  dialect.collations?.ordered(column, value) ?? value;
+
+/** Tests for equality by the columns' collations, which an index can, and then by the very characters. */
+function exactly(
+  { collations }: Dialect,
+  columns: readonly Column[],
+  values: readonly Sql[],
+  test: (columns: readonly Column[], values: readonly Sql[]) => Sql,
+): Sql {
+  const forms = columns.map((column, index) => collations?.verbatim(column, values[index] as Sql));
+  if (!forms.some(Boolean)) return test(columns, values);
+  const verbatim = test(
+    forms.map((form, index) => form?.column ?? (columns[index] as Column)),
+    forms.map((form, index) => form?.value ?? (values[index] as Sql)),
+  );
+  return sql`(${test(columns, values)} and ${verbatim})`;
+}
+
 function compareSql(builder: ExpressionBuilder, node: Compare, source: AliasedTable): Sql {
   const { dialect } = builder;
   const { operand, comparison, insensitive = false } = node;
   const { column } = operand;
   const value = builder.comparable(operand, source);
-  if (comparison === 'in') return oneOf(builder, column, value, node, (item) => item);
+  if (comparison === 'in')
+    return exactly(dialect, [column], [value], ([as], [left]) =>
+      oneOf(builder, as as Column, left as Sql, node, (item) => item),
+    );
   const text = unsupportedType(column) ? dialect.stored(column, value, false) : value;
   if (node.folded) return foldedSql(builder, node, text, source);
   if (insensitive || comparison === 'contains' || comparison === 'startsWith' || comparison === 'endsWith') {
     const pattern = builder.parameter(node, (given: string) => dialect.pattern(given, comparison, insensitive));
     return dialect.matches(text, pattern, insensitive);
   }
-  const other =
-    typeof node.value === 'boolean'
-      ? sql.raw(String(node.value))
-      : dialect.parameter(
-          column,
-          builder.parameter(node, (given) => encoded(dialect, column, given)),
-        );
-  return sql`${value} ${sql.raw(operators[comparison])} ${isGeometric(column) ? dialect.comparable(column, other) : other}`;
+  if (typeof node.value === 'boolean' && comparison === 'equals') return dialect.isBoolean(value, node.value);
+  const compare = (as: Column, left: Sql): Sql => {
+    const other =
+      typeof node.value === 'boolean'
+        ? sql.raw(String(node.value))
+        : dialect.parameter(
+            as,
+            builder.parameter(node, (given) => encoded(dialect, as, given)),
+          );
+    const right = isGeometric(as) ? dialect.comparable(as, other) : other;
+    const side = (one: Sql): Sql => (node.by === 'order' ? orderedSql(dialect, as, one) : one);
+    return sql`${side(left)} ${sql.raw(operators[comparison])} ${side(right)}`;
+  };
+  if (comparison !== 'equals' || node.by) return compare(column, value);
+  return exactly(dialect, [column], [value], ([as], [left]) => compare(as as Column, left as Sql));
 }
 
 function isNullSql(builder: ExpressionBuilder, operand: Operand, source: AliasedTable): Sql {
@@ -69,11 +99,12 @@ function amongSql(builder: ExpressionBuilder, node: Extract<Condition, { kind: '
   const { dialect } = builder;
   const { columns } = node;
   const values = columns.map((column) => dialect.comparable(column, builder.column(source, column)));
-  const [column] = columns as [Column];
-  const isKey = source.model.key?.columns[0] === column.name;
-  if (columns.length === 1) return oneOf(builder, column, values[0] as Sql, node, ([item]: unknown[]) => item, isKey);
-  const tuples = builder.parameter(node, (given: unknown[][]) => encodeRecords(dialect, columns, given));
-  return sql`(${sql.join(values)}) in (${dialect.records(builder.table(source.model), columns, tuples)})`;
+  const isKey = source.model.key?.columns[0] === columns[0]?.name;
+  const among = (as: readonly Column[], left: readonly Sql[]): Sql =>
+    as.length === 1
+      ? oneOf(builder, as[0] as Column, left[0] as Sql, node, ([item]: unknown[]) => item, isKey)
+      : sql`(${sql.join(left)}) in (${dialect.tuples(builder.table(source.model), as, rowsParameter(builder, node, as))})`;
+  return node.by ? among(columns, values) : exactly(dialect, columns, values, among);
 }
 
 function someSql(

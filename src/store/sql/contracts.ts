@@ -12,9 +12,11 @@ export interface AliasedTable {
   readonly joins: Sql[];
 }
 
-/** The rows at the end of a relation, as a common table expression. */
+/** The rows at the end of a relation, as a common table expression or, in a dialect that inlines them, as tables. */
 export interface RelationCte {
   readonly name: Sql;
+  /** What the rows must meet, unless the expression holds it. */
+  readonly where: readonly Sql[];
   /** What equals the `links` of the row that they belong to. */
   readonly keys: readonly Sql[];
   readonly values: readonly Sql[];

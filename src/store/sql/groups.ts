@@ -116,7 +116,7 @@ export function groupsSql(builder: SqlBuilder, query: GroupQuery): Sql {
 
   const terms = order.map(({ index, descending }) => ({ operand: plainOperand(columns[index] as Column), descending }));
   const positions = terms.map(({ operand }) => builder.column(source, operand.column));
-  const orderBy = terms.length > 0 ? sql` order by ${orderSql(terms, positions)}` : sql``;
+  const orderBy = terms.length > 0 ? sql` order by ${orderSql(dialect, terms, positions)}` : sql``;
   const number = (node: BoundValue): Sql => builder.parameter(node, (value: number) => value);
   const cut = window ? sql` limit ${number(window.limit)} offset ${number(window.offset)}` : sql``;
   const page = builder.define(sql`select * from ${groups} as ${alias}${orderBy}${cut}`);
@@ -124,7 +124,7 @@ export function groupsSql(builder: SqlBuilder, query: GroupQuery): Sql {
     dialect,
     columns.map((column) => dialect.stored(column, builder.column(source, column), false)),
   );
-  const rows = dialect.list(sql`select ${row} as p0 from ${page} as ${alias}${orderBy}`);
+  const rows = dialect.list(row, sql`from ${page} as ${alias}`, orderBy);
   const tallies = [sql`(select count(*) from ${groups})`, ...counts.map((set) => countSql(builder, set))];
-  return sql`select cast(${dialect.array([rows, ...tallies])} as text)`;
+  return sql`select ${dialect.text(dialect.array([rows, ...tallies]))}`;
 }

@@ -4,10 +4,14 @@ import type { Limits } from '../../errors/limits.js';
 import { keyColumns } from '../../registry/catalog.js';
 import type { Step } from '../../registry/conditions.js';
 import { ARRAY_WIDTH, type Dialect, type Sql } from '../dialects/dialect.js';
+import type { OrderedRows } from '../dialects/variants.js';
 import type { ListProjection, Projection, RelatedSlot, Slot } from '../projection.js';
-import { orderSql, type SqlBuilder, withJoins } from './builder.js';
+import { linkedTo, orderSql, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql } from './conditions.js';
 import type { AliasedTable, RelationCte } from './contracts.js';
+
+/** What a statement may give in place of a list that passes its limit. */
+export const TOO_LONG = false;
 
 /** How many rows a list may have. One more is read, to tell a full list from one that is too long. */
 export const rowLimitOf = (list: ListProjection, limits: Limits): number =>
@@ -28,23 +32,27 @@ export function listLevel(
   }));
 }
 
-/** Selects what `read` gives, as `p0`, `p1` …, for the rows of one parent's list, in order. */
-export function pickRows(
+/** What `read` gives for the rows of one parent's list. */
+export function orderedRows(
   builder: SqlBuilder,
   step: Step,
   list: ListProjection,
-  limit: number,
   links: readonly Sql[],
   read: (source: AliasedTable) => Sql[],
-): Sql {
+): OrderedRows {
   const count = list.order.length;
   const level = listLevel(builder, step, list, (source) => [
     ...list.order.map(({ operand }) => builder.comparable(operand, source)),
     ...read(source),
   ]);
-  const picked = level.values.slice(count).map((value, index) => sql`${value} as ${sql.raw(`p${index}`)}`);
-  const order = orderSql(list.order, level.values);
-  return sql`select ${sql.join(picked)} ${builder.belonging(level, links)} order by ${order} limit ${sql.lit(limit)}`;
+  const orderBy = sql` order by ${orderSql(builder.dialect, list.order, level.values)}`;
+  return { values: level.values.slice(count), rows: builder.belonging(level, links), orderBy };
+}
+
+/** Selects the values of the first rows, as `p0`, `p1` … */
+export function firstRows({ values, rows, orderBy }: OrderedRows, limit: number): Sql {
+  const picked = values.map((value, index) => sql`${value} as ${sql.raw(`p${index}`)}`);
+  return sql`select ${sql.join(picked)} ${rows}${orderBy} limit ${sql.lit(limit)}`;
 }
 
 export const keySql = (builder: SqlBuilder, source: AliasedTable): Sql[] =>
@@ -71,13 +79,32 @@ function relatedSql(
   }
   const { dialect } = builder;
   const limit = limitOf(list, limits);
-  if (list.first === undefined) return dialect.list(pickRows(builder, step, list, limit, links, json));
+  if (list.first === undefined) {
+    const { values, rows, orderBy } = orderedRows(builder, step, list, links, json);
+    if (!dialect.inline) return dialect.list(values[0] as Sql, rows, sql`${orderBy} limit ${sql.lit(limit)}`);
+    // An aggregate has no limit, so the rows are counted before any is built.
+    const counted = builder.belonging(
+      listLevel(builder, step, list, () => []),
+      links,
+    );
+    const isTooLong = sql`(select 1 ${counted} limit 1 offset ${sql.lit(limit - 1)})`;
+    const whole = dialect.list(values[0] as Sql, rows, orderBy);
+    return dialect.nested(sql`case when ${isTooLong} then ${sql.lit(String(TOO_LONG))} else ${whole} end`);
+  }
   // The rows are picked before any is built, or the database may build what it then leaves out, at every level.
-  const picked = pickRows(builder, step, list, limit, links, (source) => keySql(builder, source));
+  const keys = orderedRows(builder, step, list, links, (source) => keySql(builder, source));
   const level = byKey(builder, step, json);
+  const [item] = level.values as [Sql];
+  if (dialect.inline) {
+    const picked = dialect.inline.pick(keyColumns(step.to), keys, limit, builder.alias());
+    const rows = sql`from ${picked.table} straight_join ${level.name} where ${linkedTo(level, picked.keys)}`;
+    return dialect.list(item, rows, sql` order by ${picked.place}`);
+  }
   const key = level.keys.map((_, index) => sql.raw(`p.p${index}`));
   return dialect.list(
-    sql`select (select ${level.values[0]} ${builder.belonging(level, key)}) as p0 from (${picked}) as p`,
+    sql`(select ${item} ${builder.belonging(level, key)})`,
+    sql`from (${firstRows(keys, limit)}) as p`,
+    sql``,
   );
 }
 

@@ -25,7 +25,7 @@ export class StagedSelect implements Stages {
     const key = `${levels === this.rows} ${level} ${text}`;
     const known = parameters.length === 0 && this.known.get(key);
     if (known) return known;
-    const name = sql.raw(`"#s${++this.names}"`);
+    const name = sql.id(`#s${++this.names}`);
     this.known.set(key, name);
     levels[level] = [...(levels[level] ?? []), sql`${expression} as ${name}`];
     return name;

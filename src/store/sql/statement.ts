@@ -1,20 +1,22 @@
 import { sql } from 'kysely';
 import type { Limits } from '../../errors/limits.js';
+import type { Column } from '../../models/metadata.js';
+import { keyColumns } from '../../registry/catalog.js';
 import { any } from '../../registry/conditions.js';
 import type { Sql } from '../dialects/dialect.js';
 import type { Projection } from '../projection.js';
 import type { CountedRows, RowQuery, RowSet } from '../query.js';
-import { and, orderSql, type SqlBuilder, withJoins } from './builder.js';
+import { and, equalAll, orderSql, type SqlBuilder, withJoins } from './builder.js';
 import { conditionSql } from './conditions.js';
 import type { AliasedTable } from './contracts.js';
 import { encodeRecords } from './records.js';
 import { rowSql } from './rows.js';
 
-const orderColumn = (index: number): Sql => sql.raw(`"#o${index}"`);
+const orderColumn = (index: number): Sql => sql.id(`#o${index}`);
 
-function orderBySql({ order = [] }: RowQuery): Sql {
+function orderBySql({ dialect }: SqlBuilder, { order = [] }: RowQuery): Sql {
   const columns = order.map((_, index) => orderColumn(index));
-  return order.length > 0 ? sql` order by ${orderSql(order, columns)}` : sql``;
+  return order.length > 0 ? sql` order by ${orderSql(dialect, order, columns)}` : sql``;
 }
 
 /** The `from … where …` of a set of rows. */
@@ -30,10 +32,15 @@ export function rowSetSql(
   return sql`from (${dialect.records(builder.table(source.model), given.columns, tuples)}) as ${sql.raw(source.alias)} where ${conditions}`;
 }
 
-/** Selects the columns of the query's rows, and their values of its ordering. */
-export function pageSql(builder: SqlBuilder, query: RowQuery, limit: number | undefined): Sql {
+/** Selects the columns of the query's rows, or only these, and their values of its ordering. */
+export function pageSql(
+  builder: SqlBuilder,
+  query: RowQuery,
+  limit: number | undefined,
+  only?: readonly Column[],
+): Sql {
   const { model, order = [], offset, seek } = query;
-  const orderBy = orderBySql(query);
+  const orderBy = orderBySql(builder, query);
   const window = limit === undefined ? orderBy : sql`${orderBy} limit ${sql.lit(limit)}`;
   const branches = !seek ? [undefined] : offset || seek.length === 0 ? [any(seek)] : seek;
   const selects = branches.map((branch) => {
@@ -42,7 +49,8 @@ export function pageSql(builder: SqlBuilder, query: RowQuery, limit: number | un
       ({ operand }, index) => sql`, ${builder.comparable(operand, source)} as ${orderColumn(index)}`,
     );
     const past = branch ? sql` and ${conditionSql(builder, branch, source)}` : sql``;
-    return sql`select ${sql.raw(source.alias)}.*${sql.join(positions, sql``)} ${rowSetSql(builder, query, source)}${past}${window}`;
+    const columns = only?.map((column) => builder.column(source, column)) ?? [sql`${sql.raw(source.alias)}.*`];
+    return sql`select ${sql.join(columns)}${sql.join(positions, sql``)} ${rowSetSql(builder, query, source)}${past}${window}`;
   });
   if (selects.length > 1) {
     const union = sql.join(
@@ -62,6 +70,16 @@ export function countSql(builder: SqlBuilder, set: CountedRows): Sql {
   return sql`(select count(*) from (select 1 ${rows} limit ${sql.lit(set.limit)}) as c)`;
 }
 
+/** Whether the query has a page, whose rows can be read again from their table. A view's key may not be unique. */
+const isFoundByKey = ({ model, limit, given, former }: RowQuery): boolean =>
+  limit !== undefined && model.key !== undefined && !model.view && !given && !former;
+
+function rowsOfKeys(builder: SqlBuilder, page: Sql, keys: readonly Column[], source: AliasedTable): Sql {
+  const inPage = keys.map(({ dbName }) => sql.id('page', dbName));
+  const inTable = keys.map((column) => builder.column(source, column));
+  return sql`${page} as page straight_join ${builder.from(source)} on ${equalAll(inTable, inPage)}`;
+}
+
 /** One row of text: the JSON array `[rows, ...counts]`. A row that was only peeked at is null. */
 export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projection, limits: Limits): Sql {
   const { dialect } = builder;
@@ -72,16 +90,21 @@ export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projec
     order.map(({ operand }, index) => dialect.stored(operand.column, orderColumn(index), true)),
   );
   let item = positions ? dialect.array([row, place]) : row;
-  let page = pageSql(builder, query, peek && limit !== undefined ? limit + 1 : limit);
+  const orderBy = orderBySql(builder, query);
+  // A page that the database stores holds only keys, as long text would move it to the disk.
+  const keys = dialect.inline && isFoundByKey(query) ? keyColumns(query.model) : undefined;
+  let page = pageSql(builder, query, peek && limit !== undefined ? limit + 1 : limit, keys);
   if (peek && limit !== undefined) {
-    page = sql`select *, row_number() over () as "#n" from (${page}) as n`;
-    item = sql`case when "#n" <= ${sql.lit(limit)} then ${item} end`;
+    const number = sql.id('#n');
+    page = sql`select *, row_number() over (${dialect.inline ? orderBy : sql``}) as ${number} from (${page}) as n`;
+    item = sql`case when ${number} <= ${sql.lit(limit)} then ${item} end`;
   }
   // The page is cut first, so that nothing is joined to the rows that an offset skips.
-  const from = withJoins(sql`${builder.define(page)} as ${sql.raw(source.alias)}`, source);
-  const rows = dialect.list(sql`select ${item} as p0 from ${from}${orderBySql(query)}`);
+  const cut = builder.define(page);
+  const from = keys ? rowsOfKeys(builder, cut, keys, source) : sql`${cut} as ${sql.raw(source.alias)}`;
+  const rows = dialect.list(item, sql`from ${withJoins(from, source)}`, orderBy);
   const counts = (query.counts ?? []).map((set) => countSql(builder, set));
-  return sql`select cast(${dialect.array([rows, ...counts])} as text)`;
+  return sql`select ${dialect.text(dialect.array([rows, ...counts]))}`;
 }
 
 /** `1` if the set has a row, else `0`. */

@@ -23,7 +23,7 @@ function lookUp(spans: readonly OffsetSpan[], second: Sql): Sql {
  */
 export function withinSpansSql(second: Sql): Sql {
   const elapsed = sql`(${second} - ${sql.lit(REPEATS_FROM)}) % ${sql.lit(FOUR_CENTURIES)}`;
-  const centuries = sql`case when ${elapsed} < ${sql.lit(2 * CENTURY)} then ${elapsed} / ${sql.lit(CENTURY)} else 2 end`;
+  const centuries = sql`case when ${elapsed} < ${sql.lit(CENTURY)} then 0 when ${elapsed} < ${sql.lit(2 * CENTURY)} then 1 else 2 end`;
   const moved = sql`(${elapsed} - ${centuries} * ${sql.lit(CENTURY - FOUR_YEARS)}) % ${sql.lit(REPEATS_AFTER)}`;
   return sql`case when ${second} < ${sql.lit(REPEATS_FROM)} then ${second} else ${sql.lit(REPEATS_FROM)} + ${moved} end`;
 }

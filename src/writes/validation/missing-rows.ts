@@ -45,7 +45,7 @@ async function rowsToLink(
   for (const rule of serializer.uniques)
     for (const input of await findDuplicates(context, rule, distinct)) taken.add(input);
   const keys = [...taken].map(({ data }) => data);
-  const find = await findByColumns(context, { model: serializer.model as Model }, columns, keys);
+  const find = await findByColumns(context, { model: serializer.model as Model }, columns, keys, 'collation');
   const rows = new Map<string, Row | undefined>();
   for (const input of distinct) {
     const row = taken.has(input) ? find(input.data)[0] : asLinkedRow({ input, columns });

@@ -5,8 +5,10 @@ import type { Statement } from '../contracts.js';
 import type { BatchRunner, DatabaseOptions, PrismaRunner } from '../driver.js';
 import { DriverError, withOriginal } from '../failures.js';
 import type { RecentStatements } from '../recent-statements.js';
+import type { Watchdog, WatchedConnection } from '../watchdog.js';
 import { type ResultMode, type SqlCommand, StatementBatch, type TextResult } from './batch.js';
 import { parseResult, prepareValue, withZonedTimes } from './prisma-values.js';
+import { isFromPooler } from './probe.js';
 import {
   IS_READ_ONLY,
   isRead,
@@ -19,7 +21,6 @@ import {
   type TimeZoneMode,
 } from './settings.js';
 import { StatementNames } from './statement-names.js';
-import { isFromPooler, type Watchdog, type WatchedConnection } from './watchdog.js';
 
 export interface ConnectionConfig extends pg.ClientConfig {
   readonly watchdog: Watchdog;

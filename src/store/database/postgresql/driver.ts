@@ -5,17 +5,16 @@ import { StartupError } from '../../../errors/startup.js';
 import type { Statement } from '../contracts.js';
 import type { DatabaseOptions, Driver, DriverTransaction } from '../driver.js';
 import { RecentStatements } from '../recent-statements.js';
-import { WriteQueue } from '../write-queue.js';
+import { Watchdog } from '../watchdog.js';
+import { WriteQueue, writersOf } from '../write-queue.js';
 import { type ConnectionConfig, PostgresqlConnection, unreachable } from './connection.js';
+import { probe } from './probe.js';
 import { isRead } from './settings.js';
-import { Watchdog } from './watchdog.js';
 
 type PooledConnection = PostgresqlConnection & pg.PoolClient;
 
 const IDLE_CONNECTION_MS = 60_000;
 const CLOSING_MS = 1000;
-/** Of the pool. The rest is kept for readers. */
-const WRITERS_SHARE = 0.8;
 
 function plain(sql: string): Statement {
   return { sql, parameters: [] };
@@ -64,11 +63,11 @@ class PostgresqlDriver implements Driver {
     const base = { connectionString: url, keepAlive: true, fallback_application_name: 'diptych' };
     const recent = new RecentStatements();
     this.schema = parameters.get('schema') || 'public';
-    const writers = Math.max(1, Math.floor(options.poolSize * WRITERS_SHARE));
+    const writers = writersOf(options.poolSize);
     this.writers = new WriteQueue(writers);
     // A write that holds the only connection could not read beside it.
     if (options.poolSize > writers) this.earlyReads = { accepts: isRead, queryTexts: (all) => this.queryTexts(all) };
-    this.watchdog = new Watchdog(base, options);
+    this.watchdog = new Watchdog(() => probe(base), options);
     const config: ConnectionConfig = { ...base, watchdog: this.watchdog };
     const newPool = (max: number, idleTimeoutMillis: number): pg.Pool =>
       new pg.Pool({

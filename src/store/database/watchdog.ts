@@ -1,18 +1,19 @@
-import pg from 'pg';
-import type { DatabaseOptions } from '../driver.js';
+import type { DatabaseOptions } from './driver.js';
 
 /** Time is counted in ticks, so a busy event loop is not mistaken for a silent server. */
 const TICK_MS = 100;
 const SUSPICIOUS_TICKS = 5;
 
 /** Other failures to connect, such as a lack of file descriptors, say nothing of the connections that are open. */
-const SERVER_GONE = /^E(CONNREFUSED|HOSTUNREACH|NETUNREACH|TIMEDOUT)$/;
+export const SERVER_GONE = /^E(CONNREFUSED|HOSTUNREACH|NETUNREACH|TIMEDOUT)$/;
 
-/** How PgBouncer says that it has tried the server, and failed. */
-const POOLER_HAS_NO_SERVER = /login has been failing|cannot connect to server/;
-
-/** PgBouncer reports all its troubles as protocol violations. PostgreSQL's own errors name their place in its source. */
-export const isFromPooler = (error: pg.DatabaseError): boolean => error.code === '08P01' && error.file === undefined;
+/** A new connection that asks the server for a reply, and then closes. */
+export interface Probe {
+  readonly connected: boolean;
+  /** Never rejects. */
+  readonly isGone: Promise<boolean>;
+  drop(): void;
+}
 
 export interface WatchedConnection {
   /** The tick at which it began to wait for the server, while it does. */
@@ -32,11 +33,12 @@ export class Watchdog {
   private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
   private readonly patience: number;
   private readonly statementPatience: number;
-  private probe?: { readonly client: pg.Client; readonly since: number; connected: boolean };
+  private probe?: Probe;
+  private probedAt = 0;
   private lastResponse = 0;
 
   constructor(
-    private readonly config: pg.ClientConfig,
+    private readonly newProbe: () => Probe,
     { timeoutMs, statementMs }: DatabaseOptions,
   ) {
     this.patience = Math.ceil(timeoutMs / TICK_MS);
@@ -58,7 +60,7 @@ export class Watchdog {
       if (waited > this.statementPatience) connection.sever();
       longestWait = Math.max(longestWait, waited);
     }
-    if (this.probe && this.ticks - this.probe.since > this.patience) {
+    if (this.probe && this.ticks - this.probedAt > this.patience) {
       if (!this.probe.connected) this.severAll();
       this.dropProbe();
       this.silent = true;
@@ -68,22 +70,12 @@ export class Watchdog {
   }
 
   private async askServer(): Promise<void> {
-    const client = new pg.Client(this.config);
-    client.on('error', () => client.connection.stream.destroy());
-    const probe = { client, since: this.ticks, connected: false };
+    const probe = this.newProbe();
     this.probe = probe;
-    let gone = false;
-    try {
-      await client.connect();
-      probe.connected = true;
-      await client.query('select 1');
-    } catch (error) {
-      const { code = '', message } = error as NodeJS.ErrnoException;
-      gone = SERVER_GONE.test(code) || POOLER_HAS_NO_SERVER.test(message);
-    }
-    if (this.probe?.client !== client) return;
+    this.probedAt = this.ticks;
+    const gone = await probe.isGone;
+    if (this.probe !== probe) return;
     this.probe = undefined;
-    void client.end();
     // A refusal comes at once, so each request can try for itself again.
     this.silent = false;
     this.lastResponse = this.ticks;
@@ -91,7 +83,7 @@ export class Watchdog {
   }
 
   private dropProbe(): void {
-    this.probe?.client.connection.stream.destroy();
+    this.probe?.drop();
     this.probe = undefined;
   }
 
