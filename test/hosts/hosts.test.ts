@@ -8,6 +8,7 @@ import type { RestRequest } from '../support/client.js';
 import { openStream, subscribe } from '../support/events.js';
 import { png } from '../support/images.js';
 import { codeBlocks } from '../support/markdown.js';
+import { connectAgent } from '../support/mcp.js';
 import { projectRoot, providers, temporaryFolder } from '../support/services.js';
 import { examples, type Host, site, startHost, writeSite } from './site.js';
 
@@ -97,6 +98,12 @@ describe.each([
     expect(await host.rest('HEAD', '/api/publishers/1/')).toMatchObject({ status: 200, text: '' });
     expect((await host.rest('DELETE', '/api/publishers/2/', asAdmin)).status).toBe(204);
     expect((await host.rest('GET', '/api/publishers/2/')).body).toHaveProperty('detail');
+  });
+
+  it('serves MCP', async () => {
+    const { call } = await connectAgent(`${host.url}/mcp`, asAdmin);
+    const { id } = await call('create', { resource: 'authors', input: { name: 'Agent' } });
+    expect(await call('read', { resource: 'authors', id, fields: ['name'] })).toEqual({ name: 'Agent' });
   });
 
   it("leaves the host's route to it", async () => {
