@@ -11,6 +11,13 @@ export function isMessageText(detail: unknown): detail is MessageText {
   return typeof detail === 'string' || detail instanceof Message;
 }
 
+function withPlainTexts(detail: ErrorDetail): ErrorDetail {
+  if (detail instanceof OwnMessage) return detail.text;
+  if (Array.isArray(detail)) return detail.map(withPlainTexts);
+  if (isMessageText(detail) || typeof detail !== 'object' || detail === null) return detail;
+  return Object.fromEntries(Object.entries(detail).map(([field, item]) => [field, withPlainTexts(item)]));
+}
+
 /**
  * A failure that the client is told about, in the same words on both surfaces. Throw it from a hook, a permission or a
  * view.
@@ -22,17 +29,29 @@ export function isMessageText(detail: unknown): detail is MessageText {
  */
 export class ApiError extends Error {
   override readonly name: string = 'ApiError';
+  /** A message, or messages by field. */
+  readonly detail: ErrorDetail;
+  readonly #codedDetail: ErrorDetail;
 
   constructor(
     /** The HTTP status. */
     readonly status: number,
     /** A name for programs, such as `not_found`. */
     readonly code: string,
-    /** A message, or messages by field. */
-    readonly detail: ErrorDetail,
+    detail: ErrorDetail,
     readonly headers: Readonly<Record<string, string>> = {},
   ) {
     super(typeof detail === 'string' ? detail : code);
+    this.#codedDetail = detail;
+    this.detail = withPlainTexts(detail);
+  }
+
+  /**
+   * `detail`, where the application's own texts still have their codes.
+   * @internal
+   */
+  get codedDetail(): ErrorDetail {
+    return this.#codedDetail;
   }
 }
 
@@ -136,7 +155,7 @@ export function errorBody(
 }
 
 /** The same body with a code in place of each message. An error that is not about fields has its own code there. */
-export function errorCodes({ detail, code }: ApiError, nonFieldKey: string): ErrorBody {
+export function errorCodes({ codedDetail: detail, code }: ApiError, nonFieldKey: string): ErrorBody {
   return mapMessages(detail, nonFieldKey, (text) => {
     if (typeof text === 'string' || isMessageText(detail)) return code;
     if (text instanceof OwnMessage) return text.errorCode;

@@ -21,15 +21,6 @@ export class OwnMessage extends Message {
   ) {
     super('invalidValue');
   }
-
-  /** An exception handler may send an error's `detail` as it is. */
-  toJSON(): string {
-    return this.text;
-  }
-
-  override toString(): string {
-    return this.text;
-  }
 }
 
 export function message(code: MessageCode, params?: MessageParams): Message {

@@ -41,7 +41,7 @@ function fromForm(text: string): unknown {
     return parseJson(text, defaultLimits);
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
-    throw error.code === 'parse_error' ? refusal('invalidJson') : new ValidationError(error.detail);
+    throw error.code === 'parse_error' ? refusal('invalidJson') : new ValidationError(error.codedDetail);
   }
 }
 

@@ -14,7 +14,7 @@ async function parseItems(items: readonly unknown[], child: FieldType, context: 
       values.push(await child.parse(item, context));
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      errors[index] = error.detail;
+      errors[index] = error.codedDetail;
     }
   }
   if (values.length < items.length) throw new ValidationError(errors);

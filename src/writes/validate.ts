@@ -242,7 +242,7 @@ async function parseValues(
       else input.data[field.source] = value;
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      input.refuse(field, error.detail);
+      input.refuse(field, error.codedDetail);
     }
   }
 }
@@ -269,7 +269,7 @@ async function runFieldHooks(context: ActionContext, field: WritableField, input
     assign(input, field, result === undefined || isPassOrFail ? value : result);
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
-    input.refuse(field, error.detail);
+    input.refuse(field, error.codedDetail);
   }
 }
 

@@ -50,6 +50,11 @@ describe.each(providers)('errors on %s', (provider) => {
     await app.db.post.create({ data: { title: 'taken', body: 'x' } });
   });
 
+  it("leave the application's own texts as strings for a script that catches them", async () => {
+    const error = await app.service.call('posts', 'create', { input: { title: 'a', body: 'spam' } }).catch((e) => e);
+    expect(error.detail).toStrictEqual({ title: ['Short.'], body: ['No spam.'] });
+  });
+
   it.each([
     [
       { title: 'a', body: 'spam' },

@@ -90,7 +90,7 @@ export class FilterBuilder {
       values = given.map((value) => filter.type.parse(value, { form }));
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      return this.refuse(parameter, error.detail);
+      return this.refuse(parameter, error.codedDetail);
     }
     if (values.some((value) => value instanceof Promise))
       throw new Error(`The type of the filter "${filter.name}" parses asynchronously. Make its parse() synchronous.`);

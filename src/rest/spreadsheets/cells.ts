@@ -28,7 +28,7 @@ function readJson(cell: string, limits: Limits): unknown {
   try {
     return parseJson(cell, limits);
   } catch (error) {
-    throw error instanceof ApiError ? new ValidationError(error.detail) : error;
+    throw error instanceof ApiError ? new ValidationError(error.codedDetail) : error;
   }
 }
 

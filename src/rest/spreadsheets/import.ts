@@ -115,7 +115,7 @@ export async function performImport(
   } catch (error) {
     if (action.imports && classifyFailure(error)?.kind === 'transactionTimeout')
       throw limitExceeded(request.caller.runtime.limits, 'importMs');
-    const details = error instanceof ValidationError && Array.isArray(error.detail) ? error.detail : [];
+    const details = error instanceof ValidationError && Array.isArray(error.codedDetail) ? error.codedDetail : [];
     if (table && details.length === table.items.length && details.every((one): boolean => isPlainObject(one)))
       throwByRow(details, table.sheet, table.columns);
     throw error;

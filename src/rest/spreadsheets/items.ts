@@ -35,7 +35,7 @@ async function columnReader(column: SheetColumn, { sheet, ...rest }: Reading): P
       return read(cells[index] ?? null);
     } catch (error) {
       if (!(error instanceof ValidationError)) throw error;
-      return void errors.add(number, title, error.detail);
+      return void errors.add(number, title, error.codedDetail);
     }
   };
 }

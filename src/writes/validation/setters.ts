@@ -69,7 +69,7 @@ async function runSetter(context: ActionContext, field: SetField, input: Validat
     Object.assign(input.data, values);
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
-    input.refuse(field, error.detail);
+    input.refuse(field, error.codedDetail);
   }
 }
 

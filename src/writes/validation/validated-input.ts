@@ -98,9 +98,9 @@ export class ValidatedInput {
   reportAll(error: unknown): void {
     if (!(error instanceof ValidationError)) throw error;
     const { fields } = this.serializer;
-    const entries = Array.isArray(error.detail)
-      ? [[NON_FIELD_ERRORS, error.detail] as const]
-      : Object.entries(error.detail);
+    const entries = Array.isArray(error.codedDetail)
+      ? [[NON_FIELD_ERRORS, error.codedDetail] as const]
+      : Object.entries(error.codedDetail);
     for (const [key, detail] of entries) {
       const renamed = fields.has(key) ? undefined : [...fields.values()].find((field) => field.source === key);
       this.report(renamed?.name ?? key, detail as ErrorDetail);
