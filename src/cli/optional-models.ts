@@ -1,7 +1,9 @@
 import { StartupError } from '../errors/startup.js';
-import { formatSchema } from '../models/generator/datamodel.js';
+import { formatSchema, sourceProvider } from '../models/generator/datamodel.js';
 import { describeModels } from '../models/generator/describe.js';
+import { datasourceName } from '../models/generator/schema-text.js';
 import type { Model } from '../models/metadata.js';
+import { providerTraits } from '../models/providers.js';
 
 interface OptionalFeature {
   readonly models: string;
@@ -69,12 +71,12 @@ The first user is made by prisma/seed.ts, which is written now unless you have o
   };
 }
 
-function idempotency(existing: Record<string, Model>, place: TableAttributes): OptionalFeature {
+function idempotency(existing: Record<string, Model>, place: TableAttributes, longText: string): OptionalFeature {
   if (existing.IdempotencyKey) throw new StartupError('The Prisma schema has a model IdempotencyKey already.');
   const models = `model IdempotencyKey {
   digest      String   @id
   fingerprint String
-  answer      String
+  answer      String ${longText}
   expires_at  DateTime
 
   @@index([expires_at])
@@ -83,7 +85,7 @@ ${place('idempotency_key')}}
   return { models, advice: 'Callers with a login may now send an Idempotency-Key header.' };
 }
 
-const additions = new Map([
+const additions = new Map<string, typeof idempotency>([
   ['logins', logins],
   ['idempotency', idempotency],
 ]);
@@ -97,10 +99,11 @@ export function withOptionalModels(
   const existing = describeModels(schema);
   const home = Object.values(existing).find((model) => model.schema)?.schema;
   const place: TableAttributes = (table) => `@@map("diptych_${table}")\n${home ? `@@schema("${home}")\n` : ''}`;
+  const { longText } = providerTraits[sourceProvider(schema)];
   const added = [...new Set(features)].map((feature) => {
     const add = additions.get(feature.trim());
     if (!add) throw new StartupError(`--add takes ${[...additions.keys()].join(' or ')}, not "${feature}".`);
-    return add(existing, place);
+    return add(existing, place, longText ? `@${datasourceName(schema)}.${longText}` : '');
   });
   return {
     schema: formatSchema([schema, ...added.map(({ models }) => models)].join('\n')),

@@ -14,6 +14,10 @@ interface ProviderTraits {
   readonly castsUnsupportedTypes: boolean;
   /** Whether another database's schema gets a client and migrations for this one only once the application uses it. */
   readonly derivedOnRequest?: boolean;
+  /** The native type of text of any length, where a plain `String` has a limit. */
+  readonly longText?: string;
+  /** What a built server leaves out, if the application does not run on this database. */
+  readonly optionalPackages?: readonly string[];
 }
 
 export const providerTraits: Record<Provider, ProviderTraits> = {
@@ -35,6 +39,8 @@ export const providerTraits: Record<Provider, ProviderTraits> = {
     numbersIntegerKeys: false,
     castsUnsupportedTypes: false,
     derivedOnRequest: true,
+    longText: 'LongText',
+    optionalPackages: ['mariadb', '@prisma/adapter-mariadb'],
   },
 };
 

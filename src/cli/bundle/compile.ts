@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type BuildFailure, build, formatMessages, type OutputFile, type Plugin } from 'esbuild';
 import { StartupError } from '../../errors/startup.js';
+import { providers, providerTraits } from '../../models/providers.js';
 import { migrationFolders } from '../database.js';
 import { layout } from '../layout.js';
 import type { Project } from '../project/index.js';
@@ -38,6 +39,12 @@ function program({ entry, guest }: Project): string {
   return `import { serveBuilt } from './server.js';\nserveBuilt({ ${members.join(', ')} });\n`;
 }
 
+/** The drivers of databases that the application has no client for. It refuses their URLs before it would load one. */
+function unusedPackages({ outDir }: Project): string[] {
+  const unused = providers.filter((provider) => !existsSync(resolve(outDir, provider)));
+  return unused.flatMap((provider) => providerTraits[provider].optionalPackages ?? []);
+}
+
 /** What is loaded on use, such as a database's driver or GraphiQL, stays in a chunk of its own. */
 export async function compileServer(project: Project, outdir: string, external: string[]): Promise<OutputFile[]> {
   try {
@@ -53,7 +60,7 @@ export async function compileServer(project: Project, outdir: string, external: 
       platform: 'node',
       target: 'node20',
       banner: { js: BANNER },
-      external,
+      external: [...external, ...unusedPackages(project)],
       plugins: [runningLibrary],
       logLevel: 'silent',
       write: false,

@@ -1,5 +1,5 @@
 // A PostgreSQL schema as MySQL's, so that one application runs on both.
-import { blockPattern, replaceCode, toSqlite } from './schema-text.js';
+import { blockPattern, datasourceName, replaceCode, toSqlite } from './schema-text.js';
 
 /** Ends a derived schema. Its tables then compare text exactly, as those of the source do. */
 export const DERIVED_MARK = '// Derived by Diptych. Text compares exactly: case, accents and trailing spaces count.';
@@ -124,7 +124,7 @@ function withNativeTypes(body: string, source: string): string {
 }
 
 export function toMysql(schema: string): string {
-  const source = /^\s*datasource\s+(\w+)/m.exec(schema)?.[1] ?? 'db';
+  const source = datasourceName(schema);
   const typed = ['model', 'view'].reduce(
     (text, keyword) =>
       replaceCode(text, blockPattern(keyword), (block) => {

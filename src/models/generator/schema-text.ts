@@ -33,6 +33,11 @@ export function datasourceSetting(schema: string, name: string): { text?: string
   return /^\w+\s*=\s*env/.test(value) ? { variable: text } : { text };
 }
 
+/** It starts each native type's attribute, as in `@db.Text`. */
+export function datasourceName(schema: string): string {
+  return /^\s*datasource\s+(\w+)/m.exec(schema)?.[1] ?? 'db';
+}
+
 export function emptySchema(provider: Provider): string {
   return `datasource db {\n  provider = "${provider}"\n}\n`;
 }
@@ -40,7 +45,7 @@ export function emptySchema(provider: Provider): string {
 /** A PostgreSQL schema without what SQLite's rejects and can do without. */
 export function toSqlite(schema: string): string {
   const drop = (text: string, pattern: RegExp): string => replaceCode(text, pattern, () => '');
-  const source = /^\s*datasource\s+(\w+)/m.exec(schema)?.[1] ?? 'db';
+  const source = datasourceName(schema);
   let derived = replaceCode(schema, blockPattern('datasource'), (block) =>
     block.replace(/"postgres(?:ql)?"/, '"sqlite"').replace(/^\s*(?:schemas|extensions)\s*=\s*\[[^\]]*\]/gm, ''),
   );

@@ -4,11 +4,12 @@ import { emptySchema } from '../../../src/models/generator/schema-text.js';
 import { applyMigrations } from '../../../src/models/migrations/apply.js';
 import { migrationScript } from '../../../src/models/migrations/script.js';
 import { emptyDatabase, querySql, runSql } from '../../support/databases.js';
-import { hasPostgres, providers } from '../../support/services.js';
+import { allProviders, hasPostgres } from '../../support/services.js';
+import { asText } from './support.js';
 
 const first = { name: '1_first', script: `CREATE TABLE a (note TEXT); INSERT INTO a VALUES ('one; two');` };
 
-describe.each(providers)('migrations on %s', (provider) => {
+describe.each(allProviders)('migrations on %s', (provider) => {
   it("applies each once, and records it in Prisma's table", async () => {
     const { url } = await emptyDatabase(provider);
     await applyMigrations(url, [first]);
@@ -19,7 +20,7 @@ describe.each(providers)('migrations on %s', (provider) => {
     ]);
   });
 
-  it('leaves nothing of one that fails, so that it can be corrected and run again', async () => {
+  it('does nothing twice when one that failed is corrected and run again', async () => {
     const { url } = await emptyDatabase(provider);
     const broken = { ...first, script: `${first.script} SELECT 1 FROM nowhere;` };
     await expect(applyMigrations(url, [broken])).rejects.toThrow(/The migration 1_first failed: .*nowhere/);
@@ -49,9 +50,9 @@ describe.each(providers)('migrations on %s', (provider) => {
       await step('2', schema(''), schema('tags Json @default("[]")\n key Bytes @default("aGk=")')),
     ]);
     expect(await querySql(url, 'select id from "Child"')).toEqual([{ id: 1 }]);
-    expect(await querySql(url, 'select cast(tags as text) as tags, length(key) as size from "Parent"')).toEqual([
-      { tags: '[]', size: 2 },
-    ]);
+    expect(
+      await querySql(url, `select ${asText(provider, 'tags')} as tags, length("key") as size from "Parent"`),
+    ).toEqual([{ tags: '[]', size: 2 }]);
   });
 });
 

@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { StartupError } from '../../../src/errors/startup.js';
 import type { Provider } from '../../../src/models/metadata.js';
-import { providers } from '../../support/services.js';
-import { Project } from './support.js';
+import { allProviders } from '../../support/services.js';
+import { asText, Project } from './support.js';
 
 const seed = Number(process.env.MIGRATION_SEED ?? 1);
-const runs: Record<Provider, number> = { sqlite: 60, postgresql: 12 };
+const runs: Record<Provider, number> = { sqlite: 60, postgresql: 12, mysql: 8 };
 
 /** Each type, with values at which a cast goes wrong. */
 const common: Record<string, string[]> = {
@@ -28,6 +28,16 @@ const pools: Record<Provider, Record<string, string[]>> = {
     'DateTime @db.Date': [`'2020-01-02'`],
     'Float @db.Real': ['0.5', '3'],
   },
+  mysql: {
+    ...common,
+    'String @db.VarChar(3)': [`'7'`, `'abc'`, `'a '`],
+    'String @db.Text': [`'Small'`, `'large '`, `'2020-01-02'`, `'1'`],
+    'Int @db.UnsignedTinyInt': ['0', '2', '255'],
+    'Decimal @db.Decimal(4, 1)': ['1.5', '100'],
+    'DateTime @db.Date': [`'2020-01-02'`],
+    'DateTime @db.DateTime(0)': [`'2020-01-02 03:04:05'`],
+    'Float @db.Float': ['0.5', '3'],
+  },
 };
 
 /** What the models cannot say. None of it uses a column that changes type. */
@@ -37,6 +47,8 @@ const extras: Record<Provider, string> = {
   postgresql: `alter table "Row" add own text collate "C" check (own <> 'bad'); create index partial on "Row" (lower(own)) where id > 0;
     create trigger watch before update on "Row" for each row execute function suppress_redundant_updates_trigger();
     create view ids as select id, c0 from "Row"`,
+  mysql: `alter table "Row" add own varchar(9) collate utf8mb4_bin, add check (own <> 'bad'), add index partial (own(3));
+    create trigger watch after delete on "Row" for each row set @gone = old.id; create view ids as select id, c0 from "Row"`,
 };
 const catalogue: Record<Provider, string> = {
   sqlite: `select name, sql from sqlite_master union all select name, seq from sqlite_sequence order by 1, 2`,
@@ -45,6 +57,12 @@ const catalogue: Record<Provider, string> = {
     union all select indexname from pg_indexes where schemaname = current_schema()
     union all select tgname from pg_trigger where tgrelid = '"Row"'::regclass and not tgisinternal
     union all select pg_get_constraintdef(oid) from pg_constraint where conrelid = '"Row"'::regclass order by 1`,
+  mysql: `select concat_ws(' ', table_name, column_name, column_type, is_nullable, collation_name) from information_schema.columns
+      where table_schema = database() and table_name <> '_prisma_migrations'
+    union all select index_name from information_schema.statistics where table_schema = database()
+    union all select trigger_name from information_schema.triggers where trigger_schema = database()
+    union all select replace(check_clause, '\\\\', '') from information_schema.check_constraints
+      where constraint_schema = database() order by 1`,
 };
 
 interface Field {
@@ -63,16 +81,19 @@ function render(fields: readonly Field[], sizes: string): string {
 
 /** A float's own digits, which SQLite's text of it rounds. */
 function reading(provider: Provider, { name }: Field): string {
-  return provider === 'sqlite' ? `iif(typeof(${name}) = 'real', ${name}, cast(${name} as text))` : `${name}::text`;
+  return provider === 'sqlite'
+    ? `iif(typeof(${name}) = 'real', ${name}, cast(${name} as text))`
+    : asText(provider, name);
 }
 
 /** The test's own idea of an equal value: the same text, but for spellings that the types dictate. */
 function plain(text: string, { type }: Field, other: Field): string {
   const isEither = (pattern: RegExp): boolean => pattern.test(type) || pattern.test(other.type);
   if (isEither(/^Boolean/) && ['true', 'false'].includes(text)) return text === 'true' ? '1' : '0';
-  if (type.startsWith('DateTime') && other.type.startsWith('DateTime')) return text.replace(' 00:00:00', '');
+  if (type.startsWith('DateTime') && other.type.startsWith('DateTime'))
+    return text.replace(/\.000$/, '').replace(' 00:00:00', '');
   if (!isEither(/^(?:Int|BigInt|Float|Decimal)/)) return text;
-  return /^1(?:\.0)?e\+20$/.test(text) ? `1${'0'.repeat(20)}` : text.includes('.') ? text.replace(/\.?0+$/, '') : text;
+  return /^1(?:\.0)?e\+?20$/.test(text) ? `1${'0'.repeat(20)}` : text.includes('.') ? text.replace(/\.?0+$/, '') : text;
 }
 
 function cases(provider: Provider) {
@@ -90,7 +111,7 @@ function cases(provider: Provider) {
   });
 }
 
-describe.each(providers)('any change of the models on %s', (provider) => {
+describe.each(allProviders)('any change of the models on %s', (provider) => {
   const numRuns = Number(process.env.MIGRATION_RUNS ?? runs[provider]);
 
   it('is refused with nothing changed, or keeps every value', { timeout: 60_000 + numRuns * 2000 }, async () => {
@@ -141,13 +162,12 @@ describe.each(providers)('any change of the models on %s', (provider) => {
         if (to.type === 'Size') expect([...sizes.split('; '), 'null']).toEqual(expect.arrayContaining(values));
       }
       const kept = (await project.rows(catalogue[provider])).join('\n');
-      for (const pattern of [/partial/, /watch/, /ids/, /'bad'/, /nocase|own text YES C/])
+      for (const pattern of [/partial/, /watch/, /ids/, /'bad'/, /nocase|own text YES C|utf8mb4_bin/])
         expect(kept).toMatch(pattern);
       expect(await project.rows('select id from "Kid"')).toEqual(['2']);
       const names = after.map(({ name }) => name);
-      expect(
-        await project.rows(`insert into "Row" (${names}) select ${names} from "Row" where id = 1 returning id`),
-      ).toEqual(['4']);
+      await project.run(`insert into "Row" (${names}) select ${names} from "Row" where id = 1`);
+      expect(await project.rows('select max(id) from "Row"')).toEqual(['4']);
     });
     await fc.assert(property, { seed, numRuns, endOnFailure: true });
     expect(outcomes).toEqual(new Set(['applied', 'refused']));

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { Provider } from '../../../src/models/metadata.js';
-import { providers } from '../../support/services.js';
+import { allProviders } from '../../support/services.js';
 import { Project } from './support.js';
 
 const models = `enum Stage { draft; done }
@@ -15,9 +15,11 @@ const indexNames: Record<Provider, string> = {
   sqlite: `select name from sqlite_master where type = 'index' and sql is not null order by 1`,
   postgresql: `select indexname from pg_indexes where schemaname = current_schema()
     union select conname from pg_constraint where connamespace = current_schema()::regnamespace order by 1`,
+  mysql: `select index_name from information_schema.statistics where table_schema = database()
+    union select constraint_name from information_schema.table_constraints where table_schema = database() order by 1`,
 };
 
-describe.each(providers)('renames on %s', (provider) => {
+describe.each(allProviders)('renames on %s', (provider) => {
   it('renames a table, columns, an enum and its value at once, with all that follows', async () => {
     const project = await Project.start(provider, models, rows);
     const renamed = models

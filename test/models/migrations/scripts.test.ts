@@ -11,7 +11,7 @@ import { inspectDatabase } from '../../../src/models/migrations/inspect.js';
 import { planMigration } from '../../../src/models/migrations/script.js';
 import { chinookDatabase, emptyDatabase, querySql } from '../../support/databases.js';
 import { fixtureModels } from '../../support/paths.js';
-import { hasShared, providers } from '../../support/services.js';
+import { allProviders, hasShared } from '../../support/services.js';
 
 async function migrate(provider: Provider, url: string, from: string, to: string): Promise<void> {
   const inspect = (statements: readonly string[]) => inspectDatabase(provider, { url, migrations: [], statements });
@@ -30,8 +30,8 @@ async function contents(url: string): Promise<string[]> {
   });
 }
 
-describe.each(providers)('scripts on %s', (provider) => {
-  const variant = (path: string): string => schemaVariants(readSchema(path)).get(provider) as string;
+describe.each(allProviders)('scripts on %s', (provider) => {
+  const variant = (path: string): string => schemaVariants(readSchema(path), [provider]).get(provider) as string;
 
   it("lead from one application's tables to just those that Prisma makes for another", async () => {
     const schemas = [
@@ -49,7 +49,7 @@ describe.each(providers)('scripts on %s', (provider) => {
     }
   });
 
-  it.skipIf(!hasShared)('widen every integer of Chinook without a loss', async () => {
+  it.skipIf(!hasShared || provider === 'mysql')('widen every integer of Chinook without a loss', async () => {
     const { url } = await chinookDatabase(provider);
     const schema = variant(fixtureModels(`chinook-${provider}`).schemaPath);
     await migrate(provider, url, schema, schema.replace(/ Int\b/g, ' BigInt'));

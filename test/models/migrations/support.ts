@@ -9,6 +9,10 @@ import { parseRename } from '../../../src/models/migrations/plan/renames.js';
 import { type MigrationPlan, planMigration } from '../../../src/models/migrations/script.js';
 import { emptyDatabase, querySql, runSql } from '../../support/databases.js';
 
+/** A value as text. */
+export const asText = (provider: Provider, value: string): string =>
+  `cast(${value} as ${provider === 'mysql' ? 'char' : 'text'})`;
+
 export const accepting: ApplyOptions = { checkLosses: () => undefined };
 
 const sharedDatabase: { url?: Promise<string> } = {};
@@ -16,7 +20,7 @@ let count = 0;
 
 /** On PostgreSQL a schema, which is far quicker to make than a database. */
 async function emptyUrl(provider: Provider): Promise<string> {
-  if (provider === 'sqlite') return (await emptyDatabase(provider)).url;
+  if (provider !== 'postgresql') return (await emptyDatabase(provider)).url;
   sharedDatabase.url ??= emptyDatabase(provider).then(({ url }) => url);
   const [url, schema] = [await sharedDatabase.url, `case_${count++}`];
   await runSql(url, `create schema ${schema}`);
@@ -48,7 +52,7 @@ export class Project {
   }
 
   run(script: string): Promise<void> {
-    return runSql(this.url, script);
+    return script ? runSql(this.url, script) : Promise.resolve();
   }
 
   /** Each row as its values with bars between them. */
@@ -76,7 +80,8 @@ export class Project {
   }
 
   byHand(script: string, options?: ApplyOptions): Promise<void> {
-    return applyMigrations(this.url, [{ name: `m${count++}`, script, review: emptyReview }], options);
+    const own = this.provider === 'mysql' ? script.replaceAll('"', '`') : script;
+    return applyMigrations(this.url, [{ name: `m${count++}`, script: own, review: emptyReview }], options);
   }
 }
 

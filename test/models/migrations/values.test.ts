@@ -1,16 +1,19 @@
 import { describe, expect, it } from 'vitest';
-import { hasPostgres, providers } from '../../support/services.js';
-import { accepting, lossesOf, Project } from './support.js';
+import type { Provider } from '../../../src/models/metadata.js';
+import { allProviders, hasPostgres } from '../../support/services.js';
+import { accepting, asText, lossesOf, Project } from './support.js';
 
 const item = (type: string): string => `enum Size { small; large } model Item { id Int @id; v ${type} }`;
-const values = 'select cast(v as text) from "Item" order by id';
+const valuesOn = (provider: Provider): string => `select ${asText(provider, 'v')} from "Item" order by id`;
 
-function withValues(provider: (typeof providers)[number], type: string, literals: string): Promise<Project> {
+function withValues(provider: Provider, type: string, literals: string): Promise<Project> {
   const rows = literals.split(' ; ').map((literal, index) => `(${index + 1}, ${literal})`);
   return Project.start(provider, item(type), `insert into "Item" values ${rows}`);
 }
 
-describe.each(providers)('a change of type on %s', (provider) => {
+describe.each(allProviders)('a change of type on %s', (provider) => {
+  const values = valuesOn(provider);
+
   it.each([
     ['String?', 'Int?', `'42' ; null ; '-1'`, ['42', 'null', '-1']],
     ['String @unique @default("1")', 'BigInt @unique @default(1)', `'9007199254740993'`, ['9007199254740993']],
@@ -96,7 +99,7 @@ describe.each(providers)('a change of type on %s', (provider) => {
   });
 });
 
-describe.each(providers)('on %s', (provider) => {
+describe.each(allProviders)('on %s', (provider) => {
   const shop = `model Item { id Int @id; note String?; n Int @default(1); tags Tag[]; @@index([n]) } model Tag { id Int @id; items Item[] }`;
   const rows = `insert into "Item" values (1, 'a', 1), (2, null, 2), (3, 'c', 3); insert into "Tag" values (1); insert into "_ItemToTag" values (1, 1), (2, 1)`;
 
@@ -116,7 +119,7 @@ describe.each(providers)('on %s', (provider) => {
       [`begin; delete from "Item" where id = 3; commit;`, ['rows Item: 1']],
       [`update "Item" set id = 9 where id = 3`, ['values Item.id: 1']],
       [`alter table "Item" drop column note; alter table "Item" add column note text`, ['values Item.note: 2']],
-      [`drop index "Item_n_idx"`, ['index Item(n): 3']],
+      [`drop index "Item_n_idx"${provider === 'mysql' ? ' on "Item"' : ''}`, ['index Item(n): 3']],
       [
         `-- DROP TABLE "Item";\nupdate "Item" set note = 'DROP TABLE x; --' where note is null; update "Item" set n = n`,
         [],
@@ -165,6 +168,6 @@ describe.skipIf(!hasPostgres)("PostgreSQL's own types", () => {
   ])('casts %s to %s', async (from, to, literal, expected) => {
     const project = await withValues('postgresql', from, literal);
     await project.migrate(item(to));
-    expect(await project.rows(values)).toEqual([expected]);
+    expect(await project.rows(valuesOn('postgresql'))).toEqual([expected]);
   });
 });

@@ -99,7 +99,7 @@ async function lostValues(
 }
 
 /** A database before and after a script. */
-export interface Comparison {
+export interface CatalogueChange {
   readonly before: Catalogue;
   readonly after: Catalogue;
   readonly names: NewNames;
@@ -110,7 +110,7 @@ export interface Comparison {
 /** What a script took from the database beyond its review. */
 export async function compareCatalogues(
   connection: Connection,
-  { before, after, names, notes }: Comparison,
+  { before, after, names, notes }: CatalogueChange,
   review: Review,
 ): Promise<Loss[]> {
   const dialect = dialects[connection.provider];

@@ -6,12 +6,12 @@ import { pendingMigrations } from '../history-table.js';
 import type { LockOptions } from '../transaction.js';
 import { checkScript, previewScript, readStatements, summaryOf, unrehearsed } from './check.js';
 import { Progress } from './progress.js';
-import { runStatement, type Step } from './run-script.js';
+import { type RehearsedStatement, runStatement } from './run-script.js';
 import { reasonOf, type Session, withSession } from './session.js';
-import { type Statement, writesRows } from './statements.js';
+import { type ScriptStatement, writesRows } from './statements.js';
 import { statementsOf } from './syntax.js';
 
-function halfway(name: string, statements: readonly Statement[], done: number, reason: string): StartupError {
+function halfway(name: string, statements: readonly ScriptStatement[], done: number, reason: string): StartupError {
   const lines = statements.map(({ sql }, index) => `  ${index + 1}. ${summaryOf(sql)}`);
   return new StartupError(
     [
@@ -25,13 +25,13 @@ function halfway(name: string, statements: readonly Statement[], done: number, r
 }
 
 /** The session's settings and variables went with the run that was cut short. */
-const isSetting = ({ verb }: Statement): boolean => verb === 'SET';
+const isSetting = ({ verb }: ScriptStatement): boolean => verb === 'SET';
 
 async function run(
   { connection, patiently }: Session,
   progress: Progress,
-  statements: readonly Statement[],
-  { statement, followUps, isIdle }: Step,
+  statements: readonly ScriptStatement[],
+  { statement, followUps, isIdle }: RehearsedStatement,
 ): Promise<void> {
   const index = statements.indexOf(statement);
   // A change of rows commits together with its note.

@@ -50,7 +50,9 @@ function describeTable({ name: id, sql }: Definition, source: string): [StoredTa
   const shown = readTable(sql);
   const { columns, keys, collation, nextNumber } = shown;
   const attributes = columns.flatMap(({ name, attributes }) =>
-    Object.entries(attributes).map(([kind, definition]): StoredObject => {
+    Object.entries(attributes).map(([kind, sql]): StoredObject => {
+      // It can only be the time, whose digits follow the column's.
+      const definition = kind === 'on update' ? '' : sql;
       return { kind, table: id, columns: [name], definition, position: kind === 'sequence' ? nextNumber : undefined };
     }),
   );

@@ -6,10 +6,10 @@ import { type Connection, quoteName } from '../connection.js';
 import type { Review } from '../history.js';
 import { catalogueOf, type Definition } from './catalogue.js';
 import { CopyError, type Rehearsal, readOriginals, withRehearsal } from './rehearsal.js';
-import { rehearseScript, type Step } from './run-script.js';
+import { type RehearsedStatement, rehearseScript } from './run-script.js';
 import { Links, originalNames, type Scope, scopeOf } from './scope.js';
 import type { Session } from './session.js';
-import { canBeRehearsed, isHarmless, readStatement, type Statement, writesRows } from './statements.js';
+import { canBeRehearsed, isHarmless, readStatement, type ScriptStatement, writesRows } from './statements.js';
 import { fromStandard, tokensOf } from './syntax.js';
 import { unqualified } from './table-names.js';
 
@@ -17,21 +17,21 @@ import { unqualified } from './table-names.js';
 const UNCHECKED = 'SQL that cannot be checked';
 
 export interface Checked {
-  readonly steps: readonly Step[];
+  readonly steps: readonly RehearsedStatement[];
   readonly losses: readonly Loss[];
 }
 
-export const unrehearsed = (statement: Statement): Step => ({ statement, followUps: [] });
+export const unrehearsed = (statement: ScriptStatement): RehearsedStatement => ({ statement, followUps: [] });
 
-export const readStatements = ({ database }: Session, texts: readonly string[]): Statement[] =>
+export const readStatements = ({ database }: Session, texts: readonly string[]): ScriptStatement[] =>
   texts.map((sql) => readStatement(unqualified(sql, database)));
 
 /** The statements up to the first whose effects copies cannot contain. */
 async function rehearsable(
   { connection }: Session,
   links: Links,
-  statements: readonly Statement[],
-): Promise<Statement[]> {
+  statements: readonly ScriptStatement[],
+): Promise<ScriptStatement[]> {
   const names = async (sql: string): Promise<string[]> =>
     (await connection.query<{ name: string }>(sql)).map(({ name }) => name.toLowerCase());
   const outside = {
@@ -42,7 +42,7 @@ async function rehearsable(
       `select schema_name as name from information_schema.schemata where schema_name <> 'information_schema'`,
     ),
   };
-  const made: Statement[] = [];
+  const made: ScriptStatement[] = [];
   const end = statements.findIndex((statement, index) => {
     if (/^CREATE (?:VIEW|TRIGGER)$/.test(statement.verb)) made.push(statement);
     if (isHarmless(statement)) {
@@ -62,7 +62,7 @@ async function rehearsable(
 const hasDependents = ({ copied }: Scope): boolean => copied.some(({ kind }) => kind !== 'table');
 
 /** The renames in the one spelling that the audit reads. */
-function renameStatements(statements: readonly Statement[]): string[] {
+function renameStatements(statements: readonly ScriptStatement[]): string[] {
   return statements.flatMap(({ renames }) =>
     renames.map(({ table, column, to }) => {
       const renamed = column === undefined ? '' : `COLUMN ${quoteName(column)} `;
@@ -75,7 +75,7 @@ async function audit(
   session: Session,
   rehearsal: Rehearsal,
   scope: Scope,
-  statements: readonly Statement[],
+  statements: readonly ScriptStatement[],
   review: Review,
 ): Promise<Checked> {
   const { provider, query, run } = session.connection;
@@ -113,7 +113,7 @@ async function audit(
 /** Runs the statements on copies, and returns what that took from them beyond the review. The database stays as it is. */
 export async function checkScript(
   session: Session,
-  statements: readonly Statement[],
+  statements: readonly ScriptStatement[],
   review: Review,
 ): Promise<Checked> {
   const originals = await readOriginals(session);
@@ -137,7 +137,7 @@ export async function checkScript(
 }
 
 /** What the database would hold after these statements. */
-export async function previewScript(session: Session, statements: readonly Statement[]): Promise<Catalogue> {
+export async function previewScript(session: Session, statements: readonly ScriptStatement[]): Promise<Catalogue> {
   const originals = await readOriginals(session);
   const links = new Links(originals);
   const first = await rehearsable(session, links, statements);

@@ -4,7 +4,7 @@ import type { Migration } from '../history.js';
 import { PROGRESS_MARK } from '../history-table.js';
 import { listEntries, readDefinitions } from './catalogue.js';
 import type { Session } from './session.js';
-import type { Statement } from './statements.js';
+import type { ScriptStatement } from './statements.js';
 import { backquote, literal } from './syntax.js';
 
 const historyTable = `CREATE TABLE IF NOT EXISTS _prisma_migrations (
@@ -35,7 +35,7 @@ export class Progress {
   constructor(
     private readonly session: Session,
     private readonly migration: Migration,
-    private readonly statements: readonly Statement[],
+    private readonly statements: readonly ScriptStatement[],
   ) {
     this.#table = `${backquote(session.database)}._prisma_migrations`;
     this.#row = `migration_name = ${literal(migration.name)} and finished_at is null and rolled_back_at is null`;
@@ -45,7 +45,7 @@ export class Progress {
     return digestOf(JSON.stringify(this.statements.slice(0, done).map(({ sql }) => sql.replace(/\s+/g, ' '))));
   }
 
-  async #state({ names }: Statement): Promise<string> {
+  async #state({ names }: ScriptStatement): Promise<string> {
     const { connection } = this.session;
     const named = (await listEntries(connection)).filter(({ name }) => names.has(name.toLowerCase()));
     const definitions = await readDefinitions(connection, named);
@@ -82,7 +82,7 @@ export class Progress {
   }
 
   /** `running` is the next statement, if it is about to commit by itself. */
-  async note(done: number, running?: Statement): Promise<void> {
+  async note(done: number, running?: ScriptStatement): Promise<void> {
     const logs = this.#logs(done, running && (await this.#state(running)));
     await this.session.connection.run(`update ${this.#table} set logs = ${logs} where ${this.#row}`);
   }

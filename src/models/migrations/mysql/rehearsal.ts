@@ -4,7 +4,7 @@ import type { Connection } from '../connection.js';
 import { type Definition, listEntries, readDefinitions } from './catalogue.js';
 import type { Scope } from './scope.js';
 import { reasonOf, type Session, withSettings } from './session.js';
-import type { Statement } from './statements.js';
+import type { ScriptStatement } from './statements.js';
 import { backquote, nameList } from './syntax.js';
 import { readTable } from './table-definition.js';
 import { COPY_PREFIX, CopyNames, unqualified } from './table-names.js';
@@ -98,7 +98,7 @@ export async function withRehearsal<T>(
   session: Session,
   originals: readonly Definition[],
   scope: Scope,
-  statements: readonly Statement[],
+  statements: readonly ScriptStatement[],
   work: (rehearsal: Rehearsal) => Promise<T>,
 ): Promise<T> {
   const { connection, url, database } = session;

@@ -3,12 +3,12 @@ import { missingValues, rowCount, unfitValues } from '../sql/rows.js';
 import { keyword, unquote } from '../sql/tokens.js';
 import { columnsOf, dropSql, followUps, isBroken } from './dependents.js';
 import type { Rehearsal } from './rehearsal.js';
-import { isHarmless, requiredColumn, type Statement, unfilledColumn, writesRows } from './statements.js';
+import { isHarmless, requiredColumn, type ScriptStatement, unfilledColumn, writesRows } from './statements.js';
 import { backquote } from './syntax.js';
 
 /** A statement, with what its rehearsal showed. */
-export interface Step {
-  readonly statement: Statement;
+export interface RehearsedStatement {
+  readonly statement: ScriptStatement;
   /** What puts views and triggers right after it. */
   readonly followUps: string[];
   /** Whether it would change or delete rows, and found none. */
@@ -16,7 +16,11 @@ export interface Step {
 }
 
 /** MySQL would put a zero or an empty text into a new required column. */
-async function requireValues(connection: Connection, statement: Statement, later: readonly Statement[]): Promise<void> {
+async function requireValues(
+  connection: Connection,
+  statement: ScriptStatement,
+  later: readonly ScriptStatement[],
+): Promise<void> {
   const { table = '', clauses } = statement;
   for (const column of clauses.flatMap((clause) => unfilledColumn(clause) ?? [])) {
     const isFilled = later.some(
@@ -31,7 +35,10 @@ async function requireValues(connection: Connection, statement: Statement, later
 }
 
 /** The server's errors for a null in a required column name neither the table nor the number of rows. */
-async function explain(connection: Connection, { sql, table = '', clauses }: Statement): Promise<Error | undefined> {
+async function explain(
+  connection: Connection,
+  { sql, table = '', clauses }: ScriptStatement,
+): Promise<Error | undefined> {
   const count = (rows: string): Promise<number> =>
     rowCount(connection, `${backquote(table)} where ${rows}`).catch(() => 0);
   const [, nulled, rows] = /^UPDATE \S+ SET (`(?:[^`]|``)+`) = NULL\b.*? WHERE (.*)/s.exec(sql) ?? [];
@@ -47,10 +54,10 @@ async function explain(connection: Connection, { sql, table = '', clauses }: Sta
 /** Returns whether a statement that changes or deletes rows found none. */
 export async function runStatement(
   connection: Connection,
-  statements: readonly Statement[],
+  statements: readonly ScriptStatement[],
   index: number,
 ): Promise<boolean> {
-  const statement = statements[index] as Statement;
+  const statement = statements[index] as ScriptStatement;
   await requireValues(connection, statement, statements.slice(index + 1));
   try {
     await connection.run(statement.sql);
@@ -88,12 +95,12 @@ async function dropBroken(
 
 export async function rehearseScript(
   rehearsal: Rehearsal,
-  statements: readonly Statement[],
+  statements: readonly ScriptStatement[],
   hasDependents: boolean,
-): Promise<Step[]> {
+): Promise<RehearsedStatement[]> {
   const { connection, definitions } = rehearsal;
   const before = hasDependents ? columnsOf(await definitions()) : undefined;
-  const steps: Step[] = [];
+  const steps: RehearsedStatement[] = [];
   for (const [index, statement] of statements.entries()) {
     const earlier = hasDependents && statement.renames.length > 0 ? await definitions() : [];
     const isIdle = !isHarmless(statement) && (await runStatement(connection, statements, index));

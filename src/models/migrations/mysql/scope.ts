@@ -1,6 +1,6 @@
 // Which tables a rehearsal copies, and which of them with their rows.
 import type { Definition } from './catalogue.js';
-import { needsRows, type Statement, writesRows } from './statements.js';
+import { needsRows, type ScriptStatement, writesRows } from './statements.js';
 import { namesIn } from './syntax.js';
 import { readTable } from './table-definition.js';
 
@@ -54,7 +54,7 @@ export class Links {
   }
 
   /** What a statement that names these reaches through views, and if it writes, through triggers and cascades. */
-  reach(statement: Statement, names = statement.names): Set<Definition> {
+  reach(statement: ScriptStatement, names = statement.names): Set<Definition> {
     const start = this.named(names);
     if (!writesRows(statement)) return closure(start, this.usedBy);
     const removes = names.has('delete') || statement.verb === 'REPLACE';
@@ -68,7 +68,7 @@ export class Links {
 }
 
 /** What each statement names, with the names that those tables had before the script. */
-export function originalNames(statements: readonly Statement[], index: number): Set<string> {
+export function originalNames(statements: readonly ScriptStatement[], index: number): Set<string> {
   const names = new Set(statements[index]?.names);
   for (const { renames, verb, table = '', names: used } of statements.slice(0, index).reverse()) {
     for (const { table, column, to } of renames.toReversed())
@@ -80,7 +80,7 @@ export function originalNames(statements: readonly Statement[], index: number): 
   return names;
 }
 
-export function scopeOf(links: Links, statements: readonly Statement[], withRows: boolean): Scope {
+export function scopeOf(links: Links, statements: readonly ScriptStatement[], withRows: boolean): Scope {
   const named = new Set(statements.flatMap(({ names }) => links.named(names)));
   const compared = new Set(
     statements.flatMap((statement, index) =>

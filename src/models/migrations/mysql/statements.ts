@@ -9,7 +9,7 @@ export interface Rename {
   readonly to: string;
 }
 
-export interface Statement {
+export interface ScriptStatement {
   readonly sql: string;
   readonly verb: string;
   /** In lower case, whatever it may be naming. */
@@ -21,7 +21,7 @@ export interface Statement {
   readonly renames: readonly Rename[];
 }
 
-export function readStatement(sql: string): Statement {
+export function readStatement(sql: string): ScriptStatement {
   const tokens = tokensOf(sql);
   const [verb, roles] = [verbOf(tokens), rolesOf(tokens)];
   const at = roles.findIndex(Boolean);
@@ -40,10 +40,10 @@ export function readStatement(sql: string): Statement {
   return { sql, verb, names: namesIn(sql), table, clauses, renames: [...columns, ...tables] };
 }
 
-export const writesRows = ({ verb }: Statement): boolean => /^(?:INSERT|UPDATE|DELETE|REPLACE|WITH)$/.test(verb);
+export const writesRows = ({ verb }: ScriptStatement): boolean => /^(?:INSERT|UPDATE|DELETE|REPLACE|WITH)$/.test(verb);
 
 /** Whether it can take nothing from the database, and has no part in a rehearsal. */
-export function isHarmless({ verb, sql }: Statement): boolean {
+export function isHarmless({ verb, sql }: ScriptStatement): boolean {
   const isNew = /^CREATE (?:FUNCTION|PROCEDURE|EVENT)$/.test(verb) && !/^CREATE\s+OR\b/i.test(sql);
   return isNew || /^(?:GRANT|ANALYZE|OPTIMIZE)$/.test(verb);
 }
@@ -80,7 +80,7 @@ export function requiredColumn(clause: readonly Token[]): string | undefined {
 }
 
 /** Whether a rehearsal needs rows to show what it does to them, or that they make it fail. */
-export function needsRows(statement: Statement, later: readonly Statement[]): boolean {
+export function needsRows(statement: ScriptStatement, later: readonly ScriptStatement[]): boolean {
   const { verb, names, clauses, table = '' } = statement;
   // What is dropped and made again looks the same, unless it had rows.
   const returns = (name = ''): boolean => later.some((other) => other.names.has(name.toLowerCase()));

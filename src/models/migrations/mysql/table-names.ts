@@ -27,7 +27,7 @@ function isName(token: Token | undefined): boolean {
 export function rolesOf(tokens: readonly Token[]): (Role | undefined)[] {
   const words = tokens.map(keyword);
   const verb = verbOf(tokens);
-  const subjectAt = /INDEX|TRIGGER/.test(verb) ? words.indexOf('ON') : -1;
+  const subjectAt = /INDEX|TRIGGER/.test(verb) ? words.indexOf('ON') : undefined;
   /** For each depth, whether a comma there is followed by a table. */
   const inList: boolean[] = [];
   const roles: (Role | undefined)[] = [];
