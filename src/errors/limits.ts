@@ -51,7 +51,7 @@ export const defaultLimits: Limits = Object.freeze({
   jsonDepth: 32,
   fields: 1000,
   listItems: 1000,
-  importBytes: 30_000_000,
+  importBytes: 50_000_000,
   importRows: 50_000,
   importMs: 120_000,
   filterSize: 100,

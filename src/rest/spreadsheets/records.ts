@@ -54,6 +54,9 @@ async function findHeader(text: string, separators: readonly string[], isColumn:
     const options = { delimiter: separator, relax_quotes: true, skip_records_with_error: true, to: SAMPLE_ROWS };
     for (const [index, cells] of parse(text.slice(0, SAMPLE_LENGTH), { ...COMMON, ...options }).entries()) {
       const [known, width] = [new Set(cells.filter(isColumn)).size, filled(cells)];
+      // A first row of nothing but names is the header, whatever the text of a later cell looks like.
+      if (index === 0 && known > 1 && known === cells.length)
+        return { separator, number: 1, isPadded: isPadded(cells) };
       // Where no name is known, the widest row gives the most useful errors.
       const isWider = known === best.known && width > best.width && (known === 0 || index + 1 === best.number);
       if (width > 0 && (known > best.known || isWider))

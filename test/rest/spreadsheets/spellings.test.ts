@@ -72,6 +72,11 @@ describe('a saved file', () => {
     expect((await create(file)).detail).toContain(cause);
   });
 
+  it('is not misled by a cell that looks like a header', async () => {
+    const note = '\nname|count|price\nb|1|2\n';
+    expect(await create(`name,note\na,"${note}"`, 'fields=name,note')).toEqual([{ name: 'a', note }]);
+  });
+
   it('does not store a total or a note as a row', async () => {
     const file = 'name,count\na,1\nb,2\n';
     for (const footer of ['Total,3', 'Counted by Jo', '\nCounted by Jo,'])
