@@ -45,6 +45,7 @@ describe.each(providers)('an export on %s', (provider) => {
     ['fields=id,secret', undefined],
     ['fields=id,secret&ordering=-count', 'keeper'],
     ['is_sold=true&search=1&ordering=count,-name', undefined],
+    ['fields=id,secret&search=1&ordering=-relevance', undefined],
     ['search=nothing', undefined],
   ])('equals the pages of the list, for %s', async (query, token) => {
     const listed: Parsed[] = [];

@@ -61,7 +61,11 @@ export async function openStockroom(provider: Provider, settings: ServerOptions 
       policy('Item', { scope: ({ user }) => user !== null || { hidden: false } }),
     ],
   });
-  const listed = { filters: { is_sold: true }, search: ['name'], ordering: ['id', 'name', 'count'] } as const;
+  const listed = {
+    filters: { is_sold: true },
+    search: ['name'],
+    ordering: ['id', 'name', 'count', 'relevance'],
+  } as const;
   api.register('items', modelViewSet(itemSerializer, { ...listed, mixins: [mixins.export, mixins.import] }));
   api.register('shelves', modelViewSet(shelf, { mixins: [mixins.bulk] }));
   const database = await freshDatabase(provider, 'stockroom');
