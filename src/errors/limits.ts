@@ -53,7 +53,7 @@ export const defaultLimits: Limits = Object.freeze({
   listItems: 1000,
   importBytes: 50_000_000,
   importRows: 50_000,
-  importMs: 120_000,
+  importMs: 300_000,
   filterSize: 100,
   filterDepth: 12,
   filterText: 2000,

@@ -1,14 +1,14 @@
 import { isPlainObject, type Json } from '../../models/values.js';
 import type { RestResponse } from '../contracts.js';
 import { columnsOfRows } from '../renderers/csv.js';
-import { type TableColumn, valueAt } from '../spreadsheets/table.js';
+import { type OutputColumn, valueAt } from '../spreadsheets/table.js';
 import { labelField } from './choices.js';
 import { type Content, type Html, html } from './html.js';
 import { asRow, displayText, nameOfPart, textsAt } from './keys.js';
 import type { PageContext } from './page-context.js';
 
 /** A list reads as its items, and a related row as its name. */
-function shownText(value: Json, { field }: TableColumn): string {
+function shownText(value: Json, { field }: OutputColumn): string {
   if (typeof value !== 'object' || value === null) return String(value ?? '');
   if (!Array.isArray(value) || field?.kind !== 'relation') return JSON.stringify(value);
   const label = field.target && labelField(field.target);

@@ -2,10 +2,10 @@ import { isPlainObject, type Json } from '../../models/values.js';
 import type { Renderer, RestRequest, RestResponse } from '../contracts.js';
 import { setLinkHeader } from '../page-headers.js';
 import { askedSelection } from '../selection.js';
-import { CSV_OPTIONS, cellText, type TableColumn, tableColumns, valueAt } from '../spreadsheets/table.js';
+import { CSV_OPTIONS, cellText, type OutputColumn, tableColumns, valueAt } from '../spreadsheets/table.js';
 import { jsonText } from './json.js';
 
-export function columnsOfRows(rows: readonly Json[], request: RestRequest): TableColumn[] {
+export function columnsOfRows(rows: readonly Json[], request: RestRequest): OutputColumn[] {
   const output = request.action?.output;
   if (output) return tableColumns(askedSelection(request, output));
   const names = new Set(rows.flatMap((row) => (isPlainObject(row) ? Object.keys(row) : [])));

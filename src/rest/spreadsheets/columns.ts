@@ -24,7 +24,7 @@ export interface SheetColumn extends Target {
 }
 
 /** What the rows of a file are read as. */
-export interface Shape {
+export interface ImportShape {
   readonly input: Serializer;
   /** Its fields may be columns too, as in an export. */
   readonly shown: readonly Serializer[];
@@ -82,7 +82,7 @@ class ColumnFinder {
 }
 
 /** A name as it is declared wins. Failing that, letter case, spaces and punctuation do not count. */
-export function findTarget({ input, shown, lookup }: Shape, title: string): Target | undefined {
+export function findTarget({ input, shown, lookup }: ImportShape, title: string): Target | undefined {
   if (title.length > MOST_TITLE_LENGTH) return undefined;
   for (const fold of [exactly, loosely]) {
     for (const serializer of new Set([input, ...shown])) {
@@ -95,7 +95,7 @@ export function findTarget({ input, shown, lookup }: Shape, title: string): Targ
   return undefined;
 }
 
-function unknownColumn({ input, lookup }: Shape, title: string, option: string): Message {
+function unknownColumn({ input, lookup }: ImportShape, title: string, option: string): Message {
   const names = [...input.fields.values()].flatMap((field) => {
     const nests = field.kind === 'object' || (field.kind === 'relation' && field.write === 'nested');
     const inner = nests && !field.many ? [...(field.target?.fields.keys() ?? [])] : [];
@@ -108,7 +108,11 @@ function unknownColumn({ input, lookup }: Shape, title: string, option: string):
 }
 
 /** What the header as a whole lacks. */
-function checkComplete(shape: Shape, columns: readonly SheetColumn[], add: (title: string, text: Message) => void) {
+function checkComplete(
+  shape: ImportShape,
+  columns: readonly SheetColumn[],
+  add: (title: string, text: Message) => void,
+) {
   const isGiven = (name: string): boolean => columns.some((column) => column.path[0] === name && isWritten(column));
   for (const { name } of shape.lookup) if (!isGiven(name)) add(name, message('sheetNeedsKey', { name }));
   if (shape.lookup.length > 0) return;
@@ -121,7 +125,7 @@ function checkComplete(shape: Shape, columns: readonly SheetColumn[], add: (titl
 }
 
 /** Throws for a column that holds anything and means nothing, unless the client has asked to ignore it. */
-export function readHeader(shape: Shape, { header, rows }: Sheet, options: ImportOptions): SheetColumn[] {
+export function readHeader(shape: ImportShape, { header, rows }: Sheet, options: ImportOptions): SheetColumn[] {
   const errors = new SheetErrors();
   const add = (title: string, text: Message): void => errors.add(header.number, title, text);
   const option = options.spell('ignore_columns');

@@ -4,7 +4,7 @@ import type { Selection } from '../../store/selection.js';
 import type { Negotiation, Renderer } from '../contracts.js';
 import { standardNegotiation } from '../negotiation.js';
 import { jsonText } from '../renderers/json.js';
-import { CSV_OPTIONS, cellText, holdsJson, type TableColumn, tableColumns, valueAt } from './table.js';
+import { CSV_OPTIONS, cellText, holdsJson, type OutputColumn, tableColumns, valueAt } from './table.js';
 
 export interface FileWriter {
   readonly header: string;
@@ -23,7 +23,7 @@ function survivesFlattening(field: Field, { items }: Selection): boolean {
 }
 
 /** In a column of JSON a text keeps its quotes, or "1" would read back as a number. */
-function exactCell(row: Json, column: TableColumn): string | null {
+function exactCell(row: Json, column: OutputColumn): string | null {
   const { field } = column;
   const value = valueAt(row, column);
   if (value === null) return null;

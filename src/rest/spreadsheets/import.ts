@@ -11,7 +11,7 @@ import type { Action, Resource, Serializer } from '../../registry/compiled.js';
 import { classifyFailure } from '../../store/database/failures.js';
 import type { QueryParams } from '../contracts.js';
 import type { IncomingRequest } from '../request.js';
-import { findTarget, isWritten, readHeader, type Shape, type SheetColumn } from './columns.js';
+import { findTarget, type ImportShape, isWritten, readHeader, type SheetColumn } from './columns.js';
 import { decodeSheet } from './encoding.js';
 import { unreadable } from './errors.js';
 import { readItems, throwByRow } from './items.js';
@@ -65,7 +65,7 @@ async function readFile(request: IncomingRequest, action: Action): Promise<{ byt
   };
 }
 
-function shapeOf({ actions, lookup }: Resource, { input, kind }: Action): Shape {
+function shapeOf({ actions, lookup }: Resource, { input, kind }: Action): ImportShape {
   const shown = ['export', 'list'].flatMap((name) => actions.get(name)?.output ?? []);
   return { input: input as Serializer, shown, lookup: kind === 'bulkUpdate' ? lookup : [] };
 }

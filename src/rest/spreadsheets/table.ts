@@ -5,7 +5,7 @@ import type { Field } from '../../registry/compiled.js';
 import type { Selection } from '../../store/selection.js';
 import { escapeFormula } from './formulas.js';
 
-export interface TableColumn {
+export interface OutputColumn {
   readonly path: readonly string[];
   readonly field?: Field;
 }
@@ -14,8 +14,8 @@ export interface TableColumn {
 type Flattens = (field: Field, selection: Selection) => boolean;
 
 /** One column for each field, and for each field of a nested object, so that all rows have the same columns. */
-export function tableColumns({ items }: Selection, flattens: Flattens = () => true): TableColumn[] {
-  return items.flatMap((item): TableColumn[] => {
+export function tableColumns({ items }: Selection, flattens: Flattens = () => true): OutputColumn[] {
+  return items.flatMap((item): OutputColumn[] => {
     if (!('field' in item)) return [{ path: [item.as] }];
     const { field, selection } = item;
     if (field.kind === 'value' || field.many || !selection || !flattens(field, selection))
@@ -24,7 +24,7 @@ export function tableColumns({ items }: Selection, flattens: Flattens = () => tr
   });
 }
 
-export function valueAt(row: Json, { path }: TableColumn): Json {
+export function valueAt(row: Json, { path }: OutputColumn): Json {
   let value: unknown = row;
   for (const name of path) value = isPlainObject(value) ? own(value, name) : null;
   return (value ?? null) as Json;
