@@ -7,7 +7,7 @@ import { all, any, type Condition, type Grade, type ScoreOperand } from '../../r
 import { relevance, termConditions } from '../../registry/search.js';
 import type { SearchIndexes } from '../../store/search/contracts.js';
 
-/** Asking the index about a term has a cost, and so has scoring one. */
+/** Planning a term has a cost, and so has scoring one. */
 const MOST_WEIGHED_TERMS = 6;
 
 const longest = (terms: readonly string[]): string[] =>

@@ -36,10 +36,13 @@ export class SqliteIndexFile {
     return this.value(`select coalesce(max(id), 0) from ${partOf(index, 'rows')}`);
   }
 
-  /** Counts the indexed rows that meet a trigram query, up to `most`. */
-  count(index: SearchIndex, query: string, most: number): number {
-    const found = `select 1 from ${partOf(index, 'text')}(?) limit ?`;
-    return this.value(`select count(*) from (${found})`, query, BigInt(Math.ceil(most)));
+  /** The starts of about `count` folded values, from all over the index. */
+  sample(index: SearchIndex, count: number, characters: number): string[] {
+    const step = Math.max(1, this.size(index) / count);
+    const ids = Array.from({ length: count }, (_, at) => 1 + Math.floor(at * step));
+    const texts = `select json_group_array(substr(folded, 1, ${characters})) from ${partOf(index, 'text')}
+      where rowid in (select (select min(id) from ${partOf(index, 'rows')} where id >= value) from json_each(?))`;
+    return JSON.parse(this.value(texts, JSON.stringify(ids)));
   }
 
   remake(index: SearchIndex): void {

@@ -29,8 +29,9 @@ export const ALL_PARTS = TABLES.length + TRIGGERS.length;
 /** An FTS5 query that each match of the term meets. A term under three characters has none. */
 export function trigramQuery(term: string): string | undefined {
   const letters = [...fold(term)];
-  // Each further trigram costs a lookup, and rules out less.
-  const trigrams = new Set(letters.slice(2, 26).map((_, at) => letters.slice(at, at + 3).join('')));
+  const all = letters.slice(2, 26).map((_, at) => letters.slice(at, at + 3).join(''));
+  // Each costs a walk along its rows, and one between two others rules out few more.
+  const trigrams = new Set(all.filter((_, at) => at % 2 === 0 || at === all.length - 1));
   return [...trigrams].map((trigram) => `"${trigram.replaceAll('"', '""')}"`).join(' ') || undefined;
 }
 

@@ -15,6 +15,3 @@ export interface IndexLookup {
   /** Greater for a term that more rows are likely to hold. */
   readonly cost: number;
 }
-
-/** A scan is quicker once an index gives a tenth of a table's rows, unless those are few anyway. */
-export const mostCandidates = (rows: number): number => Math.max(1000, rows / 10);

@@ -4,11 +4,10 @@ import { fold } from '../../models/search/fold.js';
 import type { SearchIndex } from '../../models/search/indexes.js';
 import { indexPattern } from '../../models/search/postgresql-index.js';
 import type { Database } from '../database/contracts.js';
-import { type IndexLookup, mostCandidates, type SearchIndexes } from './contracts.js';
+import type { IndexLookup, SearchIndexes } from './contracts.js';
+import { type ColumnSample, lookupBy, SAMPLED_CHARACTERS, SAMPLED_ROWS } from './sample.js';
 
 const SAMPLED_PAGES = 50;
-const SAMPLED_ROWS = 300;
-const SAMPLED_CHARACTERS = 2000;
 const FRESH_MS = 30_000;
 
 /** The percentage of an index's table that makes up the sampled pages. It is empty where there is no index to use. */
@@ -18,15 +17,9 @@ const PERCENTAGE = `select least(100, 100.0 * ${SAMPLED_PAGES} * current_setting
     join pg_catalog.pg_namespace n on n.oid = relnamespace
   where getdatabaseencoding() = 'UTF8' and indisvalid and nspname = $1 and relname = $2`;
 
-/** Some folded values of a column, and about how many rows its table has. */
-interface Sample {
-  readonly texts: readonly string[];
-  readonly rows: number;
-}
-
-/** Judges each term by a sample of the column, so that a search stays one statement. A stale one only costs time. */
+/** Renews its samples in the background, so that a search stays one statement. */
 class PostgresqlIndexes implements SearchIndexes {
-  private readonly samples = new Map<SearchIndex, Sample>();
+  private readonly samples = new Map<SearchIndex, ColumnSample>();
   private sampledAt = 0;
 
   constructor(
@@ -44,11 +37,7 @@ class PostgresqlIndexes implements SearchIndexes {
     const sample = index && this.samples.get(index);
     // pg_trgm makes trigrams of letters and digits alone.
     if (!index || !sample || !/[\p{L}\p{N}]{3}/u.test(indexPattern(term))) return undefined;
-    const { texts, rows } = sample;
-    const folded = fold(term);
-    const matches = (texts.filter((text) => text.includes(folded)).length / Math.max(1, texts.length)) * rows;
-    // Of the terms that the sample lacks, a longer one is likely the rarer.
-    return matches < mostCandidates(rows) ? { index, cost: matches + 1 / folded.length } : undefined;
+    return lookupBy(sample, index, term);
   }
 
   /** Never rejects: where the database does not respond, what is known stays. */

@@ -3,7 +3,8 @@ import { describeIndex, type SearchIndex } from '../../models/search/indexes.js'
 import { SqliteIndexFile } from '../../models/search/sqlite-file.js';
 import { trigramQuery } from '../../models/search/sqlite-index.js';
 import { sqliteCode, sqliteCodes } from '../database/failures.js';
-import { type IndexLookup, mostCandidates, type SearchIndexes } from './contracts.js';
+import type { IndexLookup, SearchIndexes } from './contracts.js';
+import { type ColumnSample, lookupBy, SAMPLED_CHARACTERS, SAMPLED_ROWS } from './sample.js';
 
 /** A search reads this many queued rows in no time, so a few writes cause no further one. */
 const IDLE_QUEUE = 200;
@@ -13,10 +14,11 @@ const PAUSE_MS = 10;
 const SLICE_MS = { least: 15, most: 500 };
 const AFTER_FAILURE_MS = 60_000;
 
-/** Judges each term by the index itself, and drains the queues while the process has time. */
+/** Checks an index before each use, and drains the queues while the process has time. */
 export class SqliteIndexes implements SearchIndexes {
   readonly missing: readonly SearchIndex[];
   private readonly file: SqliteIndexFile;
+  private readonly samples = new Map<SearchIndex, ColumnSample>();
   private timer: NodeJS.Timeout | undefined;
   private hasWarned = false;
 
@@ -32,15 +34,12 @@ export class SqliteIndexes implements SearchIndexes {
 
   lookup(column: Column, term: string): IndexLookup | undefined {
     const index = this.declared.find((each) => each.column === column);
-    const query = index && trigramQuery(term);
-    if (!index || !query || !this.timer) return undefined;
+    if (!index || !trigramQuery(term) || !this.timer) return undefined;
     return unlessFailing(() => {
       const { file } = this;
       // Each time, as another process may have changed the tables.
       if (file.state(index) !== 'whole') return undefined;
-      const most = mostCandidates(file.size(index));
-      const cost = file.queued(index) + file.count(index, query, most);
-      return cost < most ? { index, cost } : undefined;
+      return lookupBy(this.sampleOf(index), index, term, file.queued(index));
     });
   }
 
@@ -48,6 +47,17 @@ export class SqliteIndexes implements SearchIndexes {
     clearTimeout(this.timer);
     this.timer = undefined;
     this.file.close();
+  }
+
+  /** A changed row gets a new number, so the size follows updates too. */
+  private sampleOf(index: SearchIndex): ColumnSample {
+    const rows = this.file.size(index);
+    let sample = this.samples.get(index);
+    if (!sample || Math.abs(rows - sample.rows) > sample.rows / 20) {
+      sample = { rows, texts: this.file.sample(index, SAMPLED_ROWS, SAMPLED_CHARACTERS) };
+      this.samples.set(index, sample);
+    }
+    return sample;
   }
 
   private drainAfter(delayMs: number): void {
