@@ -31,9 +31,17 @@ async function readSqlite({ query }: Connection, tables: readonly string[]): Pro
   return read(tables).catch(async () => (await Promise.all(tables.map((name) => read([name]).catch(() => [])))).flat());
 }
 
+async function readMysql({ query }: Connection, tables: readonly string[]): Promise<ColumnRow[]> {
+  const rows = await query<ColumnRow & { foldsTables: number }>(`
+    select null as \`schema\`, cast(table_name as char) as \`table\`, cast(column_name as char) as \`column\`,
+      @@lower_case_table_names as foldsTables
+    from information_schema.columns where table_schema = database()`);
+  return rows.filter(({ table, foldsTables }) => Number(foldsTables) > 0 || tables.includes(table));
+}
+
 /** Each is one statement that only reads, so that it runs behind a pooler and on a standby. */
 const readers: Record<Provider, (connection: Connection, tables: readonly string[]) => Promise<ColumnRow[]>> = {
-  mysql: undefined as never, // TODO(mysql)
+  mysql: readMysql,
   postgresql: readPostgres,
   sqlite: readSqlite,
 };

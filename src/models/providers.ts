@@ -10,6 +10,8 @@ interface ProviderTraits {
   readonly significantDigits?: number;
   /** Whether it numbers any integer key, asked or not. */
   readonly numbersIntegerKeys: boolean;
+  /** Whether the delete rules `NoAction` and `SetDefault` are the same as `Restrict`. */
+  readonly restrictsAlways?: boolean;
   /** Whether the values of an `Unsupported` column can be read and written as text. */
   readonly castsUnsupportedTypes: boolean;
   /** Whether another database's schema gets a client and migrations for this one only once the application uses it. */
@@ -35,7 +37,9 @@ export const providerTraits: Record<Provider, ProviderTraits> = {
     castsUnsupportedTypes: false,
   },
   mysql: {
-    foldName: (name) => name,
+    // Whether the letter case of a table's name counts depends on the server.
+    foldName: (name) => name.toLowerCase(),
+    restrictsAlways: true,
     numbersIntegerKeys: false,
     castsUnsupportedTypes: false,
     derivedOnRequest: true,

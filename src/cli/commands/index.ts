@@ -4,7 +4,10 @@ export const commands: Readonly<Record<string, Command>> = {
   init: {
     summary: "Start an application in this folder, over the project's Prisma schema, an existing database or a new one",
     options: {
-      database: { value: 'URL', help: 'the database to serve: file:music.db or postgresql://user@host/name' },
+      database: {
+        value: 'URL',
+        help: 'the database to serve: file:music.db, postgresql://user@host/name or mysql://user@host/name',
+      },
       schema: { value: 'PATH', help: "the project's Prisma schema, or the package that has it" },
       declarations: { value: 'FOLDER', help: 'where to declare its models (default: schema)' },
       starter: { help: 'start a new application, though another package of the monorepo has a schema' },

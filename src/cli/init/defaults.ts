@@ -2,8 +2,10 @@ import type { ValueType } from './catalogue.js';
 import type { PlannedField } from './planned.js';
 
 /** A constant as Prisma writes it, if the SQL is one. */
-function constant(sql: string, type: ValueType): string | undefined {
-  const quoted = /^'((?:[^'\\]|'')*)'(?:::[\w ."]+)?$/.exec(sql)?.[1]?.replaceAll("''", "'");
+function constant(sql: string, type: ValueType, known: string | undefined): string | undefined {
+  // MySQL's catalogue shows a question mark for a character that it cannot hold, so only the database knows that text.
+  if (known?.includes('?')) return undefined;
+  const quoted = known ?? /^'((?:[^'\\]|'')*)'(?:::[\w ."]+)?$/.exec(sql)?.[1]?.replaceAll("''", "'");
   const text = quoted ?? sql;
   switch (type.scalar) {
     case 'String':
@@ -34,5 +36,5 @@ export function defaultOf({ column, type }: PlannedField): string | undefined {
   if (/^null(::.*)?$/i.test(sql)) return undefined;
   const expression = `dbgenerated(${JSON.stringify(sql)})`;
   if (!type || type.list || type.unsupported || column.generated) return expression;
-  return constant(sql, type) ?? expression;
+  return constant(sql, type, column.defaultText) ?? expression;
 }

@@ -81,7 +81,7 @@ function shownRelations(model: Model, served: readonly Model[], secrets: Readonl
 function isProse(model: Model, { name, type, list, native, default: made }: Column): boolean {
   const isKey = Object.values(model.relations).some(({ owner, from }) => owner && from.includes(name));
   if (type !== 'String' || list || isKey || (made && 'generator' in made)) return false;
-  return /^(VarChar|Char|Citext|Text|)$/.test(native?.name ?? '');
+  return /^(VarChar|Char|Citext|\w*Text|)$/.test(native?.name ?? '');
 }
 
 function renderFields(entries: readonly string[]): string {

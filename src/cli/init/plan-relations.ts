@@ -72,7 +72,9 @@ function forwardName({ source, target, fields, references }: ModelLink): string 
   const [field] = fields as [PlannedField];
   const names = source.fieldNames;
   const noun = source === target ? 'parent' : target.singular;
-  if (fields.length > 1 || field.name === 'id' || field.name === references[0]?.name) {
+  // The columns of a join table that Prisma made say nothing of what they hold.
+  const isImplicit = source.table.name.startsWith('_') && /^[AB]$/.test(field.column.name);
+  if (isImplicit || fields.length > 1 || field.name === 'id' || field.name === references[0]?.name) {
     return names.claim(noun, `related_${noun}`);
   }
   const stem = stemOf(field.name, references[0]?.name ?? '');
@@ -108,7 +110,7 @@ function addRelations(links: readonly ModelLink[]): void {
     const list = !source.keys.some((unique) => sameFields(unique, fields));
     const backward = backwardName(link, name, list, between(source, target) > 1);
     const opposite: PlannedRelation = { name: backward, label, target: source, list, optional: !list };
-    const columns = { fields, references, onDelete };
+    const columns = { fields, references, onDelete, constraint: key.name };
     source.relations.push({ name, label, target, list: false, optional, link: columns, opposite });
     target.relations.push(opposite);
   }

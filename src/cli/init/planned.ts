@@ -21,6 +21,7 @@ export interface PlannedRelation {
     readonly fields: readonly PlannedField[];
     readonly references: readonly PlannedField[];
     readonly onDelete: ForeignKey['onDelete'];
+    readonly constraint?: string;
   };
   /** The other side, as seen from the one that holds the foreign key. */
   readonly opposite?: PlannedRelation;

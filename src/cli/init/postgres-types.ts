@@ -1,6 +1,6 @@
 import { isServedAsText } from '../../models/text-types.js';
 import { own } from '../../models/values.js';
-import type { ValueType } from './catalogue.js';
+import { isEnumName, type ValueType } from './catalogue.js';
 
 export interface TypeRow {
   readonly id: number;
@@ -72,8 +72,7 @@ function builtInType(name: string, modifier: number): ValueType | undefined {
 }
 
 function enumType({ schema, name, isModelled }: TypeRow, labels: readonly string[]): ValueType {
-  const isName = (label: string): boolean => /^(?!(true|false|null)$)[A-Za-z]\w*$/.test(label);
-  return isModelled || labels.every(isName)
+  return isModelled || labels.every(isEnumName)
     ? { scalar: 'Enum', enum: { schema, name, labels } }
     : { scalar: 'String', choices: labels };
 }

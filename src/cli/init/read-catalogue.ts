@@ -4,11 +4,12 @@ import type { Provider } from '../../models/metadata.js';
 import type { Connection } from '../../models/migrations/connection.js';
 import type { DatabaseLocation } from '../../models/migrations/database-url.js';
 import type { DatabaseSchema, SchemaScope } from './catalogue.js';
+import { readMysql } from './read-mysql.js';
 import { readPostgres } from './read-postgres.js';
 import { readSqlite } from './read-sqlite.js';
 
 const readers: Record<Provider, (connection: Connection, scope: SchemaScope) => Promise<DatabaseSchema>> = {
-  mysql: undefined as never, // TODO(mysql)
+  mysql: readMysql,
   postgresql: readPostgres,
   sqlite: readSqlite,
 };

@@ -23,21 +23,24 @@ function declareField(field: PlannedField, { keys: [key] }: PlannedModel): strin
   const { type, column } = field;
   // A serializer takes `dbgenerated` for a value that only the database sets, but here it is merely a default.
   const isSurrogateKey = key?.includes(field) && type?.scalar !== 'DateTime';
-  const isOverridable = key && !isSurrogateKey && !column.generated && defaultOf(field)?.startsWith('dbgenerated');
+  const isAutomatic = column.generated || (column.isTouched && (column.nullable || column.default !== undefined));
+  const isOverridable = key && !isSurrogateKey && !isAutomatic && defaultOf(field)?.startsWith('dbgenerated');
   const rules = [
     type?.decimal && `digits: ${type.decimal.digits}, places: ${type.decimal.places}`,
-    column.generated && !column.numbered && 'readOnly: true',
+    type?.format === 'set' && 'allowBlank: true',
+    isAutomatic && !column.numbered && 'readOnly: true',
     isOverridable && 'readOnly: false',
   ].filter(Boolean);
   const options = rules.length > 0 ? [`{ ${rules.join(', ')} }`] : [];
   const call = (kind: string, ...values: string[]): string => `field.${kind}(${[...values, ...options].join(', ')})`;
   if (type?.dateOnly) return call('date');
+  if (type?.format === 'uuid') return call('uuid');
   return type?.choices ? call('choice', `[${type.choices.map(literal).join(', ')}]`) : (options[0] ?? 'true');
 }
 
 function isProse({ type }: PlannedField): boolean {
-  if (type?.scalar !== 'String' || type.list || type.choices || type.unsupported) return false;
-  return /^(VarChar|Char|Citext|$)/.test(type.native ?? '');
+  if (type?.scalar !== 'String' || type.list || type.choices || type.unsupported || type.format) return false;
+  return /^(VarChar|Char|Citext|\w*Text|$)/.test(type.native ?? '');
 }
 
 function declareRelation({ name, link }: PlannedRelation): string {

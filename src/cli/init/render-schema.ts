@@ -2,6 +2,7 @@ import { formatSchema } from '../../models/generator/datamodel.js';
 import type { Provider } from '../../models/metadata.js';
 import { type DatabaseEnum, displayName, type TableName } from './catalogue.js';
 import { defaultOf } from './defaults.js';
+import { isUnindexedNumber, keyArguments, withArguments } from './key-arguments.js';
 import type { ApplicationPlan, PlannedField, PlannedModel, PlannedRelation } from './planned.js';
 
 const quote = JSON.stringify;
@@ -27,12 +28,13 @@ function typeOf({ type, column }: PlannedField, { enums }: ApplicationPlan): str
 
 function renderField(field: PlannedField, model: PlannedModel, plan: ApplicationPlan): string[] {
   const keyIndex = model.keys.findIndex((key) => key.length === 1 && key[0] === field);
+  const { ofFields, ofKey } = keyArguments(model, model.keys[keyIndex] ?? []);
+  const stated = [ofFields.get(field.column.name), ofKey].filter(Boolean).join(', ');
   const fallback = model.keys.length > 0 ? defaultOf(field) : undefined;
   const parts = [
     field.name,
     typeOf(field, plan),
-    keyIndex === 0 && '@id',
-    keyIndex > 0 && '@unique',
+    keyIndex >= 0 && withArguments(keyIndex === 0 ? '@id' : '@unique', stated),
     fallback && `@default(${fallback})`,
     field.name !== field.column.name && `@map(${quote(field.column.name)})`,
     field.type?.native && `@db.${field.type.native}`,
@@ -41,31 +43,41 @@ function renderField(field: PlannedField, model: PlannedModel, plan: Application
 }
 
 /** Prisma names a foreign key after its table and columns, cut to PostgreSQL's length, and refuses a name twice. */
-function isNameTaken(relation: PlannedRelation, { table, relations }: PlannedModel): boolean {
-  const implied = ({ link }: PlannedRelation): string | undefined =>
+function constraintName(relation: PlannedRelation, model: PlannedModel, plan: ApplicationPlan): string | undefined {
+  const implied = ({ table }: PlannedModel, { link }: PlannedRelation): string | undefined =>
     link && [table.name, ...link.fields.map(({ column }) => column.name)].join('_').slice(0, 58);
-  const first = relations.find((other) => implied(other) === implied(relation));
-  return table.schema !== undefined && relation.link !== undefined && first !== relation;
+  const name = implied(model, relation);
+  const rivals = (owner: PlannedModel): PlannedRelation[] =>
+    owner.relations.filter((other) => implied(owner, other) === name);
+  if (!relation.link) return undefined;
+  if (relation.link.constraint) return plan.models.flatMap(rivals).length > 1 ? relation.link.constraint : undefined;
+  const isTaken = model.table.schema !== undefined && rivals(model)[0] !== relation;
+  return isTaken ? `${relation.name}_relation_fkey`.slice(-63) : undefined;
 }
 
-function renderRelation(relation: PlannedRelation, model: PlannedModel): string {
+function renderRelation(relation: PlannedRelation, model: PlannedModel, plan: ApplicationPlan): string {
   const { name, label, target, list, optional, link } = relation;
+  const constraint = constraintName(relation, model, plan);
   const parts = [
     label && quote(label),
     link && `fields: ${fieldList(link.fields)}, references: ${fieldList(link.references)}, onDelete: ${link.onDelete}`,
-    isNameTaken(relation, model) && `map: ${quote(`${name}_relation_fkey`.slice(-63))}`,
+    constraint && `map: ${quote(constraint)}`,
   ].filter(Boolean);
   const type = target.name + (list ? '[]' : optional ? '?' : '');
   return `${name} ${type}${parts.length > 0 ? ` @relation(${parts.join(', ')})` : ''}`;
 }
 
-function compositeKeys({ keys, fieldNames }: PlannedModel): string[] {
+function compositeKeys(model: PlannedModel): string[] {
+  const { keys, fieldNames } = model;
   return keys.flatMap((key, index) => {
     if (key.length === 1) return [];
     // Prisma names a composite key after its fields, and no field may have that name.
     const implied = key.map(({ name }) => name).join('_');
     const name = fieldNames.claim(implied, `${implied}_key`);
-    return `@@${index === 0 ? 'id' : 'unique'}(${fieldList(key)}${name === implied ? '' : `, name: ${quote(name)}`})`;
+    const { ofFields, ofKey } = keyArguments(model, key);
+    const fields = key.map(({ name, column }) => withArguments(name, ofFields.get(column.name)));
+    const stated = [`[${fields.join(', ')}]`, name !== implied && `name: ${quote(name)}`, ofKey];
+    return `@@${index === 0 ? 'id' : 'unique'}(${stated.filter(Boolean).join(', ')})`;
   });
 }
 
@@ -85,9 +97,10 @@ function renderModel(model: PlannedModel, plan: ApplicationPlan, withSchemas: bo
     ...comment(table.comment),
     `${isKeyless ? 'view' : 'model'} ${name} {`,
     ...fields.flatMap((field) => renderField(field, model, plan)),
-    ...relations.map((relation) => renderRelation(relation, model)),
+    ...relations.map((relation) => renderRelation(relation, model, plan)),
     '',
     ...compositeKeys(model),
+    ...fields.filter((field) => isUnindexedNumber(model, field)).map((field) => `@@index([${field.name}])`),
     ...placement(name, table, withSchemas),
     '}',
   ];

@@ -2,7 +2,7 @@ import { hasSecretName } from '../../models/secret-names.js';
 import { type DatabaseTable, displayName, type TableColumn } from './catalogue.js';
 
 export function looksSecret(table: DatabaseTable, { name, type }: TableColumn): boolean {
-  if (!type || type.enum || type.choices || type.unsupported) return false;
+  if (!type || type.enum || type.choices || type.unsupported || type.format === 'set') return false;
   return hasSecretName(table.name, name, type.scalar);
 }
 

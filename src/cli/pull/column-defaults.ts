@@ -5,6 +5,7 @@ import type { ColumnType } from '../../models/metadata.js';
 import { providerTraits } from '../../models/providers.js';
 import { jsonOrText } from '../../store/stored.js';
 import { defaultOf } from '../init/defaults.js';
+import { asCatalogued } from '../init/mysql-literals.js';
 import type { PlannedField } from '../init/planned.js';
 import { unsupportedSql } from './column-types.js';
 import type { SchemaDocument } from './document.js';
@@ -40,12 +41,13 @@ function bare(sql: string): string {
   return sql
     .replace(CAST, '')
     .toLowerCase()
-    .replace(/\b(?:interval|array)\b|\w+\.(?=[a-z_"])|[\s()[\]{}'"]/g, '');
+    .replace(/\b(?:interval|array)\b|\w+\.(?=[a-z_"])|[\s()[\]{}'"`]/g, '');
 }
 
-function isSameConstant(member: Member, isEnum: boolean, stated: string, sql: string): boolean {
-  const quoted = /^\(*'((?:[^']|'')*)'(?:::.*)?\)*$/s.exec(sql)?.[1]?.replaceAll("''", "'");
-  const [ours, theirs] = [textOf(stated) ?? stated, quoted ?? sql.replace(CAST, '').replace(/[()]/g, '')];
+function isSameConstant(member: Member, isEnum: boolean, stated: string, sql: string, known?: string): boolean {
+  const quoted = known ?? /^\(*'((?:[^']|'')*)'(?:::.*)?\)*$/s.exec(sql)?.[1]?.replaceAll("''", "'");
+  const shown = (text: string): string => (known === undefined || known === text ? text : asCatalogued(text));
+  const [ours, theirs] = [shown(textOf(stated) ?? stated), quoted ?? sql.replace(CAST, '').replace(/[()]/g, '')];
   if (member.modifier === '[]') return isEnum || member.type === 'DateTime' || bare(stated) === bare(sql);
   switch (member.type) {
     case 'String':
@@ -55,7 +57,7 @@ function isSameConstant(member: Member, isEnum: boolean, stated: string, sql: st
     case 'DateTime':
     case 'Bytes':
       // The database spells these in its own way, so one constant is taken for the other.
-      return /^(?:x?'|\d)/i.test(sql);
+      return /^\(?(?:[bx]?'|\d)/i.test(sql);
     default:
       return Number(ours) === Number(theirs);
   }
@@ -71,7 +73,11 @@ export function hasDefault(merge: Merge, document: SchemaDocument, member: Membe
   if (/^(?:(?:uuid|cuid|ulid|nanoid)\(|dbgenerated\(\s*\))/.test(stated)) return true;
   if (sql === undefined || stated === 'autoincrement()') return false;
   if (stated === 'now()') return NOW.test(sql);
-  if (!stated.startsWith('dbgenerated(')) return isSameConstant(member, Boolean(document.blockOf(member)), stated, sql);
+  const choices = document.blockOf(member);
+  const { defaultText } = field.column;
+  const value = choices?.members.find(({ name }) => name === stated);
+  if (value && defaultText !== undefined) return asCatalogued(document.storedName(value)) === defaultText;
+  if (!stated.startsWith('dbgenerated(')) return isSameConstant(member, Boolean(choices), stated, sql, defaultText);
   const expression = textOf(itemsOf(stated)[0]) ?? '';
   return bare(expression) === bare(sql) || (NOW.test(expression) && NOW.test(sql));
 }

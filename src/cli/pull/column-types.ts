@@ -1,6 +1,7 @@
 // Whether a field's type is the column's.
 import type { Provider } from '../../models/metadata.js';
 import { own } from '../../models/values.js';
+import { enumLabels, isFlagType } from '../init/mysql-types.js';
 import type { PlannedField } from '../init/planned.js';
 import type { SchemaDocument } from './document.js';
 import { itemsOf, type Member, textOf } from './syntax.js';
@@ -23,6 +24,30 @@ function nativeType(scalar: string, native: string | undefined): string {
     .replace(/^(Char|Bit)$/, '$1(1)');
 }
 
+const impliedOnMysql: Readonly<Record<string, string>> = {
+  String: 'VarChar(191)',
+  Float: 'Double',
+  Decimal: 'Decimal(65,30)',
+  DateTime: 'DateTime(3)',
+  Bytes: 'LongBlob',
+};
+
+function mysqlNative(scalar: string, native: string | undefined): string {
+  return (native ?? own(impliedOnMysql, scalar) ?? scalar)
+    .replace(/\s/g, '')
+    .replace(/^(Time|DateTime|Timestamp)$/, '$1(0)')
+    .replace(/^Decimal$/, 'Decimal(10,0)');
+}
+
+/** The native type in the PostgreSQL models from which a column's own is derived, or else the nearest. */
+export function sourceNative(native: string | undefined): string | undefined {
+  const renamed = native
+    ?.replace(/^DateTime/, 'Timestamp')
+    .replace(/^Float$/, 'Real')
+    .replace(/^(Unsigned)?TinyInt$|^Year$/, 'SmallInt');
+  return /^(VarChar|Char|Decimal|SmallInt|Real|Date|Time|Timestamp)\b/.test(renamed ?? '') ? renamed : undefined;
+}
+
 function plainSql(sqlType: string): string {
   return sqlType
     .toLowerCase()
@@ -37,7 +62,18 @@ export function unsupportedSql({ type }: Member): string | undefined {
 type TypeMatcher = (document: SchemaDocument, member: Member, field: PlannedField) => boolean;
 
 const fits: Record<Provider, TypeMatcher> = {
-  mysql: undefined as never, // TODO(mysql)
+  mysql(document, member, { type, column }) {
+    if (!type) return false;
+    if (document.blockOf(member)) return type.enum !== undefined && document.enum(type.enum)?.name === member.type;
+    const stated = mysqlNative(member.type, document.nativeType(member));
+    // The rows decide between these, and new rows are no change of a type.
+    if (isFlagType(column.sqlType)) return stated === 'TinyInt' || stated === 'Boolean';
+    if (enumLabels(column.sqlType) || type.format) return member.type === 'String';
+    // MariaDB keeps JSON as text, and the check that tells it apart is the user's to leave out.
+    if (/^(json|longtext)$/.test(column.sqlType) && /^(Json|LongText)$/.test(stated)) return true;
+    const isFlag = member.type === 'Boolean' && type.scalar === 'Int';
+    return (member.type === type.scalar || isFlag) && stated === mysqlNative(type.scalar, type.native);
+  },
   postgresql(document, member, { type }) {
     if (!type || type.unsupported || Boolean(type.list) !== (member.modifier === '[]')) return false;
     if (type.enum) return document.enum(type.enum)?.name === member.type;

@@ -1,7 +1,7 @@
 import { displayName } from '../init/catalogue.js';
 import type { PlannedField, PlannedModel } from '../init/planned.js';
 import { hasDefault, statedDefault, wantedDefault } from './column-defaults.js';
-import { hasType } from './column-types.js';
+import { hasType, sourceNative } from './column-types.js';
 import { commentLines, removeAttributes, type SchemaDocument } from './document.js';
 import { ensureEnum } from './enums.js';
 import type { Merge } from './merge.js';
@@ -13,7 +13,7 @@ function setDefault(merge: Merge, document: SchemaDocument, member: Member, fiel
   setAttribute(member, '@default', wanted && `@default(${wanted})`);
 }
 
-function setType(document: SchemaDocument, member: Member, { type, column }: PlannedField): void {
+function setType(merge: Merge, document: SchemaDocument, member: Member, { type, column }: PlannedField): void {
   const sql = type ? type.unsupported : column.sqlType.replaceAll('"', '');
   const name = type?.enum ? ensureEnum(document, type.enum).name : type?.scalar;
   member.type = sql === undefined && name ? name : `Unsupported(${JSON.stringify(sql)})`;
@@ -21,12 +21,13 @@ function setType(document: SchemaDocument, member: Member, { type, column }: Pla
   else if (member.modifier === '[]') member.modifier = column.nullable ? '?' : '';
   const isUpdatedAt = (attribute: string): boolean => attribute === '@updatedAt' && member.type !== 'DateTime';
   removeAttributes(member, (attribute) => attribute.startsWith(document.nativePrefix) || isUpdatedAt(attribute));
-  if (type?.native) member.attributes.push(document.nativePrefix + type.native);
+  const native = document.provider === merge.snapshot.provider ? type?.native : sourceNative(type?.native);
+  if (native) member.attributes.push(document.nativePrefix + native);
 }
 
 function addColumn(merge: Merge, { table }: PlannedModel, field: PlannedField): void {
   const { column } = field;
-  // Models with a type of SQLite's own would no longer run on SQLite.
+  // Models with a type of this database's own would no longer run on it.
   if (merge.isDerived && !field.type) return;
   const subject = merge.subject(table, `column ${displayName(table)}.${column.name} (${column.sqlType || 'untyped'})`);
   const modelled = merge.models.table(table);
@@ -37,7 +38,7 @@ function addColumn(merge: Merge, { table }: PlannedModel, field: PlannedField): 
     const name = document.freeName(block, written?.name ?? (asStored ? column.name : field.name));
     const member = newMember(name, { above: commentLines(column.comment), modifier: column.nullable ? '?' : '' });
     if (name !== column.name) member.attributes.push(`@map(${JSON.stringify(column.name)})`);
-    setType(document, member, field);
+    setType(merge, document, member, field);
     if (block.kind === 'model') setDefault(merge, document, member, field);
     // The user has added the field already. Where it says the same in other words, no migration should follow.
     if (written && hasType(merge.snapshot.provider, merge.models, written, field)) {
@@ -103,7 +104,7 @@ function followColumn(merge: Merge, model: PlannedModel, block: Block, known: Me
     };
     change(`is now ${column.sqlType || 'untyped'}`, typeOf, (member, document) => {
       const before = member.type + member.modifier;
-      setType(document, member, field);
+      setType(merge, document, member, field);
       if (before !== member.type + member.modifier && statedDefault(member)) setDefault(merge, document, member, field);
     });
   }

@@ -27,6 +27,8 @@ export interface Naming {
   readonly defaultSchema?: string;
   /** Equal for two spellings of one name. */
   fold(name: string): string;
+  /** Whether the names of tables and enums count as they are spelt, all the same. */
+  readonly keepsTableCase?: boolean;
 }
 
 export const commentLines = (text: string | undefined): string =>
@@ -72,7 +74,7 @@ export class SchemaDocument {
 
   /** Equal for the same table or enum. */
   idOf({ schema, name }: TableName): string {
-    return JSON.stringify([schema, this.naming.fold(name)]);
+    return JSON.stringify([schema, this.naming.keepsTableCase ? name : this.naming.fold(name)]);
   }
 
   table(place: TableName): Block | undefined {

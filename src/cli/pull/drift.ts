@@ -8,10 +8,12 @@ import { locate, providerNames } from '../../models/migrations/database-url.js';
 import { readMigrations, snapshotFile } from '../../models/migrations/history.js';
 import { pendingMigrations } from '../../models/migrations/history-table.js';
 import { providerTraits } from '../../models/providers.js';
+import type { DatabaseEnum, SchemaScope } from '../init/catalogue.js';
 import { introspect, requireDatabase } from '../init/read-catalogue.js';
 import { layout } from '../layout.js';
 import { type Naming, SchemaDocument } from './document.js';
 import { type Difference, Merge } from './merge.js';
+import type { Block } from './syntax.js';
 import { followDatabase } from './tables.js';
 
 export interface Drift {
@@ -56,13 +58,25 @@ export async function compareDatabase(url: string, sources: Sources): Promise<Me
   const naming: Naming = { defaultSchema: chosen ?? defaultSchema, fold: foldName };
   const snapshot = new SchemaDocument(sources.snapshot, naming);
   const modelled = snapshot.schemas.length > 0 ? snapshot.schemas : [naming.defaultSchema ?? ''];
-  const scope = {
+  const enumOf = (block: Block): DatabaseEnum => ({
+    ...snapshot.placeOf(block),
+    labels: snapshot.columns(block).map((value) => snapshot.storedName(value)),
+  });
+  const scope: SchemaScope = {
     // `init` read every schema, unless the URL chose one.
     schemas: sources.isIntrospected && !chosen ? undefined : modelled,
-    enums: snapshot.enums.map((block) => snapshot.placeOf(block)),
+    enums: snapshot.enums.map(enumOf),
+    enumOf(table, column) {
+      const block = snapshot.tables.find((each) => snapshot.placeOf(each).name === table.name) ?? snapshot.table(table);
+      const member = block && snapshot.column(block, column);
+      const choices = member && snapshot.blockOf(member);
+      return choices && enumOf(choices);
+    },
   };
   const catalogue = await withConnection(url, (connection) => introspect(connection, scope));
-  const merge = new Merge(snapshot, new SchemaDocument(sources.models, naming), sources.isIntrospected);
+  const read = (source: string): SchemaDocument =>
+    new SchemaDocument(source, { ...naming, keepsTableCase: catalogue.keepsTableCase });
+  const merge = new Merge(read(sources.snapshot), read(sources.models), sources.isIntrospected);
   followDatabase(merge, sources.snapshot, catalogue);
   return merge;
 }

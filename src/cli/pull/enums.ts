@@ -1,5 +1,5 @@
 import { pascalCase } from '../../registry/names.js';
-import { type DatabaseEnum, displayName } from '../init/catalogue.js';
+import { type DatabaseEnum, displayName, isEnumName } from '../init/catalogue.js';
 import { snakeName } from '../init/names.js';
 import { typeNamespace } from '../init/type-names.js';
 import type { SchemaDocument } from './document.js';
@@ -13,7 +13,7 @@ export function enumValue(document: SchemaDocument, block: Block, label: string)
 function addValue(document: SchemaDocument, block: Block, { labels }: DatabaseEnum, position: number): boolean {
   const label = labels[position] as string;
   if (enumValue(document, block, label)) return false;
-  const isName = /^(?!(true|false|null)$)[A-Za-z]\w*$/.test(label) && !block.members.some(({ name }) => name === label);
+  const isName = isEnumName(label) && !block.members.some(({ name }) => name === label);
   const name = isName ? label : document.freeName(block, snakeName(label, 'value', position).toUpperCase());
   const previous = position > 0 ? enumValue(document, block, labels[position - 1] as string) : undefined;
   const value = newMember(name, { attributes: isName ? [] : [`@map(${JSON.stringify(label)})`] });

@@ -1,4 +1,5 @@
 import { displayName } from '../init/catalogue.js';
+import { isUnindexedNumber, type KeyArguments, keyArguments, withArguments } from '../init/key-arguments.js';
 import type { PlannedModel } from '../init/planned.js';
 import { unsupportedSql } from './column-types.js';
 import type { SchemaDocument } from './document.js';
@@ -32,7 +33,13 @@ export function sameColumns({ naming }: SchemaDocument, a: readonly string[], b:
   return a.length === b.length && a.every((name) => b.some((other) => naming.fold(other) === naming.fold(name)));
 }
 
-function addKey(document: SchemaDocument, block: Block, columns: readonly string[], isFirst: boolean): boolean {
+function addKey(
+  document: SchemaDocument,
+  block: Block,
+  columns: readonly string[],
+  isFirst: boolean,
+  { ofFields, ofKey }: KeyArguments,
+): boolean {
   const keys = keysOf(document, block);
   const members = columns.flatMap((name) => document.column(block, name) ?? []);
   if (members.length < columns.length || members.some((member) => unsupportedSql(member) !== undefined)) return false;
@@ -40,18 +47,31 @@ function addKey(document: SchemaDocument, block: Block, columns: readonly string
   const canBePrimary = !keys.some(({ isPrimary }) => isPrimary) && members.every(({ modifier }) => modifier === '');
   const kind = isFirst && canBePrimary ? 'id' : 'unique';
   if (members.length === 1) {
-    (members[0] as Member).attributes.unshift(`@${kind}`);
+    (members[0] as Member).attributes.unshift(
+      withArguments(`@${kind}`, [...ofFields.values(), ofKey].filter(Boolean).join(', ')),
+    );
     return true;
   }
   // Prisma names a composite key after its fields, and no field may have that name.
   const names = members.map(({ name }) => name);
   const name = document.freeName(block, names.join('_'), `${names.join('_')}_key`);
-  const label = name === names.join('_') ? '' : `, name: "${name}"`;
-  document.add(block, newMember('', { attributes: [`@@${kind}([${names.join(', ')}]${label})`] }));
+  const fields = names.map((field, index) => withArguments(field, ofFields.get(columns[index] as string)));
+  const stated = [`[${fields.join(', ')}]`, name !== names.join('_') && `name: "${name}"`, ofKey].filter(Boolean);
+  document.add(block, newMember('', { attributes: [`@@${kind}(${stated.join(', ')})`] }));
   return true;
 }
 
-export function followKeys(merge: Merge, { table, keys }: PlannedModel): void {
+function addIndex(document: SchemaDocument, block: Block, column: string): boolean {
+  const field = document.column(block, column)?.name;
+  const startsWithIt = ({ name, attributes: [attribute] }: Member): boolean =>
+    name === '' && fieldNames(argumentOf(attribute, 'fields', true))[0] === field;
+  if (field === undefined || block.members.some(startsWithIt)) return false;
+  document.add(block, newMember('', { attributes: [`@@index([${field}])`] }));
+  return true;
+}
+
+export function followKeys(merge: Merge, model: PlannedModel): void {
+  const { table, keys } = model;
   const { snapshot } = merge;
   const block = snapshot.table(table);
   if (table.view || block?.kind !== 'model') return;
@@ -77,11 +97,17 @@ export function followKeys(merge: Merge, { table, keys }: PlannedModel): void {
   }
   for (const [index, columns] of usable.entries()) {
     const text = merge.subject(table, `${columns === primary ? 'primary' : 'unique'} ${subject(columns)}`);
+    const stated = keyArguments(model, keys[index] ?? []);
+    const lengthless = { ofFields: new Map<string, string>() };
     merge.editTable(
       'new',
       text,
       table,
-      (block, document) => block.kind === 'model' && addKey(document, block, columns, index === 0),
+      (block, document) =>
+        block.kind === 'model' &&
+        addKey(document, block, columns, index === 0, document.provider === snapshot.provider ? stated : lengthless),
     );
   }
+  for (const { column } of model.fields.filter((field) => isUnindexedNumber(model, field)))
+    merge.editTable('new', undefined, table, (block, document) => addIndex(document, block, column.name));
 }

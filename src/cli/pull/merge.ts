@@ -28,7 +28,7 @@ export class Merge {
     readonly isIntrospected: boolean,
   ) {}
 
-  /** The models are PostgreSQL's and the database is SQLite, so they can hold none of the database's own SQL. */
+  /** The models are PostgreSQL's and the database is another, so they can hold none of the database's own SQL. */
   get isDerived(): boolean {
     return this.models.provider !== this.snapshot.provider;
   }

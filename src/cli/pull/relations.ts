@@ -1,3 +1,4 @@
+import { providerTraits } from '../../models/providers.js';
 import { displayName, type ForeignKey, type TableName } from '../init/catalogue.js';
 import type { PlannedModel, PlannedRelation } from '../init/planned.js';
 import type { SchemaDocument } from './document.js';
@@ -143,6 +144,13 @@ function followDeleteRule(
   subject: string,
 ): void {
   const before = deleteRuleOf(known);
+  if (
+    providerTraits[merge.snapshot.provider].restrictsAlways &&
+    rule === 'Restrict' &&
+    before !== 'Cascade' &&
+    before !== 'SetNull'
+  )
+    return;
   merge.editTable('changed', `${subject} now has onDelete: ${rule}`, table, (block, document) => {
     const key = find(document, block, link);
     if (!key || deleteRuleOf(key) === rule) return false;
@@ -156,7 +164,7 @@ function followDeleteRule(
 export function followRelations(merge: Merge, { table, relations }: PlannedModel): void {
   const { snapshot } = merge;
   const block = snapshot.table(table);
-  if (table.view || block?.kind !== 'model' || !snapshot.hasForeignKeys) return;
+  if (table.view || block?.kind !== 'model' || !snapshot.hasForeignKeys || table.hidesConstraints) return;
   const subject = ({ columns, target }: ForeignKeyColumns): string =>
     `foreign key ${displayName(table)} (${columns.join(', ')}) to ${displayName(target)}`;
   const present = new Set(table.foreignKeys.map((key) => idOf(snapshot, key)));
