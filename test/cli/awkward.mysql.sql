@@ -93,7 +93,7 @@ INSERT INTO log (at, message) VALUES ('2020-01-01', 'twice'), ('2020-01-01', 'tw
 INSERT INTO log (message) VALUES ('thrice'), ('once'), ('thrice'), ('thrice');
 
 CREATE VIEW "Order Subtotals" AS
-  SELECT "Order ID", sum("Unit Price") + 0e0 AS "Subtotal", count(*) > 1 AS several FROM "Order Details" GROUP BY 1;
+  SELECT "Order ID", sum("Unit Price") + 0e0 AS "Subtotal", count(*) AS "lines" FROM "Order Details" GROUP BY 1;
 CREATE VIEW staff_list AS SELECT id, NULL AS nothing, '' AS blank FROM staff;
 CREATE VIEW odd_view AS SELECT mood, stray, stage, flag, doc FROM oddity;
 CREATE TABLE gone (id int);

@@ -38,6 +38,32 @@ export const oddValues = {
     wait: expect.stringMatching(/3/),
     place: '(1.5,2)',
   },
+  mysql: {
+    id: '1',
+    rating: 'PG-13',
+    mood: 'calm',
+    stray: '',
+    face: '😀',
+    extras: 'map,key ring',
+    made: 2006,
+    padded: 7,
+    large: 4000000000,
+    huge: '18446744073709551615',
+    small: 255,
+    flag: false,
+    stage: 3,
+    one_bit: true,
+    bits: 'AAU=',
+    ratio: 0.1,
+    exact: '12345678901234567890.5',
+    day: '2020-02-29',
+    moment: '2020-02-29T08:00:00.123456Z',
+    picture: 'aGk=',
+    doc: { a: [1] },
+    western: 'Åsa',
+    unseen: 3,
+    twice: '2',
+  },
 };
 
 export const omissions = {
@@ -50,5 +76,28 @@ export const omissions = {
     'broken: it is a materialized view',
     'oddity.words: Prisma has no type',
     'payment_2020: it is a partition',
+  ],
+  mysql: [
+    'broken: the server cannot read it',
+    'oddity.place: Prisma has no type',
+    'relic: its engine, MyISAM, has no transactions',
+    'crate.family: it is served as a plain value',
+    'crate.depot_id: it is served as a plain value',
+  ],
+};
+
+export const timeDefaults = {
+  sqlite: "(datetime('now', 'localtime'))",
+  postgresql: 'now()',
+  mysql: 'CURRENT_TIMESTAMP',
+};
+
+/** What a create sends, and the defaults that it should get back too. */
+export const oddWrites = {
+  sqlite: [{ day: '2021-01-31' }, {}],
+  postgresql: [{ rating: '中', moods: ['wild'], mood: 'wild' }, {}],
+  mysql: [
+    { rating: "it's, \\", mood: 'wild', extras: 'key ring', large: 4294967295, stage: 4 },
+    { doc: { é: '"x' }, quoted: 'it\'s \\ "x"\n', word: 'NULL', smile: '😀', essay: "née \\ 'x'", one_bit: true },
   ],
 };

@@ -11,23 +11,24 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type Application, askGraphql, getJson, linkedApplication, postJson } from '../support/application.js';
 import { emptyDatabase, querySql, runSql } from '../support/databases.js';
 import type { ServerProcess } from '../support/process.js';
-import { providers } from '../support/services.js';
-import { oddValues, omissions } from './awkward.js';
+import { allProviders } from '../support/services.js';
+import { oddValues, oddWrites, omissions, timeDefaults } from './awkward.js';
 
 type Row = Record<string, unknown>;
 type Page = { count: number; results: Row[] };
 
-describe.each(providers)('init over an awkward %s database', (provider) => {
+describe.each(allProviders)('init over an awkward %s database', (provider) => {
   let app: Application;
   let url: string;
   let report: string;
   let server: ServerProcess;
 
   const list = (path: string): Promise<Page> => getJson<Page>(server, `/api/${path}`);
-  const snapshot = async (): Promise<unknown> =>
-    provider === 'sqlite'
-      ? readFileSync(url.slice('file:'.length)).toString('base64')
-      : querySql(url, 'select oid, relname from pg_class order by oid');
+  const snapshot = {
+    sqlite: async () => readFileSync(url.slice('file:'.length)).toString('base64'),
+    postgresql: () => querySql(url, 'select oid, relname from pg_class order by oid'),
+    mysql: () => querySql(url, 'show full tables'),
+  }[provider];
   let original: unknown;
 
   beforeAll(async () => {
@@ -151,14 +152,14 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
   });
 
   it('leaves a time default to the database, and lets a client override it but no computed column', () => {
-    const expression = provider === 'sqlite' ? "(datetime('now', 'localtime'))" : 'now()';
-    expect(app.read('prisma/schema.prisma')).toContain(`@default(dbgenerated("${expression}"))`);
+    expect(app.read('prisma/schema.prisma')).toContain(`@default(dbgenerated("${timeDefaults[provider]}"))`);
     expect(app.read('schema/oddities.ts')).toContain('noted: { readOnly: false }');
     expect(app.read('schema/oddities.ts')).toContain('twice: { readOnly: true }');
   });
 
   it('lists views and tables without a key', async () => {
-    expect((await list('order_subtotals/')).results).toEqual([{ order_id: 1, subtotal: 21.5, lines: 2 }]);
+    const lines = provider === 'mysql' ? '2' : 2;
+    expect((await list('order_subtotals/')).results).toEqual([{ order_id: 1, subtotal: 21.5, lines }]);
     expect((await list('logs/?message=twice')).count).toBe(2);
   });
 
@@ -188,6 +189,18 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
       expect(await askGraphql(server, `{ payment(id: 1, paid_at: "${time}") { airport { code } } }`)).toEqual({
         data: { payment: { airport: { code: 'TRF' } } },
       });
+    });
+  }
+
+  if (provider === 'mysql') {
+    it.each([
+      ['relics/1/', { lost: '0000-00-00' }],
+      ['links/a%2Fb/', { title: 'A' }],
+      ['crates/1/?expand=tag', { size: 'l', tag: null, tag_id: 0, depot_id: 1 }],
+      ['tags/2/?fields=flights.origin', { flights: [{ origin: 1 }] }],
+      ['parts/1/?expand=device', { device: { address: '2001:db8::1', name: 'new' } }],
+    ])('reads %s', async (path, row) => {
+      expect(await getJson(server, `/api/${path}`)).toMatchObject(row);
     });
   }
 
@@ -229,9 +242,9 @@ describe.each(providers)('init over an awkward %s database', (provider) => {
     const line = { order: order.order_id, line: 1, unit_price: '2.5' };
     const created = await postJson(server, '/api/order_details/', line, { authorization: headers.authorization });
     expect(await created.json()).toMatchObject({ ...line, unit_price: '2.50' });
-    const odd = provider === 'sqlite' ? { day: '2021-01-31' } : { rating: '中', moods: ['wild'], mood: 'wild' };
+    const [odd, defaults] = oddWrites[provider];
     const oddity = await postJson(server, '/api/oddities/', odd, { authorization: headers.authorization });
-    expect(await oddity.json()).toMatchObject({ ...odd, noted: expect.stringMatching(/^2\d{3}-/) });
+    expect(await oddity.json()).toMatchObject({ ...odd, ...defaults, noted: expect.stringMatching(/^2\d{3}-/) });
     // Its required secret is held back, so the row cannot be stored.
     const member = await postJson(server, '/api/members/', { id: 1 }, { authorization: headers.authorization });
     expect(member.status).toBeOneOf([400, 409]);

@@ -27,11 +27,15 @@ function enumColumns(tables: readonly DatabaseTable[], scope: SchemaScope): Enum
   );
 }
 
-/** Gives each enum column its type. Those among `asText` are read as text, unless the models have an enum for them. */
+/**
+ * Gives each enum column its type. One that is `linked` by a foreign key, or holds a `stray` empty text, is read as text
+ * unless the models have an enum for it.
+ */
 export function withEnums(
   tables: readonly DatabaseTable[],
   scope: SchemaScope,
-  asText: ReadonlySet<TableColumn>,
+  linked: ReadonlySet<TableColumn>,
+  stray: ReadonlySet<TableColumn>,
 ): { tables: DatabaseTable[]; enums: DatabaseEnum[] } {
   const columns = enumColumns(tables, scope);
   const names = new Namespace(scope.enums?.map(({ name }) => name));
@@ -41,9 +45,10 @@ export function withEnums(
   const unchanged = columns.filter(({ labels, modelled }) => isDeepStrictEqual(labels, modelled?.labels));
   const typed = new Map<TableColumn, TableColumn>();
   for (const { table, column, labels, modelled } of columns) {
-    if (!modelled && (asText.has(column) || !labels.every(isEnumName))) {
+    if (!modelled && (linked.has(column) || stray.has(column) || !labels.every(isEnumName))) {
       const mayBeGarbled = labels.some((label) => label.includes('?'));
-      typed.set(column, { ...column, type: { scalar: 'String', ...(!mayBeGarbled && { choices: labels }) } });
+      const choices = stray.has(column) && !labels.includes('') ? [...labels, ''] : labels;
+      typed.set(column, { ...column, type: { scalar: 'String', ...(!mayBeGarbled && { choices }) } });
       continue;
     }
     const keeper = modelled && [...unchanged, ...columns].find((other) => other.modelled?.name === modelled.name);

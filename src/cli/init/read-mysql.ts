@@ -187,13 +187,10 @@ function linkedColumns(tables: readonly DatabaseTable[]): TableColumn[] {
   );
 }
 
-/** A `tinyint(1)` is a boolean, unless it numbers the rows or is among `asNumbers`. */
-function withFlags(table: DatabaseTable, asNumbers: ReadonlySet<TableColumn>): DatabaseTable {
+/** A `tinyint(1)` is a boolean, unless something shows that it holds other numbers than 0 and 1. */
+function withFlags(table: DatabaseTable, isNumber: (column: TableColumn) => boolean): DatabaseTable {
   const isFlag = (column: TableColumn): boolean =>
-    isFlagType(column.sqlType) &&
-    !asNumbers.has(column) &&
-    !column.numbered &&
-    !/^-|[2-9]|\d\d/.test(column.default ?? '');
+    isFlagType(column.sqlType) && !isNumber(column) && !column.numbered && !/^-|[2-9]|\d\d/.test(column.default ?? '');
   const columns = table.columns.map(
     (column): TableColumn => (isFlag(column) ? { ...column, type: { scalar: 'Boolean' } } : column),
   );
@@ -225,7 +222,7 @@ export async function readMysql(connection: Connection, scope: SchemaScope): Pro
 
   const read: DatabaseTable[] = [];
   const omissions: Omission[] = [];
-  const irregular = new Set<TableColumn>();
+  const stray = new Set<TableColumn>();
   for (const row of tableRows) {
     const omit = (reason: string, subject = row.name): void => void omissions.push({ subject, reason });
     const columns = columnRows.get(row.name) ?? [];
@@ -234,7 +231,7 @@ export async function readMysql(connection: Connection, scope: SchemaScope): Pro
     else {
       try {
         const table = await readTable(connection, row, columns, indexRows.get(row.name) ?? [], isMariadb);
-        for (const column of await columnsWithStrayValues(connection, table)) irregular.add(column);
+        for (const column of await columnsWithStrayValues(connection, table)) stray.add(column);
         read.push(table);
         omissions.push(...shortcomings(row, table));
         for (const { name } of columns.filter((column) => !isReadable(column))) omit(UNREADABLE, `${row.name}.${name}`);
@@ -255,7 +252,7 @@ export async function readMysql(connection: Connection, scope: SchemaScope): Pro
     for (const key of table.foreignKeys) foreignKeys.push(await settleForeignKey(connection, table, key, find));
     linked.push({ ...table, foreignKeys });
   }
-  for (const column of linkedColumns(linked)) irregular.add(column);
-  const flagged = linked.map((table) => withFlags(table, irregular));
-  return { ...withEnums(flagged, scope, irregular), omissions, keepsTableCase };
+  const keyColumns = new Set(linkedColumns(linked));
+  const flagged = linked.map((table) => withFlags(table, (column) => stray.has(column) || keyColumns.has(column)));
+  return { ...withEnums(flagged, scope, keyColumns, stray), omissions, keepsTableCase };
 }
