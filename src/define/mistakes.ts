@@ -100,9 +100,9 @@ export type CheckedRule<Rule, Given, Where> = [ReturnedObject<Given>] extends [n
     : CheckedCondition<Rule, ReturnedObject<Given>, Where>;
 
 /** The word itself, and each that it gives with one letter dropped. */
-type Shortened<Word, Before extends string = ''> = Word extends `${infer First}${infer Rest}`
-  ? `${Before}${Rest}` | Shortened<Rest, `${Before}${First}`>
-  : Before;
+type Shortened<Word, Before extends string = '', Found = never> = Word extends `${infer First}${infer Rest}`
+  ? Shortened<Rest, `${Before}${First}`, Found | `${Before}${Rest}`>
+  : Found | Before;
 
 type OneSlipFrom<Name extends string, Valid> = Valid extends string
   ? [Shortened<Lowercase<Name>> & Shortened<Lowercase<Valid>>] extends [never]

@@ -10,6 +10,8 @@ interface ProviderTraits {
   readonly significantDigits?: number;
   /** Whether it numbers any integer key, asked or not. */
   readonly numbersIntegerKeys: boolean;
+  /** Whether an `Int` column may be unsigned, and so hold more than GraphQL's `Int`. */
+  readonly hasUnsignedIntegers?: boolean;
   /** Whether the delete rules `NoAction` and `SetDefault` are the same as `Restrict`. */
   readonly restrictsAlways?: boolean;
   /** Whether the values of an `Unsupported` column can be read and written as text. */
@@ -39,6 +41,7 @@ export const providerTraits: Record<Provider, ProviderTraits> = {
   mysql: {
     // Whether the letter case of a table's name counts depends on the server.
     foldName: (name) => name.toLowerCase(),
+    hasUnsignedIntegers: true,
     restrictsAlways: true,
     numbersIntegerKeys: false,
     castsUnsupportedTypes: false,

@@ -79,3 +79,9 @@ export function rawScalars(): GraphQLScalarType[] {
       new GraphQLScalarType({ name, description, serialize, parseValue: Attachment.open, parseLiteral: rawValue }),
   );
 }
+
+/** Only the schemas that need it have it. */
+export function unsignedScalar(name: string): GraphQLScalarType {
+  const description = 'A whole number from 0 up, which may be too large for `Int`. It is written as a number.';
+  return new GraphQLScalarType({ name, description, serialize: Number, parseValue: same, parseLiteral: rawValue });
+}

@@ -1,8 +1,11 @@
+import { GRAPHQL_MAX_INT } from 'graphql';
 import type { FieldType } from '../../fields/field-type.js';
+import { providerTraits } from '../../models/providers.js';
 import type { KeyPart } from '../../registry/compiled.js';
 import { isEnumValue, pascalCase } from '../../registry/names.js';
 import { type InputConfig, optional, required, type SchemaBuilder, type TypeRef } from './builder.js';
 import { byKey } from './names.js';
+import { unsignedScalar } from './scalars.js';
 
 export type ValueMode = 'read' | 'write';
 
@@ -19,6 +22,12 @@ function choiceType(builder: SchemaBuilder, { rules }: FieldType, hint: string):
   );
 }
 
+const isUnsigned = ({ registry }: SchemaBuilder, { kind, rules }: FieldType): boolean =>
+  providerTraits[registry.models.provider].hasUnsignedIntegers === true &&
+  kind === 'integer' &&
+  Number(rules.min) >= 0 &&
+  Number(rules.max) > GRAPHQL_MAX_INT;
+
 /** The type of one value. An enum with no name of its own is called after `owner` and `field`. */
 export function valueType(
   builder: SchemaBuilder,
@@ -34,7 +43,10 @@ export function valueType(
   }
   if (type.kind === 'choice') return choiceType(builder, type, owner + pascalCase(field));
   if (type.kind === 'file' || type.kind === 'image') return direction === 'read' ? 'String' : 'Upload';
-  return type.scalar;
+  if (!isUnsigned(builder, type)) return type.scalar;
+  return builder.once('scalar UnsignedInt', 'UnsignedInt', (name) =>
+    builder.pothos.addScalarType(name as never, unsignedScalar(name)),
+  );
 }
 
 /** The input for a part of a key. One that is called `id` takes a global id where there is one, as `id` gives it. */

@@ -1,6 +1,6 @@
 // The parts of a dialect that only some databases need. Where one is absent, a statement takes its usual shape.
 import type { RawBuilder } from 'kysely';
-import type { Column } from '../../models/metadata.js';
+import type { Column, Model } from '../../models/metadata.js';
 
 type Sql = RawBuilder<unknown>;
 
@@ -25,6 +25,8 @@ export interface PickedKeys {
  * tables are then written where they are read, and `straight_join` fixes the order of a join.
  */
 export interface InlineSelects {
+  /** The model's columns that its table has. `*` would lack an invisible one, and ask for those that are not granted. */
+  columnsOf(model: Model): Column[];
   /** The first of some rows, whose values are these columns. */
   pick(columns: readonly Column[], rows: OrderedRows, limit: number, alias: string): PickedKeys;
 }

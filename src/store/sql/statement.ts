@@ -43,13 +43,16 @@ export function pageSql(
   const orderBy = orderBySql(builder, query);
   const window = limit === undefined ? orderBy : sql`${orderBy} limit ${sql.lit(limit)}`;
   const branches = !seek ? [undefined] : offset || seek.length === 0 ? [any(seek)] : seek;
+  const listed = only ?? (query.given ? undefined : builder.dialect.inline?.columnsOf(model));
   const selects = branches.map((branch) => {
     const source = builder.source(model);
     const positions = order.map(
       ({ operand }, index) => sql`, ${builder.comparable(operand, source)} as ${orderColumn(index)}`,
     );
     const past = branch ? sql` and ${conditionSql(builder, branch, source)}` : sql``;
-    const columns = only?.map((column) => builder.column(source, column)) ?? [sql`${sql.raw(source.alias)}.*`];
+    const columns = listed?.length
+      ? listed.map((column) => builder.column(source, column))
+      : [sql`${sql.raw(source.alias)}.*`];
     return sql`select ${sql.join(columns)}${sql.join(positions, sql``)} ${rowSetSql(builder, query, source)}${past}${window}`;
   });
   if (selects.length > 1) {
@@ -90,7 +93,7 @@ export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projec
     order.map(({ operand }, index) => dialect.stored(operand.column, orderColumn(index), true)),
   );
   let item = positions ? dialect.array([row, place]) : row;
-  const orderBy = orderBySql(builder, query);
+  let orderBy = orderBySql(builder, query);
   // A page that the database stores holds only keys, as long text would move it to the disk.
   const keys = dialect.inline && isFoundByKey(query) ? keyColumns(query.model) : undefined;
   let page = pageSql(builder, query, peek && limit !== undefined ? limit + 1 : limit, keys);
@@ -98,6 +101,8 @@ export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projec
     const number = sql.id('#n');
     page = sql`select *, row_number() over (${dialect.inline ? orderBy : sql``}) as ${number} from (${page}) as n`;
     item = sql`case when ${number} <= ${sql.lit(limit)} then ${item} end`;
+    // Equal rows could otherwise come in another order than they were numbered in.
+    if (dialect.inline) orderBy = sql` order by ${number}`;
   }
   // The page is cut first, so that nothing is joined to the rows that an offset skips.
   const cut = builder.define(page);

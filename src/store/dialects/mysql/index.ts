@@ -48,7 +48,10 @@ export function mysqlDialect({ isMariadb, columns: definitions }: ServerFacts): 
     correlates: true,
     hasSchemas: false,
     aggregates: mysqlAggregates(definitions, isMariadb ? 'utf8mb4_nopad_bin' : 'utf8mb4_0900_bin'),
-    inline: isMariadb ? jsonPicks(definitions) : lateralPicks,
+    inline: {
+      ...(isMariadb ? jsonPicks(definitions) : lateralPicks),
+      columnsOf: ({ columns }) => Object.values(columns).filter((column) => definitions.has(column)),
+    },
     collations: collationsOf(definitions),
     readBack: {
       insertReturns: isMariadb,

@@ -7,7 +7,7 @@ import { type Definitions, typeOf } from './values.js';
 
 const keyName = (index: number): Sql => sql.raw(`k${index}`);
 
-export const lateralPicks: InlineSelects = {
+export const lateralPicks: Pick<InlineSelects, 'pick'> = {
   pick(_columns, { values, rows, orderBy }, limit, alias) {
     const keys = values.map((value, index) => sql`${value} as ${keyName(index)}`);
     const select = sql`select ${sql.join(keys)}, row_number() over (${orderBy}) as place ${rows}${orderBy} limit ${sql.lit(limit)}`;
@@ -50,7 +50,7 @@ function passage(definitions: Definitions, column: Column): { type: string; into
 }
 
 /** MariaDB has no `lateral`. Of its tables, only `json_table` may refer to a row outside it. */
-export const jsonPicks = (definitions: Definitions): InlineSelects => ({
+export const jsonPicks = (definitions: Definitions): Pick<InlineSelects, 'pick'> => ({
   pick(columns, { values, rows, orderBy }, limit, alias) {
     const passages = columns.map((column) => passage(definitions, column));
     const key = sql`json_array(${sql.join(passages.map(({ into }, index) => into(values[index] as Sql)))})`;
