@@ -69,8 +69,12 @@ export async function migrationsFor(
   const { provider } = location;
   if (!fitting.includes(provider)) {
     const names = fitting.map((each) => providerNames[each]).join(' and ');
+    const mayDerive = providerTraits[provider].derivedOnRequest && !isIntrospected && fitting.length > 1;
+    const remedy = mayDerive
+      ? ` To add ${providerNames[provider]}, run \`npx diptych migrate\` with its URL in DATABASE_URL.`
+      : '';
     throw new StartupError(
-      `This application's models fit only ${names}. Set DATABASE_URL to such a database, in .env or the environment.`,
+      `This application's models fit only ${names}. Set DATABASE_URL to such a database, in .env or the environment.${remedy}`,
     );
   }
   const migrations = read(provider);

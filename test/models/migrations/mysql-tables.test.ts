@@ -2,6 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { withOptionalModels } from '../../../src/cli/optional-models.js';
 import { schemaVariants } from '../../../src/models/generator/datamodel.js';
 import { emptySchema } from '../../../src/models/generator/schema-text.js';
+import { Links, scopeOf } from '../../../src/models/migrations/mysql/scope.js';
+import { readStatement } from '../../../src/models/migrations/mysql/statements.js';
+import { statementsOf } from '../../../src/models/migrations/mysql/syntax.js';
 import { migrationScript } from '../../../src/models/migrations/script.js';
 import { hasMysql } from '../../support/services.js';
 import { Project } from './support.js';
@@ -63,6 +66,20 @@ describe('the tables of a MySQL schema', () => {
       "it's \\|100000",
     ]);
   });
+});
+
+it.each([
+  ['alter table big add n int default 1, add index (id); alter table big drop old; drop table parent', []],
+  ['alter table big add column p int null; alter table big add foreign key (p) references parent (id)', []],
+  ['create table new (id int); alter table new add foreign key (id) references big (id)', []],
+  ['alter table big modify parent bigint', ['big']],
+  ['delete from parent', ['parent']],
+])('a rehearsal of "%s" copies the rows of %j', (script, expected) => {
+  const links = new Links(
+    ['big', 'parent'].map((name) => ({ kind: 'table', name, sql: 'CREATE TABLE `t` (`id` int)' })),
+  );
+  const { filled } = scopeOf(links, statementsOf(script).map(readStatement), true);
+  expect([...filled].map(({ name }) => name)).toEqual(expected);
 });
 
 describe('the tables of a PostgreSQL schema on MySQL', () => {

@@ -138,6 +138,12 @@ describe.skipIf(!hasMysql)('scripts of your own on MySQL', () => {
         'create table c like comment; drop table comment; rename table c to comment',
         ['foreign key comment(user): 3', 'rows comment: 3'],
       ],
+      ['set autocommit = 0; delete from comment', ['rows comment: 3']],
+      ['alter table user rename column user to old; alter table user add user text, drop old', ['values user.user: 2']],
+      [
+        'create trigger t after insert on user for each row delete from comment; insert into user () values ()',
+        ['rows comment: 3'],
+      ],
       ['truncate comment', ['rows comment: 3']],
       [`prepare s from 'delete from comment'; execute s`, ['SQL that cannot be checked']],
       ['create procedure wipe() delete from comment; call wipe()', ['SQL that cannot be checked']],
@@ -148,6 +154,15 @@ describe.skipIf(!hasMysql)('scripts of your own on MySQL', () => {
     }
     expect(await contents()).toEqual(before);
     expect((await project.rows(tables)).sort()).toEqual(['cheap', 'comment', 'user']);
+  });
+
+  it('leave nothing behind when the rows make a later statement fail', async () => {
+    const project = await start();
+    const before = await shown(project, 'user');
+    await expect(
+      apply(project, 'alter table user add a int; create unique index one on comment (user)'),
+    ).rejects.toThrow(/by_hand failed: Duplicate entry '1' for key '(comment\.)?one'\. Remove the cause/);
+    expect(await shown(project, 'user')).toBe(before);
   });
 
   it('may have bodies, delimiters and renames of any spelling', async () => {

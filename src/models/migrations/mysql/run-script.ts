@@ -119,6 +119,8 @@ export async function rehearseScript(
     );
     const step = { statement, followUps: followUps(earlier, followed), isIdle };
     for (const sql of step.followUps) await connection.run(sql);
+    // The script may have turned autocommit off, and its effects are read in another session.
+    await connection.run('commit');
     steps.push(step);
   }
   if (before) steps.at(-1)?.followUps.push(...(await dropBroken(rehearsal, before)));

@@ -1,14 +1,16 @@
 // Which tables a rehearsal copies, and which of them with their rows.
+import { keyword } from '../sql/tokens.js';
 import type { Definition } from './catalogue.js';
-import { needsRows, type ScriptStatement, writesRows } from './statements.js';
+import { type RowsNeeded, rowsNeeded } from './rows-needed.js';
+import { type ScriptStatement, writesRows } from './statements.js';
 import { namesIn } from './syntax.js';
 import { readTable } from './table-definition.js';
 
 export interface Scope {
   readonly copied: readonly Definition[];
-  /** Those whose rows the statements may change or read. */
+  /** Those whose rows the statements may change. */
   readonly compared: ReadonlySet<Definition>;
-  /** Also those that their rows refer to. */
+  /** Also those whose rows could make a statement fail, and those that all these rows refer to. */
   readonly filled: ReadonlySet<Definition>;
 }
 
@@ -69,12 +71,15 @@ export class Links {
 
 /** What each statement names, with the names that those tables had before the script. */
 export function originalNames(statements: readonly ScriptStatement[], index: number): Set<string> {
-  const names = new Set(statements[index]?.names);
+  const statement = statements[index] as ScriptStatement;
+  // A column is often named as a table is.
+  const names = new Set(statement.verb === 'ALTER TABLE' ? statement.tables : statement.names);
   for (const { renames, verb, table = '', names: used } of statements.slice(0, index).reverse()) {
     for (const { table, column, to } of renames.toReversed())
       if (names.has(to.toLowerCase())) names.add((column ?? table).toLowerCase());
     // A write may reach further through what the script has made.
-    const isLink = /^CREATE (?:VIEW|TRIGGER)$/.test(verb) && names.has(table.toLowerCase());
+    const isLink =
+      verb === 'CREATE TRIGGER' ? writesRows(statement) : /VIEW$/.test(verb) && names.has(table.toLowerCase());
     if (isLink) for (const name of used) names.add(name);
   }
   return names;
@@ -82,17 +87,19 @@ export function originalNames(statements: readonly ScriptStatement[], index: num
 
 export function scopeOf(links: Links, statements: readonly ScriptStatement[], withRows: boolean): Scope {
   const named = new Set(statements.flatMap(({ names }) => links.named(names)));
-  const compared = new Set(
+  const reached = (need: RowsNeeded): Definition[] =>
     statements.flatMap((statement, index) =>
-      withRows && needsRows(statement, statements.slice(index + 1))
+      withRows && rowsNeeded(statements, index) === need
         ? [...links.reach(statement, originalNames(statements, index))]
         : [],
-    ),
-  );
-  const filled = new Set([...compared, ...[...compared].flatMap(links.parents)]);
+    );
+  const compared = new Set(reached('compared'));
+  const needed = [...compared, ...reached('filled')];
+  const filled = new Set([...needed, ...needed.flatMap(links.parents)]);
   const onlyAdds = statements.every(
-    ({ verb, clauses }) =>
-      /^CREATE|^ALTER TABLE/.test(verb) && clauses.every(([first]) => first?.text.toUpperCase() === 'ADD'),
+    ({ sql, verb, clauses }) =>
+      /^CREATE\s+(?!OR\b)/i.test(sql) ||
+      (verb === 'ALTER TABLE' && clauses.every(([first]) => keyword(first) === 'ADD')),
   );
   const neighbours = [...named].flatMap((item) => [...links.parents(item), ...(onlyAdds ? [] : links.children(item))]);
   const users = onlyAdds ? [] : closure(named, links.usersOf);

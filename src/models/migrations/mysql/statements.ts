@@ -14,6 +14,8 @@ export interface ScriptStatement {
   readonly verb: string;
   /** In lower case, whatever it may be naming. */
   readonly names: ReadonlySet<string>;
+  /** Those of them that stand where a table does. */
+  readonly tables: ReadonlySet<string>;
   /** The first table that it names. */
   readonly table?: string;
   /** Those of an `ALTER TABLE`. */
@@ -33,11 +35,12 @@ export function readStatement(sql: string): ScriptStatement {
     const [column, to = ''] = [nameOf(first), nameOf(isRename ? third : second)];
     return (isRename || keyword(action) === 'CHANGE') && column !== to ? [{ table, column, to }] : [];
   });
-  const tables = tokens.flatMap((token, index): Rename[] => {
+  const moves = tokens.flatMap((token, index): Rename[] => {
     if (roles[index] !== 'new' || verb.startsWith('CREATE')) return [];
     return [{ table: nameOf(tokens[roles.lastIndexOf('table', index)]) as string, to: nameOf(token) as string }];
   });
-  return { sql, verb, names: namesIn(sql), table, clauses, renames: [...columns, ...tables] };
+  const tables = new Set(tokens.flatMap((token, index) => (roles[index] && nameOf(token)?.toLowerCase()) || []));
+  return { sql, verb, names: namesIn(sql), tables, table, clauses, renames: [...columns, ...moves] };
 }
 
 export const writesRows = ({ verb }: ScriptStatement): boolean => /^(?:INSERT|UPDATE|DELETE|REPLACE|WITH)$/.test(verb);
@@ -77,38 +80,4 @@ export function requiredColumn(clause: readonly Token[]): string | undefined {
   const outer = clause.filter((token) => token.depth === 0 && !/^(?:COLUMN|IF|EXISTS)$/.test(keyword(token)));
   const words = outer.map(keyword);
   return /\bNOT NULL\b/.test(words.join(' ')) && words[1] !== 'NOT' ? nameOf(outer[1]) : undefined;
-}
-
-/** Whether a rehearsal needs rows to show what it does to them, or that they make it fail. */
-export function needsRows(statement: ScriptStatement, later: readonly ScriptStatement[]): boolean {
-  const { verb, names, clauses, table = '' } = statement;
-  // What is dropped and made again looks the same, unless it had rows.
-  const returns = (name = ''): boolean => later.some((other) => other.names.has(name.toLowerCase()));
-  if (verb === 'DROP TABLE')
-    return tokensOf(statement.sql)
-      .slice(2)
-      .some((token) => token.text !== ',' && returns(nameOf(token)));
-  if (verb === 'CREATE TABLE') return names.has('select') || /^CREATE\s+OR\b/i.test(statement.sql);
-  if (verb === 'CREATE INDEX') return names.has('unique');
-  if (verb !== 'ALTER TABLE') return !/^(?:CREATE|DROP|ALTER|RENAME) /.test(verb);
-  return (
-    /^ALTER\s+(?:ONLINE\s+)?IGNORE\b/i.test(statement.sql) ||
-    clauses.some((clause) => {
-      const [action, ...rest] = wordsOf(clause).filter((word) => !/^(?:COLUMN|IF|EXISTS)$/.test(word));
-      if (action === 'ADD')
-        return (
-          unfilledColumn(clause) !== undefined ||
-          rest.some((word) => /^(?:UNIQUE|PRIMARY|REFERENCES|CHECK)$/.test(word))
-        );
-      if (action !== 'DROP') return !/^(?:RENAME|ALTER|ALGORITHM|LOCK|COMMENT)$/.test(action ?? '');
-      if (rest.length > 1) return !/^(?:INDEX|KEY|PRIMARY|FOREIGN|CHECK|CONSTRAINT)$/.test(rest[0] ?? '');
-      const column = nameOf(clause.at(-1))?.toLowerCase() ?? '';
-      const defines = (other: readonly Token[]): boolean =>
-        keyword(other[0]) !== 'DROP' && other.some((token) => nameOf(token)?.toLowerCase() === column);
-      const isRenamed = [statement, ...later].some(({ renames }) => renames.length > 0);
-      return [statement, ...later].some(
-        (other) => (isRenamed || other.names.has(table.toLowerCase())) && other.clauses.some(defines),
-      );
-    })
-  );
 }

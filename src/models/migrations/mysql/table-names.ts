@@ -44,7 +44,7 @@ export function rolesOf(tokens: readonly Token[]): (Role | undefined)[] {
     const isRenamed =
       lead === 'RENAME' || (/^(?:TO|AS)$/.test(lead) && (beforeLead === 'RENAME' || verb === 'RENAME TABLE'));
     const isTable =
-      (beforeTable.test(lead) && !(isAction(beforeLead) && /^(?:UPDATE|DELETE)$/.test(lead))) ||
+      (beforeTable.test(lead) && beforeLead !== 'OR' && !(isAction(beforeLead) && /^(?:UPDATE|DELETE)$/.test(lead))) ||
       isListed ||
       at === subjectAt ||
       (lead === 'LIKE' && verb === 'CREATE TABLE');
