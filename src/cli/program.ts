@@ -7,6 +7,10 @@ export async function runProgram(main: () => Promise<void>): Promise<void> {
   setFlagsFromString('--no-wasm-dynamic-tiering --no-wasm-tier-up');
   // On a large machine V8 lets garbage grow to four times the live heap before it collects.
   setFlagsFromString('--heap-growing-percent=60');
+  // A reader such as `head` may leave before the output ends.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
   try {
     await main();
   } catch (error) {

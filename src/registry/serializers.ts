@@ -34,14 +34,17 @@ function compileField(context: FieldContext, declared: FieldDeclaration): Field 
 }
 
 function nameOf(scope: VersionScope, declaration: SerializerDeclaration, hint: string): string {
-  const taken = (name: string): boolean =>
-    [...scope.serializers.values()].some((other) => other.name === name) ||
-    (scope.primary.has(name) && scope.primary.get(name) !== declaration);
-  const stated = scope.fieldList(declaration).options.name;
-  const name = stated ?? (declaration.model && !taken(declaration.model) ? declaration.model : hint);
+  const statedName = (declared: SerializerDeclaration): string | undefined => scope.fieldList(declared).options.name;
+  const isUsed = (name: string): boolean => [...scope.serializers.values()].some((other) => other.name === name);
+  const { model } = declaration;
+  const isFirstOfModel = model !== undefined && (scope.primary.get(model) ?? declaration) === declaration;
+  const name = statedName(declaration) ?? (isFirstOfModel && !isUsed(model) ? model : hint);
+  // A model's name waits for the serializer of its first viewset, unless that one has chosen another.
+  const holder = scope.primary.get(name);
+  const isReserved = holder !== undefined && holder !== declaration && (statedName(holder) ?? name) === name;
   if (!isName(name))
     serializerLocation(declaration).fail(`"${name}" cannot name a type. Use letters, digits and underscores.`);
-  if (taken(name))
+  if (isUsed(name) || isReserved)
     serializerLocation(declaration).fail(`another serializer is called ${name}. Give one of them a "name" of its own.`);
   return name;
 }

@@ -138,6 +138,12 @@ describe.each(providers)('action.list on %s', (provider) => {
   });
 });
 
+it("leaves a model's name to another serializer where the first has a name of its own", () => {
+  const viewSets = { profiles: modelViewSet(profile.extend({ name: 'Profile' })), users: modelViewSet(account) };
+  const { serializers } = forumApi(viewSets).compile().defaultVersion;
+  expect(serializers.map(({ name }) => name)).toEqual(['Profile', 'User']);
+});
+
 it.each([
   [{ me: modelViewSet(account, { singleton: true, lookup: 'name' }) }, /singleton.*Remove "lookup"/],
   [{ replies: modelViewSet(reply, { topLevel: false }) }, /Name one in "parents"/],

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { commands } from '../../src/cli/commands/index.js';
 import { Application, getJson, linkedApplication } from '../support/application.js';
 import { emptyDatabase, querySql, runSql } from '../support/databases.js';
+import { commandPath } from '../support/process.js';
 import { hasPostgres, providers } from '../support/services.js';
 
 const starter = linkedApplication();
@@ -28,11 +29,23 @@ describe('the command line', () => {
     ['frobnicate', {}, /no command "frobnicate"/],
     ['serve --wach', {}, /Unknown option '--wach'/],
     ['serve', { PORT: 'eighty' }, /PORT must be/],
-    ['migrate', { DATABASE_URL: 'mysql://ann:hunter2@localhost/shop' }, /DATABASE_URL must be(?!.*hunter2)/],
+    ['migrate', { DATABASE_URL: 'oracle://ann:hunter2@localhost/shop' }, /DATABASE_URL must be(?!.*hunter2)/],
     ['init', {}, /overwrites no file/],
   ])('refuses `%s` with %o in plain words', async (line, env, message) => {
     expect(await starter.diptych(line.split(' '), env)).toEqual(failure(message));
     expect(existsSync(starter.path('data'))).toBe(false);
+  });
+
+  it('says nothing when its reader leaves early', async () => {
+    const piped = await starter.run('bash', [
+      '-o',
+      'pipefail',
+      '-c',
+      '"$0" "$1" routes | true',
+      process.execPath,
+      commandPath,
+    ]);
+    expect(piped).toEqual({ code: 0, output: '' });
   });
 
   it('lists routes and operations', async () => {

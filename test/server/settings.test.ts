@@ -53,7 +53,7 @@ describe('settings', () => {
   });
 
   it.each(['DATABASE_URL', 'REDIS_URL'])('refuse a wrong %s without repeating it', (name) => {
-    expect(() => fromEnvironment({ [name]: 'mysql://me:hunter2@db/x' })).toThrow(new RegExp(`^${name}(?!.*hunter2)`));
+    expect(() => fromEnvironment({ [name]: 'oracle://me:hunter2@db/x' })).toThrow(new RegExp(`^${name}(?!.*hunter2)`));
   });
 
   it('refuse a misspelt or wrong option', () => {

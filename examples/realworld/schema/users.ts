@@ -25,7 +25,6 @@ export const userPolicy = policy('User', {
 const blankAsNull = { validate: (text: string | null) => text || null };
 
 const account = serializer('User', {
-  name: 'Account',
   fields: {
     email: field.email(),
     username: true,
