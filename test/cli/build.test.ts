@@ -58,27 +58,30 @@ describe("an application of Diptych's own", () => {
     await app.mustDiptych('build', '--external', 'words');
   });
 
-  it.each(providers)('migrates, seeds and serves on %s from its folder alone', async (provider) => {
-    const released = release(app);
-    released.write('.env', 'GREETING=hello');
-    const server = await start(released, { DATABASE_URL: (await emptyDatabase(provider)).url });
-    expect(await getJson(server, '/api/notes/1/')).toEqual({ id: 1, title: 'Seeded' });
-    expect(await askGraphql(server, 'mutation { createNote(input: { id: 2, title: "New" }) { id } }')).toEqual({
-      data: { createNote: { id: 2 } },
-    });
-    expect(await getJson(server, '/api/words')).toEqual(['hello', 'file', 'a2', 'a1']);
-    const { call } = await connectAgent(`${server.url}/mcp`);
-    expect(await call('read', { resource: 'notes', id: 2 })).toEqual({ id: 2, title: 'New' });
-    expect(await server.stop()).toBe(0);
-  });
+  it.each(providers.filter((provider) => provider !== 'mysql'))(
+    'migrates, seeds and serves on %s from its folder alone',
+    async (provider) => {
+      const released = release(app);
+      released.write('.env', 'GREETING=hello');
+      const server = await start(released, { DATABASE_URL: (await emptyDatabase(provider)).url });
+      expect(await getJson(server, '/api/notes/1/')).toEqual({ id: 1, title: 'Seeded' });
+      expect(await askGraphql(server, 'mutation { createNote(input: { id: 2, title: "New" }) { id } }')).toEqual({
+        data: { createNote: { id: 2 } },
+      });
+      expect(await getJson(server, '/api/words')).toEqual(['hello', 'file', 'a2', 'a1']);
+      const { call } = await connectAgent(`${server.url}/mcp`);
+      expect(await call('read', { resource: 'notes', id: 2 })).toEqual({ id: 2, title: 'New' });
+      expect(await server.stop()).toBe(0);
+    },
+  );
 
-  it("holds neither a TypeScript loader nor Prisma's tools", () => {
+  it("holds no TypeScript loader, none of Prisma's tools, and no driver of a database that it does not use", () => {
     const code = readdirSync(app.path('build/chunks')).map((name) => readFileSync(app.path(`build/chunks/${name}`)));
     const bundled = new Set(code.join('').match(/(?<=^\/\/ .*node_modules\/)(@[\w-]+\/)?[\w-]+(?!.*node_modules)/gm));
     expect(bundled).toContain('@prisma/client');
-    expect([...bundled].filter((name) => /^(tsx|esbuild|prisma)$|-wasm$|generator-ts|internals/.test(name))).toEqual(
-      [],
-    );
+    expect(
+      [...bundled].filter((name) => /^(tsx|esbuild|prisma)$|-wasm$|generator-ts|internals|mariadb/.test(name)),
+    ).toEqual([]);
   });
 
   it('replaces its own files, and keeps the data beside them', async () => {

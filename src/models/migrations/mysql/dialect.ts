@@ -61,10 +61,6 @@ function spellings({ before, after, old, current, labels }: ColumnPair): [string
       return [`if(${from} regexp '[.][0-9]{${places}}$', ${trimmed}, ${from})`, to];
     }
   }
-  if (after.type === 'json' && familyOf(before.type) === 'text' && before.type !== 'json') {
-    // MySQL spells JSON its own way.
-    return [`if(json_valid(${from}), json_extract(${from}, '$'), ${from})`, `json_extract(${to}, '$')`];
-  }
   return [labels.length > 0 ? relabelled(`cast(${from} as binary)`, labels) : from, to];
 }
 
