@@ -22,7 +22,7 @@ import {
 } from '../../src/index.js';
 import { adminPassword, type Bookstore, openApi, openBookstore } from '../support/bookstore.js';
 import type { Client } from '../support/client.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 
 type Authenticators = NonNullable<Parameters<typeof createApi>[0]>['authenticators'];
 
@@ -62,7 +62,7 @@ async function whoIs(client: Client, authorization: string): Promise<{ id: numbe
   return status === 200 ? body : status;
 }
 
-describe.each(providers)('on %s', (provider) => {
+describe.each(allProviders)('on %s', (provider) => {
   let store: Bookstore;
 
   beforeAll(async () => {

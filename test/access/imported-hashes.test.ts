@@ -5,7 +5,7 @@ import { PasswordCheck } from '../../src/access/password-check.js';
 import { HASH_LENGTH } from '../../src/access/passwords.js';
 import { models } from '../fixtures/journal/generated/models.js';
 import { journal, servedJournal } from '../support/journal.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 
 // Made by the hashers of Django 5.2 and by Python's bcrypt 5.0, at low costs.
 const password = 'lètmein 密码';
@@ -51,7 +51,7 @@ const actions = {
 const api = journal.createApi({ authenticators: [basicAuthentication(options)] });
 api.register('users', createView(user, { actions }));
 
-describe.each(providers)('the upgrade of a hash on %s', (provider) => {
+describe.each(allProviders)('the upgrade of a hash on %s', (provider) => {
   const app = servedJournal(provider, api);
   const add = (email: string, hash: string) => app.db.user.create({ data: { email, password: hash } });
   const stored = async (email: string) => (await app.db.user.findUniqueOrThrow({ where: { email } })).password;

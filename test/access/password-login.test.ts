@@ -17,7 +17,7 @@ import { decodeJwt } from 'jose';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { models } from '../fixtures/journal/generated/models.js';
 import { journal, servedJournal } from '../support/journal.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 
 const { serializer, policy, createApi } = journal;
 const password = ' open sesame ';
@@ -52,7 +52,7 @@ const api = createApi({
     ),
   );
 
-describe.each(providers)('sign-up and login on %s', (provider) => {
+describe.each(allProviders)('sign-up and login on %s', (provider) => {
   const app = servedJournal(provider, api, { throttle: true });
   const logIn = (email: string, given = password, token?: string) =>
     app.rest('POST', '/api/users/login/', { json: { email, password: given }, token });

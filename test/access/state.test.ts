@@ -14,7 +14,7 @@ import {
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { models } from '../fixtures/tenants/generated/models.js';
 import { openStream } from '../support/events.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 import { openTenants } from '../support/tenants.js';
 
 async function membershipOf({ user, request, db }) {
@@ -72,7 +72,7 @@ const varies = ({ headers }) => headers.get('vary')?.toLowerCase().split(', ');
 
 afterEach(() => vi.useRealTimers());
 
-describe.each(providers)('the state of a request on %s', (provider) => {
+describe.each(allProviders)('the state of a request on %s', (provider) => {
   async function open(...options) {
     const declared = tenantApi(...options);
     return { ...declared, ...(await openTenants(provider, declared.api)) };

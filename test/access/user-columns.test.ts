@@ -1,7 +1,7 @@
 import { basicAuthentication, define, hashPassword, modelViewSet, tokenAuthentication, tokenLogin } from 'diptych';
 import { describe, expect, it } from 'vitest';
 import { models } from '../fixtures/tenants/generated/models.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 import { openTenants } from '../support/tenants.js';
 
 const password = await hashPassword('open sesame');
@@ -17,7 +17,7 @@ function apiWith(columns: object) {
     .register('login', tokenLogin());
 }
 
-describe.each(providers)("the user's columns on %s", (provider) => {
+describe.each(allProviders)("the user's columns on %s", (provider) => {
   it.each([
     [{}, { isActive: false }, [401, 401, 400, 200]],
     [{}, { enabled: false }, [200, 200, 200, 200]],

@@ -1,5 +1,6 @@
 import { mixins, modelViewSet } from 'diptych';
 import { describe, expect, it } from 'vitest';
+import { querySql } from '../support/databases.js';
 import { providers } from '../support/services.js';
 import { openWorkshop, policy, serializer } from '../support/workshop.js';
 
@@ -37,7 +38,7 @@ describe.each(databases)('deleting on %s, foreign keys: %s', (provider, foreignK
     expect([await person.count(), await badge.count(), await project.count(), await task.count()]).toEqual([
       2, 0, 0, 0,
     ]);
-    expect(await app.db.$queryRawUnsafe('select * from "_PersonToSkill"')).toEqual([]);
+    expect(await querySql(app.databaseUrl, 'select * from "_PersonToSkill"')).toEqual([]);
   });
 
   it('sets null and sets the default', async () => {

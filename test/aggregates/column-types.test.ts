@@ -12,7 +12,10 @@ import { providers } from '../support/services.js';
 async function expectAsListed(models: Parsed, url: string, model: string, row: Record<string, string>) {
   const names = Object.keys(row);
   const table = `${models === station ? 'public.' : ''}"${model}"`;
-  await runSql(url, `insert into ${table} (${names}) values (${Object.values(row).map((text) => `'${text}'`)})`);
+  await runSql(
+    url,
+    `insert into ${table} ("${names.join('", "')}") values (${Object.values(row).map((text) => `'${text}'`)})`,
+  );
   const { serializer, createApi } = define(models);
   const viewSet = readOnlyModelViewSet(serializer(model, { fields: names }), {
     aggregate: { groupBy: names, measures: names },

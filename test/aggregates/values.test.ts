@@ -117,7 +117,8 @@ describe.each(providers)('aggregated values on %s', (provider) => {
     ]);
   });
 
-  it('give NaN for a total of what is no number, and keep an endless time', async () => {
+  // No column of MySQL's holds either.
+  it.skipIf(provider === 'mysql')('give NaN for a total of what is no number, and keep an endless time', async () => {
     await store('rate', [provider === 'sqlite' ? '9e999' : 'NaN', '1']);
     expect(await ask({ measures: ['rate__sum', 'rate__avg'] })).toEqual([['NaN', 'NaN']]);
     if (provider === 'sqlite') return;

@@ -1,6 +1,7 @@
 import { userInfo } from 'node:os';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { mysqlUrl } from '../support/mysql.js';
 import { projectRoot } from '../support/paths.js';
 import { BenchError } from './failure.js';
 import { type ServerName, serverNames } from './servers.js';
@@ -22,6 +23,7 @@ export interface Options {
   readonly nodeFlags: readonly string[];
   readonly drfPath: string;
   readonly postgresUrl: string;
+  readonly mysqlUrl: string;
 }
 
 const workloadNames = workloads.map(({ name }) => name);
@@ -40,7 +42,8 @@ const HELP = `npm run bench -- [flags]
   --serve           loads the rows and leaves the servers up until Ctrl-C (Diptych alone, unless --servers)
   --node-flags=…    for Diptych's process, such as --node-flags="--cpu-prof --cpu-prof-dir=/tmp/profile"
   --drf PATH        a folder whose ./serve runs the bookstore on DRF (test/bench/drf-reference)
-  --postgres URL    a server on which databases may be made (TEST_POSTGRES_URL, or this user's on 127.0.0.1)`;
+  --postgres URL    a server on which databases may be made (TEST_POSTGRES_URL, or this user's on 127.0.0.1)
+  --mysql URL       the same for diptych-mysql (TEST_MYSQL_URL, or root's on 127.0.0.1)`;
 
 function chosen<Name extends string>(flag: string, text: string | undefined, known: readonly Name[]): Name[] {
   const names = text?.split(',') ?? known;
@@ -66,6 +69,7 @@ function parse(args: string[]): Record<string, unknown> {
     'node-flags',
     'drf',
     'postgres',
+    'mysql',
   ];
   const options = Object.fromEntries([
     ...texts.map((name) => [name, { type: 'string' }] as const),
@@ -101,5 +105,6 @@ export function readOptions(args: string[]): Options | undefined {
     nodeFlags: text('node-flags')?.split(/\s+/).filter(Boolean) ?? [],
     drfPath: resolve(text('drf') ?? resolve(projectRoot, 'test', 'bench', 'drf-reference')),
     postgresUrl: text('postgres') ?? process.env.TEST_POSTGRES_URL ?? ownUrl,
+    mysqlUrl: text('mysql') ?? mysqlUrl,
   };
 }

@@ -2,7 +2,9 @@
 import { hash } from 'node:crypto';
 import { describeModels } from '../../src/models/generator/describe.js';
 import { readSchema } from '../../src/models/generator/index.js';
+import type { Provider } from '../../src/models/metadata.js';
 import { withConnection } from '../../src/models/migrations/connection.js';
+import { locate } from '../../src/models/migrations/database-url.js';
 import { fillSearchIndexes } from '../../src/models/search/migration.js';
 import { bookstoreModels } from '../support/paths.js';
 
@@ -12,10 +14,55 @@ export const AUTHORS = 2000;
 export const RARE = { named: 150, written: 160 };
 const CREATED = '2024-01-01T00:00:00.000';
 
-// For the connection that fills the tables only. Checking foreign keys would take longer than the inserts.
-const QUICK_SQLITE = 'pragma synchronous = off; pragma foreign_keys = off; pragma cache_size = -1000000';
-const QUICK_POSTGRES = `do $$ begin set session_replication_role = replica;
-  exception when insufficient_privilege then null; end $$`;
+/** How each database spells the SQL that fills its tables. */
+interface Spelling {
+  /** For the connection that fills the tables only. Checking foreign keys would take longer than the inserts. */
+  readonly quick: string;
+  readonly zone: string;
+  /** A table with a row for each `n`. */
+  range(from: number, to: number): string;
+  readonly day: string;
+  afterGrowing(tables: Tables, books: number): string[];
+  afterDeleting(tables: Tables): string[];
+}
+
+const counted = (from: number, to: number): string =>
+  `(with recursive r(n) as (select ${from} union all select n + 1 from r where n < ${to}) select n from r) as numbers`;
+
+const spellings: Record<Provider, Spelling> = {
+  sqlite: {
+    quick: 'pragma synchronous = off; pragma foreign_keys = off; pragma cache_size = -1000000',
+    zone: '+00:00',
+    range: counted,
+    day: "date('1900-01-01', '+' || (n % 36500) || ' days') || 'T00:00:00.000+00:00'",
+    afterGrowing: () => ['pragma wal_checkpoint(truncate)'],
+    afterDeleting: () => [],
+  },
+  postgresql: {
+    quick: `do $$ begin set session_replication_role = replica;
+      exception when insufficient_privilege then null; end $$`,
+    zone: '+00:00',
+    range: (from, to) => `generate_series(${from}, ${to}) as n`,
+    day: "date '1900-01-01' + n % 36500",
+    afterGrowing: ({ book }, books) => [
+      `select setval(pg_get_serial_sequence('${book}', 'id'), ${books})`,
+      'vacuum analyze',
+    ],
+    afterDeleting: ({ book, link }) => [`vacuum analyze ${book}, ${link}`],
+  },
+  mysql: {
+    // Only MariaDB runs the first comment, and only MySQL the second.
+    quick:
+      'set foreign_key_checks = 0 /*M! , max_recursive_iterations = 10000000 */ /*!80000 , cte_max_recursion_depth = 10000000 */',
+    zone: '',
+    range: counted,
+    day: "date '1900-01-01' + interval (n % 36500) day",
+    afterGrowing: ({ publisher, author, detail, book, link }) => [
+      `analyze table ${[publisher, author, detail, book, link]}`,
+    ],
+    afterDeleting: () => [],
+  },
+};
 
 export interface Tables {
   readonly publisher: string;
@@ -56,26 +103,25 @@ export class Store {
     private readonly tables: Tables,
   ) {}
 
-  private get sqlite(): boolean {
-    return this.url.startsWith('file:');
+  private get spelling(): Spelling {
+    return spellings[locate(this.url).provider];
   }
 
   private run(...statements: string[]): Promise<void> {
     return withConnection(this.url, async (connection) => {
+      if (connection.provider === 'mysql') await connection.run("set sql_mode = 'ANSI_QUOTES,PIPES_AS_CONCAT'");
       for (const statement of statements) await connection.run(statement);
     });
   }
 
   /** Inserts a row for each `n` of a range. */
   private insert(table: string, from: number, to: number, values: Readonly<Record<string, string>>): string {
-    const range = this.sqlite
-      ? `(with recursive r(n) as (select ${from} union all select n + 1 from r where n < ${to}) select n from r)`
-      : `generate_series(${from}, ${to}) as n`;
+    const range = this.spelling.range(from, to);
     return `insert into ${table} (${Object.keys(values)}) select ${Object.values(values)} from ${range}`;
   }
 
   private get live(): Record<string, string> {
-    return { id: 'n', create_time: `'${CREATED}+00:00'`, is_delete: 'false' };
+    return { id: 'n', create_time: `'${CREATED}${this.spelling.zone}'`, is_delete: 'false' };
   }
 
   private people(): string[] {
@@ -93,26 +139,23 @@ export class Store {
     const { book, link, linkAuthor, linkBook } = this.tables;
     const from = this.books + 1;
     if (count < from) return;
-    const day = this.sqlite
-      ? "date('1900-01-01', '+' || (n % 36500) || ' days') || 'T00:00:00.000+00:00'"
-      : "date '1900-01-01' + n % 36500";
+    const { quick, day, zone, afterGrowing } = this.spelling;
     const books = { name: "'Book ' || n", price: '(100 + n * 37 % 9900) / 100.0', published_on: day, in_stock: 'true' };
     const links = [0, 1].map((place) => ({ [linkBook]: 'n', [linkAuthor]: `1 + (2 * n + ${place}) % ${AUTHORS}` }));
     const remarks = {
       id: 'n',
       body: "'Comment ' || n",
-      create_time: `'${CREATED}+00:00'`,
+      create_time: `'${CREATED}${zone}'`,
       book_id: 'n',
       owner_id: '1',
     };
-    const nextId = `select setval(pg_get_serial_sequence('${book}', 'id'), ${count})`;
     await this.run(
-      this.sqlite ? QUICK_SQLITE : QUICK_POSTGRES,
+      quick,
       ...(this.books === 0 ? this.people() : []),
       this.insert(book, from, count, { ...this.live, ...books, publisher_id: `1 + n % ${PUBLISHERS}` }),
       ...links.map((values) => this.insert(link, from, count, values)),
       ...(comments ? [this.insert('"Comment"', from, count, remarks)] : []),
-      ...(this.sqlite ? ['pragma wal_checkpoint(truncate)'] : [nextId, 'vacuum analyze']),
+      ...afterGrowing(this.tables, count),
     );
     if (this.tables === prismaTables) await this.index();
     this.books = count;
@@ -155,7 +198,7 @@ export class Store {
     return this.run(
       `delete from ${link} where ${linkBook} > ${this.books}`,
       `delete from ${book} where id > ${this.books}`,
-      ...(this.sqlite ? [] : [`vacuum analyze ${book}, ${link}`]),
+      ...this.spelling.afterDeleting(this.tables),
     );
   }
 }

@@ -21,6 +21,7 @@ import { ask } from './wrk.js';
 export const serverNames = [
   'diptych',
   'diptych-sqlite',
+  'diptych-mysql',
   'drf',
   'limit',
   'plugin',
@@ -67,7 +68,7 @@ export class Rig {
   readonly folder = mkdtempSync(join(tmpdir(), 'diptych-bench-'));
   private readonly password = randomBytes(12).toString('hex');
   private readonly children: ChildProcess[] = [];
-  private readonly databases: string[] = [];
+  private readonly drops: (() => Promise<void>)[] = [];
   private closing: Promise<void> | undefined;
 
   constructor(private readonly options: Options) {}
@@ -134,22 +135,21 @@ export class Rig {
     );
   }
 
-  private administer(sql: string): Promise<void> {
-    return withConnection(this.options.postgresUrl, (connection) => connection.run(sql));
-  }
-
   private async newDatabase(server: ServerName): Promise<string> {
     if (server === 'diptych-sqlite') return `file:${join(this.folder, 'bookstore.db')}`;
     const name = `diptych_bench_${process.pid}_${server.replaceAll('-', '_')}`;
-    await this.administer(`create database ${name}`);
-    this.databases.push(name);
-    return Object.assign(new URL(this.options.postgresUrl), { pathname: `/${name}` }).href;
+    const [url, force] =
+      server === 'diptych-mysql' ? [this.options.mysqlUrl, ''] : [this.options.postgresUrl, ' with (force)'];
+    const administer = (sql: string): Promise<void> => withConnection(url, (connection) => connection.run(sql));
+    await administer(`create database ${name}`);
+    this.drops.push(() => administer(`drop database if exists ${name}${force}`));
+    return Object.assign(new URL(url), { pathname: `/${name}` }).href;
   }
 
   private async takeDown(): Promise<void> {
     const running = this.children.filter((child) => child.exitCode === null && child.signalCode === null);
     await Promise.all(running.map((child) => child.kill() && once(child, 'exit')));
-    for (const name of this.databases) await this.administer(`drop database if exists ${name} with (force)`);
+    for (const drop of this.drops) await drop();
     rmSync(this.folder, { recursive: true, force: true });
   }
 }

@@ -21,7 +21,7 @@ export interface Workload {
 const PAGE = 20;
 const BULK = 1000;
 const FAR = ['diptych-far', 'limit-far'] as const;
-const OURS = ['diptych', 'diptych-sqlite'] as const;
+const OURS = ['diptych', 'diptych-sqlite', 'diptych-mysql'] as const;
 
 export const BOOK_FIELDS = 'id name price publisher { id name } authors { id name age detail { address telephone } }';
 

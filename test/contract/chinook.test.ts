@@ -2,9 +2,9 @@ import { Decimal } from '@prisma/client/runtime/client';
 import { allowAny, define, field, modelViewSet, readOnlyModelViewSet, sql } from 'diptych';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { Parsed } from '../support/client.js';
-import { chinookDatabase, querySql, type TestDatabase } from '../support/databases.js';
+import { chinookDatabase, querySql, speltFor, type TestDatabase } from '../support/databases.js';
 import { type OpenApi, openApi } from '../support/open-api.js';
-import { hasShared, providers } from '../support/services.js';
+import { allProviders, hasShared } from '../support/services.js';
 
 function chinook(models) {
   const { serializer, createApi } = define(models);
@@ -69,18 +69,21 @@ function chinook(models) {
   return api.register('entries', modelViewSet(entry));
 }
 
-describe.skipIf(!hasShared).each(providers)('Chinook on %s', (provider) => {
+describe.skipIf(!hasShared).each(allProviders)('Chinook on %s', (provider) => {
   let app: OpenApi;
   let database: TestDatabase;
   beforeAll(async () => {
     database = await chinookDatabase(provider);
-    const { models } = await import(`../fixtures/chinook-${provider}/generated/models.ts`);
+    const { models } = await import(
+      `../fixtures/chinook-${provider === 'sqlite' ? provider : 'postgresql'}/generated/models.ts`
+    );
     app = await openApi(chinook(models), database.url);
   });
   afterAll(() => app.close().finally(database.drop));
 
   /** The SQLite file spells its names without underscores, in any letter case. */
-  const plainSql = (text) => querySql(database.url, provider === 'sqlite' ? text.replaceAll('_', '') : text);
+  const plainSql = (text) =>
+    querySql(database.url, provider === 'sqlite' ? text.replaceAll('_', '') : speltFor(provider, text));
 
   async function walkRest(path) {
     const rows = [];

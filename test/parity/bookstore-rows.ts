@@ -67,20 +67,22 @@ export const drawnTables: Arbitrary<Tables> = fc
 
 const tableNames = ['Comment', 'Account', 'Book', 'AuthorDetail', 'Author', 'Publisher'];
 
+export const rewindTables = ({ db }: Bookstore, provider: Provider): Promise<void> =>
+  rewindIds(db, provider, [...tableNames, 'User']);
+
 export function storeTables({ db: client }: Bookstore, provider: Provider, tables: Tables): Promise<void> {
   return client.$transaction(
     async (db) => {
-      await emptyTables(db, ['_AuthorToBook', ...tableNames]);
+      await emptyTables(db, provider, ['_AuthorToBook', ...tableNames]);
       await db.user.deleteMany({ where: { id: { gt: USERS } } });
       await db.publisher.createMany({ data: tables.publishers });
       await db.author.createMany({ data: tables.authors });
       await db.authorDetail.createMany({ data: tables.details });
       await db.book.createMany({ data: tables.books.map(({ authors: _, ...columns }) => columns) });
       const links = tables.books.flatMap(({ id, authors }) => authors.map((author: number) => [author, id]));
-      await addLinks(db, '_AuthorToBook', links);
+      await addLinks(db, provider, '_AuthorToBook', links);
       await db.comment.createMany({ data: tables.comments });
       await db.account.createMany({ data: tables.accounts });
-      await rewindIds(db, provider, [...tableNames, 'User']);
     },
     { timeout: 60_000 },
   );

@@ -13,13 +13,13 @@ import {
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import type { Parsed } from '../support/client.js';
 import { openStream } from '../support/events.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 import { ANN, BOB, createApi, openPayroll, ownOrStaff, type Payroll, policy, STAFF, serializer } from './payroll.js';
 
 const options = { authenticators: [tokenAuthentication()], policies: [policy('Person', { scope: true })] };
 
 /** Ann's person earns 5 and mentors Bob's, who earns 9. Both help with task 1, which Bob's leads. */
-function serve(provider: (typeof providers)[number], api: ReturnType<typeof createApi>): () => Payroll {
+function serve(provider: (typeof allProviders)[number], api: ReturnType<typeof createApi>): () => Payroll {
   let app: Payroll;
   beforeAll(async () => {
     app = await openPayroll(provider, api);
@@ -33,7 +33,7 @@ function serve(provider: (typeof providers)[number], api: ReturnType<typeof crea
   return () => app;
 }
 
-describe.each(providers)('on %s', (provider) => {
+describe.each(allProviders)('on %s', (provider) => {
   describe('a relation that shows less than the viewset of its rows', () => {
     const api = createApi(options);
     const whole = serializer('Person', { fields: ['id', 'name', 'salary', 'note'] });

@@ -82,15 +82,18 @@ function combine({ caller, ...seen }: Seen, hidden: Hidden) {
   };
 }
 
-export async function storeRows({ db: client }: Payroll, seen: Seen, hidden: Hidden): Promise<void> {
+export async function storeRows({ db: client, service }: Payroll, seen: Seen, hidden: Hidden): Promise<void> {
+  const { provider } = service.runtime.database;
   const { teams, people, tasks } = combine(seen, hidden);
   const ifIn = (rows: readonly { id: number }[], wanted: number): number | null =>
     rows.some(({ id }) => id === wanted) ? wanted : null;
   const links = tasks.flatMap(({ id, helpers }) => helpers.filter((one) => ifIn(people, one)).map((one) => [one, id]));
   await client.$transaction(
     async (db) => {
-      await emptyTables(db, ['_helping', 'Task', 'Person', 'Team']);
+      await emptyTables(db, provider, ['_helping', 'Task', 'Person', 'Team']);
       await db.team.createMany({ data: teams });
+      // MySQL checks each row as it comes, and a mentor may come later.
+      if (provider === 'mysql') await db.$executeRaw`set foreign_key_checks = 0`;
       await db.person.createMany({
         data: people.map((one) => ({
           ...one,
@@ -98,10 +101,11 @@ export async function storeRows({ db: client }: Payroll, seen: Seen, hidden: Hid
           mentor_id: ifIn(people, one.mentor_id),
         })),
       });
+      if (provider === 'mysql') await db.$executeRaw`set foreign_key_checks = 1`;
       await db.task.createMany({
         data: tasks.map(({ helpers: _, ...task }) => ({ ...task, lead_id: ifIn(people, task.lead_id) })),
       });
-      await addLinks(db, '_helping', links);
+      await addLinks(db, provider, '_helping', links);
     },
     { timeout: 60_000 },
   );

@@ -2,9 +2,9 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type Bookstore, openBookstore } from '../support/bookstore.js';
 import type { Parsed } from '../support/client.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 import { bookstore } from './bookstore-catalogue.js';
-import { addCallers, storeTables, type Tables } from './bookstore-rows.js';
+import { addCallers, rewindTables, storeTables, type Tables } from './bookstore-rows.js';
 import { GraphqlSurface } from './graphql-surface.js';
 import { ANN, BOB, openPayroll, type Payroll } from './payroll.js';
 import { payroll } from './payroll-catalogue.js';
@@ -55,7 +55,7 @@ const into = (name: string, ...items: (string | Selected)[]): Selected => ({ nam
 const list = (resource: string, more: Partial<Read>): Read => ({ action: 'list', resource, id: 0, first: 30, ...more });
 const rowsOf = async (surface: Surface, read: Read): Promise<Parsed[]> => (await surface.read(read)).body.rows;
 
-describe.each(providers)('on %s', (provider) => {
+describe.each(allProviders)('on %s', (provider) => {
   let store: Bookstore;
   let tokens: (string | undefined)[];
   let app: Payroll;
@@ -63,6 +63,7 @@ describe.each(providers)('on %s', (provider) => {
     store = await openBookstore(provider);
     tokens = await addCallers(store);
     await storeTables(store, provider, tables);
+    await rewindTables(store, provider);
     app = await openPayroll(provider);
     for (const owner_id of [BOB, ANN]) {
       const lead = { create: { name: 'Lead', note: `Note of ${owner_id}`, owner_id } };
@@ -99,9 +100,10 @@ describe.each(providers)('on %s', (provider) => {
       ['salary', [10, 20, null]],
       ['-salary', [null, 20, 10]],
     ])('loses no row in a cursor walk over the nullable, tied key %s', async (term, order) => {
-      const made = await app.db.person.createManyAndReturn({
+      await app.db.person.createMany({
         data: ids.slice(0, 13).map((id) => ({ name: 'Walker', owner_id: ANN, salary: [20, null, 10][id % 3] ?? null })),
       });
+      const made = await app.db.person.findMany({ where: { name: 'Walker' }, orderBy: { id: 'asc' } });
       const expected = order.flatMap((wanted) =>
         made.filter(({ salary }) => salary === wanted).map(({ id }) => ({ id })),
       );

@@ -1,7 +1,7 @@
 import fc, { type Arbitrary } from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type Bookstore, openBookstore } from '../support/bookstore.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 import { bookstore, searchTerms } from './bookstore-catalogue.js';
 import { addCallers, drawnTables, namesInOrder, storedTables, storeTables, USERS } from './bookstore-rows.js';
 import { Draw, patient, runs, several } from './draw.js';
@@ -29,7 +29,7 @@ function withoutWords({ status, body }: Outcome): Outcome {
   return status === 200 ? { status, body } : { status };
 }
 
-describe.each(providers)('drawn reads on %s', patient, (provider) => {
+describe.each(allProviders)('drawn reads on %s', patient, (provider) => {
   let store: Bookstore;
   let tokens: (string | undefined)[];
   beforeAll(async () => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { type EventStream, openStream } from '../support/events.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 import { Draw, patient, runs, several } from './draw.js';
 import { GraphqlSurface, ILL_TYPED } from './graphql-surface.js';
 import { McpSurface } from './mcp-surface.js';
@@ -30,7 +30,7 @@ function told(text: string): string {
     .replace(/(?:[cC]ursor|next)":"([\w-]+)"/g, (_, cursor) => decoded(cursor));
 }
 
-describe.each(providers)('hidden rows and values on %s', patient, (provider) => {
+describe.each(allProviders)('hidden rows and values on %s', patient, (provider) => {
   let app: Payroll;
   beforeAll(async () => {
     app = await openPayroll(provider);

@@ -2,9 +2,17 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type Bookstore, openBookstore } from '../support/bookstore.js';
 import type { Parsed } from '../support/client.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 import { bookstore } from './bookstore-catalogue.js';
-import { addCallers, drawnTables, type Stored, storedTables, storeTables, type Tables } from './bookstore-rows.js';
+import {
+  addCallers,
+  drawnTables,
+  rewindTables,
+  type Stored,
+  storedTables,
+  storeTables,
+  type Tables,
+} from './bookstore-rows.js';
 import { drawnWrite, isIllTyped } from './bookstore-writes.js';
 import { patient, runs, several } from './draw.js';
 import { GraphqlSurface, ILL_TYPED } from './graphql-surface.js';
@@ -24,7 +32,7 @@ function timeless(step: unknown): Parsed {
   return JSON.parse(JSON.stringify(step).replace(/"create_time":"(?!200[12])[^"]+"/g, '"create_time":"now"'));
 }
 
-describe.each(providers)('drawn writes on %s', patient, (provider) => {
+describe.each(allProviders)('drawn writes on %s', patient, (provider) => {
   let store: Bookstore;
   let tokens: (string | undefined)[];
   beforeAll(async () => {
@@ -54,6 +62,7 @@ describe.each(providers)('drawn writes on %s', patient, (provider) => {
     writes: readonly [number, Write][],
   ): Promise<Step[]> {
     await storeTables(store, provider, tables);
+    await rewindTables(store, provider);
     const start = await storedTables(store);
     const steps: Step[] = [];
     for (const [user, write] of writes) {

@@ -37,7 +37,8 @@ async function search(library: Library, text: string): Promise<[ids: number[], i
 const queued = async ({ databaseUrl }: Library): Promise<number> =>
   (await querySql(databaseUrl, `select 1 from "${titleIndex}_queue"`)).length;
 
-describe.each(providers)('a search index on %s', (provider) => {
+// MySQL has no such index, and scans.
+describe.each(providers.filter((provider) => provider !== 'mysql'))('a search index on %s', (provider) => {
   it('follows writes made outside the API, before and after they are indexed', async () => {
     const library = await open(provider);
     const { databaseUrl } = library;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { freshDatabase } from '../support/databases.js';
+import { freshDatabase, runSql } from '../support/databases.js';
 import { openApi } from '../support/open-api.js';
 import { providers } from '../support/services.js';
 import { fillIndexes, found, type Library, libraryApi, replaceTitles } from './library.js';
@@ -67,6 +67,9 @@ describe.each(providers)('a search on %s', (provider) => {
   let library: Library;
   beforeAll(async () => {
     const database = await freshDatabase(provider, 'library');
+    // There a unique title must be short, and differ in more than its accents.
+    if (provider === 'mysql')
+      await runSql(database.url, 'alter table Work drop index Work_title_key, modify title text not null');
     library = await openApi(libraryApi(), database.url);
     return database.drop;
   });

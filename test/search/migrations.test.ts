@@ -27,52 +27,56 @@ const catalogues = {
   postgresql: "select indexname from pg_indexes where indexname ~ 'diptych_search' and schemaname = current_schema()",
 };
 
-describe.each(providers)('migrations of a search index on %s', (provider) => {
-  it('make it, keep it through other changes, and remove it, with no loss and no drift', async () => {
-    const project = await Project.start(provider, notes(''), `insert into "Note" values (1, 'Émile', null)`);
-    let rows = 1;
-    async function expectIndex(table: string): Promise<void> {
-      const schema = schemaOf(provider, project.models);
-      const models = describeModels(schema);
-      const name = searchIndexesOf(models)[0]?.name as string;
-      const objects = await project.rows(catalogues[provider]);
-      expect(objects.length > 0 && objects.every((each) => each.includes(name))).toBe(true);
-      const { differences } = await compareDatabase(project.url, {
-        snapshot: schema,
-        models: schema,
-        isIntrospected: false,
-      });
-      expect(differences).toEqual([]);
-      if (provider !== 'sqlite') return;
-      expect(objects).toEqual(
-        expect.arrayContaining(['insert', 'update', 'delete'].map((event) => `${name}_${event}`)),
-      );
-      await project.run(`insert into "${table}" values (${++rows}, 'Émile', null)`);
-      await fillSearchIndexes(project.url, models, expect.unreachable);
-      expect(await project.rows(`select count(*) from "${name}_text"('emi')`)).toEqual([`${rows}`]);
-    }
+// MySQL has no such index, and scans.
+describe.each(providers.filter((provider) => provider !== 'mysql'))(
+  'migrations of a search index on %s',
+  (provider) => {
+    it('make it, keep it through other changes, and remove it, with no loss and no drift', async () => {
+      const project = await Project.start(provider, notes(''), `insert into "Note" values (1, 'Émile', null)`);
+      let rows = 1;
+      async function expectIndex(table: string): Promise<void> {
+        const schema = schemaOf(provider, project.models);
+        const models = describeModels(schema);
+        const name = searchIndexesOf(models)[0]?.name as string;
+        const objects = await project.rows(catalogues[provider]);
+        expect(objects.length > 0 && objects.every((each) => each.includes(name))).toBe(true);
+        const { differences } = await compareDatabase(project.url, {
+          snapshot: schema,
+          models: schema,
+          isIntrospected: false,
+        });
+        expect(differences).toEqual([]);
+        if (provider !== 'sqlite') return;
+        expect(objects).toEqual(
+          expect.arrayContaining(['insert', 'update', 'delete'].map((event) => `${name}_${event}`)),
+        );
+        await project.run(`insert into "${table}" values (${++rows}, 'Émile', null)`);
+        await fillSearchIndexes(project.url, models, expect.unreachable);
+        expect(await project.rows(`select count(*) from "${name}_text"('emi')`)).toEqual([`${rows}`]);
+      }
 
-    await project.migrate(notes());
-    await expectIndex('Note');
-    expect((await project.plan(notes().replace('body', 'extra Int?\nbody'))).script).not.toContain('diptych_search');
-    await project.edit('body String?', 'body String? @default("")');
-    await expectIndex('Note');
-    await project.edit('id Int', 'id BigInt');
-    await expectIndex('Note');
-    await project.edit('title', 'heading', ['Note.title=heading']);
-    await expectIndex('Note');
-    await project.edit('Note', 'Memo', ['Note=Memo']);
-    await expectIndex('Memo');
-    const marked = project.models;
-    await project.edit(MARK, '');
-    expect(await project.rows(catalogues[provider])).toEqual([]);
+      await project.migrate(notes());
+      await expectIndex('Note');
+      expect((await project.plan(notes().replace('body', 'extra Int?\nbody'))).script).not.toContain('diptych_search');
+      await project.edit('body String?', 'body String? @default("")');
+      await expectIndex('Note');
+      await project.edit('id Int', 'id BigInt');
+      await expectIndex('Note');
+      await project.edit('title', 'heading', ['Note.title=heading']);
+      await expectIndex('Note');
+      await project.edit('Note', 'Memo', ['Note=Memo']);
+      await expectIndex('Memo');
+      const marked = project.models;
+      await project.edit(MARK, '');
+      expect(await project.rows(catalogues[provider])).toEqual([]);
 
-    await project.migrate(marked);
-    expect(await lossesOf(project.edit(`${MARK}heading String\n`, ''))).toEqual([`column Memo.heading: ${rows}`]);
-    await project.migrate('model Other {\nid Int @id\n}\n', [], accepting);
-    expect(await project.rows(catalogues[provider])).toEqual([]);
-  });
-});
+      await project.migrate(marked);
+      expect(await lossesOf(project.edit(`${MARK}heading String\n`, ''))).toEqual([`column Memo.heading: ${rows}`]);
+      await project.migrate('model Other {\nid Int @id\n}\n', [], accepting);
+      expect(await project.rows(catalogues[provider])).toEqual([]);
+    });
+  },
+);
 
 describe.skipIf(!hasPostgres)('the extension pg_trgm', () => {
   it('is asked of an administrator where it may not be made, and is then found in any schema', async () => {

@@ -1,7 +1,7 @@
 import { action, mixins, modelViewSet } from 'diptych';
 import { describe, expect, it } from 'vitest';
 import { signal } from '../store/database/support.js';
-import { hasPostgres, providers } from '../support/services.js';
+import { allProviders, hasPostgres } from '../support/services.js';
 import { openWorkshop, serializer } from '../support/workshop.js';
 
 const skills = serializer('Skill', { fields: ['id', 'name'] });
@@ -50,7 +50,7 @@ it('SQLite serves reads and /healthz while a bulk write is under way', async () 
   expect([count, status, (await bulk).status, servedAtLastItem]).toEqual([2, 200, 201, true]);
 });
 
-it.each(providers)("the effect of a called action can use its context's client on %s", async (provider) => {
+it.each(allProviders)("the effect of a called action can use its context's client on %s", async (provider) => {
   let count: number | undefined;
   function performCreate({ save }, context) {
     context.afterCommit(async () => {

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe } from 'vitest';
 import { freshDatabase, type TestDatabase } from '../support/databases.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 import { conditionalRequests } from './guarantees/conditional.js';
 import { hostileSizes } from './guarantees/hostile-sizes.js';
 import { idempotency } from './guarantees/idempotency.js';
@@ -9,7 +9,7 @@ import { timeZones } from './guarantees/time-zones.js';
 import { type Shop, startShop } from './shop.js';
 
 // The suites share one server process for each database, with the default limits.
-describe.each(providers)('a server on %s', (provider) => {
+describe.each(allProviders)('a server on %s', (provider) => {
   let database: TestDatabase;
   let shop: Shop;
 

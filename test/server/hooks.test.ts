@@ -78,7 +78,12 @@ describe.each(providers)('a write on %s', (provider) => {
     [Number.POSITIVE_INFINITY, 409, { name: 'Before', effects: 0 }],
   ])('that meets %d conflicts returns %i, and runs its effect at most once', async (conflicts, status, expected) => {
     let met = 0;
-    hook = async () => met < conflicts && store.db.publisher.update({ where, data: { address: `${met++}` } });
+    // On MySQL a second attempt locks its row, so that no other write can overtake it. The error is a deadlock's.
+    hook = async ({ db }) =>
+      met++ < conflicts &&
+      (provider === 'mysql' && met > 1
+        ? db.$executeRaw`signal sqlstate '40001' set mysql_errno = 1213`
+        : store.db.publisher.update({ where, data: { address: `${met}` } }));
     expect([(await post()).status, await outcome()]).toEqual([status, expected]);
   });
 

@@ -1,5 +1,5 @@
-import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { withConnection } from '../../src/models/migrations/connection.js';
 import { freshDatabase, type TestDatabase } from '../support/databases.js';
 import { openStream } from '../support/events.js';
 import { providers } from '../support/services.js';
@@ -166,13 +166,13 @@ describe.each(providers)('a server on %s with low limits', (provider) => {
     expect(JSON.stringify(stream.events.at(-1))).toContain('subscriberBacklog');
   });
 
-  if (provider === 'postgresql')
+  const lock = { postgresql: 'begin; lock table "Comment"', mysql: 'lock table Comment write' }[provider];
+  if (lock)
     it('stops a statement that passes statementMs', async () => {
-      const locker = new pg.Client(database.url);
-      await locker.connect();
-      await locker.query('begin; lock table "Comment"');
-      const results = await Promise.all([get('comments/')(), query('{ comments { totalCount } }')()]);
-      await locker.end();
+      const results = await withConnection(database.url, async (locker) => {
+        await locker.run(lock);
+        return Promise.all([get('comments/')(), query('{ comments { totalCount } }')()]);
+      });
       for (const { body } of results) expect(body).toEqual({ detail: expect.stringContaining('"statementMs"') });
     });
 

@@ -32,6 +32,8 @@ const emptying = {
     delete from "_tags"; delete from "_PostToShelf"; delete from "_liked"; delete from "_follows"; delete from "Mark"; delete from sqlite_sequence;`,
   postgresql: `${['Note', 'Post', 'Tag', 'User'].map((table) => `delete from "${table}"; select setval('"${table}_id_seq"', 1, false);`).join('')}
     delete from "Label"; delete from "Shelf";`,
+  mysql: `set foreign_key_checks = 0; ${['Note', 'Label', 'Shelf', 'Post', 'Tag', 'User', 'Mark', '_tags', '_PostToShelf', '_liked', '_follows'].map((table) => `delete from "${table}";`).join('')}
+    ${['Note', 'Post', 'Tag', 'User'].map((table) => `alter table "${table}" auto_increment = 1`).join(';')}`,
 };
 
 /** Serves the viewsets, over three users and nothing else, until the test ends. */

@@ -67,13 +67,26 @@ async function copyOf(provider: Provider, key: string, fill: (url: string) => Pr
   return makers[provider](provider === 'sqlite' ? template.slice('file:'.length) : new URL(template).pathname.slice(1));
 }
 
-/** Tests write names in double quotes, on every database. */
-async function withStandardQuotes(connection: Connection): Promise<Connection> {
-  if (connection.provider === 'mysql') await connection.run("set sql_mode = concat(@@sql_mode, ',ANSI_QUOTES')");
+/** Tests write names in double quotes and join texts with `||`, on every database. */
+export async function withStandardQuotes(connection: Connection): Promise<Connection> {
+  if (connection.provider === 'mysql')
+    await connection.run("set sql_mode = concat(@@sql_mode, ',ANSI_QUOTES,PIPES_AS_CONCAT')");
   return connection;
 }
 
-export function runSql(url: string, script: string): Promise<void> {
+/** A test's SQL with its names, casts and times as MySQL spells them, if that is the database. */
+export function speltFor(provider: Provider, sql: string): string {
+  if (provider !== 'mysql') return sql;
+  const inUtc = (_: string, time: string, fraction = '', zone = 'Z'): string =>
+    `'${new Date(time.replace(' ', 'T') + zone).toISOString().slice(0, 19)}${fraction}'`;
+  return sql
+    .replace(/'[^']*'|"([^"]*)"/g, (text, name) => (name ? `\`${name}\`` : text))
+    .replace(/ as (text|integer)\)/g, (_, type) => (type === 'text' ? ' as char)' : ' as signed)'))
+    .replace(/'(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(\.\d+)?(Z|[+-]\d\d:\d\d)'/g, inUtc);
+}
+
+export async function runSql(url: string, script: string): Promise<void> {
+  if (script === '') return;
   return withConnection(url, async (connection) => (await withStandardQuotes(connection)).run(script));
 }
 
@@ -100,5 +113,11 @@ export async function chinookDatabase(provider: Provider): Promise<TestDatabase>
   if (provider === 'sqlite') return sqliteDatabase(join(sharedPath, 'chinook', 'chinook.sqlite'));
   const script = readFileSync(join(sharedPath, 'chinook', 'chinook.postgresql.sql'), 'utf8');
   // Up to its `\c` line, the script drops and makes a database with a fixed name.
-  return copyOf(provider, 'chinook.rows', (url) => runSql(url, script.replace(/^.*?\\c \w+;/s, '')));
+  const tables = script.replace(/^.*?\\c \w+;/s, '');
+  const forMysql = (): string =>
+    tables
+      .replaceAll(' SERIAL ', ' INT AUTO_INCREMENT ')
+      .replaceAll(' TIMESTAMP', ' DATETIME')
+      .replaceAll('\\', '\\\\');
+  return copyOf(provider, 'chinook.rows', (url) => runSql(url, provider === 'mysql' ? forMysql() : tables));
 }

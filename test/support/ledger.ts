@@ -1,7 +1,7 @@
 import { allowAny, define } from 'diptych';
 import { onTestFinished } from 'vitest';
 import { models } from '../fixtures/ledger/generated/models.js';
-import { freshDatabase, querySql, runSql } from './databases.js';
+import { freshDatabase, querySql, runSql, speltFor } from './databases.js';
 import { openApi } from './open-api.js';
 
 export const { serializer, policy, createApi } = define(models);
@@ -9,7 +9,7 @@ export const { serializer, policy, createApi } = define(models);
 /** Serves the viewsets until the test ends. `script` runs on the empty tables first. */
 export async function openLedger(provider, viewSets, script = '') {
   const database = await freshDatabase(provider, 'ledger');
-  if (script) await runSql(database.url, script);
+  if (script) await runSql(database.url, speltFor(provider, script));
   const api = createApi({ permissions: [allowAny] });
   for (const [name, viewSet] of Object.entries(viewSets)) api.register(name, viewSet);
   const app = await openApi(api, database.url);

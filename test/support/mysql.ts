@@ -1,4 +1,4 @@
-import { withConnection } from '../../src/models/migrations/connection.js';
+import { type Connection, withConnection } from '../../src/models/migrations/connection.js';
 
 /** The MariaDB or MySQL server that tests use. Its user must be allowed to make databases. */
 export const mysqlUrl = process.env.TEST_MYSQL_URL ?? 'mysql://root@127.0.0.1:3306';
@@ -21,6 +21,15 @@ export function copyMysqlDatabase(from: string, to: string): Promise<void> {
       await run(`${shown?.['Create Table']}; insert into \`${name}\` select * from ${from}.\`${name}\``);
     }
   });
+}
+
+/** Changing a table is slow, so only those whose counter has moved are set back. */
+export async function setNextIds({ query, run }: Connection, tables: readonly string[], next: number): Promise<void> {
+  for (const table of tables) {
+    const [shown] = await query<{ 'Create Table': string }>(`show create table \`${table}\``);
+    if (!shown?.['Create Table'].includes(` AUTO_INCREMENT=${next} `))
+      await run(`alter table \`${table}\` auto_increment = ${next}`);
+  }
 }
 
 export function dropMysqlDatabases(prefix: string): Promise<void> {

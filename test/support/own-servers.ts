@@ -5,7 +5,7 @@ import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { freePort } from './ports.js';
-import { initdbPath, pgbouncerPath } from './services.js';
+import { initdbPath, mariadbdPath, opensslPath, pgbouncerPath } from './services.js';
 
 export interface OwnServer {
   readonly url: string;
@@ -84,4 +84,28 @@ export async function startStandby(): Promise<OwnServer> {
   const args = ['-D', 'data', '-p', String(port), '-h', '127.0.0.1', '-k', '', '-F'];
   const stop = await start(join(dirname(initdb), 'postgres'), args, options, /ready to accept read.only connections/);
   return { url: `postgresql://test@127.0.0.1:${port}/postgres`, stop };
+}
+
+/** An empty MariaDB that lets anyone in. It offers TLS with `certificate`, a self-signed one for `localhost`. */
+export async function startMariadb(settings: readonly string[]): Promise<OwnServer & { readonly certificate: string }> {
+  const options = home();
+  const port = await freePort();
+  const [key, certificate] = ['key.pem', 'certificate.pem'].map((name) => join(options.cwd, name)) as [string, string];
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=localhost'.split(' ');
+  execFileSync(opensslPath as string, [...request, '-keyout', key, '-out', certificate], {
+    ...options,
+    stdio: 'ignore',
+  });
+  const own = [
+    `datadir=${options.cwd}`,
+    `port=${port}`,
+    'bind-address=127.0.0.1',
+    'socket=socket',
+    'skip-grant-tables',
+  ];
+  const quick = ['innodb-log-file-size=8M', 'innodb-flush-log-at-trx-commit=0'];
+  const all = ['no-defaults', ...own, ...quick, `ssl-key=${key}`, `ssl-cert=${certificate}`, ...settings];
+  const args = all.map((setting) => `--${setting}`);
+  const stop = await start(mariadbdPath as string, args, options, /ready for connections/);
+  return { url: `mysql://root@127.0.0.1:${port}`, certificate, stop };
 }

@@ -13,7 +13,7 @@ export interface OutageProxy {
   restore(): Promise<void>;
 }
 
-const defaultPorts: Record<string, number> = { 'redis:': 6379, 'postgresql:': 5432, 'postgres:': 5432 };
+const defaultPorts: Record<string, number> = { 'redis:': 6379, 'postgresql:': 5432, 'postgres:': 5432, 'mysql:': 3306 };
 
 export async function startProxy(serviceUrl: string): Promise<OutageProxy> {
   const target = new URL(serviceUrl);

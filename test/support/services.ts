@@ -25,6 +25,8 @@ export const sharedPath = resolve(projectRoot, '..', 'shared');
 export const redisUrl = run.redisUrl;
 export const chromiumPath = process.env.CHROMIUM_PATH ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
 export const pgbouncerPath = findProgram('pgbouncer');
+export const mariadbdPath = findProgram('mariadbd');
+export const opensslPath = findProgram('openssl');
 export const initdbPath = findProgram('initdb');
 
 export const hasPostgres = run.hasPostgres;

@@ -22,9 +22,13 @@ export function workshop(viewSets, options = {}) {
 }
 
 async function withoutForeignKeys(provider, database) {
-  if (provider === 'postgresql') {
-    const drops =
-      "select format('alter table %s drop constraint %I;', conrelid::regclass, conname) as sql from pg_constraint where contype = 'f'";
+  const drops = {
+    postgresql:
+      "select format('alter table %s drop constraint %I;', conrelid::regclass, conname) as sql from pg_constraint where contype = 'f'",
+    mysql: `select concat('alter table ', table_name, ' drop foreign key ', constraint_name, ';') as "sql"
+      from information_schema.referential_constraints where constraint_schema = database()`,
+  }[provider];
+  if (drops) {
     await runSql(database.url, (await querySql(database.url, drops)).map(({ sql }) => sql).join(''));
     return database;
   }

@@ -16,6 +16,7 @@ const three = [1, 2, 3].map((position) => ({ code: `c${position}`, position }));
 /** SQLite cannot add a check to a table, so there it is made anew. */
 const withChecks = {
   postgresql: (checks) => `alter table "Card" ${checks.map((check) => `add ${check}`)};`,
+  mysql: (checks) => `alter table "Card" ${checks.map((check) => `add ${check}`)};`,
   sqlite: (checks) => `drop table "Card"; create table "Card" (id integer primary key, code text not null unique,
     position integer not null, board_id integer not null, unique (board_id, position), ${checks});`,
 };

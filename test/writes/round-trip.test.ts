@@ -71,6 +71,23 @@ const stored = {
     ),
     bytes: orNull(texts('\\x', '\\x00ff')),
   },
+  mysql: {
+    ...shared,
+    // A backslash escapes here.
+    ...Object.fromEntries(
+      ['text', 'json', 'raw'].map((name) => [name, shared[name].map((sql) => sql.replaceAll('\\', '\\\\'))]),
+    ),
+    uuid: orNull(fc.oneof(fc.uuid().map(quoted), texts('no uuid'))),
+    float: orNull(float),
+    money: orNull(digits(9).map((whole) => `${whole}.5`)),
+    ratio: orNull(fc.tuple(digits(34), digits(30)).map((parts) => parts.join('.'))),
+    flag: orNull(fc.constantFrom('0', '1', '2', '-1')),
+    day: orNull(fc.oneof(day.map(quoted), texts('0000-00-00', '2020-00-00'))),
+    instant: orNull(fc.oneof(moment(fc.constant(' '), fc.constant('')), texts('0000-00-00 00:00:00'))),
+    zoned: orNull(moment(fc.constant(' '), fc.constant(''))),
+    clock: orNull(texts('13:14:15', '13:14:15.123456', '24:00:00', '-100:00:00')),
+    bytes: orNull(fc.constantFrom("x''", "x'00ff'")),
+  },
   sqlite: {
     ...shared,
     text: fc.oneof(shared.text, texts('longer than its column'), fc.constant("cast(x'61ff62' as text)")),
@@ -95,6 +112,7 @@ const stored = {
 
 const holding = {
   postgresql: (columns) => columns.map((name) => `"${name}"::text as "${name}"`).join(),
+  mysql: (columns) => columns.map((name) => `hex(cast("${name}" as binary)) as "${name}"`).join(),
   sqlite: (columns) => columns.map((name) => `typeof("${name}") || hex(quote("${name}")) as "${name}"`).join(),
 };
 
@@ -125,7 +143,7 @@ describe.each(providers)('what GET gave is PUT back on %s', (provider) => {
         const values = columns.map((name) => row[name]);
         await runSql(
           app.databaseUrl,
-          `insert into "Entry" (id, label, "${columns.join('", "')}") values (${++id}, 'old', ${values})`,
+          `${provider === 'mysql' ? "set sql_mode = 'ANSI_QUOTES';" : ''} insert into "Entry" (id, label, "${columns.join('", "')}") values (${++id}, 'old', ${values})`,
         );
         const held = () => app.rows(`select label, ${holding[provider](columns)} from "Entry" where id = ${id}`);
         const [[, ...before]] = await held();

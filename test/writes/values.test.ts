@@ -45,7 +45,8 @@ describe.each(providers)('values that are written on %s', (provider) => {
     expect((await app.get(`stamps/?day=${body[0].day}`)).count).toBeGreaterThanOrEqual(50);
   });
 
-  it('changes no row whose key another row has too', async () => {
+  // On MySQL a time has one spelling, and no table inherits.
+  it.skipIf(provider === 'mysql')('changes no row whose key another row has too', async () => {
     const at = '2024-01-02T03:04:05Z';
     const twin = {
       sqlite: `insert into "Tick" values ('2024-01-02 03:04:05', 'b')`,
@@ -119,7 +120,8 @@ describe.each(providers)('values that are written on %s', (provider) => {
     expect((await app.patch('bookings/1/', { room: at(1), guest: null })).body).toEqual({ room: at(1), guest: null });
   });
 
-  it('links a key in any spelling that its column takes for the same', async () => {
+  // MySQL's columns ignore case without being asked to, so there a key must be exact.
+  it.skipIf(provider === 'mysql')('links a key in any spelling that its column takes for the same', async () => {
     const caseless = {
       postgresql: `create collation caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
         alter table "Board" drop constraint "Board_topic_name_fkey"; drop table "_StampToTopic";

@@ -4,7 +4,7 @@ import type { PrismaField, PrismaModel } from './datamodel.js';
 
 /** Wide enough to catch a misspelling, which would otherwise leave the column without its index. */
 const MARK = /(?<!\S)@@?search[-_]?ind\w*(?:\([^)]*\))?/i;
-const TEXT_TYPES = [undefined, 'Text', 'VarChar', 'Char', 'Citext'];
+const TEXT_TYPES = [undefined, 'Text', 'VarChar', 'Char', 'Citext', 'TinyText', 'MediumText', 'LongText'];
 
 export const hasSearchMark = ({ documentation = '' }: PrismaField | PrismaModel): boolean => MARK.test(documentation);
 

@@ -1,5 +1,6 @@
 import type { ConstraintFailure, DatabaseFailure } from './contracts.js';
 import { ofMysql } from './mysql/failures.js';
+import type { UniqueKey } from './mysql/unique-keys.js';
 
 type DriverErrorKind =
   'unavailable' | 'statementTimeout' | 'transactionTimeout' | 'conflict' | 'badValue' | 'resultTooLarge';
@@ -33,6 +34,7 @@ interface ErrorFields {
   readonly column?: string;
   readonly rawCode?: unknown;
   readonly errno?: unknown;
+  readonly uniqueKey?: UniqueKey;
   readonly sqlState?: unknown;
   readonly sqlMessage?: string | null;
   readonly meta?: { readonly driverAdapterError?: unknown };
@@ -151,7 +153,7 @@ export function classifyFailure(error: unknown): DatabaseFailure | undefined {
   if (typeof reported.rawCode === 'number') return ofSqlite(reported.rawCode, reported);
   if (typeof reported.severity === 'string') return ofPostgresql(String(reported.code), reported);
   if (typeof reported.errno === 'number' && typeof reported.sqlState === 'string')
-    return ofMysql(reported.errno, reported.sqlState, reported.sqlMessage ?? '');
+    return ofMysql(reported.errno, reported.sqlState, reported.sqlMessage ?? '', reported.uniqueKey);
   const kind = reported.name === 'PrismaClientKnownRequestError' ? prismaKinds.get(reported.code) : undefined;
   return kind === 'constraint' ? { kind, columns: [] } : kind && { kind };
 }

@@ -2,8 +2,9 @@ import { sql } from 'kysely';
 import type { Limits } from '../../errors/limits.js';
 import type { Column } from '../../models/metadata.js';
 import { keyColumns } from '../../registry/catalog.js';
-import { any } from '../../registry/conditions.js';
-import type { Sql } from '../dialects/dialect.js';
+import type { OrderTerm } from '../../registry/compiled.js';
+import { any, mayBeNull } from '../../registry/conditions.js';
+import type { Dialect, Sql } from '../dialects/dialect.js';
 import type { Projection } from '../projection.js';
 import type { CountedRows, RowQuery, RowSet } from '../query.js';
 import { and, equalAll, orderSql, type SqlBuilder, withJoins } from './builder.js';
@@ -14,7 +15,17 @@ import { rowSql } from './rows.js';
 
 const orderColumn = (index: number): Sql => sql.id(`#o${index}`);
 
-function orderBySql({ dialect }: SqlBuilder, { order = [] }: RowQuery): Sql {
+/** Whether no two rows tie on the term. MariaDB would not use its index for an ordering that goes on after it. */
+function isDecisive({ collations }: Dialect, { model, former, given }: RowQuery, { operand }: OrderTerm): boolean {
+  if (!collations || model.view || former || given || operand.kind !== 'column' || mayBeNull(operand)) return false;
+  const isUnique = model.uniques.some(({ columns }) => columns.join() === operand.column.name);
+  const value = orderColumn(0);
+  return isUnique && collations.ordered(operand.column, value) === value;
+}
+
+function orderBySql({ dialect }: SqlBuilder, query: RowQuery): Sql {
+  const terms = query.order ?? [];
+  const order = terms.slice(0, terms.findIndex((term) => isDecisive(dialect, query, term)) + 1 || undefined);
   const columns = order.map((_, index) => orderColumn(index));
   return order.length > 0 ? sql` order by ${orderSql(dialect, order, columns)}` : sql``;
 }

@@ -1,7 +1,7 @@
 import fc, { type Arbitrary } from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { OpenApi } from '../../support/open-api.js';
-import { providers } from '../../support/services.js';
+import { allProviders } from '../../support/services.js';
 import { maybe, mostly, patient, pick, runs, several, upTo } from '../draw.js';
 import { expectedPage } from './oracle.js';
 import { openSales, type Question, storeTables, surfaces, type Tables } from './sales.js';
@@ -103,7 +103,7 @@ const threshold = fc.record({
   nudged: fc.boolean(),
 });
 
-describe.each(providers)('drawn aggregates on %s', patient, (provider) => {
+describe.each(allProviders)('drawn aggregates on %s', patient, (provider) => {
   let app: OpenApi;
   beforeAll(async () => {
     app = await openSales(provider);

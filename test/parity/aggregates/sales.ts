@@ -3,7 +3,7 @@ import { allowAny, define, field, readOnlyModelViewSet } from 'diptych';
 import type { Provider } from '../../../src/models/metadata.js';
 import { models } from '../../fixtures/sales/generated/models.js';
 import type { Client, Parsed } from '../../support/client.js';
-import { freshDatabase, runSql } from '../../support/databases.js';
+import { freshDatabase, runSql, speltFor } from '../../support/databases.js';
 import { type OpenApi, openApi } from '../../support/open-api.js';
 import type { Outcome } from '../surface.js';
 
@@ -60,7 +60,7 @@ export async function openSales(provider: Provider, api = salesApi): Promise<Ope
 export type Tables = Partial<Record<'Region' | 'Sale' | 'Note', readonly Record<string, unknown>[]>>;
 
 /** By plain SQL, so that values keep their spelling. Rows get their ids by their places. */
-export function storeTables({ databaseUrl }: OpenApi, tables: Tables): Promise<void> {
+export function storeTables({ databaseUrl, service }: OpenApi, tables: Tables): Promise<void> {
   const literal = (value: unknown): string => (typeof value === 'string' ? `'${value}'` : String(value));
   const inserts = Object.entries(tables).flatMap(([table, rows]) =>
     rows.map(
@@ -69,7 +69,10 @@ export function storeTables({ databaseUrl }: OpenApi, tables: Tables): Promise<v
     ),
   );
   const deletes = ['Note', 'Sale', 'Region'].map((table) => `delete from "${table}"`);
-  return runSql(databaseUrl, ['begin', ...deletes, ...inserts, 'commit'].join(';\n'));
+  return runSql(
+    databaseUrl,
+    speltFor(service.runtime.database.provider, ['begin', ...deletes, ...inserts, 'commit'].join(';\n')),
+  );
 }
 
 export interface Question {

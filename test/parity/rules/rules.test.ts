@@ -1,9 +1,10 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import type { Provider } from '../../../src/models/metadata.js';
 import { withConnection } from '../../../src/models/migrations/connection.js';
-import { freshDatabase } from '../../support/databases.js';
+import { freshDatabase, speltFor, withStandardQuotes } from '../../support/databases.js';
+import { setNextIds } from '../../support/mysql.js';
 import { type OpenApi, openApi } from '../../support/open-api.js';
-import { providers } from '../../support/services.js';
+import { allProviders } from '../../support/services.js';
 import { patient, runs } from '../draw.js';
 import { boardApi, current, type Route, send } from './application.js';
 import { FIRST_NEW_ID, modelNames, otherColumns, type Row, type Tables } from './board.js';
@@ -16,6 +17,7 @@ const ALLOWED = 8;
 const nextIds: Record<Provider, string> = {
   sqlite: `update sqlite_sequence set seq = ${FIRST_NEW_ID - 1};`,
   postgresql: `select ${modelNames.map((model) => `setval('"${model}_id_seq"', ${FIRST_NEW_ID - 1})`)};`,
+  mysql: '',
 };
 
 function fillScript({ links, ...tables }: Tables): string {
@@ -52,7 +54,7 @@ function linesOf(tables: Tables): string[] {
   return [...rows, ...tables.links.map(({ Issue, Tag }) => `_IssueToTag ${Issue} ${Tag}`)].sort();
 }
 
-describe.each(providers)('drawn policies on %s', patient, (provider) => {
+describe.each(allProviders)('drawn policies on %s', patient, (provider) => {
   it('allow and refuse what the oracle does by every path, store nothing of a refusal, and tell onChange', async () => {
     const database = await freshDatabase(provider, 'board');
     const apps = new Map<string, OpenApi>();
@@ -61,18 +63,20 @@ describe.each(providers)('drawn policies on %s', patient, (provider) => {
       for (const atomic of [false, true])
         apps.set(`${hooks} ${atomic}`, await openApi(boardApi(hooks, atomic), database.url));
     // Each database gets other draws, which doubles the search.
-    const draws = new Draws(seed + providers.indexOf(provider));
+    const draws = new Draws(seed + allProviders.indexOf(provider));
     const paths = Object.keys(draws.paths);
     const covered = new Set<string>();
     const reasons = new Set<string>();
 
     await withConnection(database.url, async (connection) => {
+      await withStandardQuotes(connection);
       await connection.run(`insert into "User" (id, name) values (1, 'a'), (2, 'b'), (3, 'c')`);
       for (const path of Array.from({ length: rounds }, () => paths).flat()) {
         for (const { expectation, ...drawn } of draws.cases(path, TRIES, ALLOWED)) {
           const atomic = draws.chance(0.6);
           const route: Route = { surface: draws.chance(0.5) ? 'REST' : 'GraphQL', call: draws.chance(0.25) };
           await connection.run(`begin; ${fillScript(drawn.tables)} ${nextIds[provider]} commit;`);
+          if (provider === 'mysql') await setNextIds(connection, modelNames, FIRST_NEW_ID);
           Object.assign(current, { rules: drawn.rules, told: [] });
           const app = apps.get(`${drawn.hooks} ${atomic}`) as OpenApi;
           const { status, text } = await send(app, route, drawn.user, drawn.write);
@@ -80,7 +84,7 @@ describe.each(providers)('drawn policies on %s', patient, (provider) => {
           const label = JSON.stringify({ response: text, reasons: expectation.reasons, ...route, atomic, ...drawn });
           expect.soft(expectation.statuses, label).toContain(status);
           if (!expectation.statuses.includes(status)) continue;
-          const stored = await connection.query<{ line: string }>(linesQuery);
+          const stored = await connection.query<{ line: string }>(speltFor(provider, linesQuery));
           expect.soft(stored.map(({ line }) => line).sort(), label).toEqual(linesOf(expectation.tables));
           if (status === 200) expect.soft(current.told.sort(), label).toEqual(expectation.told);
           const ways = [path, route.surface, `call ${route.call}`, `hooks ${drawn.hooks}`, `atomic ${atomic}`];

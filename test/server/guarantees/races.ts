@@ -75,10 +75,14 @@ export function races({ provider, shop, databaseUrl }: Stage): void {
   it('reports a constraint that only the database knows, on its field where the columns are known', async () => {
     const check = {
       postgresql: `alter table "Publisher" add check (name <> 'Forbidden')`,
+      mysql: `alter table "Publisher" add check (name <> 'Forbidden')`,
       sqlite: `create trigger forbid before insert on "Publisher" when new.name = 'Forbidden'
         begin select raise(abort, 'no'); end`,
     }[provider];
-    await runSql(databaseUrl(), `create unique index own on "Publisher" (address) where address <> ''; ${check}`);
+    // MySQL has no partial index, so there the earlier rows get addresses of their own.
+    const [before, after] =
+      provider === 'mysql' ? ['update "Publisher" set address = id;', ''] : ['', "where address <> ''"];
+    await runSql(databaseUrl(), `${before} create unique index own on "Publisher" (address) ${after}; ${check}`);
     await shop().add('Publisher', { name: 'First', address: 'Taken Street' });
     for (const surface of surfaces) {
       const twin = await shop().create(surface, 'Publisher', { name: 'Second', address: 'Taken Street' });
@@ -89,5 +93,6 @@ export function races({ provider, shop, databaseUrl }: Stage): void {
         provider === 'sqlite' ? { status: 409, body: { detail: error } } : { status: 400, body: { name: [error] } },
       );
     }
+    if (provider === 'mysql') await runSql(databaseUrl(), 'drop index own on "Publisher"');
   });
 }

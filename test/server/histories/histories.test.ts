@@ -8,7 +8,7 @@ import { PostgresqlConnection } from '../../../src/store/database/postgresql/con
 import { patient, runs, several } from '../../parity/draw.js';
 import { freshDatabase, runSql, type TestDatabase } from '../../support/databases.js';
 import { type OpenApi, openApi } from '../../support/open-api.js';
-import { providers } from '../../support/services.js';
+import { allProviders } from '../../support/services.js';
 import {
   initialState,
   type Operation,
@@ -44,7 +44,7 @@ function isSerializable(history: History, final: State): boolean {
   return explains(initialState(), [...history.keys()]);
 }
 
-describe.each(providers)('racing writes over two instances on %s', patient, (provider) => {
+describe.each(allProviders)('racing writes over two instances on %s', patient, (provider) => {
   let database: TestDatabase;
   let instances: OpenApi[] = [];
 

@@ -2,7 +2,7 @@ import { models, type Shape } from '../../../prisma/generated/models.js';
 import type { Provider } from '../../../src/models/metadata.js';
 import type { Database, Executor, Parameter, Statement } from '../../../src/store/database/contracts.js';
 import { connect, type DatabaseOptions } from '../../../src/store/database/index.js';
-import { freshDatabase } from '../../support/databases.js';
+import { freshDatabase, speltFor } from '../../support/databases.js';
 
 export interface Opened {
   readonly url: string;
@@ -24,8 +24,13 @@ export function sql(text: string, ...parameters: Parameter[]): Statement {
   return { sql: text, parameters };
 }
 
-export async function publishersNamed(executor: Executor, name: string): Promise<number> {
-  return Number(await executor.queryText(sql(`select cast(count(*) as text) from "Publisher" where name = '${name}'`)));
+export async function publishersNamed(
+  executor: Executor,
+  name: string,
+  provider: Provider = 'sqlite',
+): Promise<number> {
+  const count = `select cast(count(*) as text) from "Publisher" where name = '${name}'`;
+  return Number(await executor.queryText(sql(speltFor(provider, count))));
 }
 
 export function failureOf(work: Promise<unknown>): Promise<unknown> {

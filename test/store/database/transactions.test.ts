@@ -2,14 +2,25 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { models } from '../../../prisma/generated/models.js';
 import type { Database, Executor } from '../../../src/store/database/contracts.js';
 import { classifyFailure, connect } from '../../../src/store/database/index.js';
-import { providers } from '../../support/services.js';
-import { failureOf, type Opened, openDatabase, prisma, publishersNamed, signal, sql } from './support.js';
+import { speltFor } from '../../support/databases.js';
+import { allProviders } from '../../support/services.js';
+import {
+  publishersNamed as countPublishers,
+  failureOf,
+  type Opened,
+  openDatabase,
+  sql as plain,
+  prisma,
+  signal,
+} from './support.js';
 
 const addPublisher = (executor: Executor, name: string): Promise<{ id: number }> =>
   prisma(executor).publisher.create({ data: { name } }).then();
 
-describe.each(providers)('the database on %s', (provider) => {
-  const place = (index: number): string => (provider === 'sqlite' ? '?' : `$${index}`);
+describe.each(allProviders)('the database on %s', (provider) => {
+  const place = (index: number): string => (provider === 'postgresql' ? `$${index}` : '?');
+  const sql: typeof plain = (text, ...parameters) => plain(speltFor(provider, text), ...parameters);
+  const publishersNamed = (executor: Executor, name: string) => countPublishers(executor, name, provider);
   let opened: Opened;
   let database: Database;
 
@@ -136,7 +147,13 @@ describe.each(providers)('the database on %s', (provider) => {
     });
     stop();
     await publishersNamed(database, 'heard');
-    expect(seen).toEqual(['BEGIN', 'INSERT', 'select', 'COMMIT']);
+    // On MySQL, Prisma reads its new row in a statement of its own.
+    expect(seen.filter((word) => provider !== 'mysql' || word !== 'SELECT')).toEqual([
+      'BEGIN',
+      'INSERT',
+      'select',
+      'COMMIT',
+    ]);
   });
 
   describe('classifies', () => {
@@ -147,7 +164,7 @@ describe.each(providers)('the database on %s', (provider) => {
       ["Prisma's taken value", (on) => prisma(on).user.create({ data: { username: 'taken', password: '' } }), twin],
       [
         'a null',
-        (on) => prisma(on).$executeRaw`insert into "Publisher" (name) values (null)`,
+        (on) => prisma(on).$executeRawUnsafe(sql('insert into "Publisher" (name) values (null)').sql),
         { kind: 'notNull', columns: ['name'] },
       ],
       ['a foreign key', raw(`insert into "Token" (digest, user_id) values ('d', 999)`), { kind: 'constraint' }],
@@ -168,8 +185,11 @@ describe.each(providers)('the database on %s', (provider) => {
     });
 
     it('a key of several columns with awkward names', async () => {
-      await database.execute(sql('create table "odd one" ("First Name" text, b text, unique ("First Name", b))'));
-      const insert = (): Promise<number> => prisma(database).$executeRaw`insert into "odd one" values ('a)=(', 'b')`;
+      await database.execute(
+        sql('create table "odd one" ("First Name" varchar(9), b varchar(9), unique ("First Name", b))'),
+      );
+      const insert = (): Promise<number> =>
+        prisma(database).$executeRawUnsafe(sql(`insert into "odd one" values ('a)=(', 'b')`).sql);
       await insert();
       const expected = { kind: 'unique', table: 'odd one', columns: ['First Name', 'b'] };
       expect(classifyFailure(await failureOf(insert()))).toMatchObject(expected);

@@ -13,8 +13,10 @@ import type { Statement } from '../contracts.js';
 import type { BatchRunner, DatabaseOptions, PrismaRunner } from '../driver.js';
 import { classifyFailure, DriverError, withOriginal } from '../failures.js';
 import { type Probe, SERVER_GONE, type Watchdog, type WatchedConnection } from '../watchdog.js';
+import { DUPLICATE_ENTRY } from './failures.js';
 import { OVERFLOW, withParameters } from './literals.js';
 import { isRead, mayChangeSettings, SESSION_DEFAULTS, type Session, sessionOf } from './settings.js';
+import { uniqueKeyOf } from './unique-keys.js';
 
 export function unreachable(cause: unknown): DriverError {
   if (cause instanceof DriverError) return cause;
@@ -28,7 +30,13 @@ function open(config: ConnectionConfig): { readonly socket: Socket; readonly cli
   const socket = connect(path ? { path } : { host, port, noDelay: true, keepAlive: true });
   // The driver stops listening to a socket that it has wrapped in TLS or given up.
   socket.on('error', () => undefined);
-  const options = { socketPath: undefined, stream: () => socket, rowsAsArray: true, jsonStrings: true };
+  const options = {
+    socketPath: undefined,
+    stream: () => socket,
+    permitRedirect: false,
+    rowsAsArray: true,
+    jsonStrings: true,
+  };
   // Values stay out of error messages, and so out of logs.
   const client = createConnection({ connectTimeout: 0, ...config, ...options, logParam: false, debugLen: 1 });
   return { socket, client };
@@ -193,8 +201,15 @@ export class MysqlConnection implements BatchRunner, PrismaRunner, WatchedConnec
     try {
       return await (values?.length ? this.client.execute(request, values) : this.client.query(request));
     } catch (error) {
-      const isFatal = (error as SqlError).fatal || this.broken;
-      if (!isFatal && classifyFailure(error)?.kind !== 'unavailable') throw error;
+      const kind = classifyFailure(error)?.kind;
+      // The driver calls a time-out fatal too.
+      const isFatal = this.broken || (kind ? kind === 'unavailable' : (error as SqlError).fatal);
+      if (!isFatal && (error as SqlError).errno === DUPLICATE_ENTRY) {
+        const sql = typeof request === 'string' ? request : request.sql;
+        const uniqueKey = await uniqueKeyOf((error as SqlError).sqlMessage ?? '', sql, this.session.isMariadb, this);
+        throw Object.assign(error as SqlError, { uniqueKey });
+      }
+      if (!isFatal) throw error;
       // A server that takes no writes may be a former primary, and a new connection may reach the new one.
       this.sever();
       throw unreachable(error);

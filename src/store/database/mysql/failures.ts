@@ -1,5 +1,6 @@
 // The servers tell the names of a constraint only in their messages, which each session asks for in English.
 import type { DatabaseFailure } from '../contracts.js';
+import type { UniqueKey } from './unique-keys.js';
 
 const kinds = new Map<number, Exclude<DatabaseFailure, { columns: unknown }>['kind']>([
   // A deadlock, and a row that changed after the snapshot.
@@ -17,12 +18,12 @@ const unquoted = (name: string | undefined): string | undefined => name?.replace
 
 const FOREIGN_KEY = /\((?:[`"].*?[`"]\.)?[`"](.*?)[`"], CONSTRAINT [`"](.*?)[`"] FOREIGN KEY/;
 
-export function ofMysql(code: number, state: string, message: string): DatabaseFailure | undefined {
+export const DUPLICATE_ENTRY = 1062;
+
+export function ofMysql(code: number, state: string, message: string, key?: UniqueKey): DatabaseFailure | undefined {
   switch (code) {
-    case 1062:
-    case 1586:
-      // MySQL puts the table before the name, and MariaDB does not.
-      return { kind: 'unique', name: /for key '([^']*)'$/.exec(message)?.[1], columns: [] };
+    case DUPLICATE_ENTRY:
+      return { kind: 'unique', columns: [], ...key };
     case 1048:
     case 1364:
       return { kind: 'notNull', columns: /'(.*)' (?:cannot|doesn't)/.exec(message)?.slice(1) ?? [] };

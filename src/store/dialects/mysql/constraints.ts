@@ -1,9 +1,6 @@
-// A failure names its index or its check, and the catalogue has their columns.
+// A failure names its foreign key or its check, and the catalogue has their columns.
 import type { Model } from '../../../models/metadata.js';
 import type { ConstraintFailure, Executor } from '../../database/contracts.js';
-
-const COLUMNS_OF_INDEX = `select json_quote(cast(column_name as char)) from information_schema.statistics
-  where table_schema = database() and table_name = ? and index_name = ? and column_name is not null`;
 
 const COLUMNS_OF_FOREIGN_KEY = `select json_quote(cast(column_name as char)) from information_schema.key_column_usage
   where table_schema = database() and table_name = ? and constraint_name = ?`;
@@ -18,9 +15,11 @@ export async function constraintColumns(
   { table, columns }: Model,
   { kind, name = '' }: ConstraintFailure,
 ): Promise<string[]> {
-  const sql = kind === 'unique' ? COLUMNS_OF_INDEX : COLUMNS_OF_FOREIGN_KEY;
+  // The driver has found all that can be known of a unique index.
+  if (kind === 'unique') return [];
+  const sql = COLUMNS_OF_FOREIGN_KEY;
   const listed: string[] = JSON.parse(`[${await executor.queryText({ sql, parameters: [table, name] })}]`);
-  if (listed.length > 0 || kind === 'unique') return listed;
+  if (listed.length > 0) return listed;
   // MariaDB reports a column's own check as `table.column`.
   const own = name.startsWith(`${table}.`) ? name.slice(table.length + 1) : name;
   const clause = await executor.queryText({ sql: checkOf(isMariadb), parameters: isMariadb ? [own, table] : [own] });

@@ -3,6 +3,7 @@ import { sql } from 'kysely';
 import { storedDate, storedText } from '../../../fields/calendar.js';
 import type { Column } from '../../../models/metadata.js';
 import type { ColumnDefinition, Literal, Parameter } from '../../database/contracts.js';
+import { DriverError } from '../../database/failures.js';
 import { quoted } from '../../database/mysql/literals.js';
 import type { Sql } from '../dialect.js';
 import { nested, orOverflow } from './json.js';
@@ -57,7 +58,12 @@ export function stored(definitions: Definitions, column: Column, value: Sql, exa
   }
 }
 
-const NUMERAL = /^-?\d+(\.\d+)?$/;
+/** The server would take any other text for the number that it starts with, or for zero. */
+function numeral(text: string): Literal {
+  if (/^-?\d+(\.\d+)?(e[+-]?\d+)?$/.test(text)) return { sql: text };
+  throw new DriverError('badValue', 'A column of numbers was given a value that is not a finite number.');
+}
+
 const DURATION = /^-?\d{2,3}:\d\d:\d\d(\.\d{1,6})?$/;
 
 /** A zero date or a date with a zero in it, or a time that is a duration. */
@@ -95,10 +101,10 @@ export function encode(definitions: Definitions, column: Column, value: Paramete
     case 'Int':
     case 'BigInt':
     case 'Decimal':
-      return NUMERAL.test(text) ? { sql: text } : value;
+      return numeral(text);
     case 'Float': {
       const number = typeOf(definitions, column) === 'float' ? Math.fround(Number(value)) : Number(value);
-      return Number.isFinite(number) ? { sql: number.toExponential() } : text;
+      return numeral((Number.isFinite(number) ? number : Number(value)).toExponential());
     }
     case 'Boolean':
       return value;
