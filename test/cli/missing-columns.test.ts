@@ -3,7 +3,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { models } from '../../prisma/generated/models.js';
 import { requireColumns } from '../../src/cli/missing-columns.js';
 import { freshDatabase, runSql } from '../support/databases.js';
-import { providers } from '../support/services.js';
+import { allProviders } from '../support/services.js';
 
 const { serializer, createApi } = define(models);
 const api = createApi({ permissions: [allowAny] });
@@ -11,9 +11,9 @@ api.register('books', readOnlyModelViewSet(serializer('Book', { fields: ['id', '
 
 const { Book, Comment } = models.models;
 const quoted = (name: string | undefined): string => `"${name}"`;
-const rename = (column: string): string => `alter table ${quoted(Book?.table)} rename ${column} to other`;
+const rename = (column: string): string => `alter table ${quoted(Book?.table)} rename column ${column} to other`;
 
-describe.each(providers)('the check at start-up on %s', (provider) => {
+describe.each(allProviders)('the check at start-up on %s', (provider) => {
   async function warningsAfter(script: string): Promise<string[]> {
     const { url, drop } = await freshDatabase(provider);
     onTestFinished(drop);
@@ -26,6 +26,12 @@ describe.each(providers)('the check at start-up on %s', (provider) => {
   it('minds no table that the models lack', async () => {
     expect(await warningsAfter('create table theirs (id int)')).toEqual([]);
   });
+
+  if (provider === 'mysql') {
+    it("minds the letter case of no column's name", async () => {
+      expect(await warningsAfter(`alter table ${quoted(Book?.table)} rename column name to NAME`)).toEqual([]);
+    });
+  }
 
   it.each([
     [rename('name'), '(Book.name)'],

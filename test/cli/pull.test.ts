@@ -1,47 +1,17 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { scaffoldExisting } from '../../src/cli/init/existing.js';
+import { describe, expect, it } from 'vitest';
 import { layout } from '../../src/cli/layout.js';
-import { compareDatabase, type Sources } from '../../src/cli/pull/drift.js';
+import { compareDatabase } from '../../src/cli/pull/drift.js';
 import { schemaVariants } from '../../src/models/generator/datamodel.js';
 import { readSchema } from '../../src/models/generator/index.js';
 import { emptySchema } from '../../src/models/generator/schema-text.js';
-import type { Provider } from '../../src/models/metadata.js';
 import { diffSchemas } from '../../src/models/migrations/engine.js';
-import { migrationScript } from '../../src/models/migrations/script.js';
-import { emptyDatabase, querySql, runSql } from '../support/databases.js';
+import { querySql, runSql } from '../support/databases.js';
 import { fixtureModels, projectRoot } from '../support/paths.js';
 import { hasPostgres, providers } from '../support/services.js';
 
-async function databaseWith(provider: Provider, script: string): Promise<string> {
-  const { url, drop } = await emptyDatabase(provider);
-  onTestFinished(drop);
-  await runSql(url, script);
-  return url;
-}
-
-async function introspect(url: string): Promise<Sources> {
-  const schema = (await scaffoldExisting(url)).files[layout.schemaPath] as string;
-  return { snapshot: schema, models: schema, isIntrospected: true };
-}
-
-async function migrated(provider: Provider, models: string): Promise<[string, Sources]> {
-  const snapshot = schemaVariants(models).get(provider) as string;
-  const url = await databaseWith(provider, (await migrationScript(provider, emptySchema(provider), snapshot)) ?? '');
-  return [url, { snapshot, models, isIntrospected: false }];
-}
-
-/** Also checks that a second pull would find nothing. */
-async function pull(url: string, sources: Sources): Promise<Sources & { told: string[] }> {
-  const merge = await compareDatabase(url, sources);
-  const pulled = { ...sources, snapshot: merge.snapshot.toString(), models: merge.models.toString() };
-  expect((await compareDatabase(url, pulled)).differences).toEqual([]);
-  const told = merge.differences.map(({ kind, subject, isOverruled }) => `${kind} ${subject}${isOverruled ? '!' : ''}`);
-  return { ...pulled, told };
-}
-
-const squeezed = (schema: string): string => schema.replace(/ +/g, ' ');
+import { databaseWith, introspect, migrated, pull, squeezed } from './pulling.js';
 
 const shop = `
   create table author (id integer primary key, name varchar(20) not null, email text unique, age int default 1);
@@ -151,7 +121,8 @@ const changes: [name: string, told: RegExp, postgresql: string | undefined, sqli
 
 const handWritten = readSchema(join(projectRoot, 'test', 'cli', 'hand-written.prisma'));
 
-describe.each(providers)('pull on %s', (provider) => {
+// MySQL's statements are in pull-mysql.test.ts.
+describe.each(providers.filter((provider) => provider !== 'mysql'))('pull on %s', (provider) => {
   const cases = changes.flatMap(([name, told, postgresql, sqlite = postgresql]) => {
     const script = { postgresql, sqlite }[provider];
     return script ? { name, told, script } : [];

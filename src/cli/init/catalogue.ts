@@ -94,6 +94,8 @@ export interface DatabaseSchema {
   readonly tables: readonly DatabaseTable[];
   /** Absent when the database has no such types. */
   readonly enums?: readonly DatabaseEnum[];
+  /** An enum is a part of its columns, and goes with the last of them. */
+  readonly hasInlineEnums?: boolean;
   readonly omissions: readonly Omission[];
   /** The server tells tables apart by letter case, even if it does not so with columns. */
   readonly keepsTableCase?: boolean;

@@ -254,5 +254,5 @@ export async function readMysql(connection: Connection, scope: SchemaScope): Pro
   }
   const keyColumns = new Set(linkedColumns(linked));
   const flagged = linked.map((table) => withFlags(table, (column) => stray.has(column) || keyColumns.has(column)));
-  return { ...withEnums(flagged, scope, keyColumns, stray), omissions, keepsTableCase };
+  return { ...withEnums(flagged, scope, keyColumns, stray), hasInlineEnums: true, omissions, keepsTableCase };
 }

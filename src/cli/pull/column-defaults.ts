@@ -14,7 +14,7 @@ import type { Merge } from './merge.js';
 import { argumentOf, attributeOf, itemsOf, type Member, textOf } from './syntax.js';
 
 const CAST = /::(?:"[^"]*"|[\w .])+(?:\([\d, ]*\))?(?: with(?:out)? time zone)?(?:\[\])*/g;
-const NOW = /^\(*(?:now\(\)|current_timestamp(?:\(\d\))?|transaction_timestamp\(\))\)*$/i;
+const NOW = /^\(*(?:now\(\)|current_timestamp(?:\(\d\))?|cur(?:date|time)\(\d?\)|transaction_timestamp\(\))\)*$/i;
 
 export const statedDefault = (member: Member): string | undefined =>
   argumentOf(attributeOf(member, '@default'), 'value', true);

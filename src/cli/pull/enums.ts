@@ -57,6 +57,14 @@ export function followEnumValues(merge: Merge, enums: readonly DatabaseEnum[]): 
   }
 }
 
+/** The ids of the enums that some field has. */
+export function usedEnums(document: SchemaDocument): Set<string> {
+  const types = new Set(document.tables.flatMap(({ members }) => members.map(({ type }) => type)));
+  return new Set(
+    document.enums.filter(({ name }) => types.has(name)).map((block) => document.idOf(document.placeOf(block))),
+  );
+}
+
 /** Call it once the columns are followed, so that none of the database's still has such a type. */
 export function removeGoneEnums(merge: Merge, enums: readonly DatabaseEnum[]): void {
   const { snapshot } = merge;

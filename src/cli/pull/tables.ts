@@ -6,7 +6,7 @@ import type { PlannedModel } from '../init/planned.js';
 import { assumedKeyNote, keylessNote } from '../init/render-schema.js';
 import { followColumns } from './columns.js';
 import { commentLines, removeAttributes } from './document.js';
-import { followEnumValues, removeGoneEnums } from './enums.js';
+import { followEnumValues, removeGoneEnums, usedEnums } from './enums.js';
 import { followKeys } from './keys.js';
 import type { Merge } from './merge.js';
 import { followRelations, removeRelation, repairRelations } from './relations.js';
@@ -73,6 +73,7 @@ export function followDatabase(merge: Merge, source: string, catalogue: Database
   const isPresent = (table: TableName): boolean =>
     present.has(snapshot.idOf(table)) || unreadable.has(displayName(table));
 
+  const inline = catalogue.hasInlineEnums ? usedEnums(snapshot) : new Set();
   const joinTables = followJoinTables(merge, source, isPresent);
   for (const block of snapshot.tables) {
     const place = snapshot.placeOf(block);
@@ -94,5 +95,9 @@ export function followDatabase(merge: Merge, source: string, catalogue: Database
   }
   if (merge.differences.length > 0) for (const document of [snapshot, merge.models]) repairRelations(document);
   for (const model of models) followRelations(merge, model);
-  if (catalogue.enums) removeGoneEnums(merge, catalogue.enums);
+  const used = usedEnums(snapshot);
+  const remaining = catalogue.enums?.filter(
+    (each) => !inline.has(snapshot.idOf(each)) || used.has(snapshot.idOf(each)),
+  );
+  if (remaining) removeGoneEnums(merge, remaining);
 }
