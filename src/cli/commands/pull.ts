@@ -93,7 +93,7 @@ export async function run(flags: Flags): Promise<void> {
       'No migration makes these changes. Make them also in any other database that is built from the migrations.',
     );
     if (schemaVariants(schema).size < providers.length)
-      console.log("The models now hold PostgreSQL's own SQL, so they no longer run on SQLite.");
+      console.log("The models now hold PostgreSQL's own SQL, so they run on no other database.");
   }
   for (const { provider } of await plannedMigrations(schema)) {
     console.log(`${layout.migrations(provider)} is behind the models. Run \`npx diptych migrate\`.`);

@@ -1,18 +1,16 @@
 // The texts and defaults in MySQL's and MariaDB's catalogues, which each spells in its own way.
-import { tokenize } from '../../models/migrations/sql/tokens.js';
+import { literal } from '../../models/migrations/mysql/syntax.js';
 import type { TableColumn } from './catalogue.js';
 
 const escapes: Record<string, string> = { 0: '\0', b: '\b', n: '\n', r: '\r', t: '\t', Z: '\x1a' };
 const unescaped = (sequence: string): string => escapes[sequence.slice(1)] ?? sequence.slice(1);
-
-export const mysqlTokens = (sql: string): string[] => tokenize('mysql', sql).map(({ text }) => text);
 
 /** The text that the SQL stands for, if it is one quoted text. */
 export function literalText(sql: string): string | undefined {
   return /^'((?:[^'\\]|\\.|'')*)'$/s.exec(sql)?.[1]?.replace(/\\.|''/gs, unescaped);
 }
 
-const literalOf = (text: string): string => `'${text.replace(/['\\]/g, '$&$&').replaceAll('\0', '\\0')}'`;
+const literalOf = (text: string): string => literal(text).replaceAll('\0', '\\0');
 
 /** As the catalogue shows a text. It holds no character of four bytes, such as an emoji. */
 export const asCatalogued = (text: string): string => text.replace(/[\u{10000}-\u{10ffff}]/gu, '?');

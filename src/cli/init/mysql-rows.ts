@@ -1,5 +1,6 @@
 // What only a table's rows tell. These servers let a column hold values that its declaration does not foresee.
 import type { Connection } from '../../models/migrations/connection.js';
+import { backquote } from '../../models/migrations/mysql/syntax.js';
 import type { DatabaseTable, ForeignKey, TableColumn } from './catalogue.js';
 import { enumLabels, isFlagType } from './mysql-types.js';
 
@@ -7,8 +8,6 @@ const SAMPLED_ROWS = 200_000;
 const SAMPLE_SECONDS = 5;
 /** The codes with which MySQL and MariaDB end a statement that takes too long. */
 const TIMED_OUT = [3024, 1969, 1028];
-
-export const backquoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 
 export const errorNumber = (error: unknown): number => Number((error as { errno?: number }).errno);
 
@@ -26,7 +25,7 @@ async function sample(
   columns: readonly string[],
   conditions: readonly string[],
 ): Promise<boolean[] | undefined> {
-  const rows = `select ${[...new Set(columns)].map(backquoted)} from ${backquoted(table)} limit ${SAMPLED_ROWS}`;
+  const rows = `select ${[...new Set(columns)].map(backquote)} from ${backquote(table)} limit ${SAMPLED_ROWS}`;
   const found = conditions.map((condition, index) => `max(${condition}) as c${index}`);
   try {
     const [row] = await query<Record<string, number | null>>(`select ${found} from (${rows}) as sample`);
@@ -38,9 +37,9 @@ async function sample(
 }
 
 function strayValue({ name, sqlType }: TableColumn): string | undefined {
-  if (isFlagType(sqlType)) return `sample.${backquoted(name)} not in (0, 1)`;
+  if (isFlagType(sqlType)) return `sample.${backquote(name)} not in (0, 1)`;
   // Without strict mode, a label that the enum lacks is stored as an empty text.
-  return enumLabels(sqlType) && `cast(sample.${backquoted(name)} as char) = ''`;
+  return enumLabels(sqlType) && `cast(sample.${backquote(name)} as char) = ''`;
 }
 
 /** The `tinyint(1)` columns that hold other numbers than 0 and 1, and the enums that hold an empty text. */
@@ -59,17 +58,17 @@ export async function columnsWithStrayValues(connection: Connection, table: Data
 
 /** A dump is loaded with `foreign_key_checks` off, so rows may point at nothing. */
 export async function isDangling(connection: Connection, table: string, key: ForeignKey): Promise<boolean> {
-  const values = key.columns.map((name) => `sample.${backquoted(name)}`);
-  const pairs = key.references.map((name, index) => `target.${backquoted(name)} = ${values[index]}`);
+  const values = key.columns.map((name) => `sample.${backquote(name)}`);
+  const pairs = key.references.map((name, index) => `target.${backquote(name)} = ${values[index]}`);
   const condition = `${values.map((value) => `${value} is not null`).join(' and ')}
-    and not exists (select 1 from ${backquoted(key.target.name)} as target where ${pairs.join(' and ')})`;
+    and not exists (select 1 from ${backquote(key.target.name)} as target where ${pairs.join(' and ')})`;
   return (await sample(connection, table, key.columns, [condition]))?.[0] ?? true;
 }
 
 /** Fails as a read of the view would, if its tables or its definer are gone. */
 export async function tryView({ query }: Connection, { name, columns }: DatabaseTable): Promise<void> {
-  const names = columns.map((column) => backquoted(column.name));
-  await query(`select ${names.length > 0 ? names : '*'} from ${backquoted(name)} where false limit 0`).catch(
+  const names = columns.map((column) => backquote(column.name));
+  await query(`select ${names.length > 0 ? names : '*'} from ${backquote(name)} where false limit 0`).catch(
     (error: unknown) => {
       if (!TIMED_OUT.includes(errorNumber(error))) throw error;
     },

@@ -1,6 +1,7 @@
+import { tokensOf } from '../../models/migrations/mysql/syntax.js';
 import { own } from '../../models/values.js';
 import type { ValueType } from './catalogue.js';
-import { literalText, mysqlTokens } from './mysql-literals.js';
+import { literalText } from './mysql-literals.js';
 
 const integers: Record<string, string> = {
   tinyint: 'TinyInt',
@@ -52,7 +53,7 @@ export const isFlagType = (sqlType: string): boolean => sqlType === 'tinyint(1)'
 export const isLongType = (sqlType: string): boolean => /(text|blob|json)$/.test(baseType(sqlType));
 
 export function enumLabels(sqlType: string): string[] | undefined {
-  return baseType(sqlType) === 'enum' ? mysqlTokens(sqlType).flatMap((token) => literalText(token) ?? []) : undefined;
+  return baseType(sqlType) === 'enum' ? tokensOf(sqlType).flatMap(({ text }) => literalText(text) ?? []) : undefined;
 }
 
 /** For any column but an enum. A `tinyint(1)` is a number here. Absent when it cannot be served. */

@@ -1,6 +1,8 @@
 // The catalogue of MySQL 8 or MariaDB.
 import { StartupError } from '../../errors/startup.js';
 import type { Connection } from '../../models/migrations/connection.js';
+import { backquote } from '../../models/migrations/mysql/syntax.js';
+import { COPY_PREFIX } from '../../models/migrations/mysql/table-names.js';
 import type {
   DatabaseSchema,
   DatabaseTable,
@@ -13,7 +15,7 @@ import type {
 import { constraintsOf, type TableConstraints } from './mysql-constraints.js';
 import { withEnums } from './mysql-enums.js';
 import { mysqlDefault } from './mysql-literals.js';
-import { backquoted, columnsWithStrayValues, errorNumber, isDangling, limitStatements, tryView } from './mysql-rows.js';
+import { columnsWithStrayValues, errorNumber, isDangling, limitStatements, tryView } from './mysql-rows.js';
 import { isFlagType, isLongType, mysqlType } from './mysql-types.js';
 
 interface ServerRow {
@@ -53,7 +55,7 @@ interface IndexRow {
 /** MySQL's catalogue has some of its texts as bytes. */
 const texts = (columns: Record<string, string>): string =>
   Object.entries(columns)
-    .map(([alias, column]) => `cast(${column} as char) as ${backquoted(alias)}`)
+    .map(([alias, column]) => `cast(${column} as char) as ${backquote(alias)}`)
     .join(', ');
 
 const serverQuery = 'select version() as version, database() as name, @@lower_case_table_names as foldsTables';
@@ -124,7 +126,7 @@ function keysOf(rows: readonly IndexRow[], columns: readonly ColumnRow[]): KeyIn
 /** Absent for an account that may read only some of the table's columns. */
 async function readConstraints({ query }: Connection, table: string): Promise<TableConstraints | undefined> {
   try {
-    const [shown] = await query<{ 'Create Table': string }>(`show create table ${backquoted(table)}`);
+    const [shown] = await query<{ 'Create Table': string }>(`show create table ${backquote(table)}`);
     return constraintsOf(shown?.['Create Table'] ?? '');
   } catch (error) {
     if (errorNumber(error) === TABLE_ACCESS_DENIED) return undefined;
@@ -215,7 +217,8 @@ export async function readMysql(connection: Connection, scope: SchemaScope): Pro
   const [server] = await query<ServerRow>(serverQuery);
   if (!server?.name) throw new StartupError('The URL names no database. Write it as mysql://user@host:3306/name.');
   const isMariadb = server.version.includes('MariaDB');
-  const tableRows = await query<TableRow>(tablesQuery);
+  // A migration may be trying its statements on copies just now.
+  const tableRows = (await query<TableRow>(tablesQuery)).filter(({ name }) => !name.startsWith(COPY_PREFIX));
   const columnRows = grouped(await query<ColumnRow>(columnsQuery), ({ table }) => table);
   const indexRows = grouped(await query<IndexRow>(keysQuery), ({ table }) => table);
   await limitStatements(connection, isMariadb);

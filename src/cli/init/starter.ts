@@ -4,7 +4,7 @@ import { adminSeed, loginModels } from '../optional-models.js';
 import type { Scaffold } from './existing.js';
 import { renderBase } from './render-declarations.js';
 
-const models = `// The models are written for PostgreSQL. SQLite's schema is derived from this one.
+const models = `// The models are written for PostgreSQL. The schemas for SQLite and MySQL are derived from this one.
 
 datasource db {
   provider = "postgresql"
@@ -62,6 +62,6 @@ export function scaffoldStarter(): Scaffold {
       'schema/index.ts': index,
     },
     report: `Anyone may read /api/notes/, and a login may write. The first start prints the password of "admin".
-The data goes to SQLite under data/, unless DATABASE_URL names PostgreSQL.`,
+The data goes to SQLite under data/, unless DATABASE_URL names PostgreSQL or MySQL.`,
   };
 }
