@@ -236,6 +236,18 @@ describe('the schema and the database', () => {
     expect(projectDatabaseUrl(found, 'file:other.db')).toBe('file:other.db');
   });
 
+  it('find a certificate beside the schema', () => {
+    const { app, found } = locate({
+      'prisma/schema.prisma': schemaWith('url = "mysql://db.example/garden?sslcert=certs/ca.pem&connection_limit=5"'),
+      'prisma/certs/ca.pem': '',
+    });
+    const { searchParams } = new URL(projectDatabaseUrl(found));
+    expect(Object.fromEntries(searchParams)).toEqual({
+      sslcert: app.path('prisma/certs/ca.pem'),
+      connection_limit: '5',
+    });
+  });
+
   it('name the variable that is missing', () => {
     const { found } = locate({ 'schema.prisma': schemaWith('url = env("GARDEN_URL")') });
     expect(() => projectDatabaseUrl(found)).toThrow('Set GARDEN_URL');

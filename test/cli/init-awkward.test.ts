@@ -193,6 +193,10 @@ describe.each(allProviders)('init over an awkward %s database', (provider) => {
   }
 
   if (provider === 'mysql') {
+    it('states the defaults that the catalogue garbles', () => {
+      expect(app.read('prisma/schema.prisma')).toMatch(/x'616200'.*@default\("😀"\)/s);
+    });
+
     it.each([
       ['relics/1/', { lost: '0000-00-00' }],
       ['links/a%2Fb/', { title: 'A' }],

@@ -3,7 +3,7 @@ import type { PlannedField } from './planned.js';
 
 /** A constant as Prisma writes it, if the SQL is one. */
 function constant(sql: string, type: ValueType, known: string | undefined): string | undefined {
-  // MySQL's catalogue shows a question mark for a character that it cannot hold, so only the database knows that text.
+  // MySQL's catalogue shows `?` for a character that it cannot hold, so the database had better fill this in.
   if (known?.includes('?')) return undefined;
   const quoted = known ?? /^'((?:[^'\\]|'')*)'(?:::[\w ."]+)?$/.exec(sql)?.[1]?.replaceAll("''", "'");
   const text = quoted ?? sql;

@@ -45,10 +45,11 @@ export function withEnums(
   const unchanged = columns.filter(({ labels, modelled }) => isDeepStrictEqual(labels, modelled?.labels));
   const typed = new Map<TableColumn, TableColumn>();
   for (const { table, column, labels, modelled } of columns) {
-    if (!modelled && (linked.has(column) || stray.has(column) || !labels.every(isEnumName))) {
-      const mayBeGarbled = labels.some((label) => label.includes('?'));
+    if (!modelled && (table.view || linked.has(column) || stray.has(column) || !labels.every(isEnumName))) {
+      // A view's labels change with its table's. A `?` may stand for a character that the catalogue cannot show.
+      const mayDiffer = table.view || labels.some((label) => label.includes('?'));
       const choices = stray.has(column) && !labels.includes('') ? [...labels, ''] : labels;
-      typed.set(column, { ...column, type: { scalar: 'String', ...(!mayBeGarbled && { choices }) } });
+      typed.set(column, { ...column, type: { scalar: 'String', ...(!mayDiffer && { choices }) } });
       continue;
     }
     const keeper = modelled && [...unchanged, ...columns].find((other) => other.modelled?.name === modelled.name);

@@ -1,8 +1,8 @@
 // What only a table's rows tell. These servers let a column hold values that its declaration does not foresee.
 import type { Connection } from '../../models/migrations/connection.js';
-import { backquote } from '../../models/migrations/mysql/syntax.js';
+import { backquote, literal } from '../../models/migrations/mysql/syntax.js';
 import type { DatabaseTable, ForeignKey, TableColumn } from './catalogue.js';
-import { enumLabels, isFlagType } from './mysql-types.js';
+import { enumLabels, isFlagType, isLongType } from './mysql-types.js';
 
 const SAMPLED_ROWS = 200_000;
 const SAMPLE_SECONDS = 5;
@@ -63,6 +63,28 @@ export async function isDangling(connection: Connection, table: string, key: For
   const condition = `${values.map((value) => `${value} is not null`).join(' and ')}
     and not exists (select 1 from ${backquote(key.target.name)} as target where ${pairs.join(' and ')})`;
   return (await sample(connection, table, key.columns, [condition]))?.[0] ?? true;
+}
+
+/**
+ * The catalogue shows `?` for an emoji in a default, and garbles bytes. The server can give the true value, though for a
+ * required column only if the table has a row.
+ */
+export async function withExactDefault(
+  { query }: Connection,
+  table: string,
+  column: TableColumn,
+): Promise<TableColumn> {
+  const isBytes = column.sqlType.includes('binary') && /^('|0x)/.test(column.default ?? '');
+  const isText = column.type?.scalar === 'String' && column.defaultText?.includes('?');
+  if (!isBytes && !isText) return column;
+  const value = `default(t.${backquote(column.name)})`;
+  const [row] = await query<{ hex: string | null }>(`
+    select hex(${isBytes ? value : `convert(${value} using utf8mb4)`}) as hex
+    from (select 1) as one left join ${backquote(table)} as t on true limit 1`).catch(() => []);
+  if (!row?.hex) return column;
+  if (isBytes) return { ...column, default: `x'${row.hex}'`, defaultText: undefined };
+  const text = Buffer.from(row.hex, 'hex').toString();
+  return { ...column, default: isLongType(column.sqlType) ? `(${literal(text)})` : literal(text), defaultText: text };
 }
 
 /** Fails as a read of the view would, if its tables or its definer are gone. */

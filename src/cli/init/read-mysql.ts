@@ -15,7 +15,14 @@ import type {
 import { constraintsOf, type TableConstraints } from './mysql-constraints.js';
 import { withEnums } from './mysql-enums.js';
 import { mysqlDefault } from './mysql-literals.js';
-import { columnsWithStrayValues, errorNumber, isDangling, limitStatements, tryView } from './mysql-rows.js';
+import {
+  columnsWithStrayValues,
+  errorNumber,
+  isDangling,
+  limitStatements,
+  tryView,
+  withExactDefault,
+} from './mysql-rows.js';
 import { isFlagType, isLongType, mysqlType } from './mysql-types.js';
 
 interface ServerRow {
@@ -145,13 +152,16 @@ async function readTable(
   const shown = view ? undefined : await readConstraints(connection, row.name);
   const constraints = shown ?? { foreignKeys: [], jsonColumns: [] };
   const indexes = keysOf(indexRows, columnRows);
+  const columns: TableColumn[] = [];
+  for (const column of columnRows.filter(isReadable))
+    columns.push(await withExactDefault(connection, row.name, toColumn(column, view, isMariadb, constraints)));
   const table: DatabaseTable = {
     name: row.name,
     view,
     comment: view ? undefined : row.comment || undefined,
-    columns: columnRows.filter(isReadable).map((column) => toColumn(column, view, isMariadb, constraints)),
+    columns,
     primaryKey: indexes.find(({ name }) => name === 'PRIMARY')?.columns ?? [],
-    uniques: indexes.filter(({ name }) => name !== 'PRIMARY').map(({ columns }) => columns),
+    uniques: indexes.filter(({ name }) => name !== 'PRIMARY').map((index) => index.columns),
     indexes,
     foreignKeys: constraints.foreignKeys,
     hidesConstraints: !view && !shown,

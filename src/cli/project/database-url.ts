@@ -1,5 +1,5 @@
 // The database of an existing project, wherever its version of Prisma has it named.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { StartupError } from '../../errors/startup.js';
@@ -14,6 +14,14 @@ const proxyUrl = /^prisma(\+postgres)?:/;
 function fromFolder(folder: string, url: string): string {
   const [, path, query] = /^file:(?!\/)([^?]+)(.*)$/.exec(url) ?? [];
   return path ? pathToFileURL(resolve(folder, decodeURIComponent(path))).href + query : url;
+}
+
+/** Prisma finds a certificate as it does a SQLite file. One that is not there is left for the driver to find. */
+function withCertificates(folder: string, url: string): string {
+  return url.replace(/(?<=[?&](?:sslcert|sslidentity)=)[^&]+/g, (value) => {
+    const path = resolve(folder, new URLSearchParams(`path=${value}`).get('path') ?? '');
+    return existsSync(path) && !existsSync(value) ? encodeURIComponent(path) : value;
+  });
 }
 
 /** `declared` is the option of `createApi`, which DATABASE_URL overrides as in any application. */
@@ -32,7 +40,7 @@ export function projectDatabaseUrl({ root, schemaPath, config }: PrismaProject, 
     ...(config?.urls ?? []),
     ...settings.map((setting) => (setting.variable ? variable(setting.variable) : setting.text)),
   ];
-  const located = (url: string | undefined): string | undefined => url && fromFolder(base, url);
+  const located = (url: string | undefined): string | undefined => url && withCertificates(base, fromFolder(base, url));
   const urls = [located(variable('DATABASE_URL')), declared, ...ofProject.map(located)];
   const usable = urls.find((url) => url && !proxyUrl.test(url));
   if (usable) return usable;

@@ -79,5 +79,8 @@ export function hasDefault(merge: Merge, document: SchemaDocument, member: Membe
   if (value && defaultText !== undefined) return asCatalogued(document.storedName(value)) === defaultText;
   if (!stated.startsWith('dbgenerated(')) return isSameConstant(member, Boolean(choices), stated, sql, defaultText);
   const expression = textOf(itemsOf(stated)[0]) ?? '';
+  // MySQL's catalogue garbles bytes, and gives them exactly only while the table has a row.
+  if (/^(?:var)?binary\(/.test(field.column.sqlType) && [expression, sql].every((each) => /^(?:x?'|0x)/.test(each)))
+    return true;
   return bare(expression) === bare(sql) || (NOW.test(expression) && NOW.test(sql));
 }

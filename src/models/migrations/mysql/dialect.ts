@@ -6,7 +6,7 @@ import { tokensOf } from './syntax.js';
 
 const families = {
   boolean: /^tinyint\(1\)/,
-  number: /^(?:\w*int|decimal|year|bit)\b/,
+  number: /^(?:(?:tiny|small|medium|big)?int|decimal|year|bit)\b/,
   float: /^(?:float|double)\b/,
   moment: /^(?:date|datetime|timestamp)\b/,
   time: /^time\b/,
