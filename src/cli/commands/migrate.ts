@@ -135,8 +135,11 @@ async function followModels(flags: Flags): Promise<void> {
   // The declarations are loaded against the new models, so those are written first and taken back on a refusal.
   const original = readFileSync(layout.schemaPath);
   if (schema !== current) writeFileSync(layout.schemaPath, schema);
+  const countMigrations = (): number => providers.map(layout.migrations).flatMap(readMigrations).length;
+  const earlier = countMigrations();
   const paths = await migrate(flags, schema).catch((error: unknown) => {
-    if (schema !== current) writeFileSync(layout.schemaPath, original);
+    // One that stopped halfway has been written, and needs its models.
+    if (schema !== current && countMigrations() === earlier) writeFileSync(layout.schemaPath, original);
     throw error;
   });
   for (const path of paths) console.log(`Wrote ${path}`);

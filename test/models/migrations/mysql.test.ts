@@ -27,7 +27,7 @@ describe.skipIf(!hasMysql)('changes of the models on MySQL', () => {
       d Float @db.Float; e String @db.VarChar(3); f String @db.Char(5); added Int? }`;
     expect(await lossesOf(project.migrate(narrow))).toEqual([...'abcdef'].map((name) => `values T.${name}: 1`));
     expect(await shown(project, 'T')).toBe(before);
-    expect((await project.rows(tables)).sort()).toEqual(['T', '_prisma_migrations']);
+    expect(await project.rows(tables)).toHaveLength(2);
   });
 
   it('keeps what the models cannot say, and the names of a table from elsewhere', async () => {
@@ -68,6 +68,7 @@ describe.skipIf(!hasMysql)('changes of the models on MySQL', () => {
     );
     await project.edit('@@index([pId, t])', '@@fulltext([t]); @@index([t(length: 5)], map: "start")');
     await project.edit('references: [id]', 'references: [id], onDelete: Cascade, map: "link"');
+    await project.edit('@@fulltext', '@@index([pId], map: "link"); @@fulltext');
     await project.edit(/id Int @id @default\(autoincrement\(\)\)/, 'id Int; @@id([pId, id])');
     const fresh = await Project.start('mysql', project.models);
     const lines = async (each: Project): Promise<string[]> => (await shown(each, 'C')).split(/,?\n/).sort();

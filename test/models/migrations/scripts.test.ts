@@ -11,7 +11,7 @@ import { inspectDatabase } from '../../../src/models/migrations/inspect.js';
 import { planMigration } from '../../../src/models/migrations/script.js';
 import { chinookDatabase, emptyDatabase, querySql } from '../../support/databases.js';
 import { fixtureModels } from '../../support/paths.js';
-import { allProviders, hasShared } from '../../support/services.js';
+import { hasShared, providers } from '../../support/services.js';
 
 async function migrate(provider: Provider, url: string, from: string, to: string): Promise<void> {
   const inspect = (statements: readonly string[]) => inspectDatabase(provider, { url, migrations: [], statements });
@@ -30,7 +30,7 @@ async function contents(url: string): Promise<string[]> {
   });
 }
 
-describe.each(allProviders)('scripts on %s', (provider) => {
+describe.each(providers)('scripts on %s', (provider) => {
   const variant = (path: string): string => schemaVariants(readSchema(path), [provider]).get(provider) as string;
 
   it("lead from one application's tables to just those that Prisma makes for another", async () => {

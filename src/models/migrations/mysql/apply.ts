@@ -7,7 +7,7 @@ import type { LockOptions } from '../transaction.js';
 import { checkScript, previewScript, readStatements, summaryOf, unrehearsed } from './check.js';
 import { Progress } from './progress.js';
 import { type RehearsedStatement, runStatement } from './run-script.js';
-import { reasonOf, type Session, withSession } from './session.js';
+import { type MigrationSession, reasonOf, withSession } from './session.js';
 import { type ScriptStatement, writesRows } from './statements.js';
 import { statementsOf } from './syntax.js';
 
@@ -28,7 +28,7 @@ function halfway(name: string, statements: readonly ScriptStatement[], done: num
 const isSetting = ({ verb }: ScriptStatement): boolean => verb === 'SET';
 
 async function run(
-  { connection, patiently }: Session,
+  { connection, patiently }: MigrationSession,
   progress: Progress,
   statements: readonly ScriptStatement[],
   { statement, followUps, isIdle }: RehearsedStatement,

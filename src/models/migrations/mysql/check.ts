@@ -8,7 +8,7 @@ import { catalogueOf, type Definition } from './catalogue.js';
 import { CopyError, type Rehearsal, readOriginals, withRehearsal } from './rehearsal.js';
 import { type RehearsedStatement, rehearseScript } from './run-script.js';
 import { Links, originalNames, type Scope, scopeOf } from './scope.js';
-import type { Session } from './session.js';
+import type { MigrationSession } from './session.js';
 import { canBeRehearsed, isHarmless, readStatement, type ScriptStatement, writesRows } from './statements.js';
 import { fromStandard, tokensOf } from './syntax.js';
 import { unqualified } from './table-names.js';
@@ -23,12 +23,12 @@ export interface Checked {
 
 export const unrehearsed = (statement: ScriptStatement): RehearsedStatement => ({ statement, followUps: [] });
 
-export const readStatements = ({ database }: Session, texts: readonly string[]): ScriptStatement[] =>
+export const readStatements = ({ database }: MigrationSession, texts: readonly string[]): ScriptStatement[] =>
   texts.map((sql) => readStatement(unqualified(sql, database)));
 
 /** The statements up to the first whose effects copies cannot contain. */
 async function rehearsable(
-  { connection }: Session,
+  { connection }: MigrationSession,
   links: Links,
   statements: readonly ScriptStatement[],
 ): Promise<ScriptStatement[]> {
@@ -72,7 +72,7 @@ function renameStatements(statements: readonly ScriptStatement[]): string[] {
 }
 
 async function audit(
-  session: Session,
+  session: MigrationSession,
   rehearsal: Rehearsal,
   scope: Scope,
   statements: readonly ScriptStatement[],
@@ -84,13 +84,14 @@ async function audit(
     query: (sql) => query(fromStandard(sql)),
     run: (sql) => run(fromStandard(sql)),
   };
-  const compared = new Set([...scope.compared].map(({ name }) => name));
   const copyOf = (name: string): string => rehearsal.names.table(name) as string;
+  const isCompared = (name: string): boolean =>
+    [...scope.compared].some((table) => copyOf(table.name) === copyOf(name));
   // Where a copy has no rows, those that would be lost are counted in the original.
-  const before = catalogueOf(await rehearsal.definitions(), (name) => (compared.has(name) ? copyOf(name) : name));
+  const before = catalogueOf(await rehearsal.definitions(), (name) => (isCompared(name) ? copyOf(name) : name));
   const notes = new Map<StoredTable, TableBefore>();
   for (const [index, table] of before.tables.entries()) {
-    if (compared.has(table.id)) notes.set(table, await recordTable(connection, table, `diptych_before_${index}`));
+    if (isCompared(table.id)) notes.set(table, await recordTable(connection, table, `diptych_before_${index}`));
   }
   const steps = await rehearseScript(rehearsal, statements, hasDependents(scope));
   const copies = catalogueOf(await rehearsal.definitions(), copyOf);
@@ -112,7 +113,7 @@ async function audit(
 
 /** Runs the statements on copies, and returns what that took from them beyond the review. The database stays as it is. */
 export async function checkScript(
-  session: Session,
+  session: MigrationSession,
   statements: readonly ScriptStatement[],
   review: Review,
 ): Promise<Checked> {
@@ -137,7 +138,10 @@ export async function checkScript(
 }
 
 /** What the database would hold after these statements. */
-export async function previewScript(session: Session, statements: readonly ScriptStatement[]): Promise<Catalogue> {
+export async function previewScript(
+  session: MigrationSession,
+  statements: readonly ScriptStatement[],
+): Promise<Catalogue> {
   const originals = await readOriginals(session);
   const links = new Links(originals);
   const first = await rehearsable(session, links, statements);

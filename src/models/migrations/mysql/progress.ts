@@ -3,7 +3,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import type { Migration } from '../history.js';
 import { PROGRESS_MARK } from '../history-table.js';
 import { listEntries, readDefinitions } from './catalogue.js';
-import type { Session } from './session.js';
+import type { MigrationSession } from './session.js';
 import type { ScriptStatement } from './statements.js';
 import { backquote, literal } from './syntax.js';
 
@@ -33,7 +33,7 @@ export class Progress {
   readonly #row: string;
 
   constructor(
-    private readonly session: Session,
+    private readonly session: MigrationSession,
     private readonly migration: Migration,
     private readonly statements: readonly ScriptStatement[],
   ) {

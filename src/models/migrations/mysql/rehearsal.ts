@@ -3,7 +3,7 @@
 import type { Connection } from '../connection.js';
 import { type Definition, listEntries, readDefinitions } from './catalogue.js';
 import type { Scope } from './scope.js';
-import { reasonOf, type Session, withSettings } from './session.js';
+import { type MigrationSession, reasonOf, withSettings } from './session.js';
 import type { ScriptStatement } from './statements.js';
 import { backquote, nameList } from './syntax.js';
 import { readTable } from './table-definition.js';
@@ -32,7 +32,7 @@ async function dropCopies(connection: Connection): Promise<void> {
     await connection.run(`set foreign_key_checks = 0; ${drops.join('')} set foreign_key_checks = 1`);
 }
 
-export async function readOriginals({ connection, database, patiently }: Session): Promise<Definition[]> {
+export async function readOriginals({ connection, database, patiently }: MigrationSession): Promise<Definition[]> {
   const definitions = await patiently(async () =>
     readDefinitions(
       connection,
@@ -43,7 +43,7 @@ export async function readOriginals({ connection, database, patiently }: Session
 }
 
 async function copyTables(
-  { connection, patiently }: Session,
+  { connection, patiently }: MigrationSession,
   { copied, filled }: Scope,
   names: CopyNames,
 ): Promise<void> {
@@ -95,7 +95,7 @@ async function hideOriginals(connection: Connection, { copied }: Scope): Promise
 }
 
 export async function withRehearsal<T>(
-  session: Session,
+  session: MigrationSession,
   originals: readonly Definition[],
   scope: Scope,
   statements: readonly ScriptStatement[],

@@ -3,7 +3,7 @@ import { inTransaction, type LockOptions } from '../transaction.js';
 import { mysql } from './dialect.js';
 
 /** A connection with a migration's settings, which no other session of this kind has at the same time. */
-export interface Session {
+export interface MigrationSession {
   readonly url: string;
   readonly database: string;
   readonly connection: Connection;
@@ -18,7 +18,11 @@ export function withSettings<T>(url: string, work: (connection: Connection) => P
   });
 }
 
-export function withSession<T>(url: string, options: LockOptions, work: (session: Session) => Promise<T>): Promise<T> {
+export function withSession<T>(
+  url: string,
+  options: LockOptions,
+  work: (session: MigrationSession) => Promise<T>,
+): Promise<T> {
   return withSettings(url, async (connection) => {
     // The server finishes the statement of a process that was killed, and holds its lock until then.
     const attempt =
@@ -26,7 +30,7 @@ export function withSession<T>(url: string, options: LockOptions, work: (session
     for (;;) {
       const [row] = await connection.query<{ name: string | null; held: number }>(attempt);
       if (!row?.name) throw new Error('the URL names no database');
-      const patiently: Session['patiently'] = (step) => inTransaction(connection, 'commit', options, step);
+      const patiently: MigrationSession['patiently'] = (step) => inTransaction(connection, 'commit', options, step);
       if (row.held) return work({ url, database: row.name, connection, patiently });
     }
   });

@@ -90,6 +90,9 @@ export class CopyNames {
         const isConstraint = /^(?:CONSTRAINT|TRIGGER)$/.test(words[at] ?? '') || words[at - 1] === 'FOREIGN';
         if (roles[index] === 'new') add(this.#tables, fold(name), name);
         else if (isConstraint && isName(token)) add(this.#constraints, name.toLowerCase(), name);
+        // A server may keep the names of tables in lower case, and a review has them as the script spells them.
+        const copy = roles[index] && roles[index] !== 'alias' ? this.table(name) : undefined;
+        if (copy) this.#names[Number(copy.slice(COPY_PREFIX.length))] = name;
       }
     }
   }

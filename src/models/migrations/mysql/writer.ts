@@ -116,6 +116,8 @@ function relink(
     ({ from, to }) =>
       to.target &&
       ((from.name !== to.name && nameOf(from) === from.name) ||
+        // Prisma's `db pull` writes down the index that the server made for a foreign key, under that key's name.
+        keys.added.some(({ kind, name }) => kind === 'index' && name === to.name) ||
         isDisturbed(all, table.name, to.columns) ||
         isDisturbed(all, to.target.name, to.target.columns)),
   );
@@ -141,7 +143,8 @@ function relink(
 function changes(all: SchemaChanges, stored: Catalogue | undefined): string[][] {
   const { tables, altered } = all;
   const shown: Shown = (name) => {
-    const sql = stored?.tables.find(({ id }) => id === name)?.sql;
+    // A server may keep the names of tables in lower case.
+    const [sql] = [name, name.toLowerCase()].flatMap((each) => stored?.tables.find(({ id }) => id === each)?.sql ?? []);
     return sql === undefined ? undefined : readTable(sql);
   };
   const links = altered.map((change) => relink(change, all, shown(change.table.name)));
