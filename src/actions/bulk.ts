@@ -62,11 +62,13 @@ export async function loadItems(context: ActionContext, request: ModelRequest): 
     else taken.add(identify(model, row));
     inputs.push(input);
   }
+  const found = inputs.filter(({ stored }) => stored);
   await authorizeAction(
     context,
     action,
     model,
-    inputs.flatMap(({ stored }) => (stored ? [stored] : [])),
+    found.map(({ stored }) => stored as Row),
+    found,
   );
   return inputs;
 }

@@ -3,6 +3,7 @@ import { asApiError } from '../actions/index.js';
 import type { Runtime } from '../context/runtime.js';
 import { type ApiError, errorBody, errorCodes, NON_FIELD_ERRORS, ValidationError } from '../errors/client.js';
 import type { Json } from '../models/values.js';
+import { refusedChange } from '../writes/refusals.js';
 
 /** What a client is told of an error. What only the operator can mend goes to the log. */
 export function clientErrorOf(error: unknown, runtime: Runtime, requestId?: string): ApiError {
@@ -11,6 +12,12 @@ export function clientErrorOf(error: unknown, runtime: Runtime, requestId?: stri
       { err: error.cause, jwksUrl: error.location, requestId },
       'The JWT keys could not be fetched, so requests with a token get a 503. Check "jwksUrl" and the issuer',
     );
+  }
+  const refused = refusedChange(error);
+  if (refused) {
+    const { action, cause } = refused.change;
+    const details = { rule: refused.rule, action, sideEffect: cause === 'sideEffect', requestId };
+    runtime.logger.info(details, 'A policy refused a write');
   }
   return asApiError(error, runtime, requestId);
 }

@@ -29,7 +29,10 @@ export function compileParents(
     const isRelation = own((serializer.model as Model).relations, name) !== undefined;
     const field = findField(scope, serializer, name) ?? (isRelation && unlistedField(scope, serializer, name, here));
     if (field && field.kind === 'relation') return { resource, field };
-    return here.fail(`"${name}" is not a relation. Name the one that points at "${resource}".`);
+    const relations = Object.keys((serializer.model as Model).relations).join(', ') || '(none)';
+    return here.fail(
+      `"${name}" is not a relation. The key is the parent's registered name, and the value is the relation to it: ${relations}.`,
+    );
   });
 }
 

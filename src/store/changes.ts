@@ -39,6 +39,8 @@ export interface RowChange {
    * An `internal` one serves the library alone: no rule, hook or event comes into it.
    */
   readonly cause: 'request' | 'sideEffect' | 'internal';
+  /** The validated input that asks for it, for the error if it is refused. */
+  input?: object;
   /** For the child of a nested write: whether it is a part of its parent, as an invoice's line is. */
   nested?: { readonly isPart: boolean };
   /** Whether its links or its nested rows change. */

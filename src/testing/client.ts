@@ -28,11 +28,11 @@ interface SendOptions {
 const sendKeys: readonly (keyof SendOptions)[] = ['token', 'headers'];
 const sendOptions = ({ token, headers }: SendOptions): SendOptions => ({ token, headers });
 
-interface TestResponse {
+interface TestResponse<Body = Json> {
   readonly status: number;
   readonly headers: Headers;
   /** Parsed when it is JSON, and else the text. */
-  readonly body: Json;
+  readonly body: Body;
 }
 
 interface GraphqlResponse {
@@ -72,11 +72,11 @@ export class TestClient<Shape extends SchemaShape = SchemaShape, User = unknown>
   }
 
   /** Sends a request, with `json` as its body, and reads the whole response. */
-  async rest(
+  async rest<Body = Json>(
     method: string,
     path: string,
     options: SendOptions & { readonly json?: unknown } = {},
-  ): Promise<TestResponse> {
+  ): Promise<TestResponse<NoInfer<Body>>> {
     checkOptions('client.rest()', options, [...sendKeys, 'json']);
     const { token, json } = options;
     const response = await this.fetch(path, {

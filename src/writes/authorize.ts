@@ -11,6 +11,7 @@ import { globalIdentity, testRule } from '../store/lookups.js';
 import { cascadeRule } from './cascade-rules.js';
 import { actionsByChange, checkChildViewSets } from './child-permissions.js';
 import { PlannedRows, reaches } from './planned-rows.js';
+import { refuse } from './refusals.js';
 
 interface AuthorizeOptions {
   /** Changes that a save hook may still alter. The rows that it saves are authorized then. */
@@ -38,12 +39,14 @@ export async function authorizeAction(
   { kind }: Pick<Action, 'kind'>,
   model: Model,
   rows: readonly Row[],
+  /** For each row, the input that names it. */
+  inputs: readonly object[] = [],
 ): Promise<void> {
   const action = (['update', 'delete', 'restore'] as const).find((one) => actionsByChange[one].includes(kind));
   if (action)
     await testStoredRows(
       context,
-      rows.map((row) => rowChange(action, model, row)),
+      rows.map((row, index) => Object.assign(rowChange(action, model, row), { input: inputs[index] })),
       checksBefore,
       'before',
     );
@@ -133,7 +136,7 @@ async function testStoredRows(
       group.map((check) => check.change[state] as Row),
     );
     const failed = group[results.indexOf(false)];
-    if (failed) throw failed.error();
+    if (failed) throw refuse(context.policy(change.model), failed, failed.change);
   }
 }
 
@@ -161,7 +164,8 @@ async function testPlannedRows(
       condition,
       group.map((check) => check.change),
     );
-    if (failed) throw group.find((check) => check.change === failed)?.error();
+    const broken = group.find((check) => check.change === failed);
+    if (broken) throw refuse(context.policy(change.model), broken, broken.change);
     // Once it is stored, a new row would meet itself in a rule such as "there is no membership yet".
     // And after a sign-up, a rule for anonymous callers would be asked about the new user.
     const isFinal =

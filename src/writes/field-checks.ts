@@ -17,7 +17,7 @@ export type LinkField = Pick<RelationField, 'name' | 'steps' | 'farWriteRules'>;
 
 const NO_ROW = fixedRule(NEVER);
 
-export const fieldCheck = (rule: Rule, name: string): RuleCheck => ({ rule, error: () => fieldForbidden(name) });
+const fieldCheck = (rule: Rule, name: string): RuleCheck => ({ rule, error: () => fieldForbidden(name) });
 
 /** The policy's rules for the columns and relations that a change sets. `name` is the field to blame, if not theirs. */
 export function policyChecks(

@@ -1,5 +1,6 @@
 // The changes that link or unlink one row. The relation's other links are not read, however many there are.
 import type { ActionContext } from '../context/action-context.js';
+import { PermissionDenied } from '../errors/client.js';
 import { own, type Row } from '../models/values.js';
 import { columnsOf } from '../registry/catalog.js';
 import type { Link } from '../registry/compiled.js';
@@ -9,20 +10,19 @@ import { type RowChange, rowChange } from '../store/changes.js';
 import { byColumns, byKeys, testRule } from '../store/lookups.js';
 import { findRows } from '../store/read.js';
 import type { Visibility } from '../store/sql/builder.js';
-import { farEndChecks, fieldCheck, policyChecks } from './field-checks.js';
+import { farEndChecks, policyChecks } from './field-checks.js';
 import { deletionMark } from './plan-deletes.js';
 import { isWritableFrom, planLinksAmong, type WritePlanner } from './plan-links.js';
 import type { ValidatedInput } from './validation/validated-input.js';
 
 /** The row in the path meets the rules that the far end of any link does. None of its columns is written. */
-export function nearEndChange(context: ActionContext, row: Row, { name, steps, writeRules }: Link): RowChange {
+export function nearEndChange(context: ActionContext, row: Row, { steps, writeRules }: Link): RowChange {
   const [{ from: model, relation }] = steps as [Step];
   const change = rowChange('update', model, row, {}, 'sideEffect');
   change.onlyLinks = own(context.policy(model).fields, relation.name)?.canWrite !== undefined;
-  change.checks.push(
-    ...writeRules.map((rule) => fieldCheck(rule, name)),
-    ...policyChecks(context, change, [relation.name], name),
-  );
+  const rules = [...writeRules, ...policyChecks(context, change, [relation.name]).map(({ rule }) => rule)];
+  // The request names no field, so the error names none either.
+  change.checks.push(...rules.map((rule) => ({ rule, error: () => new PermissionDenied() })));
   return change;
 }
 

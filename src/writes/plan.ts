@@ -159,6 +159,7 @@ function uploadRules({ context }: RowPlanner, model: Model, name: string, field:
 function changeOf(planner: RowPlanner, { input, extra, hiddenColumns = [] }: RowToSave): RowChange {
   const { model, stored } = input;
   const change = rowChange(stored ? 'update' : 'create', model, stored);
+  change.input = input;
   planner.inputs.set(change, input);
   // A value for a hidden column is written even if it is the stored one, or the outcome would confirm a guess.
   const sent = input.hiddenFields.filter(({ source }) => source in input.data);

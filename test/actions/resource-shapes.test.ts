@@ -139,7 +139,8 @@ describe.each(providers)('action.list on %s', (provider) => {
 });
 
 it("leaves a model's name to another serializer where the first has a name of its own", () => {
-  const viewSets = { profiles: modelViewSet(profile.extend({ name: 'Profile' })), users: modelViewSet(account) };
+  const profiles = modelViewSet(profile.extend({ name: 'Profile' }), { singular: 'profile' });
+  const viewSets = { profiles, users: modelViewSet(account) };
   const { serializers } = forumApi(viewSets).compile().defaultVersion;
   expect(serializers.map(({ name }) => name)).toEqual(['Profile', 'User']);
 });

@@ -1,7 +1,7 @@
 // A table as the body of a bulk write: bytes → text → rows → items. From there on it is the write that JSON makes.
 import type { ActionRequest, ActionResult } from '../../actions/contracts.js';
 import { perform } from '../../actions/index.js';
-import { ApiError, ValidationError } from '../../errors/client.js';
+import { ApiError, NON_FIELD_ERRORS, ValidationError } from '../../errors/client.js';
 import { limitExceeded } from '../../errors/limits.js';
 import { Upload } from '../../fields/upload.js';
 import { parseHeaderValue } from '../../http/header-value.js';
@@ -9,6 +9,7 @@ import { type FormValues, multipartParser, type Parser, readBody } from '../../h
 import { isPlainObject } from '../../models/values.js';
 import type { Action, Resource, Serializer } from '../../registry/compiled.js';
 import { classifyFailure } from '../../store/database/failures.js';
+import { refusedItem } from '../../writes/refusals.js';
 import type { QueryParams } from '../contracts.js';
 import type { IncomingRequest } from '../request.js';
 import { findTarget, type ImportShape, isWritten, readHeader, type SheetColumn } from './columns.js';
@@ -118,6 +119,11 @@ export async function performImport(
     const details = error instanceof ValidationError && Array.isArray(error.codedDetail) ? error.codedDetail : [];
     if (table && details.length === table.items.length && details.every((one): boolean => isPlainObject(one)))
       throwByRow(details, table.sheet, table.columns);
+    const refused = table?.sheet.rows[table.items.indexOf(refusedItem(error))];
+    if (refused && error instanceof ApiError) {
+      const rows = { [refused.number]: { [NON_FIELD_ERRORS]: [error.detail] } };
+      throw new ApiError(error.status, error.code, { detail: error.detail, rows }, error.headers);
+    }
     throw error;
   }
 }
