@@ -11,12 +11,12 @@ import { checkArguments } from './arguments.js';
 import { callTool } from './call.js';
 import { describeResource, listResources } from './describe.js';
 import { checkOrigin, readMessage, sendResponse, webRequest } from './exchange.js';
-import type { McpSettings } from './options.js';
+import type { ServingOptions } from './options.js';
 import { findResource, servedResources } from './served.js';
 import type { ToolName } from './tool-names.js';
 import { listTools } from './tools.js';
 
-export interface EndpointOptions extends McpSettings {
+export interface EndpointOptions extends ServingOptions {
   readonly title?: string;
   readonly description?: string;
   /** The origins whose pages may call it. */

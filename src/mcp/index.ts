@@ -9,6 +9,7 @@ export { checkMcpOptions, type McpOptions, type McpSettings, mcpOptionKeys } fro
 interface Options extends McpOptions {
   /** Its title and description introduce the API to agents too. */
   readonly openApi?: false | { readonly title?: string; readonly description?: string };
+  readonly graphql?: false | object;
 }
 
 async function loadSdk(): Promise<typeof import('@modelcontextprotocol/server')> {
@@ -24,13 +25,13 @@ async function loadSdk(): Promise<typeof import('@modelcontextprotocol/server')>
 /** Serves the default version at `/mcp`, and each version under its name. `origins` are those that CORS allows. */
 export async function createMcp(
   runtime: Runtime,
-  { mcp, openApi }: Options,
+  { mcp, openApi, graphql }: Options,
   origins: readonly string[],
 ): Promise<Middleware> {
   if (!mcp) return (_ctx, next) => next();
   const sdk = await loadSdk();
   const { createEndpoint } = await import('./endpoint.js');
-  const options = { ...(mcp === true ? {} : mcp), ...openApi, origins };
+  const options = { ...(mcp === true ? {} : mcp), ...openApi, origins, hasGraphql: graphql !== false };
   const endpoints = new Map<string, ReturnType<typeof createEndpoint>>();
   for (const version of runtime.registry.versions.values()) {
     const endpoint = createEndpoint(sdk, runtime, version, options);

@@ -64,7 +64,13 @@ function namesIn(names: ActionNames, resource: Resource): true | readonly string
   return own(names ?? {}, resource.name) ?? [];
 }
 
-export function isServed({ writes, exclude }: McpSettings, resource: Resource, action: Action): boolean {
+export interface ServingOptions extends McpSettings {
+  readonly hasGraphql: boolean;
+}
+
+export function isServed({ writes, exclude, hasGraphql }: ServingOptions, resource: Resource, action: Action): boolean {
+  // Such an action is for the application's own code, or sits behind its own router.
+  if (resource.options.routes === false && !(hasGraphql && action.operation)) return false;
   const excluded = namesIn(exclude, resource);
   if (excluded === true || excluded.includes(action.name) || !toolFor(action)) return false;
   if (!action.writes) return !action.secret;

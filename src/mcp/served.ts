@@ -1,7 +1,7 @@
 import { NotFound } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Action, Resource, Version } from '../registry/compiled.js';
-import { isServed, type McpSettings } from './options.js';
+import { isServed, type ServingOptions } from './options.js';
 
 export interface ServedResource {
   readonly resource: Resource;
@@ -12,7 +12,7 @@ export interface ServedResource {
 /** By name. */
 export type ServedResources = ReadonlyMap<string, ServedResource>;
 
-export function servedResources({ resources }: Version, settings: McpSettings): ServedResources {
+export function servedResources({ resources }: Version, settings: ServingOptions): ServedResources {
   const served = [...resources.values()].map((resource) => ({
     resource,
     actions: [...resource.actions.values()].filter((action) => isServed(settings, resource, action)),

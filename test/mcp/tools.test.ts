@@ -3,6 +3,7 @@ import {
   action,
   field,
   isAuthenticated,
+  listView,
   modelViewSet,
   plainSerializer,
   readOnlyModelViewSet,
@@ -39,7 +40,8 @@ function otherApi(): ReturnType<typeof createApi> {
   return createApi({ authenticators: [tokenAuthentication()], mcp })
     .register('publishers', readOnlyModelViewSet(serializer('Publisher', { fields: ['id', 'name'] })))
     .register('books', books)
-    .register('me', me);
+    .register('me', me)
+    .register('internals', listView(bookSerializer, { routes: false, actions: { list: { operation: false } } }));
 }
 
 describe.each(providers)('MCP tools on %s', (provider) => {
@@ -60,6 +62,10 @@ describe.each(providers)('MCP tools on %s', (provider) => {
       });
   });
   afterAll(() => other.close().finally(store.close));
+
+  it('leaves out an action that neither REST nor GraphQL serves', async () => {
+    expect((await postCall(other, 'read', { resource: 'internals' })).data.status).toBe(404);
+  });
 
   it.each(['legacy', 'modern'] as const)("creates, changes and deletes with the SDK's %s client", async (era) => {
     const { call } = await admin(undefined, era);
