@@ -55,6 +55,14 @@ export const spreadsheetsMessages = {
     'This column cannot choose the related row. Add a column "{name}" that holds its {key}.',
     '此列不能指定关联的行。请添加“{name}”列，填写其 {key}。',
   ],
+  sheetLargeRow: [
+    'Row {row} is larger than the limit "bodyBytes", which is {most}. Shorten it, or close a quote that it opens.',
+    '第 {row} 行超过了限制“bodyBytes”（{most}）。请缩短该行，或补上其中未闭合的引号。',
+  ],
+  sheetManyItems: [
+    'The lists in this file hold more than {most} items, which is {each} times the limit "importRows". Split the file.',
+    '此文件中各列表的项数合计超过 {most}，即限制“importRows”的 {each} 倍。请拆分文件。',
+  ],
   sheetLongRow: [
     'This row has {count} cells, and the header has {width}. Put a value that holds the separator between quotes.',
     '此行有 {count} 个单元格，而表头有 {width} 个。含分隔符的值请加引号。',

@@ -3,6 +3,7 @@ import { type Message, message } from '../../errors/message.js';
 import { intendedName } from '../../errors/options.js';
 import type { FieldType } from '../../fields/field-type.js';
 import type { Field, KeyPart, Serializer } from '../../registry/compiled.js';
+import type { Step } from '../../registry/conditions.js';
 import { isReverse } from '../../registry/foreign-keys.js';
 import { columnLetter, excerpt, SheetErrors } from './errors.js';
 import type { ImportOptions } from './options.js';
@@ -107,6 +108,33 @@ function unknownColumn({ input, lookup }: ImportShape, title: string, option: st
   return message('sheetUnknownColumn', { title, known: known.join(', '), option });
 }
 
+/** The paths of the columns in which a relation shows the value of its foreign key. */
+function pathsShowing(field: Field, { column }: KeyPart): string[] {
+  if (field.kind !== 'relation' || field.steps.length !== 1) return [];
+  const { owner, from, to } = (field.steps[0] as Step).relation;
+  if (!owner || `${from}` !== column.name) return [];
+  const isTarget = (part: KeyPart): boolean => `${to}` === part.column.name;
+  const nested = (field.target?.key ?? []).filter(isTarget).map(({ name }) => `${field.name}.${name}`);
+  return field.key.every(isTarget) ? [field.name, ...nested] : nested;
+}
+
+/** A key may be made of foreign keys, which an export shows as relations. Their columns then also find the row. */
+function withKeyColumns({ input, shown, lookup }: ImportShape, columns: readonly SheetColumn[]): SheetColumn[] {
+  const fields = [input, ...shown].flatMap((serializer) => [...serializer.fields.values()]);
+  const keys = lookup.flatMap((part): SheetColumn[] => {
+    if (columns.some((column) => column.path[0] === part.name && isWritten(column))) return [];
+    const paths = fields.flatMap((field) => pathsShowing(field, part));
+    const found = columns.find(({ path }) => paths.includes(path.join('.')));
+    return found
+      ? [{ index: found.index, title: found.title, path: [part.name], holders: [], keyType: part.type }]
+      : [];
+  });
+  return [
+    ...columns.filter((column) => isWritten(column) || !keys.some(({ index }) => index === column.index)),
+    ...keys,
+  ];
+}
+
 /** What the header as a whole lacks. */
 function checkComplete(
   shape: ImportShape,
@@ -149,7 +177,8 @@ export function readHeader(shape: ImportShape, { header, rows }: Sheet, options:
     if (whole) add(title, message('sheetRepeatedColumn', { other: columnLetter(whole.index) }));
   }
   errors.throwAny();
-  checkComplete(shape, columns, add);
+  const keyed = withKeyColumns(shape, columns);
+  checkComplete(shape, keyed, add);
   errors.throwAny();
-  return columns;
+  return keyed;
 }

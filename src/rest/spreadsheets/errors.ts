@@ -12,6 +12,10 @@ export function unreadable(code: MessageCode, params?: MessageParams): ApiError 
   return new ApiError(400, 'parse_error', message(code, params));
 }
 
+export function limitExceededBy(code: MessageCode, params: MessageParams): ApiError {
+  return new ApiError(400, 'limit_exceeded', message(code, params));
+}
+
 /** `A` for 0, and `AA` for 26. */
 export function columnLetter(index: number): string {
   return (index >= 26 ? columnLetter(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));

@@ -8,7 +8,7 @@ import { shareEventLoop } from '../../store/event-loop.js';
 import { markBlank } from '../../writes/validation/blanks.js';
 import { type CellContext, cellReader, emptyValue, plainText } from './cells.js';
 import { isWritten, type SheetColumn } from './columns.js';
-import { SheetErrors } from './errors.js';
+import { limitExceededBy, SheetErrors } from './errors.js';
 import { endsInFooter } from './footer.js';
 import type { ImportOptions } from './options.js';
 import { isEmpty, type Sheet, type SheetRow } from './records.js';
@@ -76,6 +76,14 @@ async function objectReader(columns: readonly SheetColumn[], depth: number, read
   };
 }
 
+/** For each row that a file may have. An item of a list takes two bytes to send, and may be a row to store. */
+const LISTED_FOR_A_ROW = 20;
+
+function listedIn(value: unknown): number {
+  const parts: unknown[] = Array.isArray(value) ? value : isPlainObject(value) ? Object.values(value) : [];
+  return parts.reduce<number>((sum, part) => sum + listedIn(part), Array.isArray(value) ? parts.length : 0);
+}
+
 /** One item for each row. Throws the errors of all the cells that cannot be read. */
 export async function readItems(columns: readonly SheetColumn[], reading: Reading): Promise<Row[]> {
   const { header, rows } = reading.sheet;
@@ -85,6 +93,8 @@ export async function readItems(columns: readonly SheetColumn[], reading: Readin
   const footer = reading.creates && endsInFooter(reading.sheet) && rows.at(-1);
   const errors = new SheetErrors();
   const items: Row[] = [];
+  const most = LISTED_FOR_A_ROW * reading.limits.importRows;
+  let listed = 0;
   for (const row of rows) {
     const { number, cells } = row;
     const params = { count: cells.length, width };
@@ -93,7 +103,11 @@ export async function readItems(columns: readonly SheetColumn[], reading: Readin
     // Some programs leave out the empty cells that end a row. But a file that was cut short must not empty stored values.
     else if (cells.length < needed && !reading.creates)
       errors.add(number, NON_FIELD_ERRORS, message('sheetShortRow', params));
-    else items.push(read(row, errors));
+    else {
+      items.push(read(row, errors));
+      listed += listedIn(items.at(-1));
+    }
+    if (listed > most) throw limitExceededBy('sheetManyItems', { most, each: LISTED_FOR_A_ROW });
     if (items.length % 100 === 0) await shareEventLoop();
   }
   errors.throwAny();

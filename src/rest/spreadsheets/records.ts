@@ -2,7 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { CsvError, Options } from 'csv-parse';
 import { type Limits, limitExceeded } from '../../errors/limits.js';
-import { unreadable } from './errors.js';
+import { limitExceededBy, unreadable } from './errors.js';
 import { SEPARATORS } from './options.js';
 
 /** Null where there is nothing between the separators, and the empty text for `""`. */
@@ -85,6 +85,8 @@ async function readRows(reading: Reading, quoting: Options): Promise<SheetRow[] 
     ...COMMON,
     ...quoting,
     delimiter: separator,
+    // A row may hold what a JSON body could. A cell is parsed in one go, and is later read back whole.
+    max_record_size: limits.bodyBytes,
     cast(cell, { quoting: isQuoted, index }) {
       if (index >= limits.fields) refusal ??= limitExceeded(limits, 'fields');
       // A program that quotes its header quotes all text, and writes `""` for no value too.
@@ -120,6 +122,8 @@ async function readRowsLeniently(reading: Reading, trim: boolean): Promise<Sheet
   for (const quoting of QUOTINGS) {
     const outcome = await readRows(reading, { trim, ...quoting });
     if (Array.isArray(outcome)) return outcome;
+    if (outcome.code === 'CSV_MAX_RECORD_SIZE')
+      throw limitExceededBy('sheetLargeRow', { row: Number(outcome.row), most: reading.rules.limits.bodyBytes });
     row = Math.max(row, Number(outcome.row));
     if (outcome.code === 'CSV_QUOTE_NOT_CLOSED') break;
   }

@@ -66,6 +66,8 @@ describe.each(providers)('an import on %s', (provider) => {
     const refusal = (limit: string) => ({ body: { detail: expect.stringContaining(`"${limit}"`) } });
     expect(await sendCsv(app, 'POST', 'items/bulk/', file(301))).toMatchObject(refusal('importRows'));
     expect(await sendCsv(app, 'POST', 'items/bulk/', file(999))).toMatchObject(refusal('importBytes'));
+    const long = await sendCsv(app, 'POST', 'items/bulk/', `name\na\n${'b'.repeat(1100)}`);
+    expect(long.body.detail).toMatch(/^Row 3 .*"bodyBytes"/);
     const made = await sendCsv(app, 'POST', 'items/bulk/?fields=name', file(300));
     expect(made.body).toEqual(names(300).map((name) => ({ name })));
     const json = names(11).map((name) => ({ name }));
@@ -74,6 +76,15 @@ describe.each(providers)('an import on %s', (provider) => {
     expect(await sendCsv(app, 'POST', 'shelves/bulk/', file(300))).toMatchObject(refusal('bodyBytes'));
     expect((await sendCsv(app, 'POST', 'shelves/bulk/', file(10))).status).toBe(201);
   });
+});
+
+it('bounds the items of all the lists in a file together', async () => {
+  const app = await openStockroom('sqlite', { limits: { importRows: 2 } });
+  onTestFinished(app.close);
+  const send = (count: number) =>
+    sendCsv(app, 'POST', 'items/bulk/', `name,tags,settings\na,"1,2",\nb,,"{""a"":[[${Array(count).fill(1)}]]}"`);
+  expect((await send(38)).body.detail).toMatch(/more than 40 items.*"importRows"/);
+  expect((await send(37)).status).toBe(201);
 });
 
 it('gives an import its own time, and leaves a viewset its own parsers', async () => {

@@ -1,7 +1,11 @@
+import { allowAny, define, field, mixins, modelViewSet } from 'diptych';
 import fc, { type Arbitrary } from 'fast-check';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { models } from '../../fixtures/workshop/generated/models.js';
 import { runs } from '../../parity/draw.js';
 import type { Parsed } from '../../support/client.js';
+import { freshDatabase } from '../../support/databases.js';
+import { openApi } from '../../support/open-api.js';
 import { providers } from '../../support/services.js';
 import { openStockroom, type Stockroom, sendCsv } from './stockroom.js';
 
@@ -112,4 +116,25 @@ describe.each(providers)('what was exported from %s', (provider) => {
       ['name,remark,note', `'=1+1,"",`, `''=1,"",`, `'tis,"",`, '-5,"",', `' @a,"",`, ''].join('\r\n'),
     );
   });
+});
+
+it('finds a row again by a key that the export shows as relations', async () => {
+  const { serializer, createApi } = define(models);
+  const named = serializer('Person', { fields: ['id', 'name'] });
+  const person = field.nested(() => named);
+  const assignment = serializer('Assignment', { fields: { role: true, project: true, person } });
+  const viewSet = modelViewSet(assignment, { mixins: [mixins.export, mixins.import] });
+  const database = await freshDatabase('sqlite', 'workshop');
+  const app = await openApi(createApi({ permissions: [allowAny] }).register('assignments', viewSet), database.url);
+  onTestFinished(() => app.close().finally(database.drop));
+  await app.db.project.create({ data: { title: 'Roof', team: { create: { name: 'Crew', slug: 'crew' } } } });
+  await app.db.person.createMany({ data: [{ name: 'Ann' }, { name: 'Bo' }] });
+  await app.db.assignment.createMany({ data: [1, 2].map((person_id) => ({ project_id: 1, person_id })) });
+
+  const file = (await app.rest('GET', '/api/assignments/export/')).text.replace('member,1,2', 'lead,1,2');
+  const { body } = await sendCsv(app, 'PATCH', 'assignments/bulk/?fields=role,person.name', file);
+  expect(body).toEqual([
+    { role: 'member', person: { name: 'Ann' } },
+    { role: 'lead', person: { name: 'Bo' } },
+  ]);
 });
