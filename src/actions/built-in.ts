@@ -111,7 +111,7 @@ export const builtInActions: Readonly<Record<Exclude<ActionKind, 'custom'>, Buil
   list: (context, request) => list(context, request),
   events: async (context, request) => ({ data: null, events: new EventStream(context, request) }),
   export: exportList,
-  aggregate: aggregateList,
+  aggregate: (context, request) => context.budget.spendTime(() => aggregateList(context, request)),
   retrieve,
   create,
   update,

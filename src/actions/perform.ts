@@ -1,4 +1,5 @@
 // Every operation, on either surface, is one call of `perform`.
+import { FOLLOWED } from '../access/followed-actions.js';
 import { needsState } from '../access/permissions.js';
 import { ActionContext, type ActionName, type RequestState } from '../context/action-context.js';
 import {
@@ -100,10 +101,11 @@ async function loadObject(context: ActionContext, request: ModelRequest): Promis
   return row;
 }
 
-export const nameOf = (resource: Resource, { name, writes }: Action): ActionName => ({
+export const nameOf = (resource: Resource, { name, writes, followed }: Action): ActionName => ({
   resource: resource.name,
   action: name,
   writes,
+  [FOLLOWED]: followed,
 });
 
 /** Lets the caller into actions only to learn what they would show. No throttle counts it. */

@@ -1,6 +1,7 @@
 import type { CallTarget } from '../access/calls.js';
 import type { CallOptions, Context, RequestInfo } from '../access/context.js';
 import type { Authenticator, Identity } from '../access/contracts.js';
+import { FOLLOWED, type Following } from '../access/followed-actions.js';
 import { STAFF_COLUMN } from '../access/permissions.js';
 import type { Model } from '../models/metadata.js';
 import type { Awaitable, Json } from '../models/values.js';
@@ -32,17 +33,17 @@ export interface RequestState {
   call(resource: CallTarget, action: string, options: CallOptions, outer?: ActionContext): Promise<Json>;
 }
 
-export type ActionName = Pick<Context, 'resource' | 'action' | 'writes'>;
+export type ActionName = Pick<Context, 'resource' | 'action' | 'writes'> & Following;
 
 const NO_ACTION: ActionName = { resource: '', action: '', writes: false };
 const OWNER = Symbol('action context');
 const stores = new WeakMap<Runtime['database'], Store>();
 
-type HookContext = { -readonly [Key in keyof Context]: Context[Key] } & {
-  readonly [OWNER]: ActionContext;
-  readonly [STAFF_COLUMN]: string;
-  state?: unknown;
-};
+type HookContext = { -readonly [Key in keyof Context]: Context[Key] } & Following & {
+    readonly [OWNER]: ActionContext;
+    readonly [STAFF_COLUMN]: string;
+    state?: unknown;
+  };
 
 /** A transaction's client is made only for the writes whose hooks ask for it. */
 const DB: PropertyDescriptor = {
@@ -71,7 +72,7 @@ export class ActionContext implements Reader {
     readonly caller: RequestState,
     /** Whom it began as. A hook may act as another user. */
     readonly identity: Identity | null,
-    { resource, action, writes }: ActionName = NO_ACTION,
+    { resource, action, writes, [FOLLOWED]: followed }: ActionName = NO_ACTION,
   ) {
     const { runtime, request, version, language } = caller;
     const { database, registry, limits } = runtime;
@@ -83,6 +84,7 @@ export class ActionContext implements Reader {
     const hookContext: Omit<HookContext, 'db'> = {
       [OWNER]: this,
       [STAFF_COLUMN]: registry.staffColumn,
+      [FOLLOWED]: followed,
       user: identity?.user ?? null,
       auth: identity?.auth,
       request,

@@ -1,6 +1,8 @@
 // An action's permissions and throttles.
 import { refusalMessage } from '../access/combine.js';
+import type { Context } from '../access/context.js';
 import type { Authenticator, Permission } from '../access/contracts.js';
+import { followedContexts } from '../access/followed-actions.js';
 import { Throttled } from '../access/throttles.js';
 import { ApiError, NotAuthenticated, PermissionDenied } from '../errors/client.js';
 import type { Row } from '../models/values.js';
@@ -26,7 +28,7 @@ export function loadState(context: ActionContext, authenticators: readonly Authe
 }
 
 async function denial(
-  { hookContext }: ActionContext,
+  hookContext: Context,
   { authenticators }: AccessControl,
   permission: Permission,
   row?: Row,
@@ -36,21 +38,26 @@ async function denial(
   return new PermissionDenied(await refusalMessage(permission, hookContext, row));
 }
 
+const askedAs = ({ hookContext }: ActionContext): Context[] => [hookContext, ...followedContexts(hookContext)];
+
 export async function checkPermissions(context: ActionContext, access: AccessControl): Promise<void> {
-  for (const permission of access.permissions) {
-    if (permission.hasPermission && !(await permission.hasPermission(context.hookContext)))
-      throw await denial(context, access, permission);
-  }
+  for (const asked of askedAs(context))
+    for (const permission of access.permissions) {
+      if (permission.hasPermission && !(await permission.hasPermission(asked)))
+        throw await denial(asked, access, permission);
+    }
 }
 
 export const hasObjectPermissions = ({ permissions }: AccessControl): boolean =>
   permissions.some((permission) => permission.hasObjectPermission);
 
 export async function checkObjectPermissions(context: ActionContext, access: AccessControl, row: Row): Promise<void> {
-  for (const permission of access.permissions) {
-    if (permission.hasObjectPermission && !(await permission.hasObjectPermission(row, context.hookContext)))
-      throw await denial(context, access, permission, row);
-  }
+  if (!hasObjectPermissions(access)) return;
+  for (const asked of askedAs(context))
+    for (const permission of access.permissions) {
+      if (permission.hasObjectPermission && !(await permission.hasObjectPermission(row, asked)))
+        throw await denial(asked, access, permission, row);
+    }
 }
 
 /** Whether a check lets the caller through. Any error but a denial is thrown. */

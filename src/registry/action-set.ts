@@ -7,6 +7,7 @@ import {
   builtInKinds,
   customAction,
   customKeys,
+  isSwitchedOff,
   overridesOf,
 } from './actions.js';
 import type { Action, Method } from './compiled.js';
@@ -78,6 +79,7 @@ export function compileActions(owner: ActionOwner): Map<string, Action> {
         .at(`action "${name}"`)
         .fail('it is undefined. Give it a value or leave it out, and look for an import cycle.');
     if (!declared || builtInKinds(owner.options).some((kind) => kind === name)) continue;
+    if (!declared.declares && isSwitchedOff(owner.options, name)) continue;
     for (const action of declaredActions(owner, name, declared)) {
       if (actions.has(action.name)) owner.location.fail(`two actions are called "${action.name}". Rename one.`);
       actions.set(action.name, action);

@@ -88,15 +88,23 @@ export interface ActionOwner {
   link(declared: ActionOptions, location: ErrorLocation): Omit<Link, 'unlinks'>;
 }
 
+const statedFor = ({ actions = {} }: ViewSetOptions, name: string): ActionOptions => own(actions, name) || {};
+
 export function builtInKinds(options: ViewSetOptions): BuiltInKind[] {
   const mixed = new Set((options.mixins ?? []).flatMap((mixin) => mixin.kinds));
   if (options.aggregate) mixed.add('aggregate');
-  const off = (kind: BuiltInKind): boolean => own(options.actions ?? {}, kind) === false;
   // Switching off `destroy` must not leave `bulkDestroy`, nor `update` leave `bulkUpdate`.
   const offered = (kind: BuiltInKind): boolean =>
-    mixed.has(kind) && !off(kind) && !(builtIn[kind].path && builtIn[kind].follows?.some(off));
+    mixed.has(kind) && own(options.actions ?? {}, kind) !== false && !isSwitchedOff(options, kind);
   const kinds = (Object.keys(builtIn) as BuiltInKind[]).filter(offered);
   return options.singleton ? kinds.filter((kind) => builtIn[kind].detail) : kinds;
+}
+
+/** Whether the action went off with another, or by its option. What overrides it is then left unused. */
+export function isSwitchedOff({ actions = {}, aggregate }: ViewSetOptions, name: string): boolean {
+  const { path, follows = [] } = own<BuiltInSpec>(builtIn, name) ?? {};
+  if (name === 'aggregate' && aggregate === false) return true;
+  return path !== undefined && follows.some((kind) => own(actions, kind) === false);
 }
 
 /** Lays actions over others. Two overrides of one built-in action add up, so neither drops the other's permissions. */
@@ -116,7 +124,7 @@ export function mergeActions(
 
 /** What is overridden of a built-in action, with what it takes over from the actions that it follows. */
 export function overridesOf(options: ViewSetOptions, kind: BuiltInKind): ActionOptions {
-  const stated = (name: string): ActionOptions => own(options.actions ?? {}, name) || {};
+  const stated = (name: string): ActionOptions => statedFor(options, name);
   // A stream tells of every row, as a list does, so what `retrieve` allows for one row must not loosen it.
   const likeList = kind === 'events' && builtInKinds(options).includes('list');
   const followed = (likeList ? ['list'] : (builtIn[kind].follows ?? [])).map(stated);
@@ -133,13 +141,13 @@ export function overridesOf(options: ViewSetOptions, kind: BuiltInKind): ActionO
   };
 }
 
-function checkExport({ options, location }: ActionOwner, { operation, run }: ActionOptions): void {
-  const here = location.at('action "export"');
-  if (operation) here.fail('GraphQL has no files, and reads a whole list by its cursors. Remove "operation".');
-  if (!run && overridesOf(options, 'list').run)
-    here.fail(
-      'it would go round the "run" of "list". Give it a "run" too, which calls next() if the caller may export.',
-    );
+/** An override is written for the input and the result of its own action, so another cannot simply run it. */
+function checkOwnRun({ options, location }: ActionOwner, kind: BuiltInKind, followed: readonly BuiltInKind[]): void {
+  const hasRun = (name: string): boolean => statedFor(options, name).run !== undefined;
+  const skipped = followed.find(hasRun);
+  if (!skipped || hasRun(kind)) return;
+  const remedy = 'Give it a "run" too, which calls next() if the caller may go on, or set it to false.';
+  location.at(`action "${kind}"`).fail(`it would go round the "run" of "${skipped}". ${remedy}`);
 }
 
 function common(
@@ -163,9 +171,15 @@ export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
   const standsIn = kind === 'update' && !builtInKinds(owner.options).includes('partialUpdate');
   const { operation } = builtIn[standsIn ? 'partialUpdate' : kind];
   const declared = overridesOf(owner.options, kind);
-  const stated = own(owner.options.actions ?? {}, kind) || {};
-  owner.location.at(`action "${kind}"`).checkOptions(stated, [...sharedKeys, 'serializer']);
-  if (kind === 'export') checkExport(owner, declared);
+  const stated = statedFor(owner.options, kind);
+  const location = owner.location.at(`action "${kind}"`);
+  location.checkOptions(stated, [...sharedKeys, 'serializer']);
+  if (kind === 'export' && declared.operation)
+    location.fail('GraphQL has no files, and reads a whole list by its cursors. Remove "operation".');
+  const imports = owner.options.mixins?.some((mixin) => mixin.imports && mixin.kinds.includes(kind));
+  // Plain bulk writes and events were released without this, and programs may count on that.
+  const followed = imports || kind === 'export' || kind === 'aggregate' ? builtIn[kind].follows : undefined;
+  if (followed) checkOwnRun(owner, kind, followed);
   const serializer = owner.serializer(
     declared.serializer ?? owner.options.serializer,
     pascalCase(`${owner.singular} ${kind}`),
@@ -183,7 +197,8 @@ export function builtInAction(owner: ActionOwner, kind: BuiltInKind): Action {
     input: takesInput.includes(kind) ? serializer : undefined,
     output: status === 204 || kind === 'aggregate' ? undefined : serializer,
     many: path === 'bulk',
-    imports: owner.options.mixins?.some(({ kinds, imports }) => imports && kinds.includes(kind)),
+    imports,
+    followed,
     partial: method === 'PATCH' || (kind === 'update' && owner.options.partialPut === true),
     secret: declared.secret ?? (status !== 204 && showsToken(serializer)),
     atomic: declared.atomic ?? true,

@@ -1,13 +1,25 @@
 import type { FieldType } from '../fields/field-type.js';
 import { createType } from '../fields/index.js';
 import type { Column, ColumnType } from '../models/metadata.js';
-import type { AggregateFunction, Aggregates, Filter, GroupKey, Listing, Lookup, Measure, Period } from './compiled.js';
+import type {
+  AggregateFunction,
+  Aggregates,
+  Filter,
+  GroupKey,
+  Listing,
+  Lookup,
+  Measure,
+  Period,
+  Serializer,
+} from './compiled.js';
 import { plainOperand } from './conditions.js';
 import type { AggregateDeclaration } from './declarations.js';
 import { findField, type ListingContext, type NamedOperand, resolveValue, unbounded } from './listing.js';
 
 /** What the name of a filter on a measure starts with. */
 export const HAVING = 'having__';
+
+export const DEFAULT_MEASURES: readonly string[] = ['count'];
 
 /** The most places of a total, unless its field declares more. Prisma's own decimal column has as many. */
 export const MOST_PLACES = 30;
@@ -35,6 +47,12 @@ const columnTypes: Readonly<Record<string, ColumnType>> = {
 };
 
 interface NamedValue extends NamedOperand, Pick<GroupKey, 'relation' | 'places'> {}
+
+/** Where the list has a serializer of its own with the same field, that one says who may read it. */
+function asListed(context: ListingContext, listed: Serializer | undefined, name: string): ListingContext {
+  const [own, shown] = [context.serializer, listed].map((one) => one && findField(context.scope, one, name));
+  return listed && shown && shown.name === own?.name ? { ...context, serializer: listed } : context;
+}
 
 function resolve(context: ListingContext, name: string): NamedValue {
   const { scope, serializer, location } = context;
@@ -109,6 +127,7 @@ export function compileAggregates(
   context: ListingContext,
   listing: Listing,
   declared: AggregateDeclaration,
+  listed: Serializer | undefined,
 ): Aggregates {
   const { location } = context;
   if (typeof declared !== 'object' || Array.isArray(declared))
@@ -118,7 +137,7 @@ export function compileAggregates(
     const names = declared[option] ?? [];
     if (!Array.isArray(names) || names.some((name) => typeof name !== 'string'))
       location.fail(`"${option}" takes a list of names. Put them in brackets.`);
-    return names.map((name) => resolve({ ...context, location: location.at(option) }, name));
+    return names.map((name) => resolve({ ...asListed(context, listed, name), location: location.at(option) }, name));
   };
   const keys = valuesOf('groupBy').flatMap(keysOf);
   const measures: Measure[] = [

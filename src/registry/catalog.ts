@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
+import { followedContexts } from '../access/followed-actions.js';
 import type { Column, Model, Models, Provider, Relation } from '../models/metadata.js';
 import { memoize, own } from '../models/values.js';
-import { plainOperand, type Rule, type Step } from './conditions.js';
+import { all, plainOperand, type Rule, type Step } from './conditions.js';
 import type { RuleDeclaration } from './declarations.js';
 import type { ErrorLocation } from './error-location.js';
 import type { Spelling } from './names.js';
@@ -52,7 +54,18 @@ export class Compilation {
   rule(model: Model, declared: RuleDeclaration, location: ErrorLocation, access: PathResolver = this.trusted): Rule {
     const id = this.nextId();
     if (typeof declared === 'function') {
-      return { id, evaluate: (context) => parseWhere(model, declared(context), access, location) };
+      const evaluate: Rule['evaluate'] = (context) => {
+        const where = declared(context);
+        let condition = parseWhere(model, where, access, location);
+        for (const followed of followedContexts(context)) {
+          const other = declared(followed);
+          // Most rules never look at the action, and should not be in the statement twice.
+          if (!isDeepStrictEqual(other, where))
+            condition = all([condition, parseWhere(model, other, access, location)]);
+        }
+        return condition;
+      };
+      return { id, evaluate };
     }
     const fixed = parseWhere(model, declared, access, location);
     return { id, fixed, evaluate: () => fixed };

@@ -133,7 +133,8 @@ export function compileResource(
   const aggregate = actions.get('aggregate');
   if (options.aggregate && aggregate) {
     const context = { scope, serializer, model, location: location.at('aggregate') };
-    actions.set('aggregate', { ...aggregate, aggregates: compileAggregates(context, listing, options.aggregate) });
+    const aggregates = compileAggregates(context, listing, options.aggregate, actions.get('list')?.output);
+    actions.set('aggregate', { ...aggregate, aggregates });
   }
   return {
     ...base,

@@ -1,17 +1,16 @@
-import type { AggregateQuery } from '../access/context.js';
 import type { ActionRequest, ActionResult, ListQuery, PageRange } from '../actions/contracts.js';
 import { perform } from '../actions/index.js';
 import { NotFound, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import type { Json } from '../models/values.js';
-import type { Action, Aggregates, Resource } from '../registry/compiled.js';
+import type { Action, Resource } from '../registry/compiled.js';
 import type { PageRequest, Renderer, RestResponse } from './contracts.js';
 import { streamEvents } from './events.js';
 import { filterValues, reservedParameterTest } from './own-parameters.js';
 import { lastValue, listedNames } from './query.js';
 import type { IncomingRequest } from './request.js';
 import { routeName } from './routes.js';
-import { askedSelection } from './selection.js';
+import { askedGroups, askedSelection } from './selection.js';
 import { streamExport } from './spreadsheets/export.js';
 import type { ExportFormat } from './spreadsheets/export-formats.js';
 import { isImport, performImport } from './spreadsheets/import.js';
@@ -25,14 +24,6 @@ function listQuery({ ctx, query, endpoint }: IncomingRequest, action: Action): L
   };
 }
 
-function aggregateQuery({ query }: IncomingRequest, { parameters }: Aggregates): AggregateQuery {
-  return {
-    groupBy: listedNames(query, parameters.groupBy),
-    measures: listedNames(query, parameters.measures),
-    timeZone: lastValue(query, parameters.timeZone),
-  };
-}
-
 function actionRequestOf(request: IncomingRequest, action: Action, window?: () => PageRange): ActionRequest {
   const { headers } = request.ctx.req;
   const key = action.writes ? headers['idempotency-key'] : undefined;
@@ -42,7 +33,7 @@ function actionRequestOf(request: IncomingRequest, action: Action, window?: () =
     body: () => (action.method === 'GET' ? { data: request.query, form: true } : request.body()),
     select: (output) => askedSelection(request, output),
     query: listQuery(request, action),
-    aggregate: action.aggregates && aggregateQuery(request, action.aggregates),
+    aggregate: action.aggregates && askedGroups(request, action.aggregates),
     window,
     ifMatch: headers['if-match'],
     ifNoneMatch: headers['if-none-match'],

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Limits, limitExceeded } from '../errors/limits.js';
 import { SCANS_PER_ROW } from './sql/budget.js';
 
@@ -8,6 +9,8 @@ export class Budget {
   /** What the reads under way may come to. */
   reserved = 0;
   private scanned = 0;
+  private scanningMs = 0;
+  private lastScan: Promise<unknown> = Promise.resolve();
   private lastCount: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly limits: Limits) {}
@@ -31,6 +34,23 @@ export class Budget {
   spendSize(size: number): void {
     this.checkSize(size);
     this.size += size;
+  }
+
+  /**
+   * For work that reads a whole table and returns little, which the other limits do not bound. It takes turns, so that
+   * aliases neither hold many connections nor keep SQLite's event loop, and shares the time of one statement.
+   */
+  spendTime<Result>(scan: () => Promise<Result>): Promise<Result> {
+    const scanned = this.lastScan.then(async () => {
+      if (this.scanningMs > this.limits.statementMs) throw limitExceeded(this.limits, 'statementMs');
+      if (this.scanningMs > 0) await nextTurn();
+      const started = performance.now();
+      return scan().finally(() => {
+        this.scanningMs += performance.now() - started;
+      });
+    });
+    this.lastScan = scanned.catch(() => undefined);
+    return scanned;
   }
 
   /** Spends what `count` finds. Counts take turns, so that once one has failed the others cost nothing. */

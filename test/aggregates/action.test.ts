@@ -9,7 +9,7 @@ import {
   readOnlyModelViewSet,
   scopedThrottle,
 } from 'diptych';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import {
   createApi,
   isStaff,
@@ -181,6 +181,9 @@ describe.each(providers)('the aggregate action on %s', (provider) => {
     expect((await get('sales/aggregate/?group_by=region__name&format=csv')).text).toBe(
       'region__name,count\r\nNorth,2\r\n,3\r\n',
     );
+    expect((await get('sales/aggregate/?group_by=status,status&having__count=0&format=csv')).text).toBe(
+      'status,count\r\n',
+    );
     const page = await app.rest('GET', '/api/sales/aggregate/?group_by=status', { headers: { Accept: 'text/html' } });
     expect(page.text).toMatch(/name="group_by"[^>]* value="status"/);
     const groups = await app.service.call('sales', 'aggregate', { groupBy: ['region'], having: { count: { lt: 3 } } });
@@ -234,6 +237,16 @@ describe.each(providers)('the aggregate action on %s', (provider) => {
       await other.close();
     }
   });
+});
+
+it('gives all the aggregates of one request the time of one statement', async () => {
+  const app = await openSales('sqlite', createApi({ limits: { statementMs: 1 } }).register('sales', variant({})));
+  onTestFinished(app.close);
+  const aliases = Array.from({ length: 100 }, (_, index) => `a${index}: saleAggregate { nodes { amount__avg } }`);
+  const read = await app.statements(async () => {
+    expect((await app.graphql(`{ ${aliases.join(' ')} }`)).errors?.[0].message).toMatch(/"statementMs"/);
+  });
+  expect(read.length).toBeLessThan(100);
 });
 
 describe('the declaration of an aggregate', () => {

@@ -6,3 +6,4 @@ modelViewSet(bookSerializer, { aggregate: { groupBy: ['publisher.name', 'publish
 modelViewSet(bookSerializer, { aggregate: { groupBy: ['publisher.nmae'] } });
 // @ts-expect-error A misspelt measure.
 modelViewSet(bookSerializer, { aggregate: { measures: ['prize'] } });
+modelViewSet(bookSerializer, { aggregate: {}, actions: { aggregate: { run: ({ next }) => next() } } });

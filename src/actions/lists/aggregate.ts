@@ -2,7 +2,7 @@
 import type { ActionContext } from '../../context/action-context.js';
 import { type Message, message } from '../../errors/message.js';
 import type { Json } from '../../models/values.js';
-import { HAVING } from '../../registry/aggregates.js';
+import { DEFAULT_MEASURES, HAVING } from '../../registry/aggregates.js';
 import type { Aggregates, GroupKey, Measure } from '../../registry/compiled.js';
 import { all, type Condition } from '../../registry/conditions.js';
 import { readGroups } from '../../store/aggregate.js';
@@ -95,7 +95,12 @@ export async function aggregateList(context: ActionContext, request: ModelReques
   const aggregates = action.aggregates as Aggregates;
   const builder = new FilterBuilder(context);
   const keys = chosen(builder, aggregates.parameters.groupBy, asked.groupBy ?? [], aggregates.keys);
-  const shown = chosen(builder, aggregates.parameters.measures, asked.measures ?? ['count'], aggregates.measures);
+  const shown = chosen(
+    builder,
+    aggregates.parameters.measures,
+    asked.measures ?? DEFAULT_MEASURES,
+    aggregates.measures,
+  );
   const timeZone = chosenZone(builder, aggregates.parameters.timeZone, asked.timeZone);
   const parameters = havingParameters(builder, aggregates, query);
   const having = all([parameters.having, builder.where(aggregates.having, asked.having, HAVING)]);

@@ -94,6 +94,11 @@ export interface Action {
    * @internal
    */
   readonly imports?: boolean;
+  /**
+   * The other actions under whose names its permissions and rules must hold too.
+   * @internal
+   */
+  readonly followed?: readonly string[];
   /** False when it runs outside a transaction although it writes. */
   readonly atomic: boolean;
   /** The GraphQL field's name, or undefined when it has none. */

@@ -1,13 +1,18 @@
 import { isPlainObject, type Json } from '../../models/values.js';
+import { DEFAULT_MEASURES } from '../../registry/aggregates.js';
 import type { Renderer, RestRequest, RestResponse } from '../contracts.js';
 import { setLinkHeader } from '../page-headers.js';
-import { askedSelection } from '../selection.js';
+import { askedGroups, askedSelection } from '../selection.js';
 import { CSV_OPTIONS, cellText, type OutputColumn, tableColumns, valueAt } from '../spreadsheets/table.js';
 import { jsonText } from './json.js';
 
 export function columnsOfRows(rows: readonly Json[], request: RestRequest): OutputColumn[] {
-  const output = request.action?.output;
+  const { output, aggregates } = request.action ?? {};
   if (output) return tableColumns(askedSelection(request, output));
+  if (aggregates) {
+    const { groupBy, measures } = askedGroups(request, aggregates);
+    return [...new Set([...(groupBy ?? []), ...(measures ?? DEFAULT_MEASURES)])].map((name) => ({ path: [name] }));
+  }
   const names = new Set(rows.flatMap((row) => (isPlainObject(row) ? Object.keys(row) : [])));
   return names.size > 0 ? [...names].map((name) => ({ path: [name] })) : [{ path: [] }];
 }
