@@ -17,7 +17,7 @@ import { ROW, type Selection } from './selection.js';
 import { budgetSql, estimateRows } from './sql/budget.js';
 import type { SqlTemplate } from './sql/builder.js';
 import { rowLimitOf, TOO_LONG } from './sql/rows.js';
-import { existsSql, readSql } from './sql/statement.js';
+import { existsSql, parseRead, readSql } from './sql/statement.js';
 import { decodeRow } from './stored.js';
 
 export interface ReadResult {
@@ -123,8 +123,9 @@ function planOf(
   });
 }
 
-function unpack(text: string, { positions }: RowQuery): Omit<ReadResult, 'rows'> & { rawRows: RawRow[] } {
-  const [items, ...counts] = JSON.parse(text) as [(RawRow | null)[], ...number[]];
+function unpack({ store }: Reader, text: string, query: RowQuery): Omit<ReadResult, 'rows'> & { rawRows: RawRow[] } {
+  const { positions } = query;
+  const [items, ...counts] = parseRead(store.dialect, query, text);
   const more = items.at(-1) === null;
   if (more) items.pop();
   const rows = items as RawRow[];
@@ -164,7 +165,7 @@ export async function read(reader: Reader, selection: Selection, query: RowQuery
     budget.reserved -= reserved;
   }
   budget.checkSize(text.length);
-  const { rawRows, more, counts, positions } = unpack(text, query);
+  const { rawRows, more, counts, positions } = unpack(reader, text, query);
   const total = plan.countRows(rawRows, reader);
   if (!count) budget.spend(total);
   const computed = new ComputedValues(reader);
@@ -191,7 +192,7 @@ export async function findRows(reader: Reader, asked: RowQuery, include: readonl
     (projection) => needsMapper(projection, wholeRow(query.model, include)),
     false,
   );
-  const { rawRows } = unpack(await reader.executor.queryText(plan.statement(planKey.values)), query);
+  const { rawRows } = unpack(reader, await reader.executor.queryText(plan.statement(planKey.values)), query);
   plan.countRows(rawRows, reader);
   const computed = new ComputedValues(reader);
   return rawRows.map((row) => plan.mapRow(row, computed));

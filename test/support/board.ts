@@ -1,7 +1,7 @@
 import { allowAny, define } from 'diptych';
 import { onTestFinished } from 'vitest';
 import { models } from '../fixtures/board/generated/models.js';
-import { freshDatabase, runSql } from './databases.js';
+import { freshDatabase, rewindIds, runSql } from './databases.js';
 import { openApi } from './open-api.js';
 import { providers } from './services.js';
 import { actionsOf } from './surfaces.js';
@@ -40,10 +40,7 @@ const databases = new Map();
 async function emptyBoard(provider) {
   if (!databases.has(provider)) databases.set(provider, await freshDatabase(provider, 'board'));
   const { url } = databases.get(provider);
-  const rewind = (table) =>
-    provider === 'sqlite'
-      ? `delete from sqlite_sequence where name = '${table}'`
-      : `select setval('"${table}_id_seq"', 1, false)`;
+  const rewind = rewindIds[provider];
   await runSql(url, tables.map((table) => `delete from "${table}"; ${rewind(table)};`).join(''));
   return url;
 }

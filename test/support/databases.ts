@@ -85,6 +85,13 @@ export function speltFor(provider: Provider, sql: string): string {
     .replace(/'(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(\.\d+)?(Z|[+-]\d\d:\d\d)'/g, inUtc);
 }
 
+/** The SQL that makes an empty table number its rows from 1 again. */
+export const rewindIds: Record<Provider, (table: string) => string> = {
+  sqlite: (table) => `delete from sqlite_sequence where name = '${table}'`,
+  postgresql: (table) => `select setval('"${table}_id_seq"', 1, false)`,
+  mysql: (table) => `alter table "${table}" auto_increment = 1`,
+};
+
 export async function runSql(url: string, script: string): Promise<void> {
   if (script === '') return;
   return withConnection(url, async (connection) => (await withStandardQuotes(connection)).run(script));

@@ -1,7 +1,7 @@
 import { allowAny, define } from 'diptych';
 import { onTestFinished } from 'vitest';
 import { models } from '../fixtures/forum/generated/models.js';
-import { freshDatabase, runSql } from './databases.js';
+import { freshDatabase, rewindIds, runSql } from './databases.js';
 import { openApi } from './open-api.js';
 
 export const { serializer, policy, createApi } = define(models, { user: 'User' });
@@ -28,10 +28,7 @@ const databases = new Map();
 export async function openForum(provider, viewSets, options = {}) {
   if (!databases.has(provider)) databases.set(provider, await freshDatabase(provider, 'forum'));
   const { url } = databases.get(provider);
-  const rewind = (table) =>
-    provider === 'sqlite'
-      ? `delete from sqlite_sequence where name = '${table}'`
-      : `select setval('"${table}_id_seq"', 1, false)`;
+  const rewind = rewindIds[provider];
   const emptied = tables.map((table) => `delete from "${table}"; ${rewind(table)};`);
   await runSql(url, `delete from "_Follows"; delete from "_PostToTag"; ${emptied.join('')}`);
   const app = await openApi(forumApi(viewSets, options), url);

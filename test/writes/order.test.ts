@@ -99,7 +99,8 @@ describe.each(providers)('the order of changes on %s', (provider) => {
     ).toEqual([{ board: some }, {}]);
   });
 
-  it('names a constraint of the database, on its fields and at their path', async () => {
+  // MariaDB has no index on an expression, and no check on a key that it numbers. test/store/mysql has its checks.
+  it.skipIf(provider === 'mysql')('names a constraint of the database, on its fields and at their path', async () => {
     const card = serializer('Card', { fields: [...fields, 'board'] });
     const checks = [
       'constraint on_the_board check (position >= 0)',

@@ -59,11 +59,43 @@ export function estimateRows(projection: Projection, limits: Limits, belowList =
   }, projection.weight);
 }
 
+/** Some rows, as a `from … where …`, and what each adds to the two counts. */
+interface Tally {
+  readonly read: number;
+  readonly scanned: number;
+  readonly rows: Sql;
+}
+
+/** Selects the two counts of the tallies as `w` and `s`, in rows that add up. It stops once it has `most` of them. */
+function unionOf(tallies: readonly Tally[], most: number): Sql {
+  const selects = tallies.map(
+    ({ read, scanned, rows }) => sql`select ${sql.lit(read)} as w, ${sql.lit(scanned)} as s ${rows}`,
+  );
+  return sql`${sql.join(selects, sql` union all `)} limit ${sql.lit(most)}`;
+}
+
+/** The same for a database that would store the whole union first: a recursion counts one tally at each step. */
+function inTurn(builder: SqlBuilder, tallies: readonly Tally[], most: number): Sql {
+  const counts = tallies.map(
+    ({ rows }, index) =>
+      sql`when ${sql.lit(index)} then (select count(*) from (select 1 ${rows} limit ${sql.lit(most)}) as c)`,
+  );
+  const weighted = (name: 'read' | 'scanned'): Sql =>
+    sql`total * elt(step, ${sql.join(tallies.map((tally) => sql.lit(tally[name])))})`;
+  const zero = sql`cast(0 as decimal(20))`;
+  const steps = builder.define(
+    (itself) => sql`select ${zero} as step, ${zero} as total, ${zero} as earlier union all
+      select step + 1, case step ${sql.join(counts, sql` `)} end, earlier + total from ${itself}
+      where step < ${sql.lit(tallies.length)} and earlier + total < ${sql.lit(most)}`,
+  );
+  return sql`select cast(${weighted('read')} as signed) as w, cast(${weighted('scanned')} as signed) as s from ${steps}`;
+}
+
 /** One row of text: the JSON array `[rows read, rows passed over]`. */
 export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection, limits: Limits): Sql {
   const { correlates, inline } = builder.dialect;
   const most = limits.rows * (1 + SCANS_PER_ROW) + 2;
-  const tallies: Sql[] = [];
+  const tallies: Tally[] = [];
   const linksOf = (branches: readonly CostBranch[]) => (source: AliasedTable) => [
     sql`0`,
     ...branches.flatMap(({ step }) => builder.links(step, source)),
@@ -90,8 +122,10 @@ export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection
   }
 
   function visit(select: Sql, weight: number, branches: readonly CostBranch[], belowList: boolean): void {
-    const rows = builder.define(sql`${select} limit ${sql.lit(limits.rows + 1)}`, true);
-    if (weight > 0) tallies.push(sql`select ${sql.lit(weight)} as w, 0 as s from ${rows}`);
+    const limited = sql`${select} limit ${sql.lit(limits.rows + 1)}`;
+    // MariaDB takes only 64 names in a statement, and works each out anew wherever it is used anyway.
+    const rows = inline ? sql`(${limited})` : builder.define(limited, true);
+    if (weight > 0) tallies.push({ read: weight, scanned: 0, rows: sql`from ${rows} as r` });
     let column = 0;
     for (const { step, scans, slot } of branches) {
       const links = step.relation.from.map(() => sql.raw(`r.p${++column}`));
@@ -103,9 +137,7 @@ export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection
           `(${inline ? `select ${zeros.join(' union all select ')}` : `values (${zeros.join('),(')})`}) as copies`,
         );
         const from = sql`${rows} as r cross join ${level.name} cross join ${copies}`;
-        const passed = sql`select 0, 1 from ${from} where ${linkedTo(level, links)}`;
-        // A union that is stored whole before its limit applies needs one in each part.
-        tallies.push(inline ? sql`(${passed} limit ${sql.lit(most)})` : passed);
+        tallies.push({ read: 0, scanned: 1, rows: sql`from ${from} where ${linkedTo(level, links)}` });
       }
       if (!slot) continue;
       const below = belowList || slot.list !== undefined;
@@ -124,5 +156,5 @@ export function budgetSql(builder: SqlBuilder, query: RowQuery, root: Projection
     false,
   );
   const totals = builder.dialect.array([sql`coalesce(sum(w), 0)`, sql`coalesce(sum(s), 0)`]);
-  return sql`select ${builder.dialect.text(totals)} from (${sql.join(tallies, sql` union all `)} limit ${sql.lit(most)}) as tally`;
+  return sql`select ${builder.dialect.text(totals)} from (${inline ? inTurn(builder, tallies, most) : unionOf(tallies, most)}) as tally`;
 }

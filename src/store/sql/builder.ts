@@ -138,10 +138,12 @@ export class SqlBuilder implements ExpressionBuilder {
     return related;
   }
 
-  /** Names a select, for use later in the statement. */
-  define(select: Sql, materialized = false): Sql {
+  /** Names a select, for use later in the statement. In a dialect that inlines, the select may use itself. */
+  define(select: Sql | ((itself: Sql) => Sql), materialized = false): Sql {
     const name = sql.id(`#${++this.names}`);
-    this.expressions.push(this.dialect.define(name, select, materialized));
+    this.expressions.push(
+      this.dialect.define(name, typeof select === 'function' ? select(name) : select, materialized),
+    );
     return name;
   }
 

@@ -94,7 +94,14 @@ function rowsOfKeys(builder: SqlBuilder, page: Sql, keys: readonly Column[], sou
   return sql`${page} as page straight_join ${builder.from(source)} on ${equalAll(inTable, inPage)}`;
 }
 
-/** One row of text: the JSON array `[rows, ...counts]`. A row that was only peeked at is null. */
+/** The counts then come in a row of their own, numbered 0, by a union that need not keep any order. */
+const isNumbered = ({ inline }: Dialect, { counts = [] }: RowQuery): boolean =>
+  inline !== undefined && counts.length > 0;
+
+/**
+ * One row of text: the JSON array `[rows, ...counts]`. A row that was only peeked at is null. A dialect that inlines
+ * gives each row by itself, as aggregating them would cost it a table on the disk.
+ */
 export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projection, limits: Limits): Sql {
   const { dialect } = builder;
   const { order = [], limit, peek, positions } = query;
@@ -108,9 +115,11 @@ export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projec
   // A page that the database stores holds only keys, as long text would move it to the disk.
   const keys = dialect.inline && isFoundByKey(query) ? keyColumns(query.model) : undefined;
   let page = pageSql(builder, query, peek && limit !== undefined ? limit + 1 : limit, keys);
-  if (peek && limit !== undefined) {
-    const number = sql.id('#n');
+  const number = sql.id('#n');
+  const peeks = peek && limit !== undefined;
+  if (peeks || isNumbered(dialect, query))
     page = sql`select *, row_number() over (${dialect.inline ? orderBy : sql``}) as ${number} from (${page}) as n`;
+  if (peeks) {
     item = sql`case when ${number} <= ${sql.lit(limit)} then ${item} end`;
     // Equal rows could otherwise come in another order than they were numbered in.
     if (dialect.inline) orderBy = sql` order by ${number}`;
@@ -118,9 +127,22 @@ export function readSql(builder: SqlBuilder, query: RowQuery, projection: Projec
   // The page is cut first, so that nothing is joined to the rows that an offset skips.
   const cut = builder.define(page);
   const from = keys ? rowsOfKeys(builder, cut, keys, source) : sql`${cut} as ${sql.raw(source.alias)}`;
-  const rows = dialect.list(item, sql`from ${withJoins(from, source)}`, orderBy);
+  const rows = sql`from ${withJoins(from, source)}`;
   const counts = (query.counts ?? []).map((set) => countSql(builder, set));
-  return sql`select ${dialect.text(dialect.array([rows, ...counts]))}`;
+  const select = (json: Sql): Sql => sql`select ${dialect.text(json)}`;
+  if (!dialect.inline) return select(dialect.array([dialect.list(item, rows, orderBy), ...counts]));
+  if (!isNumbered(dialect, query)) return sql`${select(dialect.nested(item))} ${rows}${orderBy}`;
+  const numbered = select(dialect.array([number, dialect.nested(item)]));
+  return sql`${numbered} ${rows} union all ${select(dialect.array([sql`0`, ...counts]))}`;
+}
+
+/** The rows and the counts in the text that `readSql` gave. */
+export function parseRead(dialect: Dialect, query: RowQuery, text: string): [rows: unknown[], ...counts: number[]] {
+  if (!dialect.inline) return JSON.parse(text);
+  const items = JSON.parse(`[${text}]`) as [number, ...unknown[]][];
+  if (!isNumbered(dialect, query)) return [items];
+  const [counts = [], ...rows] = items.sort(([left], [right]) => left - right);
+  return [rows.map(([, row]) => row), ...(counts.slice(1) as number[])];
 }
 
 /** `1` if the set has a row, else `0`. */

@@ -85,7 +85,7 @@ export function idempotency({ shop, databaseUrl }: Stage): void {
   it('forgets a key that has expired', async () => {
     const [key, input] = [keyed(), { name: 'Expiring' }];
     await shop().create('REST', 'Publisher', input, key);
-    await runSql(databaseUrl(), `update "IdempotencyKey" set expires_at = '2001-01-01T00:00:00.000+00:00'`);
+    await runSql(databaseUrl(), `update "IdempotencyKey" set expires_at = '2001-01-01 00:00:00'`);
     expect((await shop().create('REST', 'Publisher', input, key)).status).toBe(200);
     expect(await publishersNamed('Expiring')).toBe(2);
   });

@@ -72,15 +72,14 @@ describe.runIf(allProviders.includes('mysql') && mariadbdPath && opensslPath)('a
       `insert into Owner (code) values ('bob'); insert into Boat (name, log, owner_code) values ${boats};
       insert into Survey (id, scan) values (100, repeat('x', 40000)); commit`,
     );
-    for (const path of ['boats/?owner=bob', 'surveys/100/']) {
-      const { status, body } = await app.rest('GET', `/api/${path}`);
-      expect([status, body.detail]).toEqual([400, expect.stringContaining('larger than the database can send')]);
-    }
+    const { status, body } = await app.rest('GET', '/api/surveys/100/');
+    expect([status, body.detail]).toEqual([400, expect.stringContaining('larger than the database can send')]);
     const { errors } = await app.graphql(
       '{ boats(first: 1, where: { name: { equals: "long1" } }) { nodes { owner { boats { log } } } } }',
     );
     expect(errors[0].message).toContain('larger than the database can send');
-    expect((await app.rest('GET', '/api/boats/?owner=bob&page_size=1')).body.results[0].log).toHaveLength(15000);
+    const { results } = (await app.rest('GET', '/api/boats/?owner=bob')).body;
+    expect(results.map(({ log }: { log: string }) => log.length)).toEqual([15000, 15000, 15000]);
     expect((await post('boats', { name: 'huge', log: 'x'.repeat(70_000), owner: 'bob' })).status).toBe(400);
   });
 

@@ -208,9 +208,31 @@ describe.runIf(allProviders.includes('mysql'))('MySQL', () => {
     });
   });
 
+  it('gives the whole of nested rows of any length, by a plan that has had only short ones', async () => {
+    await post('owners', { code: 'fay' });
+    const { id } = (await post('boats', { name: 'Growing', owner: 'fay' })).body;
+    for (const letter of ['x', '水']) {
+      // Each letter gets a plan of its own.
+      const query = `{ owner(id: "fay") { boats { log ${letter === 'x' ? '' : 'length'} } } }`;
+      for (const length of [1, 200, ...Array.from({ length: 12 }, (_, step) => 501 + step), 70_000]) {
+        await app.db.boat.update({ where: { id }, data: { log: letter.repeat(length) } });
+        expect((await app.graphql(query)).data.owner.boats[0].log).toBe(letter.repeat(length));
+      }
+    }
+  });
+
+  it('counts the rows of more lists than a statement has names for', async () => {
+    const lists = Array.from(
+      { length: 70 },
+      (_, n) => `b${n}: boats(where: { id: { gt: ${n} } }) { owner { boats(first: 1) { id } } }`,
+    );
+    const { data, text } = await app.graphql(`{ owner(id: "ann") { ${lists.join(' ')} } }`);
+    expect(data?.owner.b1, text).toEqual([{ owner: { boats: [{ id: 1 }] } }]);
+  });
+
   it('cuts nested lists, and refuses one that is too long before it builds it', async () => {
     const { data, text } = await app.graphql(
-      '{ owner(code: "bob") { boats(first: 2, ordering: [name_desc]) { name } } }',
+      '{ owner(id: "bob") { boats(first: 2, ordering: [name_desc]) { name } } }',
     );
     expect(data?.owner.boats, text).toEqual([{ name: 'Tern' }, { name: 'Skua' }]);
     const strict = await openMarina(database.url, { limits: { rows: 500, nestedRows: 100 } });

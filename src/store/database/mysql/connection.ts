@@ -16,6 +16,7 @@ import { type Probe, SERVER_GONE, type Watchdog, type WatchedConnection } from '
 import { DUPLICATE_ENTRY } from './failures.js';
 import { OVERFLOW, withParameters } from './literals.js';
 import { isRead, mayChangeSettings, SESSION_DEFAULTS, type Session, sessionOf } from './settings.js';
+import type { ShortItems } from './short-items.js';
 import { uniqueKeyOf } from './unique-keys.js';
 
 export function unreachable(cause: unknown): DriverError {
@@ -81,6 +82,7 @@ export class MysqlConnection implements BatchRunner, PrismaRunner, WatchedConnec
     private readonly config: ConnectionConfig,
     private readonly options: DatabaseOptions,
     private readonly watchdog: Watchdog,
+    private readonly shortItems: ShortItems,
   ) {}
 
   get reusable(): boolean {
@@ -135,11 +137,21 @@ export class MysqlConnection implements BatchRunner, PrismaRunner, WatchedConnec
   async queryText(statement: Statement): Promise<string> {
     if (!this.configured) await this.send(this.session.settings);
     this.configured = true;
+    const short = this.session.isMariadb ? this.shortItems.variantOf(statement.sql) : undefined;
+    if (short) {
+      const text = await this.textOf({ ...statement, sql: short });
+      if (!text.includes(OVERFLOW)) return text;
+      this.shortItems.giveUp(statement.sql);
+    }
+    const whole = await this.textOf(statement);
+    if (whole.includes(OVERFLOW)) throw new DriverError('resultTooLarge', this.exceedsPacket('A result'));
+    return whole;
+  }
+
+  private async textOf(statement: Statement): Promise<string> {
     const rows = await this.run<unknown[][] | object>(withParameters(statement));
     if (!Array.isArray(rows)) return '';
-    const text = rows.length === 1 ? String(rows[0][0]) : rows.map(([one]) => one).join();
-    if (text.includes(OVERFLOW)) throw new DriverError('resultTooLarge', this.exceedsPacket('A result'));
-    return text;
+    return rows.length === 1 ? String(rows[0][0]) : rows.map(([one]) => one).join();
   }
 
   queryRaw(query: SqlQuery): Promise<SqlResultSet> {

@@ -11,6 +11,7 @@ import { MysqlConnection, probe, unreachable } from './connection.js';
 import { COLUMNS, definitionsOf } from './definitions.js';
 import { ConnectionPool } from './pool.js';
 import { IDLE_CONNECTION_MS, isRead } from './settings.js';
+import { ShortItems } from './short-items.js';
 
 const CLOSING_MS = 1000;
 
@@ -32,10 +33,11 @@ class MysqlDriver implements Driver {
     const writers = writersOf(options.poolSize);
     this.writers = new WriteQueue(writers);
     this.watchdog = new Watchdog(() => probe(config), options);
+    const shortItems = new ShortItems();
     const open = async (): Promise<MysqlConnection> => {
       if (this.closed) throw unreachable(new Error('its pool is closed'));
       if (this.watchdog.silent) throw unreachable(new Error('it does not respond'));
-      const connection = new MysqlConnection(config, options, this.watchdog);
+      const connection = new MysqlConnection(config, options, this.watchdog, shortItems);
       await connection.connect();
       return connection;
     };

@@ -19,6 +19,9 @@ const KEPT_MODES = [
 const SORT_BYTES = SORTED_CHARACTERS * 8;
 const SORT_BUFFER_BYTES = 2 * 1024 * 1024;
 
+/** The row budget takes a step of a recursion for each list. MariaDB would stop at its limit without an error. */
+const MOST_STEPS = 1_000_000;
+
 export interface Session {
   readonly isMariadb: boolean;
   /** The most bytes of a statement, and of a text that the server builds. */
@@ -56,13 +59,14 @@ export function sessionOf(defaults: readonly unknown[], options: DatabaseOptions
     ? {
         max_statement_time: statementMs / 1000,
         idle_transaction_timeout: seconds(transactionMs + timeoutMs),
+        max_recursive_iterations: MOST_STEPS,
         default_regex_flags: "''",
         // A long list would become a subquery, which compares by another collation.
         in_predicate_conversion_threshold: 0,
         // Its cache of a subquery's results takes 'a' and 'A' for the same argument, and costs a table for each.
         optimizer_switch: "'subquery_cache=off'",
       }
-    : { max_execution_time: statementMs };
+    : { max_execution_time: statementMs, cte_max_recursion_depth: MOST_STEPS };
   const assignments = Object.entries({ ...common, ...own }).map(([name, value]) => `${name} = ${value}`);
   const settings = `set names utf8mb4 collate utf8mb4_unicode_ci, ${assignments.join(', ')}`;
   return { isMariadb, packetBytes: Number(packetBytes), settings };

@@ -4,7 +4,7 @@ import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler, sql } from 'kysely
 import type { Column } from '../../../models/metadata.js';
 import type { Literal, Parameter, ServerFacts } from '../../database/contracts.js';
 import { literalOf } from '../../database/mysql/literals.js';
-import { compilerFor, type Dialect, type Sql, type TimeFormat } from '../dialect.js';
+import { compilerFor, type Dialect, type TimeFormat } from '../dialect.js';
 import { namesSql } from '../standard.js';
 import { mysqlAggregates } from './aggregates.js';
 import { constraintColumns } from './constraints.js';
@@ -18,15 +18,6 @@ const compiler = compilerFor({
   createQueryCompiler: () => new MysqlQueryCompiler(),
   createIntrospector: (db) => new MysqlIntrospector(db),
 });
-
-/** MariaDB takes 64 in one `with` clause. */
-const MOST_DEFINITIONS = 60;
-
-function withClause(definitions: readonly Sql[], statement: Sql): Sql {
-  const rest = definitions.slice(MOST_DEFINITIONS);
-  const body = rest.length > 0 ? sql`select * from (${withClause(rest, statement)}) as rest` : statement;
-  return sql`with ${sql.join(definitions.slice(0, MOST_DEFINITIONS))} ${body}`;
-}
 
 const listed = (values: readonly Parameter[]): string => values.map(literalOf).join(', ');
 
@@ -61,7 +52,7 @@ export function mysqlDialect({ isMariadb, columns: definitions }: ServerFacts): 
     fittedTo: mysqlDialect,
 
     define: (name, select) => sql`${name} as (${select})`,
-    with: withClause,
+    with: (named, statement) => sql`with recursive ${sql.join(named)} ${statement}`,
     orderTerm(value, descending, nullable) {
       const terms = nullable ? [sql`${value} is null`, value] : [value];
       return sql.join(terms.map((term) => (descending ? sql`${term} desc` : term)));

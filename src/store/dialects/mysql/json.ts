@@ -1,6 +1,7 @@
 // JSON is built as text. The servers' own aggregates take no order or nest only 32 deep, and parse each level again.
 import { sql } from 'kysely';
 import { OVERFLOW } from '../../database/mysql/literals.js';
+import { ITEM_END, ITEM_START } from '../../database/mysql/short-items.js';
 import type { Sql } from '../dialect.js';
 
 /** The expressions that are JSON text already, where any other is a value to be quoted. */
@@ -34,6 +35,6 @@ export function array(items: readonly Sql[]): Sql {
 
 /** The session's `group_concat_max_len` is above `max_allowed_packet`, so a list that is cut overflows too. */
 export function list(item: Sql, rows: Sql, orderBy: Sql): Sql {
-  const items = sql`concat('[', ifnull(group_concat(${nested(item)}${orderBy}), ''), ']')`;
+  const items = sql`concat('[', ifnull(group_concat(${sql.raw(ITEM_START)}${nested(item)}${sql.raw(ITEM_END)}${orderBy}), ''), ']')`;
   return orOverflow(sql`(select ${items} ${rows})`);
 }

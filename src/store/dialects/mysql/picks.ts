@@ -54,7 +54,9 @@ export const jsonPicks = (definitions: Definitions): Pick<InlineSelects, 'pick'>
   pick(columns, { values, rows, orderBy }, limit, alias) {
     const passages = columns.map((column) => passage(definitions, column));
     const key = sql`json_array(${sql.join(passages.map(({ into }, index) => into(values[index] as Sql)))})`;
-    const keys = sql`(select concat('[', ifnull(group_concat(${key}${orderBy} limit ${sql.lit(limit)}), ''), ']') ${rows})`;
+    // These are never longer, and saying so keeps the aggregate's table in memory.
+    const short = columns.length < 16 && columns.every(({ type }) => type === 'Int' || type === 'BigInt');
+    const keys = sql`(select concat('[', ifnull(group_concat(${short ? sql`left(${key}, 512)` : key}${orderBy} limit ${sql.lit(limit)}), ''), ']') ${rows})`;
     const declared = passages.map(({ type }, index) => sql.raw(`k${index} ${type} path '$[${index}]'`));
     return {
       table: sql`json_table(${keys}, '$[*]' columns (place for ordinality, ${sql.join(declared)})) as ${sql.raw(alias)}`,

@@ -27,11 +27,15 @@ export function shortestFloat(value: Sql): Sql {
   return sql`case ${sql.join(cases, sql` `)} else ${value} + 0e0 end`;
 }
 
+/** As `24:00:00` is stored on every database. */
+const END_OF_DAY = '1970-01-02T00:00:00';
+
 function storedTime(type: string, value: Sql): Sql {
   if (type !== 'time') return sql`date_format(${value}, '%Y-%m-%dT%H:%i:%s.%f')`;
   // It may be a duration, which no clock shows.
   const isOfDay = sql`${value} between time'00:00:00' and time'23:59:59.999999'`;
-  return sql`concat(if(${isOfDay}, '1970-01-01T', ''), cast(${value} as char))`;
+  const text = sql`concat(if(${isOfDay}, '1970-01-01T', ''), cast(${value} as char))`;
+  return sql`if(${value} = time'24:00:00', ${sql.lit(END_OF_DAY)}, ${text})`;
 }
 
 /** Adding zero drops the padding of `zerofill`, and makes a number of a `bit` or a `year`. */
@@ -72,7 +76,7 @@ export const isUnusualTime = (text: string): boolean =>
 
 function timeLiteral(type: string, text: string): Literal {
   const [day = '', time = day] = text.split('T');
-  if (type === 'time') return { sql: `time${quoted(time)}` };
+  if (type === 'time') return { sql: `time${quoted(text.startsWith(END_OF_DAY) ? '24:00:00' : time)}` };
   if (type === 'date' && /^[0:.]*$/.test(time)) return { sql: `date${quoted(day)}` };
   return { sql: `timestamp${quoted(`${day} ${time}`)}` };
 }
