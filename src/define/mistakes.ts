@@ -1,5 +1,15 @@
 // Types that make the compiler's message short, and have it name what is wrong. Where a declaration is right, they add nothing.
 
+import type { OptionOf } from '../models/inference.js';
+
+/** `T`. While that depends on a type parameter, all that the compiler knows of it is `unknown`. */
+type OnceKnown<T> = [T] extends [T] ? T : unknown;
+
+type Choice<T> = T extends unknown ? (unknown extends T ? 'plain' : 'checked') : never;
+
+/** In a generic function a check has no outcome, and nothing would fit it. `Plain` then stands in its place. */
+export type UnlessGeneric<Checked, Plain> = { checked: Checked; plain: Plain }[Choice<OnceKnown<Checked>>];
+
 /** `Name` if it is among `Valid`. Otherwise the compiler lists those, and suggests the nearest. Plain `string` is left to start-up. */
 export type OneOf<Name, Valid> = Name extends Valid ? Name : string extends Name ? string : Valid;
 
@@ -26,11 +36,15 @@ type IsWrongKind<Given, Wanted> = [Given] extends [string | number | boolean]
   : false;
 
 /** What an option takes, and its name if `Given` is text for a number or the like. */
-export type OptionType<Name, Given, Wanted> =
-  IsWrongKind<Given, Wanted> extends true ? Mistake<`"${Name & string}" takes another type`> : Wanted;
+export type OptionType<Name, Given, Wanted> = UnlessGeneric<
+  IsWrongKind<Given, Wanted> extends true ? Mistake<`"${Name & string}" takes another type`> : Wanted,
+  Wanted
+>;
 
 /** To intersect with `Options`, so that the compiler names an option whose value is of the wrong kind. */
-export type WrongKinds<Stated, Options> = Stated extends unknown
+export type WrongKinds<Stated, Options> = UnlessGeneric<WrongKindsIn<Stated, Options>, unknown>;
+
+type WrongKindsIn<Stated, Options> = Stated extends unknown
   ? WrongKindsOf<
       {
         [Name in keyof Stated & keyof Options]: IsWrongKind<Stated[Name], Options[Name]> extends true ? Name : never;
@@ -41,6 +55,20 @@ export type WrongKinds<Stated, Options> = Stated extends unknown
 type WrongKindsOf<Names> = [Names] extends [never]
   ? unknown
   : { readonly [Name in Names & string]: Mistake<`"${Name}" takes another type`> };
+
+type IfOtherWord<Given, Words, Name> = string extends Given
+  ? never
+  : [Given] extends [Words]
+    ? never
+    : [Given] extends [string]
+      ? Name
+      : never;
+
+/** As `WrongKinds`, for options that take a list or an object, and no text but one of `Words`. */
+export type WrongWords<Stated, Names extends string, Words> = UnlessGeneric<
+  WrongKindsOf<{ [Name in Names]: IfOtherWord<OptionOf<Stated, Name>, Words, Name> }[Names]>,
+  unknown
+>;
 
 type KeysOf<T> = T extends readonly unknown[] ? never : T extends object ? keyof T : never;
 
@@ -93,7 +121,9 @@ type CheckedCondition<Rule, Condition, Where> = Unless<
 >;
 
 /** `Rule`, unless `Given` is a function whose condition is wrong. The compiler looks for no misspelt name in a returned object. */
-export type CheckedRule<Rule, Given, Where> = [ReturnedObject<Given>] extends [never]
+export type CheckedRule<Rule, Given, Where> = UnlessGeneric<CheckedFunction<Rule, Given, Where>, Rule>;
+
+type CheckedFunction<Rule, Given, Where> = [ReturnedObject<Given>] extends [never]
   ? Rule
   : [keyof Where] extends [never]
     ? Rule

@@ -4,7 +4,7 @@ import type { ModelShape } from '../models/metadata.js';
 import type { Awaitable } from '../models/values.js';
 import type { SerializerDeclaration, SerializerOptions } from '../registry/declarations.js';
 import type { ColumnOptions, LinkOptions } from './field-options.js';
-import type { CheckedRule, Mistake, OptionType } from './mistakes.js';
+import type { CheckedRule, Mistake, OptionType, UnlessGeneric } from './mistakes.js';
 import type { AllNames, ModelShapeOf, PlainShape } from './representation.js';
 import type {
   AnyAppTypes,
@@ -60,7 +60,7 @@ type OwnField<App extends AppTypes> = false | SerializerField<App, unknown, 'inp
 /** Of the forms that a field can take, only that of `Given`, so that an error speaks of that one alone. */
 type FieldEntry<App extends AppTypes, Name, Given> =
   Name extends MemberName<App['model']>
-    ? MemberEntry<App, RulesOf<App, Name>, Given>
+    ? UnlessGeneric<MemberEntry<App, RulesOf<App, Name>, Given>, MemberEntry<App, RulesOf<App, Name>, unknown>>
     : unknown extends Given
       ? OwnField<App> | Mistake<NoSuchMember<App, Name>>
       : [Given] extends [false | SerializerField<never, unknown, 'input' | 'derived'>]

@@ -12,7 +12,7 @@ import { ErrorLocation } from '../registry/error-location.js';
 import { restViewOptionKeys } from '../rest/index.js';
 import type { CallsOf } from './calls.js';
 import type { ActionLogin, LoginsOf, OverridesIn, StatedLogin } from './logins.js';
-import type { WrongKinds } from './mistakes.js';
+import type { WrongKinds, WrongWords } from './mistakes.js';
 import type { ModelSerializer } from './serializer.js';
 import type { AnyAppTypes, AppTypes } from './shapes.js';
 
@@ -52,6 +52,9 @@ export const mixins: Readonly<
   import: { ...mixin('bulkCreate', 'bulkUpdate'), imports: true },
 };
 
+/** The kinds of value that the options on a model take. */
+type OtherKinds = Record<'topLevel' | 'singleton', boolean> & Record<'search' | 'defaultOrdering' | 'parents', object>;
+
 type ActionNames<Names extends PropertyKey> = InferOnly<Names, { readonly actions: { [Name in Names]: unknown } }>;
 
 /** Makes a viewset of a serializer: `modelViewSet`, a generic view, or what their `extend` returns. */
@@ -85,7 +88,8 @@ export interface ViewSetFactory<
       Search
     > &
       InferOnly<Scope, { readonly scope: (context: never) => Scope } & { readonly search: Search }> &
-      WrongKinds<Stated, BaseOptions<App>> &
+      WrongKinds<Stated, BaseOptions<App> & OtherKinds> &
+      WrongWords<Stated, 'ordering' | 'filters', 'all' | 'all+lists'> &
       Observed<Stated, Keys> &
       ActionNames<Names> &
       InferOnly<Declared, { readonly actions: Declared }>,
