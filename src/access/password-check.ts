@@ -1,9 +1,11 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
+import { ValidationError } from '../errors/client.js';
 import { checkOptions } from '../errors/options.js';
 import { StartupError } from '../errors/startup.js';
-import type { Model } from '../models/metadata.js';
+import { columnType, createType } from '../fields/index.js';
+import type { Column, Model } from '../models/metadata.js';
 import { own, type Row } from '../models/values.js';
 import { type ActiveUserOption, isActive, isDeactivated } from './authenticate.js';
 import type { AuthenticationContext, Counters } from './contracts.js';
@@ -57,6 +59,18 @@ const UPGRADE_WAIT_MS = 1000;
 
 interface UserTable {
   updateMany(query: { where: Row; data: Row }): Promise<unknown>;
+}
+
+/** The name as its column holds it. Undefined for one that no row could have. */
+async function storedName(column: Column, username: string): Promise<unknown> {
+  const { kind, rules } = columnType(column);
+  if (column.type === 'String' && kind !== 'uuid') return username.includes('\0') ? undefined : username;
+  try {
+    return await createType(kind, rules).parse(username, { form: false });
+  } catch (error) {
+    if (error instanceof ValidationError) return undefined;
+    throw error;
+  }
 }
 
 async function refund(counters: Counters, counts: readonly FailureCounter[]): Promise<void> {
@@ -114,14 +128,16 @@ export class PasswordCheck {
   async userOf(attempt: LoginAttempt, context: AuthenticationContext): Promise<Row | null> {
     const { usernameColumn, passwordColumn } = this.columns;
     const userModel = this.userModel(context.userModel);
-    const storable = !attempt.username.includes('\0');
-    const user = storable ? await context.find(userModel.name, { [usernameColumn]: attempt.username }) : null;
+    const name = await storedName(userModel.columns[usernameColumn] as Column, attempt.username);
+    const user = name === undefined ? null : await context.find(userModel.name, { [usernameColumn]: name });
+    // All the ways to write one number name one account, and share its counts.
+    const spelt = { ...attempt, username: String(name ?? attempt.username) };
     const mayLogIn = user && isActive(user, this.options) && !isDeactivated(user, context);
     const hash = mayLogIn ? String(user[passwordColumn]) : null;
     const isOutdated = this.options.upgradeHashes !== false && importedVerifier(hash ?? '') !== undefined;
     const replaceHash = async (): Promise<boolean> =>
       isOutdated && this.upgrade(user as Row, attempt.password, context);
-    return (await this.shared(attempt, hash, context.counters, replaceHash)) ? user : null;
+    return (await this.shared(spelt, hash, context.counters, replaceHash)) ? user : null;
   }
 
   /** Replaces an imported hash by ours, and returns whether the old one is gone. The login holds either way. */

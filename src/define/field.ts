@@ -1,7 +1,9 @@
 import type { Context } from '../access/context.js';
 import type { JwtAuthenticator } from '../access/jwt.js';
+import { ActionContext } from '../context/action-context.js';
 import { StartupError } from '../errors/startup.js';
 import type { FieldType, TypeKind } from '../fields/field-type.js';
+import { showsToken } from '../registry/credential-fields.js';
 import type {
   ComputedDeclaration,
   FieldDeclaration,
@@ -20,11 +22,17 @@ function password(options: FieldOptions = {}): TypedDeclaration {
   return { ...typed('text')(rules), isPassword: true };
 }
 
+/** A response that is not secret may be cached, stored or given to an agent, so a client cannot expand a token into it. */
+function mayShowToken(context: Context): boolean {
+  const action = ActionContext.of(context).version.resources.get(context.resource)?.actions.get(context.action);
+  return !action || action.secret || showsToken(action.output);
+}
+
 function token(jwt: JwtAuthenticator, options: FieldOptions = {}): ComputedDeclaration {
   if (typeof jwt?.callerToken !== 'function')
     throw new StartupError('field.token() takes what jwtAuthentication() returns.');
   const tokenOf = jwt.callerToken();
-  const get = (_row: unknown, context: Context): unknown => tokenOf(context);
+  const get = (_row: unknown, context: Context): unknown => (mayShowToken(context) ? tokenOf(context) : null);
   const description = 'For the Authorization header. Null unless this is the caller.';
   return {
     declares: 'computed',

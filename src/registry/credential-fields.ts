@@ -4,7 +4,7 @@ import { HASH_LENGTH } from '../access/passwords.js';
 import { userValue } from '../access/permissions.js';
 import type { Column } from '../models/metadata.js';
 import { memoize, type Row } from '../models/values.js';
-import type { ComputedField, Field, Serializer } from './compiled.js';
+import type { ComputedField, Field, Serializer, ValueField } from './compiled.js';
 import { computedField } from './computed-fields.js';
 import type { ComputedDeclaration } from './declarations.js';
 import { compileType, type FieldContext } from './field-base.js';
@@ -15,6 +15,14 @@ export function checkPasswordColumn(context: FieldContext, column: Column): void
     context.location.fail(
       `a hash has ${HASH_LENGTH} characters, and "${column.name}" holds ${maxLength}. Widen the column.`,
     );
+}
+
+/** A column that one serializer has as a password is one in all. A field that hashes it by a hook is left alone. */
+export function checkOtherPasswordField({ scope, location }: FieldContext, field: ValueField, column: Column): void {
+  if (!scope.passwordColumns.has(column)) return;
+  const fault = field.readable ? 'show its hash' : field.input && !field.input.hook ? 'store it unhashed' : undefined;
+  if (fault)
+    location.fail(`"${column.name}" is a password, and this would ${fault}. Use field.password(), or leave it out.`);
 }
 
 /** `get` gives the caller's token, whatever the row. It is shown on the caller's own row alone. */
@@ -28,8 +36,15 @@ export function tokenField(context: FieldContext, declared: ComputedDeclaration)
   return { ...field, get, isToken: true };
 }
 
-export const showsToken = (serializer: Serializer | undefined): boolean =>
-  [...(serializer?.fields.values() ?? [])].some((field) => field.kind === 'computed' && field.isToken === true);
+/** Whether it has a token, or nests one without being asked to. `above` stops a cycle. */
+export function showsToken(serializer: Serializer | undefined, above: readonly Serializer[] = []): boolean {
+  if (!serializer || above.includes(serializer)) return false;
+  return [...serializer.fields.values()].some((field) => {
+    if (field.kind === 'computed' && field.isToken) return true;
+    if (field.kind === 'value' || (field.kind === 'relation' && !field.nested)) return false;
+    return field.readable && !field.onRequest && showsToken(field.target, [...above, serializer]);
+  });
+}
 
 export const passwordFields = memoize(({ fields }: Serializer): readonly Field[] =>
   [...fields.values()].filter((field) => field.kind === 'value' && field.isPassword),

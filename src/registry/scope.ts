@@ -41,6 +41,8 @@ export class VersionScope implements PathResolver {
   readonly derived = new Map<string, SerializerDeclaration>();
   /** By model: the first viewset or relation that was found to serve its rows. */
   readonly served = new Map<string, string>();
+  /** The columns that some serializer declares with `field.password`. */
+  readonly passwordColumns = new Set<Column>();
   private readonly lists = new Map<SerializerDeclaration, FieldList>();
 
   constructor(
@@ -91,6 +93,8 @@ export class VersionScope implements PathResolver {
       if (typeof createMissing === 'function') this.collectFieldRules(this.resolve(createMissing(), location), seen);
       if (!model || field.declares === 'computed' || field.declares === 'sql') continue;
       this.files.add(model, source, field);
+      const password = field.declares === 'typed' && field.isPassword && own(model.columns, source);
+      if (password) this.passwordColumns.add(password);
       for (const kind of ['canRead', 'canWrite'] as const) {
         const declared = field.options[kind];
         if (declared !== undefined)

@@ -1,7 +1,7 @@
 import type { Column, Model } from '../models/metadata.js';
 import type { ObjectField, ValueField } from './compiled.js';
 import { mayBeNull, type Operand } from './conditions.js';
-import { checkPasswordColumn } from './credential-fields.js';
+import { checkOtherPasswordField, checkPasswordColumn } from './credential-fields.js';
 import type { FieldOptions, SerializerDeclaration, TypedDeclaration } from './declarations.js';
 import { commonOptionKeys, compileType, type FieldContext, fieldBase, inputRules } from './field-base.js';
 import { isFileType } from './file-columns.js';
@@ -71,6 +71,7 @@ export function valueField(context: FieldContext, declared: ValueDeclaration, pa
   const mayLackFile = column !== undefined && isFileType(type);
   const field: ValueField = { ...parts, kind: 'value', type, nullable: parts.nullable || mayLackFile };
   context.scope.files.check(field, column, context.location);
+  if (column && !declared.isPassword) checkOtherPasswordField(context, field, column);
   if (!declared.isPassword) return field;
   if (column) checkPasswordColumn(context, column);
   return { ...field, isPassword: true };

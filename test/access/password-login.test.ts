@@ -47,9 +47,17 @@ const api = createApi({
       serializer('Post', { fields: { title: true, body: true, author: field.nested(account, { write: 'nested' }) } }),
       {
         mixins: [mixins.bulk],
-        actions: { create: { secret: true } },
       },
     ),
+  )
+  .register(
+    'notes',
+    modelViewSet(serializer('Post', { fields: ['title', 'author'] }), { actions: { update: { secret: true } } }),
+  )
+  .register('drafts', modelViewSet(serializer('Post', { fields: ['title', 'author'] })))
+  .register(
+    'numbers',
+    createView(account, { actions: { login: passwordLogin(account, { usernameColumn: 'number' }) } }),
   );
 
 describe.each(allProviders)('sign-up and login on %s', (provider) => {
@@ -132,9 +140,30 @@ describe.each(allProviders)('sign-up and login on %s', (provider) => {
     const created = await send('POST', '/api/posts/', { title: 'a', body: 'b' });
     expect([created.status, created.headers.get('cache-control')]).toEqual([201, expect.stringContaining('no-store')]);
     expect((await send('POST', '/api/posts/bulk/', [{ title: 'c', body: 'd' }])).status).toBe(201);
+    await send('PATCH', '/api/notes/1/', { title: 'e' });
     expect(await app.db.idempotencyKey.count()).toBe(0);
-    await send('PATCH', '/api/posts/1/', { body: 'e' });
+  });
+
+  it('shows no token through a relation that a client expands, as that response is stored', async () => {
+    const headers = { 'idempotency-key': 'expanded' };
+    const { body } = await app.rest('PATCH', '/api/drafts/1/?expand=author', { token, headers, json: { author: 1 } });
+    expect(body.author).toMatchObject({ email: 'ann', token: null });
     expect(await app.db.idempotencyKey.count()).toBe(1);
+    expect((await app.rest('GET', '/api/posts/1/', { token })).body.author.token).toBe(token);
+  });
+
+  it('promises no ETag for a secret response', async () => {
+    const { paths } = (await app.rest('GET', '/api/openapi.json', { token })).body;
+    expect(['users', 'drafts'].map((name) => paths[`/api/${name}/`].get.responses[200].headers)).toEqual([
+      undefined,
+      { ETag: expect.anything() },
+    ]);
+  });
+
+  it('logs in by a column that is no text', async () => {
+    const statusOf = async (number: string) =>
+      (await app.rest('POST', '/api/numbers/login/', { json: { number, password } })).status;
+    expect([await statusOf('2'), await statusOf('two')]).toEqual([200, 400]);
   });
 });
 
@@ -156,11 +185,21 @@ describe('a login whose policy reads the state', () => {
   });
 });
 
+const withUpdate = (other: typeof account) => modelViewSet(account, { actions: { update: { serializer: other } } });
+
 it.each([
   [() => createView(account, { actions: { login: passwordLogin(account) } }), 'the column "username" in User'],
   [() => passwordLogin(account, { usernameColum: 'email' }), 'Did you mean "usernameColumn"?'],
   [() => passwordLogin({ usernameColumn: 'email' }), 'takes the serializer of its response first'],
   [() => createView(serializer('User', { fields: { pin: field.password() } })), '"pin" holds 60. Widen the column.'],
+  [() => withUpdate(account.extend({ fields: { password: { minLength: 12 } } })), 'would show its hash'],
+  [() => withUpdate(serializer('User', { fields: 'all' })), 'would show its hash'],
+  [() => withUpdate(serializer('User', { fields: { password: { writeOnly: true } } })), 'would store it unhashed'],
+  [
+    () =>
+      createView(serializer('Post', { fields: { by: field.from('author.password'), author: field.nested(account) } })),
+    'would show its hash',
+  ],
   [() => field.token(basicAuthentication()), 'takes what jwtAuthentication() returns'],
 ])('stops start-up: %#', (make, text) => {
   expect(() => createApi().register('users', make()).compile()).toThrow(text);

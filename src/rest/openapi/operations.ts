@@ -127,8 +127,9 @@ function failuresOf({ registry }: DocumentContext, route: Route, resource: Resou
   return statuses;
 }
 
-function successHeaders({ kind }: Action, resource: Resource): JsonObject | undefined {
+function successHeaders({ kind, secret }: Action, resource: Resource): JsonObject | undefined {
   const schema = { type: 'string' };
+  if (secret && kind !== 'create') return undefined;
   if (kind === 'retrieve') return { ETag: { description: 'For `If-None-Match` and `If-Match`.', schema } };
   if (kind === 'list' || kind === 'aggregate') return { ETag: { description: 'For `If-None-Match`.', schema } };
   if (kind !== 'create' || !resource.actions.has('retrieve')) return undefined;
