@@ -22,7 +22,7 @@ import { EventStream } from './events.js';
 import { aggregateList } from './lists/aggregate.js';
 import { exportList } from './lists/export.js';
 import { list } from './lists/list.js';
-import { withParent } from './nested-routes.js';
+import { keepUnderParent, withParent } from './nested-routes.js';
 import { checkSingleton, lookupCondition, type ModelRequest } from './parsed-request.js';
 import { represent, respondWithRow } from './respond.js';
 
@@ -53,7 +53,7 @@ const create: BuiltInAction = async (context, request) => {
 const update: BuiltInAction = async (context, request, stored) => {
   const { action, resource } = request;
   const body = request.body();
-  const input = inputOf(body, action.input as Serializer, stored, action.partial);
+  const input = keepUnderParent(request, inputOf(body, action.input as Serializer, stored, action.partial));
   await validateOne(context, input, { form: body.form, saves: true });
   const [row] = await save(context, [input], resource);
   return respondWithRow(context, request, row as Row);
@@ -94,7 +94,7 @@ const bulkCreate: BuiltInAction = async (context, request) => {
 };
 
 const bulkUpdate: BuiltInAction = async (context, request) => {
-  const inputs = await loadItems(context, request);
+  const inputs = (await loadItems(context, request)).map((input) => keepUnderParent(request, input));
   const rows = await validateAndSaveAll(context, inputs, request.resource);
   return { data: await represent(context, request, rows) };
 };

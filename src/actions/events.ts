@@ -124,7 +124,7 @@ export class EventStream implements AsyncIterableIterator<ChangeEvent> {
     const { resource, model, scope, action } = this.request;
     if (Date.now() - this.checkedAt >= TRUST_MS) {
       this.checkedAt = Date.now();
-      this.credentials = checkCredentialsAgain(this.context, action);
+      this.credentials = checkCredentialsAgain(this.context, this.request);
     }
     await this.credentials;
     const keys = events.map(({ key }) =>

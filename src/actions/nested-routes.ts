@@ -37,3 +37,11 @@ export function withParent(context: ActionContext, { parent }: ModelRequest, giv
   input.checks.push({ rule: parent.isChild, error });
   return input;
 }
+
+/** A row that is served under its parent alone stays there, as another parent may be one that the caller cannot reach. */
+export function keepUnderParent({ resource, parent }: ModelRequest, input: ValidatedInput): ValidatedInput {
+  if (!parent || resource.topLevel || parent.field.many) return input;
+  const error = (): SaveError => new SaveError(input, { [parent.field.name]: message('otherParent') });
+  input.checks.push({ rule: parent.isChild, error, holdsAfter: true });
+  return input;
+}

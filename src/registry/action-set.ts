@@ -30,9 +30,14 @@ const commonKeys = [
 function listAction(owner: ActionOwner, name: string, declared: ActionOptions, location: ErrorLocation): Action {
   location.checkOptions(declared, [...commonKeys, 'scope', 'serializer', 'operation']);
   const { declares: _declares, kind: _kind, scope, path = owner.spell(name), ...stated } = declared;
-  const { authenticators, permissions, throttles, serializer } = overridesOf(owner.options, 'list');
+  const { declares, authenticators, permissions, throttles, serializer, secret, run } = overridesOf(
+    owner.options,
+    'list',
+  );
+  // The `run` of a custom action that is called "list" takes other arguments, and pages nothing.
+  const inherited = { authenticators, permissions, throttles, serializer, secret, run: declares ? undefined : run };
   const operation = owner.singular + pascalCase(name);
-  const merged = Object.entries({ authenticators, permissions, throttles, serializer, operation, ...stated });
+  const merged = Object.entries({ ...inherited, operation, ...stated });
   const list = Object.fromEntries(merged.filter(([, value]) => value !== undefined));
   const action = builtInAction({ ...owner, options: { ...owner.options, actions: { list } } }, 'list');
   return { ...action, name, path, scope: owner.rule(scope ?? true, location.at('scope')) };
@@ -48,10 +53,9 @@ function linkActions(owner: ActionOwner, name: string, declared: ActionOptions, 
     ...customAction(owner, called, { ...declared, detail: true, method, path, description }),
     link: { ...link, unlinks: method === 'DELETE' },
   });
-  return [
-    make(name, 'POST', declared.description ?? `Adds ${who} to \`${relation}\`. A repeat changes nothing.`),
-    make(undo, 'DELETE', `Removes ${who} from \`${relation}\`. A repeat changes nothing.`),
-  ];
+  const adds = make(name, 'POST', declared.description ?? `Adds ${who} to \`${relation}\`. A repeat changes nothing.`);
+  if (own(owner.options.actions ?? {}, undo) === false) return [adds];
+  return [adds, make(undo, 'DELETE', `Removes ${who} from \`${relation}\`. A repeat changes nothing.`)];
 }
 
 function declaredActions(owner: ActionOwner, name: string, declared: ActionOptions): Action[] {

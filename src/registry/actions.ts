@@ -96,13 +96,13 @@ export function builtInKinds(options: ViewSetOptions): BuiltInKind[] {
   // Switching off `destroy` must not leave `bulkDestroy`, nor `update` leave `bulkUpdate`.
   const offered = (kind: BuiltInKind): boolean =>
     mixed.has(kind) && own(options.actions ?? {}, kind) !== false && !isSwitchedOff(options, kind);
-  const kinds = (Object.keys(builtIn) as BuiltInKind[]).filter(offered);
-  return options.singleton ? kinds.filter((kind) => builtIn[kind].detail) : kinds;
+  return (Object.keys(builtIn) as BuiltInKind[]).filter(offered);
 }
 
-/** Whether the action went off with another, or by its option. What overrides it is then left unused. */
-export function isSwitchedOff({ actions = {}, aggregate }: ViewSetOptions, name: string): boolean {
-  const { path, follows = [] } = own<BuiltInSpec>(builtIn, name) ?? {};
+/** Whether the action went off with another, by its option, or for a singleton. What overrides it is then left unused. */
+export function isSwitchedOff({ actions = {}, aggregate, singleton }: ViewSetOptions, name: string): boolean {
+  const { method, detail, path, follows = [] } = own<BuiltInSpec>(builtIn, name) ?? {};
+  if (singleton && method && !detail) return true;
   if (name === 'aggregate' && aggregate === false) return true;
   return path !== undefined && follows.some((kind) => own(actions, kind) === false);
 }

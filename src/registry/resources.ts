@@ -11,6 +11,7 @@ import { ErrorLocation } from './error-location.js';
 import { compileLink } from './link-actions.js';
 import { compileListing, findField } from './listing.js';
 import { camelCase, pascalCase } from './names.js';
+import { checkOptionShapes } from './option-shapes.js';
 import { compileParents } from './parents.js';
 import { asSerializer, type VersionScope } from './scope.js';
 import { compileSerializer } from './serializers.js';
@@ -79,6 +80,8 @@ export function compileResource(
   for (const [option, value] of Object.entries({ topLevel, singleton }))
     if (typeof value !== 'boolean') location.fail(`"${option}" must be true or false.`);
   if (singleton && options.lookup) location.fail('a singleton is found by its "scope". Remove "lookup".');
+  if (singleton && options.aggregate) location.fail('a singleton has no list to total. Remove "aggregate".');
+  checkOptionShapes(options, location);
   const actions = compileActions({
     options,
     access,

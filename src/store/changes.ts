@@ -42,7 +42,11 @@ export interface RowChange {
   /** The validated input that asks for it, for the error if it is refused. */
   input?: object;
   /** For the child of a nested write: whether it is a part of its parent, as an invoice's line is. */
-  nested?: { readonly isPart: boolean };
+  nested?: {
+    readonly isPart: boolean;
+    /** Its relation to the row that it is nested in, unless it comes from elsewhere. */
+    readonly under?: string;
+  };
   /** Whether its links or its nested rows change. */
   relationsChange?: boolean;
   /** Whether only many-to-many links change that have a write rule of their own, which then stands for `canUpdate`. */

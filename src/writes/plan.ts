@@ -230,7 +230,8 @@ async function planChildren(planner: RowPlanner, field: RelationField, parents: 
         ? changeOf(planner, { input: child, extra: {} })
         : undefined;
       if (change) {
-        change.nested = { isPart: isReverse(relation) && (isKept || !child.stored) };
+        const under = isKept || !child.stored ? relation.opposite : undefined;
+        change.nested = { isPart: isReverse(relation) && under !== undefined, under };
         parent.relationsChange = true;
         planned.push({ input: child, extra: {}, change });
       }
@@ -243,7 +244,7 @@ async function planChildren(planner: RowPlanner, field: RelationField, parents: 
     const deletes = field.onRemove === 'delete';
     for (const row of deletes ? nested.dropped : []) {
       const change = rowChange('delete', model, row);
-      change.nested = { isPart: isReverse(relation) };
+      change.nested = { isPart: isReverse(relation), under: relation.opposite };
       change.checks.push(...farEndChecks(planner.context, field, change));
       planner.deletes.push(change);
       parent.relationsChange = true;

@@ -41,6 +41,22 @@ describe.each(providers)('action.link on %s', (provider) => {
     expect((await rest('POST', '/api/users/nobody/follow/', bob)).status).toBe(404);
   });
 
+  it('has no second action where that is switched off', async () => {
+    const actions = { like: action.link('likes.user'), unlike: false };
+    const { rest, graphql } = await openForum(provider, { posts: modelViewSet(post, { actions }) });
+    expect((await rest('POST', '/api/posts/1/like/', bob)).status).toBe(200);
+    expect((await rest('DELETE', '/api/posts/1/like/', bob)).status).toBe(405);
+    expect((await graphql('mutation { unlikePost(id: 1) { slug } }', {}, bob)).data).toBeUndefined();
+  });
+
+  it('refuses an input that names no row, or one that no row could have', async () => {
+    const input = plainSerializer('Loose', { fields: { id: field.float({ required: false }) } });
+    const actions = { tag: action.link('tags', { input, to: ({ input }) => input }) };
+    const { rest } = await openForum(provider, { posts: modelViewSet(post, { actions }) });
+    for (const json of [{}, { id: 1.5 }, { id: 1e30 }])
+      expect((await rest('POST', '/api/posts/1/tag/', { json })).status, JSON.stringify(json)).toBe(400);
+  });
+
   it('makes one link of many requests at once, with or without a constraint', async () => {
     const { rest, db } = await openForum(provider, viewSets);
     for (const [method, count] of [

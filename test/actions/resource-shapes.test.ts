@@ -1,5 +1,15 @@
-import { action, isAuthenticated, modelViewSet, readOnlyModelViewSet, retrieveUpdateView } from 'diptych';
-import { describe, expect, it } from 'vitest';
+import {
+  action,
+  field,
+  isAuthenticated,
+  isStaff,
+  mixins,
+  modelViewSet,
+  PermissionDenied,
+  readOnlyModelViewSet,
+  retrieveUpdateView,
+} from 'diptych';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ann, bob, cy, forumApi, openForum, policy, serializer } from '../support/forum.js';
 import { providers } from '../support/services.js';
 
@@ -52,6 +62,20 @@ describe.each(providers)('a singleton on %s', (provider) => {
     expect(await db.user.count()).toBe(3);
   });
 
+  it('leaves out the actions that its base viewset overrides, and that it cannot have', async () => {
+    const base = modelViewSet.extend({ actions: { list: { permissions: [isStaff] }, create: { throttles: [] } } });
+    const { rest } = await openForum(provider, { me: base(account, { singleton: true, scope: self }) });
+    expect((await rest('GET', '/api/me/', bob)).body.name).toBe('bob');
+  });
+
+  it('does not take the place of the viewset that a nested write must pass', async () => {
+    const posts = modelViewSet(post.extend({ fields: { author: field.nested(profile, { write: 'nested' }) } }));
+    const users = modelViewSet(profile, { permissions: [isStaff] });
+    const { rest } = await openForum(provider, { me: viewSets.me, users, posts }, { policies });
+    const json = { author: { id: 2, name: 'rob' } };
+    expect((await rest('PATCH', '/api/posts/3/', { ...bob, json })).status).toBe(403);
+  });
+
   it('is described without a lookup', async () => {
     const { rest } = await openForum(provider, viewSets, { policies });
     const { paths } = (await rest('GET', '/api/openapi.json')).body;
@@ -96,6 +120,55 @@ describe.each(providers)('a resource under its parent alone, on %s', (provider) 
     expect(page.text).toContain(encodeURIComponent('replies(post: "one"'));
   });
 
+  it('cannot be moved to another parent, which the caller might not reach', async () => {
+    const replies = modelViewSet(reply.extend({ fields: ['post'] }), { ...under, mixins: [mixins.bulk] });
+    const { rest, graphql, db } = await openForum(provider, { posts, replies }, { policies });
+    await db.reply.create({ data: { text: 'a', post_id: 1 } });
+    const moved = await rest('PATCH', '/api/posts/one/replies/1/', { json: { post: 2 } });
+    expect([moved.status, Object.keys(moved.body)]).toEqual([400, ['post']]);
+    expect((await rest('PATCH', '/api/posts/one/replies/bulk/', { json: [{ id: 1, post: 2 }] })).status).toBe(400);
+    const { errors } = await graphql('mutation { updateReply(post: "one", id: 1, input: { post: null }) { id } }');
+    expect(errors[0].extensions.status).toBe(400);
+    const kept = await rest('PUT', '/api/posts/one/replies/1/', { json: { text: 'b', post: 1 } });
+    expect(kept.body).toEqual({ id: 1, text: 'b', post: 1 });
+  });
+
+  it('takes a nested write from its parent alone', async () => {
+    const brief = serializer('Post', { fields: ['id', 'slug'] });
+    const holding = (model) =>
+      serializer(model, { fields: { id: true, posts: field.nested(brief, { write: 'nested', onRemove: 'delete' }) } });
+    const viewSets = {
+      users: modelViewSet(holding('User'), { scope: self }),
+      tags: modelViewSet(holding('Tag')),
+      posts: modelViewSet(brief, { parents: { users: 'author' }, topLevel: false }),
+    };
+    const { rest, db } = await openForum(provider, viewSets, { policies });
+    await db.tag.create({ data: { name: 'a', posts: { connect: { id: 1 } } } });
+    const rename = (path, id) => rest('PATCH', path, { ...bob, json: { posts: [{ id, slug: 'new' }] } });
+    expect((await rename('/api/tags/1/', 1)).status).toBe(403);
+    expect((await rest('PATCH', '/api/tags/1/', { ...bob, json: { posts: [] } })).status).toBe(403);
+    expect((await rename('/api/users/2/', 1)).status).toBeGreaterThanOrEqual(400);
+    expect((await rename('/api/users/2/', 3)).body.posts).toEqual([{ id: 3, slug: 'new' }]);
+  });
+
+  it('tells a subscriber no more once the parent is out of reach', async () => {
+    const viewSets = { posts, replies: modelViewSet(reply, under), drafts: modelViewSet(reply) };
+    const { url, db, service } = await openForum(provider, viewSets, { policies });
+    await db.reply.create({ data: { text: 'a', post_id: 1 } });
+    const stream = await fetch(`${url}/api/posts/one/replies/events/`);
+    await db.post.update({ where: { id: 1 }, data: { draft: true } });
+    const now = Date.now;
+    const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + 11_000);
+    onTestFinished(() => clock.mockRestore());
+    await service.call('drafts', 'partialUpdate', { id: 1, input: { text: 'unseen' } });
+    let text = '';
+    for await (const chunk of stream.body) {
+      text += Buffer.from(chunk);
+      if (text.includes('unseen')) break;
+    }
+    expect(text).not.toContain('unseen');
+  });
+
   it('need not be told its parent twice, and takes one of several', async () => {
     const viewSets = {
       users: readOnlyModelViewSet(profile),
@@ -136,6 +209,26 @@ describe.each(providers)('action.list on %s', (provider) => {
     expect(paths['/api/posts/feed/'].get.parameters).toEqual(paths['/api/posts/'].get.parameters);
     expect(paths['/api/posts/feed/'].get.responses[200]).toEqual(paths['/api/posts/'].get.responses[200]);
   });
+
+  it('is no way round the `run` or the `secret` of the list', async () => {
+    const run = ({ next }, { user }) => (user ? next() : Promise.reject(new PermissionDenied()));
+    const actions = { list: { run, secret: true }, drafts: action.list({ scope: { draft: true } }) };
+    const { rest } = await openForum(provider, { posts: modelViewSet(post, { actions }) });
+    expect((await rest('GET', '/api/posts/drafts/')).status).toBe(403);
+    const { body, headers } = await rest('GET', '/api/posts/drafts/', ann);
+    expect([slugs(body.results), headers.get('etag')]).toEqual([['two'], null]);
+  });
+
+  it('is described with its own serializer', async () => {
+    const brief = action.list({ serializer: serializer('Post', { name: 'Brief', fields: ['slug'] }) });
+    const { rest } = await openForum(provider, { posts: modelViewSet(post, { actions: { brief } }) });
+    const { paths, components } = (await rest('GET', '/api/openapi.json')).body;
+    const itemOf = (path) => {
+      const page = paths[path].get.responses[200].content['application/json'].schema.$ref.split('/').at(-1);
+      return components.schemas[page].properties.results.items.$ref.split('/').at(-1);
+    };
+    expect(['/api/posts/', '/api/posts/brief/'].map(itemOf)).toEqual(['Post', 'Brief']);
+  });
 });
 
 it("leaves a model's name to another serializer where the first has a name of its own", () => {
@@ -147,6 +240,12 @@ it("leaves a model's name to another serializer where the first has a name of it
 
 it.each([
   [{ me: modelViewSet(account, { singleton: true, lookup: 'name' }) }, /singleton.*Remove "lookup"/],
+  [{ me: modelViewSet(account, { singleton: true, aggregate: {} }) }, /singleton.*Remove "aggregate"/],
+  [{ posts: modelViewSet(post, { search: 'slug' }) }, /"search" takes a list/],
+  [{ posts: modelViewSet(post, { ordering: 'slug' }) }, /"ordering" takes a list/],
+  [{ posts: modelViewSet(post, { defaultOrdering: '-slug' }) }, /"defaultOrdering" takes a list/],
+  [{ posts: modelViewSet(post, { filters: ['slug'] }) }, /"filters" takes an object/],
+  [{ posts: modelViewSet(post, { parents: ['users'] }) }, /"parents" takes an object/],
   [{ replies: modelViewSet(reply, { topLevel: false }) }, /Name one in "parents"/],
   [{ replies: modelViewSet(reply, { parents: { posts: 'text' } }) }, /"text" is not a relation/],
   [{ posts: modelViewSet(post, { actions: { feed: action.list({ scop: true }) } }) }, /"scop".*scope/],

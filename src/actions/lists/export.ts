@@ -83,7 +83,7 @@ export async function exportList(context: ActionContext, request: ModelRequest):
     while (batch.next !== undefined) {
       await nextTurn();
       if (Date.now() - checkedAt >= TRUST_MS) {
-        await checkCredentialsAgain(context, request.action);
+        await checkCredentialsAgain(context, request);
         checkedAt = Date.now();
       }
       batch = await readBatch(context, request, size, batch.next);

@@ -68,10 +68,13 @@ export function responseContent(
   });
   const pageOf = (one: JsonObject, name: string): JsonObject => {
     const page = (): JsonObject => pagination.schema(arrayOf(one), resource.listing) as JsonObject;
-    const key = `${name} ${resource.name}`;
+    // An `action.list` may show its rows with another serializer than the list does.
+    const isApart = kind === 'list' && action.name !== kind && output !== resource.actions.get(kind)?.output;
+    const own = isApart ? pascalCase(action.name) + name : name;
+    const key = `${own} ${resource.name}`;
     const schema = envelope
       ? wrapPageSchema(page(), envelope)
-      : schemas.named(key, pascalCase(resource.singular) + name, page);
+      : schemas.named(key, pascalCase(resource.singular) + own, page);
     return { [JSON_TYPE]: { schema } };
   };
   if (action.aggregates) return pageOf(groupSchema(resource, action.aggregates, schemas), 'GroupPage');
