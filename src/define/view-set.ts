@@ -77,19 +77,19 @@ export interface ViewSetFactory<
     Search = unknown,
   >(
     serializer: ModelSerializer<App, Known, Input, Shape>,
-    options?: ModelViewSetOptions<
-      NoInfer<App>,
-      NoInfer<Known>,
-      NoInfer<Input>,
-      P,
-      F,
-      NoInfer<LoginsOf<BaseLogin, BaseOverrides, Stated, Keys, Names>>,
-      () => Scope,
-      Search
-    > &
+    options?: WrongWords<Stated, 'ordering' | 'filters', 'all' | 'all+lists'> &
+      ModelViewSetOptions<
+        NoInfer<App>,
+        NoInfer<Known>,
+        NoInfer<Input>,
+        P,
+        F,
+        NoInfer<LoginsOf<BaseLogin, BaseOverrides, Stated, Keys, Names>>,
+        () => Scope,
+        Search
+      > &
       InferOnly<Scope, { readonly scope: (context: never) => Scope } & { readonly search: Search }> &
       WrongKinds<Stated, BaseOptions<App> & OtherKinds> &
-      WrongWords<Stated, 'ordering' | 'filters', 'all' | 'all+lists'> &
       Observed<Stated, Keys> &
       ActionNames<Names> &
       InferOnly<Declared, { readonly actions: Declared }>,
