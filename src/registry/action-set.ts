@@ -40,7 +40,7 @@ function listAction(owner: ActionOwner, name: string, declared: ActionOptions, l
   const merged = Object.entries({ ...inherited, operation, ...stated });
   const list = Object.fromEntries(merged.filter(([, value]) => value !== undefined));
   const action = builtInAction({ ...owner, options: { ...owner.options, actions: { list } } }, 'list');
-  return { ...action, name, path, scope: owner.rule(scope ?? true, location.at('scope')) };
+  return { ...action, name, path, followed: ['list'], scope: owner.rule(scope ?? true, location.at('scope')) };
 }
 
 function linkActions(owner: ActionOwner, name: string, declared: ActionOptions, location: ErrorLocation): Action[] {

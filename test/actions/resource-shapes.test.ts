@@ -219,6 +219,13 @@ describe.each(providers)('action.list on %s', (provider) => {
     expect([slugs(body.results), headers.get('etag')]).toEqual([['two'], null]);
   });
 
+  it('is narrowed by a rule that tests for the list', async () => {
+    const scope = ({ action }) => action !== 'list' || { draft: false };
+    const viewSets = { posts: modelViewSet(post, { scope, actions: { all: action.list({}) } }) };
+    const { rest } = await openForum(provider, viewSets);
+    expect(slugs((await rest('GET', '/api/posts/all/')).body.results)).toEqual(['one', 'three']);
+  });
+
   it('is described with its own serializer', async () => {
     const brief = action.list({ serializer: serializer('Post', { name: 'Brief', fields: ['slug'] }) });
     const { rest } = await openForum(provider, { posts: modelViewSet(post, { actions: { brief } }) });
