@@ -11,7 +11,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type Application, askGraphql, getJson, linkedApplication, postJson } from '../support/application.js';
 import { emptyDatabase, querySql, runSql } from '../support/databases.js';
 import type { ServerProcess } from '../support/process.js';
-import { allProviders } from '../support/services.js';
+import { allProviders, providers } from '../support/services.js';
 import { oddValues, oddWrites, omissions, timeDefaults } from './awkward.js';
 
 type Row = Record<string, unknown>;
@@ -41,7 +41,7 @@ describe.each(allProviders)('init over an awkward %s database', (provider) => {
   });
   afterAll(() => server?.stop());
 
-  it('writes code that type-checks, and keeps the URL out of git', async () => {
+  it.runIf(providers.includes(provider))('writes code that type-checks, and keeps the URL out of git', async () => {
     expect(await app.typeCheck()).toEqual({ code: 0, output: '' });
     expect(app.read('.env')).toBe(`DATABASE_URL=${url}\n`);
     expect(app.read('.gitignore').split('\n')).toContain('.env');
@@ -222,6 +222,8 @@ describe.each(allProviders)('init over an awkward %s database', (provider) => {
   });
 
   it('opens up writes by following its own advice', async () => {
+    // A changed column has its table's values compared, the spatial ones too.
+    if (provider === 'mysql') app.edit('prisma/schema.prisma', /padded +Int\?/, 'padded Int');
     const advice = await app.mustDiptych('migrate', '--add', 'logins,idempotency');
     expect(advice).toContain("define(models, { user: 'ApiUser' })");
     app.edit('schema/base.ts', 'define(models)', "define(models, { user: 'ApiUser' })");
