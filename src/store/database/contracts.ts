@@ -33,7 +33,7 @@ export interface WriteSubject {
 }
 
 /** A column as the database has it, which a Prisma schema tells only in part. */
-export interface ColumnDefinition {
+export interface ServerColumn {
   /** Such as `varchar`. */
   readonly type: string;
   /** The most characters of a text, or the digits of a time's fraction. */
@@ -45,7 +45,7 @@ export interface ColumnDefinition {
 /** What a driver found at start-up, where the SQL depends on it. */
 export interface ServerFacts {
   readonly isMariadb: boolean;
-  readonly columns: ReadonlyMap<Column, ColumnDefinition>;
+  readonly columns: ReadonlyMap<Column, ServerColumn>;
 }
 
 export interface Database extends Executor {

@@ -1,6 +1,6 @@
 import type { ConstraintFailure, DatabaseFailure } from './contracts.js';
 import { ofMysql } from './mysql/failures.js';
-import type { UniqueKey } from './mysql/unique-keys.js';
+import type { ViolatedKey } from './mysql/unique-keys.js';
 
 type DriverErrorKind =
   'unavailable' | 'statementTimeout' | 'transactionTimeout' | 'conflict' | 'badValue' | 'resultTooLarge';
@@ -34,7 +34,7 @@ interface ErrorFields {
   readonly column?: string;
   readonly rawCode?: unknown;
   readonly errno?: unknown;
-  readonly uniqueKey?: UniqueKey;
+  readonly uniqueKey?: ViolatedKey;
   readonly sqlState?: unknown;
   readonly sqlMessage?: string | null;
   readonly meta?: { readonly driverAdapterError?: unknown };

@@ -1,5 +1,5 @@
 import type { Column, Model } from '../../../models/metadata.js';
-import type { ColumnDefinition, Statement } from '../contracts.js';
+import type { ServerColumn, Statement } from '../contracts.js';
 
 export const COLUMNS: Statement = {
   sql: `select cast(json_array(cast(table_name as char), cast(column_name as char), cast(data_type as char),
@@ -18,7 +18,7 @@ type Found = [
 ];
 
 /** From the result of `COLUMNS`. A column's name has no letter case, and on some servers neither has a table's. */
-export function definitionsOf(text: string, models: readonly Model[]): Map<Column, ColumnDefinition> {
+export function definitionsOf(text: string, models: readonly Model[]): Map<Column, ServerColumn> {
   const keyOf = (table: string, column: string): string => JSON.stringify([table, column.toLowerCase()]);
   const found = new Map(
     (JSON.parse(`[${text}]`) as Found[]).map(([table, column, type, size, charset, collation]) => [

@@ -1,6 +1,6 @@
 // The servers tell the names of a constraint only in their messages, which each session asks for in English.
 import type { DatabaseFailure } from '../contracts.js';
-import type { UniqueKey } from './unique-keys.js';
+import type { ViolatedKey } from './unique-keys.js';
 
 const kinds = new Map<number, Exclude<DatabaseFailure, { columns: unknown }>['kind']>([
   // A deadlock, and a row that changed after the snapshot.
@@ -20,7 +20,7 @@ const FOREIGN_KEY = /\((?:[`"].*?[`"]\.)?[`"](.*?)[`"], CONSTRAINT [`"](.*?)[`"]
 
 export const DUPLICATE_ENTRY = 1062;
 
-export function ofMysql(code: number, state: string, message: string, key?: UniqueKey): DatabaseFailure | undefined {
+export function ofMysql(code: number, state: string, message: string, key?: ViolatedKey): DatabaseFailure | undefined {
   switch (code) {
     case DUPLICATE_ENTRY:
       return { kind: 'unique', columns: [], ...key };

@@ -1,7 +1,7 @@
 // A duplicate's error names only its index, and on MariaDB not even the table.
 import type { Executor } from '../contracts.js';
 
-export interface UniqueKey {
+export interface ViolatedKey {
   readonly name?: string;
   readonly table?: string;
   readonly columns?: readonly string[];
@@ -19,7 +19,7 @@ export async function uniqueKeyOf(
   statement: string,
   isMariadb: boolean,
   connection: Pick<Executor, 'queryText'>,
-): Promise<UniqueKey> {
+): Promise<ViolatedKey> {
   const [, reported = ''] = /.*' for key '(.*)'$/s.exec(message) ?? [];
   const [, named, name = reported] = (!isMariadb && /^(.*?)\.(.*)$/s.exec(reported)) || [];
   const written = WRITTEN_TABLE.exec(statement)?.slice(1).find(Boolean)?.replaceAll('``', '`');

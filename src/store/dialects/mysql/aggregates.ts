@@ -3,7 +3,7 @@ import type { Column } from '../../../models/metadata.js';
 import type { Period } from '../../../registry/compiled.js';
 import type { AggregateDialect } from '../aggregate-dialect.js';
 import type { Sql } from '../dialect.js';
-import { type Definitions, shortestFloat, typeOf } from './values.js';
+import { type ServerColumns, shortestFloat, typeOf } from './values.js';
 
 /** The most that both servers keep. */
 const MOST_PLACES = 30;
@@ -18,7 +18,7 @@ const daysIntoPeriod: Readonly<Record<Period, (day: Sql) => Sql>> = {
 const SECONDS_BEFORE_EPOCH = 62_167_219_200;
 
 /** `exactCollation` tells all characters apart, trailing spaces too. */
-export function mysqlAggregates(definitions: Definitions, exactCollation: string): AggregateDialect {
+export function mysqlAggregates(definitions: ServerColumns, exactCollation: string): AggregateDialect {
   function asShown({ type }: Column, value: Sql, places: number | undefined): Sql {
     if (type === 'Boolean') return sql`(${value} <> 0)`;
     if (type === 'String') return sql`(cast(${value} as char) collate ${sql.raw(exactCollation)})`;

@@ -3,7 +3,7 @@ import { sql } from 'kysely';
 import type { Column } from '../../../models/metadata.js';
 import type { Sql } from '../dialect.js';
 import type { InlineSelects } from '../variants.js';
-import { type Definitions, typeOf } from './values.js';
+import { type ServerColumns, typeOf } from './values.js';
 
 const keyName = (index: number): Sql => sql.raw(`k${index}`);
 
@@ -22,7 +22,7 @@ export const lateralPicks: Pick<InlineSelects, 'pick'> = {
 const same = (value: Sql): Sql => value;
 
 /** How a key passes through JSON, and comes out in a form that its index takes. */
-function passage(definitions: Definitions, column: Column): { type: string; into: typeof same; from: typeof same } {
+function passage(definitions: ServerColumns, column: Column): { type: string; into: typeof same; from: typeof same } {
   const { charset, collation } = definitions.get(column) ?? {};
   const asText = { into: (value: Sql) => sql`cast(${value} as char)`, from: same };
   const asNumber = { into: (value: Sql) => sql`${value} + 0`, from: same };
@@ -50,7 +50,7 @@ function passage(definitions: Definitions, column: Column): { type: string; into
 }
 
 /** MariaDB has no `lateral`. Of its tables, only `json_table` may refer to a row outside it. */
-export const jsonPicks = (definitions: Definitions): Pick<InlineSelects, 'pick'> => ({
+export const jsonPicks = (definitions: ServerColumns): Pick<InlineSelects, 'pick'> => ({
   pick(columns, { values, rows, orderBy }, limit, alias) {
     const passages = columns.map((column) => passage(definitions, column));
     const key = sql`json_array(${sql.join(passages.map(({ into }, index) => into(values[index] as Sql)))})`;

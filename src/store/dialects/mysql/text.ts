@@ -6,14 +6,14 @@ import type { Comparison } from '../../../registry/conditions.js';
 import { quoted, SORTED_CHARACTERS } from '../../database/mysql/literals.js';
 import { anchors, caseVariants, type Sql, type TermParameter } from '../dialect.js';
 import type { Collations } from '../variants.js';
-import type { Definitions } from './values.js';
+import type { ServerColumns } from './values.js';
 
 export const characters = (value: Sql): Sql => sql`(cast(${value} as char) collate utf8mb4_bin)`;
 
 /** These compare without regard to letter case on PostgreSQL too. */
 const isCaseless = ({ native }: Column): boolean => native?.name === 'Citext' || native?.name === 'Uuid';
 
-export const collationsOf = (definitions: Definitions): Collations => ({
+export const collationsOf = (definitions: ServerColumns): Collations => ({
   // A copy of the column has no definition, so its parameters are not narrowed to a character set.
   verbatim: (column, value) =>
     column.type === 'String' && !isCaseless(column)

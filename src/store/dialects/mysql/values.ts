@@ -2,18 +2,18 @@
 import { sql } from 'kysely';
 import { storedDate, storedText } from '../../../fields/calendar.js';
 import type { Column } from '../../../models/metadata.js';
-import type { ColumnDefinition, Literal, Parameter } from '../../database/contracts.js';
+import type { Literal, Parameter, ServerColumn } from '../../database/contracts.js';
 import { DriverError } from '../../database/failures.js';
 import { quoted } from '../../database/mysql/literals.js';
 import type { Sql } from '../dialect.js';
 import { nested, orOverflow } from './json.js';
 
-export type Definitions = ReadonlyMap<Column, ColumnDefinition>;
+export type ServerColumns = ReadonlyMap<Column, ServerColumn>;
 
 /** For a column that stands in for one of a table's, such as a group's. */
 const nativeTypes: Readonly<Record<string, string>> = { Real: 'float', Timetz: 'time' };
 
-export const typeOf = (definitions: Definitions, column: Column): string =>
+export const typeOf = (definitions: ServerColumns, column: Column): string =>
   definitions.get(column)?.type ?? nativeTypes[column.native?.name ?? ''] ?? column.native?.name.toLowerCase() ?? '';
 
 /** A single-precision value with the fewest digits that keep it. The server's own text has only six. */
@@ -39,7 +39,7 @@ function storedTime(type: string, value: Sql): Sql {
 }
 
 /** Adding zero drops the padding of `zerofill`, and makes a number of a `bit` or a `year`. */
-export function stored(definitions: Definitions, column: Column, value: Sql, exact: boolean): Sql {
+export function stored(definitions: ServerColumns, column: Column, value: Sql, exact: boolean): Sql {
   const type = typeOf(definitions, column);
   switch (column.type) {
     case 'DateTime':
@@ -82,23 +82,23 @@ function timeLiteral(type: string, text: string): Literal {
 }
 
 /** Cuts off the digits that the column cannot hold. MySQL would round them, perhaps into the next day. */
-export function withPrecision(definitions: Definitions, column: Column, text: string): string {
+export function withPrecision(definitions: ServerColumns, column: Column, text: string): string {
   const { type, size = 6 } = definitions.get(column) ?? {};
   if (type === 'date') return text.replace(/T.*/, 'T00:00:00');
   return text.replace(/\.\d+/, (fraction) => fraction.slice(0, size === 0 ? 0 : size + 1));
 }
 
-export function asWritten(definitions: Definitions, column: Column, value: unknown): unknown {
+export function asWritten(definitions: ServerColumns, column: Column, value: unknown): unknown {
   return value instanceof Date ? storedDate(withPrecision(definitions, column, storedText(value))) : value;
 }
 
 /** Whether the column cannot hold every character. Comparing it with one that it lacks would be an error. */
-export function isNarrow(definition: ColumnDefinition | undefined): definition is ColumnDefinition {
+export function isNarrow(definition: ServerColumn | undefined): definition is ServerColumn {
   return definition !== undefined && !/^(utf8mb4|utf16|utf32|binary|)$/.test(definition.charset ?? '');
 }
 
 /** Numbers are spelt bare, as a number and a text would be compared as floats. */
-export function encode(definitions: Definitions, column: Column, value: Parameter): Parameter {
+export function encode(definitions: ServerColumns, column: Column, value: Parameter): Parameter {
   if (value === null) return null;
   const text = String(value);
   switch (column.type) {
