@@ -1,10 +1,10 @@
 // A call of a tool becomes one call of an action.
 import type { ActionRequest, ActionResult, PageRange } from '../actions/contracts.js';
 import { type Caller, parentOf, perform, selectionFor } from '../actions/index.js';
-import { NotFound } from '../errors/client.js';
+import { NotFound, ValidationError } from '../errors/client.js';
 import { message } from '../errors/message.js';
 import { compact } from '../json-schema/keywords.js';
-import type { Json, Row } from '../models/values.js';
+import { isPlainObject, type Json, type Row } from '../models/values.js';
 import type { Action, Listing, Resource } from '../registry/compiled.js';
 import { returnsList } from '../store/default-selection.js';
 import { rawKey } from '../store/lookups.js';
@@ -40,8 +40,12 @@ function windowOf(
 }
 
 /** A plain viewset gets its id as text, as it does from a path. */
-function lookupOf({ lookup }: Resource, id: unknown): readonly unknown[] {
-  return lookup.length > 0 ? rawKey(lookup, id) : [String(id)];
+function lookupOf({ lookup, listing }: Resource, id: unknown): readonly unknown[] {
+  const values = rawKey(lookup, id);
+  // In the application's own query, an object would be a filter.
+  if (values.some((value) => value === undefined || value === null || isPlainObject(value) || Array.isArray(value)))
+    throw new ValidationError({ id: message('mcpBadKey', { names: lookup.map(({ name }) => name).join(', ') }) });
+  return listing ? values : values.map(String);
 }
 
 function requestOf(caller: Caller, resource: Resource, action: Action, given: ToolArguments): ActionRequest {

@@ -9,6 +9,7 @@ import {
   readOnlyModelViewSet,
   retrieveUpdateView,
   tokenAuthentication,
+  viewSet,
 } from 'diptych';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { createApi, serializer } from '../../schema/base.js';
@@ -41,6 +42,7 @@ function otherApi(): ReturnType<typeof createApi> {
     .register('publishers', readOnlyModelViewSet(serializer('Publisher', { fields: ['id', 'name'] })))
     .register('books', books)
     .register('me', me)
+    .register('echoes', viewSet({ actions: { echo: action({ method: 'GET', detail: true, run: ({ id }) => [id] }) } }))
     .register('internals', listView(bookSerializer, { routes: false, actions: { list: { operation: false } } }));
 }
 
@@ -62,6 +64,16 @@ describe.each(providers)('MCP tools on %s', (provider) => {
       });
   });
   afterAll(() => other.close().finally(store.close));
+
+  it("gives an application's code an id as text, and never an object", async () => {
+    const echo = async (id: unknown) =>
+      (await postCall(other, 'read', { resource: 'echoes', action: 'echo', id })).data;
+    expect(await echo(5)).toEqual(['5']);
+    for (const id of [{ id: { gt: '' } }, {}]) expect(await echo(id)).toMatchObject({ status: 400 });
+    const { call } = await admin();
+    const { error } = await call('delete', { resource: 'books', id: { id: { toString: 1 } } });
+    expect(error.status).toBe(400);
+  });
 
   it('leaves out an action that neither REST nor GraphQL serves', async () => {
     expect((await postCall(other, 'read', { resource: 'internals' })).data.status).toBe(404);

@@ -18,5 +18,6 @@ export const mcpMessages = {
   mcpNotTexts: ['Send a list of strings.', '请提交一个字符串列表。'],
   mcpNotFlag: ['Send true or false.', '请提交 true 或 false。'],
   mcpNotSize: ['Send a whole number, 1 or more.', '请提交不小于 1 的整数。'],
+  mcpBadKey: ['Send a string or a number for each of: {names}.', '请为以下每一项提交字符串或数字：{names}。'],
   mcpNotKey: ['Send a string, a number or an object.', '请提交字符串、数字或对象。'],
 } satisfies Texts;
