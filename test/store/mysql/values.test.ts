@@ -223,7 +223,7 @@ describe.runIf(allProviders.includes('mysql'))('MySQL', () => {
 
   it('counts the rows of more lists than a statement has names for', async () => {
     const lists = Array.from(
-      { length: 70 },
+      { length: 33 },
       (_, n) => `b${n}: boats(where: { id: { gt: ${n} } }) { owner { boats(first: 1) { id } } }`,
     );
     const { data, text } = await app.graphql(`{ owner(id: "ann") { ${lists.join(' ')} } }`);

@@ -30,7 +30,10 @@ export function shortestFloat(value: Sql): Sql {
 /** As `24:00:00` is stored on every database. */
 const END_OF_DAY = '1970-01-02T00:00:00';
 
-function storedTime(type: string, value: Sql): Sql {
+function storedTime(type: string, value: Sql, isOfTable: boolean): Sql {
+  // A column's own text is quicker to make, and has only its own digits.
+  if (isOfTable && type === 'date') return sql`concat(${value}, 'T00:00:00.000')`;
+  if (isOfTable && (type === 'datetime' || type === 'timestamp')) return sql`insert(${value}, 11, 1, 'T')`;
   if (type !== 'time') return sql`date_format(${value}, '%Y-%m-%dT%H:%i:%s.%f')`;
   // It may be a duration, which no clock shows.
   const isOfDay = sql`${value} between time'00:00:00' and time'23:59:59.999999'`;
@@ -43,7 +46,7 @@ export function stored(definitions: ServerColumns, column: Column, value: Sql, e
   const type = typeOf(definitions, column);
   switch (column.type) {
     case 'DateTime':
-      return storedTime(type, value);
+      return storedTime(type, value, definitions.has(column));
     case 'Boolean':
       return sql`(${value} <> 0)`;
     case 'Int':
