@@ -22,7 +22,8 @@ it('is quoted word for word in the multi-tenancy guide', () => {
   for (const { code } of quoted) expect(source).toContain(code.trim());
 });
 
-describe.each(providers)('the issue tracker on %s', (provider) => {
+// The example has no migrations for MySQL.
+describe.each(providers.filter((provider) => provider !== 'mysql'))('the issue tracker on %s', (provider) => {
   let database: TestDatabase;
   let server: ServerProcess;
   let client: Client;
