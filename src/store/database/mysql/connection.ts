@@ -14,7 +14,7 @@ import type { BatchRunner, DatabaseOptions, PrismaRunner } from '../driver.js';
 import { classifyFailure, DriverError, withOriginal } from '../failures.js';
 import { type Probe, SERVER_GONE, type Watchdog, type WatchedConnection } from '../watchdog.js';
 import { DUPLICATE_ENTRY } from './failures.js';
-import { OVERFLOW, withParameters } from './literals.js';
+import { asIntegers, OVERFLOW, withParameters } from './literals.js';
 import { isRead, mayChangeSettings, SESSION_DEFAULTS, type Session, sessionOf } from './settings.js';
 import type { ShortItems } from './short-items.js';
 import { uniqueKeyOf } from './unique-keys.js';
@@ -37,6 +37,8 @@ function open(config: ConnectionConfig): { readonly socket: Socket; readonly cli
     permitRedirect: false,
     rowsAsArray: true,
     jsonStrings: true,
+    // A server allows 16,382 prepared statements for all its clients, unless it is set otherwise.
+    prepareCacheLength: 50,
   };
   // Values stay out of error messages, and so out of logs.
   const client = createConnection({ connectTimeout: 0, ...config, ...options, logParam: false, debugLen: 1 });
@@ -149,7 +151,10 @@ export class MysqlConnection implements BatchRunner, PrismaRunner, WatchedConnec
   }
 
   private async textOf(statement: Statement): Promise<string> {
-    const rows = await this.run<unknown[][] | object>(withParameters(statement));
+    // Parsing is a large part of a small read. MySQL is left out, as it fixes a parameter's type when it prepares.
+    const prepares = this.options.prepare && this.session.isMariadb && isRead(statement.sql);
+    const values = prepares ? asIntegers(statement) : undefined;
+    const rows = await this.run<unknown[][] | object>(values ? statement.sql : withParameters(statement), values);
     if (!Array.isArray(rows)) return '';
     return rows.length === 1 ? String(rows[0][0]) : rows.map(([one]) => one).join();
   }
@@ -209,9 +214,11 @@ export class MysqlConnection implements BatchRunner, PrismaRunner, WatchedConnec
   }
 
   private async send<Result>(request: string | QueryOptions, values?: unknown[]): Promise<Result> {
+    // Prisma's statements without values may be ones that cannot be prepared.
+    const isPrepared = typeof request === 'string' ? values !== undefined : Boolean(values?.length);
     this.waitingSince = this.watchdog.ticks;
     try {
-      return await (values?.length ? this.client.execute(request, values) : this.client.query(request));
+      return await (isPrepared ? this.client.execute(request, values) : this.client.query(request));
     } catch (error) {
       const kind = classifyFailure(error)?.kind;
       // The driver calls a time-out fatal too.

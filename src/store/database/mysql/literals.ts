@@ -37,6 +37,12 @@ function constantOf(value: unknown): string {
   return literalOf((value ?? null) as Parameter);
 }
 
+/** The parameters as numbers, if each is an integer. Only those mean the same whether they are bound or written out. */
+export function asIntegers({ parameters }: Statement): number[] | undefined {
+  const texts = parameters.map((parameter) => constantOf(parameter));
+  return texts.every((text) => /^-?\d{1,9}$/.test(text)) ? texts.map(Number) : undefined;
+}
+
 export function withParameters({ sql, parameters }: Statement): string {
   if (parameters.length === 0) return sql;
   const around = parts.memo(sql);

@@ -1,4 +1,4 @@
-// MySQL 8 and MariaDB. Their driver writes parameters into the statement, so a list of values is a list of literals,
+// MySQL 8 and MariaDB. Their driver can write parameters into the statement, so a list of values is a list of literals,
 // which takes its column's type and collation and can use its index.
 import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler, sql } from 'kysely';
 import type { Column } from '../../../models/metadata.js';
