@@ -53,7 +53,8 @@ it('leaves a stream its user when the credentials have ended, as a read may be u
   const context = new ActionContext(new Caller(service.runtime, { request, version, language: 'en' }), {
     user: { id: 1 },
   });
-  const events = version.resources.get('users').actions.get('events');
+  const resource = version.resources.get('users');
+  const events = { resource, action: resource.actions.get('events'), raw: {} };
   await expect(checkCredentialsAgain(context, events)).rejects.toMatchObject({ status: 401 });
   expect(context.hookContext.user).toEqual({ id: 1 });
 });
